@@ -1,0 +1,1 @@
+"""Fixed delivery routes for orders that change from day to day."""

@@ -1,0 +1,1 @@
+"""The greedy set cover and its oracles."""

@@ -1,0 +1,36 @@
+"""What the algorithms ask of a pool of workers, wherever these run."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Protocol, TypeVar
+
+Result = TypeVar("Result")
+
+
+class Shards(Protocol):
+    """Objects that live on the workers. Replies come in shard order."""
+
+    def ask(self, method: str, *arguments: Any) -> list[Any]:
+        """Call a method that leaves the shards as they are."""
+
+    def commit(self, method: str, *arguments: Any) -> list[Any]:
+        """Call a method that changes the shards. These calls, in order, determine their state."""
+
+    def close(self) -> None: ...
+
+
+class Workers(Protocol):
+    """A result never depends on which worker made it."""
+
+    @property
+    def count(self) -> int: ...
+
+    def share(self, value: Any) -> Any:
+        """Send a large value once. Passed as an argument, the handle arrives as the value."""
+
+    def map(
+        self, function: Callable[..., Result], calls: Iterable[tuple[Any, ...]]
+    ) -> Iterator[Result]:
+        """Yield `function(*call)` in order. Calls are drawn lazily, as workers fall idle."""
+
+    def shards(self, build: Callable[..., object], calls: Sequence[tuple[Any, ...]]) -> Shards:
+        """Keep `build(*call)` on the workers, one shard for each call."""

@@ -1,0 +1,1 @@
+"""Readers of users' files, Arrow schemas and the run folder."""

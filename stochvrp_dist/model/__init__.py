@@ -1,0 +1,1 @@
+"""The problem, a plan and a day's answer, with their invariants."""

@@ -1,0 +1,36 @@
+"""A plan: the fixed routes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.problem import DEPOT
+
+Route = tuple[int, ...]  # site indices in driving order, without the depot
+
+
+def route_length(route: Sequence[int], distance: FloatArray) -> float:
+    if len(route) == 0:
+        return 0.0
+    return float(distance[[DEPOT, *route], [*route, DEPOT]].sum())
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A site may lie on several routes or on none, but only once on each."""
+
+    routes: tuple[Route, ...]
+
+    def __post_init__(self) -> None:
+        for route in self.routes:
+            if not route or DEPOT in route or len(set(route)) < len(route):
+                raise ValueError(f"not a route of distinct sites: {route}")
+
+    @classmethod
+    def of(cls, routes: Iterable[Iterable[int]]) -> "Plan":
+        """The plan of these routes, less the empty ones."""
+        stops = (tuple(int(site) for site in route) for route in routes)
+        return cls(tuple(route for route in stops if route))
+
+    def length(self, distance: FloatArray) -> float:
+        return sum((route_length(route, distance) for route in self.routes), 0.0)
