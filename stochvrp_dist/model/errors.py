@@ -1,5 +1,9 @@
-"""The one error that is the user's to mend."""
+"""What the user is told about their input."""
 
 
 class InputError(ValueError):
     """Wrong input or usage. The message names the file, the place, the cause and the way out."""
+
+
+class InputWarning(UserWarning):
+    """Input that was usable, but was read in a way that the user should know of."""
