@@ -1,0 +1,65 @@
+"""First-stage candidates, priced lazily: coverage only falls, so an old price is an upper bound."""
+
+import heapq
+import math
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from stochvrp_dist.cover.oracle import FIRST_STAGE, sets_table
+from stochvrp_dist.engine.workers import Shards
+from stochvrp_dist.model.plan import Route
+
+PRICED_PER_CALL = 16
+KEPT_PER_ROUND = 12
+
+
+class Candidate(NamedTuple):
+    key: float  # minus the orders covered per length, for a min-heap
+    route: Route
+    length: int
+    priced_at: int  # the step
+
+    @property
+    def ratio(self) -> float:
+        return -self.key
+
+    def as_table(self) -> pa.Table:
+        return _as_table([self])
+
+
+class Candidates:
+    def __init__(self, shards: Shards) -> None:
+        self._shards = shards
+        self._heap: list[Candidate] = []
+        self._known: set[Route] = set()
+
+    def search(self, step: int) -> None:
+        """Run a round of the oracle, and keep the routes that did best on the pilot days."""
+        found = pa.concat_tables(self._shards.ask("search", step)).to_pylist()
+        found.sort(key=lambda row: -row["gain"] / max(row["length"], 1))
+        distinct = {tuple(row["stops"]): row["length"] for row in found}
+        for route, length in list(distinct.items())[:KEPT_PER_ROUND]:
+            if route not in self._known:
+                self._known.add(route)
+                heapq.heappush(self._heap, Candidate(-math.inf, route, length, -1))
+
+    def best(self, step: int) -> Candidate | None:
+        """The candidate that now covers most per length. It stays a candidate: copies may pay."""
+        heap = self._heap
+        while heap and heap[0].priced_at != step:
+            stale: list[Candidate] = []
+            while heap and heap[0].priced_at != step and len(stale) < PRICED_PER_CALL:
+                stale.append(heapq.heappop(heap))
+            replies = self._shards.ask("price", _as_table(stale))
+            gains = sum(reply["gain"].to_numpy() for reply in replies)
+            for candidate, gain in zip(stale, gains, strict=True):
+                if gain > 0:
+                    key = -int(gain) / max(candidate.length, 1)
+                    heapq.heappush(heap, candidate._replace(key=key, priced_at=step))
+        return heap[0] if heap else None
+
+
+def _as_table(candidates: list[Candidate]) -> pa.Table:
+    routes, lengths = [c.route for c in candidates], [c.length for c in candidates]
+    return sets_table([FIRST_STAGE] * len(candidates), routes, lengths)

@@ -1,0 +1,73 @@
+"""The greedy set cover of (day, site) orders, run by the driver over shards of the days.
+
+A first-stage set is a fixed route: it costs its length, and covers a knapsack of orders on every
+day. A second-stage set is one day's recourse route, at λ/m times its length.
+"""
+
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stochvrp_dist.cover.candidates import Candidates
+from stochvrp_dist.cover.shard import CoverShard, GroundSet
+from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.progress import Progress
+
+
+class Step(NamedTuple):
+    """One fixed route, or one batch of recourse routes."""
+
+    stage: str
+    sets: int
+    cost: float  # in the network's units
+    orders_covered: int
+
+
+@dataclass(frozen=True)
+class Cover:
+    plan: Plan
+    steps: list[Step]
+    uncovered: int  # more than none only if time ran out
+
+    @property
+    def cost(self) -> float:
+        return sum(step.cost for step in self.steps)
+
+
+def greedy_cover(ground: GroundSet, workers: Workers, clock: Clock, progress: Progress) -> Cover:
+    parts, shared = workers.count, workers.share(ground)
+    day_price = ground.network.recourse_factor / len(ground.days)
+    routes: list[Route] = []
+    steps: list[Step] = []
+    calls = [(shared, index, parts) for index in range(parts)]
+    with closing(workers.shards(CoverShard, calls)) as shards:
+        total = left = sum(shards.ask("count_uncovered"))
+        candidates = Candidates(shards)
+        for step in count():
+            if left == 0 or clock.expired():
+                break
+            candidates.search(step)
+            best = candidates.best(step)
+            # Sets that beat the best fixed route would all be taken before it, one by one:
+            # taking one leaves the other days as they were, and can only lower that route's ratio.
+            threshold = best.ratio * day_price * (1 - ground.oracle.slack) if best else 0.0
+            batch = pa.concat_tables(shards.commit("propose", step, threshold))
+            if len(batch) > 0:
+                shards.commit("apply_batch", batch)
+                covered = pc.sum(pc.list_value_length(batch["stops"])).as_py()
+                cost = day_price * pc.sum(batch["length"]).as_py()
+                steps.append(Step("recourse", len(batch), cost, covered))
+            else:
+                assert best is not None  # with no route to beat, every order left is proposed
+                covered = sum(shards.commit("apply_route", best.as_table()))
+                routes.append(best.route)
+                steps.append(Step("fixed", 1, float(best.length), covered))
+            left -= covered
+            progress.update(1 - left / total, f"{len(routes)} routes")
+    return Cover(Plan(tuple(routes)), steps, left)

@@ -1,0 +1,111 @@
+"""A worker's share of the ground set: a range of days and their uncovered orders."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+
+from stochvrp_dist.cover.knapsack import cover_with_route, price_routes
+from stochvrp_dist.cover.oracle import FIRST_STAGE, Oracle, flat_stops, sets_table
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.model.network import Network, scale_loads
+from stochvrp_dist.model.plan import Route
+from stochvrp_dist.model.problem import DEPOT
+
+DAYS_PER_READ = 1024
+
+
+@dataclass(frozen=True)
+class GroundSet:
+    """All that a shard is built from."""
+
+    network: Network
+    days: Days
+    capacity: float  # in the user's units
+    oracle: Oracle
+    seed: int
+
+    def orders(self, days: range) -> Int32Array:
+        loads = np.empty((len(days), len(self.network.outbound)), np.int32)
+        for start in range(0, len(days), DAYS_PER_READ):
+            part = days[start : start + DAYS_PER_READ]
+            demand = self.days.demand(part.start, part.stop)
+            loads[start : start + len(part)] = scale_loads(demand, self.capacity)
+        return loads
+
+
+def part_of(count: int, index: int, parts: int) -> range:
+    return range(count * index // parts, count * (index + 1) // parts)
+
+
+def length_of(network: Network, route: Route) -> int:
+    return sum(network.outbound.item(arc) for arc in pairwise((DEPOT, *route, DEPOT)))
+
+
+class CoverShard:
+    """Also keeps its own copy of the pilot days, so that searches need no orders sent to them."""
+
+    def __init__(self, ground: GroundSet, index: int, parts: int) -> None:
+        self.network, self.oracle, self.seed = ground.network, ground.oracle, ground.seed
+        self.days = part_of(len(ground.days), index, parts)
+        self.searches = part_of(ground.oracle.searches, index, parts)
+        self.uncovered = ground.orders(self.days)
+        self.pilot = ground.orders(range(min(ground.oracle.pilot_days, len(ground.days))))
+        # Each day's best orders per length when last asked. Covering orders can only lower it.
+        self.ceiling = np.full(len(self.days), np.inf)
+        self.scratch = np.zeros(len(self.network.outbound), np.int32)
+
+    def count_uncovered(self) -> int:
+        return int(np.count_nonzero(self.uncovered))
+
+    def search(self, step: int) -> pa.Table:
+        """Candidate fixed routes, with their coverage of the pilot days."""
+        key = (self.seed, step)
+        routes = self.oracle.fixed_routes(self.network, self.pilot, self.searches, key)
+        lengths = [length_of(self.network, route) for route in routes]
+        sets = sets_table([FIRST_STAGE] * len(routes), routes, lengths)
+        return sets.append_column("gain", self._gains(self.pilot, sets))
+
+    def price(self, sets: pa.Table) -> pa.Table:
+        return pa.table({"gain": self._gains(self.uncovered, sets)})
+
+    def propose(self, step: int, threshold: float) -> pa.Table:
+        """Disjoint recourse routes of at least this many orders per length, for every day."""
+        days, routes, lengths = [], [], []
+        for row in np.flatnonzero(self.ceiling >= threshold):
+            left, ratio = self.uncovered[row].copy(), -1.0
+            while left.any():
+                key = (self.seed, step, self.days[row], int(np.count_nonzero(left)))
+                route = self.oracle.recourse_route(self.network, left, key)
+                length = length_of(self.network, route)
+                if len(route) / max(length, 1) < threshold:
+                    ratio = len(route) / max(length, 1)
+                    break
+                left[list(route)] = 0
+                days.append(self.days[row])
+                routes.append(route)
+                lengths.append(length)
+            self.ceiling[row] = ratio
+        return sets_table(days, routes, lengths)
+
+    def apply_route(self, sets: pa.Table) -> int:
+        """Commit one first-stage set. Returns the orders it covers here."""
+        stops, _ = flat_stops(sets)
+        cover_with_route(self.pilot, self.network.capacity, stops, self.scratch)
+        return cover_with_route(self.uncovered, self.network.capacity, stops, self.scratch)
+
+    def apply_batch(self, sets: pa.Table) -> None:
+        """Commit second-stage sets, of which other shards' days are passed over."""
+        stops, offsets = flat_stops(sets)
+        day = np.repeat(sets["day"].to_numpy(), np.diff(offsets))
+        mine = (self.days.start <= day) & (day < self.days.stop)
+        self.uncovered[day[mine] - self.days.start, stops[mine]] = 0
+        piloted = day < len(self.pilot)
+        self.pilot[day[piloted], stops[piloted]] = 0
+
+    def _gains(self, uncovered: Int32Array, sets: pa.Table) -> pa.Array:
+        gains = np.zeros(len(sets), np.int64)
+        price_routes(uncovered, self.network.capacity, *flat_stops(sets), self.scratch, gains)
+        return pa.array(gains)

@@ -1,0 +1,66 @@
+"""What a caller asks of planning, and what it gets back."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from stochvrp_dist.demand.days import Days, DemandModel
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.model.answer import Answers
+from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+
+METHODS = ("default", "greedy")
+ORACLES = ("fast",)
+
+
+@dataclass(frozen=True)
+class PlanRequest:
+    problem: RoutingProblem
+    demand: History | DemandModel
+    method: str
+    oracle: str
+    scenarios: int | None
+    seed: int
+    time_limit: float | None
+    iterations: int | None
+    started: float  # time.monotonic() when the command began
+
+    def __post_init__(self) -> None:
+        _require_one_of("--method", self.method, METHODS)
+        _require_one_of("--oracle", self.oracle, ORACLES)
+        _require_at_least("--scenarios", self.scenarios, 1)
+        _require_at_least("--iterations", self.iterations, 1)
+        _require_at_least("--seed", self.seed, 0)
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            raise InputError(
+                f"--time-limit is {self.time_limit:g}.\nGive a number of seconds above 0."
+            )
+        if self.time_limit is not None and self.iterations is not None:
+            raise InputError(
+                "--time-limit and --iterations both say when to stop.\n"
+                "Keep --time-limit for a deadline, or --iterations for a repeatable result."
+            )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plan: Plan
+    held_out: Days  # took no part in choosing the routes
+    answers: Answers  # on those days
+    trace: pa.Table
+    stop_reason: str
+    details: dict[str, Any]
+
+
+def _require_one_of(option: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f'{option} is "{value}".\nChoose one of: {", ".join(choices)}.')
+
+
+def _require_at_least(option: str, value: int | None, least: int) -> None:
+    if value is not None and value < least:
+        raise InputError(f"{option} is {value}.\nGive a whole number of at least {least}.")

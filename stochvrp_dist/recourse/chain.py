@@ -1,0 +1,126 @@
+"""Placing an order by a chain of ejections.
+
+The order enters a full route and pushes another order on to that order's other route, which may
+push a third. The chain ends in spare room, at no cost, or in the cheapest recourse insertion.
+"""
+
+from stochvrp_dist.model.chance import below, uniform
+from stochvrp_dist.model.kernel import inlined, subroutine
+from stochvrp_dist.model.network import UNLIMITED, Network
+from stochvrp_dist.recourse.day import NOWHERE, Day, put_on_route, put_on_trip, take_off
+from stochvrp_dist.recourse.insertion import cheapest_insertion, empty_trip
+from stochvrp_dist.recourse.visits import Visits
+from stochvrp_dist.recourse.workspace import MAX_CHAIN, Workspace
+
+
+@subroutine
+def place(
+    network: Network, visits: Visits, day: Day, work: Workspace, site: int, reach: int, noise: float
+) -> None:
+    """Place an order that is on no vehicle, looking at about `reach` others to push out.
+
+    `noise` is the chance of overlooking each of them as the one to go to recourse.
+    """
+    work.search[0] += 1
+    _add_link(work, 0, site, NOWHERE, NOWHERE, 0)
+    last, route, links = _find_room(network, visits, day, work, reach)
+    if route != NOWHERE:
+        put_on_route(day, work.journal, _shift(network, day, work, last), route)
+        return
+    best, best_link, best_trip, best_previous = UNLIMITED, 0, NOWHERE, 0
+    for link in range(links):
+        if link > 0 and noise > 0 and uniform(work.dice) < noise:
+            continue
+        detour, trip, previous = cheapest_insertion(network, day, work.links[link].site)
+        if detour < best:
+            best, best_link, best_trip, best_previous = detour, link, trip, previous
+    trip = empty_trip(day) if best_trip == NOWHERE else best_trip
+    pushed_out = _shift(network, day, work, best_link)
+    put_on_trip(network, day, work.journal, pushed_out, trip, best_previous)
+
+
+@subroutine
+def send_to_recourse(network: Network, day: Day, work: Workspace, site: int) -> None:
+    _, trip, previous = cheapest_insertion(network, day, site)
+    trip = empty_trip(day) if trip == NOWHERE else trip
+    put_on_trip(network, day, work.journal, site, trip, previous)
+
+
+@inlined
+def _find_room(
+    network: Network, visits: Visits, day: Day, work: Workspace, reach: int
+) -> tuple[int, int, int]:
+    """Grow the tree from link 0: the link that fits, its route (or NOWHERE), the tree's size."""
+    head, size = 0, 1
+    while head < size:
+        link = work.links[head]
+        choices = visits.route_count[link.site]
+        first = below(work.dice, choices) if choices > 2 or head == 0 else 0
+        for slot in range(first - choices, first):
+            route = visits.routes[link.site, slot + choices if slot < 0 else slot]
+            if route == link.route:
+                continue
+            shortfall = _shortfall(network, day, work, head, route)
+            if shortfall <= 0:
+                return head, route, size
+            if size < reach and link.depth < MAX_CHAIN:
+                size = _push_out(visits, day, work, head, route, shortfall, size)
+        head += 1
+    return 0, NOWHERE, size
+
+
+@inlined
+def _shortfall(network: Network, day: Day, work: Workspace, index: int, route: int) -> int:
+    """The room that the link's order lacks on the route, once the chain before it has moved."""
+    link = work.links[index]
+    load = day.load[route] + day.orders[link.site].demand
+    if work.route_seen[route].search == work.search[0]:
+        while link.parent != NOWHERE:
+            parent = work.links[link.parent]
+            if link.route == route:
+                load += day.orders[parent.site].demand - day.orders[link.site].demand
+            link = parent
+    return int(load - network.capacity)
+
+
+@inlined
+def _push_out(
+    visits: Visits, day: Day, work: Workspace, parent: int, route: int, shortfall: int, size: int
+) -> int:
+    """Add to the tree each order on the route that is large enough to make room."""
+    mark = work.route_seen[route]
+    if mark.search == work.search[0] and mark.shortfall <= shortfall:
+        return size
+    mark.search, mark.shortfall = work.search[0], shortfall
+    depth = work.links[parent].depth + 1
+    for stop in range(visits.stop_count[route]):
+        site = visits.stops[route, stop]
+        order = day.orders[site]
+        makes_room = (order.route == route) & (order.demand >= shortfall)
+        if makes_room & (work.site_seen[site] != work.search[0]):
+            _add_link(work, size, site, route, parent, depth)
+            size += 1
+    return size
+
+
+@inlined
+def _add_link(work: Workspace, index: int, site: int, route: int, parent: int, depth: int) -> None:
+    link = work.links[index]
+    link.site, link.route, link.parent, link.depth = site, route, parent, depth
+    work.site_seen[site] = work.search[0]
+
+
+@inlined
+def _shift(network: Network, day: Day, work: Workspace, last: int) -> int:
+    """Move each order of the chain up to `last` into the next one's place; return the last site."""
+    link = work.links[last]
+    while link.parent != NOWHERE:
+        parent = work.links[link.parent]
+        take_off(network, day, work.journal, link.site)
+        link = parent
+    link = work.links[last]
+    while link.parent != NOWHERE:
+        parent = work.links[link.parent]
+        put_on_route(day, work.journal, parent.site, link.route)
+        link = parent
+    return int(work.links[last].site)

@@ -1,0 +1,167 @@
+"""Answering a day: load the fixed routes, then ruin and recreate the recourse under annealing."""
+
+from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.model.chance import below, shuffle, tolerance, uniform
+from stochvrp_dist.model.kernel import inlined, kernel, subroutine
+from stochvrp_dist.model.network import Network
+from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.recourse.chain import place, send_to_recourse
+from stochvrp_dist.recourse.day import (
+    NOWHERE,
+    Day,
+    day_of,
+    put_on_route,
+    take_off,
+    trips_keep_limit,
+    undo,
+)
+from stochvrp_dist.recourse.ruin import any_recourse_order, lift_strings, loosen_routes
+from stochvrp_dist.recourse.visits import Visits
+from stochvrp_dist.recourse.workspace import MAX_LIFTED, STEPS_PER_ORDER, Workspace
+
+FULL_REACH = 400
+STEPS_PER_DAY = 60
+STEPS_PER_RECOURSE_ORDER = 40
+HOT, COLD = 0.3, 0.01  # in mean arcs of the day's trips
+LOOSEN_CHANCE = 0.5
+DIVERT_CHANCE = 0.2
+NOISE = 0.3
+REACH = 3
+
+
+@kernel
+def answer_days(
+    network: Network, visits: Visits, demand: Int32Array, days: Day, work: Workspace, effort: float
+) -> None:
+    """Fill in the stack of days. Each starts from the same dice, so that none affects another."""
+    seed = work.dice[0]
+    for index in range(len(demand)):
+        work.dice[0] = seed
+        day = day_of(days, index)
+        load_day(network, visits, day, work, demand[index])
+        steps = STEPS_PER_DAY + STEPS_PER_RECOURSE_ORDER * day.totals[0].orders
+        improve_day(network, visits, day, work, int(effort * steps), HOT)
+    work.dice[0] = seed
+
+
+@subroutine
+def load_day(
+    network: Network, visits: Visits, day: Day, work: Workspace, demand: Int32Array
+) -> None:
+    """A first answer. Orders with one route load first, as the others can go round them."""
+    _clear(day, demand)
+    waiting = 0
+    for has_choice in (False, True):
+        for site in range(len(demand)):
+            if demand[site] == 0 or (visits.route_count[site] > 1) != has_choice:
+                continue
+            route = _emptiest_route(visits, day, site)
+            if route != NOWHERE and day.load[route] + demand[site] <= network.capacity:
+                work.journal.size[0] = 0
+                put_on_route(day, work.journal, site, route)
+            else:
+                work.lifted[waiting] = site
+                waiting += 1
+    _sort_lifted(network, day, work, waiting, True)
+    for index in range(waiting):
+        work.journal.size[0] = 0
+        place(network, visits, day, work, work.lifted[index], FULL_REACH, 0.0)
+    work.journal.size[0] = 0
+
+
+@subroutine
+def improve_day(
+    network: Network, visits: Visits, day: Day, work: Workspace, steps: int, heat: float
+) -> None:
+    """Leave the day at the best answer seen. The journal holds the way back to it meanwhile."""
+    totals, journal = day.totals[0], work.journal
+    if totals.orders == 0 or steps == 0:
+        return
+    start, best = journal.size[0], totals.length
+    temperature = heat * totals.length / (totals.orders + totals.trips)
+    cooling = (COLD / heat) ** (1 / steps)
+    for _ in range(steps):
+        if journal.size[0] + (MAX_LIFTED + 1) * STEPS_PER_ORDER > len(journal.steps):
+            undo(network, day, journal, start)
+        mark, limit = journal.size[0], totals.length + tolerance(work.dice, temperature)
+        if not rework(network, visits, day, work, any_recourse_order(day, work), limit):
+            undo(network, day, journal, mark)
+        elif totals.length <= best:
+            best, journal.size[0] = totals.length, start
+            if totals.orders == 0:
+                break
+        elif totals.orders == 0:
+            break
+        temperature *= cooling
+    undo(network, day, journal, start)
+
+
+@subroutine
+def rework(
+    network: Network, visits: Visits, day: Day, work: Workspace, centre: int, limit: float
+) -> bool:
+    """One ruin and recreate around a recourse order. False once the trips exceed the limit."""
+    count = lift_strings(network, day, work, centre)
+    if uniform(work.dice) < DIVERT_CHANCE:
+        _divert(network, day, work, centre)
+    if uniform(work.dice) < LOOSEN_CHANCE:
+        count = loosen_routes(network, visits, day, work, centre, count)
+    shuffle(work.dice, work.lifted, count)
+    if uniform(work.dice) < 0.6:
+        _sort_lifted(network, day, work, count, uniform(work.dice) < 0.7)
+    reach = int(FULL_REACH * uniform(work.dice) ** REACH) + 2
+    noise = NOISE * uniform(work.dice) if uniform(work.dice) < 0.5 else 0.0
+    for index in range(count):
+        place(network, visits, day, work, work.lifted[index], reach, noise)
+        if day.totals[0].length > limit:
+            return False
+    return trips_keep_limit(network, day)
+
+
+@inlined
+def _divert(network: Network, day: Day, work: Workspace, centre: int) -> None:
+    """Send a nearby order to recourse unasked: the room it leaves may save more than it costs."""
+    neighbours = network.neighbours[centre]
+    if len(neighbours) > 0:
+        site = neighbours[below(work.dice, 1 + below(work.dice, len(neighbours)))]
+        if day.orders[site].route != NOWHERE:
+            take_off(network, day, work.journal, site)
+            send_to_recourse(network, day, work, site)
+
+
+@subroutine
+def _sort_lifted(network: Network, day: Day, work: Workspace, count: int, by_size: bool) -> None:
+    """Largest order first, or farthest first. The list is short: insertion sort."""
+    lifted, remoteness = work.lifted, network.outbound[DEPOT]
+    for index in range(1, count):
+        site, slot = lifted[index], index
+        key = day.orders[site].demand if by_size else remoteness[site]
+        while slot > 0:
+            other = lifted[slot - 1]
+            if (day.orders[other].demand if by_size else remoteness[other]) >= key:
+                break
+            lifted[slot] = other
+            slot -= 1
+        lifted[slot] = site
+
+
+@inlined
+def _emptiest_route(visits: Visits, day: Day, site: int) -> int:
+    best = NOWHERE
+    for slot in range(visits.route_count[site]):
+        route = visits.routes[site, slot]
+        if best == NOWHERE or day.load[route] < day.load[best]:
+            best = route
+    return best
+
+
+@inlined
+def _clear(day: Day, demand: Int32Array) -> None:
+    for site in range(len(demand)):
+        order, trip = day.orders[site], day.trips[site]
+        order.demand, order.route, order.trip = demand[site], NOWHERE, NOWHERE
+        trip.length, trip.load, trip.first, trip.size = 0, 0, DEPOT, 0
+    for route in range(len(day.load)):
+        day.load[route] = 0
+    totals = day.totals[0]
+    totals.length, totals.orders, totals.trips = 0, 0, 0

@@ -1,0 +1,36 @@
+"""Where an order goes most cheaply among a day's trips."""
+
+from stochvrp_dist.model.kernel import inlined
+from stochvrp_dist.model.network import Network
+from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.recourse.day import NOWHERE, Day
+
+
+@inlined
+def cheapest_insertion(network: Network, day: Day, site: int) -> tuple[int, int, int]:
+    """The detour, the trip (NOWHERE for a new one) and the stop to follow."""
+    arriving, leaving = network.inbound[site], network.outbound[site]
+    best, best_trip, best_previous = arriving[DEPOT] + leaving[DEPOT], NOWHERE, DEPOT
+    fullest = network.capacity - day.orders[site].demand
+    for index in range(day.totals[0].trips):
+        trip = day.trips[index]
+        if trip.load > fullest or trip.size == 0:
+            continue
+        allowed = network.max_length - trip.length
+        previous, following = DEPOT, trip.first
+        for place in range(trip.size + 1):
+            order = day.orders[following]
+            leg = order.leg if place < trip.size else network.inbound[DEPOT, previous]
+            detour = arriving[previous] + leaving[following] - leg
+            if detour < best and detour <= allowed:
+                best, best_trip, best_previous = detour, index, previous
+            previous, following = following, order.next
+    return best, best_trip, best_previous
+
+
+@inlined
+def empty_trip(day: Day) -> int:
+    trip = 0
+    while day.trips[trip].size > 0:
+        trip += 1
+    return trip

@@ -1,0 +1,105 @@
+"""Taking orders off their vehicles, so that they can be placed again in a better way."""
+
+from stochvrp_dist.model.chance import below, uniform
+from stochvrp_dist.model.kernel import inlined, subroutine
+from stochvrp_dist.model.network import UNLIMITED, Network
+from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.recourse.day import NOWHERE, Day, take_off
+from stochvrp_dist.recourse.visits import Visits
+from stochvrp_dist.recourse.workspace import MAX_LIFTED, Workspace
+
+LONGEST_STRING = 10
+MOST_STRINGS = 3
+WHOLE_TRIP_CHANCE = 0.1
+
+
+@inlined
+def any_recourse_order(day: Day, work: Workspace) -> int:
+    skip, trip = below(work.dice, day.totals[0].orders), 0
+    while skip >= day.trips[trip].size:
+        skip -= day.trips[trip].size
+        trip += 1
+    site = day.trips[trip].first
+    for _ in range(skip):
+        site = day.orders[site].next
+    return int(site)
+
+
+@subroutine
+def lift_strings(network: Network, day: Day, work: Workspace, centre: int) -> int:
+    """Lift runs of stops from the trips nearest to a recourse order. Returns how many orders."""
+    count, site, earlier = 0, centre, NOWHERE
+    for _ in range(1 + below(work.dice, MOST_STRINGS)):
+        trip = day.orders[site].trip
+        size = day.trips[trip].size
+        length = 1 + below(work.dice, min(size, LONGEST_STRING))
+        if uniform(work.dice) < WHOLE_TRIP_CHANCE:
+            length = size
+        count = _lift_string(network, day, work, site, min(length, MAX_LIFTED - count), count)
+        site = _near_order(network, day, work, centre, trip, earlier)
+        if site == DEPOT:
+            break
+        earlier = trip
+    return count
+
+
+@subroutine
+def loosen_routes(
+    network: Network, visits: Visits, day: Day, work: Workspace, centre: int, count: int
+) -> int:
+    """Also lift a few orders along a random walk over the fixed routes that starts at `centre`.
+
+    A chain trades one order for one. This lets several small orders make way for a large one.
+    """
+    site = centre
+    for _ in range(1 + below(work.dice, 3)):
+        if visits.route_count[site] == 0:
+            break
+        route = visits.routes[site, below(work.dice, visits.route_count[site])]
+        for _ in range(2 + below(work.dice, 5)):
+            other = visits.stops[route, below(work.dice, visits.stop_count[route])]
+            if visits.route_count[other] > 1:
+                site = other
+            if day.orders[other].route == route and count < MAX_LIFTED:
+                count = lift(network, day, work, other, count)
+    return count
+
+
+@inlined
+def lift(network: Network, day: Day, work: Workspace, site: int, count: int) -> int:
+    take_off(network, day, work.journal, site)
+    work.lifted[count] = site
+    return count + 1
+
+
+@inlined
+def _lift_string(
+    network: Network, day: Day, work: Workspace, site: int, length: int, count: int
+) -> int:
+    """Lift `length` consecutive stops that include the site."""
+    forward = below(work.dice, length + 1)
+    for lifted in range(length):
+        order = day.orders[site]
+        goes_on = order.next != DEPOT and (lifted < forward or order.previous == DEPOT)
+        following = order.next if goes_on else order.previous
+        count = lift(network, day, work, site, count)
+        site = following
+    return count
+
+
+@inlined
+def _near_order(
+    network: Network, day: Day, work: Workspace, centre: int, skip: int, also_skip: int
+) -> int:
+    """A recourse order near the centre on some other trip, or DEPOT."""
+    best, nearest = float(UNLIMITED), DEPOT
+    for trip in range(day.totals[0].trips):
+        if trip in (skip, also_skip):
+            continue
+        blur = 0.2 + uniform(work.dice)
+        site = day.trips[trip].first
+        while site != DEPOT:
+            if blur * network.outbound[centre, site] < best:
+                best, nearest = blur * network.outbound[centre, site], site
+            site = day.orders[site].next
+    return nearest

@@ -1,0 +1,77 @@
+"""Answers in the user's units: the entry point of `plan`, `evaluate` and `dispatch`."""
+
+import numpy as np
+
+from stochvrp_dist.model.answer import NO_ORDER, Answers
+from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.kernel import kernel
+from stochvrp_dist.model.network import Network, build_network, scale_loads
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+from stochvrp_dist.recourse.day import NOWHERE, Day, day_of, new_days
+from stochvrp_dist.recourse.improve import answer_days
+from stochvrp_dist.recourse.visits import Visits, visits_of
+from stochvrp_dist.recourse.workspace import new_workspace
+
+ORDERS_PER_CALL = 4_000  # keeps a kernel call short enough for Ctrl-C
+
+
+class DaySolver:
+    """A day's answer depends only on the problem, the plan, the orders and the effort."""
+
+    def __init__(self, problem: RoutingProblem, effort: float = 1.0) -> None:
+        self.problem = problem
+        self.network = build_network(problem)
+        self.effort = effort
+
+    def answer(self, plan: Plan, demand: FloatArray, effort: float | None = None) -> Answers:
+        """Serve [day, site] orders."""
+        loads = scale_loads(demand, self.problem.capacity)
+        visits = visits_of(plan, len(self.problem.sites))
+        days = solve_days(self.network, visits, loads, self.effort if effort is None else effort)
+        return self.read_answers(plan, days)
+
+    def read_answers(self, plan: Plan, days: Day) -> Answers:
+        distance, orders = self.problem.sites.distance, days.orders
+        route = np.full(orders.shape, NO_ORDER, np.int32)
+        stop = np.full(orders.shape, NO_ORDER, np.int32)
+        _number_stops(visits_of(plan, len(distance)), days, route, stop)
+        in_recourse = orders["trip"] != NOWHERE
+        day, site = np.nonzero(in_recourse)
+        is_last = orders["next"][day, site] == DEPOT
+        arcs = distance[orders["previous"][day, site], site]
+        arcs[is_last] += distance[site[is_last], DEPOT]
+        length = np.bincount(day, arcs, len(orders)).astype(np.float64)
+        trips = np.bincount(day[is_last], minlength=len(orders)).astype(np.int32)
+        cost = plan.length(distance) + self.problem.recourse_factor * length
+        return Answers(in_recourse, route, stop, length, trips, cost)
+
+
+def solve_days(network: Network, visits: Visits, loads: Int32Array, effort: float) -> Day:
+    """A stack of answered days, in integer units."""
+    (count, sites), routes = loads.shape, len(visits.stops)
+    days, work = new_days(count, sites, routes), new_workspace(sites, routes)
+    step = max(1, ORDERS_PER_CALL // sites)
+    for start in range(0, count, step):
+        batch = slice(start, start + step)
+        part = Day(*(array[batch] for array in days))
+        answer_days(network, visits, loads[batch], part, work, float(effort))
+    return days
+
+
+@kernel
+def _number_stops(visits: Visits, days: Day, route_of: Int32Array, stop_of: Int32Array) -> None:
+    for index in range(len(route_of)):
+        day = day_of(days, index)
+        for route in range(len(visits.stop_count)):
+            for stop in range(visits.stop_count[route]):
+                site = visits.stops[route, stop]
+                if day.orders[site].route == route:
+                    route_of[index, site], stop_of[index, site] = route, stop
+        number = 0
+        for trip in range(day.totals[0].trips):
+            site = day.trips[trip].first
+            for stop in range(day.trips[trip].size):
+                route_of[index, site], stop_of[index, site] = number, stop
+                site = day.orders[site].next
+            number += day.trips[trip].size > 0

@@ -1,0 +1,46 @@
+"""The scratch memory of the day kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.model.arrays import Int32Array, Int64Array, RecordArray
+from stochvrp_dist.model.chance import Dice, new_dice
+from stochvrp_dist.recourse.day import Journal, new_journal
+
+MAX_CHAIN = 12  # ejections in a row
+MAX_LIFTED = 64  # orders taken off in one ruin
+STEPS_PER_ORDER = 2 * MAX_CHAIN + 2  # in the journal, to take it off and place it again
+
+LINK = np.dtype(
+    [
+        ("site", "i4"),  # whose order is pushed out
+        ("route", "i4"),  # from where
+        ("parent", "i4"),  # the link that takes its place
+        ("depth", "i4"),
+    ],
+    align=True,
+)
+ROUTE_MARK = np.dtype([("search", "i8"), ("shortfall", "i8")], align=True)
+
+
+class Workspace(NamedTuple):
+    links: RecordArray  # [link] LINK: the tree of the current search, breadth first
+    site_seen: Int64Array  # [site] the last search that reached the order
+    route_seen: RecordArray  # [route] ROUTE_MARK: the least room that search lacked there
+    search: Int64Array  # [1] counts the searches
+    lifted: Int32Array  # [site] orders waiting to be placed
+    journal: Journal
+    dice: Dice
+
+
+def new_workspace(sites: int, routes: int, journal_steps: int = 2**17) -> Workspace:
+    return Workspace(
+        links=np.zeros(sites + 1, LINK),
+        site_seen=np.zeros(sites, np.int64),
+        route_seen=np.zeros(routes, ROUTE_MARK),
+        search=np.zeros(1, np.int64),
+        lifted=np.zeros(sites, np.int32),
+        journal=new_journal(journal_steps),
+        dice=new_dice(0),
+    )
