@@ -1,0 +1,44 @@
+"""Days drawn on request, in seeded blocks, so that only the range asked for is in memory."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stochvrp_dist.model.arrays import FloatArray
+
+# Changing this changes the days that every seed gives.
+BLOCK_DAYS = 128
+
+Draw = Callable[[np.random.Generator, int], FloatArray]  # a count of days to [day, site]
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnDays:
+    draw: Draw
+    site_count: int  # with the depot
+    count: int
+    seed: int
+    stream: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def demand(self, start: int, stop: int) -> FloatArray:
+        start, stop, _ = slice(start, stop).indices(self.count)
+        orders = np.empty((max(stop - start, 0), self.site_count))
+        day = start
+        while day < stop:
+            block, offset = divmod(day, BLOCK_DAYS)
+            part = self._block(block)[offset : offset + stop - day]
+            orders[day - start : day - start + len(part)] = part
+            day += len(part)
+        return orders
+
+    def labels(self, start: int, stop: int) -> list[str]:
+        return [str(day) for day in range(self.count)[start:stop]]
+
+    def _block(self, block: int) -> FloatArray:
+        # SeedSequence takes no negative numbers.
+        seeds = np.random.SeedSequence(self.seed % 2**64, spawn_key=(self.stream % 2**32, block))
+        return self.draw(np.random.default_rng(seeds), BLOCK_DAYS)

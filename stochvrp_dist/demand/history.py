@@ -1,0 +1,35 @@
+"""Days that really happened. They are used whole, so the correlation between sites survives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stochvrp_dist.model.arrays import FloatArray
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class History:
+    day_labels: tuple[str, ...]
+    orders: FloatArray  # [day, site] the depot's column is 0
+
+    def __init__(self, labels: tuple[str, ...], orders: FloatArray) -> None:
+        if orders.ndim != 2 or len(labels) != len(orders):
+            raise ValueError(f"{len(labels)} labels for orders of shape {orders.shape}")
+        object.__setattr__(self, "day_labels", tuple(labels))
+        object.__setattr__(self, "orders", orders)
+
+    def __len__(self) -> int:
+        return len(self.day_labels)
+
+    def demand(self, start: int, stop: int) -> FloatArray:
+        return self.orders[start:stop].copy()
+
+    def labels(self, start: int, stop: int) -> list[str]:
+        return list(self.day_labels[start:stop])
+
+    def select(self, indices: Sequence[int] | NDArray[np.integer]) -> "History":
+        """These days, in the order given."""
+        days = np.asarray(indices, dtype=np.int64)
+        return History(tuple(self.day_labels[day] for day in days.tolist()), self.orders[days])

@@ -1,0 +1,80 @@
+"""Puts days in an order that does not depend on the order of rows."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date, datetime
+
+import numpy as np
+
+from stochvrp_dist.files.reading.faults import fault, quoted, warn
+from stochvrp_dist.files.reading.labels import Labels
+from stochvrp_dist.files.reading.table import InputTable
+
+CLEAR_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+DAY_FIRST = (*CLEAR_FORMATS, "%d %m %Y", "%d %m %y")
+MONTH_FIRST = (*CLEAR_FORMATS, "%m %d %Y", "%m %d %y")
+WEEKDAY_OR_TIME = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[t ]\d\d?:\d\d.*$")
+USE_ISO_DATES = "Write every date as year-month-day, like 2024-03-05."
+
+
+def natural_key(label: str) -> tuple[list[str | tuple[int, str]], str]:
+    """Sorts "day 9" before "day 10"."""
+    parts = re.split(r"0*([0-9]+)", label)
+    return [(len(part), part) if odd % 2 else part for odd, part in enumerate(parts)], label
+
+
+def in_order(table: InputTable, days: Labels) -> Labels:
+    """Dates by the calendar, with all the labels of one date as one day; else natural order."""
+    dates = _dates(table, days)
+    if dates is None:
+        groups = {label: [label] for label in sorted(days.distinct, key=natural_key)}
+    else:
+        groups = {
+            same[0] if len(same) == 1 else day.isoformat(): same
+            for day, same in _by_date(dates).items()
+        }
+    if several := next((same for same in groups.values() if len(same) > 1), None):
+        warn(
+            table.name,
+            f"labels of the same date, such as {quoted(several[0])} and {quoted(several[1])}, "
+            "count as one day.",
+        )
+    rank = {label: day for day, same in enumerate(groups.values()) for label in same}
+    return Labels(list(groups), np.array([rank[x] for x in days.distinct], np.int32)[days.codes])
+
+
+def _by_date(dates: dict[str, date]) -> dict[date, list[str]]:
+    groups = defaultdict(list)
+    for label in sorted(dates, key=lambda label: (dates[label], label)):
+        groups[dates[label]].append(label)
+    return groups
+
+
+def _dates(table: InputTable, days: Labels) -> dict[str, date] | None:
+    readings = [
+        {label: day for label in days.distinct if (day := _date(label, formats))}
+        for formats in (DAY_FIRST, MONTH_FIRST)
+    ]
+    best, other = sorted(readings, key=len, reverse=True)
+    if len(best) <= len(days.distinct) / 2:
+        return None
+    if len(best) < len(days.distinct):
+        label = next(label for label in days.distinct if label not in best)
+        cause = f"the day {quoted(label)} is not a date like the others"
+        raise fault(table.place(days.first_row(label)), cause, USE_ISO_DATES)
+    # Labels are kept as written, so the two readings differ only if they order days differently.
+    if len(other) == len(best) and [*_by_date(best).values()] != [*_by_date(other).values()]:
+        label = next(label for label in best if best[label] != other[label])
+        cause = f"the day {quoted(label)} could be {best[label]} or {other[label]}"
+        raise fault(table.place(days.first_row(label)), cause, USE_ISO_DATES)
+    return best
+
+
+def _date(label: str, formats: tuple[str, ...]) -> date | None:
+    words = re.findall(r"[0-9]+|[a-z]{3,}", WEEKDAY_OR_TIME.sub("", label.lower()))
+    if len(words) == 3:
+        for spelling in formats:
+            with suppress(ValueError):
+                return datetime.strptime(" ".join(words), spelling).date()
+    return None

@@ -1,0 +1,65 @@
+"""Distances from coordinates."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from stochvrp_dist.model.arrays import FloatArray
+
+EARTH_RADIUS_KM = 6371.0088
+TSPLIB_EARTH_RADIUS_KM = 6378.388
+TSPLIB_PI = 3.141592
+ROWS_AT_ONCE = 256  # keeps the temporaries small beside the matrix
+
+Metric = Callable[[FloatArray, FloatArray], FloatArray]  # two broadcast arrays of [axis, ...]
+
+
+def pairwise(points: FloatArray, metric: Metric) -> FloatArray:
+    distance = np.empty((len(points), len(points)))
+    axes = np.ascontiguousarray(points.T)
+    for start in range(0, len(points), ROWS_AT_ONCE):
+        rows = slice(start, start + ROWS_AT_ONCE)
+        distance[rows] = metric(axes[:, rows, None], axes[:, None, :])
+    np.fill_diagonal(distance, 0)
+    return distance
+
+
+def euclidean(a: FloatArray, b: FloatArray) -> FloatArray:
+    return np.asarray(np.sqrt(np.square(a - b).sum(axis=0)))
+
+
+def great_circle(a: FloatArray, b: FloatArray) -> FloatArray:
+    """In km, between points of longitude and latitude in degrees."""
+    return EARTH_RADIUS_KM * _angle(np.radians(a), np.radians(b))
+
+
+def _angle(a: FloatArray, b: FloatArray) -> FloatArray:
+    across, along = np.sin((a - b) / 2) ** 2
+    haversine = along + np.cos(a[1]) * np.cos(b[1]) * across
+    return np.asarray(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
+
+
+def _tsplib_geo(a: FloatArray, b: FloatArray) -> FloatArray:
+    """Between points of latitude and longitude, written as degrees.minutes."""
+
+    def radians(point: FloatArray) -> FloatArray:
+        minutes, degrees = np.modf(point[::-1])
+        return np.asarray(TSPLIB_PI * (degrees + 5 * minutes / 3) / 180)
+
+    return np.floor(TSPLIB_EARTH_RADIUS_KM * _angle(radians(a), radians(b)) + 1)
+
+
+def _nearest(values: FloatArray) -> FloatArray:
+    return np.floor(values + 0.5)  # np.round sends halves to the even neighbour
+
+
+VRPLIB_METRICS: dict[str, Metric] = {
+    **dict.fromkeys(("EUC_2D", "EUC_3D"), lambda a, b: _nearest(euclidean(a, b))),
+    **dict.fromkeys(("MAN_2D", "MAN_3D"), lambda a, b: _nearest(np.abs(a - b).sum(axis=0))),
+    **dict.fromkeys(("MAX_2D", "MAX_3D"), lambda a, b: _nearest(np.abs(a - b).max(axis=0))),
+    "EXACT_2D": euclidean,
+    "CEIL_2D": lambda a, b: np.ceil(euclidean(a, b)),
+    "FLOOR_2D": lambda a, b: np.floor(euclidean(a, b)),
+    "ATT": lambda a, b: np.ceil(np.sqrt(np.square(a - b).sum(axis=0) / 10)),
+    "GEO": _tsplib_geo,
+}

@@ -1,0 +1,91 @@
+"""Columns of ids and other labels. They stay text, so 007 is not 7."""
+
+import difflib
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from stochvrp_dist.files.reading.faults import fault, quoted
+from stochvrp_dist.files.reading.table import InputTable
+from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.model.problem import Sites
+
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")) | {0xA0: " "}
+
+
+class Labels(NamedTuple):
+    distinct: list[str]
+    codes: Int32Array  # [row] position in `distinct`
+
+    def at(self, row: int) -> str:
+        return self.distinct[int(self.codes[row])]
+
+    def first_row(self, label: str) -> int:
+        return int((self.codes == self.distinct.index(label)).argmax())
+
+    def per_row(self) -> list[str]:
+        return [self.distinct[code] for code in self.codes.tolist()]
+
+
+def clean_label(value: object) -> str:
+    """Labels that look the same are the same."""
+    if value is None or value != value:
+        return ""
+    return unicodedata.normalize("NFC", str(value)).translate(INVISIBLE).strip()
+
+
+def read_labels(table: InputTable, role: str, position: int | None = None) -> Labels:
+    column = table.columns[table.position(role) if position is None else position]
+    if len(column) == 0:
+        return Labels([], np.zeros(0, np.int32))
+    try:
+        if pa.types.is_timestamp(column.type):  # Python's own datetime has no nanoseconds
+            column = column.cast(pa.timestamp("us", column.type.tz), safe=False)
+        elif pa.types.is_binary(column.type):
+            column = column.cast(pa.string())
+        encoded = column.dictionary_encode(null_encoding="encode").combine_chunks()
+        values = encoded.dictionary.to_pylist()
+    except (pa.ArrowException, OverflowError, ValueError):
+        raise fault(
+            table.name, f"the {role} column, of type {column.type}, is unreadable", "Make it text."
+        ) from None
+    if role != "day":  # a data frame turns whole ids into floats at the first gap
+        values = [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
+    code_of: dict[str, int] = {}
+    merged = [code_of.setdefault(clean_label(value), len(code_of)) for value in values]
+    codes = encoded.indices.to_numpy()
+    if len(code_of) < len(values):
+        codes = np.array(merged, np.int32)[codes]
+    labels = Labels(list(code_of), codes)
+    if "" in code_of:
+        raise fault(
+            table.place(labels.first_row("")),
+            f"the {role} is missing",
+            "Fill it in, or remove the row.",
+        )
+    return labels
+
+
+def read_site_indices(table: InputTable, sites: Sites) -> Int32Array:
+    """[row] the index of the site that each row names."""
+    labels = read_labels(table, "site")
+    unknown = [label for label in labels.distinct if label not in sites.index]
+    if unknown:
+        others = f" (nor are {len(unknown) - 1} more)" if unknown[1:] else ""
+        raise fault(
+            table.place(labels.first_row(unknown[0])),
+            f"site {quoted(unknown[0])} is not among the sites{others}",
+            f"{suggestion(unknown[0], sites.ids)}Correct the id, or add the site to the sites.",
+        )
+    return np.array([sites.index[label] for label in labels.distinct], np.int32)[labels.codes]
+
+
+def suggestion(label: str, ids: tuple[str, ...]) -> str:
+    def loose(text: str) -> str:
+        return text[:100].casefold().removesuffix(".0").lstrip("0")
+
+    candidates = {loose(site): site for site in ids}
+    close = difflib.get_close_matches(loose(label), candidates, n=1, cutoff=0.8)
+    return f"Did you mean {quoted(candidates[close[0]])}? " if close else ""

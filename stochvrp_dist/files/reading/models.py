@@ -1,0 +1,89 @@
+"""Reads a demand model: a name, a TOML file or the user's own sampler."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from stochvrp_dist.demand.drawn import BLOCK_DAYS
+from stochvrp_dist.demand.models import StorableModel
+from stochvrp_dist.demand.sampler import Sampler, SamplerModel
+from stochvrp_dist.demand.settings import DISTRIBUTIONS, build_model
+from stochvrp_dist.demand.statistical import StatisticalModel
+from stochvrp_dist.files.reading.faults import fault, quoted, warn
+from stochvrp_dist.files.reading.text import as_utf8, read_bytes
+from stochvrp_dist.model.problem import Sites
+
+
+def read_demand_model(spec: str | Path | Sampler, sites: Sites, capacity: float) -> StorableModel:
+    if callable(spec):
+        named = spec if hasattr(spec, "__qualname__") else type(spec)
+        name = f"{named.__module__}:{named.__qualname__}"
+        return _tried(SamplerModel(name, sites.ids, capacity, spec))
+    text = str(spec).strip()
+    distribution, _, parameters = (part.strip().lower() for part in text.partition(":"))
+    if isinstance(spec, Path) or text.lower().endswith(".toml"):
+        settings = _read_toml(text, sites)
+    elif distribution in DISTRIBUTIONS:
+        settings = {"distribution": distribution, **_parameters(text, parameters)}
+    elif re.fullmatch(r"[\w.]+:[\w.]+", text):
+        return _tried(SamplerModel(text, sites.ids, capacity))
+    else:
+        raise fault(
+            f"--demand {quoted(text)}",
+            "there is no such model",
+            "Use fixed, poisson, gamma:cv=0.4, bernoulli:p=0.5, a .toml file "
+            "or package.module:function.",
+        )
+    model = build_model(text, settings, sites, capacity)
+    _warn_if_oversize(model, sites)
+    return model
+
+
+def _read_toml(path: str, sites: Sites) -> dict[str, Any]:
+    try:
+        return tomllib.loads(as_utf8(read_bytes(path), path, sites.ids).decode())
+    except tomllib.TOMLDecodeError as error:
+        raise fault(path, f"it is not valid TOML: {error}", "Correct that line.") from None
+
+
+def _parameters(spec: str, text: str) -> dict[str, float]:
+    parameters: dict[str, float] = {}
+    for pair in text.split(",") if text else []:
+        key, _, value = (part.strip() for part in pair.partition("="))
+        if key in parameters:
+            raise fault(f"--demand {spec}", f"{key} is given twice", "Keep one.")
+        try:
+            parameters[key] = float(value)
+        except ValueError:
+            raise fault(
+                f"--demand {spec}",
+                f"{quoted(pair)} is not of the form name=number",
+                "Write it with a decimal point, like gamma:cv=0.4 or gamma:cv=0.4,p=0.8.",
+            ) from None
+    return parameters
+
+
+def _tried(model: SamplerModel) -> SamplerModel:
+    """Faults show now, not in a worker after a long start."""
+    days = model.days(BLOCK_DAYS, seed=0, stream=0)
+    if not np.array_equal(days.demand(0, BLOCK_DAYS), days.demand(0, BLOCK_DAYS)):
+        warn(
+            f"sampler {model.name}",
+            "the same seed gave different days, so results will not repeat. "
+            "Draw only from the Generator that it is given.",
+        )
+    return model
+
+
+def _warn_if_oversize(model: StatisticalModel, sites: Sites) -> None:
+    oversize = np.flatnonzero(model.demand > model.capacity)
+    if len(oversize):
+        warn(
+            model.name,
+            f"the demand of {len(oversize)} of the sites, such as {model.demand[oversize[0]]:.12g} "
+            f"at {quoted(sites.ids[oversize[0]])}, is more than the capacity of "
+            f"{model.capacity:.12g}. Draws are capped at the capacity.",
+        )

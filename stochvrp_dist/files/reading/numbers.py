@@ -1,0 +1,106 @@
+"""Columns of numbers, with a decimal point or a decimal comma."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stochvrp_dist.files.reading.faults import fault, quoted
+from stochvrp_dist.files.reading.table import InputTable
+from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.errors import InputError
+
+# Between thousands in any country, unlike the point and the comma.
+GROUPING = " '\u2019\u00a0\u202f"
+MINUS_SIGN = "\u2212"
+
+
+def read_numbers(table: InputTable, positions: Sequence[int]) -> FloatArray:
+    """[column, row], NaN for an empty cell. The columns settle the decimal mark together."""
+    numbers = np.empty((len(positions), len(table)))
+    is_text = np.array([pa.types.is_string(table.columns[p].type) for p in positions], bool)
+    for slot in np.flatnonzero(~is_text):
+        numbers[slot] = _typed(table, positions[slot])
+    if is_text.any() and len(table):
+        text = _Text(table, [positions[slot] for slot in np.flatnonzero(is_text)])
+        numbers[is_text] = text.numbers().reshape(-1, len(table))
+    return numbers
+
+
+def _typed(table: InputTable, position: int) -> FloatArray:
+    column = table.columns[position]
+    if pa.types.is_decimal(column.type) or pa.types.is_float32(column.type):
+        column = column.cast(pa.string())  # so that 0.1 stays 0.1
+    elif not (pa.types.is_integer(column.type) or pa.types.is_floating(column.type)):
+        raise fault(
+            table.name,
+            f"column {quoted(table.header[position])} holds {column.type}, not numbers",
+            "Export it as numbers.",
+        )
+    return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(), np.float64)
+
+
+class _Text:
+    """Text columns, end to end."""
+
+    def __init__(self, table: InputTable, positions: list[int]) -> None:
+        self.table = table
+        self.positions = positions
+        chunks = [chunk for position in positions for chunk in table.columns[position].chunks]
+        self.cells = pa.chunked_array(chunks, pa.string())
+
+    def numbers(self) -> FloatArray:
+        # Semicolons suggest a country where 1.234 is a whole number.
+        if self.table.delimiter != ";":
+            with suppress(pa.ArrowInvalid):
+                return np.asarray(self.cells.cast(pa.float64()).to_numpy(), np.float64)
+        encoded = self.cells.dictionary_encode(null_encoding="encode").combine_chunks()
+        self.codes = encoded.indices.to_numpy()
+        trimmed = pc.utf8_trim_whitespace(encoded.dictionary)
+        self.distinct = pc.replace_substring(trimmed, MINUS_SIGN, "-")
+        grouping = "." if self._decimal_mark() == "," else ","
+        plain = pc.replace_substring_regex(self.distinct, f"[{grouping}{GROUPING}]", "")
+        plain = pc.replace_substring_regex(pc.replace_substring(plain, ",", "."), "^$", "nan")
+        values = plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        return np.asarray(values[self.codes], np.float64)
+
+    def _decimal_mark(self) -> str:
+        blank = ~self._matches(".")
+        point = blank | self._matches(_number_pattern(".", ","))
+        comma = blank | self._matches(_number_pattern(",", "."))
+        if not (point | comma).all():
+            raise self._fault(~(point | comma), "is not a number", "Write it in plain digits.")
+        if not point.all() and not comma.all():
+            rare, usual = sorted((~point, ~comma), key=np.count_nonzero)
+            raise self._fault(
+                rare,
+                f"has another decimal mark than {quoted(self.distinct[int(usual.argmax())])}",
+                "Use the same mark throughout.",
+            )
+        doubtful = self._matches("[.,]" if self.table.delimiter == ";" else ",")
+        if point.all() and comma.all() and doubtful.any():
+            raise self._fault(
+                doubtful,
+                "is ambiguous: the mark could set off decimals or thousands",
+                "Remove thousands separators; if these are decimals, add a 0 to the end of one.",
+            )
+        return "." if point.all() else ","
+
+    def _matches(self, pattern: str) -> BoolArray:
+        found = pc.match_substring_regex(self.distinct, pattern)
+        return np.asarray(pc.and_kleene(found, found.is_valid()).cast(pa.uint8())).view(np.bool_)
+
+    def _fault(self, faulty: BoolArray, cause: str, way_out: str) -> InputError:
+        cell = int(faulty[self.codes].argmax())
+        slot, row = divmod(cell, len(self.table))
+        position = self.positions[slot]
+        column = quoted(self.table.header[position]) if self.table.header else position + 1
+        value = quoted(self.cells[cell].as_py())
+        return fault(self.table.place(row), f"{value} in column {column} {cause}", way_out)
+
+
+def _number_pattern(decimal: str, grouping: str) -> str:
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{grouping}{GROUPING}]\d{{3}})+)"
+    return rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?$"

@@ -1,0 +1,58 @@
+"""Reads fixed routes."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from stochvrp_dist.files.reading.day_order import natural_key
+from stochvrp_dist.files.reading.faults import fault, quoted
+from stochvrp_dist.files.reading.labels import read_labels, read_site_indices
+from stochvrp_dist.files.reading.numbers import read_numbers
+from stochvrp_dist.files.reading.table import InputTable, TableSource, read_table
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import DEPOT, Sites
+
+
+def read_routes(source: TableSource, sites: Sites) -> Plan:
+    """From a table of route, stop and site. Routes come in the natural order of their names."""
+    table = read_table(source, "routes", ("route", "stop", "site"), sites.ids)
+    site = read_site_indices(table, sites).tolist()
+    stop = read_numbers(table, [table.position("stop")])[0]
+    rows_of: dict[str, dict[float, int]] = defaultdict(dict)
+    for row, route in enumerate(read_labels(table, "route").per_row()):
+        if not np.isfinite(stop[row]):
+            raise fault(table.place(row), "the stop has no number", "Number it in driving order.")
+        earlier = rows_of[route].setdefault(stop[row], row)
+        if earlier != row:
+            raise fault(
+                table.place(row),
+                f"route {quoted(route)} already has a stop {stop[row]:g}, "
+                f"in row {table.row_number(earlier)}",
+                "Give each stop of a route its own number.",
+            )
+    return Plan.of(
+        _route(table, route, [(row, site[row]) for _, row in sorted(rows_of[route].items())], sites)
+        for route in sorted(rows_of, key=natural_key)
+    )
+
+
+def _route(table: InputTable, name: str, visits: list[tuple[int, int]], sites: Sites) -> list[int]:
+    """The sites of these visits (row, site), less the depot at either end."""
+    row_of: dict[int, int] = {}
+    for stop, (row, site) in enumerate(visits):
+        if site == DEPOT and stop in (0, len(visits) - 1):
+            continue
+        if site == DEPOT:
+            raise fault(
+                table.place(row),
+                f"route {quoted(name)} returns to the depot {quoted(sites.ids[site])} on its way",
+                "Split it there into two routes.",
+            )
+        if row_of.setdefault(site, row) != row:
+            raise fault(
+                table.place(row),
+                f"route {quoted(name)} already visits site {quoted(sites.ids[site])}, "
+                f"in row {table.row_number(row_of[site])}",
+                "Remove one of the two visits.",
+            )
+    return list(row_of)

@@ -1,0 +1,48 @@
+"""Sites as a source lists them, before the depot is moved to the front."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stochvrp_dist.files.reading.faults import fault, quoted
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.problem import MAX_SITES
+
+LARGEST_NUMBER = 1e100  # its square is still finite
+
+
+@dataclass(frozen=True, eq=False)
+class SiteList:
+    name: str
+    ids: tuple[str, ...]
+    distance: Callable[[], FloatArray]  # not called when a matrix is given
+    coordinates: FloatArray | None = None
+    geographic: bool = False
+    demand: FloatArray | None = None  # NaN where none is given
+    demand_place: Callable[[int], str] = str  # where a site's demand stands
+    capacity: float | None = None
+    depots: tuple[str, ...] = ()
+
+
+def check_site_count(count: int, place: str) -> None:
+    """The count includes the depot."""
+    if count < 2:
+        raise fault(place, "there are no sites to serve", "List the depot and at least one site.")
+    if count - 1 > MAX_SITES:
+        raise fault(
+            place,
+            f"{count - 1:,} sites are more than the limit of {MAX_SITES:,}",
+            "Split the area, and plan each part by itself.",
+        )
+
+
+def check_coordinates(
+    points: FloatArray, ids: tuple[str, ...], place: Callable[[int], str]
+) -> None:
+    faulty = ~(np.abs(points) < LARGEST_NUMBER)
+    if faulty.any():
+        site, axis = np.argwhere(faulty)[0]
+        value = points[site, axis]
+        cause = "lacks a coordinate" if np.isnan(value) else f"has the coordinate {value:g}"
+        raise fault(place(site), f"site {quoted(ids[site])} {cause}", "Give its true position.")

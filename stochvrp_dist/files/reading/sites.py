@@ -1,0 +1,102 @@
+"""Reads the depot and the sites, with the distances between them."""
+
+import os
+
+import numpy as np
+
+from stochvrp_dist.files.reading.faults import fault, quoted, warn
+from stochvrp_dist.files.reading.labels import clean_label, suggestion
+from stochvrp_dist.files.reading.matrix import read_matrix
+from stochvrp_dist.files.reading.site_list import SiteList
+from stochvrp_dist.files.reading.site_table import sites_from_array, sites_from_table
+from stochvrp_dist.files.reading.table import BINARY_MARKS, TableSource, parse_table, read_table
+from stochvrp_dist.files.reading.text import as_utf8, read_bytes
+from stochvrp_dist.files.reading.vrplib import sites_from_vrplib
+from stochvrp_dist.files.reading.vrplib_syntax import looks_like_vrplib
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.problem import Sites
+
+
+def read_sites(
+    source: TableSource | FloatArray,
+    *,
+    depot: str | None = None,
+    matrix: TableSource | FloatArray | None = None,
+) -> Sites:
+    """The depot comes first; the other sites keep the order of the source."""
+    listed = _site_list(source)
+    first = _depot_position(listed, depot)
+    demand = _demand(listed, first)
+    distance = listed.distance() if matrix is None else read_matrix(matrix, listed.ids)
+    order = [first, *range(first), *range(first + 1, len(listed.ids))]
+    return Sites(
+        ids=tuple(listed.ids[site] for site in order),
+        distance=distance[np.ix_(order, order)] if first else distance,
+        coordinates=None if listed.coordinates is None else listed.coordinates[order],
+        geographic=listed.geographic,
+        demand=None if demand is None else demand[order],
+        capacity=listed.capacity,
+    )
+
+
+def _site_list(source: TableSource | FloatArray) -> SiteList:
+    if isinstance(source, np.ndarray):
+        return sites_from_array(source)
+    if not isinstance(source, str | os.PathLike):
+        return sites_from_table(read_table(source, "sites", ("id",)))
+    name, data = str(source), read_bytes(source)
+    if not data.startswith(BINARY_MARKS):
+        data = as_utf8(data, name)
+        if name.lower().endswith(".vrp") or looks_like_vrplib(data):
+            return sites_from_vrplib(data.decode(), name)
+    return sites_from_table(parse_table(data, name, ("id",)))
+
+
+def _depot_position(listed: SiteList, depot: str | None) -> int:
+    if depot is not None:
+        depot = clean_label(depot)
+        if depot not in listed.ids:
+            raise fault(
+                listed.name,
+                f"the depot {quoted(depot)} is not among the sites",
+                f"{suggestion(depot, listed.ids)}Pass --depot the id of one of them.",
+            )
+        return listed.ids.index(depot)
+    if len(set(listed.depots)) > 1:
+        raise fault(
+            listed.name,
+            f"DEPOT_SECTION names the nodes {', '.join(listed.depots)}, but a plan has one depot",
+            "Choose one with --depot.",
+        )
+    if listed.depots:
+        return listed.ids.index(listed.depots[0])
+    if named := [site for site in listed.ids[1:] if site.casefold() == "depot"]:
+        warn(
+            listed.name,
+            f"the first row, {quoted(listed.ids[0])}, is taken as the depot. "
+            f"Pass --depot {named[0]} if that site is meant.",
+        )
+    return 0
+
+
+def _demand(listed: SiteList, depot: int) -> FloatArray | None:
+    if listed.demand is None or np.isnan(listed.demand).all():
+        return None
+    demand = listed.demand.copy()
+    if np.nan_to_num(demand[depot]):
+        warn(
+            listed.demand_place(depot),
+            f"the depot {quoted(listed.ids[depot])} has a demand of {demand[depot]:.12g}, "
+            "which is ignored. If it is not the depot, pass --depot.",
+        )
+    demand[depot] = 0
+    faulty = ~(np.isfinite(demand) & (demand >= 0))
+    if faulty.any():
+        site = int(faulty.argmax())
+        amount = "no demand" if np.isnan(demand[site]) else f"a demand of {demand[site]:.12g}"
+        raise fault(
+            listed.demand_place(site),
+            f"site {quoted(listed.ids[site])} has {amount}",
+            "Give a number of at least 0.",
+        )
+    return demand

@@ -1,0 +1,89 @@
+"""From a path to UTF-8 text, however the file was saved."""
+
+import codecs
+from collections.abc import Sequence
+from pathlib import Path
+
+from stochvrp_dist.files.reading.faults import fault, quoted, warn
+
+# UTF-32 comes first because its mark begins with that of UTF-16.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = (
+    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 850, 932)),
+    "mac_roman",
+)
+ARCHIVE_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+SAVE_AS_UTF8 = 'Save it again as UTF-8 text ("CSV UTF-8" in a spreadsheet).'
+
+
+def read_bytes(path: str | Path) -> bytes:
+    try:
+        return Path(path).expanduser().read_bytes()
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise fault(str(path), f"it cannot be read ({reason})", "Check the path.") from None
+
+
+def as_utf8(data: bytes, name: str, known_words: Sequence[str] = ()) -> bytes:
+    """With plain line ends and no mark. Words known to occur can settle the code page."""
+    if data.startswith(ARCHIVE_MARKS):
+        raise fault(name, "it is a workbook or an archive", "Save the table as CSV or Parquet.")
+    if encoding := _wide_encoding(data):
+        data = _transcoded(data, encoding, name)
+    if b"\0" in data:
+        raise fault(name, "it is not a text file", SAVE_AS_UTF8)
+    if not data.isascii():
+        data = _from_narrow_encoding(data.replace(codecs.BOM_UTF8, b""), name, known_words)
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS tools
+    if not data or data.isspace():
+        raise fault(name, "the file is empty", "Check that it is the right file, and was saved.")
+    return data
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _transcoded(data: bytes, encoding: str, name: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeError:
+        raise fault(name, "its text is damaged, or in an unknown encoding", SAVE_AS_UTF8) from None
+
+
+def _from_narrow_encoding(data: bytes, name: str, known_words: Sequence[str]) -> bytes:
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        position = error.start
+    else:
+        return data
+    telling = [word for word in known_words if not word.isascii()][:20]
+    matches = {
+        page: sum(word.encode(page, "replace") in data for word in telling) for page in CODE_PAGES
+    }
+    page = max(CODE_PAGES, key=matches.__getitem__)
+    converted = _transcoded(data, page, name)
+    if not matches[page]:
+        row = data.count(b"\n", 0, position)
+        line = converted.split(b"\n", row + 1)[row].decode().strip()
+        warn(
+            f"{name}, row {row + 1}",
+            f"not UTF-8, so read as Windows-1252: {quoted(line)}. "
+            "If the letters look wrong, save the file as UTF-8.",
+        )
+    return converted
