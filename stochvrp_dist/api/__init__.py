@@ -1,0 +1,1 @@
+"""The Python interface. The commands are thin callers of it."""

@@ -1,0 +1,132 @@
+"""`plan`: from a problem and its demand to a run."""
+
+import time
+from dataclasses import asdict
+from typing import Any
+
+from stochvrp_dist.api.clock import start_time
+from stochvrp_dist.api.inputs import DemandSource, Source, optional_count, whole_number
+from stochvrp_dist.api.problem import Problem
+from stochvrp_dist.api.recording import record_priced_plan
+from stochvrp_dist.api.results import Run
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.demand.models import StorableModel
+from stochvrp_dist.display.progress import showing_progress
+from stochvrp_dist.engine.pool import open_workers
+from stochvrp_dist.files import run_folder
+from stochvrp_dist.files.destination import Destination, PathLike
+from stochvrp_dist.files.fingerprints import fingerprints
+from stochvrp_dist.files.folder import Folder
+from stochvrp_dist.files.manifest import RUN, write_manifest
+from stochvrp_dist.files.reading.history import read_history
+from stochvrp_dist.files.reading.models import read_demand_model
+from stochvrp_dist.files.tables import days_table, deliveries_table
+from stochvrp_dist.methods.evaluation import PricedDays
+from stochvrp_dist.methods.planning import make_plan
+from stochvrp_dist.methods.request import Outcome, PlanRequest
+from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.problem import RoutingProblem
+
+
+def plan(
+    problem: Problem,
+    *,
+    history: Source | None = None,
+    demand: DemandSource | None = None,
+    out: PathLike | None = None,
+    scenarios: int | None = None,
+    method: str = "default",
+    oracle: str = "fast",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    address: str | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Run:
+    """Choose fixed routes, and estimate their cost on days that took no part in the choice.
+
+    Args:
+        history: Past days, as a table of `day, site, demand` or an array of days × sites.
+        demand: In place of a history, a model such as "gamma:cv=0.4", a TOML file, or a
+            function of a numpy Generator and a count that returns days × sites.
+        out: The run folder to write. Without it, the run is kept in memory.
+        scenarios: How many days to plan on.
+        time_limit: Seconds for the whole call.
+        iterations: An amount of work in place of the clock, so that the result repeats.
+        workers: By default one per core. With 1, Ray is not started.
+        address: A Ray cluster to use in place of a private local one.
+        overwrite: Replace `out` if it holds an earlier run.
+        progress: Show progress on stderr.
+    """
+    started = start_time()
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"plan takes a Problem, not a {type(problem).__name__}.\n"
+            "Pass Problem(sites, recourse_factor=..., capacity=...)."
+        )
+    destination = Destination(out, RUN, overwrite)
+    workers = optional_count("--workers", workers)
+    settings: dict[str, Any] = {
+        "method": method,
+        "oracle": oracle,
+        "scenarios": optional_count("--scenarios", scenarios),
+        "seed": whole_number("--seed", seed, least=0),
+        "time_limit": None if time_limit is None else float(time_limit),
+        "iterations": optional_count("--iterations", iterations),
+    }
+    routing = problem._routing
+    source = _read_demand(routing, history, demand)
+    request = PlanRequest(problem=routing, demand=source, started=started, **settings)
+
+    with destination.writing() as folder, showing_progress(progress) as display:
+        # The inputs go first: a full disk shows at once, and little is left for the last second.
+        inputs = {
+            "problem": run_folder.write_problem(folder, routing),
+            "demand": _store_demand(folder, source, routing),
+            "inputs": problem._inputs | fingerprints(history=history, demand=demand),
+        }
+        with open_workers(workers, address) as pool:
+            outcome = make_plan(request, pool, display)
+            settings["workers"] = pool.count
+        figures = _store_outcome(folder, outcome, routing)
+        timing = {"seconds": round(time.monotonic() - started, 3)}
+        write_manifest(folder, RUN, figures | timing | {"settings": settings} | inputs)
+    return Run(destination.folder)
+
+
+def _read_demand(
+    problem: RoutingProblem, history: Source | None, demand: DemandSource | None
+) -> History | StorableModel:
+    if history is not None and demand is not None:
+        raise InputError("Both --history and --demand are given.\nLeave one of them out.")
+    if history is not None:
+        return read_history(history, problem.sites, problem.capacity)
+    if demand is not None:
+        return read_demand_model(demand, problem.sites, problem.capacity)
+    raise InputError(
+        "There are no days to plan for.\nPass --history FILE with the columns day, site and "
+        "demand, or a model such as --demand poisson."
+    )
+
+
+def _store_demand(
+    folder: Folder, source: History | StorableModel, problem: RoutingProblem
+) -> dict[str, Any]:
+    if isinstance(source, History):
+        run_folder.write_history(folder, source, problem.sites)
+        return {"history_days": len(source)}
+    return {"model": source.to_json()}
+
+
+def _store_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) -> dict[str, Any]:
+    count = len(outcome.held_out)
+    labels, demand = outcome.held_out.labels(0, count), outcome.held_out.demand(0, count)
+    priced = PricedDays(
+        days_table(labels, demand, outcome.answers),
+        deliveries_table(labels, demand, outcome.answers, problem.sites),
+    )
+    costs = record_priced_plan(folder, problem, outcome.plan, [priced], with_deliveries=True)
+    folder.write_table(run_folder.TRACE, outcome.trace)
+    return {"costs": asdict(costs), "stop_reason": outcome.stop_reason, "details": outcome.details}

@@ -1,0 +1,87 @@
+"""The problem as a user states it."""
+
+from numbers import Real
+
+from stochvrp_dist.api.inputs import Source
+from stochvrp_dist.files.fingerprints import Fingerprints, fingerprints
+from stochvrp_dist.files.reading.sites import read_sites
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+
+
+class Problem:
+    """A depot, sites, the capacity of a vehicle and the price of recourse.
+
+    Args:
+        sites: A VRPLIB file, a table with `id` and `x, y` or `lat, lon`, or an array of x and y.
+        recourse_factor: λ (`--lambda`). A recourse route costs this many times its length.
+        capacity: What one vehicle holds. By default, what the VRPLIB file states.
+        depot: The depot's id. By default the first site, or the depot of the VRPLIB file.
+        matrix: Distances from row to column, in place of those between the coordinates.
+    """
+
+    def __init__(
+        self,
+        sites: Source,
+        *,
+        recourse_factor: float,
+        capacity: float | None = None,
+        depot: str | None = None,
+        matrix: Source | None = None,
+    ) -> None:
+        read = read_sites(sites, depot=None if depot is None else str(depot), matrix=matrix)
+        if capacity is None and read.capacity is None:
+            raise InputError(
+                "The sites do not state a capacity.\n"
+                "Pass --capacity with what one vehicle holds, in the unit of the orders."
+            )
+        self._routing = RoutingProblem(
+            read,
+            _number("--capacity", read.capacity if capacity is None else capacity),
+            _number("--lambda", recourse_factor),
+        )
+        self._inputs = fingerprints(sites=sites, matrix=matrix)
+
+    @classmethod
+    def _stored(cls, routing: RoutingProblem, inputs: Fingerprints) -> "Problem":
+        problem = cls.__new__(cls)
+        problem._routing = routing
+        problem._inputs = {role: inputs[role] for role in ("sites", "matrix") if role in inputs}
+        return problem
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        """The depot, then the sites: the order of every array that has an entry per site."""
+        return self._routing.sites.ids
+
+    @property
+    def depot(self) -> str:
+        return self.ids[DEPOT]
+
+    @property
+    def capacity(self) -> float:
+        return self._routing.capacity
+
+    @property
+    def recourse_factor(self) -> float:
+        return self._routing.recourse_factor
+
+    @property
+    def distances(self) -> FloatArray:
+        """[from, to] in the order of `ids`. Read-only."""
+        view = self._routing.sites.distance.view()
+        view.flags.writeable = False
+        return view
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem: {len(self.ids) - 1} sites, depot {self.depot!r}, "
+            f"capacity {self.capacity:g}, recourse_factor {self.recourse_factor:g}>"
+        )
+
+
+def _number(flag: str, value: object) -> float:
+    if not isinstance(value, Real):
+        raise InputError(f"{flag} is {value!r}.\nGive a number.")
+    return float(value)

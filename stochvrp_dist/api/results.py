@@ -1,0 +1,120 @@
+"""Runs and evaluations, as their folders hold them."""
+
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from stochvrp_dist.api.costs import Costs, costs_from_json
+from stochvrp_dist.api.problem import Problem
+from stochvrp_dist.files import run_folder
+from stochvrp_dist.files.destination import PathLike, open_folder
+from stochvrp_dist.files.folder import Folder
+from stochvrp_dist.files.manifest import EVALUATION, RUN, read_manifest, reporting_damage
+from stochvrp_dist.model.errors import InputError
+
+
+class Evaluation:
+    """Fixed routes priced on some days. Tables are read each time they are asked for."""
+
+    _kind = EVALUATION
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self._manifest = read_manifest(folder, self._kind)
+        with reporting_damage(folder, self._kind.file):
+            self._costs = costs_from_json(self._manifest["costs"])
+
+    @property
+    def path(self) -> Path | None:
+        """The folder, or None if no `out` was given."""
+        return self._folder.path
+
+    @property
+    def costs(self) -> Costs:
+        return self._costs
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """The content of run.json or evaluation.json."""
+        return deepcopy(self._manifest)
+
+    @property
+    def routes(self) -> pa.Table:
+        """`route, stop, site`: the fixed routes in driving order."""
+        return self._table(run_folder.ROUTES)
+
+    @property
+    def days(self) -> pa.Table:
+        """`day, cost, recourse_length` and more, a row per day."""
+        return self._table(run_folder.DAYS)
+
+    @property
+    def deliveries(self) -> pa.Table:
+        """`day, site, demand, stage, route, stop`, a row per order."""
+        if run_folder.DELIVERIES not in self._manifest["files"]:
+            raise InputError(
+                f"{self._folder} holds no deliveries.\n"
+                "Evaluate again without --no-deliveries (in Python, with deliveries=True)."
+            )
+        return self._table(run_folder.DELIVERIES)
+
+    def _table(self, name: str) -> pa.Table:
+        folder = self._unchanged_folder()
+        with reporting_damage(folder, name):
+            return folder.read_table(name)
+
+    def _unchanged_folder(self) -> Folder:
+        """After an overwrite, the folder's tables would belong to other routes than ours."""
+        if read_manifest(self._folder, self._kind)["created"] != self._manifest["created"]:
+            raise InputError(f"{self._folder} was replaced after it was opened.\nOpen it again.")
+        return self._folder
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {self.costs.fixed_routes} fixed routes, "
+            f"expected cost {self.costs.expected_cost:g} from {self.costs.days} days>"
+        )
+
+
+class Run(Evaluation):
+    """A plan with its problem, priced on days that took no part in choosing the routes."""
+
+    _kind = RUN
+
+    def __init__(self, folder: Folder) -> None:
+        super().__init__(folder)
+        self._routing = run_folder.read_problem(folder, self._manifest)
+        self._plan = run_folder.read_plan(folder, self._routing.sites)
+        with reporting_damage(folder, RUN.file):
+            self._problem = Problem._stored(self._routing, self._manifest["inputs"])
+            self._stop_reason = str(self._manifest["stop_reason"])
+            self._seed = int(self._manifest["settings"]["seed"])
+            self._model_json = self._manifest["demand"].get("model")
+
+    @property
+    def problem(self) -> Problem:
+        return self._problem
+
+    @property
+    def stop_reason(self) -> str:
+        return self._stop_reason
+
+    @property
+    def trace(self) -> pa.Table:
+        """The steps that the method took."""
+        return self._table(run_folder.TRACE)
+
+
+def load_run(path: PathLike) -> Run:
+    """Open a folder that `plan` wrote. This never runs code from it."""
+    return Run(open_folder(path))
+
+
+def as_run(run: Run | PathLike) -> Run:
+    if isinstance(run, Run):
+        return run
+    if isinstance(run, Evaluation | Problem):
+        raise InputError(f"{run!r} is not a run.\nPass what `plan` or `load_run` returned.")
+    return load_run(run)

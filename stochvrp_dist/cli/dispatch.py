@@ -1,0 +1,29 @@
+"""`stochvrp dispatch`."""
+
+import json
+
+import click
+
+import stochvrp_dist
+from stochvrp_dist.cli import options
+from stochvrp_dist.display.records import loading_record
+from stochvrp_dist.display.summaries import describe_loading
+
+
+@click.command(short_help="Print one day's loading list.")
+@click.argument("run")
+@click.argument("orders")
+@click.option("--out", metavar="FILE", help="Also write a row per order, as .csv or .parquet.")
+@options.overwrite
+@options.as_json
+def dispatch(run: str, orders: str, out: str | None, overwrite: bool, as_json: bool) -> None:
+    """Load one day's ORDERS on the fixed routes of RUN, and route the rest as recourse.
+
+    ORDERS is a table with the columns site and demand.
+    """
+    opened = stochvrp_dist.load_run(run)
+    loading = stochvrp_dist.dispatch(opened, orders, out=out, overwrite=overwrite)
+    if as_json:
+        click.echo(json.dumps(loading_record(loading)))
+    else:
+        click.echo(describe_loading(loading, opened.problem.capacity))

@@ -1,0 +1,56 @@
+"""How the command ends: 0 when done, 2 for wrong input or usage, 1 for anything else."""
+
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from stochvrp_dist.display.progress import tell
+from stochvrp_dist.model.errors import InputError, InputWarning
+
+FAILED = 1
+WRONG_INPUT = 2
+
+
+@contextmanager
+def plain_endings() -> Iterator[None]:
+    """Only a fault of the program itself shows a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Unwinding removes the half-written folder and stops the workers.
+    signal.signal(signal.SIGTERM, lambda *_: _fail("stopped by SIGTERM.", FAILED))
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = _show_warning
+    try:
+        yield
+    except InputError as error:
+        _fail(str(error), WRONG_INPUT)
+    except MemoryError:
+        _fail("out of memory.\nUse fewer --scenarios or --workers.", FAILED)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}", FAILED)
+    finally:
+        _discard_unwritable_output()
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    tell(f"Warning: {message}")
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    tell(f"Error: {message}")
+    sys.exit(code)
+
+
+def _discard_unwritable_output() -> None:
+    """Python would try again on its way out, complain, and change the exit code to 120."""
+    for stream in filter(None, (sys.__stdout__, sys.__stderr__)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,0 +1,26 @@
+"""The `stochvrp` command. Each subcommand imports its libraries only when it runs."""
+
+import click
+
+from stochvrp_dist.cli.demo import demo
+from stochvrp_dist.cli.dispatch import dispatch
+from stochvrp_dist.cli.evaluate import evaluate
+from stochvrp_dist.cli.exits import plain_endings
+from stochvrp_dist.cli.plan import plan
+
+
+@click.group(
+    commands=[plan, evaluate, dispatch, demo],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="stochvrp-dist")
+def stochvrp() -> None:
+    """Fixed delivery routes for orders that change from day to day.
+
+    Start with `stochvrp demo`.
+    """
+
+
+def main() -> None:
+    with plain_endings():
+        stochvrp(prog_name="stochvrp")

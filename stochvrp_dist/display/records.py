@@ -1,0 +1,26 @@
+"""Results as JSON data, for `--json`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stochvrp_dist.api.dispatching import LoadingList
+    from stochvrp_dist.api.results import Evaluation, Run
+
+
+def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:
+    path = evaluation.path
+    return asdict(evaluation.costs) | {"out": None if path is None else str(path)}
+
+
+def run_record(run: "Run") -> dict[str, Any]:
+    return evaluation_record(run) | {"stop_reason": run.stop_reason}
+
+
+def loading_record(loading: "LoadingList") -> dict[str, Any]:
+    return {
+        "cost": loading.cost,
+        "fixed_cost": loading.fixed_cost,
+        "recourse_cost": loading.recourse_cost,
+        "routes": loading.routes.to_pylist(),
+    }

@@ -1,0 +1,89 @@
+"""Results in words. Plain text, so that no site name is ever read as markup."""
+
+from typing import TYPE_CHECKING, Any
+
+from stochvrp_dist.display.text import counted, printable, quantity, rounded
+
+if TYPE_CHECKING:
+    from stochvrp_dist.api.costs import Costs
+    from stochvrp_dist.api.dispatching import LoadingList
+    from stochvrp_dist.api.results import Evaluation, Run
+
+# Daily costs are skewed, and with fewer days than this Student's t does not make up for it.
+FEW_DAYS = 30
+
+
+def describe_run(run: "Run") -> str:
+    sites = counted(len(run.problem.ids) - 1, "site")
+    lines = [
+        f"Planned {counted(run.costs.fixed_routes, 'fixed route')} for {sites}.",
+        f"Stopped: {run.stop_reason}",
+        "",
+        f"Cost per day, from {counted(run.costs.days, 'day')} that took no part in the planning:",
+        *_cost_lines(run.costs),
+    ]
+    return "\n".join(lines + _written(run))
+
+
+def describe_evaluation(evaluation: "Evaluation") -> str:
+    costs = evaluation.costs
+    noun = {"given": "day", "held-out": "held-out day", "drawn": "freshly drawn day"}
+    days = counted(costs.days, noun[evaluation.metadata["demand"]["days"]])
+    heading = f"Cost per day of {counted(costs.fixed_routes, 'fixed route')}, from {days}:"
+    return "\n".join([heading, *_cost_lines(costs), *_written(evaluation)])
+
+
+def describe_loading(loading: "LoadingList", capacity: float) -> str:
+    routes = loading.routes.to_pylist()
+    lines = [line for route in routes for line in _route_lines(route, capacity, loading.cost)]
+    recourse_routes = sum(route["stage"] == "recourse" for route in routes)
+    fixed, recourse, total = (
+        rounded(cost, like=loading.cost)
+        for cost in (loading.fixed_cost, loading.recourse_cost, loading.cost)
+    )
+    lines += [
+        f"{counted(loading.deliveries.num_rows, 'order')} on "
+        f"{counted(len(routes) - recourse_routes, 'fixed route')} and "
+        f"{counted(recourse_routes, 'recourse route')}.",
+        f"Cost of the day: {total} ({fixed} fixed + {recourse} recourse).",
+    ]
+    return "\n".join(lines)
+
+
+def _cost_lines(costs: "Costs") -> list[str]:
+    def figure(value: float) -> str:
+        return rounded(value, like=costs.expected_cost)
+
+    width = len(figure(costs.expected_cost))
+    lines = [
+        f"  Fixed cost              {figure(costs.fixed_cost):>{width}}",
+        f"  Expected recourse cost  {figure(costs.expected_recourse_cost):>{width}}"
+        f"  (needed on {costs.recourse_day_share:.0%} of days)",
+        f"  Expected cost           {figure(costs.expected_cost)}",
+    ]
+    if costs.interval is None:
+        return [*lines, "One day is too few for a 95% interval."]
+    low, high = map(figure, costs.interval)
+    lines[-1] += f"  (95% interval {low} to {high})"
+    if costs.days < FEW_DAYS:
+        lines.append(f"{costs.days} days are too few for a firm interval: take it as rough.")
+    return lines
+
+
+def _written(result: "Evaluation") -> list[str]:
+    return [] if result.path is None else ["", f"Written to {printable(str(result.path))}"]
+
+
+def _route_lines(route: dict[str, Any], capacity: float, day_cost: float) -> list[str]:
+    heading = (
+        f"{route['stage'].capitalize()} route {route['route']}: load {quantity(route['load'])} "
+        f"of {quantity(capacity)}, length {rounded(route['length'], like=day_cost)}"
+    )
+    names = [printable(stop["site"]) for stop in route["stops"]]
+    loads = [quantity(stop["demand"]) if stop["demand"] else "-" for stop in route["stops"]]
+    name_width, load_width = max(map(len, names)), max(map(len, loads))
+    stops = [
+        f"{number:>5}  {name:<{name_width}}  {load:>{load_width}}"
+        for number, (name, load) in enumerate(zip(names, loads, strict=True), start=1)
+    ]
+    return [heading, *stops, ""]

@@ -1,0 +1,53 @@
+"""The tables that outside programs read. Routes and stops count from 1 in all of them."""
+
+import pyarrow as pa
+
+FIXED = "fixed"
+RECOURSE = "recourse"
+
+ROUTES = pa.schema([("route", pa.int32()), ("stop", pa.int32()), ("site", pa.string())])
+
+DAYS = pa.schema(
+    [
+        ("day", pa.string()),
+        ("cost", pa.float64()),
+        ("recourse_length", pa.float64()),
+        ("recourse_routes", pa.int32()),
+        ("orders", pa.int32()),
+        ("recourse_orders", pa.int32()),
+        ("demand", pa.float64()),
+    ]
+)
+
+DELIVERIES = pa.schema(
+    [
+        ("day", pa.string()),
+        ("site", pa.string()),
+        ("demand", pa.float64()),
+        ("stage", pa.string()),
+        ("route", pa.int32()),
+        ("stop", pa.int32()),
+    ]
+)
+
+LOADS = pa.schema(
+    [
+        ("stage", pa.string()),
+        ("route", pa.int32()),
+        ("stop", pa.int32()),
+        ("site", pa.string()),
+        ("demand", pa.float64()),
+    ]
+)
+
+LOADED_ROUTES = pa.schema(
+    [
+        ("stage", pa.string()),
+        ("route", pa.int32()),
+        ("length", pa.float64()),
+        ("load", pa.float64()),
+        ("stops", pa.list_(pa.struct([("site", pa.string()), ("demand", pa.float64())]))),
+    ]
+)
+
+HISTORY = pa.schema([("day", pa.string()), ("site", pa.string()), ("demand", pa.float64())])
