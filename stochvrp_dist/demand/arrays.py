@@ -10,8 +10,8 @@ from stochvrp_dist.model.problem import DEPOT
 def as_numbers(values: object, source: str) -> FloatArray:
     """A copy of the values, with NaN for any that are masked."""
     try:
-        array = np.ma.asarray(values)
-        if array.dtype.kind == "c":
+        array = np.asanyarray(values)
+        if np.iscomplexobj(array):
             raise TypeError("they are complex")
         return np.array(np.ma.filled(array.astype(np.float64), np.nan), order="C")
     except (TypeError, ValueError) as error:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.files.reading.buffers import factorised
 from stochvrp_dist.files.reading.faults import fault, quoted
 from stochvrp_dist.files.reading.table import InputTable
 from stochvrp_dist.model.arrays import Int32Array
@@ -45,8 +46,8 @@ def read_labels(table: InputTable, role: str, position: int | None = None) -> La
             column = column.cast(pa.timestamp("us", column.type.tz), safe=False)
         elif pa.types.is_binary(column.type):
             column = column.cast(pa.string())
-        encoded = column.dictionary_encode(null_encoding="encode").combine_chunks()
-        values = encoded.dictionary.to_pylist()
+        distinct, codes = factorised(column)
+        values = distinct.to_pylist()
     except (pa.ArrowException, OverflowError, ValueError):
         raise fault(
             table.name, f"the {role} column, of type {column.type}, is unreadable", "Make it text."
@@ -55,7 +56,6 @@ def read_labels(table: InputTable, role: str, position: int | None = None) -> La
         values = [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
     code_of: dict[str, int] = {}
     merged = [code_of.setdefault(clean_label(value), len(code_of)) for value in values]
-    codes = encoded.indices.to_numpy()
     if len(code_of) < len(values):
         codes = np.array(merged, np.int32)[codes]
     labels = Labels(list(code_of), codes)

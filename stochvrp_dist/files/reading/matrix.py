@@ -51,7 +51,7 @@ def _split_labels(
         # A corner that is unlike the rest of the diagonal belongs to the labels.
         has_corner = _is_numeral(columns[1][1].as_py()) and not _is_numeral(header[0])
         both = len(table) == len(columns) and (
-            has_corner or (len(table) == len(ids) + 1 and len(set(header[1:]) - set(ids)) < 2)
+            has_corner or (len(table) == len(ids) + 1 and len(set(ids) - set(header[1:])) < 2)
         )
         has_row_labels = both or len(columns) == len(ids) + 1 == len(table) + 1
         has_column_labels = both or len(table) == len(ids) + 1 == len(columns) + 1

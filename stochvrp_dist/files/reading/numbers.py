@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stochvrp_dist.files.reading.buffers import factorised, to_bools, to_floats
 from stochvrp_dist.files.reading.faults import fault, quoted
 from stochvrp_dist.files.reading.table import InputTable
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
@@ -21,10 +22,10 @@ def read_numbers(table: InputTable, positions: Sequence[int]) -> FloatArray:
     """[column, row], NaN for an empty cell. The columns settle the decimal mark together."""
     numbers = np.empty((len(positions), len(table)))
     is_text = np.array([pa.types.is_string(table.columns[p].type) for p in positions], bool)
-    for slot in np.flatnonzero(~is_text):
+    for slot in np.flatnonzero(~is_text).tolist():
         numbers[slot] = _typed(table, positions[slot])
     if is_text.any() and len(table):
-        text = _Text(table, [positions[slot] for slot in np.flatnonzero(is_text)])
+        text = _Text(table, [positions[slot] for slot in np.flatnonzero(is_text).tolist()])
         numbers[is_text] = text.numbers().reshape(-1, len(table))
     return numbers
 
@@ -39,7 +40,7 @@ def _typed(table: InputTable, position: int) -> FloatArray:
             f"column {quoted(table.header[position])} holds {column.type}, not numbers",
             "Export it as numbers.",
         )
-    return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(), np.float64)
+    return to_floats(column)
 
 
 class _Text:
@@ -55,16 +56,14 @@ class _Text:
         # Semicolons suggest a country where 1.234 is a whole number.
         if self.table.delimiter != ";":
             with suppress(pa.ArrowInvalid):
-                return np.asarray(self.cells.cast(pa.float64()).to_numpy(), np.float64)
-        encoded = self.cells.dictionary_encode(null_encoding="encode").combine_chunks()
-        self.codes = encoded.indices.to_numpy()
-        trimmed = pc.utf8_trim_whitespace(encoded.dictionary)
+                return to_floats(self.cells)
+        distinct, self.codes = factorised(self.cells)
+        trimmed = pc.utf8_trim_whitespace(distinct)
         self.distinct = pc.replace_substring(trimmed, MINUS_SIGN, "-")
         grouping = "." if self._decimal_mark() == "," else ","
         plain = pc.replace_substring_regex(self.distinct, f"[{grouping}{GROUPING}]", "")
         plain = pc.replace_substring_regex(pc.replace_substring(plain, ",", "."), "^$", "nan")
-        values = plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
-        return np.asarray(values[self.codes], np.float64)
+        return to_floats(plain)[self.codes]
 
     def _decimal_mark(self) -> str:
         blank = ~self._matches(".")
@@ -89,8 +88,7 @@ class _Text:
         return "." if point.all() else ","
 
     def _matches(self, pattern: str) -> BoolArray:
-        found = pc.match_substring_regex(self.distinct, pattern)
-        return np.asarray(pc.and_kleene(found, found.is_valid()).cast(pa.uint8())).view(np.bool_)
+        return to_bools(pc.match_substring_regex(self.distinct, pattern))
 
     def _fault(self, faulty: BoolArray, cause: str, way_out: str) -> InputError:
         cell = int(faulty[self.codes].argmax())

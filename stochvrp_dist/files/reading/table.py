@@ -4,11 +4,13 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stochvrp_dist.files.reading.buffers import to_bools, to_mask
 from stochvrp_dist.files.reading.delimited import find_grid, find_header, split_columns
 from stochvrp_dist.files.reading.faults import fault, quoted
 from stochvrp_dist.files.reading.headers import columns_for
@@ -16,7 +18,7 @@ from stochvrp_dist.files.reading.text import as_utf8, read_bytes
 from stochvrp_dist.model.arrays import BoolArray, Int64Array
 from stochvrp_dist.model.errors import InputError
 
-TableSource = str | Path | pa.Table
+TableSource: TypeAlias = str | Path | pa.Table
 
 PARQUET_MARK, ARROW_FILE_MARK, ARROW_STREAM_MARK = b"PAR1", b"ARROW1", b"\xff\xff\xff\xff"
 BINARY_MARKS = (PARQUET_MARK, ARROW_FILE_MARK, ARROW_STREAM_MARK)
@@ -63,9 +65,7 @@ class InputTable:
         return fault(self.name, f"there is no {what}; the header has {seen or 'nothing'}", way_out)
 
     def only_rows(self, keep: BoolArray) -> "InputTable":
-        # pa.array would import pandas, where that is installed.
-        bits = pa.py_buffer(np.packbits(keep, bitorder="little"))
-        mask = pa.Array.from_buffers(pa.bool_(), len(keep), [None, bits])
+        mask = to_mask(keep)
         kept = np.flatnonzero(keep) if self.kept is None else self.kept[keep]
         return replace(self, columns=[column.filter(mask) for column in self.columns], kept=kept)
 
@@ -102,14 +102,10 @@ def parse_table(
 
 
 def is_blank(column: pa.ChunkedArray) -> BoolArray:
-    if pa.types.is_string(column.type):
-        has_text = pc.binary_length(column).cast(pa.bool_())
-        filled = pc.and_not_kleene(has_text, pc.utf8_is_space(column))
-        blank = pc.invert(pc.and_kleene(pc.is_valid(column), filled))
-    else:
-        blank = pc.is_null(column, nan_is_null=True)
-    flags: BoolArray = blank.cast(pa.uint8()).to_numpy().view(np.bool_)
-    return flags
+    if not pa.types.is_string(column.type):
+        return to_bools(column.is_null(nan_is_null=True))
+    has_text = pc.binary_length(column).cast(pa.bool_())
+    return ~to_bools(pc.and_not(has_text, pc.utf8_is_space(column)))
 
 
 def _read_binary(data: bytes, name: str) -> pa.Table:

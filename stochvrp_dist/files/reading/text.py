@@ -1,6 +1,7 @@
 """From a path to UTF-8 text, however the file was saved."""
 
 import codecs
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -21,7 +22,7 @@ ARCHIVE_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 SAVE_AS_UTF8 = 'Save it again as UTF-8 text ("CSV UTF-8" in a spreadsheet).'
 
 
-def read_bytes(path: str | Path) -> bytes:
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
         return Path(path).expanduser().read_bytes()
     except (OSError, ValueError, RuntimeError) as error:

@@ -1,0 +1,19 @@
+import numpy as np
+import pytest
+
+from stochvrp_dist.model.problem import Sites
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="input.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def sites():
+    return Sites(("depot", "007", "7", "Café"), np.zeros((4, 4)), demand=np.array([0.0, 2, 4, 6]))

@@ -1,0 +1,61 @@
+"""A damaged file gives a result or an InputError, and nothing else."""
+
+import io
+import random
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from stochvrp_dist.files.reading.history import read_history
+from stochvrp_dist.files.reading.models import read_demand_model
+from stochvrp_dist.files.reading.routes import read_routes
+from stochvrp_dist.files.reading.sites import read_sites
+from stochvrp_dist.model.errors import InputError
+
+TRIALS = 200
+DEBRIS = [b"", b"\xff", b"\0", b"1e999", b"nan", *(bytes([byte]) for byte in b'\n\r\t ",;.-09:[=')]
+
+
+def parquet():
+    file = io.BytesIO()
+    pq.write_table(pa.table({"day": [1, 2], "site": ["7", "007"], "demand": [1.5, 2]}), file)
+    return file.getvalue()
+
+
+READERS = {
+    "sites": lambda path, sites: read_sites(path).distance,
+    "matrix": lambda path, sites: read_sites(np.eye(2), matrix=path).distance,
+    "history": lambda path, sites: read_history(path, sites, 10).orders,
+    "routes": lambda path, sites: np.array(read_routes(path, sites).length(sites.distance)),
+    "model": lambda path, sites: read_demand_model(path, sites, 10).days(2, 0, 0).demand(0, 2),
+}
+SAMPLES = [
+    ("sites", b'id,lat,lon,demand\nD,1.5,2,0\n"A, B",3,4,5\n'),
+    ("sites", b"DIMENSION:2\nEDGE_WEIGHT_TYPE:GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nEOF"),
+    ("matrix", b",0,1\n0,0,2.5\n1,3,0\n"),
+    ("matrix", b"0 2\n3 0\n"),
+    ("history", b"day;site;demand\n2024-03-05;7;1,5\n2024-03-06;007;2\n"),
+    ("history", parquet()),
+    ("routes", b"route,stop,site\n0,0,7\n0,1,007\n"),
+    ("model", b'p=0.5\n[groups.a]\nsites=["7"]\ncv=1\n[patterns.b]\ngroups={a=2}\n'),
+]
+
+
+@pytest.mark.filterwarnings("ignore::stochvrp_dist.model.errors.InputWarning")
+@pytest.mark.parametrize("number", range(len(SAMPLES)))
+def test_damage_never_ends_in_a_traceback(write, sites, number):
+    reader, sample = SAMPLES[number]
+    rng = random.Random(number)
+    for _ in range(TRIALS):
+        data = bytearray(sample)
+        for _ in range(rng.randint(1, 3)):
+            start = rng.randint(0, len(data))
+            data[start : start + rng.choice([0, 1, 1, 1, 4, 30])] = rng.choice(DEBRIS)
+        try:
+            values = READERS[reader](write(bytes(data)), sites)
+        except InputError as error:
+            assert "input.csv" in str(error)
+        else:
+            assert np.isfinite(values).all() and (values >= 0).all()

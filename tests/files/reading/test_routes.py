@@ -1,0 +1,30 @@
+import pytest
+
+from stochvrp_dist.files.reading.routes import read_routes
+from stochvrp_dist.model.errors import InputError
+
+HEADER = "route,stop,site\n"
+
+
+def test_routes_are_ordered_may_overlap_and_lose_the_depot(write, sites):
+    rows = "van 10,1,7\nvan 9,10,7\nvan 9,2,007\nvan 9,0,depot\nvan 9,11,depot\n"
+    assert read_routes(write(HEADER + rows), sites).routes == ((1, 2), (2,))
+
+
+def test_a_header_alone_is_a_plan_of_no_routes(write, sites):
+    assert read_routes(write(HEADER), sites).routes == ()
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("0,0,8\n", 'row 2: site "8" is not among the sites'),
+        ("0,,7\n", "row 2: the stop has no number"),
+        ("0,0,7\n0,0,007\n", 'row 3: route "0" already has a stop 0, in row 2'),
+        ("0,0,7\n0,1,7\n", 'row 3: route "0" already visits site "7"'),
+        ("0,0,7\n0,1,depot\n0,2,007\n", "row 3: .* returns to the depot"),
+    ],
+)
+def test_faults_name_their_cause(write, sites, rows, message):
+    with pytest.raises(InputError, match=message):
+        read_routes(write(HEADER + rows), sites)
