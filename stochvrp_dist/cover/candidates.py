@@ -4,6 +4,7 @@ import heapq
 import math
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.cover.oracle import FIRST_STAGE, sets_table
@@ -52,7 +53,7 @@ class Candidates:
             while heap and heap[0].priced_at != step and len(stale) < PRICED_PER_CALL:
                 stale.append(heapq.heappop(heap))
             replies = self._shards.ask("price", _as_table(stale))
-            gains = sum(reply["gain"].to_numpy() for reply in replies)
+            gains = np.sum([reply["gain"].to_numpy() for reply in replies], axis=0)
             for candidate, gain in zip(stale, gains, strict=True):
                 if gain > 0:
                     key = -int(gain) / max(candidate.length, 1)

@@ -1,7 +1,6 @@
 """A worker's share of the ground set: a range of days and their uncovered orders."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -10,9 +9,7 @@ from stochvrp_dist.cover.knapsack import cover_with_route, price_routes
 from stochvrp_dist.cover.oracle import FIRST_STAGE, Oracle, flat_stops, sets_table
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.network import Network, scale_loads
-from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.network import Network, length_of, scale_loads
 
 DAYS_PER_READ = 1024
 
@@ -38,10 +35,6 @@ class GroundSet:
 
 def part_of(count: int, index: int, parts: int) -> range:
     return range(count * index // parts, count * (index + 1) // parts)
-
-
-def length_of(network: Network, route: Route) -> int:
-    return sum(network.outbound.item(arc) for arc in pairwise((DEPOT, *route, DEPOT)))
 
 
 class CoverShard:

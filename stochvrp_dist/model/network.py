@@ -1,11 +1,13 @@
 """The one boundary between the user's numbers and the integers that kernels work in."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT, RoutingProblem
 
 LONGEST_ARC = 2**24
@@ -56,6 +58,10 @@ def network_of(arcs: Int32Array, capacity: int, max_length: int, factor: float) 
     for array in (outbound, inbound, neighbours):
         array.setflags(write=False)
     return Network(outbound, inbound, neighbours, int(capacity), int(max_length), float(factor))
+
+
+def length_of(network: Network, route: Route) -> int:
+    return sum(network.outbound.item(arc) for arc in pairwise((DEPOT, *route, DEPOT)))
 
 
 def _scale_capacity(capacity: float) -> int:

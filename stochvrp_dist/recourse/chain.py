@@ -4,32 +4,44 @@ The order enters a full route and pushes another order on to that order's other 
 push a third. The chain ends in spare room, at no cost, or in the cheapest recourse insertion.
 """
 
+from typing import NamedTuple
+
 from stochvrp_dist.model.chance import below, uniform
 from stochvrp_dist.model.kernel import inlined, subroutine
 from stochvrp_dist.model.network import UNLIMITED, Network
+from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.day import NOWHERE, Day, put_on_route, put_on_trip, take_off
 from stochvrp_dist.recourse.insertion import cheapest_insertion, empty_trip
 from stochvrp_dist.recourse.visits import Visits
 from stochvrp_dist.recourse.workspace import MAX_CHAIN, Workspace
 
 
+class Effort(NamedTuple):
+    """How hard to try for one order."""
+
+    reach: int  # about how many other orders to consider pushing out
+    squeezes: int  # how often to clear room on the route that came closest, and try again
+    noise: float  # the chance of overlooking an order as the one to go to recourse
+
+
 @subroutine
 def place(
-    network: Network, visits: Visits, day: Day, work: Workspace, site: int, reach: int, noise: float
+    network: Network, visits: Visits, day: Day, work: Workspace, site: int, effort: Effort
 ) -> None:
-    """Place an order that is on no vehicle, looking at about `reach` others to push out.
-
-    `noise` is the chance of overlooking each of them as the one to go to recourse.
-    """
-    work.search[0] += 1
-    _add_link(work, 0, site, NOWHERE, NOWHERE, 0)
-    last, route, links = _find_room(network, visits, day, work, reach)
-    if route != NOWHERE:
-        put_on_route(day, work.journal, _shift(network, day, work, last), route)
-        return
+    """Place an order that is on no vehicle."""
+    links = 1
+    for attempt in range(effort.squeezes + 1):
+        _plant(work, site)
+        last, route, links = _find_room(network, visits, day, work, 0, 1, effort.reach)
+        if last != NOWHERE:
+            put_on_route(day, work.journal, _shift(network, day, work, last), route)
+            return
+        if attempt == effort.squeezes or route == NOWHERE:
+            break
+        _squeeze(network, visits, day, work, route, effort.reach)
     best, best_link, best_trip, best_previous = UNLIMITED, 0, NOWHERE, 0
     for link in range(links):
-        if link > 0 and noise > 0 and uniform(work.dice) < noise:
+        if link > 0 and effort.noise > 0 and uniform(work.dice) < effort.noise:
             continue
         detour, trip, previous = cheapest_insertion(network, day, work.links[link].site)
         if detour < best:
@@ -47,11 +59,35 @@ def send_to_recourse(network: Network, day: Day, work: Workspace, site: int) -> 
 
 
 @inlined
+def _plant(work: Workspace, site: int) -> None:
+    work.search[0] += 1
+    _add_link(work, 0, site, NOWHERE, NOWHERE, 0)
+
+
+@inlined
+def _squeeze(
+    network: Network, visits: Visits, day: Day, work: Workspace, route: int, reach: int
+) -> None:
+    """Free some room on the route at no cost: overfill it, and let a chain relieve it."""
+    overfill = network.capacity + 1 - day.load[route]
+    day.load[route] += overfill
+    _plant(work, DEPOT)
+    size = _push_out(visits, day, work, 0, route, 1, 1)
+    last, target, _ = _find_room(network, visits, day, work, 1, size, reach + size)
+    day.load[route] -= overfill
+    if last != NOWHERE:
+        put_on_route(day, work.journal, _shift(network, day, work, last), target)
+
+
+@subroutine
 def _find_room(
-    network: Network, visits: Visits, day: Day, work: Workspace, reach: int
+    network: Network, visits: Visits, day: Day, work: Workspace, head: int, size: int, reach: int
 ) -> tuple[int, int, int]:
-    """Grow the tree from link 0: the link that fits, its route (or NOWHERE), the tree's size."""
-    head, size = 0, 1
+    """Grow the tree from link `head` on: the link that fits, its route, and the tree's size.
+
+    If none fits, the link is NOWHERE and the route is one that came close.
+    """
+    closest, least_miss = NOWHERE, float(UNLIMITED)
     while head < size:
         link = work.links[head]
         choices = visits.route_count[link.site]
@@ -63,10 +99,13 @@ def _find_room(
             shortfall = _shortfall(network, day, work, head, route)
             if shortfall <= 0:
                 return head, route, size
+            miss = shortfall * (1 + link.depth) * uniform(work.dice)
+            if miss < least_miss:
+                closest, least_miss = route, miss
             if size < reach and link.depth < MAX_CHAIN:
                 size = _push_out(visits, day, work, head, route, shortfall, size)
         head += 1
-    return 0, NOWHERE, size
+    return NOWHERE, closest, size
 
 
 @inlined
@@ -115,12 +154,12 @@ def _shift(network: Network, day: Day, work: Workspace, last: int) -> int:
     """Move each order of the chain up to `last` into the next one's place; return the last site."""
     link = work.links[last]
     while link.parent != NOWHERE:
-        parent = work.links[link.parent]
         take_off(network, day, work.journal, link.site)
-        link = parent
+        link = work.links[link.parent]
     link = work.links[last]
     while link.parent != NOWHERE:
         parent = work.links[link.parent]
-        put_on_route(day, work.journal, parent.site, link.route)
+        if parent.site != DEPOT:
+            put_on_route(day, work.journal, parent.site, link.route)
         link = parent
     return int(work.links[last].site)

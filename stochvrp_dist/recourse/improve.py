@@ -5,7 +5,7 @@ from stochvrp_dist.model.chance import below, shuffle, tolerance, uniform
 from stochvrp_dist.model.kernel import inlined, kernel, subroutine
 from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.problem import DEPOT
-from stochvrp_dist.recourse.chain import place, send_to_recourse
+from stochvrp_dist.recourse.chain import Effort, place, send_to_recourse
 from stochvrp_dist.recourse.day import (
     NOWHERE,
     Day,
@@ -17,16 +17,17 @@ from stochvrp_dist.recourse.day import (
 )
 from stochvrp_dist.recourse.ruin import any_recourse_order, lift_strings, loosen_routes
 from stochvrp_dist.recourse.visits import Visits
-from stochvrp_dist.recourse.workspace import MAX_LIFTED, STEPS_PER_ORDER, Workspace
+from stochvrp_dist.recourse.workspace import MAX_LIFTED, MAX_SQUEEZES, STEPS_PER_ORDER, Workspace
 
 FULL_REACH = 400
-STEPS_PER_DAY = 60
-STEPS_PER_RECOURSE_ORDER = 40
-HOT, COLD = 0.3, 0.01  # in mean arcs of the day's trips
-LOOSEN_CHANCE = 0.5
+STEPS_PER_DAY = 200
+STEPS_PER_RECOURSE_ORDER = 100
+MOST_STEPS = 16_000
+HOT, COLD = 0.3, 0.03  # in mean arcs of the day's trips
+LOOSEN_CHANCE = 0.8
 DIVERT_CHANCE = 0.2
 NOISE = 0.3
-REACH = 3
+SQUEEZE_CHANCE = 0.4
 
 
 @kernel
@@ -40,7 +41,7 @@ def answer_days(
         day = day_of(days, index)
         load_day(network, visits, day, work, demand[index])
         steps = STEPS_PER_DAY + STEPS_PER_RECOURSE_ORDER * day.totals[0].orders
-        improve_day(network, visits, day, work, int(effort * steps), HOT)
+        improve_day(network, visits, day, work, int(effort * min(steps, MOST_STEPS)), HOT)
     work.dice[0] = seed
 
 
@@ -65,7 +66,7 @@ def load_day(
     _sort_lifted(network, day, work, waiting, True)
     for index in range(waiting):
         work.journal.size[0] = 0
-        place(network, visits, day, work, work.lifted[index], FULL_REACH, 0.0)
+        place(network, visits, day, work, work.lifted[index], Effort(FULL_REACH, MAX_SQUEEZES, 0.0))
     work.journal.size[0] = 0
 
 
@@ -90,8 +91,6 @@ def improve_day(
             best, journal.size[0] = totals.length, start
             if totals.orders == 0:
                 break
-        elif totals.orders == 0:
-            break
         temperature *= cooling
     undo(network, day, journal, start)
 
@@ -109,10 +108,11 @@ def rework(
     shuffle(work.dice, work.lifted, count)
     if uniform(work.dice) < 0.6:
         _sort_lifted(network, day, work, count, uniform(work.dice) < 0.7)
-    reach = int(FULL_REACH * uniform(work.dice) ** REACH) + 2
+    reach = int(FULL_REACH * uniform(work.dice) ** 2) + 2
     noise = NOISE * uniform(work.dice) if uniform(work.dice) < 0.5 else 0.0
+    effort = Effort(reach, 2 if uniform(work.dice) < SQUEEZE_CHANCE else 0, noise)
     for index in range(count):
-        place(network, visits, day, work, work.lifted[index], reach, noise)
+        place(network, visits, day, work, work.lifted[index], effort)
         if day.totals[0].length > limit:
             return False
     return trips_keep_limit(network, day)

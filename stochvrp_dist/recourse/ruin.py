@@ -10,7 +10,9 @@ from stochvrp_dist.recourse.workspace import MAX_LIFTED, Workspace
 
 LONGEST_STRING = 10
 MOST_STRINGS = 3
-WHOLE_TRIP_CHANCE = 0.1
+WHOLE_TRIP_CHANCE = 0.03
+LONGEST_WALK = 5  # routes
+MOST_LOOSENED = 6  # tries on each
 
 
 @inlined
@@ -52,11 +54,11 @@ def loosen_routes(
     A chain trades one order for one. This lets several small orders make way for a large one.
     """
     site = centre
-    for _ in range(1 + below(work.dice, 3)):
+    for _ in range(1 + below(work.dice, LONGEST_WALK)):
         if visits.route_count[site] == 0:
             break
         route = visits.routes[site, below(work.dice, visits.route_count[site])]
-        for _ in range(2 + below(work.dice, 5)):
+        for _ in range(2 + below(work.dice, MOST_LOOSENED)):
             other = visits.stops[route, below(work.dice, visits.stop_count[route])]
             if visits.route_count[other] > 1:
                 site = other

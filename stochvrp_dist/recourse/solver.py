@@ -10,6 +10,7 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import DEPOT, RoutingProblem
 from stochvrp_dist.recourse.day import NOWHERE, Day, day_of, new_days
 from stochvrp_dist.recourse.improve import answer_days
+from stochvrp_dist.recourse.polish import polish_large_days
 from stochvrp_dist.recourse.visits import Visits, visits_of
 from stochvrp_dist.recourse.workspace import new_workspace
 
@@ -56,6 +57,8 @@ def solve_days(network: Network, visits: Visits, loads: Int32Array, effort: floa
         batch = slice(start, start + step)
         part = Day(*(array[batch] for array in days))
         answer_days(network, visits, loads[batch], part, work, float(effort))
+    if effort >= 1:
+        polish_large_days(network, days)
     return days
 
 

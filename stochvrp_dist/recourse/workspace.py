@@ -10,7 +10,8 @@ from stochvrp_dist.recourse.day import Journal, new_journal
 
 MAX_CHAIN = 12  # ejections in a row
 MAX_LIFTED = 64  # orders taken off in one ruin
-STEPS_PER_ORDER = 2 * MAX_CHAIN + 2  # in the journal, to take it off and place it again
+MAX_SQUEEZES = 3
+STEPS_PER_ORDER = (MAX_SQUEEZES + 1) * (2 * MAX_CHAIN + 2)  # in the journal, to place one order
 
 LINK = np.dtype(
     [
