@@ -29,7 +29,7 @@ def build_model(
     name: str, settings: dict[str, Any], sites: Sites, capacity: float
 ) -> StatisticalModel:
     top = Section(name, settings)
-    if settings.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+    if top.number("version", FORMAT_VERSION) != FORMAT_VERSION:
         raise top.fault(
             f"version is {settings['version']!r}, but only version {FORMAT_VERSION} is known",
             f"Upgrade stochvrp, or write the file in the format of version {FORMAT_VERSION}.",
@@ -66,7 +66,7 @@ def _site_laws(top: Section, sites: Sites) -> list[SiteLaw]:
 
 def _law(section: Section, inherited: SiteLaw) -> SiteLaw:
     law = SiteLaw(
-        section.values.get("distribution", inherited.distribution),
+        str(section.values.get("distribution", inherited.distribution)).lower(),
         section.number("demand", inherited.demand),
         section.number("cv", inherited.cv, LARGEST_CV),
         section.number("p", inherited.p, 1),

@@ -1,6 +1,7 @@
 """Columns of ids and other labels. They stay text, so 007 is not 7."""
 
 import difflib
+import re
 import unicodedata
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.problem import Sites
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")) | {0xA0: " "}
+# What spreadsheets and data frames write for a gap. A site may truly be called NA.
+PLACEHOLDER = re.compile(r"nan|nat|n/a|null|none|-?inf(inity)?|#n/a|#[\w/]+[!?]", re.IGNORECASE)
 
 
 class Labels(NamedTuple):
@@ -52,6 +55,8 @@ def read_labels(table: InputTable, role: str, position: int | None = None) -> La
         raise fault(
             table.name, f"the {role} column, of type {column.type}, is unreadable", "Make it text."
         ) from None
+    if role in ("day", "route"):  # no list of known names would catch a stray spelling
+        values = [_own_name(value) if isinstance(value, str) else value for value in values]
     if role != "day":  # a data frame turns whole ids into floats at the first gap
         values = [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
     code_of: dict[str, int] = {}
@@ -66,6 +71,12 @@ def read_labels(table: InputTable, role: str, position: int | None = None) -> La
             "Fill it in, or remove the row.",
         )
     return labels
+
+
+def _own_name(text: str) -> str:
+    if PLACEHOLDER.fullmatch(text.strip()):
+        return ""
+    return re.sub(r"\d", lambda digit: str(int(digit[0])), text)  # digits of any script
 
 
 def read_site_indices(table: InputTable, sites: Sites) -> Int32Array:

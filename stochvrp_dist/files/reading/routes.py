@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from stochvrp_dist.files.reading.day_order import natural_key
-from stochvrp_dist.files.reading.faults import fault, quoted
-from stochvrp_dist.files.reading.labels import read_labels, read_site_indices
+from stochvrp_dist.files.reading.faults import fault, quoted, warn
+from stochvrp_dist.files.reading.labels import Labels, read_labels, read_site_indices
 from stochvrp_dist.files.reading.numbers import read_numbers
 from stochvrp_dist.files.reading.table import InputTable, TableSource, read_table
 from stochvrp_dist.model.plan import Plan
@@ -18,8 +18,10 @@ def read_routes(source: TableSource, sites: Sites) -> Plan:
     table = read_table(source, "routes", ("route", "stop", "site"), sites.ids)
     site = read_site_indices(table, sites).tolist()
     stop = read_numbers(table, [table.position("stop")])[0]
+    names = read_labels(table, "route")
+    _warn_of_stray_name(table, names)
     rows_of: dict[str, dict[float, int]] = defaultdict(dict)
-    for row, route in enumerate(read_labels(table, "route").per_row()):
+    for row, route in enumerate(names.per_row()):
         if not np.isfinite(stop[row]):
             raise fault(table.place(row), "the stop has no number", "Number it in driving order.")
         earlier = rows_of[route].setdefault(stop[row], row)
@@ -34,6 +36,14 @@ def read_routes(source: TableSource, sites: Sites) -> Plan:
         _route(table, route, [(row, site[row]) for _, row in sorted(rows_of[route].items())], sites)
         for route in sorted(rows_of, key=natural_key)
     )
+
+
+def _warn_of_stray_name(table: InputTable, names: Labels) -> None:
+    """A slip in a route's number would split the route in two."""
+    worded = [name for name in names.distinct if not name.isdigit()]
+    if 0 < len(worded) < len(names.distinct) / 2:
+        place = table.place(names.first_row(worded[0]))
+        warn(place, f"{quoted(worded[0])} is not a number, and counts as a route of its own.")
 
 
 def _route(table: InputTable, name: str, visits: list[tuple[int, int]], sites: Sites) -> list[int]:

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,9 +16,11 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 CODE_PAGES = (
-    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 850, 932)),
-    "mac_roman",
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman"),
+    *("cp932", "cp936", "cp949", "cp950"),
 )
+# Whole words of another script, or UTF-8 letters among the other bytes.
+NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]")
 ARCHIVE_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 SAVE_AS_UTF8 = 'Save it again as UTF-8 text ("CSV UTF-8" in a spreadsheet).'
 
@@ -78,13 +81,17 @@ def _from_narrow_encoding(data: bytes, name: str, known_words: Sequence[str]) ->
         page: sum(word.encode(page, "replace") in data for word in telling) for page in CODE_PAGES
     }
     page = max(CODE_PAGES, key=matches.__getitem__)
-    converted = _transcoded(data, page, name)
-    if not matches[page]:
-        row = data.count(b"\n", 0, position)
-        line = converted.split(b"\n", row + 1)[row].decode().strip()
-        warn(
-            f"{name}, row {row + 1}",
-            f"not UTF-8, so read as Windows-1252: {quoted(line)}. "
-            "If the letters look wrong, save the file as UTF-8.",
-        )
+    if matches[page]:
+        return _transcoded(data, page, name)
+    row = data.count(b"\n", 0, position)
+    place = f"{name}, row {row + 1}"
+    line = quoted(data.split(b"\n", row + 1)[row].decode("cp1252", "replace").strip())
+    if NOT_WESTERN.search(data):
+        raise fault(place, f"{line} is in an unknown encoding, or a mix of two", SAVE_AS_UTF8)
+    converted = _transcoded(data, "cp1252", name)
+    warn(
+        place,
+        f"not UTF-8, so read as Windows-1252: {line}. "
+        "If the letters look wrong, save the file as UTF-8.",
+    )
     return converted

@@ -18,6 +18,7 @@ DISTANCE = [[0, 1.5, 20], [3, 0, 4], [5, 6, 0]]
         "  0  1.5 20\n  3  0    4\n  5  6    0\n",
         ",3,1,2\n2,4,3,0\n1,20,0,1.5\n3,0,5,6\n",
         "from,1,2,3,\n1,0,1.5,20,\n\n2,3,0,4,\n3,5,6,0,\n",
+        "3,2,from,1,note\n20,1.5,1,0,yard\n4,0,2,3,\n0,6,3,5,\n",
         "2,1,3\n0,3,4\n1.5,0,20\n6,5,0\n",
         "1,0,1.5,20\n2,3,0,4\n3,5,6,0\n",
     ],
@@ -55,6 +56,13 @@ def test_the_matrix_follows_the_depot_to_the_front(matrix):
 def test_faults_name_their_cause(write, content, message):
     with pytest.raises(InputError, match=message):
         read_sites(SITES, matrix=write(content))
+
+
+def test_labels_may_differ_in_case(write):
+    sites = read_sites(
+        pa.table({"id": ["Hub", "Shop"]}), matrix=write(",SHOP,HUB\nhub,1,0\nshop,0,2")
+    )
+    assert sites.distance.tolist() == [[0, 1], [2, 0]]
 
 
 def test_the_diagonal_is_zeroed_in_a_copy():
