@@ -72,7 +72,7 @@ def test_a_guessed_code_page_is_reported(write):
     [
         (" \n", "input.csv: the file is empty"),
         (b"PK\x03\x04", "workbook"),
-        ("site,demand\nПлощадь,1\n".encode("cp1251"), "row 2: .* unknown encoding"),
+        ("site,demand\nПляж,1\n".encode("cp1251"), "row 2: .* unknown encoding"),
         (b"site,demand\nZ\xc3\xbcrich,1\nK\xf6ln,1\n", "row 3: .* a mix of two"),
         (b"PAR1 cut", "damaged"),
         ("site,weight\n7,1\n", 'no column "demand"; the header has "site", "weight"'),
