@@ -5,6 +5,7 @@ import json
 import click
 
 import stochvrp_dist
+from stochvrp_dist.api.startup import quick_start
 from stochvrp_dist.cli import options
 from stochvrp_dist.display.records import loading_record
 from stochvrp_dist.display.summaries import describe_loading
@@ -16,6 +17,7 @@ from stochvrp_dist.display.summaries import describe_loading
 @click.option("--out", metavar="FILE", help="Also write a row per order, as .csv or .parquet.")
 @options.overwrite
 @options.as_json
+@quick_start()
 def dispatch(run: str, orders: str, out: str | None, overwrite: bool, as_json: bool) -> None:
     """Load one day's ORDERS on the fixed routes of RUN, and route the rest as recourse.
 
