@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from stochvrp_dist.engine.pool import open_workers
 
 from stochvrp_dist.cover.fast_oracle import FastOracle
 from stochvrp_dist.cover.greedy import greedy_cover
 from stochvrp_dist.cover.shard import GroundSet
 from stochvrp_dist.demand.history import History
+from stochvrp_dist.engine.pool import open_workers
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.network import build_network, length_scale
 from stochvrp_dist.model.progress import Progress

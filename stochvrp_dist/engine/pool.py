@@ -1,0 +1,36 @@
+"""Opening a pool of workers. Ray is imported only if the pool needs it."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from stochvrp_dist.engine.in_process import InProcessWorkers
+from stochvrp_dist.engine.workers import Workers
+
+CGROUP_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+
+
+@contextmanager
+def open_workers(count: int | None, address: str | None) -> Iterator[Workers]:
+    """By default one worker per core: of this machine, or of the cluster at the address."""
+    if address is None:
+        count = count or usable_cores()
+        if count == 1:
+            yield InProcessWorkers()
+            return
+    from stochvrp_dist.engine.on_ray import RayWorkers
+
+    with closing(RayWorkers(count, address)) as workers:
+        yield workers
+
+
+def usable_cores() -> int:
+    """The cores this process may run on, or its container's quota if that is smaller."""
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, CGROUP_QUOTA.read_text().split())
+        cores = min(cores, math.ceil(quota / period))
+    return cores

@@ -1,0 +1,60 @@
+"""A Ray of our own that listens on loopback, contacts nothing else and leaves nothing behind.
+
+It is started by a keeper process (`keeper.py`) in a session of its own. So it has its own HOME,
+Ctrl-C does not reach it, and it ends when our end of a pipe closes, however this process dies.
+"""
+
+import os
+import secrets
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+# Ray reads these when it is imported.
+QUIET_SETTINGS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+LOOPBACK_SETTINGS = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_AUTH_MODE": "token"}
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Ray's socket paths lie below the temporary folder, and may not be longer than 107 bytes.
+LONGEST_TEMPORARY_PATH = 20
+
+
+class PrivateRay:
+    """Starts at once, in the background. Create it before Ray is imported."""
+
+    def __init__(self, workers: int) -> None:
+        os.environ.update(QUIET_SETTINGS | LOOPBACK_SETTINGS)
+        # Ray keeps the first token that a process sees, so later pools use the same one.
+        os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex(32))
+        usual = tempfile.gettempdir()
+        parent = usual if len(usual) <= LONGEST_TEMPORARY_PATH else "/tmp"
+        self.folder = Path(tempfile.mkdtemp(prefix="svrp", dir=parent))
+        # Without this file in HOME, Ray asks the cloud metadata addresses where it is running.
+        (self.folder / "ray_bootstrap_config.yaml").write_text("{}")
+        environment = os.environ | ONE_THREAD | {"HOME": str(self.folder)}
+        environment["PYTHONPATH"] = os.pathsep.join(str(Path(p).absolute()) for p in sys.path)
+        environment.pop("RAY_ADDRESS", None)
+        with (self.folder / "keeper.log").open("wb") as log:
+            self.keeper = subprocess.Popen(
+                [sys.executable, "-P", str(Path(__file__).with_name("keeper.py")), str(workers)],
+                env=environment,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    def address(self) -> str:
+        """Waits until Ray is up."""
+        assert self.keeper.stdout is not None
+        address: str = self.keeper.stdout.readline().decode().strip()
+        if not address:
+            log = (self.folder / "keeper.log").read_text(errors="replace").strip()
+            cause = log.splitlines()[-1] if log else "no cause given"
+            raise OSError(f"Ray did not start ({cause}).\nPass --workers 1 to work without it.")
+        return address
+
+    def stop(self) -> None:
+        assert self.keeper.stdin is not None
+        self.keeper.stdin.close()
+        self.keeper.wait()
