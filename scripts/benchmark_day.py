@@ -23,6 +23,7 @@ TOLERANCE = 1.003
 EFFORTS = (0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 2, 4)
 LONGEST_ARC = 10_000
 CAPACITY = 10_000
+PROHIBITIVE = 10**10  # above any penalty that PyVRP puts on excess load
 
 Curve = list[tuple[float, float]]  # seconds a day, and the mean cost reached by then
 
@@ -33,7 +34,8 @@ def pyvrp_day(problem: RoutingProblem, plan: Plan, orders: FloatArray) -> pyvrp.
     arcs = np.rint(distance[np.ix_(nodes, nodes)] * LONGEST_ARC / distance.max()).astype(np.int64)
     matrices = [arcs]
     for route in plan.routes:
-        free = np.tile(~np.isin(nodes, (0, *route)) * 10 * LONGEST_ARC, (len(nodes), 1))
+        is_foreign = ~np.isin(nodes, (0, *route))
+        free = (is_foreign | is_foreign[:, np.newaxis]) * PROHIBITIVE
         np.fill_diagonal(free, 0)
         matrices.append(free)
     unit = max(1, CAPACITY // int(problem.capacity))  # the cases' orders are whole numbers
