@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from stochvrp_dist.api.planning import plan
     from stochvrp_dist.api.problem import Problem
     from stochvrp_dist.api.results import Evaluation, Run, load_run
+    from stochvrp_dist.api.saving import Saving
     from stochvrp_dist.model.errors import InputError, InputWarning
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "LoadingList",
     "Problem",
     "Run",
+    "Saving",
     "dispatch",
     "evaluate",
     "load_run",
@@ -38,6 +40,7 @@ _MODULE_OF = {
     "LoadingList": "api.dispatching",
     "Problem": "api.problem",
     "Run": "api.results",
+    "Saving": "api.saving",
     "dispatch": "api.dispatching",
     "evaluate": "api.evaluating",
     "load_run": "api.results",

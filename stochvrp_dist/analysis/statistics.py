@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from scipy.special import stdtrit
-
 from stochvrp_dist.model.arrays import FloatArray
 
 CONFIDENCE = 0.95
@@ -40,6 +38,8 @@ class Moments:
         deviation = self.standard_deviation
         if deviation is None:
             return None
+        from scipy.special import stdtrit  # slow to load, and `dispatch` never needs it
+
         quantile = float(stdtrit(self.count - 1, (1 + CONFIDENCE) / 2))
         half_width = quantile * deviation / math.sqrt(self.count)
         return self.mean - half_width, self.mean + half_width

@@ -43,10 +43,11 @@ def dispatch(
     demand = read_orders(orders, sites, problem.capacity)
     day = demand[np.newaxis]
     answers = DaySolver(problem).answer(plan, day)
+    recourse = answers.recourse_length + problem.route_cost * answers.recourse_routes
     loading = LoadingList(
         cost=float(answers.cost[0]),
-        fixed_cost=plan.length(sites.distance),
-        recourse_cost=problem.recourse_factor * float(answers.recourse_length[0]),
+        fixed_cost=plan.cost(problem),
+        recourse_cost=problem.recourse_factor * float(recourse[0]),
         routes=loaded_routes_table(plan, demand, answers, sites),
         deliveries=deliveries_table([""], day, answers, sites).select(schemas.LOADS.names),
     )

@@ -1,6 +1,7 @@
 """`evaluate`: what a run's routes, or someone else's, cost on further days."""
 
 import time
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import asdict
@@ -17,6 +18,7 @@ from stochvrp_dist.files.fingerprints import fingerprints
 from stochvrp_dist.files.manifest import EVALUATION, write_manifest
 from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.methods.evaluation import PricedDays, price_days
+from stochvrp_dist.model.errors import InputWarning
 from stochvrp_dist.model.progress import Progress
 
 
@@ -60,6 +62,9 @@ def evaluate(
     seed = run._seed if seed is None else whole_number("--seed", seed, least=0)
     problem = run._routing
     plan = run._plan if routes is None else read_routes(routes, problem.sites)
+    if fault := plan.broken_limit(problem):
+        message = f"--routes: {fault}.\nThey are priced as they are."
+        warnings.warn(message, InputWarning, stacklevel=2)
     chosen, origin = choose_days(run, days=days, demand=demand, scenarios=scenarios, seed=seed)
     settings = {"scenarios": scenarios, "seed": seed, "workers": workers, "deliveries": deliveries}
     inputs: dict[str, Any] = {

@@ -1,17 +1,17 @@
 """`plan`: from a problem and its demand to a run."""
 
 import time
-from dataclasses import asdict
 from typing import Any
 
 from stochvrp_dist.api.clock import start_time
 from stochvrp_dist.api.inputs import DemandSource, Source, optional_count, whole_number
 from stochvrp_dist.api.problem import Problem
-from stochvrp_dist.api.recording import record_priced_plan
+from stochvrp_dist.api.recording import record_outcome
 from stochvrp_dist.api.results import Run
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.models import StorableModel
 from stochvrp_dist.display.progress import showing_progress
+from stochvrp_dist.engine.memory import Memory
 from stochvrp_dist.engine.pool import open_workers
 from stochvrp_dist.files import run_folder
 from stochvrp_dist.files.destination import Destination, PathLike
@@ -20,11 +20,11 @@ from stochvrp_dist.files.folder import Folder
 from stochvrp_dist.files.manifest import RUN, write_manifest
 from stochvrp_dist.files.reading.history import read_history
 from stochvrp_dist.files.reading.models import read_demand_model
-from stochvrp_dist.files.tables import days_table, deliveries_table
-from stochvrp_dist.methods.evaluation import PricedDays
+from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.methods.planning import make_plan
-from stochvrp_dist.methods.request import Outcome, PlanRequest
+from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 
 
@@ -37,6 +37,7 @@ def plan(
     scenarios: int | None = None,
     method: str = "default",
     oracle: str = "fast",
+    start: Source | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -53,7 +54,8 @@ def plan(
             function of a numpy Generator and a count that returns days × sites.
         out: The run folder to write. Without it, the run is kept in memory.
         scenarios: How many days to plan on.
-        time_limit: Seconds for the whole call.
+        start: The routes driven today, as a table of `route, stop, site`, to improve on.
+        time_limit: Seconds for the whole call. By default, chosen from the number of sites.
         iterations: An amount of work in place of the clock, so that the result repeats.
         workers: By default one per core. With 1, Ray is not started.
         address: A Ray cluster to use in place of a private local one.
@@ -78,19 +80,20 @@ def plan(
     }
     routing = problem._routing
     source = _read_demand(routing, history, demand)
-    request = PlanRequest(problem=routing, demand=source, started=started, **settings)
+    driven = None if start is None else _read_start(start, routing)
+    request = PlanRequest(problem=routing, demand=source, started=started, start=driven, **settings)
 
     with destination.writing() as folder, showing_progress(progress) as display:
         # The inputs go first: a full disk shows at once, and little is left for the last second.
         inputs = {
             "problem": run_folder.write_problem(folder, routing),
             "demand": _store_demand(folder, source, routing),
-            "inputs": problem._inputs | fingerprints(history=history, demand=demand),
+            "inputs": problem._inputs | fingerprints(history=history, demand=demand, start=start),
         }
         with open_workers(workers, address) as pool:
-            outcome = make_plan(request, pool, display)
+            outcome = make_plan(request, pool, display, Memory())
             settings["workers"] = pool.count
-        figures = _store_outcome(folder, outcome, routing)
+        figures = record_outcome(folder, outcome, routing)
         timing = {"seconds": round(time.monotonic() - started, 3)}
         write_manifest(folder, RUN, figures | timing | {"settings": settings} | inputs)
     return Run(destination.folder)
@@ -120,13 +123,8 @@ def _store_demand(
     return {"model": source.to_json()}
 
 
-def _store_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) -> dict[str, Any]:
-    count = len(outcome.held_out)
-    labels, demand = outcome.held_out.labels(0, count), outcome.held_out.demand(0, count)
-    priced = PricedDays(
-        days_table(labels, demand, outcome.answers),
-        deliveries_table(labels, demand, outcome.answers, problem.sites),
-    )
-    costs = record_priced_plan(folder, problem, outcome.plan, [priced], with_deliveries=True)
-    folder.write_table(run_folder.TRACE, outcome.trace)
-    return {"costs": asdict(costs), "stop_reason": outcome.stop_reason, "details": outcome.details}
+def _read_start(start: Source, problem: RoutingProblem) -> Plan:
+    driven = read_routes(start, problem.sites)
+    if fault := driven.broken_limit(problem):
+        raise InputError(f"--start: {fault}.\nChange those routes, or raise the limit.")
+    return driven

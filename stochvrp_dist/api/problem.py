@@ -2,7 +2,7 @@
 
 from numbers import Real
 
-from stochvrp_dist.api.inputs import Source
+from stochvrp_dist.api.inputs import Source, optional_count
 from stochvrp_dist.files.fingerprints import Fingerprints, fingerprints
 from stochvrp_dist.files.reading.sites import read_sites
 from stochvrp_dist.model.arrays import FloatArray
@@ -19,6 +19,9 @@ class Problem:
         capacity: What one vehicle holds. By default, what the VRPLIB file states.
         depot: The depot's id. By default the first site, or the depot of the VRPLIB file.
         matrix: Distances from row to column, in place of those between the coordinates.
+        max_routes: The most fixed routes that a plan may have.
+        max_route_length: The longest that any route may be, fixed or recourse.
+        route_cost: A charge for each route. A recourse route pays `recourse_factor` times it.
     """
 
     def __init__(
@@ -29,6 +32,9 @@ class Problem:
         capacity: float | None = None,
         depot: str | None = None,
         matrix: Source | None = None,
+        max_routes: int | None = None,
+        max_route_length: float | None = None,
+        route_cost: float = 0.0,
     ) -> None:
         read = read_sites(sites, depot=None if depot is None else str(depot), matrix=matrix)
         if capacity is None and read.capacity is None:
@@ -40,6 +46,9 @@ class Problem:
             read,
             _number("--capacity", read.capacity if capacity is None else capacity),
             _number("--lambda", recourse_factor),
+            optional_count("--max-routes", max_routes),
+            None if max_route_length is None else _number("--max-route-length", max_route_length),
+            _number("--route-cost", route_cost),
         )
         self._inputs = fingerprints(sites=sites, matrix=matrix)
 
@@ -66,6 +75,18 @@ class Problem:
     @property
     def recourse_factor(self) -> float:
         return self._routing.recourse_factor
+
+    @property
+    def max_routes(self) -> int | None:
+        return self._routing.max_routes
+
+    @property
+    def max_route_length(self) -> float | None:
+        return self._routing.max_route_length
+
+    @property
+    def route_cost(self) -> float:
+        return self._routing.route_cost
 
     @property
     def distances(self) -> FloatArray:

@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from stochvrp_dist.analysis.statistics import Moments
 from stochvrp_dist.api.costs import Costs
+from stochvrp_dist.api.saving import paired_saving
 from stochvrp_dist.files import run_folder, schemas
 from stochvrp_dist.files.folder import Folder
-from stochvrp_dist.files.tables import routes_table
+from stochvrp_dist.files.tables import days_table, deliveries_table, routes_table
 from stochvrp_dist.methods.evaluation import PricedDays
+from stochvrp_dist.methods.request import Outcome
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 
@@ -24,7 +29,7 @@ def record_priced_plan(
 ) -> Costs:
     """Streams the batches to the folder, so memory does not grow with the number of days."""
     folder.write_table(run_folder.ROUTES, routes_table(plan, problem.sites))
-    daily_cost, recourse_length, recourse_days = Moments(), 0.0, 0
+    daily_cost, recourse, recourse_days = Moments(), 0.0, 0
     with ExitStack() as files:
         append_days = files.enter_context(folder.stream_table(run_folder.DAYS, schemas.DAYS))
         if with_deliveries:
@@ -35,15 +40,62 @@ def record_priced_plan(
             if with_deliveries:
                 append_deliveries(batch.deliveries)
             daily_cost = daily_cost.including(batch.days["cost"].to_numpy())
-            recourse_length += float(batch.days["recourse_length"].to_numpy().sum())
-            recourse_days += int(np.count_nonzero(batch.days["recourse_routes"].to_numpy()))
+            lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
+            recourse += float(lengths.sum() + problem.route_cost * trips.sum())
+            recourse_days += int(np.count_nonzero(trips))
     return Costs(
         days=daily_cost.count,
         fixed_routes=len(plan.routes),
-        fixed_cost=plan.length(problem.sites.distance),
-        expected_recourse_cost=problem.recourse_factor * recourse_length / daily_cost.count,
+        fixed_cost=plan.cost(problem),
+        expected_recourse_cost=problem.recourse_factor * recourse / daily_cost.count,
         expected_cost=daily_cost.mean,
         interval=daily_cost.interval,
         standard_deviation=daily_cost.standard_deviation,
         recourse_day_share=recourse_days / daily_cost.count,
+    )
+
+
+def record_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) -> dict[str, Any]:
+    """Returns the figures for the manifest."""
+    count, comparison = len(outcome.priced), outcome.comparison
+    labels, demand = outcome.priced.labels(0, count), outcome.priced.demand(0, count)
+    priced = PricedDays(
+        days_table(labels, demand, outcome.answers),
+        deliveries_table(labels, demand, outcome.answers, problem.sites),
+    )
+    costs = record_priced_plan(folder, problem, outcome.plan, [priced], with_deliveries=True)
+    if outcome.estimate == "cross-validation":
+        costs = _cross_validated(costs, comparison)
+    folder.write_table(run_folder.COMPARISON, comparison)
+    folder.write_table(run_folder.TRACE, outcome.trace)
+    folder.write_table(run_folder.CONVERGENCE, outcome.convergence)
+    padded_routes = routes_table(outcome.padded or Plan(()), problem.sites)
+    folder.write_table(run_folder.PADDED_ROUTES, padded_routes)
+    savings = {
+        rival: asdict(paired_saving(comparison["cost"].to_numpy(), column.to_numpy()))
+        for rival in ("padded", "start")
+        if (column := comparison[f"{rival}_cost"]).null_count == 0
+    }
+    return {
+        "costs": asdict(costs),
+        "estimate": outcome.estimate,
+        "savings": savings,
+        "hindsight_cost": outcome.hindsight_cost,
+        "stop_reason": outcome.stop_reason,
+        "details": outcome.details,
+    }
+
+
+def _cross_validated(costs: Costs, comparison: pa.Table) -> Costs:
+    """The folds' total cost, and never less than the final routes are sure to cost."""
+    daily = comparison["cost"].to_numpy()
+    total = Moments().including(daily + max(0.0, costs.fixed_cost - daily.mean()))
+    return replace(
+        costs,
+        days=total.count,
+        expected_recourse_cost=max(0.0, total.mean - costs.fixed_cost),
+        expected_cost=total.mean,
+        interval=total.interval,
+        standard_deviation=total.standard_deviation,
+        recourse_day_share=float(comparison["needs_recourse"].to_numpy().mean()),
     )

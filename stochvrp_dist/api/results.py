@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from stochvrp_dist.api.costs import Costs, costs_from_json
 from stochvrp_dist.api.problem import Problem
+from stochvrp_dist.api.saving import Saving, saving_from_json
 from stochvrp_dist.files import run_folder
 from stochvrp_dist.files.destination import PathLike, open_folder
 from stochvrp_dist.files.folder import Folder
@@ -92,6 +93,8 @@ class Run(Evaluation):
             self._stop_reason = str(self._manifest["stop_reason"])
             self._seed = int(self._manifest["settings"]["seed"])
             self._model_json = self._manifest["demand"].get("model")
+            self._savings = {r: saving_from_json(s) for r, s in self._manifest["savings"].items()}
+            self._hindsight_cost: float | None = self._manifest["hindsight_cost"]
 
     @property
     def problem(self) -> Problem:
@@ -100,6 +103,25 @@ class Run(Evaluation):
     @property
     def stop_reason(self) -> str:
         return self._stop_reason
+
+    @property
+    def saving(self) -> Saving | None:
+        """Over the padded plan. None if planning was stopped before there was one."""
+        return self._savings.get("padded")
+
+    @property
+    def saving_over_start(self) -> Saving | None:
+        return self._savings.get("start")
+
+    @property
+    def hindsight_cost(self) -> float | None:
+        """An estimate for routing each day afresh. None if there was no time for it."""
+        return self._hindsight_cost
+
+    @property
+    def comparison(self) -> pa.Table:
+        """`day, cost, padded_cost` and more: the days that `costs` and `saving` rest on."""
+        return self._table(run_folder.COMPARISON)
 
     @property
     def trace(self) -> pa.Table:

@@ -11,6 +11,16 @@ from stochvrp_dist.cli import options
 from stochvrp_dist.display.records import run_record
 from stochvrp_dist.display.summaries import describe_run
 
+PROBLEM = (
+    "recourse_factor",
+    "capacity",
+    "depot",
+    "matrix",
+    "max_routes",
+    "max_route_length",
+    "route_cost",
+)
+
 
 @click.command(short_help="Choose fixed routes and estimate their cost.")
 @click.argument("sites")
@@ -36,11 +46,26 @@ from stochvrp_dist.display.summaries import describe_run
     "or package.module:function.",
 )
 @click.option("--scenarios", type=int, metavar="M", help="How many days to plan on.")
-@click.option("--method", default="default", metavar="NAME", help="default or greedy.")
+@click.option("--method", default="default", metavar="NAME", help="default, greedy or padded.")
 @click.option(
     "--oracle", default="fast", metavar="NAME", help="How the greedy cover finds routes: fast."
 )
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Bounds the whole command.")
+@click.option("--max-routes", type=int, metavar="N", help="The most fixed routes.")
+@click.option("--max-route-length", type=float, metavar="D", help="For recourse routes too.")
+@click.option(
+    "--route-cost",
+    type=float,
+    default=0.0,
+    metavar="C",
+    help="A charge per route; recourse pays L times it.",
+)
+@click.option("--start", metavar="FILE", help="Today's routes, to improve: route, stop, site.")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Bounds the whole command.  [default: from the number of sites]",
+)
 @click.option(
     "--iterations",
     type=int,
@@ -52,22 +77,12 @@ from stochvrp_dist.display.summaries import describe_run
 @options.address
 @options.overwrite
 @options.as_json
-def plan(
-    sites: str,
-    recourse_factor: float,
-    capacity: float | None,
-    depot: str | None,
-    matrix: str | None,
-    as_json: bool,
-    **settings: Any,
-) -> None:
+def plan(sites: str, as_json: bool, **settings: Any) -> None:
     """Choose fixed routes, and estimate what they cost on days not yet seen.
 
     SITES is a VRPLIB file, or a CSV or Parquet table with id and either x, y or lat, lon.
     """
     with counting_from_process_start():
-        problem = stochvrp_dist.Problem(
-            sites, recourse_factor=recourse_factor, capacity=capacity, depot=depot, matrix=matrix
-        )
+        problem = stochvrp_dist.Problem(sites, **{name: settings.pop(name) for name in PROBLEM})
         run = stochvrp_dist.plan(problem, progress=True, **settings)
     click.echo(json.dumps(run_record(run)) if as_json else describe_run(run))

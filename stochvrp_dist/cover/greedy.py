@@ -52,8 +52,10 @@ def greedy_cover(ground: GroundSet, workers: Workers, clock: Clock, progress: Pr
         for step in count():
             if left == 0 or clock.expired():
                 break
-            candidates.search(step)
-            best = candidates.best(step)
+            best = None
+            if len(routes) < ground.network.max_routes:
+                candidates.search(step)
+                best = candidates.best(step)
             # Sets that beat the best fixed route would all be taken before it, one by one:
             # taking one leaves the other days as they were, and can only lower that route's ratio.
             threshold = best.ratio * day_price * (1 - ground.oracle.slack) if best else 0.0

@@ -14,7 +14,9 @@ def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:
 
 
 def run_record(run: "Run") -> dict[str, Any]:
-    return evaluation_record(run) | {"stop_reason": run.stop_reason}
+    stored = run.metadata
+    figures = ("estimate", "savings", "hindsight_cost", "stop_reason")
+    return evaluation_record(run) | {key: stored[key] for key in figures}
 
 
 def loading_record(loading: "LoadingList") -> dict[str, Any]:

@@ -8,21 +8,51 @@ if TYPE_CHECKING:
     from stochvrp_dist.api.costs import Costs
     from stochvrp_dist.api.dispatching import LoadingList
     from stochvrp_dist.api.results import Evaluation, Run
+    from stochvrp_dist.api.saving import Saving
 
 # Daily costs are skewed, and with fewer days than this Student's t does not make up for it.
 FEW_DAYS = 30
+ESTIMATES = {
+    "held-out": "Cost per day, from {} that took no part in the planning:",
+    "cross-validation": "Cost per day, from {}, each priced by routes planned without it:",
+    "in-sample": "Cost of the {} that the routes were planned for:",
+}
 
 
 def describe_run(run: "Run") -> str:
     sites = counted(len(run.problem.ids) - 1, "site")
     lines = [
         f"Planned {counted(run.costs.fixed_routes, 'fixed route')} for {sites}.",
-        f"Stopped: {run.stop_reason}",
+        f"Stopped because {run.stop_reason}.",
         "",
-        f"Cost per day, from {counted(run.costs.days, 'day')} that took no part in the planning:",
+        ESTIMATES[run.metadata["estimate"]].format(counted(run.costs.days, "day")),
         *_cost_lines(run.costs),
+        "",
     ]
+    if run.saving and run.metadata["settings"]["method"] != "padded":
+        lines.append(describe_saving(run.saving, "the padded plan"))
+    if run.saving_over_start:
+        lines.append(describe_saving(run.saving_over_start, "the routes of --start"))
+    if run.hindsight_cost is not None:
+        cost = rounded(run.hindsight_cost, like=run.costs.expected_cost)
+        lines.append(f"Routing each day afresh would cost about {cost}: an estimate, not a bound.")
     return "\n".join(lines + _written(run))
+
+
+def describe_saving(saving: "Saving", rival: str) -> str:
+    def figure(value: float) -> str:
+        return rounded(value, like=saving.rival_cost)
+
+    if saving.amount == 0 and saving.interval in (None, (0, 0)):
+        return f"It costs the same as {rival}."
+    size = f"{figure(abs(saving.amount))} a day ({abs(saving.share):.1%})"
+    sign = 1 if saving.amount > 0 else -1
+    claim = f"saves {size} over {rival}" if sign > 0 else f"costs {size} more than {rival}"
+    if saving.interval is None:
+        return f"On that day it {claim}, which cannot be told from zero."
+    low, high = map(figure, sorted(sign * end for end in saving.interval))
+    doubt = "" if saving.is_clear else " That cannot be told from zero."
+    return f"It {claim}, with a 95% interval of {low} to {high}.{doubt}"
 
 
 def describe_evaluation(evaluation: "Evaluation") -> str:

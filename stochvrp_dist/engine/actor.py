@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-KEPT_VALUES = 4
+KEPT_VALUES = 16
 
 
 @dataclass(frozen=True)

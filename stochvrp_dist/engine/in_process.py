@@ -23,6 +23,9 @@ class InProcessShards:
 class InProcessWorkers:
     count = 1
 
+    def wait_until_up(self, seconds: float) -> bool:
+        return True
+
     def share(self, value: Any) -> Any:
         return value
 

@@ -1,5 +1,6 @@
 """Workers that are Ray actors."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -58,6 +59,9 @@ class RayWorkers:
     def actors(self) -> list[Any]:
         """Waits until they are up."""
         return self._session.actors.result()
+
+    def wait_until_up(self, seconds: float) -> bool:
+        return not wait([self._session.actors], None if math.isinf(seconds) else seconds).not_done
 
     def share(self, value: Any) -> Shared:
         return Shared(value)

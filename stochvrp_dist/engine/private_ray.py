@@ -15,6 +15,8 @@ from pathlib import Path
 QUIET_SETTINGS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 LOOPBACK_SETTINGS = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_AUTH_MODE": "token"}
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Ray lowers its workers' priority, so any other busy program would take a timed search's cores.
+USUAL_PRIORITY = {"RAY_worker_niceness": "0"}
 # Ray's socket paths lie below the temporary folder, and may not be longer than 107 bytes.
 LONGEST_TEMPORARY_PATH = 20
 
@@ -31,7 +33,7 @@ class PrivateRay:
         self.folder = Path(tempfile.mkdtemp(prefix="svrp", dir=parent))
         # Without this file in HOME, Ray asks the cloud metadata addresses where it is running.
         (self.folder / "ray_bootstrap_config.yaml").write_text("{}")
-        environment = os.environ | ONE_THREAD | {"HOME": str(self.folder)}
+        environment = os.environ | ONE_THREAD | USUAL_PRIORITY | {"HOME": str(self.folder)}
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(p).absolute()) for p in sys.path)
         environment.pop("RAY_ADDRESS", None)
         with (self.folder / "keeper.log").open("wb") as log:

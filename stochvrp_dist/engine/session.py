@@ -13,7 +13,7 @@ from stochvrp_dist.engine.private_ray import QUIET_SETTINGS, PrivateRay
 from stochvrp_dist.engine.workers import Result
 from stochvrp_dist.model.errors import InputError
 
-PRELOAD = ("stochvrp_dist.recourse.solver",)
+PRELOAD = ("stochvrp_dist.methods.planning",)
 
 
 def in_background(work: Callable[..., Result], *arguments: Any) -> Future[Result]:

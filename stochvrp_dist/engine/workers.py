@@ -24,6 +24,9 @@ class Workers(Protocol):
     @property
     def count(self) -> int: ...
 
+    def wait_until_up(self, seconds: float) -> bool:
+        """`map` works before that, but `shards` waits."""
+
     def share(self, value: Any) -> Any:
         """Send a large value once. Passed as an argument, the handle arrives as the value."""
 

@@ -19,6 +19,9 @@ ROUTES = "routes.parquet"
 DAYS = "days.parquet"
 DELIVERIES = "deliveries.parquet"
 TRACE = "trace.parquet"
+COMPARISON = "comparison.parquet"
+CONVERGENCE = "convergence.parquet"
+PADDED_ROUTES = "padded_routes.parquet"
 SITES = "sites.parquet"
 DISTANCES = "distances.parquet"
 HISTORY = "history.parquet"
@@ -39,6 +42,9 @@ def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
         "depot": sites.ids[DEPOT],
         "capacity": float(problem.capacity),
         "lambda": float(problem.recourse_factor),
+        "max_routes": problem.max_routes,
+        "max_route_length": problem.max_route_length,
+        "route_cost": problem.route_cost,
     }
 
 
@@ -54,7 +60,8 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
     sites = Sites(ids, distance, np.column_stack(axes) if axes else None, geographic, demand)
     with reporting_damage(folder, RUN.file):
         stated = manifest["problem"]
-        return RoutingProblem(sites, float(stated["capacity"]), float(stated["lambda"]))
+        limits = {key: stated[key] for key in ("max_routes", "max_route_length", "route_cost")}
+        return RoutingProblem(sites, float(stated["capacity"]), float(stated["lambda"]), **limits)
 
 
 def read_plan(folder: Folder, sites: Sites) -> Plan:

@@ -51,3 +51,14 @@ LOADED_ROUTES = pa.schema(
 )
 
 HISTORY = pa.schema([("day", pa.string()), ("site", pa.string()), ("demand", pa.float64())])
+
+COMPARISON = pa.schema(
+    [
+        ("day", pa.string()),
+        ("cost", pa.float64()),
+        ("needs_recourse", pa.bool_()),
+        ("padded_cost", pa.float64()),
+        ("start_cost", pa.float64()),
+        ("fold", pa.int32()),
+    ]
+)

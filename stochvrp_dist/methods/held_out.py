@@ -1,57 +1,76 @@
-"""Days kept from the planning, and a plan's answers on them."""
+"""Days kept from the planning, and plans' answers on them."""
 
+from collections.abc import Sequence
 from dataclasses import fields
+from typing import NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.answer import Answers
-from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.recourse.solver import DaySolver
 
-TRAINING_STREAM, HELD_OUT_STREAM = 0, 1
-DEFAULT_SCENARIOS = 1000
-HELD_OUT_SHARE = 0.2
-MOST_HELD_OUT = 1000
+TRAINING_STREAM, HELD_OUT_STREAM, SELECTION_STREAM = 0, 1, 2
+HELD_OUT_SHARE, SELECTION_SHARE = 0.15, 0.12
+MOST_HELD_OUT, MOST_SELECTION = 2000, 4000
+DAYS_PER_ITERATION = 25
+FEWEST_DAYS = 2  # that an interval needs
 ORDERS_PER_CALL = 1000  # the clock is read between calls
 
 
-def split_days(request: PlanRequest) -> tuple[Days, History]:
-    """The training days and the held-out days."""
+class Split(NamedTuple):
+    training: Days
+    selection: Days
+    held_out: History
+
+
+def split_days(request: PlanRequest, usual_scenarios: int) -> Split:
+    """Of a model, or of a history that is long enough to spare some days."""
     demand, seed = request.demand, request.seed
     if not isinstance(demand, History):
-        fresh = demand.days(MOST_HELD_OUT, seed, HELD_OUT_STREAM)
-        held_out = History(tuple(fresh.labels(0, len(fresh))), fresh.demand(0, len(fresh)))
-        return demand.days(request.scenarios or DEFAULT_SCENARIOS, seed, TRAINING_STREAM), held_out
-    if len(demand) < 2:
-        raise InputError(
-            "The history has one day, so none is left to price the plan on.\n"
-            "Give more days, or put that day's orders in a demand column and pass --demand fixed."
+        count = MOST_HELD_OUT
+        if request.iterations:
+            count = min(count, DAYS_PER_ITERATION * (request.iterations + 4))
+        fresh = demand.days(count, seed, HELD_OUT_STREAM)
+        return Split(
+            demand.days(request.scenarios or usual_scenarios, seed, TRAINING_STREAM),
+            demand.days(MOST_SELECTION, seed, SELECTION_STREAM),
+            History(tuple(fresh.labels(0, count)), fresh.demand(0, count)),
         )
     shuffled = np.random.default_rng(seed).permutation(len(demand))
-    kept = min(MOST_HELD_OUT, max(1, round(HELD_OUT_SHARE * len(demand))))
-    return demand.select(shuffled[kept:][: request.scenarios]), demand.select(shuffled[:kept])
+    held = min(MOST_HELD_OUT, round(HELD_OUT_SHARE * len(demand)))
+    spared = held + min(MOST_SELECTION, round(SELECTION_SHARE * len(demand)))
+    training = shuffled[spared if request.method == "default" else held :][: request.scenarios]
+    return Split(*map(demand.select, (training, shuffled[held:spared], shuffled[:held])))
 
 
-def answer_until(
-    clock: Clock, solver: DaySolver, plan: Plan, days: History, workers: Workers, progress: Progress
-) -> Answers:
-    """Answers for the first days: all of them, or as many as the clock allows."""
-    shared, parts = workers.share(solver), []
-    size = max(1, ORDERS_PER_CALL // days.orders.shape[1])
+def answer_days(
+    work: Work, solver: DaySolver, plans: Sequence[Plan], days: History
+) -> list[Answers]:
+    """Each plan's answers on the same first days: all of them, or as many as the clock allows."""
+    distinct, parts = list(dict.fromkeys(plans)), []
+    size = max(1, min(ORDERS_PER_CALL // days.orders.shape[1], len(days) // 8))
     calls = (
-        (shared, plan, days.orders[start : start + size])
+        (work.shared(solver), distinct, days.orders[start : start + size])
         for start in range(0, len(days), size)
-        if start == 0 or not clock.expired()
+        if start < FEWEST_DAYS or not work.clock.expired()
     )
-    for part in workers.map(DaySolver.answer, calls):
+    for part in work.workers.map(_answer, calls):
         parts.append(part)
-        progress.update(min(1.0, len(parts) * size / len(days)))
+        work.progress.update(min(1.0, len(parts) * size / len(days)))
+    joined = [_joined(column) for column in zip(*parts, strict=True)]
+    return [joined[distinct.index(plan)] for plan in plans]
+
+
+def _answer(solver: DaySolver, plans: list[Plan], orders: FloatArray) -> list[Answers]:
+    return [solver.answer(plan, orders) for plan in plans]
+
+
+def _joined(parts: Sequence[Answers]) -> Answers:
     columns = ([getattr(part, field.name) for part in parts] for field in fields(Answers))
     return Answers(*map(np.concatenate, columns))

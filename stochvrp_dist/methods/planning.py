@@ -1,58 +1,142 @@
 """From a request to a priced plan."""
 
-import math
+import warnings
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.cover.fast_oracle import FastOracle
-from stochvrp_dist.cover.greedy import Cover, greedy_cover
-from stochvrp_dist.cover.shard import GroundSet
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.engine.in_process import InProcessWorkers
+from stochvrp_dist.engine.memory import Memory
+from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.methods.held_out import answer_until, split_days
+from stochvrp_dist.files import schemas
+from stochvrp_dist.methods.brief import Brief, brief_for
+from stochvrp_dist.methods.budget import Budget
+from stochvrp_dist.methods.comparison import Rows, compare
+from stochvrp_dist.methods.cross_validation import FEWEST_DAYS_TO_WIDEN, CrossValidation
+from stochvrp_dist.methods.fitting import RECIPES, fit
+from stochvrp_dist.methods.held_out import answer_days, split_days
+from stochvrp_dist.methods.hindsight import hindsight_cost
 from stochvrp_dist.methods.request import Outcome, PlanRequest
 from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.errors import InputWarning
 from stochvrp_dist.model.network import length_scale
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.search.race import race, ranking
 
-CLOSING_SECONDS = 1.5  # to write the run and stop the workers
-SEARCHES_PER_ITERATION = 3
-
-
-def make_plan(request: PlanRequest, workers: Workers, progress: Progress) -> Outcome:
-    problem = request.problem
-    clock = Clock(request.started + (request.time_limit or math.inf)).earlier(CLOSING_SECONDS)
-    training, held_out = split_days(request)
-    solver = DaySolver(problem)
-    oracle = FastOracle()
-    if request.iterations:
-        oracle = FastOracle(searches=SEARCHES_PER_ITERATION * request.iterations)
-
-    progress.phase("Covering the orders")
-    ground = GroundSet(solver.network, training, problem.capacity, oracle, request.seed)
-    cover = greedy_cover(ground, workers, clock.share(0.8), progress)
-
-    progress.phase("Pricing the plan on held-out days")
-    answers = answer_until(clock, solver, cover.plan, held_out, workers, progress)
-    return Outcome(
-        plan=cover.plan,
-        held_out=held_out.select(np.arange(len(answers.cost))),
-        answers=answers,
-        trace=_trace(cover, length_scale(problem)),
-        stop_reason="time ran out" if cover.uncovered else "every order is covered",
-        details={"training_days": len(training)},
-    )
+SHORT_HISTORY = 400  # days; with fewer, none can be spared
+FITTING_SHARE = 0.9
+CROSS_VALIDATION_SHARE = 0.38
+PRICING_SHARE = 0.7  # of what the fitting leaves; hindsight has the rest
+SECONDS_AFTER_STOP = 4.0
 
 
-def _trace(cover: Cover, scale: float) -> pa.Table:
-    steps = cover.steps
-    return pa.table(
-        {
-            "step": pa.array(range(1, len(steps) + 1), pa.int64()),
-            "stage": pa.array([step.stage for step in steps], pa.string()),
-            "sets": pa.array([step.sets for step in steps], pa.int64()),
-            "cost": pa.array([step.cost / scale for step in steps], pa.float64()),
-            "orders_covered": pa.array([step.orders_covered for step in steps], pa.int64()),
-        }
+def make_plan(
+    request: PlanRequest, workers: Workers, progress: Progress, memory: Memory
+) -> Outcome:
+    budget = Budget.of(request, progress)
+    work = Work(workers, budget.clock, budget.iterations, request.seed, progress, memory)
+    planning = _Planning(request)
+    try:
+        outcome = planning.finish(work, planning.fit(work))
+        return replace(outcome, stop_reason=budget.stop_reason(planning.own_stop_reason()))
+    except KeyboardInterrupt:
+        if not planning.falls_back():
+            raise
+    progress.note("Stopping with the best plan so far. Press Ctrl-C again to give it up.")
+    # The workers may be busy for some seconds yet.
+    hurry = Work(InProcessWorkers(), Clock.after(SECONDS_AFTER_STOP), work.iterations, work.seed)
+    return planning.finish(hurry, planning.best_so_far(hurry.part("race", 0.3)))
+
+
+class _Planning:
+    def __init__(self, request: PlanRequest) -> None:
+        self._request, self._solver = request, DaySolver(request.problem)
+        self._validation: CrossValidation | None = None
+        self._brief: Brief | None = None
+        self._days = History((), np.zeros((0, 0)))  # to price the plan on
+        self._estimate, self._validated = "held-out", Rows()
+        self._fitted: Plan | None = None
+
+    def fit(self, work: Work) -> Plan:
+        request, demand, widening = self._request, self._request.demand, 0.0
+        if isinstance(demand, History) and len(demand) < SHORT_HISTORY:
+            shuffled = np.random.default_rng(request.seed).permutation(len(demand))
+            days = demand.select(shuffled[: request.scenarios])
+            widening = self._cross_validate(work.part("validation", CROSS_VALIDATION_SHARE), days)
+            self._brief = brief_for(work, request, self._solver, days, days)
+            self._brief.log.details["widening"], self._days = widening, days
+        else:
+            training, selection, self._days = split_days(request, RECIPES[request.method].scenarios)
+            self._brief = brief_for(work, request, self._solver, training, selection)
+        self._fitted = fit(work.part("fit", FITTING_SHARE), self._brief, widening)
+        return self._fitted
+
+    def _cross_validate(self, work: Work, days: History) -> float:
+        if len(days) < FEWEST_DAYS_TO_WIDEN:
+            warnings.warn(_too_short(len(days)), InputWarning, stacklevel=2)
+        if len(days) == 1:
+            self._estimate = "in-sample"
+            return 0.0
+        work.progress.phase("Cross-validating")
+        self._validation = CrossValidation(self._request, self._solver, days)
+        self._validated, widening = self._validation.run(work)
+        self._estimate = "cross-validation"
+        return widening
+
+    def own_stop_reason(self) -> str | None:
+        return self._brief.log.stop_reason if self._brief else None
+
+    def falls_back(self) -> bool:
+        """Whether there is a plan to stop with. It may be the first fold's."""
+        if not (self._brief and self._brief.log.plans()) and self._validation:
+            self._brief, self._days = self._validation.first or (None, self._days)
+            self._estimate, self._validated = "held-out", []
+        return bool(self._brief and self._brief.log.plans())
+
+    def best_so_far(self, work: Work) -> Plan:
+        assert self._brief is not None
+        if self._fitted is not None:
+            return self._fitted
+        plans = self._brief.log.plans() + ([self._request.start] if self._request.start else [])
+        return plans[ranking(race(work, self._solver, plans, self._brief.selection))[0]]
+
+    def finish(self, work: Work, plan: Plan) -> Outcome:
+        assert self._brief is not None
+        log, rows, pricing = self._brief.log, self._validated, work.part("pricing", PRICING_SHARE)
+        work.progress.phase("Pricing the plan")
+        if rows:
+            (answers,) = answer_days(pricing, self._solver, [plan], self._days)
+        else:
+            rows, answers = compare(pricing, self._brief, plan, self._days)
+        work.progress.phase("Routing days with hindsight")
+        used = {phase: min(days, len(log.training)) for phase, days in log.days_used.items()}
+        return Outcome(
+            plan=plan,
+            padded=log.padded,
+            estimate=self._estimate,
+            comparison=pa.Table.from_pylist(rows, schemas.COMPARISON),
+            priced=self._days.select(np.arange(len(answers.cost))),
+            answers=answers,
+            hindsight_cost=hindsight_cost(work, self._solver, self._days, answers),
+            trace=log.trace(length_scale(self._request.problem)),
+            convergence=log.convergence(self._request.started),
+            stop_reason="Ctrl-C was pressed",
+            details={"training_days": len(log.training), "days_by_phase": used} | log.details,
+        )
+
+
+def _too_short(days: int) -> str:
+    if days == 1:
+        return (
+            "The history has one day. The cost shown is that day's own, and says nothing of "
+            "other days.\nGive more days, or a model with --demand."
+        )
+    return (
+        f"The history has {days} days, too few to say what the plan will cost or save.\n"
+        f"Give at least {FEWEST_DAYS_TO_WIDEN} days, or a model with --demand."
     )

@@ -13,7 +13,7 @@ from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 
-METHODS = ("default", "greedy")
+METHODS = ("default", "greedy", "padded")
 ORACLES = ("fast",)
 
 
@@ -28,6 +28,7 @@ class PlanRequest:
     time_limit: float | None
     iterations: int | None
     started: float  # time.monotonic() when the command began
+    start: Plan | None = None  # the routes driven today
 
     def __post_init__(self) -> None:
         _require_one_of("--method", self.method, METHODS)
@@ -39,6 +40,11 @@ class PlanRequest:
             raise InputError(
                 f"--time-limit is {self.time_limit:g}.\nGive a number of seconds above 0."
             )
+        if self.start is not None and self.method != "default":
+            raise InputError(
+                f"--method {self.method} builds its routes from nothing, so --start would be "
+                "ignored.\nLeave one of them out."
+            )
         if self.time_limit is not None and self.iterations is not None:
             raise InputError(
                 "--time-limit and --iterations both say when to stop.\n"
@@ -49,9 +55,14 @@ class PlanRequest:
 @dataclass(frozen=True)
 class Outcome:
     plan: Plan
-    held_out: Days  # took no part in choosing the routes
-    answers: Answers  # on those days
+    padded: Plan | None
+    estimate: str  # how the comparison's days were kept from the plans that it prices
+    comparison: pa.Table
+    priced: Days
+    answers: Answers  # of the plan, on the priced days
+    hindsight_cost: float | None
     trace: pa.Table
+    convergence: pa.Table
     stop_reason: str
     details: dict[str, Any]
 

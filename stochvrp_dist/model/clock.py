@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -10,6 +11,10 @@ class Clock:
     """A deadline on `time.monotonic()`. Without one, the clock never decides anything."""
 
     deadline: float = math.inf
+
+    @classmethod
+    def after(cls, seconds: float) -> "Clock":
+        return cls(time.monotonic() + seconds)
 
     @property
     def is_limited(self) -> bool:
@@ -29,3 +34,29 @@ class Clock:
 
     def earlier(self, seconds: float) -> "Clock":
         return Clock(self.deadline - seconds)
+
+
+class Allowance(NamedTuple):
+    """For one call on a worker, whose clock may not be the driver's. The first to run out rules."""
+
+    seconds: float
+    steps: int
+
+    def begin(self) -> "Pace":
+        return Pace(self)
+
+
+class Pace:
+    def __init__(self, allowance: Allowance) -> None:
+        self._allowance, self._began, self._steps = allowance, time.monotonic(), 0
+
+    def take(self, most: int) -> int:
+        """Count some steps as done, and say how many. Never many of a small allowance."""
+        steps = min(most, 1 + self._allowance.steps // 20)
+        self._steps += steps
+        return steps
+
+    def fraction(self) -> float:
+        seconds, steps = self._allowance
+        elapsed = time.monotonic() - self._began
+        return max(elapsed / max(seconds, 1e-9), self._steps / max(steps, 1))

@@ -19,7 +19,7 @@ numba: Any = _numba  # its own types leave out the settings used here
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SOURCE_ROOT = Path(__file__).parents[2]
-_OWN_IMPORT = re.compile(r"^from (stochvrp_dist\.\w+\.[\w.]+) import", re.MULTILINE)
+_OWN_IMPORT = re.compile(r"^from (stochvrp_dist\.[\w.]+) import (.*)", re.MULTILINE)
 _CALLED_BY_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
@@ -38,12 +38,26 @@ def inlined(function: Function) -> Function:
     return _compile(function, forceinline=True, **_CALLED_BY_KERNELS)
 
 
+def view(function: Function) -> Function:
+    """One expression that slices an array. Without reference counts, only inlining allows that."""
+    return _compile(function, inline="always")
+
+
 @cache
 def fingerprint(module: str) -> str:
     """A hash of the module's source and of all that it imports from this package."""
-    source = _SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py").read_text("utf-8")
-    imported = "".join(map(fingerprint, _OWN_IMPORT.findall(source)))
-    return hashlib.sha256((source + imported).encode()).hexdigest()[:16]
+    source = _path_of(module).read_text("utf-8")
+    imported = []
+    for origin, names in _OWN_IMPORT.findall(source):
+        is_package = not _path_of(origin).exists()
+        imported += (
+            [f"{origin}.{n.split()[0]}" for n in names.split(",")] if is_package else [origin]
+        )
+    return hashlib.sha256((source + "".join(map(fingerprint, imported))).encode()).hexdigest()[:16]
+
+
+def _path_of(module: str) -> Path:
+    return _SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py")
 
 
 @cache
@@ -58,7 +72,7 @@ def cache_folder() -> Path:
     return folder
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: bool | str) -> Function:
     # numba reads its cache folder here, once per function; the caller's own setting is put back.
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder() / fingerprint(function.__module__))

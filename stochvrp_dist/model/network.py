@@ -16,7 +16,10 @@ UNLIMITED = 2**60
 
 
 class Network(NamedTuple):
-    """The problem in integer units. Arrays are read-only, as they are when they come from Ray."""
+    """The problem in integer units. Arrays are read-only, as they are when they come from Ray.
+
+    The charge for a route is part of every arc that leaves the depot, and so of `max_length`.
+    """
 
     outbound: Int32Array  # [from, to]
     inbound: Int32Array  # [to, from] so that both arcs of a detour lie in the site's own rows
@@ -24,6 +27,7 @@ class Network(NamedTuple):
     capacity: int
     max_length: int  # of any one route
     recourse_factor: float
+    max_routes: int = UNLIMITED
 
 
 def load_scale(capacity: float) -> float:
@@ -40,14 +44,19 @@ def scale_loads(demand: FloatArray, capacity: float) -> Int32Array:
 
 def length_scale(problem: RoutingProblem) -> float:
     """A power of two, so that whole distances stay exact."""
-    longest = float(problem.sites.distance.max())
+    longest = float(problem.sites.distance.max()) + problem.route_cost
     return float(2.0 ** math.floor(math.log2(LONGEST_ARC / longest))) if longest > 0 else 1.0
 
 
 def build_network(problem: RoutingProblem) -> Network:
-    arcs = np.rint(problem.sites.distance * length_scale(problem)).astype(np.int32)
-    capacity = _scale_capacity(problem.capacity)
-    return network_of(arcs, capacity, UNLIMITED, problem.recourse_factor)
+    scale, limit = length_scale(problem), problem.max_route_length
+    # Under a limit arcs round up, so that what keeps it in integers keeps it in the user's units.
+    arcs = (np.rint if limit is None else np.ceil)(problem.sites.distance * scale).astype(np.int32)
+    charge = round(problem.route_cost * scale)
+    arcs[DEPOT] += charge
+    longest = UNLIMITED if limit is None else math.floor(min(limit * scale, UNLIMITED / 2)) + charge
+    network = network_of(arcs, _scale_capacity(problem.capacity), longest, problem.recourse_factor)
+    return network._replace(max_routes=min(problem.max_routes or UNLIMITED, UNLIMITED))
 
 
 def network_of(arcs: Int32Array, capacity: int, max_length: int, factor: float) -> Network:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.problem import DEPOT, RoutingProblem
 
 Route = tuple[int, ...]  # site indices in driving order, without the depot
 
@@ -34,3 +34,19 @@ class Plan:
 
     def length(self, distance: FloatArray) -> float:
         return sum((route_length(route, distance) for route in self.routes), 0.0)
+
+    def cost(self, problem: RoutingProblem) -> float:
+        """What the fixed routes cost each day."""
+        return self.length(problem.sites.distance) + problem.route_cost * len(self.routes)
+
+    def broken_limit(self, problem: RoutingProblem) -> str | None:
+        if problem.max_routes is not None and len(self.routes) > problem.max_routes:
+            return f"there are {len(self.routes)} routes, but --max-routes is {problem.max_routes}"
+        limit = problem.max_route_length
+        for number, route in enumerate(self.routes, start=1):
+            if (
+                limit is not None
+                and (length := route_length(route, problem.sites.distance)) > limit
+            ):
+                return f"route {number} is {length:.10g} long, but --max-route-length is {limit:g}"
+        return None

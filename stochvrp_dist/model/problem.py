@@ -37,6 +37,9 @@ class RoutingProblem:
     sites: Sites
     capacity: float
     recourse_factor: float  # λ
+    max_routes: int | None = None  # fixed ones
+    max_route_length: float | None = None  # of fixed and recourse routes alike
+    route_cost: float = 0.0  # for each route; a recourse route pays λ times it
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.capacity) and self.capacity > 0):
@@ -49,4 +52,25 @@ class RoutingProblem:
                 f"--lambda is {self.recourse_factor:g}, but it must be a number of at least 1.\n"
                 "It is the price of a recourse trip over that of a fixed route of the same "
                 "length: pass --lambda 2 if extra trips cost double."
+            )
+        if not (math.isfinite(self.route_cost) and self.route_cost >= 0):
+            raise InputError(
+                f"--route-cost is {self.route_cost:g}.\n"
+                "Give a charge of at least 0, in the unit of the distances."
+            )
+        if self.max_route_length is not None:
+            self._check_reach(self.max_route_length)
+
+    def _check_reach(self, limit: float) -> None:
+        """Any order may have to go alone by recourse, so every round trip must be allowed."""
+        if not (math.isfinite(limit) and limit > 0):
+            raise InputError(f"--max-route-length is {limit:g}.\nGive a length above 0.")
+        round_trip = self.sites.distance[DEPOT] + self.sites.distance[:, DEPOT]
+        farthest, beyond = int(round_trip.argmax()), int((round_trip > limit).sum())
+        if beyond:
+            others = f" So do {beyond - 1} more." if beyond > 1 else ""
+            raise InputError(
+                f"--max-route-length is {limit:g}, but the trip to site "
+                f'"{self.sites.ids[farthest]}" and back exceeds it: {round_trip[farthest]:.10g}.'
+                f"{others}\nRaise the limit to at least that, or leave such sites out."
             )

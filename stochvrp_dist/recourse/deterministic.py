@@ -46,6 +46,24 @@ def route_orders(
     return [tuple(int(sites[a.idx]) for a in route if a.is_client()) for route in best.routes()]
 
 
+def nearest_neighbour_routes(network: Network, loads: Int32Array) -> list[Route]:
+    """Poor routes at once, for when PyVRP had too little time to find feasible ones."""
+    waiting, routes = loads > 0, []
+    while waiting.any():
+        stops, last, room, length = list[int](), DEPOT, network.capacity, 0
+        while True:
+            arcs = network.outbound[last].astype(np.int64)
+            in_reach = (length + arcs + network.inbound[DEPOT] <= network.max_length) | (not stops)
+            allowed = np.flatnonzero(waiting & (loads <= room) & in_reach)
+            if len(allowed) == 0:
+                break
+            last = int(allowed[arcs[allowed].argmin()])
+            stops.append(last)
+            waiting[last], room, length = False, room - int(loads[last]), length + int(arcs[last])
+        routes.append(tuple(stops))
+    return routes
+
+
 def _problem_data(
     network: Network, sites: np.ndarray, loads: Int32Array, vehicles: int
 ) -> pyvrp.ProblemData:

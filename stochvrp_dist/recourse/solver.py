@@ -44,7 +44,8 @@ class DaySolver:
         arcs[is_last] += distance[site[is_last], DEPOT]
         length = np.bincount(day, arcs, len(orders)).astype(np.float64)
         trips = np.bincount(day[is_last], minlength=len(orders)).astype(np.int32)
-        cost = plan.length(distance) + self.problem.recourse_factor * length
+        charged = length + self.problem.route_cost * trips
+        cost = plan.cost(self.problem) + self.problem.recourse_factor * charged
         return Answers(in_recourse, route, stop, length, trips, cost)
 
 

@@ -1,8 +1,13 @@
-"""Shortening one route by reordering its stops. Arcs may differ by direction."""
+"""The order of one route's stops. Arcs may differ by direction."""
+
+import numpy as np
 
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.kernel import inlined, kernel, subroutine
+from stochvrp_dist.model.network import UNLIMITED, Network
+from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.recourse.day import NOWHERE
 
 LONGEST_MOVED_RUN = 3
 
@@ -11,6 +16,34 @@ LONGEST_MOVED_RUN = 3
 def stop_at(stops: Int32Array, count: int, place: int) -> int:
     """The stop at a place, which is the depot just before the first and just after the last."""
     return int(stops[place]) if 0 <= place < count else DEPOT
+
+
+@inlined
+def place_of(stops: Int32Array, site: int) -> int:
+    for place in range(len(stops)):
+        if stops[place] == site:
+            return place
+    return NOWHERE
+
+
+@inlined
+def cheapest_place(network: Network, stops: Int32Array, count: int, site: int) -> tuple[int, int]:
+    """The least detour that takes in the site, and the place it would have."""
+    arriving, leaving = network.inbound[site], network.outbound[site]
+    best, best_place, previous = UNLIMITED, 0, DEPOT
+    for place in range(count + 1):
+        following = stops[place] if place < count else DEPOT
+        detour = arriving[previous] + leaving[following] - network.outbound[previous, following]
+        if detour < best:
+            best, best_place = detour, place
+        previous = following
+    return best, best_place
+
+
+def shortened(network: Network, route: Route) -> Route:
+    stops = np.array(route, np.int32)
+    shorten(network.outbound, stops, len(stops))
+    return tuple(stops.tolist())
 
 
 @subroutine

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.model.arrays import BoolArray, Int32Array
+from stochvrp_dist.model.kernel import inlined
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.recourse.day import NOWHERE
 
 
 class Visits(NamedTuple):
@@ -38,3 +40,19 @@ def visits_of(plan: Plan, sites: int, spare_routes: int = 0, spare_slots: int = 
 def plan_of(visits: Visits) -> Plan:
     routes = zip(visits.stops, visits.stop_count, strict=True)
     return Plan.of(stops[:count] for stops, count in routes)
+
+
+@inlined
+def is_visited_by(visits: Visits, site: int, route: int) -> bool:
+    found = False
+    for slot in range(visits.route_count[site]):
+        found |= visits.routes[site, slot] == route
+    return found
+
+
+@inlined
+def empty_route(visits: Visits, allowed: BoolArray) -> int:
+    for route in range(len(allowed) - 1, -1, -1):
+        if allowed[route] and visits.stop_count[route] == 0:
+            return route
+    return NOWHERE

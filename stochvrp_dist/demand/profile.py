@@ -1,0 +1,48 @@
+"""Each site's demand in a few figures. Sums over parts of the days can be added up."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.model.arrays import BoolArray, FloatArray
+
+DAYS, ORDERS, TOTAL, SQUARES = range(4)
+
+
+def profile_sums(days: Days, start: int, stop: int, capacity: float) -> FloatArray:
+    orders = days.demand(start, stop) / capacity
+    count = np.full(orders.shape[1], len(orders))
+    return np.array([count, (orders > 0).sum(axis=0), orders.sum(axis=0), (orders**2).sum(axis=0)])
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Sizes are in vehicles."""
+
+    sums: FloatArray  # [4, site] DAYS, ORDERS, TOTAL and SQUARES
+
+    @cached_property
+    def order_chance(self) -> FloatArray:
+        return np.asarray(self.sums[ORDERS] / self.sums[DAYS])
+
+    @cached_property
+    def mean_order(self) -> FloatArray:
+        """Over all days, those without an order too."""
+        return np.asarray(self.sums[TOTAL] / self.sums[DAYS])
+
+    @property
+    def orders_ever(self) -> BoolArray:
+        return self.order_chance > 0
+
+    @property
+    def typical_order(self) -> float:
+        """The mean size of the order that a unit of demand belongs to."""
+        total = self.sums[TOTAL].sum()
+        return max(float(self.sums[SQUARES].sum() / total), 1e-4) if total else 1.0
+
+    @property
+    def is_constant(self) -> bool:
+        mean_square = self.sums[SQUARES] / self.sums[DAYS]
+        return bool(np.allclose(mean_square, self.mean_order**2, rtol=1e-10, atol=0))

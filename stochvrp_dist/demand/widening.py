@@ -1,0 +1,57 @@
+"""More days from a short history, so that a plan does not fit its accidents."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.demand.drawn import DrawnDays
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.model.arrays import FloatArray
+
+WIDENED_DAYS = 8192
+WIDENING_STREAM = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Widening:
+    """A new day is a real one, in which some sites order as they did on other days.
+
+    `amount` is the share of such sites. It also scales a blur on each order and on the day's
+    level, in proportion to how much these really vary, so what is constant stays constant.
+    """
+
+    orders: FloatArray  # [day, site]
+    capacity: float
+    amount: float
+
+    def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
+        days, sites = self.orders.shape
+        totals = self.orders.sum(axis=1)
+        base = rng.integers(days, size=(count, 1))
+        donor = rng.integers(days, size=(count, sites))
+        source = np.where(
+            (rng.random(donor.shape) < self.amount) & (totals[donor] > 0), donor, base
+        )
+        real, sizes = self.orders[source, np.arange(sites)], _variation(self.orders)
+        # A borrowed order takes on its new day's level, so that busy days stay busy.
+        drawn = real * totals[base] / np.where(totals[source] > 0, totals[source], 1)
+        for spread in (sizes, _variation(totals[:, np.newaxis])):
+            blur = self.amount / 2 * spread
+            drawn *= np.exp(blur * rng.standard_normal((count, len(blur))) - blur**2 / 2)
+        return np.where(sizes > 1e-6, np.minimum(drawn, self.capacity), real * (drawn > 0))
+
+
+def widened(history: History, capacity: float, amount: float, seed: int) -> Days:
+    if amount == 0:
+        return history
+    draw = Widening(history.orders, capacity, amount).draw
+    return DrawnDays(draw, history.orders.shape[1], WIDENED_DAYS, seed, WIDENING_STREAM)
+
+
+def _variation(orders: FloatArray) -> FloatArray:
+    """Each column's standard deviation over its mean, among the days it is above zero."""
+    count = np.maximum((orders > 0).sum(axis=0), 1)
+    mean = orders.sum(axis=0) / count
+    variance = ((orders - mean) ** 2 * (orders > 0)).sum(axis=0) / count
+    return np.asarray(np.sqrt(variance) / np.where(mean > 0, mean, 1))

@@ -1,0 +1,59 @@
+"""One part of a planning job: the workers, and the part's share of the time or the iterations."""
+
+import math
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from stochvrp_dist.engine.memory import Memory
+from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.model.clock import Allowance, Clock
+from stochvrp_dist.model.progress import Progress
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """Without a deadline, nothing that is done may depend on the number of workers."""
+
+    workers: Workers
+    clock: Clock
+    iterations: float
+    seed: int
+    progress: Progress = field(default_factory=Progress)
+    memory: Memory = field(default_factory=Memory)
+    name: str = ""
+    _handles: dict[int, tuple[object, Any]] = field(default_factory=dict)
+
+    def part(self, name: str, share: float = 1.0, effort: float = 1.0) -> "Work":
+        """It may use this share of the time that is left, and this multiple of the iterations."""
+        clock, iterations = self.clock.share(share), self.iterations * effort
+        return replace(self, name=f"{self.name}/{name}", clock=clock, iterations=iterations)
+
+    def quietly(self) -> "Work":
+        return replace(self, progress=Progress())
+
+    def key(self, *numbers: int) -> tuple[int, ...]:
+        """A seed of this part's own."""
+        return (self.seed, zlib.crc32(self.name.encode()), *numbers)
+
+    def recall(self, compute: Callable[[], Any]) -> Any:
+        return self.memory.recall(self.name, compute)
+
+    def shared(self, value: object) -> Any:
+        """Sends the value once, however often it is asked for."""
+        if id(value) not in self._handles:
+            self._handles[id(value)] = value, self.workers.share(value)
+        return self._handles[id(value)][1]
+
+    def at_least_one_each(self, calls: int) -> int:
+        """Against the clock, idle workers might as well make further calls."""
+        count = self.workers.count
+        return math.ceil(calls / count) * count if self.clock.is_limited else calls
+
+    def allowances(self, calls: int, steps_per_iteration: float) -> Iterator[Allowance]:
+        """Draw each as its call starts: it then makes up for calls that ran late."""
+        steps, count = math.ceil(self.iterations * steps_per_iteration), self.workers.count
+        for call in range(calls):
+            waves_left = math.ceil(calls / count) - call // count
+            yield Allowance(self.clock.remaining() / waves_left, steps)

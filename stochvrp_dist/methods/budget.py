@@ -1,0 +1,45 @@
+"""How long planning may take, and why it stopped."""
+
+import time
+from dataclasses import dataclass
+
+from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.progress import Progress
+
+CLOSING_SECONDS, CLOSING_SHARE = 0.8, 0.01  # to write the run and stop the workers
+USED_UP = 0.85  # of the time limit
+
+
+def usual_time_limit(sites: int) -> float:
+    return float(min(1800, 10 * round(1.5 + 0.03 * sites)))
+
+
+@dataclass(frozen=True)
+class Budget:
+    request: PlanRequest
+    seconds: float | None
+    clock: Clock
+    iterations: float
+
+    @classmethod
+    def of(cls, request: PlanRequest, progress: Progress) -> "Budget":
+        if request.iterations is not None:
+            return cls(request, None, Clock(), request.iterations)
+        sites = len(request.problem.sites) - 1
+        seconds = request.time_limit or usual_time_limit(sites)
+        if request.time_limit is None:
+            progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
+        closing = min(CLOSING_SECONDS + CLOSING_SHARE * seconds, seconds / 4)
+        # A tiny problem is solved long before any usual limit.
+        return cls(request, seconds, Clock(request.started + seconds - closing), 10 + 2 * sites**2)
+
+    def stop_reason(self, methods_own: str | None) -> str:
+        if methods_own is not None:
+            return methods_own
+        if self.seconds is None:
+            return f"--iterations {self.request.iterations} was reached"
+        if time.monotonic() - self.request.started < USED_UP * self.seconds:
+            return "more search would not pay on a problem of this size"
+        chosen = "" if self.request.time_limit else ", chosen from the number of sites,"
+        return f"the time limit of {self.seconds:g} s{chosen} was reached"

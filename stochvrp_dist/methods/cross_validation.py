@@ -1,0 +1,92 @@
+"""An honest cost from a short history: each day is priced by a plan that was made without it."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.methods.brief import Brief, brief_for
+from stochvrp_dist.methods.comparison import Rows, compare
+from stochvrp_dist.methods.default import STYLES, Stage, is_plain_routing, run_stage
+from stochvrp_dist.methods.fitting import fit
+from stochvrp_dist.methods.padded import padded_plans
+from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.search.chains import COARSE, Chain, Heat, fine
+from stochvrp_dist.search.race import race
+
+FOLDS = 4
+WIDENINGS = (0.0, 0.15, 0.35, 0.6)
+FEWEST_DAYS_TO_WIDEN = 20  # fewer cannot tell one amount from another
+FOLD_EFFORT = 0.25
+PRICING_SHARE = 0.15
+QUICK_STAGES = (
+    Stage("coarse", COARSE, len(WIDENINGS), Heat(0.5, 0.03), 0.5),
+    Stage("fine", fine(256), len(WIDENINGS), Heat(0.04, 0.01), 0.5),
+)
+
+
+class Fold(NamedTuple):
+    brief: Brief
+    unseen: History
+    plans: list[Plan]  # one for each widening, or just one
+    costs: FloatArray  # [plan] their mean costs on the unseen days
+
+
+class CrossValidation:
+    """Keeps its first fold in view, for a run that is stopped before the final fit has a plan."""
+
+    def __init__(self, request: PlanRequest, solver: DaySolver, history: History) -> None:
+        self._request, self._solver, self._history = request, solver, history
+        self._widens = request.method == "default" and len(history) >= FEWEST_DAYS_TO_WIDEN
+        self.first: tuple[Brief, History] | None = None
+
+    def run(self, work: Work) -> tuple[Rows, float]:
+        """The priced days, and the widening that did best."""
+        count, fitting, folds = (
+            min(FOLDS, len(self._history)),
+            work.part("fit", 1 - PRICING_SHARE),
+            [],
+        )
+        for number in range(count):
+            part = fitting.part(f"{number}", 1 / (count - number), FOLD_EFFORT).quietly()
+            folds.append(self._fold(part, np.arange(len(self._history)) % count == number))
+            work.progress.update((number + 1) / (count + 1))
+        rows: Rows = []
+        for number, fold in enumerate(folds):
+            # Its own days must not even choose among a fold's plans.
+            plan = fold.plans[_best([other for other in folds if other is not fold])]
+            part = work.part(f"price {number}", 1 / (count - number)).quietly()
+            rows += part.recall(partial(_price, part, fold, plan, number + 1))
+        return rows, WIDENINGS[_best(folds)]
+
+    def _fold(self, work: Work, is_unseen: np.ndarray) -> Fold:
+        seen, unseen = (self._history.select(np.flatnonzero(m)) for m in (~is_unseen, is_unseen))
+        brief = brief_for(work, self._request, self._solver, seen, seen)
+        self.first = self.first or (brief, unseen)
+        if not self._widens:
+            return Fold(brief, unseen, [fit(work, brief)], np.zeros(1))
+        padded = padded_plans(work.part("padded", 0.25), brief)[0]
+        start = self._request.start or padded
+        chains = [Chain(start, brief.widened(amount).ground, STYLES[0]) for amount in WIDENINGS]
+        if not is_plain_routing(brief, padded):
+            for stage, share in zip(QUICK_STAGES, (0.47, 0.88), strict=True):
+                chains = run_stage(work.part(stage.name, share), brief, stage, chains)
+        problem = self._request.problem
+        plans = [padded if chain.plan.broken_limit(problem) else chain.plan for chain in chains]
+        costs = race(work.part("race"), self._solver, plans, unseen)
+        return Fold(brief, unseen, plans, costs.mean(axis=1))
+
+
+def _price(work: Work, fold: Fold, plan: Plan, number: int) -> Rows:
+    return compare(work, fold.brief, plan, fold.unseen, number)[0]
+
+
+def _best(folds: list[Fold]) -> int:
+    """Neighbouring amounts do much alike, so each borrows from its neighbours' evidence."""
+    costs = np.pad(np.sum([fold.costs for fold in folds], axis=0), 1, mode="edge")
+    return int(np.convolve(costs, [1, 2, 1], mode="valid").argmin())

@@ -1,0 +1,107 @@
+"""The default method: many starts, annealed in stages, of which fewer and fewer go on."""
+
+from dataclasses import replace
+from itertools import cycle, islice
+from typing import NamedTuple
+
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.methods.brief import Brief
+from stochvrp_dist.methods.greedy import quick_covers
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.search.chains import COARSE, Chain, Heat, Method, anneal, fine
+from stochvrp_dist.search.fluid.terms import Style
+from stochvrp_dist.search.race import race, ranking
+
+STYLES = (Style(2, 0.4, 0.6), Style(1, 0.4, 1.0), Style(2, 0.6, 1.0), Style(1.5, 0.3, 0.6))
+COVER_SHARE = 0.03
+RACING_SHARE = 0.1  # of each stage
+SELECTION_SHARE = 0.035
+SELECTION_EFFORT = 0.2
+FINALISTS = 3
+
+
+class Stage(NamedTuple):
+    name: str
+    method: Method
+    chains: int
+    heat: Heat
+    share: float  # of the time, and in proportion to that, of the iterations
+
+
+def stages_for(sites: int) -> tuple[Stage, ...]:
+    """The larger the problem, the less there is to gain from many starts or from true costs."""
+    if sites <= 300:
+        return (
+            Stage("Shaping the routes", COARSE, 8, Heat(0.7, 0.025), 0.35),
+            Stage("Refining the best", fine(768), 4, Heat(0.06, 0.02), 0.3),
+            Stage("Polishing the best", fine(1024), 2, Heat(0.035, 0.008), 0.35),
+        )
+    if sites <= 700:
+        return (
+            Stage("Shaping the routes", COARSE, 4, Heat(0.7, 0.04), 0.3),
+            Stage("Reshaping the best", COARSE, 1, Heat(0.35, 0.02), 0.3),
+            Stage("Polishing the best", fine(512), 1, Heat(0.03, 0.008), 0.4),
+        )
+    return (
+        Stage("Shaping the routes", COARSE, 2, Heat(0.7, 0.05), 0.25),
+        Stage("Reshaping the best", COARSE, 1, Heat(0.5, 0.02), 0.75),
+    )
+
+
+def plan_by_default(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
+    if is_plain_routing(brief, padded[0]):
+        return padded[0]
+    work.progress.phase("Covering the orders")
+    starts = _starts(brief, padded, quick_covers(work.part("cover", COVER_SHARE), brief))
+    stages = stages_for(int(brief.ground.profile.orders_ever.sum()))
+    count = max(stages[0].chains, work.workers.count // 2 if work.clock.is_limited else 0)
+    styles = (STYLES[(n + n // len(STYLES)) % len(STYLES)] for n in range(count))
+    chains = [Chain(plan, brief.ground, s) for plan, s in zip(cycle(starts), styles, strict=False)]
+
+    searching, left = work.part("search", 1 - SELECTION_SHARE), 1.0
+    for stage in stages:
+        work.progress.phase(stage.name)
+        part = searching.part(stage.name, min(1.0, stage.share / left))
+        left -= stage.share
+        entrants = list(islice(cycle(chains), stage.chains * count // stages[0].chains))
+        improved = run_stage(part.part("anneal", 1 - RACING_SHARE), brief, stage, entrants)
+        chains = _ranked(part.part("race"), brief, stage.name, improved + chains[:1])
+
+    work.progress.phase("Choosing among the results")
+    given = [] if brief.request.start is None else [brief.request.start]
+    finalists = [padded[0], *given, *(chain.plan for chain in chains[:FINALISTS])]
+    costs = race(work.part("selection"), brief.solver, finalists, brief.selection, SELECTION_EFFORT)
+    brief.log.days_used["selection"] = costs.shape[1]
+    return finalists[ranking(costs)[0]]
+
+
+def is_plain_routing(brief: Brief, padded: Plan) -> bool:
+    """If every day is alike, a recourse route would be cheaper as a fixed one."""
+    profile, limit = brief.ground.profile, brief.ground.network.max_routes
+    return profile.is_constant and len(padded.routes) < limit and brief.request.start is None
+
+
+def run_stage(work: Work, brief: Brief, stage: Stage, chains: list[Chain]) -> list[Chain]:
+    log, work = brief.log, replace(work, iterations=work.iterations * 8 * stage.share / len(chains))
+    first_day = log.days_used.get("search", 0)
+    for chains, drawn in anneal(work, chains, stage.method, stage.heat, first_day):  # noqa: B020
+        log.contenders = [chain.plan for chain in chains]
+        log.draw_days("search", drawn)
+    return chains
+
+
+def _starts(brief: Brief, padded: list[Plan], covers: list[Plan]) -> list[Plan]:
+    """The most promising first, and as varied in their number of routes as may be."""
+    by_count: dict[int, Plan] = {}
+    for plan in padded:
+        by_count.setdefault(len(plan.routes), plan)
+    best, *others = by_count.values()
+    given = [] if brief.request.start is None else [brief.request.start]
+    return [*given, best, *covers[:1], *others[:3], *covers[1:]]
+
+
+def _ranked(work: Work, brief: Brief, phase: str, chains: list[Chain]) -> list[Chain]:
+    costs = race(work, brief.solver, [chain.plan for chain in chains], brief.log.training)
+    order = ranking(costs)
+    brief.log.note_leader(phase, chains[order[0]].plan, costs[order[0]])
+    return [chains[index] for index in order]

@@ -1,0 +1,63 @@
+"""What planning has found and done so far. After Ctrl-C, this is all there is to go on."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from stochvrp_dist.cover.greedy import Step
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.plan import Plan
+
+
+@dataclass
+class Logbook:
+    """Of one fit, to one set of training days."""
+
+    training: Days
+    padded: Plan | None = None
+    leader: Plan | None = None  # of the last race
+    contenders: list[Plan] = field(default_factory=list)  # not raced yet
+    cover_steps: list[Step] = field(default_factory=list)
+    days_used: dict[str, int] = field(default_factory=dict)  # distinct days, by phase
+    details: dict[str, Any] = field(default_factory=dict)  # a method's own figures
+    stop_reason: str | None = None  # if the method ended of its own accord
+    _standings: list[tuple[str, float, FloatArray]] = field(default_factory=list)
+
+    def plans(self) -> list[Plan]:
+        known = (self.padded, self.leader, *self.contenders)
+        return [plan for plan in known if plan is not None]
+
+    def note_leader(self, phase: str, plan: Plan, costs: FloatArray) -> None:
+        """With its costs on the first training days."""
+        self.leader, self.contenders = plan, []
+        self._standings.append((phase, time.monotonic(), costs))
+
+    def draw_days(self, phase: str, count: int) -> None:
+        self.days_used[phase] = self.days_used.get(phase, 0) + count
+
+    def trace(self, scale: float) -> pa.Table:
+        steps = self.cover_steps
+        return pa.table(
+            {
+                "step": pa.array(range(1, len(steps) + 1), pa.int64()),
+                "stage": pa.array([step.stage for step in steps], pa.string()),
+                "sets": pa.array([step.sets for step in steps], pa.int64()),
+                "cost": pa.array([step.cost / scale for step in steps], pa.float64()),
+                "orders_covered": pa.array([step.orders_covered for step in steps], pa.int64()),
+            }
+        )
+
+    def convergence(self, started: float) -> pa.Table:
+        """The leader's mean cost after each race, on the days that all the races share."""
+        rows = self._standings
+        shared = min((len(costs) for _, _, costs in rows), default=0)
+        return pa.table(
+            {
+                "phase": pa.array([phase for phase, _, _ in rows], pa.string()),
+                "seconds": pa.array([moment - started for _, moment, _ in rows], pa.float64()),
+                "cost": pa.array([costs[:shared].mean() for _, _, costs in rows], pa.float64()),
+            }
+        )

@@ -1,0 +1,124 @@
+"""Several plans annealed side by side, in rounds. In each, a worker takes a plan or a region."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.search.fluid import search as fluid
+from stochvrp_dist.search.fluid.terms import Evidence, Style
+from stochvrp_dist.search.refine.search import search_finely
+from stochvrp_dist.search.region import cut_regions
+from stochvrp_dist.search.spell import Ground, Spell
+
+FIRST_PREMIUM = 3.0
+EVIDENCE_KEPT = 0.6  # from one round to the next
+SITES_PER_REGION = 400
+FEWEST_SITES_PER_REGION = 120
+LONGEST_SPELL_SECONDS = 8.0  # bounds the work that a fault or a stop loses
+
+
+@dataclass(frozen=True)
+class Chain:
+    plan: Plan
+    ground: Ground
+    style: Style = Style()  # noqa: RUF009 (a tuple)
+    premium: float = FIRST_PREMIUM
+    evidence: Evidence = Evidence()  # noqa: RUF009
+
+
+class Method(NamedTuple):
+    search: Callable[..., tuple[list[Route], Evidence]]  # of (ground, spell, style, premium)
+    days_per_spell: int
+    steps_per_site: float  # in one iteration
+    fewest_rounds: int
+
+
+class Heat(NamedTuple):
+    """Temperatures, in the spacing of the sites."""
+
+    first: float
+    last: float
+
+    def at(self, fraction: float) -> float:
+        return float(self.first * (self.last / self.first) ** fraction)
+
+
+def _refine(ground: Ground, spell: Spell, *_: object, days: int) -> tuple[list[Route], Evidence]:
+    return search_finely(ground, spell, days), Evidence()
+
+
+COARSE = Method(fluid.search_coarsely, fluid.DAYS * fluid.DRAWS, 10, 10)
+
+
+def fine(days: int) -> Method:
+    return Method(partial(_refine, days=days), days, 300, 2)
+
+
+def anneal(
+    work: Work, chains: Sequence[Chain], method: Method, heat: Heat, first_day: int
+) -> Iterator[tuple[list[Chain], int]]:
+    """After each round, yields the chains and how many days the round drew."""
+    current = list(chains)
+    regions, rounds = work.part("shape").recall(partial(_shape, work, current, method))
+    for index in range(rounds):
+        part = work.part(f"round {index}", 1 / (rounds - index), 1 / rounds)
+        span = Heat(heat.at(index / rounds), heat.at((index + 1) / rounds))
+        found = part.recall(partial(_round, part, current, method, span, regions, first_day))
+        current = [_advanced(chain, own) for chain, own in zip(current, found, strict=True)]
+        drawn = len(current) * regions * method.days_per_spell
+        first_day += drawn
+        work.progress.update((index + 1) / rounds)
+        yield current, drawn
+
+
+def _shape(work: Work, chains: list[Chain], method: Method) -> tuple[int, int]:
+    """How many regions each plan is cut into, and in how many rounds."""
+    sites = int(chains[0].ground.profile.orders_ever.sum())
+    regions, rounds = max(1, round(sites / SITES_PER_REGION)), method.fewest_rounds
+    if work.clock.is_limited:
+        wanted = work.at_least_one_each(len(chains) * regions) // len(chains)
+        regions = max(regions, min(wanted, sites // FEWEST_SITES_PER_REGION))
+        waves = math.ceil(len(chains) * regions / work.workers.count)
+        rounds = max(rounds, math.ceil(work.clock.remaining() / waves / LONGEST_SPELL_SECONDS))
+    # Borders must move often.
+    return regions, rounds if regions == 1 else max(rounds, 3 * method.fewest_rounds)
+
+
+def _round(
+    work: Work, chains: list[Chain], method: Method, heat: Heat, regions: int, first_day: int
+) -> list[dict[str, Any]]:
+    if work.clock.expired():
+        return [{"routes": chain.plan.routes, "evidence": Evidence()} for chain in chains]
+    random, tasks = np.random.default_rng(work.key()), []
+    for number, chain in enumerate(chains):
+        network, ordering = chain.ground.network, chain.ground.profile.orders_ever
+        tasks += [(number, r) for r in cut_regions(network, chain.plan, ordering, regions, random)]
+    sites = np.mean([len(region.sites) for _, region in tasks])
+
+    def calls() -> Iterator[tuple[Any, ...]]:
+        allowances = work.allowances(len(tasks), method.steps_per_site * float(sites))
+        for index, ((number, region), allowance) in enumerate(zip(tasks, allowances, strict=True)):
+            chain, day = chains[number], first_day + index * method.days_per_spell
+            hot, cold = (chain.ground.spacing * degree for degree in heat)
+            spell = Spell(chain.plan, region, day, hot, cold, allowance, work.key(index))
+            yield work.shared(chain.ground), spell, chain.style, chain.premium
+
+    found: list[dict[str, Any]] = [{"routes": [], "evidence": [0.0, 0.0]} for _ in chains]
+    results = work.workers.map(method.search, calls())
+    for (number, _), (routes, evidence) in zip(tasks, results, strict=True):
+        found[number]["routes"] += routes
+        found[number]["evidence"] = np.add(found[number]["evidence"], evidence).tolist()
+    return found
+
+
+def _advanced(chain: Chain, found: dict[str, Any]) -> Chain:
+    pairs = zip(chain.evidence, found["evidence"], strict=True)
+    evidence = Evidence(*(EVIDENCE_KEPT * old + new for old, new in pairs))
+    plan, premium = Plan.of(found["routes"]), evidence.premium(chain.premium)
+    return replace(chain, plan=plan, premium=premium, evidence=evidence)

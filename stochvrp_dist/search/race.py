@@ -1,0 +1,55 @@
+"""Pricing several plans on the same days, at the same effort."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.recourse.solver import DaySolver
+
+RACING_EFFORT = 0.05
+ORDERS_PER_CALL = 6000  # plans × days × sites; the clock is read between calls
+DAYS_PER_ITERATION = 10
+MOST_DAYS = 4000
+
+
+def race(
+    work: Work, solver: DaySolver, plans: Sequence[Plan], days: Days, effort: float = RACING_EFFORT
+) -> FloatArray:
+    """[plan, day] costs on the first days: as many as the work allows, and at least one.
+
+    A plan that breaks a limit costs infinity.
+    """
+    distinct = list(dict.fromkeys(plans))
+    count = min(len(days), MOST_DAYS, math.ceil(DAYS_PER_ITERATION * (1 + work.iterations)))
+    size = max(1, min(ORDERS_PER_CALL // (len(distinct) * len(solver.problem.sites)), count // 8))
+
+    def price() -> list[list[float]]:
+        common = work.shared(solver), distinct, work.shared(days)
+        calls = (
+            (*common, range(start, min(start + size, count)), effort)
+            for start in range(0, count, size)
+            if start == 0 or not work.clock.expired()
+        )
+        costs: list[list[float]] = np.hstack(list(work.workers.map(_costs, calls))).tolist()
+        return costs
+
+    costs = np.array(work.recall(price))
+    costs[[plan.broken_limit(solver.problem) is not None for plan in distinct]] = np.inf
+    return costs[[distinct.index(plan) for plan in plans]]
+
+
+def ranking(costs: FloatArray) -> list[int]:
+    """The cheapest first; of equals, the earlier."""
+    return [int(index) for index in np.argsort(costs.mean(axis=1), kind="stable")]
+
+
+def _costs(
+    solver: DaySolver, plans: list[Plan], days: Days, chosen: range, effort: float
+) -> FloatArray:
+    demand = days.demand(chosen.start, chosen.stop)
+    return np.array([solver.answer(plan, demand, effort).cost for plan in plans])

@@ -1,0 +1,67 @@
+"""Cutting a plan into regions that can be improved side by side, and joining them again."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
+from stochvrp_dist.model.network import Network
+from stochvrp_dist.model.plan import Plan, Route
+
+SPARE_ROUTES = 4
+
+
+class Region(NamedTuple):
+    """A search changes only the visits of its own sites on its own routes."""
+
+    owns_route: BoolArray  # [route] the plan's routes, then empty ones that it may open
+    owns_site: BoolArray  # [site]
+    sites: Int32Array  # those it owns
+
+    def routes_of(self, stops: Int32Array, counts: Int32Array) -> list[Route]:
+        owned = np.flatnonzero(self.owns_route & (counts > 0))
+        return [tuple(stops[route, : counts[route]].tolist()) for route in owned]
+
+
+def cut_regions(
+    network: Network, plan: Plan, ordering: BoolArray, count: int, random: np.random.Generator
+) -> list[Region]:
+    """Up to `count` regions of neighbouring routes. Each site belongs to one of them."""
+    routes, sites = len(plan.routes), len(ordering)
+    count = max(1, min(count, routes // 2))
+    route_region, site_region = np.zeros(routes, np.int64), np.zeros(sites, np.int64)
+    if count > 1:
+        reach = np.array([network.outbound[list(route)].min(axis=0) for route in plan.routes])
+        gap = np.array([reach[:, list(route)].mean(axis=1) for route in plan.routes])
+        for region, members in enumerate(_bisect(gap + gap.T, np.arange(routes), count, random)):
+            route_region[members] = region
+        # Noise below one unit picks at random among the routes that share a site.
+        site_region = route_region[(reach + random.random(reach.shape)).argmin(axis=0)]
+    matters = ordering.copy()
+    matters[[site for route in plan.routes for site in route]] = True
+    needed = SPARE_ROUTES if routes else int(matters.sum())
+    room, first = min(network.max_routes - routes, needed * count), random.integers(count)
+    regions = []
+    for region in range(count):
+        spare = np.ones((room + (region + first) % count) // count, bool)
+        owns_site = matters & (site_region == region)
+        owns_route = np.concatenate([route_region == region, spare])
+        regions.append(Region(owns_route, owns_site, np.flatnonzero(owns_site).astype(np.int32)))
+    return regions
+
+
+def _bisect(
+    gap: FloatArray, members: np.ndarray, parts: int, random: np.random.Generator
+) -> list[np.ndarray]:
+    """Split between a random route and one far from it, so that borders differ each time."""
+    if parts == 1:
+        return [members]
+    pole = random.choice(members)
+    farther_half = members[np.argsort(gap[pole, members], kind="stable")][len(members) // 2 :]
+    leaning = gap[pole, members] - gap[random.choice(farther_half), members]
+    ranked, near = members[np.argsort(leaning, kind="stable")], parts // 2
+    cut = len(members) * near // parts
+    return [
+        *_bisect(gap, ranked[:cut], near, random),
+        *_bisect(gap, ranked[cut:], parts - near, random),
+    ]
