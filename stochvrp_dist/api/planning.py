@@ -21,8 +21,10 @@ from stochvrp_dist.files.manifest import RUN, write_manifest
 from stochvrp_dist.files.reading.history import read_history
 from stochvrp_dist.files.reading.models import read_demand_model
 from stochvrp_dist.files.reading.routes import read_routes
+from stochvrp_dist.methods.budget import after_compiling
 from stochvrp_dist.methods.planning import make_plan
 from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.methods.warmup import warm_up
 from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -90,6 +92,8 @@ def plan(
             "demand": _store_demand(folder, source, routing),
             "inputs": problem._inputs | fingerprints(history=history, demand=demand, start=start),
         }
+        if warm_up(display):
+            request = after_compiling(request, display)
         with open_workers(workers, address) as pool:
             outcome = make_plan(request, pool, display, Memory())
             settings["workers"] = pool.count

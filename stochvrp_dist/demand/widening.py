@@ -39,7 +39,8 @@ class Widening:
         for spread in (sizes, _variation(totals[:, np.newaxis])):
             blur = self.amount / 2 * spread
             drawn *= np.exp(blur * rng.standard_normal((count, len(blur))) - blur**2 / 2)
-        return np.where(sizes > 1e-6, np.minimum(drawn, self.capacity), real * (drawn > 0))
+        drawn = np.where(sizes > 1e-6, drawn, real * (drawn > 0))
+        return np.asarray(np.minimum(drawn, self.capacity))
 
 
 def widened(history: History, capacity: float, amount: float, seed: int) -> Days:

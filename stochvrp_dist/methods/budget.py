@@ -1,18 +1,30 @@
 """How long planning may take, and why it stopped."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.progress import Progress
 
 CLOSING_SECONDS, CLOSING_SHARE = 0.8, 0.01  # to write the run and stop the workers
+LEAST_AFTER_COMPILING = 0.35  # of the time limit
 USED_UP = 0.85  # of the time limit
 
 
 def usual_time_limit(sites: int) -> float:
     return float(min(1800, 10 * round(1.5 + 0.03 * sites)))
+
+
+def after_compiling(request: PlanRequest, progress: Progress) -> PlanRequest:
+    """Compiling counts against a given limit, unless too little would be left for a plan."""
+    now = time.monotonic()
+    if request.time_limit is None:
+        return replace(request, started=now)
+    earliest = now - (1 - LEAST_AFTER_COMPILING) * request.time_limit
+    if earliest > request.started:
+        progress.note("Compiling took most of the time limit, so this first run goes over it.")
+    return replace(request, started=max(request.started, earliest))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,77 @@
+"""Compiling the kernels ahead of the first plan. Run this module to do so, as in an image."""
+
+import os
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from stochvrp_dist.cover.fast_oracle import FastOracle
+from stochvrp_dist.cover.greedy import greedy_cover
+from stochvrp_dist.cover.growth import grow_route
+from stochvrp_dist.cover.shard import GroundSet
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.demand.profile import Profile, profile_sums
+from stochvrp_dist.engine.in_process import InProcessWorkers
+from stochvrp_dist.model.clock import Allowance, Clock
+from stochvrp_dist.model.kernel import is_cached
+from stochvrp_dist.model.kernel_cache import cache_folder
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.progress import Progress
+from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.search.fluid import steps as coarse
+from stochvrp_dist.search.fluid.search import search_coarsely
+from stochvrp_dist.search.fluid.terms import Style
+from stochvrp_dist.search.refine import steps as fine
+from stochvrp_dist.search.refine.search import search_finely
+from stochvrp_dist.search.region import cut_regions
+from stochvrp_dist.search.spell import Ground, Spell
+
+HALVES = ("coarse", "fine")  # they take about equally long
+
+
+def warm_up(progress: Progress) -> bool:
+    """Returns whether there was anything to compile."""
+    if all(map(is_cached, (grow_route, coarse.anneal, fine.anneal))):
+        return False
+    progress.note("Compiling the kernels. This happens once, and takes about half a minute.")
+    search_path = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])
+    environment = os.environ | {"STOCHVRP_CACHE": str(cache_folder()), "PYTHONPATH": search_path}
+    with ExitStack() as running:
+        compilers = []
+        for half in HALVES:
+            command = [sys.executable, "-P", "-m", "stochvrp_dist.methods.warmup", half]
+            compilers.append(subprocess.Popen(command, env=environment, start_new_session=True))
+            running.callback(compilers[-1].wait)
+            running.callback(compilers[-1].kill)
+        for compiler in compilers:
+            compiler.wait()
+    return True
+
+
+def _compile(half: str) -> None:
+    """By running on a tiny problem, so that the types are those of real use."""
+    problem = RoutingProblem(Sites(tuple("dabc"), 1 - np.eye(4)), 2, 2)
+    days = History(("1", "2"), np.array([[0.0, 1, 1, 0], [0, 1, 1, 1]]))
+    solver, plan = DaySolver(problem), Plan(((1, 2),))
+    ground = Ground(solver.network, days, Profile(profile_sums(days, 0, 2, 2)), 2)
+    random = np.random.default_rng(0)
+    (region,) = cut_regions(ground.network, plan, ground.profile.orders_ever, 1, random)
+    spell = Spell(plan, region, 0, 1.0, 1.0, Allowance(np.inf, 1), (0,))
+    if half == "coarse":
+        sets = GroundSet(ground.network, days, 2, FastOracle(), 0)
+        greedy_cover(sets, InProcessWorkers(), Clock(), Progress())
+        search_coarsely(ground, spell, Style(), 1.0)
+    else:
+        solver.answer(plan, days.orders)
+        search_finely(ground, spell, 2)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        _compile(sys.argv[1])
+    else:
+        warm_up(Progress())
