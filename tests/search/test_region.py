@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.search.fluid.search import search_coarsely
+from stochvrp_dist.search.fluid.terms import Style
+from stochvrp_dist.search.refine.search import search_finely
+from tests import naive
+
+SEARCHES = {
+    "coarse": lambda ground, spell: search_coarsely(ground, spell, Style(), 10.0).routes,
+    "fine": lambda ground, spell: search_finely(ground, spell, 20),
+}
+
+
+@pytest.fixture
+def regions(ground_for, spells_for):
+    random = np.random.default_rng(0)
+    problem = replace(naive.random_problem(random, 48, capacity=20), max_routes=14)
+    ground = ground_for(problem, naive.random_orders(random, 20, 48, 12))
+    plan = Plan.of(range(first, min(first + 5, 49)) for first in range(1, 49, 4))
+    return ground, spells_for(ground, plan, 20_000, regions=3)
+
+
+def test_regions_share_out_the_sites_the_routes_and_the_room_for_more(regions):
+    cut = [spell.region for spell in regions[1]]
+    assert sorted(np.concatenate([region.sites for region in cut])) == list(range(1, 49))
+    assert np.sum([region.owns_route[:12] for region in cut], axis=0).tolist() == [1] * 12
+    assert sum(len(region.owns_route[12:]) for region in cut) == 2
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_a_search_leaves_the_visits_of_other_regions_sites_alone(name, regions):
+    ground, spells = regions
+    for spell in spells:
+        before = [r for r, ours in zip(spell.plan.routes, spell.region.owns_route) if ours]  # noqa: B905
+        after = SEARCHES[name](ground, spell)
+        foreign = [
+            sorted(site for route in routes for site in route if not spell.region.owns_site[site])
+            for routes in (before, after)
+        ]
+        assert foreign[0] == foreign[1]
+        assert set(before) != set(after)
