@@ -7,7 +7,7 @@ from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.progress import Progress
 
-CLOSING_SECONDS, CLOSING_SHARE = 0.8, 0.01  # to write the run and stop the workers
+CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.012  # to write the run and stop the workers
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
 USED_UP = 0.85  # of the time limit
 

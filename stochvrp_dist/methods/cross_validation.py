@@ -25,8 +25,8 @@ FEWEST_DAYS_TO_WIDEN = 20  # fewer cannot tell one amount from another
 FOLD_EFFORT = 0.25
 PRICING_SHARE = 0.15
 QUICK_STAGES = (
-    Stage("coarse", COARSE, len(WIDENINGS), Heat(0.5, 0.03), 0.5),
-    Stage("fine", fine(256), len(WIDENINGS), Heat(0.04, 0.01), 0.5),
+    Stage("coarse", COARSE._replace(fewest_rounds=6), len(WIDENINGS), Heat(0.5, 0.03), 0.5),
+    Stage("fine", fine(256)._replace(fewest_rounds=1), len(WIDENINGS), Heat(0.04, 0.01), 0.5),
 )
 
 
@@ -74,12 +74,18 @@ class CrossValidation:
         start = self._request.start or padded
         chains = [Chain(start, brief.widened(amount).ground, STYLES[0]) for amount in WIDENINGS]
         if not is_plain_routing(brief, padded):
-            for stage, share in zip(QUICK_STAGES, (0.47, 0.88), strict=True):
-                chains = run_stage(work.part(stage.name, share), brief, stage, chains)
-        problem = self._request.problem
-        plans = [padded if chain.plan.broken_limit(problem) else chain.plan for chain in chains]
+            for stage, share in zip(QUICK_STAGES, (0.4, 0.88), strict=True):
+                chains = self._improved(work.part(stage.name, share), brief, stage, chains)
+        plans = [chain.plan for chain in chains]
         costs = race(work.part("race"), self._solver, plans, unseen)
         return Fold(brief, unseen, plans, costs.mean(axis=1))
+
+    def _improved(self, work: Work, brief: Brief, stage: Stage, old: list[Chain]) -> list[Chain]:
+        """So brief a search may end worse than it began."""
+        new = run_stage(work.part("anneal", 0.88), brief, stage, old)
+        plans = [chain.plan for chain in old + new]
+        costs = race(work.part("race"), self._solver, plans, brief.log.training).mean(axis=1)
+        return [new[n] if costs[len(old) + n] <= costs[n] else old[n] for n in range(len(old))]
 
 
 def _price(work: Work, fold: Fold, plan: Plan, number: int) -> Rows:

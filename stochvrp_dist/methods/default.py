@@ -12,7 +12,12 @@ from stochvrp_dist.search.chains import COARSE, Chain, Heat, Method, anneal, fin
 from stochvrp_dist.search.fluid.terms import Style
 from stochvrp_dist.search.race import race, ranking
 
-STYLES = (Style(2, 0.4, 0.6), Style(1, 0.4, 1.0), Style(2, 0.6, 1.0), Style(1.5, 0.3, 0.6))
+STYLES = (
+    Style(1.0, 0.4, 1.0, 0.5),
+    Style(2.0, 0.4, 0.6, 1.0),
+    Style(1.0, 0.4, 1.0, 0.15),
+    Style(1.5, 0.3, 0.6, 0.4),
+)
 COVER_SHARE = 0.03
 RACING_SHARE = 0.1  # of each stage
 SELECTION_SHARE = 0.035

@@ -54,5 +54,9 @@ class Spell(NamedTuple):
     allowance: Allowance
     key: tuple[int, ...]  # seeds its choices
 
+    def own_region(self) -> Region:
+        """Arrays come from Ray read-only, and numba would compile every kernel anew for those."""
+        return Region(*(array.copy() for array in self.region))  # type: ignore[arg-type]
+
     def temperature(self, fraction: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** min(fraction, 1.0))

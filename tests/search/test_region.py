@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.search.fluid import steps as coarse
 from stochvrp_dist.search.fluid.search import search_coarsely
 from stochvrp_dist.search.fluid.terms import Style
+from stochvrp_dist.search.refine import steps as fine
 from stochvrp_dist.search.refine.search import search_finely
 from tests import naive
 
@@ -43,3 +45,12 @@ def test_a_search_leaves_the_visits_of_other_regions_sites_alone(name, regions):
         ]
         assert foreign[0] == foreign[1]
         assert set(before) != set(after)
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_read_only_arrays_as_from_ray_compile_nothing_anew(name, regions):
+    ground, (spell, *_) = regions
+    for array in spell.region:
+        array.setflags(write=False)
+    SEARCHES[name](ground, spell)
+    assert len({"coarse": coarse, "fine": fine}[name].anneal.signatures) == 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.chance import Dice, new_dice
+from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.recourse.solver import solve_days
 from stochvrp_dist.recourse.tour import shortened
@@ -30,6 +31,8 @@ DRAWS = 3  # of fresh days in a spell, so that the plan fits none of them too cl
 STEPS_PER_CALL = 200
 CHECKED_ORDERS = 10_000  # days × sites answered in earnest, to fit the premium
 CHECKING_EFFORT = 0.03
+CHECKING_SHARE = 0.12  # of a spell, at most
+CHECKED_PER_CALL = 4
 
 
 class Found(NamedTuple):
@@ -42,14 +45,15 @@ def search_coarsely(ground: Ground, spell: Spell, style: Style, premium: float) 
         spell.allowance.begin(),
         new_dice(*spell.key),
         spell.plan,
-        spell.region,
+        spell.own_region(),
     )
     light_day, evidence = style.light_day * ground.profile.typical_order, Evidence()
     for draw in range(DRAWS):
         loads = ground.loads(spell.first_day + draw * DAYS, DAYS)
         scene = _laid_out(ground, plan, region, loads, style, dice)
         if draw == 1:
-            evidence = _check(scene, loads[: max(4, CHECKED_ORDERS // loads.shape[1])], light_day)
+            patience = Clock.after(CHECKING_SHARE * spell.allowance.seconds)
+            evidence = _check(scene, loads, light_day, patience)
         set_premium(scene.terms, scene.layout.load, premium, light_day)
         accepted = empty_layout(scene.terms, len(region.owns_route))
         steps.anneal(scene, accepted, 0, 0.0)
@@ -92,14 +96,18 @@ def _carried_over(scene: Scene) -> tuple[Plan, Region]:
     return plan_of(visits), region._replace(owns_route=region.owns_route[order])
 
 
-def _check(scene: Scene, loads: Int32Array, light_day: float) -> Evidence:
+def _check(scene: Scene, loads: Int32Array, light_day: float, clock: Clock) -> Evidence:
     """Compare the terms with true answers on the scene's first days."""
-    network, terms, layout = scene.network, scene.terms, scene.layout
-    answered = solve_days(network, layout.visits, loads, CHECKING_EFFORT)
-    true_cost = network.recourse_factor * answered.totals["length"][:, 0]
+    network, terms, layout, lengths = scene.network, scene.terms, scene.layout, list[int]()
+    wanted = min(len(loads), CHECKED_ORDERS // loads.shape[1])
+    while not lengths or (len(lengths) < wanted and not clock.expired()):
+        some = loads[len(lengths) : len(lengths) + CHECKED_PER_CALL]
+        answered = solve_days(network, layout.visits, some, CHECKING_EFFORT)
+        lengths += answered.totals["length"][:, 0].tolist()
+    true_cost = network.recourse_factor * np.array(lengths)
     is_off = layout.visits.route_count == 0
-    orders = terms.orders[is_off, : len(loads)]
+    orders = terms.orders[is_off, : len(lengths)]
     off_cost = terms.trip_price[is_off, np.newaxis] * (OWN_TRIP_SHARE * (orders > 0) + orders)
     price = layout.routes["demand"] / np.maximum(layout.routes["cheapness"], 1e-300)
-    overflow = smooth_overflow(terms, layout.load[:, : len(loads)])
+    overflow = smooth_overflow(terms, layout.load[:, : len(lengths)])
     return weigh_evidence(overflow, price, true_cost - off_cost.sum(axis=0), light_day)

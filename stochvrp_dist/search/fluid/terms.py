@@ -16,7 +16,6 @@ from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.problem import DEPOT
 
 PENALTY_UNITS = 2**18  # in one vehicle of overflow
-NEAREST_TRIP = 0.05  # of the mean round trip, so that overflow at the depot is not free
 OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart from its load
 LARGEST_PREMIUM = 200.0
 
@@ -24,9 +23,10 @@ LARGEST_PREMIUM = 200.0
 class Style(NamedTuple):
     """Sizes are in typical orders. No one setting suits all problems, so searches differ in it."""
 
-    width: float = 2.0
+    width: float = 1.0
     head_start: float = 0.4  # how far below the capacity the charge sets in
     light_day: float = 1.0  # the day's overflow at which the premium is halved
+    flat_fare: float = 0.5  # mean round trips added to each, as near sites cannot take all overflow
 
 
 class Terms(NamedTuple):
@@ -48,7 +48,7 @@ def terms_for(network: Network, profile: Profile, loads: Int32Array, style: Styl
     return Terms(
         orders=np.ascontiguousarray(loads.T / network.capacity, np.float32),
         weight=np.full(len(loads), PENALTY_UNITS / width, np.float32),
-        trip_price=trip + NEAREST_TRIP * trip.mean() + 1,
+        trip_price=trip + style.flat_fare * trip.mean() + 1,
         off_price=trip * (OWN_TRIP_SHARE * profile.order_chance + profile.mean_order),
         mean_order=profile.mean_order + 1e-6,
         width=np.float32(width),

@@ -25,7 +25,7 @@ JOURNAL_STEPS = 2**20
 
 
 def search_finely(ground: Ground, spell: Spell, days: int) -> list[Route]:
-    pace, region = spell.allowance.begin(), spell.region
+    pace, region = spell.allowance.begin(), spell.own_region()
     loads = ground.loads(spell.first_day, 2 * days)
     sample = _answered(ground, spell, loads[:days], pace)
     size, sites = len(sample.changed), loads.shape[1]
