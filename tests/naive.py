@@ -1,7 +1,7 @@
 """Slow, obvious versions of the kernels, and small random problems to compare them on."""
 
 from functools import cache
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -95,3 +95,27 @@ def assert_served(problem, plan, demand, answers):
         fixed = sum(length(distance, route) for route in plan.routes)
         assert answers.recourse_length[day] == pytest.approx(driven)
         assert answers.cost[day] == pytest.approx(fixed + problem.recourse_factor * driven)
+
+
+def spanning_tree(distance, sites):
+    inside, outside, total = [0], list(sites), 0.0
+    while outside:
+        step, site = min((distance[a, b], b) for a in inside for b in outside)
+        inside.append(site)
+        outside.remove(site)
+        total += step
+    return total
+
+
+def best_plan_cost(problem, demand):
+    """Over every plan of at most as many routes as there are sites."""
+    distance, sites = problem.sites.distance, range(1, demand.shape[1])
+    sets = [s for size in sites for s in combinations(sites, size)]
+    tours = [min(permutations(s), key=lambda order: length(distance, order)) for s in sets]
+    plans = (c for n in range(len(sites) + 1) for c in combinations_with_replacement(tours, n))
+    best = np.inf
+    for routes in plans:
+        if (fixed := sum(length(distance, route) for route in routes)) < best:
+            recourse = np.mean([least_recourse(problem, Plan(routes), day) for day in demand])
+            best = min(best, fixed + problem.recourse_factor * recourse)
+    return best

@@ -12,7 +12,7 @@ from stochvrp_dist.files.destination import PathLike, local_path
 from stochvrp_dist.files.export import check_export, export_table
 from stochvrp_dist.files.reading.orders import read_orders
 from stochvrp_dist.files.tables import deliveries_table, loaded_routes_table
-from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.recourse.kinds import solver_for
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -42,7 +42,7 @@ def dispatch(
     problem, plan, sites = run._routing, run._plan, run._routing.sites
     demand = read_orders(orders, sites, problem.capacity)
     day = demand[np.newaxis]
-    answers = DaySolver(problem).answer(plan, day)
+    answers = solver_for(problem, run._recourse).answer(plan, day)
     recourse = answers.recourse_length + problem.route_cost * answers.recourse_routes
     loading = LoadingList(
         cost=float(answers.cost[0]),

@@ -20,6 +20,7 @@ from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.methods.evaluation import PricedDays, price_days
 from stochvrp_dist.model.errors import InputWarning
 from stochvrp_dist.model.progress import Progress
+from stochvrp_dist.recourse.kinds import solver_for
 
 
 def evaluate(
@@ -30,6 +31,7 @@ def evaluate(
     demand: DemandSource | None = None,
     scenarios: int | None = None,
     routes: Source | None = None,
+    recourse: str | None = None,
     deliveries: bool = True,
     seed: int | None = None,
     workers: int | None = None,
@@ -47,6 +49,8 @@ def evaluate(
             the user's own sampler needs it named here.
         scenarios: How many days to draw from the model.
         routes: A table of `route, stop, site` to price in place of the run's routes.
+        recourse: How days are answered: "search", "lp", "exact" or "first-fit". By default as
+            the run's method prescribes, and other routes by "search".
         deliveries: Whether to keep the table with a row per order.
         seed: For drawing days. By default, the run's.
         workers: By default one per core, unless the work is too brief to repay starting Ray.
@@ -65,17 +69,20 @@ def evaluate(
     if fault := plan.broken_limit(problem):
         message = f"--routes: {fault}.\nThey are priced as they are."
         warnings.warn(message, InputWarning, stacklevel=2)
+    if recourse is None:
+        recourse = run._recourse if routes is None else "search"
+    solver = solver_for(problem, recourse)
     chosen, origin = choose_days(run, days=days, demand=demand, scenarios=scenarios, seed=seed)
     settings = {"scenarios": scenarios, "seed": seed, "workers": workers, "deliveries": deliveries}
     inputs: dict[str, Any] = {
-        "settings": settings,
+        "settings": settings | {"recourse": recourse},
         "problem": run._manifest["problem"],
         "demand": origin,
         "inputs": run.problem._inputs | fingerprints(days=days, demand=demand, routes=routes),
     }
 
     batches = price_days(
-        problem, plan, chosen, with_deliveries=deliveries, workers=workers, address=address
+        solver, plan, chosen, with_deliveries=deliveries, workers=workers, address=address
     )
     with destination.writing() as folder, showing_progress(progress) as display, closing(batches):
         counted = _counting(batches, len(chosen), display)

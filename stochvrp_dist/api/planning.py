@@ -4,25 +4,24 @@ import time
 from typing import Any
 
 from stochvrp_dist.api.clock import start_time
+from stochvrp_dist.api.demand_input import at_present_level, read_demand, store_demand
 from stochvrp_dist.api.inputs import DemandSource, Source, optional_count, whole_number
 from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.api.recording import record_outcome
 from stochvrp_dist.api.results import Run
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.models import StorableModel
 from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.engine.memory import Memory
 from stochvrp_dist.engine.pool import open_workers
 from stochvrp_dist.files import run_folder
 from stochvrp_dist.files.destination import Destination, PathLike
 from stochvrp_dist.files.fingerprints import fingerprints
-from stochvrp_dist.files.folder import Folder
 from stochvrp_dist.files.manifest import RUN, write_manifest
-from stochvrp_dist.files.reading.history import read_history
-from stochvrp_dist.files.reading.models import read_demand_model
 from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.methods.budget import after_compiling
+from stochvrp_dist.methods.conditions import check_conditions
 from stochvrp_dist.methods.planning import make_plan
+from stochvrp_dist.methods.recipes import usual_oracle
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.methods.warmup import warm_up
 from stochvrp_dist.model.errors import InputError
@@ -35,10 +34,11 @@ def plan(
     *,
     history: Source | None = None,
     demand: DemandSource | None = None,
+    whole_history: bool = False,
     out: PathLike | None = None,
     scenarios: int | None = None,
     method: str = "default",
-    oracle: str = "fast",
+    oracle: str | None = None,
     start: Source | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -54,6 +54,7 @@ def plan(
         history: Past days, as a table of `day, site, demand` or an array of days × sites.
         demand: In place of a history, a model such as "gamma:cv=0.4", a TOML file, or a
             function of a numpy Generator and a count that returns days × sites.
+        whole_history: Keep the days from before a lasting change in the level of demand.
         out: The run folder to write. Without it, the run is kept in memory.
         scenarios: How many days to plan on.
         start: The routes driven today, as a table of `route, stop, site`, to improve on.
@@ -74,57 +75,36 @@ def plan(
     workers = optional_count("--workers", workers)
     settings: dict[str, Any] = {
         "method": method,
-        "oracle": oracle,
+        "oracle": usual_oracle(method) if oracle is None else oracle,
         "scenarios": optional_count("--scenarios", scenarios),
         "seed": whole_number("--seed", seed, least=0),
         "time_limit": None if time_limit is None else float(time_limit),
         "iterations": optional_count("--iterations", iterations),
     }
     routing = problem._routing
-    source = _read_demand(routing, history, demand)
+    source = read_demand(routing, history, demand)
+    if isinstance(source, History) and not whole_history and method != "exact":
+        source = at_present_level(source)
     driven = None if start is None else _read_start(start, routing)
     request = PlanRequest(problem=routing, demand=source, started=started, start=driven, **settings)
+    check_conditions(request)
 
     with destination.writing() as folder, showing_progress(progress) as display:
         # The inputs go first: a full disk shows at once, and little is left for the last second.
         inputs = {
             "problem": run_folder.write_problem(folder, routing),
-            "demand": _store_demand(folder, source, routing),
+            "demand": store_demand(folder, source, routing),
             "inputs": problem._inputs | fingerprints(history=history, demand=demand, start=start),
         }
         if warm_up(display):
             request = after_compiling(request, display)
         with open_workers(workers, address) as pool:
             outcome = make_plan(request, pool, display, Memory())
-            settings["workers"] = pool.count
+            settings |= {"workers": pool.count, "recourse": request.recipe.recourse}
         figures = record_outcome(folder, outcome, routing)
         timing = {"seconds": round(time.monotonic() - started, 3)}
         write_manifest(folder, RUN, figures | timing | {"settings": settings} | inputs)
     return Run(destination.folder)
-
-
-def _read_demand(
-    problem: RoutingProblem, history: Source | None, demand: DemandSource | None
-) -> History | StorableModel:
-    if history is not None and demand is not None:
-        raise InputError("Both --history and --demand are given.\nLeave one of them out.")
-    if history is not None:
-        return read_history(history, problem.sites, problem.capacity)
-    if demand is not None:
-        return read_demand_model(demand, problem.sites, problem.capacity)
-    raise InputError(
-        "There are no days to plan for.\nPass --history FILE with the columns day, site and "
-        "demand, or a model such as --demand poisson."
-    )
-
-
-def _store_demand(
-    folder: Folder, source: History | StorableModel, problem: RoutingProblem
-) -> dict[str, Any]:
-    if isinstance(source, History):
-        run_folder.write_history(folder, source, problem.sites)
-        return {"history_days": len(source)}
-    return {"model": source.to_json()}
 
 
 def _read_start(start: Source, problem: RoutingProblem) -> Plan:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import asdict, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -30,12 +31,14 @@ def record_priced_plan(
     """Streams the batches to the folder, so memory does not grow with the number of days."""
     folder.write_table(run_folder.ROUTES, routes_table(plan, problem.sites))
     daily_cost, recourse, recourse_days = Moments(), 0.0, 0
+    batches = iter(batches)
+    first = next(batches)
     with ExitStack() as files:
-        append_days = files.enter_context(folder.stream_table(run_folder.DAYS, schemas.DAYS))
+        append_days = files.enter_context(folder.stream_table(run_folder.DAYS, first.days.schema))
         if with_deliveries:
             deliveries = folder.stream_table(run_folder.DELIVERIES, schemas.DELIVERIES)
             append_deliveries = files.enter_context(deliveries)
-        for batch in batches:
+        for batch in chain([first], batches):
             append_days(batch.days)
             if with_deliveries:
                 append_deliveries(batch.deliveries)
@@ -81,6 +84,8 @@ def record_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) ->
         "estimate": outcome.estimate,
         "savings": savings,
         "hindsight_cost": outcome.hindsight_cost,
+        "lower_bound": outcome.bound._asdict(),
+        "remarks": outcome.remarks,
         "stop_reason": outcome.stop_reason,
         "details": outcome.details,
     }

@@ -93,6 +93,8 @@ class Run(Evaluation):
             self._stop_reason = str(self._manifest["stop_reason"])
             self._seed = int(self._manifest["settings"]["seed"])
             self._model_json = self._manifest["demand"].get("model")
+            self._recourse = str(self._manifest["settings"]["recourse"])
+            self._lower_bound = float(self._manifest["lower_bound"]["value"])
             self._savings = {r: saving_from_json(s) for r, s in self._manifest["savings"].items()}
             self._hindsight_cost: float | None = self._manifest["hindsight_cost"]
 
@@ -117,6 +119,11 @@ class Run(Evaluation):
     def hindsight_cost(self) -> float | None:
         """An estimate for routing each day afresh. None if there was no time for it."""
         return self._hindsight_cost
+
+    @property
+    def lower_bound(self) -> float:
+        """No plan costs less, up to the sampling error in `metadata["lower_bound"]`."""
+        return self._lower_bound
 
     @property
     def comparison(self) -> pa.Table:

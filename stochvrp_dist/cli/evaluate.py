@@ -18,6 +18,9 @@ from stochvrp_dist.display.summaries import describe_evaluation
 @click.option("--scenarios", type=int, metavar="M", help="Days to draw.  [default: 1000]")
 @click.option("--demand", metavar="MODEL", help="A model to draw from, in place of the run's.")
 @click.option("--routes", metavar="FILE", help="Other routes to price: route, stop, site.")
+@click.option(
+    "--recourse", metavar="NAME", help="search, lp, exact or first-fit.  [default: the run's]"
+)
 @click.option("--no-deliveries", is_flag=True, help="Leave out the table with a row per order.")
 @click.option("--seed", type=int, metavar="N", help="For drawing days.  [default: the run's]")
 @options.workers

@@ -6,11 +6,12 @@ from stochvrp_dist.cli.demo import demo
 from stochvrp_dist.cli.dispatch import dispatch
 from stochvrp_dist.cli.evaluate import evaluate
 from stochvrp_dist.cli.exits import plain_endings
+from stochvrp_dist.cli.generate import generate
 from stochvrp_dist.cli.plan import plan
 
 
 @click.group(
-    commands=[plan, evaluate, dispatch, demo],
+    commands=[plan, evaluate, dispatch, generate, demo],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="stochvrp-dist")

@@ -45,10 +45,18 @@ PROBLEM = (
     help="In place of a history: fixed, poisson, gamma:cv=0.4, bernoulli:p=0.5, a TOML file "
     "or package.module:function.",
 )
-@click.option("--scenarios", type=int, metavar="M", help="How many days to plan on.")
-@click.option("--method", default="default", metavar="NAME", help="default, greedy or padded.")
 @click.option(
-    "--oracle", default="fast", metavar="NAME", help="How the greedy cover finds routes: fast."
+    "--whole-history", is_flag=True, help="Keep the days from before a lasting change of level."
+)
+@click.option("--scenarios", type=int, metavar="M", help="How many days to plan on.")
+@click.option(
+    "--method",
+    default="default",
+    metavar="NAME",
+    help="default, greedy, padded, guaranteed, independent or exact.",
+)
+@click.option(
+    "--oracle", metavar="NAME", help="How the greedy cover finds routes: fast, tree-lp or exact."
 )
 @click.option("--max-routes", type=int, metavar="N", help="The most fixed routes.")
 @click.option("--max-route-length", type=float, metavar="D", help="For recourse routes too.")

@@ -10,6 +10,7 @@ from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.plan import Route
 
+ALL_DAYS = 2**62
 FIRST_STAGE = -1  # in place of a day: the set is a fixed route, and covers orders of every day
 
 SETS = pa.schema([("day", pa.int64()), ("stops", pa.list_(pa.int32())), ("length", pa.int64())])

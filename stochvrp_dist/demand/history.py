@@ -20,6 +20,10 @@ class History:
         object.__setattr__(self, "day_labels", tuple(labels))
         object.__setattr__(self, "orders", orders)
 
+    @classmethod
+    def numbered(cls, orders: FloatArray) -> "History":
+        return cls(tuple(map(str, range(len(orders)))), orders)
+
     def __len__(self) -> int:
         return len(self.day_labels)
 

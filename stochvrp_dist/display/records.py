@@ -15,7 +15,7 @@ def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:
 
 def run_record(run: "Run") -> dict[str, Any]:
     stored = run.metadata
-    figures = ("estimate", "savings", "hindsight_cost", "stop_reason")
+    figures = ("estimate", "savings", "hindsight_cost", "lower_bound", "remarks", "stop_reason")
     return evaluation_record(run) | {key: stored[key] for key in figures}
 
 

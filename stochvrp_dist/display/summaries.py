@@ -36,7 +36,15 @@ def describe_run(run: "Run") -> str:
     if run.hindsight_cost is not None:
         cost = rounded(run.hindsight_cost, like=run.costs.expected_cost)
         lines.append(f"Routing each day afresh would cost about {cost}: an estimate, not a bound.")
+    lines += [_describe_bound(run), *run.metadata["remarks"]]
     return "\n".join(lines + _written(run))
+
+
+def _describe_bound(run: "Run") -> str:
+    cost, error = run.costs.expected_cost, run.metadata["lower_bound"]["sampling_error"]
+    doubt = "on that day" if error is None else f"less a sampling error of {rounded(error, cost)}"
+    gap = max(0.0, 1 - run.lower_bound / cost) if cost else 0.0
+    return f"No plan can cost under {rounded(run.lower_bound, cost)} ({doubt}): a gap of {gap:.1%}."
 
 
 def describe_saving(saving: "Saving", rival: str) -> str:

@@ -43,15 +43,10 @@ class Destination:
             yield self.folder
             return
         path = self.folder.path.resolve()
-        draft = _hidden_beside(path, "partial")
-        with _refusing_unwritable(path):
-            draft.mkdir(parents=True)
-        try:
+        with _drafting(path) as draft:
             yield DiskFolder(draft)
             self._check(path)  # something may have appeared in the meantime
             _swap_in(draft, path)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
 
     def _check(self, path: Path) -> None:
         if not os.path.lexists(path):
@@ -63,6 +58,28 @@ class Destination:
                 f"--overwrite will not replace {path}: {obstacle}.\n"
                 "Choose another --out, or clear this one yourself."
             )
+
+
+@contextmanager
+def new_folder(out: PathLike) -> Iterator[Path]:
+    """Gives a draft, which becomes the folder if the block ends well."""
+    path = local_path(out).absolute()
+    if os.path.lexists(path):
+        raise InputError(f"--out {out} already exists.\nName a new folder.")
+    with _drafting(path) as draft:
+        yield draft
+        draft.rename(path)
+
+
+@contextmanager
+def _drafting(path: Path) -> Iterator[Path]:
+    draft = _hidden_beside(path, "partial")
+    with _refusing_unwritable(path):
+        draft.mkdir(parents=True)
+    try:
+        yield draft
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def write_file(path: Path, content: bytes, overwrite: bool) -> None:

@@ -12,6 +12,8 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from stochvrp_dist.files.arrow_memory import reader_of
+
 # Small batches are gathered first: a writer keeps every row group's metadata in memory.
 ROW_GROUP_ROWS = 65_536
 
@@ -41,7 +43,7 @@ class Folder(ABC):
     def read_table(self, name: str) -> pa.Table:
         # pq.read_table would import the dataset layer, which is slower than reading a run.
         with self._open(name) as file:
-            parquet = pq.ParquetFile(pa.BufferReader(file.read()), page_checksum_verification=True)
+            parquet = pq.ParquetFile(reader_of(file.read()), page_checksum_verification=True)
         return parquet.read()
 
     def write_table(self, name: str, table: pa.Table) -> None:

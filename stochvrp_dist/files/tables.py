@@ -38,7 +38,10 @@ def days_table(labels: Sequence[str], demand: FloatArray, answers: Answers) -> p
         "recourse_orders": (served & answers.in_recourse).sum(axis=1),
         "demand": demand.sum(axis=1),
     }
-    return pa.table(columns, schema=schemas.DAYS)
+    table = pa.table(columns, schema=schemas.DAYS)
+    for name, values in answers.figures.items():
+        table = table.append_column(name, pa.array(values, pa.float64()))
+    return table
 
 
 def deliveries_table(

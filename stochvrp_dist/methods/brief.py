@@ -20,10 +20,13 @@ PROFILED_ORDERS_PER_CALL = 2_000_000
 @dataclass(frozen=True, eq=False)
 class Brief:
     request: PlanRequest
-    solver: DaySolver
     ground: Ground  # with the training days
     selection: Days  # for the last choice among plans
     log: Logbook
+
+    @property
+    def solver(self) -> DaySolver:
+        return self.request.solver
 
     def widened(self, amount: float) -> "Brief":
         history, ground = self.ground.days, self.ground
@@ -33,9 +36,7 @@ class Brief:
         return replace(self, ground=replace(ground, days=days))
 
 
-def brief_for(
-    work: Work, request: PlanRequest, solver: DaySolver, training: Days, selection: Days
-) -> Brief:
+def brief_for(work: Work, request: PlanRequest, training: Days, selection: Days) -> Brief:
     capacity = request.problem.capacity
     size = max(1, PROFILED_ORDERS_PER_CALL // len(request.problem.sites))
     parts = [(start, start + size, capacity) for start in range(0, len(training), size)]
@@ -47,7 +48,7 @@ def brief_for(
         return list(np.sum(list(work.workers.map(profile_sums, calls)), axis=0).tolist())
 
     profile = Profile(np.array(work.part("profile").recall(add_up)))
-    log = Logbook(training, days_used={"profile": len(training)})
-    return Brief(
-        request, solver, Ground(solver.network, training, profile, capacity), selection, log
-    )
+    log = Logbook(training)
+    log.note_days("profile", range(len(training)))
+    ground = Ground(request.solver.network, training, profile, capacity)
+    return Brief(request, ground, selection, log)

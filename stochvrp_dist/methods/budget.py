@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass, replace
 
+from stochvrp_dist.methods.recipes import RECIPES
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.progress import Progress
@@ -39,7 +40,8 @@ class Budget:
         if request.iterations is not None:
             return cls(request, None, Clock(), request.iterations)
         sites = len(request.problem.sites) - 1
-        seconds = request.time_limit or usual_time_limit(sites)
+        recipe = RECIPES["guaranteed"] if request.oracle == "tree-lp" else request.recipe
+        seconds = request.time_limit or max(usual_time_limit(sites), recipe.least_usual_seconds)
         if request.time_limit is None:
             progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
         closing = min(CLOSING_SECONDS + CLOSING_SHARE * seconds, seconds / 4)

@@ -19,7 +19,8 @@ def compare(
 ) -> tuple[Rows, Answers]:
     rivals = {"padded_cost": brief.log.padded, "start_cost": brief.request.start}
     known = {name: rival for name, rival in rivals.items() if rival is not None}
-    own, *others = answer_days(work, brief.solver, [plan, *known.values()], days)
+    pairs = [(brief.request.own_solver, plan), *((brief.solver, rival) for rival in known.values())]
+    own, *others = answer_days(work, pairs, days)
     columns = {
         "day": np.array(days.labels(0, len(own.cost)), object),
         "cost": own.cost,

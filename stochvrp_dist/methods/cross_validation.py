@@ -15,7 +15,6 @@ from stochvrp_dist.methods.padded import padded_plans
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.search.chains import COARSE, Chain, Heat, fine
 from stochvrp_dist.search.race import race
 
@@ -40,8 +39,8 @@ class Fold(NamedTuple):
 class CrossValidation:
     """Keeps its first fold in view, for a run that is stopped before the final fit has a plan."""
 
-    def __init__(self, request: PlanRequest, solver: DaySolver, history: History) -> None:
-        self._request, self._solver, self._history = request, solver, history
+    def __init__(self, request: PlanRequest, history: History) -> None:
+        self._request, self._solver, self._history = request, request.solver, history
         self._widens = request.method == "default" and len(history) >= FEWEST_DAYS_TO_WIDEN
         self.first: tuple[Brief, History] | None = None
 
@@ -66,7 +65,7 @@ class CrossValidation:
 
     def _fold(self, work: Work, is_unseen: np.ndarray) -> Fold:
         seen, unseen = (self._history.select(np.flatnonzero(m)) for m in (~is_unseen, is_unseen))
-        brief = brief_for(work, self._request, self._solver, seen, seen)
+        brief = brief_for(work, self._request, seen, seen)
         self.first = self.first or (brief, unseen)
         if not self._widens:
             return Fold(brief, unseen, [fit(work, brief)], np.zeros(1))

@@ -1,12 +1,13 @@
 """The default method: many starts, annealed in stages, of which fewer and fewer go on."""
 
+import math
 from dataclasses import replace
 from itertools import cycle, islice
 from typing import NamedTuple
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief
-from stochvrp_dist.methods.greedy import quick_covers
+from stochvrp_dist.methods.greedy import plan_greedily, quick_covers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import COARSE, Chain, Heat, Method, anneal, fine
 from stochvrp_dist.search.fluid.terms import Style
@@ -18,7 +19,7 @@ STYLES = (
     Style(1.0, 0.4, 1.0, 0.15),
     Style(1.5, 0.3, 0.6, 0.4),
 )
-COVER_SHARE = 0.03
+COVER_SHARE, SLOW_COVER_SHARE = 0.03, 0.4
 RACING_SHARE = 0.1  # of each stage
 SELECTION_SHARE = 0.035
 SELECTION_EFFORT = 0.2
@@ -57,9 +58,15 @@ def plan_by_default(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
     if is_plain_routing(brief, padded[0]):
         return padded[0]
     work.progress.phase("Covering the orders")
-    starts = _starts(brief, padded, quick_covers(work.part("cover", COVER_SHARE), brief))
+    if brief.request.oracle == "fast":
+        covers = quick_covers(work.part("cover", COVER_SHARE), brief)
+    else:
+        covers = [plan_greedily(work.part("cover", SLOW_COVER_SHARE), brief, padded)]
+        brief.log.stop_reason = None
+    starts = _starts(brief, padded, covers)
     stages = stages_for(int(brief.ground.profile.orders_ever.sum()))
-    count = max(stages[0].chains, work.workers.count // 2 if work.clock.is_limited else 0)
+    affordable = work.workers.count // 2 if work.clock.is_limited else 0
+    count = work.part("chains").recall(lambda: max(stages[0].chains, affordable))
     styles = (STYLES[(n + n // len(STYLES)) % len(STYLES)] for n in range(count))
     chains = [Chain(plan, brief.ground, s) for plan, s in zip(cycle(starts), styles, strict=False)]
 
@@ -76,7 +83,7 @@ def plan_by_default(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
     given = [] if brief.request.start is None else [brief.request.start]
     finalists = [padded[0], *given, *(chain.plan for chain in chains[:FINALISTS])]
     costs = race(work.part("selection"), brief.solver, finalists, brief.selection, SELECTION_EFFORT)
-    brief.log.days_used["selection"] = costs.shape[1]
+    brief.log.details["selection_days"] = costs.shape[1]
     return finalists[ranking(costs)[0]]
 
 
@@ -88,10 +95,10 @@ def is_plain_routing(brief: Brief, padded: Plan) -> bool:
 
 def run_stage(work: Work, brief: Brief, stage: Stage, chains: list[Chain]) -> list[Chain]:
     log, work = brief.log, replace(work, iterations=work.iterations * 8 * stage.share / len(chains))
-    first_day = log.days_used.get("search", 0)
-    for chains, drawn in anneal(work, chains, stage.method, stage.heat, first_day):  # noqa: B020
+    days = range(log.next_day, log.next_day + math.ceil(stage.share * len(log.training)))
+    for chains, seen, log.next_day in anneal(work, chains, stage.method, stage.heat, days):  # noqa: B020
         log.contenders = [chain.plan for chain in chains]
-        log.draw_days("search", drawn)
+        log.note_days("search", *seen)
     return chains
 
 

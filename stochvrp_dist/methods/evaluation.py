@@ -12,13 +12,12 @@ from stochvrp_dist.demand.days import Days
 from stochvrp_dist.engine.pool import open_workers
 from stochvrp_dist.files.tables import days_table, deliveries_table
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.recourse.solver import DaySolver
 
 # Planning draws from the streams below this one, so these days are new under any seed.
 EVALUATION_STREAM = 100
-# Days × sites: enough work to hide the cost of a remote call.
-BATCH_CELLS = 20_000
+# Times a solver's own batch: enough work to hide the cost of a remote call.
+BATCH_FACTOR = 20
 # Few days are still cut finely enough to share out.
 MIN_BATCHES = 32
 # With less work left than this, two cores would not win back the time Ray takes to start.
@@ -34,7 +33,6 @@ class PricedDays(NamedTuple):
 class Pricing:
     """All that a worker needs to fetch and price its own days."""
 
-    problem: RoutingProblem
     solver: DaySolver
     plan: Plan
     days: Days
@@ -46,11 +44,13 @@ class Pricing:
         days = days_table(labels, demand, answers)
         if not self.with_deliveries:
             return PricedDays(days, None)
-        return PricedDays(days, deliveries_table(labels, demand, answers, self.problem.sites))
+        return PricedDays(
+            days, deliveries_table(labels, demand, answers, self.solver.problem.sites)
+        )
 
 
 def price_days(
-    problem: RoutingProblem,
+    solver: DaySolver,
     plan: Plan,
     days: Days,
     *,
@@ -59,8 +59,8 @@ def price_days(
     address: str | None,
 ) -> Generator[PricedDays, None, None]:
     """Yields batches in order. The cuts ignore the workers, so sums over them repeat exactly."""
-    pricing = Pricing(problem, DaySolver(problem), plan, days, with_deliveries)
-    batches = _batches(len(days), len(problem.sites))
+    pricing = Pricing(solver, plan, days, with_deliveries)
+    batches = _batches(len(days), len(solver.problem.sites), solver.batch_orders)
     if workers is None and address is None:
         finished = yield from _price_here_while_quick(pricing, batches)
         if finished:
@@ -70,8 +70,10 @@ def price_days(
         yield from pool.map(Pricing.price, ((shared, start, stop) for start, stop in batches))
 
 
-def _batches(day_count: int, site_count: int) -> Iterator[tuple[int, int]]:
-    size = max(1, min(BATCH_CELLS // site_count, math.ceil(day_count / MIN_BATCHES)))
+def _batches(day_count: int, site_count: int, batch_orders: int) -> Iterator[tuple[int, int]]:
+    size = max(
+        1, min(BATCH_FACTOR * batch_orders // site_count, math.ceil(day_count / MIN_BATCHES))
+    )
     return ((start, min(start + size, day_count)) for start in range(0, day_count, size))
 
 

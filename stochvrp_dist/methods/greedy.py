@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-import numpy as np
-
+from stochvrp_dist.cover.exact_oracle import ExactOracle
 from stochvrp_dist.cover.fast_oracle import FastOracle
 from stochvrp_dist.cover.greedy import Cover, Step, greedy_cover
+from stochvrp_dist.cover.oracle import Oracle
 from stochvrp_dist.cover.shard import GroundSet
+from stochvrp_dist.cover.subsets import Subsets
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief
 from stochvrp_dist.model.clock import Allowance, Clock
+from stochvrp_dist.model.metric import closed_network
+from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.search.spell import Ground
@@ -21,25 +25,41 @@ from stochvrp_dist.search.spell import Ground
 SEARCHES_PER_ITERATION = 3
 QUICK_ORACLE = FastOracle(searches=16, pilot_days=64)
 QUICK_STARTS = 2
+LP_DAYS = 40  # unless the user says; every LP holds all the days
 PATIENCE = 0.4  # the share of its time that the cover waits for Ray to start
 
 
+def oracle_for(work: Work, name: str, network: Network) -> Oracle:
+    if name == "exact":
+        return ExactOracle(Subsets(network))
+    if name == "tree-lp":
+        from stochvrp_dist.cover.tree.oracle import TreeOracle  # loads OR-Tools
+
+        return TreeOracle()
+    if work.clock.is_limited:
+        return FastOracle()
+    return FastOracle(searches=math.ceil(SEARCHES_PER_ITERATION * work.iterations))
+
+
+def cover_on_workers(work: Work, sets: GroundSet) -> dict[str, Any]:
+    is_up = work.workers.wait_until_up(PATIENCE * work.clock.remaining())
+    workers = work.workers if is_up else InProcessWorkers()
+    return _as_data(greedy_cover(sets, workers, work.clock, work.progress))
+
+
 def plan_greedily(work: Work, brief: Brief, _: list[Plan]) -> Plan:
-    ground, log = brief.ground, brief.log
-    oracle = FastOracle()
-    if not work.clock.is_limited:
-        oracle = FastOracle(searches=math.ceil(SEARCHES_PER_ITERATION * work.iterations))
-    sets = GroundSet(ground.network, ground.days, ground.capacity, oracle, work.seed)
-
-    def cover() -> dict[str, Any]:
-        is_up = work.workers.wait_until_up(PATIENCE * work.clock.remaining())
-        workers = work.workers if is_up else InProcessWorkers()
-        return _as_data(greedy_cover(sets, workers, work.clock, work.progress))
-
+    ground, log, name = brief.ground, brief.log, brief.request.oracle
+    network, days = ground.network, ground.days
+    if name == "tree-lp":
+        network, days = (
+            closed_network(network),
+            _some_days(ground, 0, brief.request.scenarios or LP_DAYS),
+        )
+    sets = GroundSet(network, days, ground.capacity, oracle_for(work, name, network), work.seed)
     work.progress.phase("Covering the orders")
-    found = work.recall(cover)
+    found = work.recall(partial(cover_on_workers, work, sets))
     log.cover_steps = [Step(*step) for step in found["steps"]]
-    log.draw_days("cover", len(ground.days))
+    log.note_days("cover", range(len(days)))
     log.stop_reason = None if found["uncovered"] else "every order is covered"
     return Plan.of(found["routes"])
 
@@ -53,16 +73,19 @@ def quick_covers(work: Work, brief: Brief) -> list[Plan]:
 
     found = work.recall(lambda: list(work.workers.map(_cover_quickly, calls())))
     brief.log.cover_steps = [Step(*step) for step in found[0]["steps"]]
-    brief.log.draw_days("cover", QUICK_STARTS * QUICK_ORACLE.pilot_days)
+    brief.log.note_days("cover", range(QUICK_STARTS * QUICK_ORACLE.pilot_days))
     return [Plan.of(cover["routes"]) for cover in found if not cover["uncovered"]]
 
 
 def _cover_quickly(ground: Ground, index: int, allowance: Allowance, seed: int) -> dict[str, Any]:
     clock = Clock.after(allowance.seconds)
-    orders = ground.demand(index * QUICK_ORACLE.pilot_days, QUICK_ORACLE.pilot_days)
-    days = History(tuple(np.arange(len(orders)).astype(str)), orders)
+    days = _some_days(ground, index * QUICK_ORACLE.pilot_days, QUICK_ORACLE.pilot_days)
     sets = GroundSet(ground.network, days, ground.capacity, QUICK_ORACLE, seed)
     return _as_data(greedy_cover(sets, InProcessWorkers(), clock, Progress()))
+
+
+def _some_days(ground: Ground, first: int, count: int) -> History:
+    return History.numbered(ground.demand(first, count))
 
 
 def _as_data(cover: Cover) -> dict[str, Any]:

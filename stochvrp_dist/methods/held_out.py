@@ -20,7 +20,6 @@ HELD_OUT_SHARE, SELECTION_SHARE = 0.15, 0.12
 MOST_HELD_OUT, MOST_SELECTION = 2000, 4000
 DAYS_PER_ITERATION = 25
 FEWEST_DAYS = 2  # that an interval needs
-ORDERS_PER_CALL = 1000  # the clock is read between calls
 
 
 class Split(NamedTuple):
@@ -50,13 +49,14 @@ def split_days(request: PlanRequest, usual_scenarios: int) -> Split:
 
 
 def answer_days(
-    work: Work, solver: DaySolver, plans: Sequence[Plan], days: History
+    work: Work, pairs: Sequence[tuple[DaySolver, Plan]], days: History
 ) -> list[Answers]:
     """Each plan's answers on the same first days: all of them, or as many as the clock allows."""
-    distinct, parts = list(dict.fromkeys(plans)), []
-    size = max(1, min(ORDERS_PER_CALL // days.orders.shape[1], len(days) // 8))
+    distinct, parts = list(dict.fromkeys(pairs)), []
+    size = max(1, min(pairs[0][0].batch_orders // days.orders.shape[1], len(days) // 8))
+    solvers, plans = [work.shared(s) for s, _ in distinct], [plan for _, plan in distinct]
     calls = (
-        (work.shared(solver), distinct, days.orders[start : start + size])
+        (days.orders[start : start + size], plans, *solvers)
         for start in range(0, len(days), size)
         if start < FEWEST_DAYS or not work.clock.expired()
     )
@@ -64,13 +64,15 @@ def answer_days(
         parts.append(part)
         work.progress.update(min(1.0, len(parts) * size / len(days)))
     joined = [_joined(column) for column in zip(*parts, strict=True)]
-    return [joined[distinct.index(plan)] for plan in plans]
+    return [joined[distinct.index(pair)] for pair in pairs]
 
 
-def _answer(solver: DaySolver, plans: list[Plan], orders: FloatArray) -> list[Answers]:
-    return [solver.answer(plan, orders) for plan in plans]
+def _answer(orders: FloatArray, plans: list[Plan], *solvers: DaySolver) -> list[Answers]:
+    return [solver.answer(plan, orders) for solver, plan in zip(solvers, plans, strict=True)]
 
 
 def _joined(parts: Sequence[Answers]) -> Answers:
-    columns = ([getattr(part, field.name) for part in parts] for field in fields(Answers))
-    return Answers(*map(np.concatenate, columns))
+    names = [field.name for field in fields(Answers) if field.name != "figures"]
+    arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+    figures = {name: np.concatenate([p.figures[name] for p in parts]) for name in parts[0].figures}
+    return Answers(**arrays, figures=figures)

@@ -19,6 +19,7 @@ from stochvrp_dist.recourse.solver import DaySolver
 
 MOST_DAYS, FEWEST_DAYS = 12, 2
 SECONDS_PER_SITE = 0.002  # that PyVRP needs to come near its best from the day's own answer
+MOST_STEPS = 2500
 SOLVER_STEPS = 5  # in one iteration
 
 
@@ -60,6 +61,11 @@ def _route_afresh(
 ) -> float:
     network, (seconds, steps) = solver.network, allowance
     loads = scale_loads(orders, solver.problem.capacity)
-    found = route_orders(network, loads, iterations=steps, seconds=seconds, start=start) or start
+    found = (
+        route_orders(
+            network, loads, iterations=min(steps, MOST_STEPS), seconds=seconds, start=start
+        )
+        or start
+    )
     length = min(sum(length_of(network, route) for route in routes) for routes in (start, found))
     return length / length_scale(solver.problem)

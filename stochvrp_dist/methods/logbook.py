@@ -4,11 +4,12 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.cover.greedy import Step
 from stochvrp_dist.demand.days import Days
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.plan import Plan
 
 
@@ -21,9 +22,11 @@ class Logbook:
     leader: Plan | None = None  # of the last race
     contenders: list[Plan] = field(default_factory=list)  # not raced yet
     cover_steps: list[Step] = field(default_factory=list)
-    days_used: dict[str, int] = field(default_factory=dict)  # distinct days, by phase
+    next_day: int = 0  # that the search has not drawn yet
     details: dict[str, Any] = field(default_factory=dict)  # a method's own figures
+    remarks: list[str] = field(default_factory=list)  # for the user to read
     stop_reason: str | None = None  # if the method ended of its own accord
+    _days_seen: dict[str, BoolArray] = field(default_factory=dict)  # [day] by phase
     _standings: list[tuple[str, float, FloatArray]] = field(default_factory=list)
 
     def plans(self) -> list[Plan]:
@@ -35,8 +38,18 @@ class Logbook:
         self.leader, self.contenders = plan, []
         self._standings.append((phase, time.monotonic(), costs))
 
-    def draw_days(self, phase: str, count: int) -> None:
-        self.days_used[phase] = self.days_used.get(phase, 0) + count
+    def note_days(self, phase: str, *spans: range) -> None:
+        """Past the last day, a span goes round to the first."""
+        seen = self._days_seen.setdefault(phase, np.zeros(len(self.training), bool))
+        for span in spans:
+            if span.start == 0:
+                seen[: span.stop] = True
+            else:
+                seen[np.arange(span.start, span.stop) % len(seen)] = True
+
+    def days_by_phase(self) -> dict[str, int]:
+        """How many distinct training days each phase saw."""
+        return {phase: int(seen.sum()) for phase, seen in self._days_seen.items()}
 
     def trace(self, scale: float) -> pa.Table:
         steps = self.cover_steps

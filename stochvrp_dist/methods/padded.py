@@ -47,6 +47,10 @@ def padded_plans(work: Work, brief: Brief) -> list[Plan]:
     return [tried.plan for tried in ranked]
 
 
+def best_padded(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
+    return padded[0]
+
+
 def _wide(ground: Ground) -> list[Padding]:
     paddings = [Padding(_snug(ground, factor)) for factor in FIRST_FACTORS]
     if ground.network.recourse_factor < CHEAP_RECOURSE:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.analysis.bound import Bound, lower_bound
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.memory import Memory
@@ -16,7 +17,7 @@ from stochvrp_dist.methods.brief import Brief, brief_for
 from stochvrp_dist.methods.budget import Budget
 from stochvrp_dist.methods.comparison import Rows, compare
 from stochvrp_dist.methods.cross_validation import FEWEST_DAYS_TO_WIDEN, CrossValidation
-from stochvrp_dist.methods.fitting import RECIPES, fit
+from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.held_out import answer_days, split_days
 from stochvrp_dist.methods.hindsight import hindsight_cost
 from stochvrp_dist.methods.request import Outcome, PlanRequest
@@ -25,7 +26,6 @@ from stochvrp_dist.model.errors import InputWarning
 from stochvrp_dist.model.network import length_scale
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
-from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.search.race import race, ranking
 
 SHORT_HISTORY = 400  # days; with fewer, none can be spared
@@ -55,11 +55,12 @@ def make_plan(
 
 class _Planning:
     def __init__(self, request: PlanRequest) -> None:
-        self._request, self._solver = request, DaySolver(request.problem)
+        self._request, self._solver = request, request.solver
         self._validation: CrossValidation | None = None
         self._brief: Brief | None = None
         self._days = History((), np.zeros((0, 0)))  # to price the plan on
         self._estimate, self._validated = "held-out", Rows()
+        self._bound = Bound(0.0, None)
         self._fitted: Plan | None = None
 
     def fit(self, work: Work) -> Plan:
@@ -67,12 +68,14 @@ class _Planning:
         if isinstance(demand, History) and len(demand) < SHORT_HISTORY:
             shuffled = np.random.default_rng(request.seed).permutation(len(demand))
             days = demand.select(shuffled[: request.scenarios])
+            self._bound = lower_bound(request.problem, demand.orders)
             widening = self._cross_validate(work.part("validation", CROSS_VALIDATION_SHARE), days)
-            self._brief = brief_for(work, request, self._solver, days, days)
+            self._brief = brief_for(work, request, days, days)
             self._brief.log.details["widening"], self._days = widening, days
         else:
-            training, selection, self._days = split_days(request, RECIPES[request.method].scenarios)
-            self._brief = brief_for(work, request, self._solver, training, selection)
+            training, selection, self._days = split_days(request, request.recipe.scenarios)
+            self._bound = lower_bound(request.problem, self._days.orders)
+            self._brief = brief_for(work, request, training, selection)
         self._fitted = fit(work.part("fit", FITTING_SHARE), self._brief, widening)
         return self._fitted
 
@@ -83,7 +86,7 @@ class _Planning:
             self._estimate = "in-sample"
             return 0.0
         work.progress.phase("Cross-validating")
-        self._validation = CrossValidation(self._request, self._solver, days)
+        self._validation = CrossValidation(self._request, days)
         self._validated, widening = self._validation.run(work)
         self._estimate = "cross-validation"
         return widening
@@ -110,11 +113,11 @@ class _Planning:
         log, rows, pricing = self._brief.log, self._validated, work.part("pricing", PRICING_SHARE)
         work.progress.phase("Pricing the plan")
         if rows:
-            (answers,) = answer_days(pricing, self._solver, [plan], self._days)
+            (answers,) = answer_days(pricing, [(self._request.own_solver, plan)], self._days)
         else:
             rows, answers = compare(pricing, self._brief, plan, self._days)
         work.progress.phase("Routing days with hindsight")
-        used = {phase: min(days, len(log.training)) for phase, days in log.days_used.items()}
+        used = log.days_by_phase()
         return Outcome(
             plan=plan,
             padded=log.padded,
@@ -123,6 +126,8 @@ class _Planning:
             priced=self._days.select(np.arange(len(answers.cost))),
             answers=answers,
             hindsight_cost=hindsight_cost(work, self._solver, self._days, answers),
+            bound=self._bound,
+            remarks=log.remarks,
             trace=log.trace(length_scale(self._request.problem)),
             convergence=log.convergence(self._request.started),
             stop_reason="Ctrl-C was pressed",

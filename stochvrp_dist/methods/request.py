@@ -2,19 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pyarrow as pa
 
+from stochvrp_dist.analysis.bound import Bound
 from stochvrp_dist.demand.days import Days, DemandModel
 from stochvrp_dist.demand.history import History
+from stochvrp_dist.methods.recipes import RECIPES, Recipe
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.recourse.kinds import solver_for
+from stochvrp_dist.recourse.solver import DaySolver
 
-METHODS = ("default", "greedy", "padded")
-ORACLES = ("fast",)
+ORACLES = ("fast", "tree-lp", "exact")
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,15 @@ class PlanRequest:
     start: Plan | None = None  # the routes driven today
 
     def __post_init__(self) -> None:
-        _require_one_of("--method", self.method, METHODS)
+        _require_one_of("--method", self.method, tuple(RECIPES))
         _require_one_of("--oracle", self.oracle, ORACLES)
+        if self.oracle not in (usable := self.recipe.oracles or ("fast",)):
+            way_out = (
+                f"Choose one of: {', '.join(usable)}." if self.recipe.oracles else "Leave it out."
+            )
+            raise InputError(
+                f"--method {self.method} cannot use --oracle {self.oracle}.\n{way_out}"
+            )
         _require_at_least("--scenarios", self.scenarios, 1)
         _require_at_least("--iterations", self.iterations, 1)
         _require_at_least("--seed", self.seed, 0)
@@ -51,6 +62,20 @@ class PlanRequest:
                 "Keep --time-limit for a deadline, or --iterations for a repeatable result."
             )
 
+    @property
+    def recipe(self) -> Recipe:
+        return RECIPES[self.method]
+
+    @cached_property
+    def solver(self) -> DaySolver:
+        return DaySolver(self.problem)
+
+    @cached_property
+    def own_solver(self) -> DaySolver:
+        """Answers days as the method prescribes."""
+        recourse = self.recipe.recourse
+        return self.solver if recourse == "search" else solver_for(self.problem, recourse)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -61,6 +86,8 @@ class Outcome:
     priced: Days
     answers: Answers  # of the plan, on the priced days
     hindsight_cost: float | None
+    bound: Bound
+    remarks: list[str]
     trace: pa.Table
     convergence: pa.Table
     stop_reason: str

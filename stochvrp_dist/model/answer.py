@@ -1,6 +1,6 @@
 """How the orders of some days are served."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
 
@@ -17,3 +17,4 @@ class Answers:
     recourse_length: FloatArray  # [day] in the user's units, before λ
     recourse_routes: Int32Array  # [day]
     cost: FloatArray  # [day] all that the day costs, fixed routes included
+    figures: dict[str, FloatArray] = field(default_factory=dict)  # [day] a solver's own

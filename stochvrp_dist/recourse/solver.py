@@ -20,6 +20,8 @@ ORDERS_PER_CALL = 4_000  # keeps a kernel call short enough for Ctrl-C
 class DaySolver:
     """A day's answer depends only on the problem, the plan, the orders and the effort."""
 
+    batch_orders = 1000  # days × sites that a caller may ask for between looks at the clock
+
     def __init__(self, problem: RoutingProblem, effort: float = 1.0) -> None:
         self.problem = problem
         self.network = build_network(problem)
@@ -44,9 +46,11 @@ class DaySolver:
         arcs[is_last] += distance[site[is_last], DEPOT]
         length = np.bincount(day, arcs, len(orders)).astype(np.float64)
         trips = np.bincount(day[is_last], minlength=len(orders)).astype(np.int32)
+        return Answers(in_recourse, route, stop, length, trips, self.day_costs(plan, length, trips))
+
+    def day_costs(self, plan: Plan, length: FloatArray, trips: Int32Array) -> FloatArray:
         charged = length + self.problem.route_cost * trips
-        cost = plan.cost(self.problem) + self.problem.recourse_factor * charged
-        return Answers(in_recourse, route, stop, length, trips, cost)
+        return plan.cost(self.problem) + self.problem.recourse_factor * charged
 
 
 def solve_days(network: Network, visits: Visits, loads: Int32Array, effort: float) -> Day:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.fluid import search as fluid
 from stochvrp_dist.search.fluid.terms import Evidence, Style
 from stochvrp_dist.search.refine.search import search_finely
 from stochvrp_dist.search.region import cut_regions
-from stochvrp_dist.search.spell import Ground, Spell
+from stochvrp_dist.search.spell import Found, Ground, Spell
 
 FIRST_PREMIUM = 3.0
 EVIDENCE_KEPT = 0.6  # from one round to the next
@@ -33,10 +33,11 @@ class Chain:
 
 
 class Method(NamedTuple):
-    search: Callable[..., tuple[list[Route], Evidence]]  # of (ground, spell, style, premium)
+    search: Callable[..., Found]  # of (ground, spell, style, premium)
     days_per_spell: int
     steps_per_site: float  # in one iteration
     fewest_rounds: int
+    most_helpings: int = 1  # of `days_per_spell`, to get through a large sample
 
 
 class Heat(NamedTuple):
@@ -49,11 +50,11 @@ class Heat(NamedTuple):
         return float(self.first * (self.last / self.first) ** fraction)
 
 
-def _refine(ground: Ground, spell: Spell, *_: object, days: int) -> tuple[list[Route], Evidence]:
-    return search_finely(ground, spell, days), Evidence()
+def _refine(ground: Ground, spell: Spell, *_: object, days: int) -> Found:
+    return search_finely(ground, spell, days)
 
 
-COARSE = Method(fluid.search_coarsely, fluid.DAYS * fluid.DRAWS, 10, 10)
+COARSE = Method(fluid.search_coarsely, fluid.DAYS * fluid.DRAWS, 10, 10, most_helpings=4)
 
 
 def fine(days: int) -> Method:
@@ -61,20 +62,23 @@ def fine(days: int) -> Method:
 
 
 def anneal(
-    work: Work, chains: Sequence[Chain], method: Method, heat: Heat, first_day: int
-) -> Iterator[tuple[list[Chain], int]]:
-    """After each round, yields the chains and how many days the round drew."""
-    current = list(chains)
+    work: Work, chains: Sequence[Chain], method: Method, heat: Heat, days: range
+) -> Iterator[tuple[list[Chain], list[range], int]]:
+    """Tries to get through the days. Each round yields the chains, the days seen and the next."""
+    current, first_day = list(chains), days.start
     regions, rounds = work.part("shape").recall(partial(_shape, work, current, method))
+    helpings = math.ceil(len(days) / (rounds * len(current) * regions * method.days_per_spell))
+    per_spell = method.days_per_spell * min(max(1, helpings), method.most_helpings)
+    method = method._replace(days_per_spell=per_spell)
     for index in range(rounds):
         part = work.part(f"round {index}", 1 / (rounds - index), 1 / rounds)
         span = Heat(heat.at(index / rounds), heat.at((index + 1) / rounds))
         found = part.recall(partial(_round, part, current, method, span, regions, first_day))
         current = [_advanced(chain, own) for chain, own in zip(current, found, strict=True)]
-        drawn = len(current) * regions * method.days_per_spell
-        first_day += drawn
+        seen = [range(*span) for own in found for span in own["seen"]]
+        first_day += len(seen) * per_spell
         work.progress.update((index + 1) / rounds)
-        yield current, drawn
+        yield current, seen, first_day
 
 
 def _shape(work: Work, chains: list[Chain], method: Method) -> tuple[int, int]:
@@ -94,7 +98,7 @@ def _round(
     work: Work, chains: list[Chain], method: Method, heat: Heat, regions: int, first_day: int
 ) -> list[dict[str, Any]]:
     if work.clock.expired():
-        return [{"routes": chain.plan.routes, "evidence": Evidence()} for chain in chains]
+        return [{"routes": c.plan.routes, "evidence": Evidence(), "seen": []} for c in chains]
     random, tasks = np.random.default_rng(work.key()), []
     for number, chain in enumerate(chains):
         network, ordering = chain.ground.network, chain.ground.profile.orders_ever
@@ -106,14 +110,16 @@ def _round(
         for index, ((number, region), allowance) in enumerate(zip(tasks, allowances, strict=True)):
             chain, day = chains[number], first_day + index * method.days_per_spell
             hot, cold = (chain.ground.spacing * degree for degree in heat)
-            spell = Spell(chain.plan, region, day, hot, cold, allowance, work.key(index))
+            key, days = work.key(index), method.days_per_spell
+            spell = Spell(chain.plan, region, day, hot, cold, allowance, key, days)
             yield work.shared(chain.ground), spell, chain.style, chain.premium
 
-    found: list[dict[str, Any]] = [{"routes": [], "evidence": [0.0, 0.0]} for _ in chains]
-    results = work.workers.map(method.search, calls())
-    for (number, _), (routes, evidence) in zip(tasks, results, strict=True):
-        found[number]["routes"] += routes
-        found[number]["evidence"] = np.add(found[number]["evidence"], evidence).tolist()
+    found: list[dict[str, Any]] = [{"routes": [], "evidence": [0, 0], "seen": []} for _ in chains]
+    for index, result in enumerate(work.workers.map(method.search, calls())):
+        own, day = found[tasks[index][0]], first_day + index * method.days_per_spell
+        own["routes"] += result.routes
+        own["evidence"] = np.add(own["evidence"], result.evidence).tolist()
+        own["seen"].append((day, day + result.days_seen))
     return found
 
 

@@ -11,7 +11,8 @@ from stochvrp_dist.demand.profile import Profile
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.clock import Allowance
 from stochvrp_dist.model.network import Network, scale_loads
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.search.fluid.terms import Evidence
 from stochvrp_dist.search.region import Region
 
 SPACING_NEIGHBOURS = 5
@@ -45,6 +46,12 @@ class Ground:
         return max(1.0, float(arcs.mean())) if arcs.size else 1.0
 
 
+class Found(NamedTuple):
+    routes: list[Route]
+    days_seen: int
+    evidence: Evidence = Evidence()
+
+
 class Spell(NamedTuple):
     plan: Plan
     region: Region
@@ -53,6 +60,7 @@ class Spell(NamedTuple):
     cold: float
     allowance: Allowance
     key: tuple[int, ...]  # seeds its choices
+    days: int = 0  # set aside for it, from `first_day` on
 
     def own_region(self) -> Region:
         """Arrays come from Ray read-only, and numba would compile every kernel anew for those."""

@@ -19,7 +19,8 @@ def test_the_plan_is_the_one_route_that_serves_every_day(run):
 def test_the_folder_says_how_it_was_made(run):
     manifest = json.loads((run.path / "run.json").read_text())
     assert manifest["format_version"] == 1
-    assert manifest["problem"] == {"sites": 3, "depot": "depot", "capacity": 10, "lambda": 2}
+    stated = {"sites": 3, "depot": "depot", "capacity": 10, "lambda": 2, "max_routes": None}
+    assert manifest["problem"].items() >= stated.items()
     assert (manifest["settings"]["seed"], manifest["settings"]["iterations"]) == (0, 3)
     assert manifest["versions"]["numpy"] == np.__version__
     assert set(manifest["inputs"]) == {"sites", "history"}

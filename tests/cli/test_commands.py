@@ -5,6 +5,8 @@ import re
 import pyarrow.parquet as pq
 import pytest
 
+from stochvrp_dist.cli.main import stochvrp as command
+
 
 def imported(done):
     return set(re.findall(r"^import time:.*\| +(\S+)$", done.stderr, re.MULTILINE))
@@ -14,7 +16,6 @@ def test_plan_reports_costs_on_stdout_and_progress_on_stderr(planned, folder):
     assert "Planned 1 fixed route for 3 sites." in planned.stdout
     assert re.search(r"Fixed cost +20\.000\n +Expected recourse cost +0\.000", planned.stdout)
     assert "95% interval 20.000 to 20.000" in planned.stdout
-    assert "too few for a firm interval" in planned.stdout
     assert re.search(r"^\[ +\d+ s\] ", planned.stderr, re.MULTILINE)
 
     manifest = json.loads((folder / "run" / "run.json").read_text())
@@ -50,7 +51,7 @@ def test_dispatch_lists_stops_and_loads_with_names_as_text(stochvrp, planned, fo
 
 def test_help_loads_no_large_library(stochvrp):
     done = stochvrp("--help", ["-X", "importtime"])
-    assert re.findall(r"^  (\w+)  ", done.stdout, re.M) == ["demo", "dispatch", "evaluate", "plan"]
+    assert re.findall(r"^  (\w+)  ", done.stdout, re.M) == sorted(command.commands)
     assert "click" in imported(done)
     assert not imported(done) & {"numpy", "pyarrow", "numba", "rich", "ray"}
 

@@ -20,7 +20,7 @@ def test_work_handed_to_the_workers_midway_loses_and_repeats_no_day(monkeypatch)
     monkeypatch.setattr(evaluation, "WORTH_RAY_SECONDS", 0)
 
     batches = evaluation.price_days(
-        problem, plan, days, with_deliveries=False, workers=None, address=None
+        DaySolver(problem), plan, days, with_deliveries=False, workers=None, address=None
     )
     priced = pa.concat_tables(batch.days for batch in batches)
 

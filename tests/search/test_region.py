@@ -13,7 +13,7 @@ from tests import naive
 
 SEARCHES = {
     "coarse": lambda ground, spell: search_coarsely(ground, spell, Style(), 10.0).routes,
-    "fine": lambda ground, spell: search_finely(ground, spell, 20),
+    "fine": lambda ground, spell: search_finely(ground, spell, 20).routes,
 }
 
 

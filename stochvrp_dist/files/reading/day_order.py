@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime
 
@@ -42,6 +43,11 @@ def in_order(table: InputTable, days: Labels) -> Labels:
         )
     rank = {label: day for day, same in enumerate(groups.values()) for label in same}
     return Labels(list(groups), np.array([rank[x] for x in days.distinct], np.int32)[days.codes])
+
+
+def are_dates(labels: Sequence[str]) -> bool:
+    """Whether days with these labels have a known order in time."""
+    return all(_date(label, DAY_FIRST + MONTH_FIRST) for label in labels)
 
 
 def _by_date(dates: dict[str, date]) -> dict[date, list[str]]:

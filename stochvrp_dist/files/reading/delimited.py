@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
+from stochvrp_dist.files.arrow_memory import reader_of
 from stochvrp_dist.files.reading.faults import fault, quoted
 from stochvrp_dist.files.reading.headers import NAMES, columns_for
 
@@ -84,7 +85,7 @@ def _parse(
 ) -> list[pa.ChunkedArray]:
     names = [str(position) for position in range(width)]
     table = arrow_csv.read_csv(
-        pa.BufferReader(pa.py_buffer(body)),
+        reader_of(body),
         arrow_csv.ReadOptions(column_names=names, block_size=BLOCK_BYTES),
         arrow_csv.ParseOptions(
             delimiter=delimiter, newlines_in_values=has_quotes, ignore_empty_lines=False

@@ -16,6 +16,8 @@ NAMES = {
     "lon": (("lon", "long", "lng", "longitude"),),
     "route": (("route",),),
     "stop": (("stop",),),
+    "edge": (("edge", "hyperedge"),),
+    "vertex": (("vertex",),),
 }
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stochvrp_dist.files.arrow_memory import reader_of
 from stochvrp_dist.files.reading.buffers import to_bools, to_mask
 from stochvrp_dist.files.reading.delimited import find_grid, find_header, split_columns
 from stochvrp_dist.files.reading.faults import fault, quoted
@@ -109,7 +110,7 @@ def is_blank(column: pa.ChunkedArray) -> BoolArray:
 
 
 def _read_binary(data: bytes, name: str) -> pa.Table:
-    stream = pa.BufferReader(data)
+    stream = reader_of(data)
     try:
         if data.startswith(PARQUET_MARK):
             from pyarrow.parquet import ParquetFile  # read_table would import pandas

@@ -1,13 +1,11 @@
 """One worker's spell of the coarse search."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.chance import Dice, new_dice
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import solve_days
 from stochvrp_dist.recourse.tour import shortened
 from stochvrp_dist.recourse.visits import plan_of, visits_of
@@ -24,7 +22,7 @@ from stochvrp_dist.search.fluid.terms import (
     weigh_evidence,
 )
 from stochvrp_dist.search.region import Region
-from stochvrp_dist.search.spell import Ground, Spell
+from stochvrp_dist.search.spell import Found, Ground, Spell
 
 DAYS = 192
 DRAWS = 3  # of fresh days in a spell, so that the plan fits none of them too closely
@@ -35,20 +33,11 @@ CHECKING_SHARE = 0.12  # of a spell, at most
 CHECKED_PER_CALL = 4
 
 
-class Found(NamedTuple):
-    routes: list[Route]
-    evidence: Evidence
-
-
 def search_coarsely(ground: Ground, spell: Spell, style: Style, premium: float) -> Found:
-    pace, dice, plan, region = (
-        spell.allowance.begin(),
-        new_dice(*spell.key),
-        spell.plan,
-        spell.own_region(),
-    )
+    pace, dice = spell.allowance.begin(), new_dice(*spell.key)
+    plan, region, draws = spell.plan, spell.own_region(), max(DRAWS, spell.days // DAYS)
     light_day, evidence = style.light_day * ground.profile.typical_order, Evidence()
-    for draw in range(DRAWS):
+    for draw in range(draws):
         loads = ground.loads(spell.first_day + draw * DAYS, DAYS)
         scene = _laid_out(ground, plan, region, loads, style, dice)
         if draw == 1:
@@ -57,7 +46,7 @@ def search_coarsely(ground: Ground, spell: Spell, style: Style, premium: float) 
         set_premium(scene.terms, scene.layout.load, premium, light_day)
         accepted = empty_layout(scene.terms, len(region.owns_route))
         steps.anneal(scene, accepted, 0, 0.0)
-        while len(region.sites) and pace.fraction() < (draw + 1) / DRAWS:
+        while len(region.sites) and pace.fraction() < (draw + 1) / draws:
             count = pace.take(STEPS_PER_CALL)
             steps.anneal(scene, accepted, count, spell.temperature(pace.fraction()))
         plan, region = _carried_over(scene)
@@ -65,7 +54,7 @@ def search_coarsely(ground: Ground, spell: Spell, style: Style, premium: float) 
             break
     visits = scene.layout.visits
     routes = scene.region.routes_of(visits.stops, visits.stop_count)
-    return Found([shortened(ground.network, route) for route in routes], evidence)
+    return Found([shortened(ground.network, r) for r in routes], (draw + 1) * DAYS, evidence)
 
 
 def _laid_out(

@@ -5,7 +5,6 @@ import numpy as np
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.chance import new_dice
 from stochvrp_dist.model.clock import Pace
-from stochvrp_dist.model.plan import Route
 from stochvrp_dist.recourse.day import Day, new_days
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.visits import visits_of
@@ -14,7 +13,7 @@ from stochvrp_dist.search.refine import steps
 from stochvrp_dist.search.refine.edit import new_edit
 from stochvrp_dist.search.refine.pricing import Sample
 from stochvrp_dist.search.refine.repair import new_change
-from stochvrp_dist.search.spell import Ground, Spell
+from stochvrp_dist.search.spell import Found, Ground, Spell
 
 SETTLING_EFFORT = 0.05
 SETTLING_SHARE = 0.25  # of a spell, at most, before the first move
@@ -24,7 +23,7 @@ REDRAWN_PER_CALL = 2
 JOURNAL_STEPS = 2**20
 
 
-def search_finely(ground: Ground, spell: Spell, days: int) -> list[Route]:
+def search_finely(ground: Ground, spell: Spell, days: int) -> Found:
     pace, region = spell.allowance.begin(), spell.own_region()
     loads = ground.loads(spell.first_day, 2 * days)
     sample = _answered(ground, spell, loads[:days], pace)
@@ -36,7 +35,8 @@ def search_finely(ground: Ground, spell: Spell, days: int) -> list[Route]:
         for _ in range(REDRAWN_PER_CALL):
             _answer(sample, drawn % size, loads[drawn % len(loads)][np.newaxis])
             drawn += 1
-    return region.routes_of(sample.visits.stops, sample.visits.stop_count)
+    routes = region.routes_of(sample.visits.stops, sample.visits.stop_count)
+    return Found(routes, min(drawn, len(loads)))
 
 
 def _answered(ground: Ground, spell: Spell, loads: Int32Array, pace: Pace) -> Sample:

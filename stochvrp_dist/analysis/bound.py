@@ -1,0 +1,88 @@
+"""A lower bound on the expected cost of every plan.
+
+Draw a ring round a set of sites. If k fixed routes enter it and a day's orders there need n
+vehicles, then recourse enters it n - k times: so the ring is crossed at a cost of at least
+min over k of 2k + 2λ E[(n - k)+]. Give rings widths such that no road is shorter than the rings
+it crosses; the sum of width times cost is then a bound. No triangle inequality is needed.
+
+Two families of rings share each road: circles round the depot, which count how far loads must
+travel, and moats round clusters (Jünger and Pulleyblank), which count the need to visit them.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import squareform
+from scipy.special import stdtrit
+
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+
+CIRCLE_SHARES = (0.0, 0.6, 0.8, 0.92, 1.0)
+CONFIDENCE = 0.95
+MOST_CELLS = 1_500_000  # days × sites
+
+
+class Bound(NamedTuple):
+    value: float  # for the days it was computed on, exactly
+    sampling_error: float | None  # how much lower the true problem's may be, at 95%
+
+
+def lower_bound(problem: RoutingProblem, orders: FloatArray) -> Bound:
+    """From [day, site] orders."""
+    sizes = (orders[: max(2, MOST_CELLS // orders.shape[1])] / problem.capacity).T
+    road = np.minimum(problem.sites.distance, problem.sites.distance.T)
+    road[DEPOT, 1:] = road[1:, DEPOT] = road[DEPOT, 1:] + problem.route_cost / 2
+    radius = _distance_from_depot(road)
+    outward = np.argsort(radius, kind="stable")
+    beyond = np.cumsum(sizes[outward[:0:-1]], axis=0)[::-1]
+    circles = np.diff(radius[outward]) @ _crossing_cost(beyond, problem.recourse_factor)
+    roads, climb = squareform(road, checks=False), np.abs(np.subtract.outer(radius, radius))
+    climbs, candidates = squareform(climb, checks=False), []
+    for share in CIRCLE_SHARES:
+        width, inside = _moats(np.maximum(roads - share * climbs, 0), sizes)
+        candidates.append(share * circles + width @ _crossing_cost(inside, problem.recourse_factor))
+    daily = max(candidates, key=np.mean)
+    if len(daily) < 2:
+        return Bound(float(daily.mean()), None)
+    # Each candidate had its chance to be lucky.
+    quantile = stdtrit(len(daily) - 1, 1 - (1 - CONFIDENCE) / len(CIRCLE_SHARES))
+    return Bound(float(daily.mean()), float(quantile * daily.std(ddof=1) / math.sqrt(len(daily))))
+
+
+def _crossing_cost(loads: FloatArray, factor: float) -> FloatArray:
+    """[ring, day] from the loads inside, with the number of fixed routes that is best for each."""
+    needed = np.maximum(np.ceil(loads - 1e-9), loads > 0)
+    days = needed.shape[1]
+    # A further route pays while it is needed on more than one day in λ.
+    rank = days - 1 - math.floor(days / factor)
+    fixed = np.partition(needed, rank, axis=1)[:, rank, np.newaxis] if rank >= 0 else 0.0
+    return np.asarray(2 * (fixed + factor * np.maximum(needed - fixed, 0)))
+
+
+def _moats(roads: FloatArray, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Grow a moat round each cluster until it meets another: [moat] widths, [moat, day] loads."""
+    merges, points = linkage(roads, "single"), len(sizes)
+    loads = np.vstack([sizes, np.zeros((points - 1, sizes.shape[1]))])
+    born, width = np.append(np.zeros(points), merges[:, 2] / 2), np.zeros(len(loads))
+    has_depot = np.arange(len(loads)) == DEPOT
+    for cluster, parts in enumerate(merges[:, :2].astype(int), points):
+        loads[cluster], has_depot[cluster] = loads[parts].sum(axis=0), has_depot[parts].any()
+        width[parts] = born[cluster] - born[parts]
+    # The moat round the depot's cluster is crossed for the sake of all that lies outside it.
+    outside = loads[-1] - loads[has_depot]
+    loads[has_depot] = np.where(outside > 1e-9, outside, 0)
+    return width, loads
+
+
+def _distance_from_depot(road: FloatArray) -> FloatArray:
+    """By the shortest path, so that no road climbs more than its length."""
+    reach: FloatArray = road[DEPOT].copy()
+    settled = np.zeros(len(road), bool)
+    for _ in road:
+        nearest = int(np.where(settled, np.inf, reach).argmin())
+        settled[nearest] = True
+        np.minimum(reach, reach[nearest] + road[nearest], out=reach)
+    return reach

@@ -1,0 +1,57 @@
+"""The days that a plan is made for: read, narrowed to the present level, and stored."""
+
+from typing import Any
+
+import numpy as np
+
+from stochvrp_dist.analysis.shift import level_shift
+from stochvrp_dist.api.inputs import DemandSource, Source
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.demand.models import StorableModel
+from stochvrp_dist.files import run_folder
+from stochvrp_dist.files.folder import Folder
+from stochvrp_dist.files.reading.day_order import are_dates
+from stochvrp_dist.files.reading.faults import quoted, warn
+from stochvrp_dist.files.reading.history import read_history
+from stochvrp_dist.files.reading.models import read_demand_model
+from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.problem import RoutingProblem
+
+Demand = History | StorableModel
+
+
+def read_demand(
+    problem: RoutingProblem, history: Source | None, demand: DemandSource | None
+) -> Demand:
+    if history is not None and demand is not None:
+        raise InputError("Both --history and --demand are given.\nLeave one of them out.")
+    if history is not None:
+        return read_history(history, problem.sites, problem.capacity)
+    if demand is not None:
+        return read_demand_model(demand, problem.sites, problem.capacity)
+    raise InputError(
+        "There are no days to plan for.\nPass --history FILE with the columns day, site and "
+        "demand, or a model such as --demand poisson."
+    )
+
+
+def at_present_level(history: History) -> History:
+    """Days from before a lasting change of level would size the fleet for a past that is over."""
+    totals, labels = history.orders.sum(axis=1), history.day_labels
+    first = level_shift(totals)
+    if first is None or not are_dates(labels):
+        return history
+    warn(
+        "--history",
+        f"a day's demand moved from about {totals[:first].mean():,.6g} to "
+        f"{totals[first:].mean():,.6g} on {quoted(labels[first])}, and stayed there. The {first:,} "
+        "days before that are left out. Pass --whole-history to plan on them too.",
+    )
+    return history.select(np.arange(first, len(history)))
+
+
+def store_demand(folder: Folder, source: Demand, problem: RoutingProblem) -> dict[str, Any]:
+    if isinstance(source, History):
+        run_folder.write_history(folder, source, problem.sites)
+        return {"history_days": len(source)}
+    return {"model": source.to_json()}

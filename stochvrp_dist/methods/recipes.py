@@ -1,0 +1,30 @@
+"""The methods, and how each is set up. Those that need OR-Tools are imported only when chosen."""
+
+from typing import NamedTuple
+
+
+class Recipe(NamedTuple):
+    function: str  # module:function in this package, of (work, brief, the padded plans)
+    padded_share: float  # of the time, for the plan to compare with
+    scenarios: int  # drawn from a model, unless the user says
+    recourse: str = "search"
+    oracles: tuple[str, ...] = ()  # the usual one first
+    least_usual_seconds: float = 0.0  # a method that must finish gets the time to
+
+
+RECIPES = {
+    "default": Recipe(
+        "default:plan_by_default", 0.15, 10_000, oracles=("fast", "tree-lp", "exact")
+    ),
+    "greedy": Recipe("greedy:plan_greedily", 0.15, 1000, oracles=("fast", "tree-lp", "exact")),
+    "padded": Recipe("padded:best_padded", 1.0, 10_000),
+    "guaranteed": Recipe(
+        "guaranteed:plan_with_guarantee", 0.04, 1000, "lp", ("tree-lp", "exact"), 280
+    ),
+    "independent": Recipe("independent:plan_independently", 0.04, 1000, "first-fit", (), 280),
+    "exact": Recipe("exact:plan_exactly", 0.04, 10, "exact", (), 280),
+}
+
+
+def usual_oracle(method: str) -> str:
+    return next(iter(RECIPES[method].oracles), "fast") if method in RECIPES else "fast"

@@ -1,0 +1,66 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stochvrp_dist.analysis.bound import lower_bound
+from stochvrp_dist.cover.exact_oracle import ExactOracle
+from stochvrp_dist.cover.greedy import greedy_cover
+from stochvrp_dist.cover.shard import GroundSet
+from stochvrp_dist.cover.subsets import Subsets
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.engine.in_process import InProcessWorkers
+from stochvrp_dist.methods.exact import solve_sample
+from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.network import build_network, length_scale, scale_loads
+from stochvrp_dist.model.progress import Progress
+from tests import naive
+
+
+def instance(seed, sites, days):
+    random = np.random.default_rng(seed)
+    problem = naive.random_problem(random, sites, factor=1 + seed % 4, metric=seed % 3 > 0)
+    return problem, naive.random_orders(random, days, sites, 8, chance=0.7)
+
+
+def optimum(problem, demand):
+    found = solve_sample(build_network(problem), scale_loads(demand, 10), math.inf, Clock())
+    assert found.bound == pytest.approx(found.cost)
+    return found.cost / length_scale(problem)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_exact_method_finds_what_brute_force_finds(seed):
+    problem, demand = instance(seed, 3 + seed // 9, 3)
+    assert optimum(problem, demand) == pytest.approx(naive.best_plan_cost(problem, demand))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_optimum_lies_between_the_bound_and_the_greedy_cover_s_guarantee(seed):
+    problem, demand = instance(seed, 5, 5)
+    problem = replace(problem, route_cost=20 * (seed % 2))
+    best, network = optimum(problem, demand), build_network(problem)
+    ground = GroundSet(network, History.numbered(demand), 10, ExactOracle(Subsets(network)), 0)
+    greedy = greedy_cover(ground, InProcessWorkers(), Clock(), Progress()).cost
+    harmonic = sum(1 / k for k in range(1, np.count_nonzero(demand) + 1))
+    assert best * (1 - 1e-6) <= greedy / length_scale(problem) <= harmonic * best
+    assert 0.5 * best < lower_bound(problem, demand).value <= best * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(("ordering_days", "cost"), [(2, 0.4), (9, 1.0)])
+def test_the_bound_is_the_optimum_for_a_lone_site(ordering_days, cost):
+    problem, demand = naive.random_problem(np.random.default_rng(0), 1), np.zeros((10, 2))
+    demand[:ordering_days, 1] = 3
+    trip = 2 * problem.sites.distance[0, 1]
+    assert lower_bound(problem, demand).value == pytest.approx(cost * trip)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_subsets_hold_the_shortest_tours(seed):
+    problem, _ = instance(seed, 6, 1)
+    subsets, distance = Subsets(build_network(problem)), problem.sites.distance
+    for members in range(1, 64):
+        shortest = naive.shortest_tour(distance, np.flatnonzero(subsets.has[members]) + 1)
+        assert naive.length(distance, subsets.tour(members)) == pytest.approx(shortest)
+        assert subsets.length[members] / length_scale(problem) == pytest.approx(shortest)
