@@ -7,14 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from stochvrp_dist.api.comparing import compare
     from stochvrp_dist.api.costs import Costs
+    from stochvrp_dist.api.datasets import open_runs
     from stochvrp_dist.api.dispatching import LoadingList, dispatch
     from stochvrp_dist.api.evaluating import evaluate
+    from stochvrp_dist.api.exporting import export
     from stochvrp_dist.api.planning import plan
     from stochvrp_dist.api.problem import Problem
+    from stochvrp_dist.api.reporting import report
     from stochvrp_dist.api.results import Evaluation, Run, load_run
     from stochvrp_dist.api.saving import Saving
-    from stochvrp_dist.model.errors import InputError, InputWarning
+    from stochvrp_dist.model.errors import InputError, InputWarning, RunError
 
 __all__ = [
     "Costs",
@@ -24,11 +28,16 @@ __all__ = [
     "LoadingList",
     "Problem",
     "Run",
+    "RunError",
     "Saving",
+    "compare",
     "dispatch",
     "evaluate",
+    "export",
     "load_run",
+    "open_runs",
     "plan",
+    "report",
 ]
 
 # Each name is imported on first use, so that a command loads only the libraries it needs.
@@ -40,11 +49,16 @@ _MODULE_OF = {
     "LoadingList": "api.dispatching",
     "Problem": "api.problem",
     "Run": "api.results",
+    "RunError": "model.errors",
     "Saving": "api.saving",
+    "compare": "api.comparing",
     "dispatch": "api.dispatching",
     "evaluate": "api.evaluating",
+    "export": "api.exporting",
     "load_run": "api.results",
+    "open_runs": "api.datasets",
     "plan": "api.planning",
+    "report": "api.reporting",
 }
 
 if not TYPE_CHECKING:  # hidden from type checkers, which would accept any misspelt name

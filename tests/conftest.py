@@ -12,5 +12,5 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def ray_workers():
     """Two real actors on a private Ray."""
     with open_workers(2, None) as workers:
-        workers.actors()
+        workers.crew()
         yield workers

@@ -18,9 +18,11 @@ def level_shift(totals: FloatArray) -> int | None:
         return None
     # Each day's count of lighter days, less its count of heavier ones.
     lead = np.searchsorted(ordered, totals) + np.searchsorted(ordered, totals, "right") - days
-    contrast = np.abs(np.cumsum(lead))[:-1]
-    first = int(contrast.argmax()) + 1
-    chance = 2 * math.exp(-6 * float(contrast.max()) ** 2 / (days**3 + days**2))
+    contrast = float(np.abs(np.cumsum(lead)).max())
+    chance = 2 * math.exp(-6 * contrast**2 / (days**3 + days**2))
+    # The ranks would put the change too near the middle. Least squares find its day.
+    before, excess = np.arange(1, days), np.cumsum(totals - totals.mean())[:-1]
+    first = int((excess**2 / (before * (days - before))).argmax()) + 1
     low, high = sorted((totals[:first].mean(), totals[first:].mean()))
     has_lasted = days - first >= max(FEWEST_DAYS_SINCE, days / 2)
     return first if chance < SIGNIFICANCE and high >= LEAST_FACTOR * low and has_lasted else None

@@ -3,9 +3,12 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from stochvrp_dist.model.arrays import FloatArray
 
 CONFIDENCE = 0.95
+BLOCK = 4096
 
 
 @dataclass(frozen=True)
@@ -43,3 +46,20 @@ class Moments:
         quantile = float(stdtrit(self.count - 1, (1 + CONFIDENCE) / 2))
         half_width = quantile * deviation / math.sqrt(self.count)
         return self.mean - half_width, self.mean + half_width
+
+
+class Tally:
+    """Moments that are the same to the last bit, however the values were cut into batches."""
+
+    def __init__(self) -> None:
+        self._closed, self._open = Moments(), np.zeros(0)
+
+    def add(self, values: FloatArray) -> None:
+        self._open = np.concatenate([self._open, values])
+        while len(self._open) >= BLOCK:
+            self._closed = self._closed.including(self._open[:BLOCK])
+            self._open = self._open[BLOCK:]
+
+    @property
+    def moments(self) -> Moments:
+        return self._closed.including(self._open)

@@ -10,14 +10,20 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.models import StorableModel
 from stochvrp_dist.files import run_folder
 from stochvrp_dist.files.folder import Folder
-from stochvrp_dist.files.reading.day_order import are_dates
+from stochvrp_dist.files.reading.day_order import as_dates
 from stochvrp_dist.files.reading.faults import quoted, warn
 from stochvrp_dist.files.reading.history import read_history
+from stochvrp_dist.files.reading.large_history import StoredDays, open_large_history
 from stochvrp_dist.files.reading.models import read_demand_model
 from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.problem import RoutingProblem
 
-Demand = History | StorableModel
+Demand = History | StoredDays | StorableModel
+
+
+def read_days(source: Source, problem: RoutingProblem) -> History | StoredDays:
+    sites, largest = problem.sites, problem.largest_order
+    return open_large_history(source, sites, largest) or read_history(source, sites, largest)
 
 
 def read_demand(
@@ -26,7 +32,7 @@ def read_demand(
     if history is not None and demand is not None:
         raise InputError("Both --history and --demand are given.\nLeave one of them out.")
     if history is not None:
-        return read_history(history, problem.sites, problem.capacity)
+        return read_days(history, problem)
     if demand is not None:
         return read_demand_model(demand, problem.sites, problem.capacity)
     raise InputError(
@@ -39,7 +45,7 @@ def at_present_level(history: History) -> History:
     """Days from before a lasting change of level would size the fleet for a past that is over."""
     totals, labels = history.orders.sum(axis=1), history.day_labels
     first = level_shift(totals)
-    if first is None or not are_dates(labels):
+    if first is None or not as_dates(labels):
         return history
     warn(
         "--history",
@@ -54,4 +60,6 @@ def store_demand(folder: Folder, source: Demand, problem: RoutingProblem) -> dic
     if isinstance(source, History):
         run_folder.write_history(folder, source, problem.sites)
         return {"history_days": len(source)}
+    if isinstance(source, StoredDays):
+        return {"history_days": len(source)}  # only its held-out days are kept, once they are known
     return {"model": source.to_json()}

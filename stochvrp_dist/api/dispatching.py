@@ -1,16 +1,19 @@
 """`dispatch`: one morning's loading list."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.api.conventions import Columns, conventions_from, require_columns_found
 from stochvrp_dist.api.inputs import Source
 from stochvrp_dist.api.results import Run, as_run
 from stochvrp_dist.files import schemas
-from stochvrp_dist.files.destination import PathLike, local_path
-from stochvrp_dist.files.export import check_export, export_table
+from stochvrp_dist.files.export import check_export
+from stochvrp_dist.files.locations import PathLike
+from stochvrp_dist.files.reading.context import Reading
 from stochvrp_dist.files.reading.orders import read_orders
+from stochvrp_dist.files.route_export import ROUTE_FORMATS, export_routes
 from stochvrp_dist.files.tables import deliveries_table, loaded_routes_table
 from stochvrp_dist.recourse.kinds import solver_for
 
@@ -27,30 +30,41 @@ class LoadingList:
 
 
 def dispatch(
-    run: Run | PathLike, orders: Source, *, out: PathLike | None = None, overwrite: bool = False
+    run: Run | PathLike,
+    orders: Source,
+    *,
+    out: PathLike | None = None,
+    columns: Columns | None = None,
+    decimal: str | None = None,
+    overwrite: bool = False,
 ) -> LoadingList:
     """Load one day's orders on the run's fixed routes, and route the rest as recourse.
 
     Args:
-        orders: A table of `site, demand`, or an array with an entry per site.
-        out: A .csv or .parquet file for the deliveries.
+        orders: A table of `site, demand`, or an array with an entry per site. A site that is new
+            since planning needs its position in the table too.
+        out: A .csv, .xlsx, .parquet, .geojson or .sol file for the loading list.
+        columns, decimal: As for `Problem`. By default, the run's.
         overwrite: Replace `out` if it exists.
     """
     run = as_run(run)
     if out is not None:
-        check_export(local_path(out), overwrite)
-    problem, plan, sites = run._routing, run._plan, run._routing.sites
-    demand = read_orders(orders, sites, problem.capacity)
-    day = demand[np.newaxis]
+        check_export(out, overwrite, ROUTE_FORMATS)
+    problem, plan = run._routing, run._plan
+    with Reading(conventions_from(columns, None, decimal, run._conventions)).active() as reading:
+        demand, sites = read_orders(orders, problem.sites, problem.largest_order)
+        require_columns_found(reading, columns)
+    problem, day = replace(problem, sites=sites), demand[np.newaxis]
     answers = solver_for(problem, run._recourse).answer(plan, day)
     recourse = answers.recourse_length + problem.route_cost * answers.recourse_routes
+    deliveries = deliveries_table([""], day, answers, problem).select(schemas.LOADS.names)
     loading = LoadingList(
         cost=float(answers.cost[0]),
         fixed_cost=plan.cost(problem),
         recourse_cost=problem.recourse_factor * float(recourse[0]),
-        routes=loaded_routes_table(plan, demand, answers, sites),
-        deliveries=deliveries_table([""], day, answers, sites).select(schemas.LOADS.names),
+        routes=loaded_routes_table(plan, deliveries, sites),
+        deliveries=deliveries,
     )
     if out is not None:
-        export_table(loading.deliveries, local_path(out), overwrite)
+        export_routes(deliveries, loading.routes.to_pylist(), sites, loading.cost, out, overwrite)
     return loading

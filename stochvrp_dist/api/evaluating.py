@@ -1,26 +1,45 @@
 """`evaluate`: what a run's routes, or someone else's, cost on further days."""
 
+import math
 import time
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import ExitStack
 from dataclasses import asdict
-from typing import Any
 
 from stochvrp_dist.api.clock import start_time
+from stochvrp_dist.api.conventions import Columns, conventions_from, require_columns_found
+from stochvrp_dist.api.day_stream import DayStream
 from stochvrp_dist.api.evaluation_days import choose_days
-from stochvrp_dist.api.inputs import DemandSource, Source, optional_count, whole_number
+from stochvrp_dist.api.identity import days_identity, digest, problem_identity
+from stochvrp_dist.api.inputs import (
+    MOST_DAYS,
+    DemandSource,
+    Scenarios,
+    Source,
+    optional_count,
+    optional_number,
+    sample_size,
+    whole_number,
+)
 from stochvrp_dist.api.recording import record_priced_plan
 from stochvrp_dist.api.results import Evaluation, Run, as_run
+from stochvrp_dist.api.resuming import Resumption
 from stochvrp_dist.display.progress import showing_progress
-from stochvrp_dist.files.destination import Destination, PathLike
+from stochvrp_dist.engine.pool import usable_cores
+from stochvrp_dist.files.evaluation_parts import EvaluationParts
 from stochvrp_dist.files.fingerprints import fingerprints
+from stochvrp_dist.files.locations import PathLike
 from stochvrp_dist.files.manifest import EVALUATION, write_manifest
+from stochvrp_dist.files.reading.context import Reading
+from stochvrp_dist.files.reading.faults import warn
 from stochvrp_dist.files.reading.routes import read_routes
-from stochvrp_dist.methods.evaluation import PricedDays, price_days
-from stochvrp_dist.model.errors import InputWarning
-from stochvrp_dist.model.progress import Progress
+from stochvrp_dist.methods.evaluation import Pricing
+from stochvrp_dist.methods.footprint import evaluation_footprint, require_room_here
+from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.errors import InputError, RunError
 from stochvrp_dist.recourse.kinds import solver_for
+
+USUAL_SECONDS = 600.0  # for --scenarios auto
+CLOSING_SECONDS = 1.0
 
 
 def evaluate(
@@ -29,13 +48,19 @@ def evaluate(
     out: PathLike | None = None,
     days: Source | None = None,
     demand: DemandSource | None = None,
-    scenarios: int | None = None,
+    scenarios: Scenarios | None = None,
+    precision: float | None = None,
+    time_limit: float | None = None,
     routes: Source | None = None,
     recourse: str | None = None,
     deliveries: bool = True,
+    columns: Columns | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     address: str | None = None,
+    resume: bool = False,
     overwrite: bool = False,
     progress: bool = False,
 ) -> Evaluation:
@@ -47,55 +72,81 @@ def evaluate(
             days of the run's model, or the held-out days of its history.
         demand: A model to draw days from, in place of the run's. A run that was planned with
             the user's own sampler needs it named here.
-        scenarios: How many days to draw from the model.
+        scenarios: How many days to draw from the model, or "auto" to draw until the interval is
+            within `precision` (a share of the cost) or `time_limit` seconds are up.
         routes: A table of `route, stop, site` to price in place of the run's routes.
         recourse: How days are answered: "search", "lp", "exact" or "first-fit". By default as
             the run's method prescribes, and other routes by "search".
         deliveries: Whether to keep the table with a row per order.
+        columns, dates, decimal: As for `Problem`. By default, the run's.
         seed: For drawing days. By default, the run's.
         workers: By default one per core, unless the work is too brief to repay starting Ray.
         address: A Ray cluster to use in place of a private local one.
+        resume: Go on from the checkpoint beside `out`, if there is one.
         overwrite: Replace `out` if it holds an earlier evaluation.
         progress: Show progress on stderr.
     """
-    started = start_time()
-    run = as_run(run)
-    destination = Destination(out, EVALUATION, overwrite)
+    started, run = start_time(), as_run(run)
+    resumption, problem = Resumption(out, EVALUATION, overwrite, resume), run._routing
     workers = optional_count("--workers", workers)
-    scenarios = optional_count("--scenarios", scenarios)
+    count, precision = sample_size(scenarios, precision)
+    clock = _clock(started, precision, optional_number("--time-limit", time_limit))
     seed = run._seed if seed is None else whole_number("--seed", seed, least=0)
-    problem = run._routing
-    plan = run._plan if routes is None else read_routes(routes, problem.sites)
-    if fault := plan.broken_limit(problem):
-        message = f"--routes: {fault}.\nThey are priced as they are."
-        warnings.warn(message, InputWarning, stacklevel=2)
     if recourse is None:
         recourse = run._recourse if routes is None else "search"
-    solver = solver_for(problem, recourse)
-    chosen, origin = choose_days(run, days=days, demand=demand, scenarios=scenarios, seed=seed)
-    settings = {"scenarios": scenarios, "seed": seed, "workers": workers, "deliveries": deliveries}
-    inputs: dict[str, Any] = {
-        "settings": settings | {"recourse": recourse},
+    with Reading(conventions_from(columns, dates, decimal, run._conventions)).active() as reading:
+        plan = run._plan if routes is None else read_routes(routes, problem.sites)
+        if fault := plan.broken_limit(problem):
+            warn("--routes", f"{fault}.\nThey are priced as they are.")
+        chosen, origin = choose_days(run, days, demand, MOST_DAYS if precision else count, seed)
+        require_columns_found(reading, columns)
+    pricing = Pricing(solver_for(problem, recourse), plan, chosen, deliveries)
+    kept = len(chosen) if out is None and not precision else 0
+    needs = evaluation_footprint(len(problem.sites), kept, deliveries)
+    require_room_here(needs, None if address else workers or usable_cores())
+
+    given = fingerprints(days=days, demand=demand, routes=routes)
+    identity = problem_identity(problem) | {
+        "the routes": digest(plan.routes),
+        "the days": days_identity(chosen, [origin, given.get("days", {}).get("sha256")]),
+        "--precision": precision,
+        "--recourse": recourse,
+        "--no-deliveries": not deliveries,
+    }
+    settings = {"scenarios": count, "precision": precision, "seed": seed, "workers": workers}
+    inputs = {
+        "settings": settings | {"deliveries": deliveries, "recourse": recourse},
         "problem": run._manifest["problem"],
         "demand": origin,
-        "inputs": run.problem._inputs | fingerprints(days=days, demand=demand, routes=routes),
+        "inputs": run.problem._inputs | given,
+        "input_notes": reading.notes,
+        "identity": identity,
     }
-
-    batches = price_days(
-        solver, plan, chosen, with_deliveries=deliveries, workers=workers, address=address
-    )
-    with destination.writing() as folder, showing_progress(progress) as display, closing(batches):
-        counted = _counting(batches, len(chosen), display)
-        costs = record_priced_plan(folder, problem, plan, counted, deliveries)
-        figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
-        write_manifest(folder, EVALUATION, figures | inputs)
+    with showing_progress(progress) as display:
+        if finished := resumption.finished(identity, display):
+            return Evaluation(finished)
+        destination, checkpoint = resumption.destination(), resumption.checkpoint(identity)
+        state = resumption.state(checkpoint, display)
+        parts = EvaluationParts(checkpoint, state) if checkpoint else None
+        stream = DayStream(pricing, precision, clock, parts, display)
+        with destination.writing() as folder, ExitStack() as running:
+            batches = stream.batches(workers, address, running)
+            try:
+                costs = record_priced_plan(folder, problem, plan, batches, deliveries)
+            except (KeyboardInterrupt, SystemExit, RunError):
+                if parts:
+                    parts.save()  # before the workers are stopped, as a job has only seconds left
+                raise
+            figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
+            write_manifest(folder, EVALUATION, figures | inputs | {"cluster": stream.facts()})
+    if checkpoint:
+        checkpoint.discard()
     return Evaluation(destination.folder)
 
 
-def _counting(batches: Iterable[PricedDays], total: int, display: Progress) -> Iterator[PricedDays]:
-    display.phase("Pricing the days")
-    done = 0
-    for batch in batches:
-        done += batch.days.num_rows
-        display.update(done / total, f"{done:,} of {total:,} days")
-        yield batch
+def _clock(started: float, precision: float | None, seconds: float | None) -> Clock:
+    if seconds is not None and precision is None:
+        raise InputError("--time-limit says when --scenarios auto gives up.\nAdd that.")
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"--time-limit is {seconds:g}.\nGive a number of seconds above 0.")
+    return Clock(started + (seconds or USUAL_SECONDS) - CLOSING_SECONDS) if precision else Clock()

@@ -1,18 +1,24 @@
 """What the public functions accept."""
 
 from collections.abc import Callable
-from numbers import Integral
-from typing import Any, TypeAlias
+from contextlib import suppress
+from numbers import Integral, Real
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from stochvrp_dist.files.destination import PathLike
+from stochvrp_dist.analysis.precision import USUAL_PRECISION
+from stochvrp_dist.files.locations import PathLike
 from stochvrp_dist.model.errors import InputError
 
 Source: TypeAlias = PathLike | pa.Table | NDArray[Any]
 DemandSource: TypeAlias = PathLike | Callable[[np.random.Generator, int], Any]
+Scenarios: TypeAlias = int | Literal["auto"]
+
+MOST_DAYS = 1_000_000_000
+LOOSEST_PRECISION = 0.25  # so that 0.5, meant as per cent, is refused
 
 
 def whole_number(flag: str, value: object, least: int) -> int:
@@ -24,3 +30,40 @@ def whole_number(flag: str, value: object, least: int) -> int:
 
 def optional_count(flag: str, value: object) -> int | None:
     return None if value is None else whole_number(flag, value, least=1)
+
+
+def one_of(flag: str, value: object, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise InputError(f'{flag} is "{value}".\nChoose one of: {", ".join(choices)}.')
+    return str(value)
+
+
+def number(flag: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{flag} is {value!r}.\nGive a number.")
+    return float(value)
+
+
+def optional_number(flag: str, value: object) -> float | None:
+    return None if value is None else number(flag, value)
+
+
+def sample_size(scenarios: object, precision: object) -> tuple[int | None, float | None]:
+    """A number of days, or for "auto" the precision to reach."""
+    if scenarios != "auto":
+        if precision is not None:
+            raise InputError("--precision says when --scenarios auto has enough days.\nAdd that.")
+        count = optional_count("--scenarios", scenarios)
+        if count and count > MOST_DAYS:
+            raise InputError(f"--scenarios is {count:,}.\nThe limit is {MOST_DAYS:,}.")
+        return count, None
+    if isinstance(precision, str):
+        with suppress(ValueError):
+            precision = float(precision.removesuffix("%")) / (100 if "%" in precision else 1)
+    share = USUAL_PRECISION if precision is None else number("--precision", precision)
+    if not 0 < share < LOOSEST_PRECISION:
+        raise InputError(
+            f"--precision is {share:g}.\nGive a share of the cost, above 0 and below "
+            f"{LOOSEST_PRECISION}: 0.005 is 0.5%."
+        )
+    return None, share

@@ -1,9 +1,12 @@
 """The problem as a user states it."""
 
-from numbers import Real
+from copy import deepcopy
+from dataclasses import replace
 
-from stochvrp_dist.api.inputs import Source, optional_count
+from stochvrp_dist.api.conventions import Columns, conventions_from
+from stochvrp_dist.api.inputs import Source, number, one_of, optional_count, optional_number
 from stochvrp_dist.files.fingerprints import Fingerprints, fingerprints
+from stochvrp_dist.files.reading.context import Conventions, Reading, current
 from stochvrp_dist.files.reading.sites import read_sites
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.errors import InputError
@@ -22,6 +25,10 @@ class Problem:
         max_routes: The most fixed routes that a plan may have.
         max_route_length: The longest that any route may be, fixed or recourse.
         route_cost: A charge for each route. A recourse route pays `recourse_factor` times it.
+        oversize: "refuse" an order above the capacity, or "split" it and send full loads directly.
+        columns: The header of each role whose name is unusual, such as `{"demand": "Crates"}`.
+        dates: "day-first" or "month-first", for files that leave it in doubt.
+        decimal: "point" or "comma", for files that leave it in doubt.
     """
 
     def __init__(
@@ -35,8 +42,14 @@ class Problem:
         max_routes: int | None = None,
         max_route_length: float | None = None,
         route_cost: float = 0.0,
+        oversize: str = "refuse",
+        columns: Columns | None = None,
+        dates: str | None = None,
+        decimal: str | None = None,
     ) -> None:
-        read = read_sites(sites, depot=None if depot is None else str(depot), matrix=matrix)
+        self._reading = Reading(conventions_from(columns, dates, decimal), current().faults)
+        with self._reading.active():
+            read = read_sites(sites, depot=None if depot is None else str(depot), matrix=matrix)
         if capacity is None and read.capacity is None:
             raise InputError(
                 "The sites do not state a capacity.\n"
@@ -44,20 +57,25 @@ class Problem:
             )
         self._routing = RoutingProblem(
             read,
-            _number("--capacity", read.capacity if capacity is None else capacity),
-            _number("--lambda", recourse_factor),
+            number("--capacity", read.capacity if capacity is None else capacity),
+            number("--lambda", recourse_factor),
             optional_count("--max-routes", max_routes),
-            None if max_route_length is None else _number("--max-route-length", max_route_length),
-            _number("--route-cost", route_cost),
+            optional_number("--max-route-length", max_route_length),
+            number("--route-cost", route_cost),
+            one_of("--oversize", oversize, ("refuse", "split")) == "split",
         )
         self._inputs = fingerprints(sites=sites, matrix=matrix)
 
     @classmethod
-    def _stored(cls, routing: RoutingProblem, inputs: Fingerprints) -> "Problem":
+    def _stored(cls, routing: RoutingProblem, inputs: Fingerprints, said: Conventions) -> "Problem":
         problem = cls.__new__(cls)
-        problem._routing = routing
+        problem._routing, problem._reading = routing, Reading(said, roles_found=set(said.columns))
         problem._inputs = {role: inputs[role] for role in ("sites", "matrix") if role in inputs}
         return problem
+
+    def _further_reading(self) -> Reading:
+        """For the other inputs of a plan. It starts from what was noticed of the sites."""
+        return replace(deepcopy(self._reading), faults=current().faults)
 
     @property
     def ids(self) -> tuple[str, ...]:
@@ -100,9 +118,3 @@ class Problem:
             f"<Problem: {len(self.ids) - 1} sites, depot {self.depot!r}, "
             f"capacity {self.capacity:g}, recourse_factor {self.recourse_factor:g}>"
         )
-
-
-def _number(flag: str, value: object) -> float:
-    if not isinstance(value, Real):
-        raise InputError(f"{flag} is {value!r}.\nGive a number.")
-    return float(value)

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.analysis.statistics import Moments
+from stochvrp_dist.analysis.statistics import Moments, Tally
 from stochvrp_dist.api.costs import Costs
 from stochvrp_dist.api.saving import paired_saving
 from stochvrp_dist.files import run_folder, schemas
 from stochvrp_dist.files.folder import Folder
-from stochvrp_dist.files.tables import days_table, deliveries_table, routes_table
-from stochvrp_dist.methods.evaluation import PricedDays
+from stochvrp_dist.files.tables import PricedDays, days_table, deliveries_table, routes_table
 from stochvrp_dist.methods.request import Outcome
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -30,7 +29,7 @@ def record_priced_plan(
 ) -> Costs:
     """Streams the batches to the folder, so memory does not grow with the number of days."""
     folder.write_table(run_folder.ROUTES, routes_table(plan, problem.sites))
-    daily_cost, recourse, recourse_days = Moments(), 0.0, 0
+    costs, recourse, recourse_days = Tally(), Tally(), 0
     batches = iter(batches)
     first = next(batches)
     with ExitStack() as files:
@@ -42,15 +41,16 @@ def record_priced_plan(
             append_days(batch.days)
             if with_deliveries:
                 append_deliveries(batch.deliveries)
-            daily_cost = daily_cost.including(batch.days["cost"].to_numpy())
+            costs.add(batch.days["cost"].to_numpy())
             lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
-            recourse += float(lengths.sum() + problem.route_cost * trips.sum())
+            recourse.add(lengths + problem.route_cost * trips)
             recourse_days += int(np.count_nonzero(trips))
+    daily_cost = costs.moments
     return Costs(
         days=daily_cost.count,
         fixed_routes=len(plan.routes),
         fixed_cost=plan.cost(problem),
-        expected_recourse_cost=problem.recourse_factor * recourse / daily_cost.count,
+        expected_recourse_cost=problem.recourse_factor * recourse.moments.mean,
         expected_cost=daily_cost.mean,
         interval=daily_cost.interval,
         standard_deviation=daily_cost.standard_deviation,
@@ -64,7 +64,7 @@ def record_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) ->
     labels, demand = outcome.priced.labels(0, count), outcome.priced.demand(0, count)
     priced = PricedDays(
         days_table(labels, demand, outcome.answers),
-        deliveries_table(labels, demand, outcome.answers, problem.sites),
+        deliveries_table(labels, demand, outcome.answers, problem),
     )
     costs = record_priced_plan(folder, problem, outcome.plan, [priced], with_deliveries=True)
     if outcome.estimate == "cross-validation":

@@ -6,12 +6,14 @@ from typing import Any
 
 import pyarrow as pa
 
+from stochvrp_dist.api.conventions import conventions_from
 from stochvrp_dist.api.costs import Costs, costs_from_json
 from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.api.saving import Saving, saving_from_json
 from stochvrp_dist.files import run_folder
-from stochvrp_dist.files.destination import PathLike, open_folder
-from stochvrp_dist.files.folder import Folder
+from stochvrp_dist.files.destination import names_in, open_folder
+from stochvrp_dist.files.folder import Folder, MemoryFolder
+from stochvrp_dist.files.locations import PathLike
 from stochvrp_dist.files.manifest import EVALUATION, RUN, read_manifest, reporting_damage
 from stochvrp_dist.model.errors import InputError
 
@@ -29,8 +31,12 @@ class Evaluation:
 
     @property
     def path(self) -> Path | None:
-        """The folder, or None if no `out` was given."""
+        """The folder, or None if no `out` was given or it is a URI."""
         return self._folder.path
+
+    @property
+    def _location(self) -> str | None:
+        return None if isinstance(self._folder, MemoryFolder) else str(self._folder)
 
     @property
     def costs(self) -> Costs:
@@ -89,7 +95,10 @@ class Run(Evaluation):
         self._routing = run_folder.read_problem(folder, self._manifest)
         self._plan = run_folder.read_plan(folder, self._routing.sites)
         with reporting_damage(folder, RUN.file):
-            self._problem = Problem._stored(self._routing, self._manifest["inputs"])
+            self._conventions = conventions_from(**self._manifest["conventions"])
+            self._problem = Problem._stored(
+                self._routing, self._manifest["inputs"], self._conventions
+            )
             self._stop_reason = str(self._manifest["stop_reason"])
             self._seed = int(self._manifest["settings"]["seed"])
             self._model_json = self._manifest["demand"].get("model")
@@ -139,6 +148,13 @@ class Run(Evaluation):
 def load_run(path: PathLike) -> Run:
     """Open a folder that `plan` wrote. This never runs code from it."""
     return Run(open_folder(path))
+
+
+def as_result(result: Evaluation | PathLike) -> Evaluation:
+    if isinstance(result, Evaluation):
+        return result
+    folder = open_folder(result)
+    return Run(folder) if RUN.file in names_in(folder) else Evaluation(folder)
 
 
 def as_run(run: Run | PathLike) -> Run:

@@ -1,6 +1,7 @@
 """`stochvrp dispatch`."""
 
 import json
+from typing import Any
 
 import click
 
@@ -14,17 +15,20 @@ from stochvrp_dist.display.summaries import describe_loading
 @click.command(short_help="Print one day's loading list.")
 @click.argument("run")
 @click.argument("orders")
-@click.option("--out", metavar="FILE", help="Also write a row per order, as .csv or .parquet.")
+@click.option("--out", metavar="FILE", help="Also write .csv, .xlsx, .parquet, .geojson or .sol.")
+@options.columns
+@options.decimal
 @options.overwrite
 @options.as_json
 @quick_start()
-def dispatch(run: str, orders: str, out: str | None, overwrite: bool, as_json: bool) -> None:
+def dispatch(run: str, orders: str, as_json: bool, **settings: Any) -> None:
     """Load one day's ORDERS on the fixed routes of RUN, and route the rest as recourse.
 
-    ORDERS is a table with the columns site and demand.
+    ORDERS is a table with the columns site and demand. A site that is new since planning needs
+    its position there too.
     """
     opened = stochvrp_dist.load_run(run)
-    loading = stochvrp_dist.dispatch(opened, orders, out=out, overwrite=overwrite)
+    loading = stochvrp_dist.dispatch(opened, orders, **settings)
     if as_json:
         click.echo(json.dumps(loading_record(loading)))
     else:

@@ -1,5 +1,6 @@
 """How the command ends: 0 when done, 2 for wrong input or usage, 1 for anything else."""
 
+import errno
 import io
 import os
 import signal
@@ -7,10 +8,11 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import NoReturn
 
 from stochvrp_dist.display.progress import tell
-from stochvrp_dist.model.errors import InputError, InputWarning
+from stochvrp_dist.model.errors import InputError, InputWarning, RunError
 
 FAILED = 1
 WRONG_INPUT = 2
@@ -29,17 +31,26 @@ def plain_endings() -> Iterator[None]:
         yield
     except InputError as error:
         _fail(str(error), WRONG_INPUT)
+    except RunError as error:
+        _fail(str(error), FAILED)
     except MemoryError:
         _fail("out of memory.\nUse fewer --scenarios or --workers.", FAILED)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        _fail(f"{place}{error.strerror or error}", FAILED)
+        is_bare = error.errno in (errno.ENOSPC, errno.EDQUOT) and "\n" not in str(error.strerror)
+        way_out = ".\nMake room, and run it again with --resume." if is_bare else ""
+        _fail(f"{place}{error.strerror or error}{way_out}", FAILED)
     finally:
         _discard_unwritable_output()
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    tell(f"Warning: {message}")
+    _tell_once(f"Warning: {message}")
+
+
+@cache  # a job reads the same files for each of its runs
+def _tell_once(message: str) -> None:
+    tell(message)
 
 
 def _fail(message: str, code: int) -> NoReturn:

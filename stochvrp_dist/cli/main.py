@@ -2,16 +2,22 @@
 
 import click
 
+from stochvrp_dist.cli.check import check
 from stochvrp_dist.cli.demo import demo
 from stochvrp_dist.cli.dispatch import dispatch
 from stochvrp_dist.cli.evaluate import evaluate
 from stochvrp_dist.cli.exits import plain_endings
 from stochvrp_dist.cli.generate import generate
+from stochvrp_dist.cli.jobs import logs, run, status, stop, submit
 from stochvrp_dist.cli.plan import plan
+from stochvrp_dist.cli.results import compare, export, report
 
 
 @click.group(
-    commands=[plan, evaluate, dispatch, generate, demo],
+    commands=[
+        *(check, plan, evaluate, dispatch, report, compare, export, generate, demo),
+        *(run, submit, status, logs, stop),
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="stochvrp-dist")

@@ -2,12 +2,15 @@
 
 import heapq
 import math
+from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.cover.oracle import FIRST_STAGE, sets_table
+from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Shards
 from stochvrp_dist.model.plan import Route
 
@@ -30,35 +33,42 @@ class Candidate(NamedTuple):
 
 
 class Candidates:
-    def __init__(self, shards: Shards) -> None:
-        self._shards = shards
+    def __init__(self, shards: Shards, work: Work) -> None:
+        self._shards, self._work = shards, work
         self._heap: list[Candidate] = []
         self._known: set[Route] = set()
 
     def search(self, step: int) -> None:
         """Run a round of the oracle, and keep the routes that did best on the pilot days."""
-        found = pa.concat_tables(self._shards.ask("search", step)).to_pylist()
-        found.sort(key=lambda row: -row["gain"] / max(row["length"], 1))
-        distinct = {tuple(row["stops"]): row["length"] for row in found}
-        for route, length in list(distinct.items())[:KEPT_PER_ROUND]:
+        for stops, length in self._work.part(f"search {step}").recall(lambda: self._find(step)):
+            route = tuple(stops)
             if route not in self._known:
                 self._known.add(route)
                 heapq.heappush(self._heap, Candidate(-math.inf, route, length, -1))
 
     def best(self, step: int) -> Candidate | None:
         """The candidate that now covers most per length. It stays a candidate: copies may pay."""
-        heap = self._heap
+        heap, calls = self._heap, count()
         while heap and heap[0].priced_at != step:
             stale: list[Candidate] = []
             while heap and heap[0].priced_at != step and len(stale) < PRICED_PER_CALL:
                 stale.append(heapq.heappop(heap))
-            replies = self._shards.ask("price", _as_table(stale))
-            gains = np.sum([reply["gain"].to_numpy() for reply in replies], axis=0)
+            pricing = self._work.part(f"price {step} {next(calls)}")
+            gains = pricing.recall(partial(self._gains, stale))
             for candidate, gain in zip(stale, gains, strict=True):
                 if gain > 0:
                     key = -int(gain) / max(candidate.length, 1)
                     heapq.heappush(heap, candidate._replace(key=key, priced_at=step))
         return heap[0] if heap else None
+
+    def _find(self, step: int) -> list[tuple[Route, int]]:
+        found = pa.concat_tables(self._shards.ask("search", step)).to_pylist()
+        found.sort(key=lambda row: -row["gain"] / max(row["length"], 1))
+        return list({tuple(row["stops"]): row["length"] for row in found}.items())[:KEPT_PER_ROUND]
+
+    def _gains(self, candidates: list[Candidate]) -> list[int]:
+        replies = self._shards.ask("price", _as_table(candidates))
+        return list(np.sum([reply["gain"].to_numpy() for reply in replies], axis=0).tolist())
 
 
 def _as_table(candidates: list[Candidate]) -> pa.Table:

@@ -10,14 +10,11 @@ from itertools import count
 from typing import NamedTuple
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from stochvrp_dist.cover.candidates import Candidates
 from stochvrp_dist.cover.shard import CoverShard, GroundSet
-from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.plan import Plan, Route
-from stochvrp_dist.model.progress import Progress
 
 
 class Step(NamedTuple):
@@ -40,7 +37,9 @@ class Cover:
         return sum(step.cost for step in self.steps)
 
 
-def greedy_cover(ground: GroundSet, workers: Workers, clock: Clock, progress: Progress) -> Cover:
+def greedy_cover(ground: GroundSet, work: Work) -> Cover:
+    """Searches and prices are remembered, so a resumed cover only repeats its commits."""
+    workers = work.workers
     parts, shared = workers.count, workers.share(ground)
     day_price = ground.network.recourse_factor / len(ground.days)
     routes: list[Route] = []
@@ -48,9 +47,9 @@ def greedy_cover(ground: GroundSet, workers: Workers, clock: Clock, progress: Pr
     calls = [(shared, index, parts) for index in range(parts)]
     with closing(workers.shards(CoverShard, calls)) as shards:
         total = left = sum(shards.ask("count_uncovered"))
-        candidates = Candidates(shards)
+        candidates = Candidates(shards, work)
         for step in count():
-            if left == 0 or clock.expired():
+            if left == 0 or work.clock.expired():
                 break
             best = None
             if len(routes) < ground.network.max_routes:
@@ -59,17 +58,18 @@ def greedy_cover(ground: GroundSet, workers: Workers, clock: Clock, progress: Pr
             # Sets that beat the best fixed route would all be taken before it, one by one:
             # taking one leaves the other days as they were, and can only lower that route's ratio.
             threshold = best.ratio * day_price * (1 - ground.oracle.slack) if best else 0.0
-            batch = pa.concat_tables(shards.commit("propose", step, threshold))
-            if len(batch) > 0:
-                shards.commit("apply_batch", batch)
-                covered = pc.sum(pc.list_value_length(batch["stops"])).as_py()
-                cost = day_price * pc.sum(batch["length"]).as_py()
-                steps.append(Step("recourse", len(batch), cost, covered))
+            counts, lengths, orders, tables = zip(
+                *shards.commit("take_batch", step, threshold), strict=True
+            )
+            if covered := sum(orders):
+                if len(piloted := pa.concat_tables(tables)):
+                    shards.commit("apply_to_pilot", piloted)
+                steps.append(Step("recourse", sum(counts), day_price * sum(lengths), covered))
             else:
                 assert best is not None  # with no route to beat, every order left is proposed
                 covered = sum(shards.commit("apply_route", best.as_table()))
                 routes.append(best.route)
                 steps.append(Step("fixed", 1, float(best.length), covered))
             left -= covered
-            progress.update(1 - left / total, f"{len(routes)} routes")
+            work.progress.update(1 - left / total, f"{len(routes)} routes")
     return Cover(Plan(tuple(routes)), steps, left)

@@ -1,6 +1,7 @@
 """A worker's share of the ground set: a range of days and their uncovered orders."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -31,6 +32,13 @@ class GroundSet:
             demand = self.days.demand(part.start, part.stop)
             loads[start : start + len(part)] = scale_loads(demand, self.capacity)
         return loads
+
+
+class Batch(NamedTuple):
+    sets: int
+    length: int
+    orders_covered: int
+    on_pilot_days: pa.Table
 
 
 def part_of(count: int, index: int, parts: int) -> range:
@@ -64,7 +72,16 @@ class CoverShard:
     def price(self, sets: pa.Table) -> pa.Table:
         return pa.table({"gain": self._gains(self.uncovered, sets)})
 
-    def propose(self, step: int, threshold: float) -> pa.Table:
+    def take_batch(self, step: int, threshold: float) -> Batch:
+        """Commit this shard's recourse sets. Only those of the pilot days need to travel."""
+        sets = self._propose(step, threshold)
+        stops, offsets = flat_stops(sets)
+        day = sets["day"].to_numpy()
+        self.uncovered[np.repeat(day - self.days.start, np.diff(offsets)), stops] = 0
+        piloted = sets.take(np.flatnonzero(day < len(self.pilot)))
+        return Batch(len(sets), int(sets["length"].to_numpy().sum()), len(stops), piloted)
+
+    def _propose(self, step: int, threshold: float) -> pa.Table:
         """Disjoint recourse routes of at least this many orders per length, for every day."""
         days, routes, lengths = [], [], []
         for row in np.flatnonzero(self.ceiling >= threshold):
@@ -89,14 +106,10 @@ class CoverShard:
         cover_with_route(self.pilot, self.network.capacity, stops, self.scratch)
         return cover_with_route(self.uncovered, self.network.capacity, stops, self.scratch)
 
-    def apply_batch(self, sets: pa.Table) -> None:
-        """Commit second-stage sets, of which other shards' days are passed over."""
+    def apply_to_pilot(self, sets: pa.Table) -> None:
+        """Commit the second-stage sets that any shard has taken on the pilot days."""
         stops, offsets = flat_stops(sets)
-        day = np.repeat(sets["day"].to_numpy(), np.diff(offsets))
-        mine = (self.days.start <= day) & (day < self.days.stop)
-        self.uncovered[day[mine] - self.days.start, stops[mine]] = 0
-        piloted = day < len(self.pilot)
-        self.pilot[day[piloted], stops[piloted]] = 0
+        self.pilot[np.repeat(sets["day"].to_numpy(), np.diff(offsets)), stops] = 0
 
     def _gains(self, uncovered: Int32Array, sets: pa.Table) -> pa.Array:
         gains = np.zeros(len(sets), np.int64)

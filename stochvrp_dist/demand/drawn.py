@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class DrawnDays:
         day = start
         while day < stop:
             block, offset = divmod(day, BLOCK_DAYS)
-            part = self._block(block)[offset : offset + stop - day]
+            part = _block(self, block)[offset : offset + stop - day]
             orders[day - start : day - start + len(part)] = part
             day += len(part)
         return orders
@@ -38,7 +39,9 @@ class DrawnDays:
     def labels(self, start: int, stop: int) -> list[str]:
         return [str(day) for day in range(self.count)[start:stop]]
 
-    def _block(self, block: int) -> FloatArray:
-        # SeedSequence takes no negative numbers.
-        seeds = np.random.SeedSequence(self.seed % 2**64, spawn_key=(self.stream % 2**32, block))
-        return self.draw(np.random.default_rng(seeds), BLOCK_DAYS)
+
+@lru_cache(1)  # days are often asked for a few at a time
+def _block(days: DrawnDays, block: int) -> FloatArray:
+    # SeedSequence takes no negative numbers.
+    seeds = np.random.SeedSequence(days.seed % 2**64, spawn_key=(days.stream % 2**32, block))
+    return days.draw(np.random.default_rng(seeds), BLOCK_DAYS)

@@ -7,12 +7,13 @@ import numpy as np
 
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.full_loads import remainders
 
 DAYS, ORDERS, TOTAL, SQUARES = range(4)
 
 
 def profile_sums(days: Days, start: int, stop: int, capacity: float) -> FloatArray:
-    orders = days.demand(start, stop) / capacity
+    orders = remainders(days.demand(start, stop), capacity) / capacity
     count = np.full(orders.shape[1], len(orders))
     return np.array([count, (orders > 0).sum(axis=0), orders.sum(axis=0), (orders**2).sum(axis=0)])
 

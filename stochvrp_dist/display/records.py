@@ -9,8 +9,7 @@ if TYPE_CHECKING:
 
 
 def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:
-    path = evaluation.path
-    return asdict(evaluation.costs) | {"out": None if path is None else str(path)}
+    return asdict(evaluation.costs) | {"out": evaluation._location}
 
 
 def run_record(run: "Run") -> dict[str, Any]:

@@ -12,6 +12,12 @@ if TYPE_CHECKING:
 
 # Daily costs are skewed, and with fewer days than this Student's t does not make up for it.
 FEW_DAYS = 30
+PHASES = {
+    "profile": "set the padding",
+    "cover": "were covered",
+    "search": "were searched against",
+    "exact": "were solved",
+}
 ESTIMATES = {
     "held-out": "Cost per day, from {} that took no part in the planning:",
     "cross-validation": "Cost per day, from {}, each priced by routes planned without it:",
@@ -36,39 +42,67 @@ def describe_run(run: "Run") -> str:
     if run.hindsight_cost is not None:
         cost = rounded(run.hindsight_cost, like=run.costs.expected_cost)
         lines.append(f"Routing each day afresh would cost about {cost}: an estimate, not a bound.")
-    lines += [_describe_bound(run), *run.metadata["remarks"]]
-    return "\n".join(lines + _written(run))
+    lines += [describe_bound(run), *run.metadata["remarks"], *_precision(run), _days_used(run)]
+    return "\n".join(lines + _notes(run) + _written(run))
 
 
-def _describe_bound(run: "Run") -> str:
+def _days_used(run: "Run") -> str:
+    details = run.metadata["details"]
+    phases = [f"{days:,} {PHASES[phase]}" for phase, days in details["days_by_phase"].items()]
+    return f"Of {counted(details['training_days'], 'day')} to plan on, {', '.join(phases)}."
+
+
+def _precision(result: "Evaluation") -> list[str]:
+    wanted, costs = result.metadata["settings"]["precision"], result.costs
+    if wanted is None or costs.interval is None:
+        return []
+    reached = costs.interval[1] / costs.expected_cost - 1 if costs.expected_cost else 0.0
+    verdict = (
+        "as asked" if reached <= wanted else f"short of the {wanted:.2%} asked: a limit came first"
+    )
+    return [f"The interval is within {reached:.2%} of the cost, {verdict}."]
+
+
+def _notes(result: "Evaluation") -> list[str]:
+    notes = [f"  {printable(' '.join(n.splitlines()))}" for n in result.metadata["input_notes"]]
+    return ["", "Notes on the input:", *notes] if notes else []
+
+
+def describe_bound(run: "Run") -> str:
     cost, error = run.costs.expected_cost, run.metadata["lower_bound"]["sampling_error"]
     doubt = "on that day" if error is None else f"less a sampling error of {rounded(error, cost)}"
     gap = max(0.0, 1 - run.lower_bound / cost) if cost else 0.0
     return f"No plan can cost under {rounded(run.lower_bound, cost)} ({doubt}): a gap of {gap:.1%}."
 
 
-def describe_saving(saving: "Saving", rival: str) -> str:
+def describe_saving(saving: "Saving", rival: str, subject: str = "It") -> str:
     def figure(value: float) -> str:
         return rounded(value, like=saving.rival_cost)
 
     if saving.amount == 0 and saving.interval in (None, (0, 0)):
-        return f"It costs the same as {rival}."
+        return f"{subject} costs the same as {rival}."
     size = f"{figure(abs(saving.amount))} a day ({abs(saving.share):.1%})"
     sign = 1 if saving.amount > 0 else -1
     claim = f"saves {size} over {rival}" if sign > 0 else f"costs {size} more than {rival}"
     if saving.interval is None:
-        return f"On that day it {claim}, which cannot be told from zero."
+        return f"{subject} {claim} on that one day, which cannot be told from zero."
     low, high = map(figure, sorted(sign * end for end in saving.interval))
     doubt = "" if saving.is_clear else " That cannot be told from zero."
-    return f"It {claim}, with a 95% interval of {low} to {high}.{doubt}"
+    return f"{subject} {claim}, with a 95% interval of {low} to {high}.{doubt}"
 
 
 def describe_evaluation(evaluation: "Evaluation") -> str:
     costs = evaluation.costs
     noun = {"given": "day", "held-out": "held-out day", "drawn": "freshly drawn day"}
-    days = counted(costs.days, noun[evaluation.metadata["demand"]["days"]])
+    kind = evaluation.metadata["demand"]["days"]
+    days = counted(costs.days, noun.get(kind, "day"))
     heading = f"Cost per day of {counted(costs.fixed_routes, 'fixed route')}, from {days}:"
-    return "\n".join([heading, *_cost_lines(costs), *_written(evaluation)])
+    lines = [heading, *_cost_lines(costs), *_precision(evaluation)]
+    if kind == "planned-on":
+        lines.append(
+            "The run was planned on these days, which flatters it: pass --days for others."
+        )
+    return "\n".join(lines + _notes(evaluation) + _written(evaluation))
 
 
 def describe_loading(loading: "LoadingList", capacity: float) -> str:
@@ -109,7 +143,7 @@ def _cost_lines(costs: "Costs") -> list[str]:
 
 
 def _written(result: "Evaluation") -> list[str]:
-    return [] if result.path is None else ["", f"Written to {printable(str(result.path))}"]
+    return ["", f"Written to {printable(result._location)}"] if result._location else []
 
 
 def _route_lines(route: dict[str, Any], capacity: float, day_cost: float) -> list[str]:

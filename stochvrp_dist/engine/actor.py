@@ -1,35 +1,37 @@
 """What runs inside each Ray actor."""
 
-import importlib
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from importlib import import_module
+from typing import Any, NamedTuple
 
-KEPT_VALUES = 16
+from stochvrp_dist.engine.store import Stored, fetch
+
+# Imported by name, as the engine knows nothing else of the methods.
+PRELOAD, WARM_UP = "stochvrp_dist.methods.planning", "stochvrp_dist.methods.warmup"
 
 
-@dataclass(frozen=True)
-class Stored:
-    """A value in Ray's object store. Wrapped, so that Ray does not unpack it for every call."""
-
-    reference: Any
+class Whereabouts(NamedTuple):
+    node: str
+    process: int
 
 
 class Actor:
-    def __init__(self, home: str | None, preload: tuple[str, ...]) -> None:
+    def __init__(self, home: str | None, on_cluster: bool) -> None:
         if home is not None:
             os.environ["HOME"] = home  # only Ray itself needs the private one
-        for module in preload:
-            importlib.import_module(module)
+        import_module(PRELOAD)
+        if on_cluster:  # or a node with a cold cache would spend its first spells compiling
+            import_module(WARM_UP).warm_up()
         self._shards: dict[tuple[int, int], object] = {}
 
-    def ready(self) -> None:
-        pass
+    def ready(self) -> Whereabouts:
+        import ray
+
+        return Whereabouts(ray.get_runtime_context().get_node_id(), os.getpid())
 
     def call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        return function(*(_fetch(a) if isinstance(a, Stored) else a for a in arguments))
+        return function(*(fetch(a) if isinstance(a, Stored) else a for a in arguments))
 
     def build(
         self, key: tuple[int, int], build: Callable[..., object], arguments: tuple[Any, ...]
@@ -41,10 +43,3 @@ class Actor:
 
     def drop(self, key: tuple[int, int]) -> None:
         self._shards.pop(key, None)
-
-
-@lru_cache(KEPT_VALUES)
-def _fetch(stored: Stored) -> Any:
-    import ray
-
-    return ray.get(stored.reference)

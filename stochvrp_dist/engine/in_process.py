@@ -38,3 +38,9 @@ class InProcessWorkers:
         self, build: Callable[..., object], calls: Sequence[tuple[Any, ...]]
     ) -> InProcessShards:
         return InProcessShards([build(*call) for call in calls])
+
+    def cluster_memory(self) -> None:
+        return None
+
+    def facts(self) -> dict[str, Any]:
+        return {"nodes": [], "lost_workers": 0}

@@ -8,12 +8,15 @@ from pathlib import Path
 
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.model.progress import Progress
 
 CGROUP_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 
 @contextmanager
-def open_workers(count: int | None, address: str | None) -> Iterator[Workers]:
+def open_workers(
+    count: int | None, address: str | None, progress: Progress | None = None
+) -> Iterator[Workers]:
     """By default one worker per core: of this machine, or of the cluster at the address."""
     if address is None:
         count = count or usable_cores()
@@ -22,7 +25,7 @@ def open_workers(count: int | None, address: str | None) -> Iterator[Workers]:
             return
     from stochvrp_dist.engine.on_ray import RayWorkers
 
-    with closing(RayWorkers(count, address)) as workers:
+    with closing(RayWorkers(count, address, progress or Progress())) as workers:
         yield workers
 
 

@@ -21,6 +21,22 @@ USUAL_PRIORITY = {"RAY_worker_niceness": "0"}
 LONGEST_TEMPORARY_PATH = 20
 
 
+def prepare_to_join() -> None:
+    """Before Ray is imported. A token that the user has named is one to be used."""
+    os.environ.update(QUIET_SETTINGS)
+    if os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH"):
+        os.environ.setdefault("RAY_AUTH_MODE", "token")
+
+
+def private_home() -> Path:
+    usual = tempfile.gettempdir()
+    parent = usual if len(usual) <= LONGEST_TEMPORARY_PATH else "/tmp"
+    folder = Path(tempfile.mkdtemp(prefix="svrp", dir=parent))
+    # Without this file in HOME, Ray asks the cloud metadata addresses where it is running.
+    (folder / "ray_bootstrap_config.yaml").write_text("{}")
+    return folder
+
+
 class PrivateRay:
     """Starts at once, in the background. Create it before Ray is imported."""
 
@@ -28,11 +44,7 @@ class PrivateRay:
         os.environ.update(QUIET_SETTINGS | LOOPBACK_SETTINGS)
         # Ray keeps the first token that a process sees, so later pools use the same one.
         os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex(32))
-        usual = tempfile.gettempdir()
-        parent = usual if len(usual) <= LONGEST_TEMPORARY_PATH else "/tmp"
-        self.folder = Path(tempfile.mkdtemp(prefix="svrp", dir=parent))
-        # Without this file in HOME, Ray asks the cloud metadata addresses where it is running.
-        (self.folder / "ray_bootstrap_config.yaml").write_text("{}")
+        self.folder = private_home()
         environment = os.environ | ONE_THREAD | USUAL_PRIORITY | {"HOME": str(self.folder)}
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(p).absolute()) for p in sys.path)
         environment.pop("RAY_ADDRESS", None)

@@ -1,33 +1,17 @@
-"""The driver's connection to Ray, made in the background, and the actors that it starts."""
+"""The driver's connection to Ray, made in the background."""
 
 import logging
 import os
 import sys
 import threading
-from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any
 
 from stochvrp_dist.engine.actor import Actor
-from stochvrp_dist.engine.private_ray import QUIET_SETTINGS, PrivateRay
-from stochvrp_dist.engine.workers import Result
+from stochvrp_dist.engine.background import in_background
+from stochvrp_dist.engine.crew import Crew
+from stochvrp_dist.engine.private_ray import PrivateRay, prepare_to_join
 from stochvrp_dist.model.errors import InputError
-
-PRELOAD = ("stochvrp_dist.methods.planning",)
-
-
-def in_background(work: Callable[..., Result], *arguments: Any) -> Future[Result]:
-    """Unlike an executor's threads, this one does not hold up the exit."""
-    future: Future[Result] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work(*arguments))
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future
+from stochvrp_dist.model.progress import Progress
 
 
 class Session:
@@ -36,47 +20,57 @@ class Session:
     Off the main thread, Ray also leaves the program's signal handlers alone.
     """
 
-    def __init__(self, count: int | None, address: str | None) -> None:
+    def __init__(self, count: int | None, address: str | None, progress: Progress) -> None:
         self._joined_before = "ray" in sys.modules and sys.modules["ray"].is_initialized()
         self._private: PrivateRay | None = None
-        self._started: list[Any] = []
+        self._hired: Crew | None = None
         self._connecting = threading.Lock()
         self._closed = False
         if address == "local":
             raise InputError('--address is "local".\nLeave it out to use this machine.')
+        if address is not None and address.startswith(("http://", "https://")):
+            raise InputError(
+                f"--address {address} is that of a cluster's job server.\nUse it with "
+                "`stochvrp submit`, or give the head's own HOST:PORT, usually port 6379."
+            )
         if address is None and not self._joined_before:
             self._private = PrivateRay(count or 1)
-        os.environ.update(QUIET_SETTINGS)
-        self.actors: Future[list[Any]] = in_background(self._start, count, address)
+        prepare_to_join()
+        self.crew: Future[Crew] = in_background(self._start, count, address, progress)
 
-    def _start(self, count: int | None, address: str | None) -> list[Any]:
+    def _start(self, count: int | None, address: str | None, progress: Progress) -> Crew:
         import ray
 
         target = self._private.address() if self._private else address
         with self._connecting:
             if self._closed:
-                return []
+                raise RuntimeError("The workers were closed before they were up.")
             if not self._joined_before:
                 _connect(target)
             # On a shared cluster each actor claims a core. Here, there may be more than cores.
             remote = ray.remote(num_cpus=1 if address else 0, scheduling_strategy="SPREAD")(Actor)
             home = None if address else os.environ.get("HOME")
             count = count or max(1, int(ray.cluster_resources().get("CPU", 1)))
-            self._started = [remote.remote(home, PRELOAD) for _ in range(count)]
-            ready = [actor.ready.remote().future() for actor in self._started]
-        for actor_is_up in ready:
-            actor_is_up.result()
-        return self._started
+            self._hired = Crew(lambda: remote.remote(home, address is not None), count, progress)
+        self._hired.assemble()
+        return self._hired
+
+    def memory(self) -> float:
+        """In bytes, of all the nodes."""
+        import ray
+
+        self.crew.result()
+        resources = ray.cluster_resources()
+        return float(resources.get("memory", 0) + resources.get("object_store_memory", 0))
 
     def close(self) -> None:
         with self._connecting:
             self._closed = True
         try:
-            if self._started:
+            if self._hired:
                 import ray
 
-                for actor in self._started:
-                    ray.kill(actor)
+                self._hired.disband()
                 if not self._joined_before:
                     ray.shutdown()
         finally:
@@ -86,11 +80,21 @@ class Session:
 
 def _connect(address: str | None) -> None:
     import ray
+    from ray.exceptions import AuthenticationError
 
     try:
         ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+    except AuthenticationError:
+        raise refused_token(address) from None
     except (ConnectionError, ValueError) as error:
         raise InputError(
             f"No Ray cluster answers at {address} ({error}).\n"
             "Check --address, or leave it out to use this machine."
         ) from None
+
+
+def refused_token(address: str | None) -> InputError:
+    return InputError(
+        f"The cluster at {address} wants its token, and got none or another.\n"
+        "Set RAY_AUTH_TOKEN_PATH to the file that holds it."
+    )

@@ -11,6 +11,8 @@ from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.model.clock import Allowance, Clock
 from stochvrp_dist.model.progress import Progress
 
+WORKERS_FED = 4  # by calls of the usual size, with the driver mostly idle
+
 
 @dataclass(frozen=True, eq=False)
 class Work:
@@ -50,6 +52,11 @@ class Work:
         """Against the clock, idle workers might as well make further calls."""
         count = self.workers.count
         return math.ceil(calls / count) * count if self.clock.is_limited else calls
+
+    def days_per_call(self, usual: int, days: int) -> int:
+        """The driver starts calls one by one, so more workers need longer calls to stay busy."""
+        count = self.workers.count
+        return max(1, min(max(1, usual) * math.ceil(count / WORKERS_FED), days // max(8, count)))
 
     def allowances(self, calls: int, steps_per_iteration: float) -> Iterator[Allowance]:
         """Draw each as its call starts: it then makes up for calls that ran late."""

@@ -37,3 +37,9 @@ class Workers(Protocol):
 
     def shards(self, build: Callable[..., object], calls: Sequence[tuple[Any, ...]]) -> Shards:
         """Keep `build(*call)` on the workers, one shard for each call."""
+
+    def cluster_memory(self) -> float | None:
+        """In bytes. None if the workers are on this machine."""
+
+    def facts(self) -> dict[str, Any]:
+        """How the work was spread over nodes, and how many workers were lost."""

@@ -2,10 +2,11 @@
 
 import hashlib
 import os
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+
+from stochvrp_dist.files.locations import is_remote, local_path, name_of, open_input, split_sheet
 
 Fingerprints = dict[str, dict[str, str]]
 
@@ -18,13 +19,7 @@ def fingerprints(**sources: object) -> Fingerprints:
 
 def _fingerprint(source: object) -> dict[str, str] | None:
     if isinstance(source, str | os.PathLike):
-        path = os.path.expanduser(source)  # noqa: PTH111 (Path's version fails on "~name")
-        if not os.path.isfile(path):  # noqa: PTH113 (Path's version fails on a long name)
-            return None
-        with Path(path).open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256")
-        # Only the name: a run is passed around, and its maker's folders are their own affair.
-        return {"source": Path(path).name, "sha256": digest.hexdigest()}
+        return _of_file(os.fspath(source))
     if isinstance(source, np.ndarray):
         digest = hashlib.sha256(f"{source.shape}".encode())
         digest.update(
@@ -37,3 +32,15 @@ def _fingerprint(source: object) -> dict[str, str] | None:
             writer.write_table(source.combine_chunks())
         return {"source": "Arrow table", "sha256": hashlib.sha256(sink.getvalue()).hexdigest()}
     return None
+
+
+def _of_file(location: str) -> dict[str, str] | None:
+    file, sheet = split_sheet(location)
+    if not is_remote(file) and not (file and os.path.isfile(local_path(file))):  # noqa: PTH113
+        return None
+    digest = hashlib.sha256()
+    with open_input(file) as stream:
+        while block := stream.read(1 << 23):
+            digest.update(block)
+    # Only the name: a run is passed around, and its maker's folders are their own affair.
+    return {"source": name_of(file) + (f"#{sheet}" if sheet else ""), "sha256": digest.hexdigest()}

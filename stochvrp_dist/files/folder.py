@@ -32,13 +32,24 @@ class Folder(ABC):
     @abstractmethod
     def _create(self, name: str) -> AbstractContextManager[BinaryIO]: ...
 
+    @abstractmethod
+    def remove(self, name: str) -> None: ...
+
+    def read_bytes(self, name: str) -> bytes:
+        with self._open(name) as file:
+            return file.read()
+
+    def write_bytes(self, name: str, content: bytes) -> None:
+        """Atomically: a failure leaves the file as it was."""
+        with self._create(name) as file:
+            file.write(content)
+
     def read_json(self, name: str) -> Any:
         with self._open(name) as file:
             return json.load(file)
 
     def write_json(self, name: str, data: Any) -> None:
-        with self._create(name) as file:
-            file.write(json.dumps(data, indent=2).encode() + b"\n")
+        self.write_bytes(name, json.dumps(data, indent=2).encode() + b"\n")
 
     def read_table(self, name: str) -> pa.Table:
         # pq.read_table would import the dataset layer, which is slower than reading a run.
@@ -91,11 +102,20 @@ class DiskFolder(Folder):
 
     @contextmanager
     def _create(self, name: str) -> Iterator[BinaryIO]:
-        with (self.path / name).open("wb") as file:
-            yield file
-            # The rename that publishes the folder must not reach the disk before its contents.
-            file.flush()
-            os.fsync(file.fileno())
+        self.path.mkdir(parents=True, exist_ok=True)
+        draft = self.path / f".{name}.partial"
+        try:
+            with draft.open("wb") as file:
+                yield file
+                # A rename must not reach the disk before the contents do.
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self.path / name)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def remove(self, name: str) -> None:
+        (self.path / name).unlink(missing_ok=True)
 
 
 class MemoryFolder(Folder):
@@ -118,3 +138,6 @@ class MemoryFolder(Folder):
         file = io.BytesIO()
         yield file
         self._files[name] = file.getvalue()
+
+    def remove(self, name: str) -> None:
+        self._files.pop(name, None)

@@ -14,7 +14,7 @@ from stochvrp_dist.files.folder import Folder
 from stochvrp_dist.model.errors import InputError
 
 FORMAT_VERSION = 1
-PACKAGES = ("stochvrp-dist", "numpy", "numba", "pyarrow", "pyvrp", "ray", "scipy")
+PACKAGES = ("stochvrp-dist", "numpy", "numba", "ortools", "pyarrow", "pyvrp", "ray", "scipy")
 
 Manifest = dict[str, Any]
 
@@ -53,7 +53,7 @@ def read_manifest(folder: Folder, kind: Kind) -> Manifest:
     try:
         names = folder.names()
     except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}.\n{way_out}") from None
+        raise InputError(f"{folder}: {error.strerror or error}.\n{way_out}") from None
     if kind.file not in names:
         raise InputError(f"{folder} is no {kind.noun} folder: it has no {kind.file}.\n{way_out}")
     with reporting_damage(folder, kind.file):

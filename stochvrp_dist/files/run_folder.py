@@ -45,6 +45,7 @@ def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
         "max_routes": problem.max_routes,
         "max_route_length": problem.max_route_length,
         "route_cost": problem.route_cost,
+        "splits_oversize": problem.splits_oversize,
     }
 
 
@@ -60,7 +61,8 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
     sites = Sites(ids, distance, np.column_stack(axes) if axes else None, geographic, demand)
     with reporting_damage(folder, RUN.file):
         stated = manifest["problem"]
-        limits = {key: stated[key] for key in ("max_routes", "max_route_length", "route_cost")}
+        keys = ("max_routes", "max_route_length", "route_cost", "splits_oversize")
+        limits = {key: stated[key] for key in keys}
         return RoutingProblem(sites, float(stated["capacity"]), float(stated["lambda"]), **limits)
 
 

@@ -62,3 +62,35 @@ COMPARISON = pa.schema(
         ("fold", pa.int32()),
     ]
 )
+
+_HEADLINE = [
+    ("days", pa.int64()),
+    ("fixed_routes", pa.int32()),
+    ("fixed_cost", pa.float64()),
+    ("expected_cost", pa.float64()),
+    ("cost_low", pa.float64()),
+    ("cost_high", pa.float64()),
+    ("recourse_day_share", pa.float64()),
+]
+
+SIDE_BY_SIDE = pa.schema(
+    [
+        ("name", pa.string()),
+        *_HEADLINE,
+        ("cost_p95", pa.float64()),
+        *((f"saving{end}", pa.float64()) for end in ("", "_low", "_high", "_share")),
+    ]
+)
+
+JOB_SUMMARY = pa.schema(
+    [
+        ("name", pa.string()),
+        ("lambda", pa.float64()),
+        ("capacity", pa.float64()),
+        ("method", pa.string()),
+        *_HEADLINE,
+        ("saving_over_padded", pa.float64()),
+        ("lower_bound", pa.float64()),
+        ("seconds", pa.float64()),
+    ]
+)

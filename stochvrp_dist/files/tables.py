@@ -1,7 +1,8 @@
 """Plans and answers as Arrow tables, in the user's ids and counting from 1."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -10,8 +11,14 @@ from numpy.typing import NDArray
 from stochvrp_dist.files import schemas
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.full_loads import full_loads, remainders
 from stochvrp_dist.model.plan import Plan, route_length
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.problem import RoutingProblem, Sites
+
+
+class PricedDays(NamedTuple):
+    days: pa.Table
+    deliveries: pa.Table | None
 
 
 def texts_at(texts: Sequence[str], positions: NDArray[Any]) -> pa.Array:
@@ -45,17 +52,24 @@ def days_table(labels: Sequence[str], demand: FloatArray, answers: Answers) -> p
 
 
 def deliveries_table(
-    labels: Sequence[str], demand: FloatArray, answers: Answers, sites: Sites
+    labels: Sequence[str], demand: FloatArray, answers: Answers, problem: RoutingProblem
 ) -> pa.Table:
     """A row per order: day by day, fixed routes before recourse, each in driving order."""
-    day, site = np.nonzero(answers.route != NO_ORDER)
-    stage = answers.in_recourse[day, site].astype(np.int8)
-    route, stop = answers.route[day, site], answers.stop[day, site]
+    served, sites = answers.route != NO_ORDER, problem.sites
+    ordinary = (
+        *np.nonzero(served),
+        remainders(demand, problem.capacity)[served],
+        answers.in_recourse[served].astype(np.int8),
+        answers.route[served],
+        answers.stop[served],
+    )
+    both = zip(ordinary, _direct_trips(demand, answers, problem), strict=True)
+    day, site, load, stage, route, stop = map(np.concatenate, both)
     order = np.lexsort((stop, route, stage, day))
     columns = {
         "day": texts_at(labels, day[order]),
         "site": texts_at(sites.ids, site[order]),
-        "demand": demand[day, site][order],
+        "demand": load[order],
         "stage": texts_at([schemas.FIXED, schemas.RECOURSE], stage[order]),
         "route": route[order] + 1,
         "stop": stop[order] + 1,
@@ -63,24 +77,33 @@ def deliveries_table(
     return pa.table(columns, schema=schemas.DELIVERIES)
 
 
-def loaded_routes_table(plan: Plan, orders: FloatArray, answers: Answers, sites: Sites) -> pa.Table:
-    """A row per route of the one day in `answers`. A fixed route lists its idle stops too."""
-    carrier, in_recourse = answers.route[0], answers.in_recourse[0]
+def _direct_trips(
+    demand: FloatArray, answers: Answers, problem: RoutingProblem
+) -> tuple[NDArray[Any], ...]:
+    """The day, site, load, stage, route and stop of each full load of an oversize order."""
+    oversize = np.nonzero(demand > problem.capacity)
+    day, site = np.repeat(oversize, full_loads(demand[oversize], problem.capacity), axis=1)
+    from_the_last = np.searchsorted(day, day, "right") - np.arange(len(day))
+    route, each = answers.recourse_routes[day] - from_the_last, np.ones(len(day), np.int8)
+    return day, site, each * float(problem.capacity), each, route, each - 1
 
-    def row(stage: str, number: int, route: Sequence[int]) -> dict[str, Any]:
-        aboard = (carrier == number) & (in_recourse == (stage == schemas.RECOURSE))
-        carried = np.where(aboard, orders, 0.0)
-        return {
+
+def loaded_routes_table(plan: Plan, deliveries: pa.Table, sites: Sites) -> pa.Table:
+    """A row per route, from one day's deliveries. A fixed route lists its idle stops too."""
+    routes = {
+        (schemas.FIXED, n): dict.fromkeys(route, 0.0) for n, route in enumerate(plan.routes, 1)
+    }
+    for order in deliveries.to_pylist():
+        loads = routes.setdefault((order["stage"], order["route"]), {})
+        loads[sites.index[order["site"]]] = order["demand"]
+    rows = [
+        {
             "stage": stage,
-            "route": number + 1,
-            "length": route_length(route, sites.distance),
-            "load": float(carried.sum()),
-            "stops": [{"site": sites.ids[site], "demand": carried[site]} for site in route],
+            "route": number,
+            "length": route_length(list(loads), sites.distance),
+            "load": math.fsum(loads.values()),
+            "stops": [{"site": sites.ids[site], "demand": load} for site, load in loads.items()],
         }
-
-    rows = [row(schemas.FIXED, number, route) for number, route in enumerate(plan.routes)]
-    for number in range(answers.recourse_routes[0]):
-        visited = np.flatnonzero(in_recourse & (carrier == number))
-        driving_order = visited[np.argsort(answers.stop[0, visited])]
-        rows.append(row(schemas.RECOURSE, number, driving_order.tolist()))
+        for (stage, number), loads in routes.items()
+    ]
     return pa.Table.from_pylist(rows, schema=schemas.LOADED_ROUTES)

@@ -10,6 +10,7 @@ from stochvrp_dist.model.progress import Progress
 
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.012  # to write the run and stop the workers
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
+LEAST_AFTER_RESUMING = 0.3  # of the time limit
 USED_UP = 0.85  # of the time limit
 
 
@@ -44,6 +45,8 @@ class Budget:
         seconds = request.time_limit or max(usual_time_limit(sites), recipe.least_usual_seconds)
         if request.time_limit is None:
             progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
+        spent = min(request.seconds_spent, (1 - LEAST_AFTER_RESUMING) * seconds)
+        request = replace(request, started=request.started - spent)
         closing = min(CLOSING_SECONDS + CLOSING_SHARE * seconds, seconds / 4)
         # A tiny problem is solved long before any usual limit.
         return cls(request, seconds, Clock(request.started + seconds - closing), 10 + 2 * sites**2)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.demand.days import Days
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief
 from stochvrp_dist.methods.held_out import answer_days
@@ -15,12 +15,12 @@ Rows = list[dict[str, Any]]  # of schemas.COMPARISON
 
 
 def compare(
-    work: Work, brief: Brief, plan: Plan, days: History, fold: int | None = None
+    work: Work, brief: Brief, plan: Plan, days: Days, fold: int | None = None
 ) -> tuple[Rows, Answers]:
     rivals = {"padded_cost": brief.log.padded, "start_cost": brief.request.start}
     known = {name: rival for name, rival in rivals.items() if rival is not None}
     pairs = [(brief.request.own_solver, plan), *((brief.solver, rival) for rival in known.values())]
-    own, *others = answer_days(work, pairs, days)
+    own, *others = answer_days(work, pairs, days, brief.request.precision)
     columns = {
         "day": np.array(days.labels(0, len(own.cost)), object),
         "cost": own.cost,

@@ -5,6 +5,7 @@ import warnings
 from stochvrp_dist.analysis.correlation import is_plainly_correlated
 from stochvrp_dist.cover.subsets import refuse_too_many
 from stochvrp_dist.demand.history import History
+from stochvrp_dist.files.reading.large_history import StoredDays
 from stochvrp_dist.methods.held_out import TRAINING_STREAM
 from stochvrp_dist.methods.recipes import RECIPES
 from stochvrp_dist.methods.request import PlanRequest
@@ -25,7 +26,7 @@ def check_conditions(request: PlanRequest) -> None:
         from stochvrp_dist.methods.exact import check_size
 
         refuse_too_many(sites, "--method exact")
-        is_history = isinstance(request.demand, History)
+        is_history = isinstance(request.demand, History | StoredDays)
         days = request.scenarios or (10**9 if is_history else RECIPES[method].scenarios)
         check_size(build_network(problem), _first_days(request, min(days, 10**6)), problem.capacity)
     elif method in ("guaranteed", "independent"):
@@ -61,7 +62,7 @@ def _check_metric(request: PlanRequest, option: str, forbids_max_routes: bool) -
 
 
 def _first_days(request: PlanRequest, count: int) -> FloatArray:
-    if isinstance(request.demand, History):
+    if isinstance(request.demand, History | StoredDays):
         return request.demand.demand(0, count)
     return request.demand.days(count, request.seed, TRAINING_STREAM).demand(0, count)
 

@@ -4,29 +4,21 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import pyarrow as pa
-
+from stochvrp_dist.analysis.precision import next_look
 from stochvrp_dist.demand.days import Days
-from stochvrp_dist.engine.pool import open_workers
-from stochvrp_dist.files.tables import days_table, deliveries_table
+from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.files.tables import PricedDays, days_table, deliveries_table
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
 
 # Planning draws from the streams below this one, so these days are new under any seed.
 EVALUATION_STREAM = 100
-# Times a solver's own batch: enough work to hide the cost of a remote call.
-BATCH_FACTOR = 20
-# Few days are still cut finely enough to share out.
-MIN_BATCHES = 32
+# The driver spends about a millisecond on a call, so more workers need longer calls.
+SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 0.4, 0.01
+MOST_CELLS_PER_CALL = 1_000_000  # days × sites
 # With less work left than this, two cores would not win back the time Ray takes to start.
 WORTH_RAY_SECONDS = 15.0
-
-
-class PricedDays(NamedTuple):
-    days: pa.Table
-    deliveries: pa.Table | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,58 +30,53 @@ class Pricing:
     days: Days
     with_deliveries: bool
 
-    def price(self, start: int, stop: int) -> PricedDays:
-        demand, labels = self.days.demand(start, stop), self.days.labels(start, stop)
-        answers = self.solver.answer(self.plan, demand)
-        days = days_table(labels, demand, answers)
-        if not self.with_deliveries:
-            return PricedDays(days, None)
-        return PricedDays(
-            days, deliveries_table(labels, demand, answers, self.solver.problem.sites)
-        )
-
-
-def price_days(
-    solver: DaySolver,
-    plan: Plan,
-    days: Days,
-    *,
-    with_deliveries: bool,
-    workers: int | None,
-    address: str | None,
-) -> Generator[PricedDays, None, None]:
-    """Yields batches in order. The cuts ignore the workers, so sums over them repeat exactly."""
-    pricing = Pricing(solver, plan, days, with_deliveries)
-    batches = _batches(len(days), len(solver.problem.sites), solver.batch_orders)
-    if workers is None and address is None:
-        finished = yield from _price_here_while_quick(pricing, batches)
-        if finished:
-            return
-    with open_workers(workers, address) as pool:
-        shared = pool.share(pricing)
-        yield from pool.map(Pricing.price, ((shared, start, stop) for start, stop in batches))
-
-
-def _batches(day_count: int, site_count: int, batch_orders: int) -> Iterator[tuple[int, int]]:
-    size = max(
-        1, min(BATCH_FACTOR * batch_orders // site_count, math.ceil(day_count / MIN_BATCHES))
-    )
-    return ((start, min(start + size, day_count)) for start in range(0, day_count, size))
-
-
-def _price_here_while_quick(
-    pricing: Pricing, batches: Iterator[tuple[int, int]]
-) -> Generator[PricedDays, None, bool]:
-    """Returns whether every batch is done."""
-    seconds: list[float] = []
-    for start, stop in batches:
+    def price(self, start: int, stop: int) -> tuple[PricedDays, float]:
+        """With the seconds that it took."""
         began = time.monotonic()
-        priced = pricing.price(start, stop)
-        seconds.append(time.monotonic() - began)
-        yield priced
-        if len(seconds) > 1:
-            # The slowest batch is left out, as it is the one that loaded the kernels.
-            typical = (sum(seconds) - max(seconds)) / (len(seconds) - 1)
-            if typical * (len(pricing.days) - stop) / (stop - start) > WORTH_RAY_SECONDS:
+        demand, labels = self.days.demand(start, stop), self.days.labels(start, stop)
+        answers, deliveries = self.solver.answer(self.plan, demand), None
+        if self.with_deliveries:
+            deliveries = deliveries_table(labels, demand, answers, self.solver.problem)
+        return PricedDays(days_table(labels, demand, answers), deliveries), time.monotonic() - began
+
+
+class Batching:
+    """Cuts the days into calls, whose size follows the speed measured so far."""
+
+    def __init__(self, pricing: Pricing, first_day: int) -> None:
+        self._pricing, self._next_day = pricing, first_day
+        self._size, self._days, self._seconds, self._slowest = 1, 0, 0.0, 0.0
+
+    def here_while_quick(self, horizon: int) -> Generator[PricedDays, None, bool]:
+        """In this process, while the days up to the horizon are few. Returns whether all are."""
+        for start, stop in self._cuts(workers=1):
+            yield self._noted(*self._pricing.price(start, stop))
+            days_left = max(horizon - stop, stop)
+            if self._seconds > 1 and self._seconds_per_day() * days_left > WORTH_RAY_SECONDS:
                 return False
-    return True
+        return True
+
+    def on(self, workers: Workers) -> Iterator[PricedDays]:
+        shared = workers.share(self._pricing)
+        calls = ((shared, *cut) for cut in self._cuts(workers.count))
+        return (self._noted(*result) for result in workers.map(Pricing.price, calls))
+
+    def _cuts(self, workers: int) -> Iterator[tuple[int, int]]:
+        days, sites = len(self._pricing.days), len(self._pricing.solver.problem.sites)
+        seconds = max(SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER * workers)
+        while (start := self._next_day) < days:
+            fitting = min(seconds / self._seconds_per_day(), MOST_CELLS_PER_CALL / sites)
+            fair = math.ceil((days - start) / workers)
+            size = max(1, min(int(fitting), 2 * self._size, fair))
+            self._next_day = min(start + size, days, next_look(start))
+            yield start, self._next_day
+
+    def _noted(self, priced: PricedDays, seconds: float) -> PricedDays:
+        self._size, self._days = max(self._size, len(priced.days)), self._days + len(priced.days)
+        # The slowest call is left out, as it is the one that loaded the kernels.
+        self._seconds += min(seconds, self._slowest)
+        self._slowest = max(seconds, self._slowest)
+        return priced
+
+    def _seconds_per_day(self) -> float:
+        return max(self._seconds / max(self._days, 1), 1e-7)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,7 +20,6 @@ from stochvrp_dist.model.clock import Allowance, Clock
 from stochvrp_dist.model.metric import closed_network
 from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.search.spell import Ground
 
 SEARCHES_PER_ITERATION = 3
@@ -43,8 +43,8 @@ def oracle_for(work: Work, name: str, network: Network) -> Oracle:
 
 def cover_on_workers(work: Work, sets: GroundSet) -> dict[str, Any]:
     is_up = work.workers.wait_until_up(PATIENCE * work.clock.remaining())
-    workers = work.workers if is_up else InProcessWorkers()
-    return _as_data(greedy_cover(sets, workers, work.clock, work.progress))
+    covering = work if is_up else replace(work, workers=InProcessWorkers())
+    return _as_data(greedy_cover(sets, covering))
 
 
 def plan_greedily(work: Work, brief: Brief, _: list[Plan]) -> Plan:
@@ -81,7 +81,7 @@ def _cover_quickly(ground: Ground, index: int, allowance: Allowance, seed: int) 
     clock = Clock.after(allowance.seconds)
     days = _some_days(ground, index * QUICK_ORACLE.pilot_days, QUICK_ORACLE.pilot_days)
     sets = GroundSet(ground.network, days, ground.capacity, QUICK_ORACLE, seed)
-    return _as_data(greedy_cover(sets, InProcessWorkers(), clock, Progress()))
+    return _as_data(greedy_cover(sets, Work(InProcessWorkers(), clock, 1, seed)))
 
 
 def _some_days(ground: Ground, first: int, count: int) -> History:

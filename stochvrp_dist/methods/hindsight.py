@@ -11,9 +11,9 @@ from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.clock import Allowance
+from stochvrp_dist.model.full_loads import full_loads, remainders
 from stochvrp_dist.model.network import length_of, length_scale, scale_loads
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.deterministic import route_orders
 from stochvrp_dist.recourse.solver import DaySolver
 
@@ -25,12 +25,14 @@ SOLVER_STEPS = 5  # in one iteration
 
 def hindsight_cost(work: Work, solver: DaySolver, days: History, answers: Answers) -> float | None:
     """PyVRP routes a few of the days. The others follow by regression on a day's workload."""
-    orders, distance = days.orders[: len(answers.cost)], solver.problem.sites.distance
+    problem = solver.problem
+    orders, distance = remainders(days.orders, problem.capacity), problem.sites.distance
+    direct = full_loads(days.orders, problem.capacity) @ (problem.round_trip + problem.route_cost)
     affordable = work.clock.remaining() * work.workers.count / (SECONDS_PER_SITE * len(distance))
     count = math.floor(min(MOST_DAYS, len(orders), affordable))
     if count < min(FEWEST_DAYS, len(orders)):
         return None
-    workload = (orders * (distance[DEPOT] + distance[:, DEPOT])).sum(axis=1)
+    workload = (orders * problem.round_trip).sum(axis=1)
     # The middle day of each of `count` classes of workload.
     middles = (2 * np.arange(count) + 1) * len(orders) // (2 * count)
     chosen = np.argsort(workload, kind="stable")[middles]
@@ -43,7 +45,7 @@ def hindsight_cost(work: Work, solver: DaySolver, days: History, answers: Answer
     spread = workload[chosen] - workload[chosen].mean()
     varies = np.ptp(workload[chosen]) > 1e-9 * workload.max()
     slope = (spread * costs).sum() / (spread**2).sum() if varies else 0.0
-    return float(costs.mean() + slope * (workload.mean() - workload[chosen].mean()))
+    return float(direct.mean() + costs.mean() + slope * (workload.mean() - workload[chosen].mean()))
 
 
 def _as_driven(answers: Answers, day: int) -> list[Route]:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.analysis.bound import Bound, lower_bound
+from stochvrp_dist.analysis.bound import MOST_CELLS, Bound, lower_bound
+from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.memory import Memory
@@ -18,7 +19,7 @@ from stochvrp_dist.methods.budget import Budget
 from stochvrp_dist.methods.comparison import Rows, compare
 from stochvrp_dist.methods.cross_validation import FEWEST_DAYS_TO_WIDEN, CrossValidation
 from stochvrp_dist.methods.fitting import fit
-from stochvrp_dist.methods.held_out import answer_days, split_days
+from stochvrp_dist.methods.held_out import MOST_HELD_OUT, answer_days, in_memory, split_days
 from stochvrp_dist.methods.hindsight import hindsight_cost
 from stochvrp_dist.methods.request import Outcome, PlanRequest
 from stochvrp_dist.model.clock import Clock
@@ -29,7 +30,7 @@ from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.search.race import race, ranking
 
 SHORT_HISTORY = 400  # days; with fewer, none can be spared
-FITTING_SHARE = 0.9
+FITTING_SHARE, FITTING_SHARE_IF_PRECISE = 0.9, 0.8
 CROSS_VALIDATION_SHARE = 0.38
 PRICING_SHARE = 0.7  # of what the fitting leaves; hindsight has the rest
 SECONDS_AFTER_STOP = 4.0
@@ -58,7 +59,7 @@ class _Planning:
         self._request, self._solver = request, request.solver
         self._validation: CrossValidation | None = None
         self._brief: Brief | None = None
-        self._days = History((), np.zeros((0, 0)))  # to price the plan on
+        self._days: Days = History((), np.zeros((0, 0)))  # to price the plan on
         self._estimate, self._validated = "held-out", Rows()
         self._bound = Bound(0.0, None)
         self._fitted: Plan | None = None
@@ -74,9 +75,11 @@ class _Planning:
             self._brief.log.details["widening"], self._days = widening, days
         else:
             training, selection, self._days = split_days(request, request.recipe.scenarios)
-            self._bound = lower_bound(request.problem, self._days.orders)
+            some = min(MOST_HELD_OUT, max(2, MOST_CELLS // len(request.problem.sites)))
+            self._bound = lower_bound(request.problem, self._days.demand(0, some))
             self._brief = brief_for(work, request, training, selection)
-        self._fitted = fit(work.part("fit", FITTING_SHARE), self._brief, widening)
+        share = FITTING_SHARE_IF_PRECISE if request.precision else FITTING_SHARE
+        self._fitted = fit(work.part("fit", share), self._brief, widening)
         return self._fitted
 
     def _cross_validate(self, work: Work, days: History) -> float:
@@ -117,15 +120,15 @@ class _Planning:
         else:
             rows, answers = compare(pricing, self._brief, plan, self._days)
         work.progress.phase("Routing days with hindsight")
-        used = log.days_by_phase()
+        used, priced = log.days_by_phase(), in_memory(self._days, len(answers.cost))
         return Outcome(
             plan=plan,
             padded=log.padded,
             estimate=self._estimate,
             comparison=pa.Table.from_pylist(rows, schemas.COMPARISON),
-            priced=self._days.select(np.arange(len(answers.cost))),
+            priced=priced,
             answers=answers,
-            hindsight_cost=hindsight_cost(work, self._solver, self._days, answers),
+            hindsight_cost=hindsight_cost(work, self._solver, priced, answers),
             bound=self._bound,
             remarks=log.remarks,
             trace=log.trace(length_scale(self._request.problem)),

@@ -10,6 +10,7 @@ import pyarrow as pa
 from stochvrp_dist.analysis.bound import Bound
 from stochvrp_dist.demand.days import Days, DemandModel
 from stochvrp_dist.demand.history import History
+from stochvrp_dist.files.reading.large_history import StoredDays
 from stochvrp_dist.methods.recipes import RECIPES, Recipe
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.errors import InputError
@@ -24,7 +25,7 @@ ORACLES = ("fast", "tree-lp", "exact")
 @dataclass(frozen=True)
 class PlanRequest:
     problem: RoutingProblem
-    demand: History | DemandModel
+    demand: History | StoredDays | DemandModel
     method: str
     oracle: str
     scenarios: int | None
@@ -33,6 +34,8 @@ class PlanRequest:
     iterations: int | None
     started: float  # time.monotonic() when the command began
     start: Plan | None = None  # the routes driven today
+    precision: float | None = None  # at which the days that price the plan are enough
+    seconds_spent: float = 0.0  # before the command was resumed
 
     def __post_init__(self) -> None:
         _require_one_of("--method", self.method, tuple(RECIPES))

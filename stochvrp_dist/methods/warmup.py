@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
+from filelock import FileLock
 
 from stochvrp_dist.cover.fast_oracle import FastOracle
 from stochvrp_dist.cover.greedy import greedy_cover
@@ -15,6 +16,7 @@ from stochvrp_dist.cover.shard import GroundSet
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.profile import Profile, profile_sums
 from stochvrp_dist.engine.in_process import InProcessWorkers
+from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.clock import Allowance, Clock
 from stochvrp_dist.model.kernel import is_cached
 from stochvrp_dist.model.kernel_cache import cache_folder
@@ -33,11 +35,23 @@ from stochvrp_dist.search.spell import Ground, Spell
 HALVES = ("coarse", "fine")  # they take about equally long
 
 
-def warm_up(progress: Progress) -> bool:
+def warm_up(progress: Progress | None = None) -> bool:
     """Returns whether there was anything to compile."""
-    if all(map(is_cached, (grow_route, coarse.anneal, fine.anneal))):
+    if _is_warm():
         return False
-    progress.note("Compiling the kernels. This happens once, and takes about half a minute.")
+    if progress:
+        progress.note("Compiling the kernels. This happens once, and takes about half a minute.")
+    with FileLock(cache_folder() / "compiling.lock"):  # a node's actors all start at once
+        if not _is_warm():
+            _compile_in_parallel()
+    return True
+
+
+def _is_warm() -> bool:
+    return all(map(is_cached, (grow_route, coarse.anneal, fine.anneal)))
+
+
+def _compile_in_parallel() -> None:
     search_path = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])
     environment = os.environ | {"STOCHVRP_CACHE": str(cache_folder()), "PYTHONPATH": search_path}
     with ExitStack() as running:
@@ -49,7 +63,6 @@ def warm_up(progress: Progress) -> bool:
             running.callback(compilers[-1].kill)
         for compiler in compilers:
             compiler.wait()
-    return True
 
 
 def _compile(half: str) -> None:
@@ -63,7 +76,7 @@ def _compile(half: str) -> None:
     spell = Spell(plan, region, 0, 1.0, 1.0, Allowance(np.inf, 1), (0,))
     if half == "coarse":
         sets = GroundSet(ground.network, days, 2, FastOracle(), 0)
-        greedy_cover(sets, InProcessWorkers(), Clock(), Progress())
+        greedy_cover(sets, Work(InProcessWorkers(), Clock(), 1, 0))
         search_coarsely(ground, spell, Style(), 1.0)
     else:
         solver.answer(plan, days.orders)

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was usable, but was read in a way that the user should know of."""
+
+
+class RunError(RuntimeError):
+    """Work that failed for a known reason outside the input, such as a cluster with no workers."""

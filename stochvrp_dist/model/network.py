@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.full_loads import remainders
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT, RoutingProblem
 
@@ -37,7 +38,7 @@ def load_scale(capacity: float) -> float:
 
 def scale_loads(demand: FloatArray, capacity: float) -> Int32Array:
     """Rounded up, so that what fits in integers also fits in the user's units."""
-    scale = load_scale(capacity)
+    scale, demand = load_scale(capacity), remainders(demand, capacity)
     rounded = np.maximum(np.ceil(demand * scale - 1e-4), demand > 0)
     return np.ascontiguousarray(np.minimum(rounded, _scale_capacity(capacity)), dtype=np.int32)
 

@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.full_loads import MOST_LOADS, SplitLimit
 
 DEPOT = 0
 MAX_SITES = 10_000
@@ -40,6 +43,7 @@ class RoutingProblem:
     max_routes: int | None = None  # fixed ones
     max_route_length: float | None = None  # of fixed and recourse routes alike
     route_cost: float = 0.0  # for each route; a recourse route pays λ times it
+    splits_oversize: bool = False
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.capacity) and self.capacity > 0):
@@ -61,11 +65,20 @@ class RoutingProblem:
         if self.max_route_length is not None:
             self._check_reach(self.max_route_length)
 
+    @property
+    def largest_order(self) -> float:
+        return SplitLimit(MOST_LOADS * self.capacity) if self.splits_oversize else self.capacity
+
+    @property
+    def round_trip(self) -> FloatArray:
+        """[site] from the depot and back."""
+        return np.asarray(self.sites.distance[DEPOT] + self.sites.distance[:, DEPOT])
+
     def _check_reach(self, limit: float) -> None:
         """Any order may have to go alone by recourse, so every round trip must be allowed."""
         if not (math.isfinite(limit) and limit > 0):
             raise InputError(f"--max-route-length is {limit:g}.\nGive a length above 0.")
-        round_trip = self.sites.distance[DEPOT] + self.sites.distance[:, DEPOT]
+        round_trip = self.round_trip
         farthest, beyond = int(round_trip.argmax()), int((round_trip > limit).sum())
         if beyond:
             others = f" So do {beyond - 1} more." if beyond > 1 else ""

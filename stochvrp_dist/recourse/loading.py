@@ -43,4 +43,5 @@ class DayByDaySolver(DaySolver, ABC):
         names = loadings[0].figures
         figures = {name: np.array([day.figures[name] for day in loadings]) for name in names}
         cost = self.day_costs(plan, length, trips)
-        return Answers(in_recourse, route, stop, length, trips, cost, figures)
+        answers = Answers(in_recourse, route, stop, length, trips, cost, figures)
+        return self.with_full_loads(plan, answers, demand)

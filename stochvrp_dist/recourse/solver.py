@@ -1,9 +1,12 @@
 """Answers in the user's units: the entry point of `plan`, `evaluate` and `dispatch`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.full_loads import full_loads
 from stochvrp_dist.model.kernel import kernel
 from stochvrp_dist.model.network import Network, build_network, scale_loads
 from stochvrp_dist.model.plan import Plan
@@ -32,7 +35,17 @@ class DaySolver:
         loads = scale_loads(demand, self.problem.capacity)
         visits = visits_of(plan, len(self.problem.sites))
         days = solve_days(self.network, visits, loads, self.effort if effort is None else effort)
-        return self.read_answers(plan, days)
+        return self.with_full_loads(plan, self.read_answers(plan, days), demand)
+
+    def with_full_loads(self, plan: Plan, answers: Answers, demand: FloatArray) -> Answers:
+        """They are the day's last recourse routes."""
+        if not self.problem.splits_oversize:
+            return answers
+        direct = full_loads(demand, self.problem.capacity)
+        length = answers.recourse_length + (direct * self.problem.round_trip).sum(axis=1)
+        trips = (answers.recourse_routes + direct.sum(axis=1)).astype(np.int32)
+        cost = self.day_costs(plan, length, trips)
+        return replace(answers, recourse_length=length, recourse_routes=trips, cost=cost)
 
     def read_answers(self, plan: Plan, days: Day) -> Answers:
         distance, orders = self.problem.sites.distance, days.orders

@@ -26,7 +26,7 @@ def race(
     """
     distinct = list(dict.fromkeys(plans))
     count = min(len(days), MOST_DAYS, math.ceil(DAYS_PER_ITERATION * (1 + work.iterations)))
-    size = max(1, min(ORDERS_PER_CALL // (len(distinct) * len(solver.problem.sites)), count // 8))
+    size = work.days_per_call(ORDERS_PER_CALL // (len(distinct) * len(solver.problem.sites)), count)
 
     def price() -> list[list[float]]:
         common = work.shared(solver), distinct, work.shared(days)

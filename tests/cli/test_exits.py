@@ -49,7 +49,7 @@ def test_a_write_that_fails_exits_with_1_and_leaves_nothing(stochvrp, planned, t
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
-def test_a_stopped_command_leaves_nothing(planned, folder, tmp_path, stop):
+def test_a_stopped_command_leaves_nothing_but_a_checkpoint(planned, folder, tmp_path, stop):
     (folder / "steady.py").write_text("def draw(rng, count):\n    return [[4, 5, 0]] * count\n")
     line = "evaluate run --demand steady:draw --scenarios 1000000000 --workers 1 --out"
     with subprocess.Popen(
@@ -67,4 +67,4 @@ def test_a_stopped_command_leaves_nothing(planned, folder, tmp_path, stop):
         finally:
             process.kill()
     assert process.returncode == 1
-    assert list(tmp_path.iterdir()) == []
+    assert {path.name for path in tmp_path.iterdir()} <= {"judged.checkpoint"}

@@ -6,9 +6,9 @@ from stochvrp_dist.cover.greedy import greedy_cover
 from stochvrp_dist.cover.shard import GroundSet
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.pool import open_workers
+from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.network import build_network, length_scale
-from stochvrp_dist.model.progress import Progress
 from tests import naive
 
 
@@ -17,7 +17,7 @@ def cover(problem, demand, workers=None, clock=None):
     oracle = FastOracle(searches=9, pilot_days=16)
     ground = GroundSet(build_network(problem), days, problem.capacity, oracle, 0)
     with open_workers(1, None) as here:
-        return greedy_cover(ground, workers or here, clock or Clock(), Progress())
+        return greedy_cover(ground, Work(workers or here, clock or Clock(), 1, 0))
 
 
 def example(seed):

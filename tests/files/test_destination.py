@@ -76,6 +76,12 @@ def test_a_place_that_cannot_be_written_is_wrong_input(tmp_path):
         write(tmp_path / "file" / "run", 1)
 
 
-def test_a_uri_is_not_taken_for_a_folder_name():
-    with pytest.raises(InputError, match="local path"):
-        Destination("s3://bucket/run", RUN, overwrite=False)
+def test_an_unknown_uri_is_not_taken_for_a_folder_name():
+    with pytest.raises(InputError, match="cannot be opened"):
+        Destination("nowhere://bucket/run", RUN, overwrite=False)
+
+
+def test_a_secret_in_a_uri_is_refused_and_not_repeated():
+    with pytest.raises(InputError, match="belongs in the environment") as refusal:
+        Destination("nowhere://key:hush@bucket/run", RUN, overwrite=False)
+    assert "hush" not in str(refusal.value)

@@ -10,7 +10,7 @@ def test_a_stream_is_written_as_it_comes_in_few_row_groups(tmp_path):
     with DiskFolder(tmp_path).stream_table("n.parquet", table.schema) as append:
         for start in range(0, len(table), 1024):
             append(table.slice(start, 1024))
-        assert (tmp_path / "n.parquet").stat().st_size > ROW_GROUP_ROWS
+        assert next(tmp_path.iterdir()).stat().st_size > ROW_GROUP_ROWS
 
     assert pq.ParquetFile(tmp_path / "n.parquet").num_row_groups == 3
     assert pq.read_table(tmp_path / "n.parquet") == table

@@ -11,10 +11,10 @@ from stochvrp_dist.cover.shard import GroundSet
 from stochvrp_dist.cover.subsets import Subsets
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
+from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.exact import solve_sample
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.network import build_network, length_scale, scale_loads
-from stochvrp_dist.model.progress import Progress
 from tests import naive
 
 
@@ -42,7 +42,7 @@ def test_the_optimum_lies_between_the_bound_and_the_greedy_cover_s_guarantee(see
     problem = replace(problem, route_cost=20 * (seed % 2))
     best, network = optimum(problem, demand), build_network(problem)
     ground = GroundSet(network, History.numbered(demand), 10, ExactOracle(Subsets(network)), 0)
-    greedy = greedy_cover(ground, InProcessWorkers(), Clock(), Progress()).cost
+    greedy = greedy_cover(ground, Work(InProcessWorkers(), Clock(), 1, 0)).cost
     harmonic = sum(1 / k for k in range(1, np.count_nonzero(demand) + 1))
     assert best * (1 - 1e-6) <= greedy / length_scale(problem) <= harmonic * best
     assert 0.5 * best < lower_bound(problem, demand).value <= best * (1 + 1e-6)

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, datetime
+from itertools import takewhile
 
 import numpy as np
 
+from stochvrp_dist.files.reading.context import current
 from stochvrp_dist.files.reading.faults import fault, quoted, warn
 from stochvrp_dist.files.reading.labels import Labels
-from stochvrp_dist.files.reading.table import InputTable
 
 CLEAR_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 DAY_FIRST = (*CLEAR_FORMATS, "%d %m %Y", "%d %m %y")
@@ -25,9 +26,9 @@ def natural_key(label: str) -> tuple[list[str | tuple[int, str]], str]:
     return [(len(part), part) if odd % 2 else part for odd, part in enumerate(parts)], label
 
 
-def in_order(table: InputTable, days: Labels) -> Labels:
+def in_order(name: str, place: Callable[[int], str], days: Labels) -> Labels:
     """Dates by the calendar, with all the labels of one date as one day; else natural order."""
-    dates = _dates(table, days)
+    dates = _dates(place, days)
     if dates is None:
         groups = {label: [label] for label in sorted(days.distinct, key=natural_key)}
     else:
@@ -37,7 +38,7 @@ def in_order(table: InputTable, days: Labels) -> Labels:
         }
     if several := next((same for same in groups.values() if len(same) > 1), None):
         warn(
-            table.name,
+            name,
             f"labels of the same date, such as {quoted(several[0])} and {quoted(several[1])}, "
             "count as one day.",
         )
@@ -45,9 +46,13 @@ def in_order(table: InputTable, days: Labels) -> Labels:
     return Labels(list(groups), np.array([rank[x] for x in days.distinct], np.int32)[days.codes])
 
 
-def are_dates(labels: Sequence[str]) -> bool:
-    """Whether days with these labels have a known order in time."""
-    return all(_date(label, DAY_FIRST + MONTH_FIRST) for label in labels)
+def as_dates(labels: Sequence[str]) -> list[date] | None:
+    """For days that are in order. None unless all are dates."""
+    for formats in (DAY_FIRST, MONTH_FIRST):
+        dates = list(takewhile(bool, (_date(label, formats) for label in labels)))
+        if len(dates) == len(labels) and (known := [d for d in dates if d]) == sorted(known):
+            return known
+    return None
 
 
 def _by_date(dates: dict[str, date]) -> dict[date, list[str]]:
@@ -57,28 +62,33 @@ def _by_date(dates: dict[str, date]) -> dict[date, list[str]]:
     return groups
 
 
-def _dates(table: InputTable, days: Labels) -> dict[str, date] | None:
+def _dates(place: Callable[[int], str], days: Labels) -> dict[str, date] | None:
     readings = [
         {label: day for label in days.distinct if (day := _date(label, formats))}
         for formats in (DAY_FIRST, MONTH_FIRST)
     ]
+    if (said := current().conventions.dates) == "month-first":
+        readings.reverse()
     best, other = sorted(readings, key=len, reverse=True)
     if len(best) <= len(days.distinct) / 2:
         return None
     if len(best) < len(days.distinct):
         label = next(label for label in days.distinct if label not in best)
         cause = f"the day {quoted(label)} is not a date like the others"
-        raise fault(table.place(days.first_row(label)), cause, USE_ISO_DATES)
+        raise fault(place(days.first_row(label)), cause, USE_ISO_DATES)
     # Labels are kept as written, so the two readings differ only if they order days differently.
-    if len(other) == len(best) and [*_by_date(best).values()] != [*_by_date(other).values()]:
+    is_doubtful = not said and len(other) == len(best)
+    if is_doubtful and [*_by_date(best).values()] != [*_by_date(other).values()]:
         label = next(label for label in best if best[label] != other[label])
         cause = f"the day {quoted(label)} could be {best[label]} or {other[label]}"
-        raise fault(table.place(days.first_row(label)), cause, USE_ISO_DATES)
+        way_out = "Pass --dates day-first or --dates month-first."
+        raise fault(place(days.first_row(label)), cause, way_out)
     return best
 
 
 def _date(label: str, formats: tuple[str, ...]) -> date | None:
     words = re.findall(r"[0-9]+|[a-z]{3,}", WEEKDAY_OR_TIME.sub("", label.lower()))
+    words = ["sep" if word == "sept" else word for word in words]
     if len(words) == 3:
         for spelling in formats:
             with suppress(ValueError):

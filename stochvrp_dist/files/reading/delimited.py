@@ -12,7 +12,7 @@ from pyarrow import csv as arrow_csv
 
 from stochvrp_dist.files.arrow_memory import reader_of
 from stochvrp_dist.files.reading.faults import fault, quoted
-from stochvrp_dist.files.reading.headers import NAMES, columns_for
+from stochvrp_dist.files.reading.headers import claims
 
 DELIMITERS = ("\t", ";", "|", ",")
 LINES_SEARCHED = 50
@@ -26,19 +26,21 @@ class Layout(NamedTuple):
     header: list[str]
 
 
-def find_header(data: bytes, roles: Sequence[str]) -> Layout:
+def find_header(
+    data: bytes, roles: Sequence[str], delimiters: Sequence[str] = DELIMITERS
+) -> Layout:
     """The line and delimiter that name the most of the columns wanted; the first, of equals."""
 
-    def merit(layout: Layout) -> tuple[int, int, bool]:
-        named = {role for role in NAMES if columns_for(role, layout.header)}
-        return len(named.intersection(roles)), len(named), len(layout.header) > 1
+    def merit(layout: Layout) -> tuple[int, bool, int]:
+        named, filled = claims(layout.header), sum(bool(cell.strip()) for cell in layout.header)
+        return len(named.keys() & set(roles)), filled > 1, len(named)
 
-    return max(_layouts(data, LINES_SEARCHED), key=merit)
+    return max(_layouts(data, LINES_SEARCHED, delimiters), key=merit)
 
 
-def find_grid(data: bytes) -> Layout:
+def find_grid(data: bytes, delimiters: Sequence[str] = DELIMITERS) -> Layout:
     """The first line that is about as full as those below it, so not a title."""
-    layouts = _layouts(data, 12)
+    layouts = _layouts(data, 12, delimiters)
     last = [layout for layout in layouts if layout.first_line == layouts[-1].first_line]
     delimiter = next((layout.delimiter for layout in last if len(layout.header) > 1), " ")
     if delimiter == " ":

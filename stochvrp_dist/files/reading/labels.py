@@ -3,20 +3,23 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.files.reading.buffers import factorised
-from stochvrp_dist.files.reading.faults import fault, quoted
-from stochvrp_dist.files.reading.table import InputTable
+from stochvrp_dist.files.reading.faults import fault, quoted, refuse
+from stochvrp_dist.files.reading.input_table import InputTable
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.errors import InputError
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")) | {0xA0: " "}
 # What spreadsheets and data frames write for a gap. A site may truly be called NA.
 PLACEHOLDER = re.compile(r"nan|nat|n/a|null|none|-?inf(inity)?|#n/a|#[\w/]+[!?]", re.IGNORECASE)
+
+BLANK, UNKNOWN = -1, -2  # in place of a site
 
 
 class Labels(NamedTuple):
@@ -40,7 +43,9 @@ def clean_label(value: object) -> str:
     return unicodedata.normalize("NFC", str(value)).translate(INVISIBLE).strip()
 
 
-def read_labels(table: InputTable, role: str, position: int | None = None) -> Labels:
+def read_labels(
+    table: InputTable, role: str, position: int | None = None, may_be_blank: bool = False
+) -> Labels:
     column = table.columns[table.position(role) if position is None else position]
     if len(column) == 0:
         return Labels([], np.zeros(0, np.int32))
@@ -64,7 +69,7 @@ def read_labels(table: InputTable, role: str, position: int | None = None) -> La
     if len(code_of) < len(values):
         codes = np.array(merged, np.int32)[codes]
     labels = Labels(list(code_of), codes)
-    if "" in code_of:
+    if "" in code_of and not may_be_blank:
         raise fault(
             table.place(labels.first_row("")),
             f"the {role} is missing",
@@ -79,18 +84,30 @@ def _own_name(text: str) -> str:
     return re.sub(r"\d", lambda digit: str(int(digit[0])), text)  # digits of any script
 
 
-def read_site_indices(table: InputTable, sites: Sites) -> Int32Array:
+def read_site_indices(table: InputTable, ids: tuple[str, ...], role: str = "site") -> Int32Array:
     """[row] the index of the site that each row names."""
-    labels = read_labels(table, "site")
-    unknown = [label for label in labels.distinct if label not in sites.index]
-    if unknown:
+    return site_indices(read_labels(table, role), ids, table.place)
+
+
+def site_indices(labels: Labels, ids: tuple[str, ...], place: Callable[[int], str]) -> Int32Array:
+    """[row], with BLANK for no label, and UNKNOWN where a fault has been collected."""
+    # An exported CSV shields a name like a formula with an apostrophe.
+    index = {f"'{site}": position for position, site in enumerate(ids) if site[0] in "=+-@"}
+    index |= {site: position for position, site in enumerate(ids)} | {"": BLANK}
+    unknown = [label for label in labels.distinct if label not in index]
+
+    def explain(label: str) -> InputError:
         others = f" (nor are {len(unknown) - 1} more)" if unknown[1:] else ""
-        raise fault(
-            table.place(labels.first_row(unknown[0])),
-            f"site {quoted(unknown[0])} is not among the sites{others}",
-            f"{suggestion(unknown[0], sites.ids)}Correct the id, or add the site to the sites.",
+        return fault(
+            place(labels.first_row(label)),
+            f"site {quoted(label)} is not among the sites{others}",
+            f"{suggestion(label, ids)}Correct the id, or add the site to the sites.",
         )
-    return np.array([sites.index[label] for label in labels.distinct], np.int32)[labels.codes]
+
+    refuse(unknown, explain)
+    return np.array([index.get(label, UNKNOWN) for label in labels.distinct], np.int32)[
+        labels.codes
+    ]
 
 
 def suggestion(label: str, ids: tuple[str, ...]) -> str:

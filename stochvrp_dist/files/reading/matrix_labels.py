@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.files.reading.faults import fault, quoted
+from stochvrp_dist.files.reading.input_table import InputTable, is_blank
 from stochvrp_dist.files.reading.labels import clean_label, read_labels, suggestion
-from stochvrp_dist.files.reading.table import InputTable, is_blank
 from stochvrp_dist.model.errors import InputError
 
 

@@ -1,9 +1,7 @@
 """Reads a demand model: a name, a TOML file or the user's own sampler."""
 
 import re
-import tomllib
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,20 +10,21 @@ from stochvrp_dist.demand.models import StorableModel
 from stochvrp_dist.demand.sampler import Sampler, SamplerModel
 from stochvrp_dist.demand.settings import DISTRIBUTIONS, build_model
 from stochvrp_dist.demand.statistical import StatisticalModel
+from stochvrp_dist.files.locations import PathLike, name_of, shown
 from stochvrp_dist.files.reading.faults import fault, quoted, warn
-from stochvrp_dist.files.reading.text import as_utf8, read_bytes
+from stochvrp_dist.files.reading.text import read_toml
 from stochvrp_dist.model.problem import Sites
 
 
-def read_demand_model(spec: str | Path | Sampler, sites: Sites, capacity: float) -> StorableModel:
+def read_demand_model(spec: PathLike | Sampler, sites: Sites, capacity: float) -> StorableModel:
     if callable(spec):
         named = spec if hasattr(spec, "__qualname__") else type(spec)
         name = f"{named.__module__}:{named.__qualname__}"
         return _tried(SamplerModel(name, sites.ids, capacity, spec))
     text = str(spec).strip()
     distribution, _, parameters = (part.strip().lower() for part in text.partition(":"))
-    if isinstance(spec, Path) or text.lower().endswith(".toml"):
-        settings = _read_toml(text, sites)
+    if isinstance(spec, Path) or shown(text).lower().endswith(".toml"):
+        settings, text = read_toml(text, sites.ids), name_of(text)
     elif distribution in DISTRIBUTIONS:
         settings = {"distribution": distribution, **_parameters(text, parameters)}
     elif re.fullmatch(r"[\w.]+:[\w.]+", text):
@@ -40,13 +39,6 @@ def read_demand_model(spec: str | Path | Sampler, sites: Sites, capacity: float)
     model = build_model(text, settings, sites, capacity)
     _warn_if_oversize(model, sites)
     return model
-
-
-def _read_toml(path: str, sites: Sites) -> dict[str, Any]:
-    try:
-        return tomllib.loads(as_utf8(read_bytes(path), path, sites.ids).decode())
-    except tomllib.TOMLDecodeError as error:
-        raise fault(path, f"it is not valid TOML: {error}", "Correct that line.") from None
 
 
 def _parameters(spec: str, text: str) -> dict[str, float]:
@@ -68,8 +60,8 @@ def _parameters(spec: str, text: str) -> dict[str, float]:
 
 def _tried(model: SamplerModel) -> SamplerModel:
     """Faults show now, not in a worker after a long start."""
-    days = model.days(BLOCK_DAYS, seed=0, stream=0)
-    if not np.array_equal(days.demand(0, BLOCK_DAYS), days.demand(0, BLOCK_DAYS)):
+    first, again = (model.days(BLOCK_DAYS, 0, 0).demand(0, BLOCK_DAYS) for _ in range(2))
+    if not np.array_equal(first, again):
         warn(
             f"sampler {model.name}",
             "the same seed gave different days, so results will not repeat. "

@@ -5,15 +5,19 @@ import numpy as np
 from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.files.reading.day_order import in_order
 from stochvrp_dist.files.reading.faults import fault, quoted
+from stochvrp_dist.files.reading.input_table import InputTable
 from stochvrp_dist.files.reading.labels import read_labels
-from stochvrp_dist.files.reading.order_rows import check_capacity, orders_from_rows
-from stochvrp_dist.files.reading.table import InputTable, TableSource, read_table
+from stochvrp_dist.files.reading.new_sites import with_new_sites
+from stochvrp_dist.files.reading.order_rows import check_capacity, long_rows, orders_from_rows
+from stochvrp_dist.files.reading.table import TableSource, read_table
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.problem import Sites
 
 
-def read_orders(source: TableSource | FloatArray, sites: Sites, capacity: float) -> FloatArray:
-    """[site], from a table of site and demand, or an array with an entry for each site."""
+def read_orders(
+    source: TableSource | FloatArray, sites: Sites, capacity: float
+) -> tuple[FloatArray, Sites]:
+    """[site] from a table of site and demand, or an array; and the sites, with any new ones."""
     if isinstance(source, np.ndarray):
         name = "the orders array"
         orders = checked_orders(np.atleast_2d(source), sites.ids, name)
@@ -23,15 +27,16 @@ def read_orders(source: TableSource | FloatArray, sites: Sites, capacity: float)
     else:
         table = read_table(source, "orders", ("site", "demand"), sites.ids)
         _refuse_several_days(table)
-        orders = orders_from_rows(table, None, sites, capacity)
-    return orders.ravel()
+        sites = with_new_sites(table, sites)
+        orders = orders_from_rows(long_rows(table, None, sites), sites, capacity)
+    return orders.ravel(), sites
 
 
 def _refuse_several_days(table: InputTable) -> None:
     """A history given by mistake would otherwise add up to one heavy day."""
     if not table.has("day"):
         return
-    days = in_order(table, read_labels(table, "day"))
+    days = in_order(table.name, table.place, read_labels(table, "day"))
     if len(days.distinct) > 1:
         first, second = days.distinct[:2]
         raise fault(

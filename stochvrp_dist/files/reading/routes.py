@@ -1,22 +1,45 @@
 """Reads fixed routes."""
 
+import os
+import re
 from collections import defaultdict
 
 import numpy as np
 
+from stochvrp_dist.files.locations import shown
 from stochvrp_dist.files.reading.day_order import natural_key
 from stochvrp_dist.files.reading.faults import fault, quoted, warn
+from stochvrp_dist.files.reading.input_table import InputTable
 from stochvrp_dist.files.reading.labels import Labels, read_labels, read_site_indices
 from stochvrp_dist.files.reading.numbers import read_numbers
-from stochvrp_dist.files.reading.table import InputTable, TableSource, read_table
+from stochvrp_dist.files.reading.table import (
+    BINARY_MARKS,
+    TableSource,
+    Wanted,
+    parse_table,
+    read_table,
+)
+from stochvrp_dist.files.reading.text import as_utf8, read_bytes
+from stochvrp_dist.files.solutions import parse_solution
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import DEPOT, Sites
 
+ROLES = ("route", "stop", "site")
+
 
 def read_routes(source: TableSource, sites: Sites) -> Plan:
-    """From a table of route, stop and site. Routes come in the natural order of their names."""
-    table = read_table(source, "routes", ("route", "stop", "site"), sites.ids)
-    site = read_site_indices(table, sites).tolist()
+    """From a VRPLIB solution, or a table whose routes come in the natural order of their names."""
+    if isinstance(source, str | os.PathLike):
+        name, data = shown(source), read_bytes(source)
+        if not data.startswith(BINARY_MARKS):
+            data = as_utf8(data, name, sites.ids)
+            if name.lower().endswith(".sol") or re.search(rb"(?im)^ *route *#\d+ *:", data):
+                return parse_solution(data.decode(), name, sites.ids)
+        table = parse_table(data, name, Wanted(ROLES, sites.ids))
+    else:
+        table = read_table(source, "routes", ROLES)
+    table = table.only_rows(read_site_indices(table, sites.ids) >= 0)
+    site = read_site_indices(table, sites.ids).tolist()
     stop = read_numbers(table, [table.position("stop")])[0]
     names = read_labels(table, "route")
     _warn_of_stray_name(table, names)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochvrp_dist.files.reading.faults import fault, quoted
+from stochvrp_dist.files.reading.faults import fault, quoted, refuse
 from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.problem import MAX_SITES
 
 LARGEST_NUMBER = 1e100  # its square is still finite
@@ -40,9 +41,11 @@ def check_site_count(count: int, place: str) -> None:
 def check_coordinates(
     points: FloatArray, ids: tuple[str, ...], place: Callable[[int], str]
 ) -> None:
-    faulty = ~(np.abs(points) < LARGEST_NUMBER)
-    if faulty.any():
-        site, axis = np.argwhere(faulty)[0]
-        value = points[site, axis]
+    def explain(site: int) -> InputError:
+        value = points[site, faulty[site].argmax()]
         cause = "lacks a coordinate" if np.isnan(value) else f"has the coordinate {value:g}"
-        raise fault(place(site), f"site {quoted(ids[site])} {cause}", "Give its true position.")
+        return fault(place(site), f"site {quoted(ids[site])} {cause}", "Give its true position.")
+
+    if (faulty := ~(np.abs(points) < LARGEST_NUMBER)).any():
+        refuse(np.flatnonzero(faulty.any(axis=1)), explain)
+        points[faulty] = 0

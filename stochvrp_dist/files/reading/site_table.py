@@ -6,14 +6,14 @@ import numpy as np
 
 from stochvrp_dist.demand.arrays import as_numbers
 from stochvrp_dist.files.reading.distances import euclidean, great_circle, pairwise
-from stochvrp_dist.files.reading.faults import fault, quoted
+from stochvrp_dist.files.reading.faults import fault, quoted, refuse
+from stochvrp_dist.files.reading.headers import is_chosen
+from stochvrp_dist.files.reading.input_table import InputTable
 from stochvrp_dist.files.reading.labels import read_labels
 from stochvrp_dist.files.reading.numbers import read_numbers
+from stochvrp_dist.files.reading.positions import GLOBE, PLANE, checked_degrees
 from stochvrp_dist.files.reading.site_list import SiteList, check_coordinates, check_site_count
-from stochvrp_dist.files.reading.table import InputTable
 from stochvrp_dist.model.arrays import FloatArray
-
-PLANE, GLOBE = ("x", "y"), ("lon", "lat")
 
 
 def sites_from_array(source: FloatArray) -> SiteList:
@@ -29,7 +29,7 @@ def sites_from_array(source: FloatArray) -> SiteList:
 
 def sites_from_table(table: InputTable) -> SiteList:
     check_site_count(len(table), table.name)
-    ids = _ids(table)
+    table, ids = _distinct_sites(table)
     axes = _axes(table)
     roles = [*axes, "demand"] if table.has("demand") else axes
     numbers = read_numbers(table, [table.position(role) for role in roles])
@@ -37,7 +37,7 @@ def sites_from_table(table: InputTable) -> SiteList:
     if points is not None:
         check_coordinates(points, ids, table.place)
         if axes == GLOBE:
-            _check_degrees(table, ids, points)
+            points = checked_degrees(points, ids, table.name, table.place)
 
     def distance() -> FloatArray:
         if points is None:
@@ -48,41 +48,35 @@ def sites_from_table(table: InputTable) -> SiteList:
     return SiteList(table.name, ids, distance, points, axes == GLOBE, demand, table.place)
 
 
-def _ids(table: InputTable) -> tuple[str, ...]:
-    row_of: dict[str, int] = {}
-    for row, site in enumerate(read_labels(table, "id").per_row()):
-        if row_of.setdefault(site, row) != row:
-            raise fault(
-                table.place(row),
-                f"site {quoted(site)} is listed twice, "
-                f"first in row {table.row_number(row_of[site])}",
-                "Remove one row, or give each site its own id.",
-            )
-    return tuple(row_of)
+def _distinct_sites(table: InputTable) -> tuple[InputTable, tuple[str, ...]]:
+    ids, row_of = read_labels(table, "id").per_row(), dict[str, int]()
+    is_first = np.array([row_of.setdefault(site, row) == row for row, site in enumerate(ids)])
+    refuse(
+        np.flatnonzero(~is_first),
+        lambda row: fault(
+            table.place(row),
+            f"site {quoted(ids[row])} is listed twice, "
+            f"first in row {table.row_number(row_of[ids[row]])}",
+            "Remove one row, or give each site its own id.",
+        ),
+    )
+    return table.only_rows(is_first), tuple(row_of)
 
 
 def _axes(table: InputTable) -> tuple[str, ...]:
     found = [axes for axes in (PLANE, GLOBE) if all(map(table.has, axes))]
+    found = [axes for axes in found if is_chosen(axes[0], table.header)] or found
     if len(found) > 1:
         raise fault(
             table.name,
             "it has both x, y and lat, lon, which give different distances",
-            "Remove or rename one pair.",
+            "Choose one pair, as in --columns lat=lat,lon=lon.",
         )
     return found[0] if found else ()
 
 
 def _refuse_without_positions(table: InputTable) -> NoReturn:
-    raise table.lacks("pair of columns x, y or lat, lon", "Add one pair, or pass --matrix.")
-
-
-def _check_degrees(table: InputTable, ids: tuple[str, ...], points: FloatArray) -> None:
-    outside = (np.abs(points) > (360, 90)).any(axis=1)
-    if outside.any():
-        row = int(outside.argmax())
-        lon, lat = points[row]
-        raise fault(
-            table.place(row),
-            f"site {quoted(ids[row])} is at lat {lat:.12g}, lon {lon:.12g}, which is not on Earth",
-            "Check whether the two are swapped; if they are not degrees, name them x and y.",
-        )
+    raise table.lacks(
+        "pair of columns x, y or lat, lon",
+        "Add one pair, name it with --columns, or pass --matrix.",
+    )

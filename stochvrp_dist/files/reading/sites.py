@@ -4,16 +4,24 @@ import os
 
 import numpy as np
 
-from stochvrp_dist.files.reading.faults import fault, quoted, warn
+from stochvrp_dist.files.locations import shown
+from stochvrp_dist.files.reading.faults import fault, note_fact, quoted, refuse, warn
 from stochvrp_dist.files.reading.labels import clean_label, suggestion
 from stochvrp_dist.files.reading.matrix import read_matrix
 from stochvrp_dist.files.reading.site_list import SiteList
 from stochvrp_dist.files.reading.site_table import sites_from_array, sites_from_table
-from stochvrp_dist.files.reading.table import BINARY_MARKS, TableSource, parse_table, read_table
+from stochvrp_dist.files.reading.table import (
+    BINARY_MARKS,
+    TableSource,
+    Wanted,
+    parse_table,
+    read_table,
+)
 from stochvrp_dist.files.reading.text import as_utf8, read_bytes
 from stochvrp_dist.files.reading.vrplib import sites_from_vrplib
 from stochvrp_dist.files.reading.vrplib_syntax import looks_like_vrplib
 from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.problem import Sites
 
 
@@ -27,7 +35,8 @@ def read_sites(
     listed = _site_list(source)
     first = _depot_position(listed, depot)
     demand = _demand(listed, first)
-    distance = listed.distance() if matrix is None else read_matrix(matrix, listed.ids)
+    distance = _distances(listed, matrix)
+    note_fact(listed.name, f"the depot is {quoted(listed.ids[first])}")
     order = [first, *range(first), *range(first + 1, len(listed.ids))]
     return Sites(
         ids=tuple(listed.ids[site] for site in order),
@@ -39,17 +48,26 @@ def read_sites(
     )
 
 
+def _distances(listed: SiteList, matrix: TableSource | FloatArray | None) -> FloatArray:
+    try:
+        return listed.distance() if matrix is None else read_matrix(matrix, listed.ids)
+    except InputError as error:
+        refuse([error], lambda same: same)
+        return np.zeros((len(listed.ids), len(listed.ids)))  # so that the days can be checked
+
+
 def _site_list(source: TableSource | FloatArray) -> SiteList:
     if isinstance(source, np.ndarray):
         return sites_from_array(source)
     if not isinstance(source, str | os.PathLike):
         return sites_from_table(read_table(source, "sites", ("id",)))
-    name, data = str(source), read_bytes(source)
+    name, data = shown(source), read_bytes(source)
     if not data.startswith(BINARY_MARKS):
         data = as_utf8(data, name)
         if name.lower().endswith(".vrp") or looks_like_vrplib(data):
+            note_fact(name, "a VRPLIB file")
             return sites_from_vrplib(data.decode(), name)
-    return sites_from_table(parse_table(data, name, ("id",)))
+    return sites_from_table(parse_table(data, name, Wanted(("id",))))
 
 
 def _depot_position(listed: SiteList, depot: str | None) -> int:
@@ -90,13 +108,12 @@ def _demand(listed: SiteList, depot: int) -> FloatArray | None:
             "which is ignored. If it is not the depot, pass --depot.",
         )
     demand[depot] = 0
-    faulty = ~(np.isfinite(demand) & (demand >= 0))
-    if faulty.any():
-        site = int(faulty.argmax())
+
+    def explain(site: int) -> InputError:
         amount = "no demand" if np.isnan(demand[site]) else f"a demand of {demand[site]:.12g}"
-        raise fault(
-            listed.demand_place(site),
-            f"site {quoted(listed.ids[site])} has {amount}",
-            "Give a number of at least 0.",
-        )
-    return demand
+        cause = f"site {quoted(listed.ids[site])} has {amount}"
+        return fault(listed.demand_place(site), cause, "Give a number of at least 0.")
+
+    faulty = ~(np.isfinite(demand) & (demand >= 0))
+    refuse(np.flatnonzero(faulty), explain)
+    return np.where(faulty, 0, demand)

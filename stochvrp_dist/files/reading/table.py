@@ -1,82 +1,56 @@
-"""The one reader of tables: delimited text, Parquet, Arrow files and Arrow tables."""
+"""The one reader of tables: delimited text, xlsx, Parquet, Arrow files and Arrow tables."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from stochvrp_dist.files.arrow_memory import reader_of
-from stochvrp_dist.files.reading.buffers import to_bools, to_mask
-from stochvrp_dist.files.reading.delimited import find_grid, find_header, split_columns
-from stochvrp_dist.files.reading.faults import fault, quoted
-from stochvrp_dist.files.reading.headers import columns_for
+from stochvrp_dist.files.locations import name_of, shown, split_sheet
+from stochvrp_dist.files.reading.delimited import DELIMITERS, find_grid, find_header, split_columns
+from stochvrp_dist.files.reading.faults import fault, note_fact, quoted
+from stochvrp_dist.files.reading.headers import claims, note_chosen
+from stochvrp_dist.files.reading.input_table import InputTable, is_blank
 from stochvrp_dist.files.reading.text import as_utf8, read_bytes
-from stochvrp_dist.model.arrays import BoolArray, Int64Array
-from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.files.reading.workbook import read_sheets
 
 TableSource: TypeAlias = str | Path | pa.Table
 
 PARQUET_MARK, ARROW_FILE_MARK, ARROW_STREAM_MARK = b"PAR1", b"ARROW1", b"\xff\xff\xff\xff"
-BINARY_MARKS = (PARQUET_MARK, ARROW_FILE_MARK, ARROW_STREAM_MARK)
+ARROW_MARKS = (PARQUET_MARK, ARROW_FILE_MARK, ARROW_STREAM_MARK)
+WORKBOOK_MARK = b"PK\x03\x04"
+BINARY_MARKS = (*ARROW_MARKS, WORKBOOK_MARK)
+DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
-@dataclass(frozen=True, eq=False)
-class InputTable:
-    """A table without its empty rows, which can still say where each row came from."""
+class Otherwise(Enum):
+    """What to do with a table that lacks a column for some role."""
 
-    name: str
-    header: list[str]  # empty for text read as a bare grid
-    columns: list[pa.ChunkedArray]
-    first_row: int = 1  # as the user's editor numbers it
-    kept: Int64Array | None = None  # [row] its position before any rows were left out
-    delimiter: str | None = None
+    REFUSE, KEEP, READ_AS_GRID = range(3)
 
-    def __len__(self) -> int:
-        return len(self.columns[0]) if self.columns else 0
 
-    def row_number(self, row: int) -> int:
-        return self.first_row + int(row if self.kept is None else self.kept[row])
-
-    def place(self, row: int) -> str:
-        return f"{self.name}, row {self.row_number(row)}"
-
-    def has(self, role: str) -> bool:
-        return bool(columns_for(role, self.header))
-
-    def position(self, role: str) -> int:
-        found = columns_for(role, self.header)
-        if len(found) == 1:
-            return found[0]
-        if found:
-            rivals = " and ".join(quoted(self.header[position]) for position in found)
-            raise fault(
-                self.name,
-                f"the columns {rivals} could each be the {role}",
-                "Rename or remove all but one.",
-            )
-        raise self.lacks(f'column "{role}"', "Name the columns in a header row.")
-
-    def lacks(self, what: str, way_out: str) -> InputError:
-        seen = ", ".join(map(quoted, self.header[:8])) + (", ..." if self.header[8:] else "")
-        return fault(self.name, f"there is no {what}; the header has {seen or 'nothing'}", way_out)
-
-    def only_rows(self, keep: BoolArray) -> "InputTable":
-        mask = to_mask(keep)
-        kept = np.flatnonzero(keep) if self.kept is None else self.kept[keep]
-        return replace(self, columns=[column.filter(mask) for column in self.columns], kept=kept)
+@dataclass(frozen=True)
+class Wanted:
+    roles: Sequence[str]
+    known_words: Sequence[str] = ()  # they can settle the code page, and which sheet is meant
+    otherwise: Otherwise = Otherwise.REFUSE
 
 
 def read_table(
-    source: TableSource, what: str, roles: Sequence[str], known_words: Sequence[str] = ()
+    source: TableSource,
+    what: str,
+    roles: Sequence[str],
+    known_words: Sequence[str] = (),
+    otherwise: Otherwise = Otherwise.REFUSE,
 ) -> InputTable:
-    """A table with a column for each role. With no roles, text is read as a bare grid."""
+    wanted = Wanted(roles, known_words, otherwise)
     if isinstance(source, str | os.PathLike):
-        return parse_table(read_bytes(source), str(source), roles, known_words)
+        return parse_table(read_bytes(source), shown(source), wanted)
     if not isinstance(source, pa.Table):
         if not hasattr(source, "__arrow_c_stream__"):
             raise fault(
@@ -85,28 +59,65 @@ def read_table(
                 "Give a path, an Arrow table or a numpy array.",
             )
         source = pa.table(source)
-    return _finished(_from_arrow(source, f"the {what} table"), roles)
+    return from_arrow(source, f"the {what} table", wanted)
 
 
-def parse_table(
-    data: bytes, name: str, roles: Sequence[str], known_words: Sequence[str] = ()
-) -> InputTable:
-    if data.startswith(BINARY_MARKS):
-        return _finished(_from_arrow(_read_binary(data, name), name), roles)
-    data = as_utf8(data, name, known_words)
-    layout = find_header(data, roles) if roles else find_grid(data)
-    table = InputTable(name, layout.header if roles else [], [], delimiter=layout.delimiter)
-    _require(table, roles)  # a wrong header explains more than the faults that follow from it
-    skip = layout.first_line + bool(roles)
+def parse_table(data: bytes, name: str, wanted: Wanted) -> InputTable:
+    if data.startswith(ARROW_MARKS):
+        return from_arrow(_read_binary(data, name), name, wanted)
+    if data.startswith(WORKBOOK_MARK):
+        file, sheet = split_sheet(name)
+        sheets = read_sheets(data, file, sheet)
+        title = _best_sheet(sheets, file, wanted)
+        return _from_text(sheets[title], f"{file}#{title}", wanted, [","])
+    table = _from_text(as_utf8(data, name, wanted.known_words), name, wanted, DELIMITERS)
+    note_fact(name, f"text with {DELIMITER_NAMES[table.delimiter or ',']} between its cells")
+    return table
+
+
+def from_arrow(table: pa.Table, name: str, wanted: Wanted, first_row: int = 1) -> InputTable:
+    columns = [_plain(column) for column in table.columns]
+    return _finished(InputTable(name, table.column_names, columns, first_row), wanted)
+
+
+def _from_text(data: bytes, name: str, wanted: Wanted, delimiters: Sequence[str]) -> InputTable:
+    layout = find_header(data, wanted.roles, delimiters)
+    table = InputTable(name, layout.header, [], delimiter=layout.delimiter)
+    # A wrong header explains more than the faults that follow from it.
+    if wanted.otherwise is Otherwise.REFUSE or (
+        wanted.otherwise is Otherwise.KEEP and len(layout.header) < 2
+    ):
+        table.require(wanted.roles)
+    if wanted.otherwise is Otherwise.READ_AS_GRID and not all(map(table.has, wanted.roles)):
+        layout = find_grid(data, delimiters)
+        table = InputTable(name, [], [], delimiter=layout.delimiter)
+    skip = layout.first_line + bool(table.header)
     columns = split_columns(data, name, layout, skip)
-    return _finished(replace(table, columns=columns, first_row=skip + 1), roles)
+    return _finished(replace(table, columns=columns, first_row=skip + 1), wanted)
 
 
-def is_blank(column: pa.ChunkedArray) -> BoolArray:
-    if not pa.types.is_string(column.type):
-        return to_bools(column.is_null(nan_is_null=True))
-    has_text = pc.binary_length(column).cast(pa.bool_())
-    return ~to_bools(pc.and_not(has_text, pc.utf8_is_space(column)))
+def _best_sheet(sheets: dict[str, bytes], file: str, wanted: Wanted) -> str:
+    """The only one with all the columns wanted. Which of several is meant is never guessed."""
+
+    def fits(text: bytes) -> bool:
+        named = claims(find_header(text, wanted.roles, [","]).header)
+        is_placed = "id" not in wanted.roles or bool(named.keys() & {"x", "lat"})
+        return is_placed and named.keys() >= set(wanted.roles)
+
+    def names_sites(text: bytes) -> bool:
+        return sum(word.encode() in text for word in wanted.known_words[:20]) > 1
+
+    for test in (fits, names_sites):
+        if fitting := [title for title, text in sheets.items() if test(text)]:
+            break
+    first, *others = fitting or sheets
+    if others:
+        raise fault(
+            file,
+            f"the sheets {', '.join(map(quoted, [first, *others]))} could each be meant",
+            f"Name one after the file, as in {quoted(f'{name_of(file)}#{first}')}.",
+        )
+    return first
 
 
 def _read_binary(data: bytes, name: str) -> pa.Table:
@@ -128,10 +139,6 @@ def _read_binary(data: bytes, name: str) -> pa.Table:
         ) from None
 
 
-def _from_arrow(table: pa.Table, name: str) -> InputTable:
-    return InputTable(name, table.column_names, [_plain(column) for column in table.columns])
-
-
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """One type for all the ways in which Arrow holds text."""
     if pa.types.is_dictionary(column.type):
@@ -144,14 +151,10 @@ def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return column
 
 
-def _require(table: InputTable, roles: Sequence[str]) -> None:
-    for role in roles:
-        if not table.has(role):
-            raise table.lacks(f'column "{role}"', f"Give it the columns {', '.join(roles)}.")
-
-
-def _finished(table: InputTable, roles: Sequence[str]) -> InputTable:
-    _require(table, roles)
+def _finished(table: InputTable, wanted: Wanted) -> InputTable:
+    if wanted.otherwise is Otherwise.REFUSE:
+        table.require(wanted.roles)
+    note_chosen(table.header)
     empty = np.ones(len(table), bool)
     for column in table.columns:
         if not empty.any():

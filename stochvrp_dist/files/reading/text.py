@@ -1,12 +1,14 @@
 """From a path to UTF-8 text, however the file was saved."""
 
 import codecs
-import os
 import re
+import tomllib
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
-from stochvrp_dist.files.reading.faults import fault, quoted, warn
+from stochvrp_dist.files.locations import PathLike, open_input, shown, split_sheet
+from stochvrp_dist.files.reading.faults import fault, note_fact, quoted, warn
+from stochvrp_dist.model.errors import InputError
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
 MARKS = (
@@ -25,18 +27,21 @@ ARCHIVE_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 SAVE_AS_UTF8 = 'Save it again as UTF-8 text ("CSV UTF-8" in a spreadsheet).'
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(location: PathLike) -> bytes:
     try:
-        return Path(path).expanduser().read_bytes()
-    except (OSError, ValueError, RuntimeError) as error:
+        with open_input(split_sheet(location)[0]) as file:
+            return file.read()
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise fault(str(path), f"it cannot be read ({reason})", "Check the path.") from None
+        raise fault(shown(location), f"it cannot be read ({reason})", "Check the path.") from None
 
 
 def as_utf8(data: bytes, name: str, known_words: Sequence[str] = ()) -> bytes:
     """With plain line ends and no mark. Words known to occur can settle the code page."""
     if data.startswith(ARCHIVE_MARKS):
-        raise fault(name, "it is a workbook or an archive", "Save the table as CSV or Parquet.")
+        raise fault(name, "it is an old workbook or an archive", "Save it as xlsx, CSV or Parquet.")
     if encoding := _wide_encoding(data):
         data = _transcoded(data, encoding, name)
     if b"\0" in data:
@@ -63,6 +68,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _transcoded(data: bytes, encoding: str, name: str) -> bytes:
+    note_fact(name, f"the encoding is {encoding}")
     try:
         return data.decode(encoding).encode()
     except UnicodeError:
@@ -95,3 +101,11 @@ def _from_narrow_encoding(data: bytes, name: str, known_words: Sequence[str]) ->
         "If the letters look wrong, save the file as UTF-8.",
     )
     return converted
+
+
+def read_toml(location: PathLike, known_words: Sequence[str] = ()) -> dict[str, Any]:
+    name = shown(location)
+    try:
+        return tomllib.loads(as_utf8(read_bytes(location), name, known_words).decode())
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise fault(name, f"it is not valid TOML: {error}", "Correct that line.") from None

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.files.reading.detours import with_detours
 from stochvrp_dist.files.reading.distances import VRPLIB_METRICS, pairwise
 from stochvrp_dist.files.reading.faults import fault, quoted, warn
 from stochvrp_dist.files.reading.site_list import SiteList, check_coordinates, check_site_count
@@ -113,7 +114,7 @@ def _depots(file: VrplibFile, ids: tuple[str, ...]) -> tuple[str, ...]:
 def _distances(file: VrplibFile, size: int, points: NodeValues | None) -> FloatArray:
     place, kind = file.keyword("EDGE_WEIGHT_TYPE")
     if kind.upper() == "EXPLICIT":
-        return explicit_distances(file, size)
+        return with_detours(explicit_distances(file, size), file.name, _ids(file, size))
     if kind.upper() not in VRPLIB_METRICS:
         raise fault(
             place,

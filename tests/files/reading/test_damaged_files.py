@@ -2,14 +2,18 @@
 
 import io
 import random
+from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from stochvrp_dist.files.job_file import read_job
 from stochvrp_dist.files.reading.history import read_history
 from stochvrp_dist.files.reading.models import read_demand_model
+from stochvrp_dist.files.reading.orders import read_orders
 from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.files.reading.sites import read_sites
 from stochvrp_dist.model.errors import InputError
@@ -24,7 +28,23 @@ def parquet():
     return file.getvalue()
 
 
+def workbook():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in [("site", "day 1", "day 2"), ("7", 1.5, 2)]:
+        book.active.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def job(path):
+    return np.array(len(list(read_job(path).variants())))
+
+
 READERS = {
+    "orders": lambda path, sites: read_orders(path, replace(sites, coordinates=np.eye(4, 2)), 10)[
+        0
+    ],
+    "job": lambda path, sites: job(path),
     "sites": lambda path, sites: read_sites(path).distance,
     "matrix": lambda path, sites: read_sites(np.eye(2), matrix=path).distance,
     "history": lambda path, sites: read_history(path, sites, 10).orders,
@@ -38,6 +58,13 @@ SAMPLES = [
     ("matrix", b"0 2\n3 0\n"),
     ("history", b"day;site;demand\n2024-03-05;7;1,5\n2024-03-06;007;2\n"),
     ("history", parquet()),
+    ("history", workbook()),
+    ("history", b"Store,2024-03-05,2024-03-06\n7,1.5,\n007,0,2\n"),
+    ("history", b",7,007\n1,1.5,\n2,0,2\n"),
+    ("matrix", b"from,to,km\n0,1,2.5\n1,0,3\n"),
+    ("orders", b"site,demand,x,y\n7,1,,\nnew,2,3,4\n"),
+    ("job", b'out="a"\n[plan]\nsites="s"\nseed=1\n[sweep]\nlambda=[2,3.5]\n'),
+    ("routes", b"Route #1: 1 2\nRoute #2: 3\nCost 4\n"),
     ("routes", b"route,stop,site\n0,0,7\n0,1,007\n"),
     ("model", b'p=0.5\n[groups.a]\nsites=["7"]\ncv=1\n[patterns.b]\ngroups={a=2}\n'),
 ]

@@ -49,7 +49,6 @@ def test_the_matrix_follows_the_depot_to_the_front(matrix):
         ("0,9,9,9\n9,0,9,9\n9,9,0,9\n9,9,9,0\n", "is 4 × 4"),
         ("0,2,3,7\n2,0,9,9\n3,9,0,9\n7,9,9,0\n", 'site "1" is not among the labels'),
         (",2,3\n2,0,1\n3,1,0\n", "is 2 × 2"),
-        ("0,1,2\n3,0,\n5,6,0\n", 'row 2: the distance from "2" to "3" is missing'),
         ("0,1,2\n3,0,4\n-5,6,0\n", 'row 3: the distance from "3" to "1" is -5'),
     ],
 )

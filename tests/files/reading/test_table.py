@@ -37,14 +37,14 @@ FORMS = {
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("form", FORMS)
 def test_saved_forms_read_alike(write, sites, form):
-    assert read_orders(write(FORMS[form]), sites, 2000).tolist() == ORDERS
+    assert read_orders(write(FORMS[form]), sites, 2000)[0].tolist() == ORDERS
 
 
 @pytest.mark.parametrize("new_writer", [pq.ParquetWriter, pa.ipc.new_file, pa.ipc.new_stream])
 def test_binary_formats_are_known_by_content(tmp_path, sites, new_writer):
     with new_writer(str(tmp_path / "orders"), TABLE.schema) as writer:
         writer.write_table(TABLE)
-    assert read_orders(tmp_path / "orders", sites, 2000).tolist() == ORDERS
+    assert read_orders(tmp_path / "orders", sites, 2000)[0].tolist() == ORDERS
 
 
 @pytest.mark.parametrize(
@@ -54,12 +54,15 @@ def test_every_arrow_type_of_text_is_read(sites, kind):
     table = pa.table(
         {"site": pa.array(["Café", "007"], kind), "demand": [Decimal("0.1"), Decimal("2.0")]}
     )
-    assert read_orders(table, sites, 10).tolist() == [0, 2, 0, 0.1]
+    assert read_orders(table, sites, 10)[0].tolist() == [0, 2, 0, 0.1]
 
 
 def test_known_ids_settle_the_code_page(write):
     sites = Sites(("depot", "Łódź"), np.zeros((2, 2)))
-    assert read_orders(write("site,demand\nŁódź,3\n".encode("cp1250")), sites, 9).tolist() == [0, 3]
+    assert read_orders(write("site,demand\nŁódź,3\n".encode("cp1250")), sites, 9)[0].tolist() == [
+        0,
+        3,
+    ]
 
 
 def test_a_guessed_code_page_is_reported(write):
@@ -103,7 +106,7 @@ import sys
 from stochvrp_dist.files.reading.orders import read_orders
 from stochvrp_dist.files.reading.sites import read_sites
 sites = read_sites(sys.argv[1])
-totals = [float(read_orders(path, sites, 2000).sum()) for path in sys.argv[2:]]
+totals = [float(read_orders(path, sites, 2000)[0].sum()) for path in sys.argv[2:]]
 print(totals, "pandas" in sys.modules)
 """
     paths = [

@@ -1,0 +1,56 @@
+"""What is allowed in the inputs, and yet worth a second look."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.model.problem import DEPOT, Sites
+
+FAR = 20  # times the usual distance from the depot
+LOPSIDED = 5  # times the way back
+HUGE = 20  # times the site's usual order
+FEWEST_DAYS = 20
+
+
+def oddities_of_sites(sites: Sites) -> list[str]:
+    distance, ids, notes = sites.distance, sites.ids, list[str]()
+    if not distance.any():
+        return ["Every distance is 0."]
+    together = np.argwhere(np.triu(distance + distance.T == 0, 1))
+    notes += _listed("At the depot", [ids[site] for first, site in together if first == DEPOT])
+    pairs = [f"{ids[first]} and {ids[site]}" for first, site in together[:1000] if first != DEPOT]
+    notes += _listed("At one spot", pairs)
+    usual = np.median(distance[DEPOT, 1:])
+    far = np.flatnonzero(distance[DEPOT] > FAR * (usual or np.inf))
+    notes += _listed(f"Over {FAR} times as far out as the usual site", [ids[site] for site in far])
+    lopsided = np.argwhere((distance > LOPSIDED * distance.T) & (distance > usual))[:1000]
+    trips = [f"{ids[start]} to {ids[end]}" for start, end in lopsided]
+    return notes + _listed(f"Over {LOPSIDED} times as long as the way back", trips)
+
+
+def oddities_of_days(history: History, dates: list[date] | None, sites: Sites) -> list[str]:
+    orders, labels = history.orders, history.day_labels
+    idle = np.flatnonzero(~orders.any(axis=0))[1:]
+    notes = _listed("Sites that never order", [sites.ids[site] for site in idle])
+    empty = [labels[day] for day in np.flatnonzero(~orders.any(axis=1))]
+    notes += _listed("Days without orders, which count and pay for the fixed routes", empty)
+    if dates and (absent := (dates[-1] - dates[0]).days + 1 - len(dates)):
+        notes.append(
+            f"{absent:,} dates between the first and the last have no row, and do not count."
+        )
+    huge = [
+        f"{sites.ids[site]} ({sizes.max():.12g})"
+        for site, column in enumerate(orders.T)
+        if len(sizes := column[column > 0]) and sizes.max() > HUGE * np.median(sizes)
+    ]
+    notes += _listed(f"An order over {HUGE} times the site's usual one", huge)
+    if len(history) < FEWEST_DAYS:
+        notes.append(f"Fewer than {FEWEST_DAYS} days cannot say what a plan will cost.")
+    return notes
+
+
+def _listed(what: str, names: Sequence[str]) -> list[str]:
+    more = f", and {len(names) - 5:,} more" if len(names) > 5 else ""
+    return [f"{what}: {', '.join(names[:5])}{more}."] if names else []

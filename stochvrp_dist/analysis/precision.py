@@ -1,0 +1,30 @@
+"""Growing a sample until its mean is known well enough."""
+
+import math
+
+from stochvrp_dist.analysis.statistics import Moments
+
+USUAL_PRECISION = 0.005
+FIRST_LOOK = 256  # days; fewer could miss the rare dear ones, and look surer than they are
+GROWTH = 1.25
+
+
+def next_look(days: int) -> int:
+    """Looks come at fixed sizes, so that where a sample ends does not depend on the workers."""
+    size = FIRST_LOOK
+    while size <= days:
+        size = math.ceil(size * GROWTH)
+    return size
+
+
+def half_width(costs: Moments) -> float:
+    """Of the 95% interval, as a share of the mean."""
+    if costs.interval is None:
+        return math.inf
+    return (costs.interval[1] - costs.mean) / costs.mean if costs.mean else 0.0
+
+
+def is_enough(costs: Moments, precision: float | None) -> bool:
+    if precision is None or next_look(costs.count - 1) != costs.count:
+        return False
+    return half_width(costs) <= precision

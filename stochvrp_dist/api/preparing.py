@@ -1,0 +1,121 @@
+"""Reading and checking all that a plan needs, before any long work."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from stochvrp_dist.api.conventions import require_columns_found
+from stochvrp_dist.api.demand_input import Demand, at_present_level, read_demand
+from stochvrp_dist.api.identity import days_identity, digest, problem_identity
+from stochvrp_dist.api.inputs import (
+    DemandSource,
+    Scenarios,
+    Source,
+    optional_count,
+    optional_number,
+    sample_size,
+    whole_number,
+)
+from stochvrp_dist.api.problem import Problem
+from stochvrp_dist.demand.drawn import BLOCK_DAYS
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.files.checkpoints import Identity
+from stochvrp_dist.files.fingerprints import Fingerprints, fingerprints
+from stochvrp_dist.files.reading.context import Reading
+from stochvrp_dist.files.reading.large_history import StoredDays
+from stochvrp_dist.files.reading.routes import read_routes
+from stochvrp_dist.methods.conditions import check_conditions
+from stochvrp_dist.methods.footprint import Footprint, planning_footprint
+from stochvrp_dist.methods.recipes import usual_oracle
+from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+
+
+@dataclass(frozen=True)
+class PlanOptions:
+    """The options of `plan` that bear on its result."""
+
+    history: Source | None = None
+    demand: DemandSource | None = None
+    whole_history: bool = False
+    scenarios: Scenarios | None = None
+    precision: float | None = None
+    method: str = "default"
+    oracle: str | None = None
+    start: Source | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+
+    def settings(self) -> dict[str, Any]:
+        scenarios, precision = sample_size(self.scenarios, self.precision)
+        if precision and self.history is not None:
+            raise InputError(
+                "--scenarios auto draws more days from a model, but a history has no more.\n"
+                "Leave it out to use all the days."
+            )
+        return {
+            "method": self.method,
+            "oracle": usual_oracle(self.method) if self.oracle is None else self.oracle,
+            "scenarios": scenarios,
+            "precision": precision,
+            "seed": whole_number("--seed", self.seed, least=0),
+            "time_limit": optional_number("--time-limit", self.time_limit),
+            "iterations": optional_count("--iterations", self.iterations),
+        }
+
+
+class Prepared(NamedTuple):
+    request: PlanRequest
+    demand: Demand  # as it was read
+    settings: dict[str, Any]
+    inputs: Fingerprints
+    reading: Reading
+
+    def identity(self) -> Identity:
+        request, demand = self.request, self.request.demand
+        if isinstance(demand, History | StoredDays):
+            days = days_identity(demand, self.inputs.get("history", {}).get("sha256"))
+        else:
+            assert not isinstance(self.demand, History | StoredDays)
+            days = days_identity(demand.days(BLOCK_DAYS, 0, 0), self.demand.to_json())
+        return problem_identity(request.problem) | {
+            "--history or --demand": days,
+            "--start": request.start and digest(request.start.routes),
+            **{f"--{name.replace('_', '-')}": value for name, value in self.settings.items()},
+        }
+
+    def footprint(self) -> Footprint:
+        request, demand = self.request, self.request.demand
+        days = request.scenarios or request.recipe.scenarios
+        if isinstance(demand, History | StoredDays):
+            days = min(len(demand), request.scenarios or len(demand))
+        holds_all_days = request.method not in ("default", "padded") or request.oracle != "fast"
+        return planning_footprint(len(request.problem.sites), days, holds_all_days)
+
+
+def prepare(problem: Problem, options: PlanOptions, started: float) -> Prepared:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"plan takes a Problem, not a {type(problem).__name__}.\n"
+            "Pass Problem(sites, recourse_factor=..., capacity=...)."
+        )
+    settings, routing = options.settings(), problem._routing
+    with problem._further_reading().active() as reading:
+        demand = used = read_demand(routing, options.history, options.demand)
+        if isinstance(demand, History) and not options.whole_history and options.method != "exact":
+            used = at_present_level(demand)
+        start = None if options.start is None else read_start(options.start, routing)
+        require_columns_found(reading, reading.conventions.columns)
+    request = PlanRequest(problem=routing, demand=used, started=started, start=start, **settings)
+    check_conditions(request)
+    given = fingerprints(history=options.history, demand=options.demand, start=options.start)
+    return Prepared(request, demand, settings, problem._inputs | given, reading)
+
+
+def read_start(start: Source, problem: RoutingProblem) -> Plan:
+    driven = read_routes(start, problem.sites)
+    if fault := driven.broken_limit(problem):
+        raise InputError(f"--start: {fault}.\nChange those routes, or raise the limit.")
+    return driven

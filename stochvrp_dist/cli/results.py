@@ -1,0 +1,54 @@
+"""`stochvrp report`, `compare` and `export`: what is done with a finished run."""
+
+import json
+
+import click
+
+import stochvrp_dist
+from stochvrp_dist.cli import options
+from stochvrp_dist.display.tables import describe_comparison
+from stochvrp_dist.display.text import printable
+
+
+@click.command(short_help="Write a run's report, as one web page.")
+@click.argument("run")
+@click.option("--out", metavar="FILE", help="The page to write.  [default: RUN/report.html]")
+@options.overwrite
+@options.as_json
+def report(run: str, out: str | None, overwrite: bool, as_json: bool) -> None:
+    """Write RUN/report.html: the saving, a map and charts, in one file that needs no network."""
+    _say_written(stochvrp_dist.report(run, out=out, overwrite=overwrite), as_json)
+
+
+@click.command(short_help="Set evaluations side by side, paired by day.")
+@click.argument("folders", nargs=-1, required=True, metavar="FOLDER...")
+@click.option("--out", metavar="FILE", help="Also write the table as .csv, .xlsx or .parquet.")
+@options.overwrite
+@options.as_json
+def compare(folders: tuple[str, ...], out: str | None, overwrite: bool, as_json: bool) -> None:
+    """Say what each evaluation or run saves over the first, on the days that all of them have."""
+    from stochvrp_dist.files.export import export_table
+
+    table = stochvrp_dist.compare(*folders)
+    if out is not None:
+        export_table(table, out, overwrite)
+    click.echo(json.dumps(table.to_pylist()) if as_json else describe_comparison(table))
+
+
+@click.command(short_help="Write a run's fixed routes for other programs.")
+@click.argument("run")
+@click.option(
+    "--out", required=True, metavar="FILE", help="A .csv, .xlsx, .parquet, .geojson or .sol file."
+)
+@options.overwrite
+@options.as_json
+def export(run: str, out: str, overwrite: bool, as_json: bool) -> None:
+    """Write the fixed routes of RUN. For a day's loading list, use `dispatch --out`."""
+    from stochvrp_dist.files.locations import shown
+
+    stochvrp_dist.export(run, out, overwrite=overwrite)
+    _say_written(shown(out), as_json)
+
+
+def _say_written(place: str, as_json: bool) -> None:
+    click.echo(json.dumps({"out": place}) if as_json else f"Written to {printable(place)}")

@@ -1,0 +1,105 @@
+"""Maps of the fixed routes, and of one day's recourse."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from stochvrp_dist.analysis.layout import flat_positions
+from stochvrp_dist.display.report.markup import Content, Markup, points, tag
+from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.problem import DEPOT, Sites
+
+WIDTH, TALLEST, LOWEST, MARGIN = 1000.0, 820.0, 240.0, 24.0
+COLOURS = 10  # in the style sheet
+CROWDED = 300  # sites
+
+
+class Maps:
+    def __init__(self, sites: Sites, plan: Plan) -> None:
+        self._sites, self._plan = sites, plan
+        places = flat_positions(sites) * (1, -1)
+        places = places - (places.min(axis=0) + places.max(axis=0)) / 2
+        room = np.array([WIDTH, TALLEST]) - 2 * MARGIN
+        places = places / ((np.ptp(places, axis=0) / room).max() or 1)
+        self._height = max(LOWEST, float(np.ptp(places[:, 1])) + 2 * MARGIN)
+        self._places = places + np.array([WIDTH, self._height]) / 2
+        self.routes_at = defaultdict[int, list[int]](list)  # counted from 1
+        for number, route in enumerate(plan.routes, start=1):
+            for site in route:
+                self.routes_at[site].append(number)
+        self.colours = self._colours()
+
+    def of_plan(self) -> Markup:
+        routes = [
+            tag(
+                "g",
+                self._line(route),
+                tag("title", f"Route {n}"),
+                class_=f"route c{colour}",
+                data_route=n,
+            )
+            for n, (route, colour) in enumerate(
+                zip(self._plan.routes, self.colours, strict=True), 1
+            )
+        ]
+        sites = sorted(range(1, len(self._sites)), key=lambda site: len(self.routes_at[site]))
+        return self._frame("The fixed routes", routes, map(self._site, sites), id="map")
+
+    def of_day(self, trips: Sequence[Route]) -> Markup:
+        fixed = tag("g", map(self._line, self._plan.routes), class_="backdrop")
+        visited = dict.fromkeys(site for trip in trips for site in trip)
+        stops = (tag("g", self._dot(s), tag("title", self._sites.ids[s])) for s in visited)
+        recourse = tag("g", map(self._line, trips), stops, class_="recourse")
+        return self._frame("One day's recourse routes", fixed, recourse)
+
+    def _frame(self, label: str, *layers: Content, **attributes: object) -> Markup:
+        depot = tag("g", self._dot(DEPOT), tag("title", self._sites.ids[DEPOT]), class_="depot")
+        return tag(
+            "svg",
+            layers,
+            depot,
+            viewBox=f"0 0 {WIDTH:.0f} {self._height:.0f}",
+            class_="map crowded" if len(self._sites) > CROWDED else "map",
+            role="img",
+            aria_label=label,
+            **attributes,
+        )
+
+    def _line(self, route: Route) -> list[Markup]:
+        """The legs to and from the depot are apart, so that they can be drawn faintly."""
+        legs = [route[0], DEPOT, route[-1]]
+        return [
+            tag("polyline", points=points(*self._places[stops].T), class_=kind)
+            for kind, stops in (("legs", legs), ("way", list(route)))
+        ]
+
+    def _site(self, site: int) -> Markup:
+        routes, name = self.routes_at[site], self._sites.ids[site]
+        kind = (
+            "off" if not routes else "shared" if routes[1:] else f"c{self.colours[routes[0] - 1]}"
+        )
+        served = (
+            f"route{'s' * bool(routes[1:])} {', '.join(map(str, routes))}" if routes else "no route"
+        )
+        ring = self._dot(site, "core") if len(routes) != 1 else ""
+        title = tag("title", f"{name}: {served}")
+        listed = " ".join(map(str, routes))
+        return tag("g", self._dot(site), ring, title, class_=f"site {kind}", data_route=listed)
+
+    def _dot(self, site: int, kind: str = "dot") -> Markup:
+        """A line of no length, as its width does not grow with the zoom."""
+        x, y = self._places[site]
+        return tag("path", d=f"M{x:.1f} {y:.1f}h0", class_=kind)
+
+    def _colours(self) -> list[int]:
+        """Each route takes the colour whose nearest other use is farthest away."""
+        centres = [self._places[list(route)].mean(axis=0) for route in self._plan.routes]
+        colours: list[int] = []
+        for centre in centres:
+            nearest = np.full(COLOURS, np.inf)
+            for other, colour in zip(centres, colours, strict=False):
+                nearest[colour] = min(nearest[colour], math.dist(centre, other))
+            colours.append(int(nearest.argmax()))
+        return colours

@@ -1,0 +1,76 @@
+"""Shards on actors. A shard is its recipe and the log of commits, so any actor can rebuild it."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from typing import Any
+
+from stochvrp_dist.engine.crew import MOST_ATTEMPTS, Crew, LostError, Member, given_up
+
+Message = tuple[str, tuple[Any, ...]]  # a method and its arguments
+
+
+class RayShards:
+    def __init__(
+        self, crew: Crew, group: int, build: Callable[..., object], calls: Sequence[tuple[Any, ...]]
+    ) -> None:
+        self._crew, self._group, self._build = crew, group, build
+        self._recipes = [crew.store.for_actor(call) for call in calls]
+        self._hosts: dict[int, Member] = {}
+        self._log: list[Message] = []
+
+    def ask(self, method: str, *arguments: Any) -> list[Any]:
+        return self._broadcast((method, self._crew.store.for_actor(arguments)))
+
+    def commit(self, method: str, *arguments: Any) -> list[Any]:
+        message = method, self._crew.store.for_actor(arguments)
+        replies = self._broadcast(message)
+        self._log.append(message)  # only now: a shard that is lost midway gets it once, not twice
+        return replies
+
+    def close(self) -> None:
+        for shard in list(self._hosts):
+            self._evict(shard)
+
+    def _broadcast(self, message: Message) -> list[Any]:
+        self._make_use_of_newcomers()
+        shards, replies, loss = range(len(self._recipes)), dict[int, Any](), LostError()
+        for attempt in range(MOST_ATTEMPTS):
+            sent = {shard: self._send(shard, message) for shard in shards if shard not in replies}
+            for shard, futures in sent.items():
+                host, patience = self._hosts[shard], self._crew.patience(attempt)
+                try:
+                    replies[shard] = [self._crew.result(host, f, patience) for f in futures][-1]
+                except LostError as lost:
+                    loss = lost
+            if len(replies) == len(shards):
+                return [replies[shard] for shard in shards]
+        raise given_up(loss)
+
+    def _send(self, shard: int, message: Message) -> list[Future[Any]]:
+        """An actor takes its calls in order, so a rebuild needs no waiting in between."""
+        key, references, messages = (self._group, shard), [], [message]
+        if shard not in self._hosts or self._hosts[shard].is_lost:
+            held = Counter(self._hosts.values())
+            host = self._hosts[shard] = min(self._crew.members(), key=held.__getitem__)
+            host.shards += 1
+            references.append(host.actor.build.remote(key, self._build, self._recipes[shard]))
+            messages = [*self._log, message]
+        host = self._hosts[shard]
+        host.calls += 1
+        references += [host.actor.call_shard.remote(key, *each) for each in messages]
+        return [reference.future() for reference in references]
+
+    def _make_use_of_newcomers(self) -> None:
+        held = Counter(self._hosts.values())
+        idle = sum(member not in held for member in self._crew.members())
+        for shard, host in list(self._hosts.items()):
+            if idle and held[host] > 1:
+                self._evict(shard)
+                held[host] -= 1
+                idle -= 1
+
+    def _evict(self, shard: int) -> None:
+        host = self._hosts.pop(shard)
+        if not host.is_lost:
+            host.actor.drop.remote((self._group, shard))

@@ -1,0 +1,80 @@
+"""The folder OUT.checkpoint, from which a stopped command goes on."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from stochvrp_dist.files.destination import names_in, open_folder
+from stochvrp_dist.files.locations import PathLike, extended
+from stochvrp_dist.files.manifest import Kind, reporting_damage
+from stochvrp_dist.model.errors import InputError
+
+FORMAT_VERSION = 1
+STATE = "checkpoint.json"
+PART_PREFIX = "part-"
+
+Identity = dict[str, Any]  # all that the result depends on, by the option that gives it
+
+
+class Checkpoint:
+    def __init__(self, out: PathLike, kind: Kind, identity: Identity) -> None:
+        self.folder = open_folder(extended(out, ".checkpoint"))
+        self._format, self._identity = f"{kind.format}-checkpoint", identity
+
+    def exists(self) -> bool:
+        return STATE in names_in(self.folder)
+
+    def load(self) -> Any:
+        with reporting_damage(self.folder, STATE):
+            stored = self.folder.read_json(STATE)
+            is_ours, version = stored["format"] == self._format, int(stored["format_version"])
+        if not is_ours or version > FORMAT_VERSION:
+            raise InputError(
+                f"{self.folder} was written by another command, or by a newer stochvrp.\n"
+                "Resume it with that, or leave --resume out to start afresh."
+            )
+        with reporting_damage(self.folder, STATE):
+            if stored["checksum"] != _checksum(stored["state"]):
+                raise ValueError("its checksum is wrong")
+            identity = dict(stored["identity"])
+        require_same(identity, self._identity, f"The checkpoint {self.folder}")
+        return stored["state"]
+
+    def save(self, state: Any) -> None:
+        header = {"format": self._format, "format_version": FORMAT_VERSION}
+        body = {"identity": self._identity, "checksum": _checksum(state), "state": state}
+        with self.writing():
+            self.folder.write_bytes(STATE, json.dumps(header | body).encode())
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            kept = "The last one is intact: add --resume" if self.exists() else "Run it again"
+            cause = f"{error.strerror or error}, so no checkpoint could be written.\n"
+            message = f"{cause}{kept} once there is room."
+            raise OSError(error.errno, message, str(self.folder)) from None
+
+    def discard(self) -> None:
+        """Only files of ours, and the state first, as it names the others."""
+        for name in sorted(names_in(self.folder), key=lambda name: name != STATE):
+            if name.lstrip(".").startswith((STATE, PART_PREFIX)):
+                self.folder.remove(name)
+        if self.folder.path is not None:
+            with suppress(OSError):
+                self.folder.path.rmdir()
+
+
+def require_same(stored: Identity, wanted: Identity, holder: str) -> None:
+    if changed := [name for name in wanted | stored if stored.get(name) != wanted.get(name)]:
+        raise InputError(
+            f"{holder} was made with other inputs: {', '.join(changed)} changed.\n"
+            "Give the same ones to resume, or leave --resume out to start afresh."
+        )
+
+
+def _checksum(state: Any) -> int:
+    return zlib.crc32(json.dumps(state).encode())

@@ -1,0 +1,113 @@
+"""The driver is killed, and the same command goes on with --resume."""
+
+import json
+import os
+import resource
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+BAKERY = Path(__file__).parents[2] / "jobs" / "bakery"
+PLAN = "plan sites.csv --demand model.toml --capacity 100 --lambda 3"
+LINES = {
+    "default": f"{PLAN} --iterations 30",
+    "greedy": f"{PLAN} --iterations 3 --method greedy --scenarios 30000",
+    "evaluate": "evaluate default --scenarios 20000",
+}
+TABLES = ("routes", "days", "deliveries")
+
+
+@pytest.fixture(scope="module")
+def work(stochvrp, tmp_path_factory):
+    """With the results of the undisturbed commands."""
+    folder = tmp_path_factory.mktemp("resumed")
+    shutil.copy(BAKERY / "sites.csv", folder)
+    (folder / "model.toml").write_text('distribution = "gamma"\ncv = 0.4\ndemand = 15\n')
+    for name, line in LINES.items():
+        done = stochvrp(f"{line} --out {name} --workers 1 --resume", cwd=folder)
+        assert "starting afresh" in done.stderr
+    return folder
+
+
+def cut_short(work, line, out, beyond=None):
+    """Once its checkpoint holds something, or the step named."""
+    state = Path(f"{out}.checkpoint", "checkpoint.json")
+    command = [sys.executable, "-m", "stochvrp_dist", *line.split(), "--out", out, "--workers", "1"]
+    environment = os.environ | {"STOCHVRP_CHECKPOINT_SECONDS": "0.05"}
+    with subprocess.Popen(command, cwd=work, env=environment, stderr=subprocess.DEVNULL) as driver:
+        while not (state.exists() and (beyond or "") in state.read_text()):
+            assert driver.poll() is None
+            time.sleep(0.01)
+        driver.kill()
+    assert not out.exists()
+    return state
+
+
+def result(folder):
+    (manifest,) = folder.glob("*.json")
+    tables = [pq.read_table(folder / f"{name}.parquet") for name in TABLES]
+    return tables, json.loads(manifest.read_text())["costs"]
+
+
+@pytest.mark.parametrize(
+    ("name", "beyond", "workers"),
+    [("default", "round 3", 2), ("greedy", "search 3", 2), ("evaluate", None, 1)],
+)
+def test_a_killed_driver_resumes_to_the_same_result(
+    stochvrp, work, tmp_path, name, beyond, workers
+):
+    cut_short(work, LINES[name], tmp_path / "out", beyond=beyond)
+    done = stochvrp(f"{LINES[name]} --out {tmp_path}/out --workers {workers} --resume", cwd=work)
+    assert "Resuming from" in done.stderr
+    assert result(tmp_path / "out") == result(work / name)
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def test_sigterm_writes_a_checkpoint_without_the_timer(work, tmp_path):
+    command = [sys.executable, "-m", "stochvrp_dist", *LINES["default"].split(), "--workers", "1"]
+    environment = os.environ | {"STOCHVRP_CHECKPOINT_SECONDS": "3600"}
+    options = {"cwd": work, "env": environment, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*command, "--out", tmp_path / "out"], **options) as driver:
+        next(said for said in driver.stderr if "Refining" in said)
+        driver.terminate()
+        assert "SIGTERM" in driver.stderr.read()
+    assert (
+        "Shaping the routes/race" in (tmp_path / "out.checkpoint" / "checkpoint.json").read_text()
+    )
+
+
+def test_changed_inputs_and_damage_are_refused_and_the_checkpoint_is_kept(stochvrp, work, tmp_path):
+    state = cut_short(work, LINES["default"], tmp_path / "out")
+    before, resume = state.read_text(), f"{LINES['default']} --out {tmp_path}/out --resume"
+    for change, words in {"--lambda 4": "--lambda changed", "--seed 1": "--seed changed"}.items():
+        done = stochvrp(f"{resume} {change}", cwd=work)
+        assert (done.returncode, words in done.stderr, state.read_text()) == (2, True, before)
+    state.write_text(before.replace('"results": {', '"results": {"x": 1, '))
+    assert "is damaged" in stochvrp(resume, cwd=work).stderr
+
+
+def test_a_full_disk_is_a_clear_error_and_spares_the_last_checkpoint(stochvrp, work, tmp_path):
+    state = cut_short(work, LINES["default"], tmp_path / "out", beyond="round 3")
+    before = state.read_bytes()
+
+    def leave_no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (len(before), len(before)))
+
+    environment = os.environ | {"STOCHVRP_CHECKPOINT_SECONDS": "0.2"}
+    line = f"{LINES['default']} --out {tmp_path}/out --workers 1 --resume"
+    done = stochvrp(line, ["-B"], cwd=work, env=environment, preexec_fn=leave_no_room)
+    assert (done.returncode, state.read_bytes()) == (1, before)
+    assert done.stderr.endswith("The last one is intact: add --resume once there is room.\n")
+
+
+def test_resuming_a_finished_run_changes_nothing(stochvrp, work):
+    before = (work / "default" / "run.json").read_bytes()
+    done = stochvrp(f"{LINES['default']} --out default --resume", cwd=work)
+    assert (done.returncode, "already finished" in done.stderr) == (0, True)
+    assert stochvrp(f"{LINES['greedy']} --out default --resume", cwd=work).returncode == 2
+    assert (work / "default" / "run.json").read_bytes() == before

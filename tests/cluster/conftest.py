@@ -1,0 +1,50 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+# Made-up keys for the local S3 server. With them, the client looks for no others.
+S3_ENVIRONMENT = {
+    "AWS_ACCESS_KEY_ID": "local",
+    "AWS_SECRET_ACCESS_KEY": "local",
+    "AWS_DEFAULT_REGION": "us-east-1",
+    "AWS_EC2_METADATA_DISABLED": "true",
+}
+
+
+class LocalCluster:
+    def __init__(self, folder):
+        self.folder = folder
+        self.environment = {k: v for k, v in os.environ.items() if not k.startswith("RAY_")}
+        self.environment |= S3_ENVIRONMENT
+
+    def script(self, action):
+        command = [sys.executable, ROOT / "cluster" / "local.py", action, self.folder]
+        subprocess.run(command, env=self.environment, check=True, stdout=subprocess.DEVNULL)
+
+    @property
+    def state(self):
+        return json.loads((self.folder / "cluster.json").read_text())
+
+    def start(self, *arguments, **options):
+        command = [sys.executable, "-m", "stochvrp_dist", *map(str, arguments)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        environment = self.environment | self.state["environment"] | options.pop("env", {})
+        return subprocess.Popen(command, env=environment, **pipes | options)
+
+    def run(self, *arguments, **options):
+        with self.start(*arguments, **options) as process:
+            out, err = process.communicate()
+        return subprocess.CompletedProcess(arguments, process.returncode, out, err)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    made = LocalCluster(tmp_path_factory.mktemp("cluster"))
+    made.script("start")
+    yield made
+    made.script("stop")

@@ -1,0 +1,151 @@
+"""Jobs on a real cluster of two nodes, which the tests start and stop themselves."""
+
+import ipaddress
+import json
+import os
+import shutil
+import signal
+import time
+from pathlib import Path
+
+import boto3
+import psutil
+import pytest
+from moto.server import ThreadedMotoServer
+
+from stochvrp_dist import load_run
+
+BAKERY = Path(__file__).parents[2] / "jobs" / "bakery"
+AWKWARD = "my sites; $(touch ran) 'é'.csv"
+SAMPLER = "def draw(rng, count):\n    return rng.poisson(15, (count, 30))\n"
+PLAN = {"sites": AWKWARD, "demand": "own:draw", "capacity": 100, "lambda": 3, "method": "greedy"}
+
+
+@pytest.fixture(scope="module")
+def job(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a job")
+    shutil.copy(BAKERY / "sites.csv", folder / AWKWARD)
+    (folder / "own.py").write_text(SAMPLER)
+
+    def write(**changes):
+        options = PLAN | {"scenarios": 6000, "iterations": 2} | changes
+        lines = [f"{key} = {json.dumps(value)}" for key, value in options.items()]
+        (folder / "job.toml").write_text("\n".join(['out = "out"', "[plan]", *lines]))
+        return folder / "job.toml"
+
+    return write
+
+
+@pytest.fixture(scope="module")
+def local(cluster, job):
+    done = cluster.run("run", job(), "--workers", 1)
+    assert done.returncode == 0, done.stderr
+    return load_run(job().parent / "out" / "runs" / "plan")
+
+
+def same(one, other):
+    return (one.routes, one.days, one.costs) == (other.routes, other.days, other.costs)
+
+
+def test_the_cluster_listens_only_on_loopback(cluster):
+    server = psutil.Process(cluster.state["server"][0])
+    sockets = [s for p in server.children(recursive=True) for s in p.net_connections("inet")]
+    hosts = [ipaddress.ip_address(end.ip) for s in sockets for end in (s.laddr, s.raddr) if end]
+    assert hosts
+    assert all((getattr(host, "ipv4_mapped", None) or host).is_loopback for host in hosts)
+
+
+def test_a_submitted_job_uses_both_nodes_and_equals_a_local_run(cluster, job, local, tmp_path):
+    done = cluster.run(
+        "submit", job(), "--address", cluster.state["url"], "--out", tmp_path / "a b"
+    )
+    assert (done.returncode, "Covering the orders" in done.stdout) == (0, True), done.stderr
+    run = load_run(tmp_path / "a b" / "runs" / "plan")
+    assert [node["shards"] for node in run.metadata["cluster"]["nodes"]] == [1, 1]
+    assert same(run, local)
+    assert run.metadata["inputs"]["sites"]["source"] == AWKWARD
+
+    token = (cluster.folder / "token").read_text()
+    written = [path.read_bytes().decode("latin-1") for path in run.path.iterdir()]
+    assert not any(token in text for text in (done.stdout, done.stderr, *written))
+
+
+def test_what_cannot_work_is_refused_before_it_is_sent(cluster, job, tmp_path):
+    submit = ["submit", job(), "--address", cluster.state["url"]]
+    done = cluster.run(*submit)
+    assert (done.returncode, "vanish" in done.stderr) == (2, True)
+    done = cluster.run(*submit, "--out", tmp_path, env={"RAY_AUTH_TOKEN": "not-this-one"})
+    assert (done.returncode, "wants its token" in done.stderr) == (2, True)
+    assert "not-this-one" not in done.stderr
+    done = cluster.run("status", "none", "--address", cluster.state["url"])
+    assert (done.returncode, "knows no job" in done.stderr) == (2, True)
+
+
+def test_a_failed_job_gives_its_exit_code(cluster, job, tmp_path):
+    absent = job(sites="/only/on/the/cluster.csv")
+    done = cluster.run("submit", absent, "--address", cluster.state["url"], "--out", tmp_path)
+    assert (done.returncode, "cluster.csv: it cannot be read" in done.stdout) == (2, True)
+
+
+def test_a_stopped_job_leaves_a_checkpoint(cluster, job, tmp_path):
+    server = ["--address", cluster.state["url"]]
+    endless = job(method="default", iterations=3000)
+    name = cluster.run("submit", endless, *server, "--out", tmp_path, "--no-wait").stdout.strip()
+    while not (tmp_path / "runs" / "plan.checkpoint" / "checkpoint.json").exists():
+        assert cluster.run("status", name, *server).stdout.strip() in ("pending", "running")
+        time.sleep(1)
+    cluster.run("stop", name, *server)
+    done = cluster.run("logs", name, *server, "--follow")
+    assert (done.returncode, "was stopped" in done.stderr) == (1, True)
+    assert [path.name for path in (tmp_path / "runs").iterdir()] == ["plan.checkpoint"]
+
+
+def test_inputs_and_outputs_on_s3(cluster, job, local, tmp_path):
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    try:
+        host = f"127.0.0.1:{server.get_host_and_port()[1]}"
+        keys = {"aws_access_key_id": "local", "aws_secret_access_key": "local"}
+        s3 = boto3.client("s3", "us-east-1", endpoint_url=f"http://{host}", **keys)
+        s3.create_bucket(Bucket="plans")
+        s3.upload_file(str(BAKERY / "sites.csv"), "plans", "our sites.csv")
+
+        def uri(key):
+            return f"s3://plans/{key}?endpoint_override={host}&scheme=http&region=us-east-1"
+
+        submit = ["submit", job(sites=uri("our sites.csv")), "--address", cluster.state["url"]]
+        done = cluster.run(*submit, "--out", uri("out"))
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert "already exists" in cluster.run(*submit, "--out", uri("out")).stderr
+        assert cluster.run("report", uri("out/runs/plan")).returncode == 0
+        stored = [entry["Key"] for entry in s3.list_objects_v2(Bucket="plans")["Contents"]]
+        assert {"out/summary.parquet", "out/runs/plan/report.html"} <= set(stored)
+        assert not any("checkpoint.json" in key or "/." in key for key in stored)
+        for key in stored:
+            if key.startswith("out/runs/plan/") and not key.endswith("/"):
+                s3.download_file("plans", key, str(tmp_path / Path(key).name))
+        assert same(load_run(tmp_path), local)
+    finally:
+        server.stop()
+
+
+def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, local, tmp_path):
+    line = ["run", job(), "--address", cluster.state["address"], "--out", tmp_path]
+    state = tmp_path / "runs" / "plan.checkpoint" / "checkpoint.json"
+    with cluster.start(*line, env={"STOCHVRP_CHECKPOINT_SECONDS": "0.02"}) as driver:
+        while not (state.exists() and "search 2" in state.read_text()):
+            assert driver.poll() is None
+            time.sleep(0.005)
+        os.kill(cluster.state["raylets"][-1], signal.SIGKILL)
+        log = driver.communicate()[1]
+    assert "A worker was lost" in log
+    run = load_run(tmp_path / "runs" / "plan")
+    assert sorted(node["shards"] for node in run.metadata["cluster"]["nodes"]) == [1, 2]
+    assert same(run, local)
+
+
+def test_stopping_the_cluster_ends_all_its_processes(cluster):
+    started = psutil.Process(cluster.state["server"][0]).children(recursive=True)
+    cluster.script("stop")
+    assert len(started) > 4
+    assert psutil.wait_procs(started, timeout=5)[1] == []

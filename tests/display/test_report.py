@@ -1,0 +1,112 @@
+"""The report, in headless Chromium."""
+
+import re
+import shutil
+
+import numpy as np
+import pyarrow as pa
+import pytest
+from playwright.sync_api import sync_playwright
+
+from stochvrp_dist import Problem, plan, report
+from stochvrp_dist.analysis.layout import flat_positions
+from stochvrp_dist.api.example import make_example
+from stochvrp_dist.display.summaries import describe_saving
+from stochvrp_dist.model.problem import Sites
+
+HOSTILE = '</title></svg><script>document.title="ran"</script><img src=x onerror=alert(1)>'
+QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    assert path, "Install Chromium, or run scripts/test."
+    with sync_playwright() as driver:
+        no_hosts = "--host-resolver-rules=MAP * ~NOTFOUND"
+        yield driver.chromium.launch(executable_path=path, args=[*QUIET, no_hosts])
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    sites = make_example().sites
+    names = [HOSTILE, *(f"{HOSTILE}{n}" for n in range(30))]
+    sites = sites.set_column(0, "id", [names]).append_column("demand", [[0] + [16] * 30])
+    problem = Problem(sites, capacity=100, recourse_factor=3)
+    out = tmp_path_factory.mktemp("reported") / "run"
+    return plan(problem, demand="gamma:cv=0.5", iterations=8, workers=1, out=out)
+
+
+def opened(browser, run):
+    page, trouble = browser.new_page(), []
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on(
+        "request", lambda request: request.url.endswith("report.html") or trouble.append(request)
+    )
+    page.goto(f"file://{report(run)}")
+    assert trouble == []
+    return page
+
+
+def test_it_opens_with_the_saving_and_names_stay_text(browser, run):
+    page = opened(browser, run)
+    assert page.inner_text("h1") == describe_saving(run.saving, "the padded plan", "This plan")
+    assert page.title() == f"Fixed routes from {HOSTILE}"
+    assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
+    assert page.inner_text("#recourse td").startswith(HOSTILE)
+
+
+def test_its_figures_are_the_run_s(browser, run):
+    page, visits = (
+        opened(browser, run),
+        run.routes["site"].value_counts().field("counts").to_numpy(),
+    )
+    assert page.locator("#map .shared").count() == (visits > 1).sum() > 0
+    assert page.locator("#loads tbody tr").count() == run.costs.fixed_routes
+    shown = re.search(r"This plan: 95th percentile ([\d.]+\d)", page.text_content("#spread"))
+    assert float(shown[1]) == pytest.approx(np.percentile(run.days["cost"], 95), abs=0.01)
+    trips = re.search(r"(\d+) recourse route", page.inner_text("#days figure:last-child"))
+    assert page.locator("#days figure:last-child .recourse .legs").count() == int(trips[1]) > 0
+    first = [
+        row for row in run.deliveries.to_pylist() if (row["stage"], row["route"]) == ("fixed", 1)
+    ]
+    mean = sum(row["demand"] for row in first) / run.costs.days
+    assert page.inner_text("#loads td:nth-child(4)") == f"{mean:.0f}%"
+    assert page.locator("#search circle").count() > 2
+
+
+def test_a_route_can_be_singled_out_and_the_map_zoomed(browser, run):
+    page = opened(browser, run)
+    page.click("#loads >> text=Route 2")
+    stops = run.routes["route"].to_pylist().count(2)
+    assert page.locator("#map .site.chosen").count() == stops
+    assert page.locator(".stops:visible").inner_text().count("→") == stops - 1
+    faded = page.eval_on_selector(".route[data-route='1']", "e => getComputedStyle(e).opacity")
+    assert float(faded) < 0.2
+    page.click("text=Zoom in")
+    assert page.eval_on_selector("#map", "e => e.viewBox.baseVal.width") == 500
+    page.select_option("select", "")
+    assert page.locator(".chosen").count() == 0
+
+
+def test_a_thousand_sites_make_a_small_page(browser, tmp_path):
+    x, y = np.random.default_rng(0).uniform(0, 100, (2, 1001))
+    sites = pa.table({"id": range(1001), "x": x, "y": y, "demand": [0] + [4] * 1000})
+    problem = Problem(sites, capacity=100, recourse_factor=2)
+    run = plan(
+        problem, demand="poisson", method="padded", time_limit=5, workers=1, out=tmp_path / "r"
+    )
+    assert opened(browser, run).locator("#map .site").count() == 1000
+    assert (run.path / "report.html").stat().st_size < 500_000
+
+
+def test_sites_without_positions_are_drawn_as_far_apart_as_they_are():
+    def distances(places):
+        return np.linalg.norm(places[:, np.newaxis] - places, axis=2)
+
+    true = distances(np.random.default_rng(0).random((400, 2)))
+    drawn = distances(flat_positions(Sites(tuple(map(str, range(400))), true)))
+    assert drawn / drawn.max() == pytest.approx(true / true.max(), abs=1e-6)
