@@ -1,6 +1,6 @@
 """How often the reported 95% interval covers the plan's true cost, on small simulated problems.
 
-The true cost is the plan's mean on 20,000 fresh days of the model that made its demand.
+The true cost is the plan's mean on 5,000 fresh days of the model that made its demand.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from cases import print_header, print_row
 
 from stochvrp_dist import Problem, evaluate, plan
 
-SITES, TRUE_DAYS = 12, 20_000
+SITES, TRUE_DAYS = 12, 5_000
 MODELS = ("poisson", "gamma:cv=0.4", "gamma:cv=0.6,p=0.7")
 HISTORY_DAYS = {"a model": 0, "a history of 500 days": 500, "a history of 60 days": 60}
 

@@ -6,12 +6,16 @@ history.parquet, future.parquet, padded-routes.csv and trial-routes.csv.
 
 import argparse
 import json
+import re
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import psutil
 
 from stochvrp_dist import Problem
 
@@ -51,14 +55,40 @@ def chosen_cases(options: argparse.Namespace) -> list[Case]:
     return [case for case in cases if case.name.startswith(tuple(options.only))]
 
 
+class Measured(NamedTuple):
+    result: dict[str, Any]
+    seconds: float
+    driver_bytes: int  # the most that was resident in the command's own process
+    total_bytes: int  # and in all its processes, with what they share counted once
+
+
+def command_line(*arguments: object) -> list[str]:
+    return [sys.executable, "-m", "stochvrp_dist", *map(str, arguments), "--json"]
+
+
 def stochvrp(*arguments: object) -> tuple[dict[str, Any], float]:
     """Run the command as a process of its own. Returns its JSON and its seconds."""
-    began = time.monotonic()
-    command = [sys.executable, "-m", "stochvrp_dist", *map(str, arguments), "--json"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    if done.returncode:
-        sys.exit(done.stderr)
-    return json.loads(done.stdout), time.monotonic() - began
+    return measured(*arguments, every=None)[:2]
+
+
+def measured(*arguments: object, every: float | None = 3.0, in_all: bool = True) -> Measured:
+    """Also samples its memory, every so many seconds."""
+    began, driver, total = time.monotonic(), 0, 0
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with psutil.Popen(command_line(*arguments), **pipes) as process:
+        while True:
+            try:
+                out, log = process.communicate(timeout=every)
+                break
+            except subprocess.TimeoutExpired:
+                with suppress(psutil.Error, OSError, TypeError):
+                    status = Path(f"/proc/{process.pid}/status").read_text()
+                    driver = 1024 * int(re.search(r"VmHWM:\s*(\d+)", status)[1])
+                    family = [process, *process.children(recursive=True)] if in_all else []
+                    total = max(total, sum(each.memory_full_info().pss for each in family))
+    if process.returncode:
+        sys.exit(log)
+    return Measured(json.loads(out), time.monotonic() - began, driver, total)
 
 
 def print_row(*cells: object) -> None:

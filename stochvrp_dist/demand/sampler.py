@@ -3,7 +3,7 @@
 import importlib
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any, ClassVar
@@ -48,6 +48,14 @@ class SamplerModel:
                 "Return as many rows as its second argument says."
             )
         return np.minimum(orders, self.capacity)
+
+    def located(self) -> "SamplerModel":
+        """With the folder that its module was found in, for workers that search elsewhere."""
+        package = sys.modules.get(self.name.partition(":")[0].partition(".")[0])
+        file = getattr(package, "__file__", None)
+        if self.function is not None or file is None:
+            return self
+        return replace(self, folder=Path(file).absolute().parents[hasattr(package, "__path__")])
 
     def to_json(self) -> dict[str, Any]:
         return {"kind": "sampler", "name": self.name}

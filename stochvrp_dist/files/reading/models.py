@@ -67,7 +67,7 @@ def _tried(model: SamplerModel) -> SamplerModel:
             "the same seed gave different days, so results will not repeat. "
             "Draw only from the Generator that it is given.",
         )
-    return model
+    return model.located()
 
 
 def _warn_if_oversize(model: StatisticalModel, sites: Sites) -> None:

@@ -1,0 +1,65 @@
+"""Reading a CSV history of 10 million rows beside pyarrow, and published VRPLIB files."""
+
+import argparse
+import re
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pyarrow as pa
+from cases import print_header, print_row
+from pyarrow import csv
+
+from stochvrp_dist import InputWarning
+from stochvrp_dist.files.reading.history import read_history
+from stochvrp_dist.files.reading.routes import read_routes
+from stochvrp_dist.files.reading.sites import read_sites
+from stochvrp_dist.model.problem import Sites
+
+SITES, DAYS, REPEATS = 2000, 5000, 5
+
+
+def large_history() -> None:
+    ids = ("depot", *(f"Store {number}" for number in range(SITES)))
+    dates = pa.array((np.datetime64("2010-01-01") + np.arange(DAYS)).astype(str))
+    day, site = np.divmod(np.arange(SITES * DAYS), SITES)
+    demand = np.random.default_rng(0).gamma(4, 5, len(day)).round(1)
+    table = pa.table(
+        {"day": dates.take(day), "site": pa.array(ids).take(site + 1), "demand": demand}
+    )
+    sites, ours, theirs = Sites(ids, np.zeros((1, 1))), [], []
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "history.csv")
+        csv.write_csv(table, path, csv.WriteOptions(quoting_style="none", quoting_header="none"))
+        for _ in range(REPEATS):
+            began = time.perf_counter()
+            csv.read_csv(path)
+            between = time.perf_counter()
+            history = read_history(path, sites, 1000)
+            theirs.append(between - began)
+            ours.append(time.perf_counter() - between)
+    assert np.array_equal(history.orders[:, 1:].ravel(), demand)
+    own, other = median(ours), median(theirs)
+    print(f"stochvrp {own:.2f} s, pyarrow.csv.read_csv {other:.2f} s: {own / other:.2f} ×")
+
+
+def published(folder: Path) -> None:
+    warnings.simplefilter("ignore", InputWarning)
+    print_header("File", "Sites", "Published", "Repriced")
+    for path in sorted(folder.glob("*.vrp")):
+        sites, solution, costs = read_sites(path), path.with_suffix(".sol"), ["", ""]
+        if solution.exists():
+            stated = re.findall(r"Cost:? ([\d.]+)", solution.read_text())[0]
+            costs = [stated, f"{read_routes(solution, sites).length(sites.distance):g}"]
+        print_row(path.stem, len(sites) - 1, *costs)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("vrplib", type=Path, nargs="?", help="a folder of .vrp and .sol files")
+    if folder := parser.parse_args().vrplib:
+        published(folder)
+    large_history()
