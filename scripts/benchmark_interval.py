@@ -15,7 +15,6 @@ from stochvrp_dist import Problem, evaluate, plan
 
 SITES, TRUE_DAYS = 12, 5_000
 MODELS = ("poisson", "gamma:cv=0.4", "gamma:cv=0.6,p=0.7")
-HISTORY_DAYS = {"a model": 0, "a history of 500 days": 500, "a history of 60 days": 60}
 
 
 def is_covered(days: int, seed: int) -> bool:
@@ -37,12 +36,14 @@ def is_covered(days: int, seed: int) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=100)
-    runs = parser.parse_args().runs
+    parser.add_argument("--days", type=int, nargs="+", default=[0, 500, 60], help="0 for a model")
+    options = parser.parse_args()
+    runs = options.runs
     print_header("Planned from", f"Covered, of {runs}")
     with ProcessPoolExecutor() as pool:
-        for name, days in HISTORY_DAYS.items():
+        for days in options.days:
             covered = pool.map(is_covered, *zip(*product([days], range(runs)), strict=True))
-            print_row(name, sum(covered))
+            print_row(f"a history of {days} days" if days else "a model", sum(covered))
 
 
 if __name__ == "__main__":

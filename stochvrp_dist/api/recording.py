@@ -95,12 +95,15 @@ def _cross_validated(costs: Costs, comparison: pa.Table) -> Costs:
     """The folds' total cost, and never less than the final routes are sure to cost."""
     daily = comparison["cost"].to_numpy()
     total = Moments().including(daily + max(0.0, costs.fixed_cost - daily.mean()))
+    # The folds' plans had less time and fewer days than the final one, and its cost on its own
+    # days flatters it. The truth lies between, so the interval reaches halfway down the gap.
+    slack, interval = max(0.0, total.mean - costs.expected_cost) / 2, total.interval
     return replace(
         costs,
         days=total.count,
         expected_recourse_cost=max(0.0, total.mean - costs.fixed_cost),
         expected_cost=total.mean,
-        interval=total.interval,
+        interval=interval and (max(interval[0] - slack, costs.fixed_cost), interval[1]),
         standard_deviation=total.standard_deviation,
         recourse_day_share=float(comparison["needs_recourse"].to_numpy().mean()),
     )

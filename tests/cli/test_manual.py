@@ -35,4 +35,6 @@ def test_the_links_lead_to_files_and_headings():
             assert target.exists(), (page, file)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-                assert anchor in {re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings}
+                assert anchor in {
+                    re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings
+                }

@@ -22,6 +22,9 @@ def test_a_short_history_is_priced_by_plans_that_never_saw_the_day(method):
     assert (run.costs.days, run.costs.recourse_day_share) == (24, 1)
     assert run.costs.expected_cost == pytest.approx(np.mean(run.comparison["cost"]))
     assert run.costs.expected_cost > 1000 * 20
+    # On its own days the plan needs no recourse, and the interval reaches halfway to that.
+    halfway = (run.costs.expected_cost + run.costs.fixed_cost) / 2
+    assert run.costs.interval[0] == pytest.approx(halfway, rel=0.01)
 
 
 def test_a_long_history_is_priced_on_days_that_were_held_out():

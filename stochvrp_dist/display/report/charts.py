@@ -11,7 +11,7 @@ from stochvrp_dist.display.text import rounded
 from stochvrp_dist.model.arrays import FloatArray
 
 WIDTH, HEIGHT = 940.0, 280.0
-LEFT, RIGHT, TOP, BOTTOM = 72.0, WIDTH - 28, 44.0, HEIGHT - 46
+LEFT, RIGHT, TOP, BOTTOM = 88.0, WIDTH - 36, 44.0, HEIGHT - 46
 
 
 class Axis(NamedTuple):

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from itertools import islice
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -15,7 +15,7 @@ from stochvrp_dist.files.reading.faults import fault, quoted
 from stochvrp_dist.files.reading.headers import claims
 
 DELIMITERS = ("\t", ";", "|", ",")
-LINES_SEARCHED = 50
+LINES_SEARCHED, WRAPPED_LINES = 50, 8
 BLOCK_BYTES = 1 << 22
 END_MARK = "\0"  # text never holds it
 
@@ -24,6 +24,7 @@ class Layout(NamedTuple):
     delimiter: str
     first_line: int  # of the header, counted from 0
     header: list[str]
+    lines: int  # that the header takes up
 
 
 def find_header(
@@ -68,11 +69,18 @@ def split_columns(data: bytes, name: str, layout: Layout, skip: int) -> list[pa.
 
 def _layouts(data: bytes, count: int, delimiters: Sequence[str] = DELIMITERS) -> list[Layout]:
     lines = ((number, line) for number, line in enumerate(io.BytesIO(data)) if line.strip())
-    return [
-        Layout(delimiter, number, _cells(line.decode().strip(" \n"), delimiter))
-        for number, line in islice(lines, count)
-        for delimiter in delimiters
-    ]
+    head, layouts = list(islice(lines, count + WRAPPED_LINES)), []
+    for index, (number, line) in enumerate(head[:count]):
+        # A header that is wrapped in its cell goes on over further lines, within quotes.
+        texts = accumulate(text for _, text in head[index : index + WRAPPED_LINES])
+        closed = ((more, text) for more, text in enumerate(texts) if text.count(b'"') % 2 == 0)
+        more, text = next(closed, (0, line))
+        flat, taken = (
+            text.decode().replace("\n", " ").strip(" "),
+            head[index + more][0] - number + 1,
+        )
+        layouts += [Layout(mark, number, _cells(flat, mark), taken) for mark in delimiters]
+    return layouts
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -110,6 +110,14 @@ def site_indices(labels: Labels, ids: tuple[str, ...], place: Callable[[int], st
     ]
 
 
+def as_ids(labels: list[str], ids: tuple[str, ...]) -> list[str]:
+    """Letter case is forgiven, unless it tells two sites apart."""
+    by_case = {site.casefold(): site for site in ids}
+    if len(by_case) < len(ids):
+        return labels
+    return [by_case.get(label.casefold(), label) for label in labels]
+
+
 def suggestion(label: str, ids: tuple[str, ...]) -> str:
     def loose(text: str) -> str:
         return text[:100].casefold().removesuffix(".0").lstrip("0")

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from stochvrp_dist.files.reading.faults import fault, quoted
 from stochvrp_dist.files.reading.input_table import InputTable, is_blank
-from stochvrp_dist.files.reading.labels import clean_label, read_labels, suggestion
+from stochvrp_dist.files.reading.labels import as_ids, clean_label, read_labels, suggestion
 from stochvrp_dist.model.errors import InputError
 
 
@@ -19,7 +19,7 @@ def split_labels(
     if len(filled) < 2 or len(table) < 2:
         raise wrong_size(table.name, (len(table), len(filled)), ids)
     top = table.header or [column[0].as_py() for column in table.columns]
-    names = _as_ids([clean_label(name) for name in top], ids)
+    names = as_ids([clean_label(name) for name in top], ids)
     kept = _labelled_columns(table, names, ids) or filled
     header, columns = [names[p] for p in kept], [table.columns[p] for p in kept]
     has_row_labels, has_column_labels = (_sides_of_table if table.header else _sides_of_grid)(
@@ -32,15 +32,7 @@ def split_labels(
     table = replace(
         table, columns=table.columns[has_row_labels:], header=table.header[has_row_labels:]
     )
-    return table, _as_ids(row_labels, ids), table.header if has_column_labels else []
-
-
-def _as_ids(labels: list[str], ids: tuple[str, ...]) -> list[str]:
-    """Letter case is forgiven, unless it tells two sites apart."""
-    by_case = {site.casefold(): site for site in ids}
-    if len(by_case) < len(ids):
-        return labels
-    return [by_case.get(label.casefold(), label) for label in labels]
+    return table, as_ids(row_labels, ids), table.header if has_column_labels else []
 
 
 def _labelled_columns(table: InputTable, names: list[str], ids: tuple[str, ...]) -> list[int]:
@@ -50,7 +42,7 @@ def _labelled_columns(table: InputTable, names: list[str], ids: tuple[str, ...])
     if len(of_sites) == len(ids):
         for position in sorted(set(range(len(names))).difference(of_sites)):
             cells = table.columns[position].to_pylist()[0 if table.header else 1 :]
-            if known == set(_as_ids([clean_label(cell) for cell in cells], ids)):
+            if known == set(as_ids([clean_label(cell) for cell in cells], ids)):
                 return [position, *of_sites]
     return []
 

@@ -60,14 +60,18 @@ def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> Fl
     def unusable(row: int) -> InputError:
         what = "has no demand" if np.isnan(demand[row]) else f"ordered {demand[row]:.12g}"
         if site[row] == DEPOT:
-            way_out = "Remove the row, or name the right depot with --depot."
+            silent = np.setdiff1d(np.arange(1, len(sites)), site[demand > 0])
+            hint = f" Only {quoted(sites.ids[silent[0]])} never orders." if len(silent) == 1 else ""
+            way_out = f"Remove the row, or name the right depot with --depot.{hint}"
             return fault(place(row), f"{order(row, what)}, but it is the depot", way_out)
         way_out = "Give a number of at least 0, or remove the row if there was no order."
         return fault(place(row), order(row, what), way_out)
 
     faulty = ~(np.isfinite(demand) & (demand >= 0)) | ((site == DEPOT) & (demand != 0))
     if faulty.any():
-        refuse(np.flatnonzero(faulty), unusable)
+        rows = np.flatnonzero(faulty)
+        at_depot = site[rows] == DEPOT  # one cause, however many days it shows on
+        refuse(np.sort([*rows[at_depot][:1], *rows[~at_depot]]), unusable)
         demand = np.where(faulty, 0, demand)
 
     cell = days.codes * np.int64(len(sites)) + site if days else site.astype(np.int64)

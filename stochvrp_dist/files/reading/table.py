@@ -91,9 +91,10 @@ def _from_text(data: bytes, name: str, wanted: Wanted, delimiters: Sequence[str]
     if wanted.otherwise is Otherwise.READ_AS_GRID and not all(map(table.has, wanted.roles)):
         layout = find_grid(data, delimiters)
         table = InputTable(name, [], [], delimiter=layout.delimiter)
-    skip = layout.first_line + bool(table.header)
+    skip = layout.first_line + (layout.lines if table.header else 0)
     columns = split_columns(data, name, layout, skip)
-    return _finished(replace(table, columns=columns, first_row=skip + 1), wanted)
+    first_row = layout.first_line + bool(table.header) + 1
+    return _finished(replace(table, columns=columns, first_row=first_row), wanted)
 
 
 def _best_sheet(sheets: dict[str, bytes], file: str, wanted: Wanted) -> str:

@@ -7,7 +7,13 @@ import numpy as np
 from stochvrp_dist.files.reading.day_order import in_order
 from stochvrp_dist.files.reading.faults import fault, note_fact, quoted, warn
 from stochvrp_dist.files.reading.input_table import InputTable, is_blank
-from stochvrp_dist.files.reading.labels import Labels, clean_label, read_labels, site_indices
+from stochvrp_dist.files.reading.labels import (
+    Labels,
+    as_ids,
+    clean_label,
+    read_labels,
+    site_indices,
+)
 from stochvrp_dist.files.reading.numbers import read_numbers
 from stochvrp_dist.files.reading.order_rows import OrderRows
 from stochvrp_dist.model.arrays import Int32Array
@@ -29,11 +35,12 @@ def wide_rows(table: InputTable, sites: Sites) -> OrderRows | None:
     role = next(filter(table.has, ("site", "day")), None)
     key = table.position(role) if role else used[0]
     headers = {position: names[position] for position in used if position != key}
-    role = role or _role_of_corner(table, key, headers, sites)
+    as_sites = dict(zip(headers, as_ids(list(headers.values()), sites.ids), strict=True))
+    role = role or _role_of_corner(table, key, as_sites, sites)
     if role == "site":
         return _column_per_day(_without_totals(table, key, sites), key, headers, sites)
-    if role == "day" and any(name in sites.index for name in headers.values()):
-        return _column_per_site(_without_totals(table, key, sites), key, headers, sites)
+    if role == "day" and any(name in sites.index for name in as_sites.values()):
+        return _column_per_site(_without_totals(table, key, sites), key, as_sites, sites)
     return None
 
 
@@ -82,10 +89,14 @@ def _column_per_day(
 def _column_per_site(
     table: InputTable, key: int, headers: dict[int, str], sites: Sites
 ) -> OrderRows:
-    def is_aside(name: str) -> bool:
-        return name not in sites.index and (bool(ASIDE.match(name)) or name.lower() == "weekday")
+    def is_aside(position: int, name: str) -> bool:
+        """A column of numbers under an unknown name is more likely a misspelt site."""
+        cells = [] if name in sites.index else table.columns[position].to_pylist()
+        words = [str(cell).strip() for cell in cells if cell is not None]
+        is_notes = any(words) and not any(re.fullmatch(r"[\d.,\s+-]+", word) for word in words)
+        return name not in sites.index and (is_notes or bool(ASIDE.match(name)))
 
-    kept = {position: name for position, name in headers.items() if not is_aside(name)}
+    kept = {position: name for position, name in headers.items() if not is_aside(position, name)}
     if nameless := [position for position, name in kept.items() if not name]:
         raise fault(_column_place(table, nameless[0]), "the site is missing", "Give it a header.")
     note_fact(table.name, "a row for each day, and a column for each site")

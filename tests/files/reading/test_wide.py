@@ -16,6 +16,8 @@ DATES = ("2024-03-05", "2024-03-06", "2024-03-07")
         ",2024-03-05,2024-03-06,2024-03-07\n007,1.5,,2\n7,,,3\nCafé,4,,\n",
         "Date,007,7,Café\n2024-03-05,1.5,,4\n2024-03-06,,,\n2024-03-07,2,3,\n",
         "\tCafé\t7\t007\tdepot\n2024-03-07\t\t3\t2\t0\n2024-03-06\n2024-03-05\t4\t\t1.5\t0\n",
+        "DATE,CAFÉ,007,7\n2024-03-05,4,1.5,\n2024-03-06,,,\n2024-03-07,,2,3\n",
+        '"Store\nname",2024-03-05,2024-03-06,2024-03-07\n007,1.5,,2\n7,,,3\nCafé,4,,\n',
         "day,site,demand\n2024-03-05,007,1.5\n2024-03-05,Café,4\n2024-03-06,,\n"
         "2024-03-07,007,2\n2024-03-07,7,3\n",
     ],
@@ -28,6 +30,12 @@ def test_every_shape_gives_the_same_days(write, sites, content):
 def test_a_wide_arrow_table(sites):
     table = pa.table({"day": DATES, "007": [1.5, None, 2], "7": [0, 0, 3], "Café": [4, None, 0]})
     assert read_history(table, sites, 10).orders.tolist() == ORDERS
+
+
+def test_a_column_of_notes_is_no_site(write, sites):
+    with pytest.warns(InputWarning, match='left out: "Weather"'):
+        history = read_history(write("day,7,Weather\n1,2,rain\n2,3,\n"), sites, 10)
+    assert history.orders[:, 2].tolist() == [2, 3]
 
 
 def test_totals_and_other_columns_are_left_out_and_named(write, sites):
