@@ -1,5 +1,7 @@
 """LP recourse on a case's future days with one worker and two, and GLOP against HiGHS on LP(B)."""
 
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -60,11 +62,13 @@ def recourse(case: Case, referee: Path | None) -> None:
         )
         usual = judge(case, run, referee, *routes)
         for workers in (2, 1):
-            began = time.monotonic()
-            cost = judge(case, run, referee, *routes, "--recourse", "lp", "--workers", workers)
-            print_row(
-                workers, f"{time.monotonic() - began:.1f}", f"{cost:,.1f}", f"{cost / usual:.3f}"
-            )
+            out, future = Path(scratch, f"lp {workers}"), case.folder / "future.parquet"
+            more = ["--recourse", "lp", "--workers", workers, "--out", out]
+            result, seconds = stochvrp("evaluate", run, "--days", future, *routes, *more)
+            if referee:
+                subprocess.check_output([sys.executable, referee, case.folder, out])
+            cost = result["expected_cost"]
+            print_row(workers, f"{seconds:.1f}", f"{cost:,.1f}", f"{cost / usual:.3f}")
 
 
 def main() -> None:

@@ -3,12 +3,15 @@
 import argparse
 import json
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from cases import Measured, measured, print_header, print_row, stochvrp
 
 DEMAND = ("--demand", "gamma:cv=0.4", "--lambda", 3)
 LARGE = {"X-n1001-k43": (100_000, 600), "Leuven1": (10_000, 900)}  # days and seconds
+SMALL = "X-n110-k13.vrp"
 JUDGING_DAYS = 200
 
 
@@ -35,43 +38,44 @@ def large(options: argparse.Namespace, runs: Path) -> None:
 
 
 def evaluate(options: argparse.Namespace, runs: Path) -> None:
-    sites = options.vrplib / "X-n110-k13.vrp"
-    stochvrp("plan", sites, *DEMAND, "--time-limit", 20, "--out", runs / "run")
-    growth(options, runs, 100_000, 200_000, "evaluate", runs / "run", "--no-deliveries")
+    stochvrp("plan", options.vrplib / SMALL, *DEMAND, "--time-limit", 20, "--out", runs / "run")
+    growth(options, Command(runs, "evaluate", runs / "run", "--no-deliveries"), 100_000, 300_000)
 
 
 def greedy(options: argparse.Namespace, runs: Path) -> None:
-    sites = options.vrplib / "X-n110-k13.vrp"
+    method = ["--method", "greedy", "--iterations", 20]
     growth(
-        options,
-        runs,
-        50_000,
-        500_000,
-        "plan",
-        sites,
-        *DEMAND,
-        "--method",
-        "greedy",
-        "--iterations",
-        20,
+        options, Command(runs, "plan", options.vrplib / SMALL, *DEMAND, *method), 50_000, 500_000
     )
 
 
-def growth(
-    options: argparse.Namespace, runs: Path, few: int, paired: int, *command: object
-) -> None:
-    """A few days against ten times as many, and one worker against two."""
+class Command:
+    def __init__(self, runs: Path, *arguments: object) -> None:
+        self._runs, self._arguments = runs, arguments
+
+    def run(self, days: int, workers: int, name: str = "") -> Measured:
+        out = self._runs / f"{days}-{workers}{name}"
+        more = ["--scenarios", days, "--workers", workers, "--out", out, "--overwrite"]
+        done = measured(*self._arguments, *more, every=0.5, in_all=False)
+        print_row(f"{days:,}", workers, f"{done.seconds:.1f}", f"{done.driver_bytes / 1e6:.0f}")
+        return done
+
+
+def growth(options: argparse.Namespace, command: Command, few: int, paired: int) -> None:
     print_header("Days", "Workers", "Seconds", "Driver, MB")
-    done: dict[tuple[int, int], Measured] = {}
-    few, paired = round(few * options.time_factor), round(paired * options.time_factor)
-    for days, workers in dict.fromkeys([(few, 2), (paired, 2), (paired, 1), (10 * few, 2)]):
-        more = ["--scenarios", days, "--workers", workers, "--out", runs / f"{days}-{workers}"]
-        last = done[days, workers] = measured(*command, *more, every=0.5, in_all=False)
-        print_row(f"{days:,}", workers, f"{last.seconds:.1f}", f"{last.driver_bytes / 1e6:.0f}")
-    small, big = done[few, 2], done[10 * few, 2]
-    print(f"Ten times the days: {big.seconds / small.seconds:.2f} × the time, ", end="")
-    print(f"{big.driver_bytes / small.driver_bytes:.2f} × the driver's memory")
-    print(f"Two workers: {done[paired, 1].seconds / done[paired, 2].seconds:.2f} × as fast as one")
+    wanted = options.only or ["days", "workers", "machine"]
+    if "days" in wanted:
+        small, big = command.run(few, 2), command.run(10 * few, 2)
+        print(f"Ten times the days: {big.seconds / small.seconds:.2f} × the time, ", end="")
+        print(f"{big.driver_bytes / small.driver_bytes:.2f} × the driver's memory")
+    if "workers" in wanted:
+        two, one = command.run(paired, 2), command.run(paired, 1)
+        print(f"Two workers: {one.seconds / two.seconds:.2f} × as fast as one")
+    if "machine" in wanted:
+        alone = command.run(few // 2, 1).seconds
+        with ThreadPoolExecutor() as pool:
+            both = max(done.seconds for done in pool.map(partial(command.run, few // 2, 1), "ab"))
+        print(f"Two separate commands, without Ray: {2 * alone / both:.2f} × as fast as one")
 
 
 def main() -> None:
@@ -79,8 +83,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("vrplib", type=Path, help="a folder of .vrp files")
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--only", nargs="+", choices=LARGE)
-    parser.add_argument("--time-factor", type=float, default=1.0, help="on the seconds or the days")
+    parser.add_argument("--only", nargs="+", choices=[*LARGE, "days", "workers", "machine"])
+    parser.add_argument("--time-factor", type=float, default=1.0)
     parser.add_argument("--padded-time-factor", type=float, default=1.0)
     parser.add_argument("--keep", type=Path, help="a new folder for the runs")
     options = parser.parse_args()

@@ -100,7 +100,7 @@ def plan(
             inputs = _store_inputs(folder, prepared) | {"identity": identity}
             if warm_up(display):
                 request = after_compiling(request, display)
-            with open_workers(workers, address, display) as pool:
+            with open_workers(workers, address, display, make_plan.__module__) as pool:
                 require_room_on_cluster(needs, pool)
                 memory = SavedMemory(checkpoint.save, state) if checkpoint else None
                 with memory.saving() if memory else nullcontext():

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from stochvrp_dist.engine.store import Stored, fetch
 
 # Imported by name, as the engine knows nothing else of the methods.
-PRELOAD, WARM_UP = "stochvrp_dist.methods.planning", "stochvrp_dist.methods.warmup"
+WARM_UP = "stochvrp_dist.methods.warmup"
 
 
 class Whereabouts(NamedTuple):
@@ -17,10 +17,11 @@ class Whereabouts(NamedTuple):
 
 
 class Actor:
-    def __init__(self, home: str | None, on_cluster: bool) -> None:
+    def __init__(self, home: str | None, on_cluster: bool, preload: str | None) -> None:
         if home is not None:
             os.environ["HOME"] = home  # only Ray itself needs the private one
-        import_module(PRELOAD)
+        if preload:
+            import_module(preload)
         if on_cluster:  # or a node with a cold cache would spend its first spells compiling
             import_module(WARM_UP).warm_up()
         self._shards: dict[tuple[int, int], object] = {}

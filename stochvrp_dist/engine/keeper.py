@@ -13,12 +13,18 @@ from pathlib import Path
 import psutil
 
 PR_SET_CHILD_SUBREAPER = 36
+# The autoscaler, the log forwarder and the usage reporter take a quarter of the start, and
+# `ray.init` has no switch for them.
+UNUSED_HELPERS = ("start_monitor", "start_log_monitor", "start_api_server")
 
 
 def start_ray(workers: int, address_pipe: int) -> None:
     try:
         import ray
+        from ray._private.node import Node
 
+        for helper in UNUSED_HELPERS:
+            setattr(Node, helper, lambda *_, **__: None)
         ray.init(
             address="local",
             num_cpus=workers,

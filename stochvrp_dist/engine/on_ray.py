@@ -18,8 +18,10 @@ from stochvrp_dist.model.progress import Progress
 class RayWorkers:
     """Usable at once: while a private Ray starts, `map` makes its calls in the driver."""
 
-    def __init__(self, count: int | None, address: str | None, progress: Progress) -> None:
-        self._session = Session(count, address, progress)
+    def __init__(
+        self, count: int | None, address: str | None, progress: Progress, preload: str | None
+    ) -> None:
+        self._session = Session(count, address, progress, preload)
         self._count = count
         self._is_on_cluster = address is not None
         self._groups = counter()

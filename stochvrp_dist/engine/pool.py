@@ -15,9 +15,15 @@ CGROUP_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 @contextmanager
 def open_workers(
-    count: int | None, address: str | None, progress: Progress | None = None
+    count: int | None,
+    address: str | None,
+    progress: Progress | None = None,
+    preload: str | None = None,
 ) -> Iterator[Workers]:
-    """By default one worker per core: of this machine, or of the cluster at the address."""
+    """By default one worker per core: of this machine, or of the cluster at the address.
+
+    An actor imports the module `preload` before it counts as up.
+    """
     if address is None:
         count = count or usable_cores()
         if count == 1:
@@ -25,7 +31,7 @@ def open_workers(
             return
     from stochvrp_dist.engine.on_ray import RayWorkers
 
-    with closing(RayWorkers(count, address, progress or Progress())) as workers:
+    with closing(RayWorkers(count, address, progress or Progress(), preload)) as workers:
         yield workers
 
 

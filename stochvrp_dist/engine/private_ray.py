@@ -17,6 +17,7 @@ LOOPBACK_SETTINGS = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_AUTH_MODE": 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Ray lowers its workers' priority, so any other busy program would take a timed search's cores.
 USUAL_PRIORITY = {"RAY_worker_niceness": "0"}
+NO_METRICS = {"RAY_enable_metrics_collection": "0", "RAY_task_events_report_interval_ms": "0"}
 # Ray's socket paths lie below the temporary folder, and may not be longer than 107 bytes.
 LONGEST_TEMPORARY_PATH = 20
 
@@ -45,7 +46,8 @@ class PrivateRay:
         # Ray keeps the first token that a process sees, so later pools use the same one.
         os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex(32))
         self.folder = private_home()
-        environment = os.environ | ONE_THREAD | USUAL_PRIORITY | {"HOME": str(self.folder)}
+        environment = os.environ | ONE_THREAD | USUAL_PRIORITY | NO_METRICS
+        environment["HOME"] = str(self.folder)
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(p).absolute()) for p in sys.path)
         environment.pop("RAY_ADDRESS", None)
         with (self.folder / "keeper.log").open("wb") as log:

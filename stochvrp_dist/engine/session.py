@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 from concurrent.futures import Future
+from functools import partial
 
 from stochvrp_dist.engine.actor import Actor
 from stochvrp_dist.engine.background import in_background
@@ -20,7 +21,10 @@ class Session:
     Off the main thread, Ray also leaves the program's signal handlers alone.
     """
 
-    def __init__(self, count: int | None, address: str | None, progress: Progress) -> None:
+    def __init__(
+        self, count: int | None, address: str | None, progress: Progress, preload: str | None
+    ) -> None:
+        self._preload = preload
         self._joined_before = "ray" in sys.modules and sys.modules["ray"].is_initialized()
         self._private: PrivateRay | None = None
         self._hired: Crew | None = None
@@ -51,7 +55,8 @@ class Session:
             remote = ray.remote(num_cpus=1 if address else 0, scheduling_strategy="SPREAD")(Actor)
             home = None if address else os.environ.get("HOME")
             count = count or max(1, int(ray.cluster_resources().get("CPU", 1)))
-            self._hired = Crew(lambda: remote.remote(home, address is not None), count, progress)
+            hire = partial(remote.remote, home, address is not None, self._preload)
+            self._hired = Crew(hire, count, progress)
         self._hired.assemble()
         return self._hired
 

@@ -14,8 +14,8 @@ from stochvrp_dist.recourse.solver import DaySolver
 
 # Planning draws from the streams below this one, so these days are new under any seed.
 EVALUATION_STREAM = 100
-# The driver spends about a millisecond on a call, so more workers need longer calls.
-SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 0.4, 0.01
+# The driver spends a few milliseconds on a call, so more workers need longer calls.
+SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 1.0, 0.02
 MOST_CELLS_PER_CALL = 1_000_000  # days × sites
 # With less work left than this, two cores would not win back the time Ray takes to start.
 WORTH_RAY_SECONDS = 15.0
@@ -66,7 +66,7 @@ class Batching:
         seconds = max(SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER * workers)
         while (start := self._next_day) < days:
             fitting = min(seconds / self._seconds_per_day(), MOST_CELLS_PER_CALL / sites)
-            fair = math.ceil((days - start) / workers)
+            fair = math.ceil((days - start) / (2 * workers))  # so that all end together
             size = max(1, min(int(fitting), 2 * self._size, fair))
             self._next_day = min(start + size, days, next_look(start))
             yield start, self._next_day

@@ -23,7 +23,10 @@ from stochvrp_dist.model.kernel_cache import cache_folder
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem, Sites
 from stochvrp_dist.model.progress import Progress
-from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.recourse.day import new_journal
+from stochvrp_dist.recourse.polish import replace_trips
+from stochvrp_dist.recourse.solver import DaySolver, solve_days
+from stochvrp_dist.recourse.visits import visits_of
 from stochvrp_dist.search.fluid import steps as coarse
 from stochvrp_dist.search.fluid.search import search_coarsely
 from stochvrp_dist.search.fluid.terms import Style
@@ -48,7 +51,7 @@ def warm_up(progress: Progress | None = None) -> bool:
 
 
 def _is_warm() -> bool:
-    return all(map(is_cached, (grow_route, coarse.anneal, fine.anneal)))
+    return all(map(is_cached, (grow_route, replace_trips, coarse.anneal, fine.anneal)))
 
 
 def _compile_in_parallel() -> None:
@@ -80,6 +83,8 @@ def _compile(half: str) -> None:
         search_coarsely(ground, spell, Style(), 1.0)
     else:
         solver.answer(plan, days.orders)
+        answered = solve_days(ground.network, visits_of(plan, 4), ground.loads(0, 1), 1.0)
+        replace_trips(ground.network, answered, 0, np.zeros(0, np.int32), new_journal(2))
         search_finely(ground, spell, 2)
 
 

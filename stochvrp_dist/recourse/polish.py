@@ -32,7 +32,7 @@ def polish_large_days(network: Network, days: Day) -> None:
         trips = route_orders(network, loads, iterations=ITERATIONS, start=trips_of(days, index))
         if trips and sum(length_of(network, t) for t in trips) < days.totals["length"][index, 0]:
             stops = np.array([site for trip in trips for site in (*trip, DEPOT)], np.int32)
-            _replace_trips(network, days, index, stops, new_journal(2 * len(stops)))
+            replace_trips(network, days, index, stops, new_journal(2 * len(stops)))
 
 
 def trips_of(days: Day, index: int) -> list[Route]:
@@ -47,7 +47,7 @@ def trips_of(days: Day, index: int) -> list[Route]:
 
 
 @kernel
-def _replace_trips(
+def replace_trips(
     network: Network, days: Day, index: int, stops: Int32Array, journal: Journal
 ) -> None:
     """`stops` holds the same orders as the day's trips, with DEPOT after each new trip."""
