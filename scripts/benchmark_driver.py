@@ -40,7 +40,7 @@ class Meter:
     def report(self, title: str) -> None:
         self.begin("")
         for name, phase in self.phases.items():
-            if calls := phase["in"]:
+            if name and (calls := phase["in"]):
                 print_row(
                     f"{title}: {name.lower()}",
                     f"{phase['wall']:.1f}",

@@ -11,9 +11,9 @@ import numpy as np
 
 from stochvrp_dist.analysis.oddities import oddities_of_days, oddities_of_sites
 from stochvrp_dist.api.conventions import require_columns_found
-from stochvrp_dist.api.demand_input import Demand, at_present_level, read_demand
+from stochvrp_dist.api.demand_input import Demand, at_present_level, read_demand, read_start
 from stochvrp_dist.api.inputs import Source
-from stochvrp_dist.api.preparing import PlanOptions, read_start
+from stochvrp_dist.api.plan_options import PlanOptions
 from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
@@ -21,8 +21,6 @@ from stochvrp_dist.demand.profile import ORDERS, TOTAL, profile_sums
 from stochvrp_dist.files.reading.context import Reading
 from stochvrp_dist.files.reading.day_order import as_dates
 from stochvrp_dist.files.reading.large_history import StoredDays
-from stochvrp_dist.methods.conditions import check_conditions
-from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.problem import RoutingProblem
 
@@ -97,6 +95,10 @@ def _routing(found: Findings, read: RoutingProblem, stated: dict[str, Any]) -> R
 
 
 def _check_days_and_options(found: Findings, routing: RoutingProblem, options: PlanOptions) -> None:
+    # These load the kernels, which a fault in the sites should not wait for.
+    from stochvrp_dist.methods.conditions import check_conditions
+    from stochvrp_dist.methods.request import PlanRequest
+
     demand: Demand | None = None
     start = None
     if options.history is not None or options.demand is not None:

@@ -1,4 +1,4 @@
-"""The days that a plan is made for: read, narrowed to the present level, and stored."""
+"""What a plan starts from: its days, narrowed to the present level, and any routes to improve."""
 
 from typing import Any
 
@@ -15,7 +15,9 @@ from stochvrp_dist.files.reading.faults import quoted, warn
 from stochvrp_dist.files.reading.history import read_history
 from stochvrp_dist.files.reading.large_history import StoredDays, open_large_history
 from stochvrp_dist.files.reading.models import read_demand_model
+from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 
 Demand = History | StoredDays | StorableModel
@@ -63,3 +65,10 @@ def store_demand(folder: Folder, source: Demand, problem: RoutingProblem) -> dic
     if isinstance(source, StoredDays):
         return {"history_days": len(source)}  # only its held-out days are kept, once they are known
     return {"model": source.to_json()}
+
+
+def read_start(start: Source, problem: RoutingProblem) -> Plan:
+    driven = read_routes(start, problem.sites)
+    if fault := driven.broken_limit(problem):
+        raise InputError(f"--start: {fault}.\nChange those routes, or raise the limit.")
+    return driven

@@ -13,8 +13,9 @@ from stochvrp_dist.api.conventions import conventions_from
 from stochvrp_dist.api.demand_input import read_days
 from stochvrp_dist.api.evaluating import evaluate
 from stochvrp_dist.api.inputs import optional_count, sample_size
+from stochvrp_dist.api.plan_options import PlanOptions
 from stochvrp_dist.api.planning import plan
-from stochvrp_dist.api.preparing import PlanOptions, prepare
+from stochvrp_dist.api.preparing import prepare
 from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.api.results import Evaluation, Run
 from stochvrp_dist.api.resuming import Resumption

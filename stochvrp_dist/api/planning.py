@@ -8,7 +8,8 @@ from typing import Any
 from stochvrp_dist.api.clock import start_time
 from stochvrp_dist.api.demand_input import store_demand
 from stochvrp_dist.api.inputs import DemandSource, Scenarios, Source, optional_count
-from stochvrp_dist.api.preparing import PlanOptions, Prepared, prepare
+from stochvrp_dist.api.plan_options import PlanOptions
+from stochvrp_dist.api.preparing import Prepared, prepare
 from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.api.recording import record_outcome
 from stochvrp_dist.api.results import Run

@@ -1,20 +1,11 @@
 """Reading and checking all that a plan needs, before any long work."""
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from stochvrp_dist.api.conventions import require_columns_found
-from stochvrp_dist.api.demand_input import Demand, at_present_level, read_demand
+from stochvrp_dist.api.demand_input import Demand, at_present_level, read_demand, read_start
 from stochvrp_dist.api.identity import days_identity, digest, problem_identity
-from stochvrp_dist.api.inputs import (
-    DemandSource,
-    Scenarios,
-    Source,
-    optional_count,
-    optional_number,
-    sample_size,
-    whole_number,
-)
+from stochvrp_dist.api.plan_options import PlanOptions
 from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.demand.drawn import BLOCK_DAYS
 from stochvrp_dist.demand.history import History
@@ -22,48 +13,10 @@ from stochvrp_dist.files.checkpoints import Identity
 from stochvrp_dist.files.fingerprints import Fingerprints, fingerprints
 from stochvrp_dist.files.reading.context import Reading
 from stochvrp_dist.files.reading.large_history import StoredDays
-from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.methods.conditions import check_conditions
 from stochvrp_dist.methods.footprint import Footprint, planning_footprint
-from stochvrp_dist.methods.recipes import usual_oracle
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.errors import InputError
-from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem
-
-
-@dataclass(frozen=True)
-class PlanOptions:
-    """The options of `plan` that bear on its result."""
-
-    history: Source | None = None
-    demand: DemandSource | None = None
-    whole_history: bool = False
-    scenarios: Scenarios | None = None
-    precision: float | None = None
-    method: str = "default"
-    oracle: str | None = None
-    start: Source | None = None
-    time_limit: float | None = None
-    iterations: int | None = None
-    seed: int = 0
-
-    def settings(self) -> dict[str, Any]:
-        scenarios, precision = sample_size(self.scenarios, self.precision)
-        if precision and self.history is not None:
-            raise InputError(
-                "--scenarios auto draws more days from a model, but a history has no more.\n"
-                "Leave it out to use all the days."
-            )
-        return {
-            "method": self.method,
-            "oracle": usual_oracle(self.method) if self.oracle is None else self.oracle,
-            "scenarios": scenarios,
-            "precision": precision,
-            "seed": whole_number("--seed", self.seed, least=0),
-            "time_limit": optional_number("--time-limit", self.time_limit),
-            "iterations": optional_count("--iterations", self.iterations),
-        }
 
 
 class Prepared(NamedTuple):
@@ -112,10 +65,3 @@ def prepare(problem: Problem, options: PlanOptions, started: float) -> Prepared:
     check_conditions(request)
     given = fingerprints(history=options.history, demand=options.demand, start=options.start)
     return Prepared(request, demand, settings, problem._inputs | given, reading)
-
-
-def read_start(start: Source, problem: RoutingProblem) -> Plan:
-    driven = read_routes(start, problem.sites)
-    if fault := driven.broken_limit(problem):
-        raise InputError(f"--start: {fault}.\nChange those routes, or raise the limit.")
-    return driven

@@ -4,6 +4,7 @@ A first-stage set is a fixed route: it costs its length, and covers a knapsack o
 day. A second-stage set is one day's recourse route, at λ/m times its length.
 """
 
+import math
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
@@ -12,9 +13,14 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from stochvrp_dist.cover.candidates import Candidates
+from stochvrp_dist.cover.oracle import ALL_DAYS
 from stochvrp_dist.cover.shard import CoverShard, GroundSet
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.plan import Plan, Route
+
+ALWAYS_USEFUL = 8
+# The days × sites that a worker covers in the time that the driver spends on one shard.
+CELLS_WORTH_A_SHARD = 60_000
 
 
 class Step(NamedTuple):
@@ -37,10 +43,18 @@ class Cover:
         return sum(step.cost for step in self.steps)
 
 
+def useful_shards(ground: GroundSet) -> int:
+    """Each step costs the driver a call per shard, so beyond some number they only add time."""
+    days, sites = len(ground.days), len(ground.network.outbound)
+    if ground.oracle.pilot_days == ALL_DAYS:  # an LP or an enumeration dwarfs any call
+        return max(days, ground.oracle.searches)
+    return max(ALWAYS_USEFUL, math.isqrt(days * sites // CELLS_WORTH_A_SHARD))
+
+
 def greedy_cover(ground: GroundSet, work: Work) -> Cover:
     """Searches and prices are remembered, so a resumed cover only repeats its commits."""
     workers = work.workers
-    parts, shared = workers.count, workers.share(ground)
+    parts, shared = min(workers.count, useful_shards(ground)), workers.share(ground)
     day_price = ground.network.recourse_factor / len(ground.days)
     routes: list[Route] = []
     steps: list[Step] = []

@@ -19,7 +19,7 @@ def examples(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("stochvrp ")]
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     shutil.copytree(ROOT / "jobs", tmp_path / "jobs", ignore=shutil.ignore_patterns("results"))
     for arguments in examples(page):

@@ -89,7 +89,7 @@ def test_a_failed_job_gives_its_exit_code(cluster, job, tmp_path):
 
 def test_a_stopped_job_leaves_a_checkpoint(cluster, job, tmp_path):
     server = ["--address", cluster.state["url"]]
-    endless = job(method="default", iterations=3000)
+    endless = job(method="default", iterations=500)
     name = cluster.run("submit", endless, *server, "--out", tmp_path, "--no-wait").stdout.strip()
     while not (tmp_path / "runs" / "plan.checkpoint" / "checkpoint.json").exists():
         assert cluster.run("status", name, *server).stdout.strip() in ("pending", "running")
@@ -129,11 +129,13 @@ def test_inputs_and_outputs_on_s3(cluster, job, local, tmp_path):
         server.stop()
 
 
-def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, local, tmp_path):
-    line = ["run", job(), "--address", cluster.state["address"], "--out", tmp_path]
+def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, tmp_path):
+    long_cover = job(scenarios=40_000)
+    cluster.run("run", long_cover, "--workers", 1, "--out", tmp_path / "calm")
+    line = ["run", long_cover, "--address", cluster.state["address"], "--out", tmp_path]
     state = tmp_path / "runs" / "plan.checkpoint" / "checkpoint.json"
     with cluster.start(*line, env={"STOCHVRP_CHECKPOINT_SECONDS": "0.02"}) as driver:
-        while not (state.exists() and "search 2" in state.read_text()):
+        while not (state.exists() and "search 0" in state.read_text()):
             assert driver.poll() is None
             time.sleep(0.005)
         os.kill(cluster.state["raylets"][-1], signal.SIGKILL)
@@ -141,7 +143,7 @@ def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, local, tmp_path):
     assert "A worker was lost" in log
     run = load_run(tmp_path / "runs" / "plan")
     assert sorted(node["shards"] for node in run.metadata["cluster"]["nodes"]) == [1, 2]
-    assert same(run, local)
+    assert same(run, load_run(tmp_path / "calm" / "runs" / "plan"))
 
 
 def test_stopping_the_cluster_ends_all_its_processes(cluster):

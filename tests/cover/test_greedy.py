@@ -5,6 +5,7 @@ from stochvrp_dist.cover.fast_oracle import FastOracle
 from stochvrp_dist.cover.greedy import greedy_cover
 from stochvrp_dist.cover.shard import GroundSet
 from stochvrp_dist.demand.history import History
+from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.pool import open_workers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.clock import Clock
@@ -58,3 +59,16 @@ def test_ray_actors_give_the_same_cover_as_one_process(ray_workers):
 def test_an_expired_clock_leaves_the_orders_uncovered():
     problem, demand = example(0)
     assert cover(problem, demand, clock=Clock(0)).uncovered == np.count_nonzero(demand)
+
+
+def test_a_small_sample_is_not_spread_over_a_thousand_workers():
+    class Many(InProcessWorkers):
+        count = 1024
+
+        def shards(self, build, calls):
+            self.built = len(calls)
+            return super().shards(build, calls)
+
+    many = Many()
+    assert cover(*example(0), many) == cover(*example(0))
+    assert many.built == 8

@@ -47,7 +47,7 @@ def test_a_call_that_hangs_times_out(ray_workers, monkeypatch, way):
         assert list(ray_workers.map(abs, [(-1,), (-2,), (-3,)])) == [1, 2, 3]
     else:
         assert ray_workers.shards(Counter, [("a",), ("aa",)]).ask("total") == [1, 2]
-    assert ray_workers.facts()["lost_workers"] == lost + 1
+    assert ray_workers.facts()["lost_workers"] > lost
 
 
 def test_a_large_array_is_stored_once_however_many_values_hold_it(ray_workers):

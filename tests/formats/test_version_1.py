@@ -39,6 +39,8 @@ def test_the_checkpoint_of_a_plan(stored, capsys):
 
 
 def test_the_checkpoint_of_an_evaluation(stored, capsys):
-    judged = evaluate(stored / "run", scenarios=5, out=stored / "judging", resume=True, progress=True)
+    judged = evaluate(
+        stored / "run", scenarios=5, out=stored / "judging", resume=True, progress=True
+    )
     assert "Resuming from" in capsys.readouterr().err
     assert judged.days == evaluate(stored / "run", scenarios=5).days
