@@ -12,29 +12,23 @@ from cases import Measured, measured, print_header, print_row, stochvrp
 DEMAND = ("--demand", "gamma:cv=0.4", "--lambda", 3)
 LARGE = {"X-n1001-k43": (100_000, 600), "Leuven1": (10_000, 900)}  # days and seconds
 SMALL = "X-n110-k13.vrp"
-JUDGING_DAYS = 200
 
 
 def large(options: argparse.Namespace, runs: Path) -> None:
-    print_header("Instance", "Method", "Seconds", "GB in all", "Cost", "Days by phase")
+    """The saving is the run's own: over the padded plan that it makes, on its held-out days."""
+    print_header("Instance", "Seconds", "GB in all", "Saving over padded", "Days by phase")
     for name in options.only or LARGE:
-        days, seconds = LARGE[name]
-        shares = {"padded": options.padded_time_factor, "default": 1}
-        for method, share in shares.items():
-            limit, run = seconds * share * options.time_factor, runs / f"{name}-{method}"
-            more = ["--scenarios", days, "--time-limit", limit, "--method", method, "--out", run]
-            done = measured("plan", options.vrplib / f"{name}.vrp", *DEMAND, *more)
-            judged, _ = stochvrp(
-                "evaluate", run, "--scenarios", JUDGING_DAYS, "--out", f"{run}-judged"
-            )
-            phases = json.loads((run / "run.json").read_text())["details"]["days_by_phase"]
-            figures = f"{done.total_bytes / 1e9:.2f}", f"{judged['expected_cost']:,.0f}"
-            print_row(name, method, f"{done.seconds:.0f} of {limit:g}", *figures, phases)
-        rows, _ = stochvrp("compare", *(runs / f"{name}-{method}-judged" for method in shares))
-        saving = [
-            rows[1][f"saving{end}"] / rows[0]["expected_cost"] for end in ("", "_low", "_high")
-        ]
-        print_row(name, "saving", "", "", "{:.1%} ({:.1%} to {:.1%})".format(*saving), "")
+        (days, seconds), run = LARGE[name], runs / name
+        limit = seconds * options.time_factor
+        more = ["--scenarios", days, "--time-limit", limit, "--out", run]
+        done = measured("plan", options.vrplib / f"{name}.vrp", *DEMAND, *more)
+        saving = done.result["savings"]["padded"]
+        shares = (
+            amount / saving["rival_cost"] for amount in (saving["amount"], *saving["interval"])
+        )
+        phases = json.loads((run / "run.json").read_text())["details"]["days_by_phase"]
+        figures = f"{done.seconds:.0f} of {limit:g}", f"{done.total_bytes / 1e9:.2f}"
+        print_row(name, *figures, "{:.1%} ({:.1%} to {:.1%})".format(*shares), phases)
 
 
 def evaluate(options: argparse.Namespace, runs: Path) -> None:
@@ -85,7 +79,6 @@ def main() -> None:
     parser.add_argument("part", choices=parts)
     parser.add_argument("--only", nargs="+", choices=[*LARGE, "days", "workers", "machine"])
     parser.add_argument("--time-factor", type=float, default=1.0)
-    parser.add_argument("--padded-time-factor", type=float, default=1.0)
     parser.add_argument("--keep", type=Path, help="a new folder for the runs")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

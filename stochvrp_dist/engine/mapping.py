@@ -15,7 +15,7 @@ from stochvrp_dist.engine.crew import MOST_ATTEMPTS, Crew, LostError, Member, gi
 from stochvrp_dist.engine.store import Shared
 from stochvrp_dist.model.clock import Allowance
 
-WAITING_RESULTS_PER_WORKER = 8
+WAITING_RESULTS_PER_WORKER = 64  # so that one slow call does not idle the others
 POLL_SECONDS = 0.1
 
 

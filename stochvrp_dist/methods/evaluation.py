@@ -16,7 +16,8 @@ from stochvrp_dist.recourse.solver import DaySolver
 EVALUATION_STREAM = 100
 # The driver spends a few milliseconds on a call, so more workers need longer calls.
 SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 1.0, 0.02
-MOST_CELLS_PER_CALL = 1_000_000  # days × sites
+MOST_CELLS, MOST_DELIVERIES = 1_000_000, 100_000  # days × sites in a call
+MOST_UNEVEN_DAYS = 2  # for an LP or CP-SAT, one day may take 300 times as long as the next
 # With less work left than this, two cores would not win back the time Ray takes to start.
 WORTH_RAY_SECONDS = 15.0
 
@@ -62,10 +63,12 @@ class Batching:
         return (self._noted(*result) for result in workers.map(Pricing.price, calls))
 
     def _cuts(self, workers: int) -> Iterator[tuple[int, int]]:
-        days, sites = len(self._pricing.days), len(self._pricing.solver.problem.sites)
+        days, solver = len(self._pricing.days), self._pricing.solver
+        cells = MOST_DELIVERIES if self._pricing.with_deliveries else MOST_CELLS
+        most = cells / len(solver.problem.sites) if solver.batch_orders > 1 else MOST_UNEVEN_DAYS
         seconds = max(SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER * workers)
         while (start := self._next_day) < days:
-            fitting = min(seconds / self._seconds_per_day(), MOST_CELLS_PER_CALL / sites)
+            fitting = min(seconds / self._seconds_per_day(), most)
             fair = math.ceil((days - start) / (2 * workers))  # so that all end together
             size = max(1, min(int(fitting), 2 * self._size, fair))
             self._next_day = min(start + size, days, next_look(start))
