@@ -12,12 +12,11 @@ import numpy as np
 from stochvrp_dist.analysis.oddities import oddities_of_days, oddities_of_sites
 from stochvrp_dist.api.conventions import require_columns_found
 from stochvrp_dist.api.demand_input import Demand, at_present_level, read_demand, read_start
-from stochvrp_dist.api.inputs import Source
+from stochvrp_dist.api.inputs import Source, splits_oversize
 from stochvrp_dist.api.plan_options import PlanOptions
 from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.profile import ORDERS, TOTAL, profile_sums
 from stochvrp_dist.files.reading.context import Reading
 from stochvrp_dist.files.reading.day_order import as_dates
 from stochvrp_dist.files.reading.large_history import StoredDays
@@ -79,10 +78,9 @@ def _routing(found: Findings, read: RoutingProblem, stated: dict[str, Any]) -> R
     sites = read.sites
     found.sites, found.depot = len(sites) - 1, sites.ids[0]
     found.warnings += oddities_of_sites(sites)
-    numbers: dict[str, Any] = {
-        "capacity": sites.capacity,
-        "splits_oversize": stated.get("oversize") == "split",
-    }
+    numbers: dict[str, Any] = {"capacity": sites.capacity}
+    with found.step():
+        numbers["splits_oversize"] = splits_oversize(stated.get("oversize") or "refuse")
     for name in ("capacity", "recourse_factor", "max_route_length", "route_cost", "max_routes"):
         numbers |= {} if stated.get(name) is None else {name: stated[name]}
     for name, value in numbers.items():
@@ -111,7 +109,7 @@ def _check_days_and_options(found: Findings, routing: RoutingProblem, options: P
                 else demand.days(DRAWN_DAYS, 0, 0)
             )
             _count(found, days, routing)
-            if isinstance(demand, History) and not options.whole_history:
+            if isinstance(demand, History) and not options.keeps_all_days:
                 at_present_level(demand)
     if options.start is not None:
         with found.step():
@@ -124,11 +122,10 @@ def _check_days_and_options(found: Findings, routing: RoutingProblem, options: P
 
 
 def _count(found: Findings, days: Days, routing: RoutingProblem) -> None:
-    size = max(1, CELLS_AT_ONCE // len(routing.sites))
-    whole = 2.0**400  # as a capacity it divides exactly, and splits no order
-    parts = (profile_sums(days, first, first + size, whole) for first in range(0, len(days), size))
-    sums = np.sum(list(parts), axis=0)
-    found.days, found.orders = len(days), int(sums[ORDERS].sum())
-    found.total_demand = float(f"{sums[TOTAL].sum() * whole:.13g}")
+    size, orders, total = max(1, CELLS_AT_ONCE // len(routing.sites)), 0, 0.0
+    for first in range(0, len(days), size):
+        demand = days.demand(first, min(first + size, len(days)))
+        orders, total = orders + int(np.count_nonzero(demand)), total + demand.sum()
+    found.days, found.orders, found.total_demand = len(days), orders, float(f"{total:.13g}")
     if isinstance(days, History):
         found.warnings += oddities_of_days(days, as_dates(days.day_labels), routing.sites)

@@ -7,6 +7,7 @@ from typing import Any
 
 from stochvrp_dist.analysis.precision import half_width, is_enough
 from stochvrp_dist.analysis.statistics import Tally
+from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.pool import open_workers
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.files.evaluation_parts import EvaluationParts
@@ -42,7 +43,7 @@ class DayStream:
                 return
 
     def facts(self) -> dict[str, Any]:
-        return self._pool.facts() if self._pool else {"nodes": [], "lost_workers": 0}
+        return (self._pool or InProcessWorkers()).facts()
 
     def _fresh(
         self, workers: int | None, address: str | None, stack: ExitStack

@@ -1,24 +1,20 @@
 """`evaluate`: what a run's routes, or someone else's, cost on further days."""
 
-import math
 import time
 from contextlib import ExitStack
 from dataclasses import asdict
 
 from stochvrp_dist.api.clock import start_time
-from stochvrp_dist.api.conventions import Columns, conventions_from, require_columns_found
+from stochvrp_dist.api.conventions import Columns
 from stochvrp_dist.api.day_stream import DayStream
 from stochvrp_dist.api.evaluation_days import choose_days
+from stochvrp_dist.api.evaluation_options import EvaluationOptions
 from stochvrp_dist.api.identity import days_identity, digest, problem_identity
 from stochvrp_dist.api.inputs import (
-    MOST_DAYS,
     DemandSource,
     Scenarios,
     Source,
     optional_count,
-    optional_number,
-    sample_size,
-    whole_number,
 )
 from stochvrp_dist.api.recording import record_priced_plan
 from stochvrp_dist.api.results import Evaluation, Run, as_run
@@ -29,13 +25,10 @@ from stochvrp_dist.files.evaluation_parts import EvaluationParts
 from stochvrp_dist.files.fingerprints import fingerprints
 from stochvrp_dist.files.locations import PathLike
 from stochvrp_dist.files.manifest import EVALUATION, write_manifest
-from stochvrp_dist.files.reading.context import Reading
-from stochvrp_dist.files.reading.faults import warn
-from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.methods.evaluation import Pricing
 from stochvrp_dist.methods.footprint import evaluation_footprint, require_room_here
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.errors import InputError, RunError
+from stochvrp_dist.model.errors import RunError
 from stochvrp_dist.recourse.kinds import solver_for
 
 USUAL_SECONDS = 600.0  # for --scenarios auto
@@ -89,17 +82,27 @@ def evaluate(
     started, run = start_time(), as_run(run)
     resumption, problem = Resumption(out, EVALUATION, overwrite, resume), run._routing
     workers = optional_count("--workers", workers)
-    count, precision = sample_size(scenarios, precision)
-    clock = _clock(started, precision, optional_number("--time-limit", time_limit))
-    seed = run._seed if seed is None else whole_number("--seed", seed, least=0)
+    options = EvaluationOptions(
+        days=days,
+        demand=demand,
+        scenarios=scenarios,
+        precision=precision,
+        time_limit=time_limit,
+        routes=routes,
+        recourse=recourse,
+        columns=columns,
+        dates=dates,
+        decimal=decimal,
+        seed=seed,
+    )
+    asked = options.read(problem, run._conventions, has_model=run._model_json is not None)
+    precision, seed = asked.precision, run._seed if asked.seed is None else asked.seed
+    deadline = started + (asked.seconds or USUAL_SECONDS) - CLOSING_SECONDS
+    clock = Clock(deadline) if precision else Clock()
+    plan = run._plan if asked.plan is None else asked.plan
     if recourse is None:
         recourse = run._recourse if routes is None else "search"
-    with Reading(conventions_from(columns, dates, decimal, run._conventions)).active() as reading:
-        plan = run._plan if routes is None else read_routes(routes, problem.sites)
-        if fault := plan.broken_limit(problem):
-            warn("--routes", f"{fault}.\nThey are priced as they are.")
-        chosen, origin = choose_days(run, days, demand, MOST_DAYS if precision else count, seed)
-        require_columns_found(reading, columns)
+    chosen, origin = choose_days(run, asked, seed)
     pricing = Pricing(solver_for(problem, recourse), plan, chosen, deliveries)
     kept = len(chosen) if out is None and not precision else 0
     needs = evaluation_footprint(len(problem.sites), kept, deliveries)
@@ -113,13 +116,18 @@ def evaluate(
         "--recourse": recourse,
         "--no-deliveries": not deliveries,
     }
-    settings = {"scenarios": count, "precision": precision, "seed": seed, "workers": workers}
+    settings = {
+        "scenarios": asked.scenarios,
+        "precision": precision,
+        "seed": seed,
+        "workers": workers,
+    }
     inputs = {
         "settings": settings | {"deliveries": deliveries, "recourse": recourse},
         "problem": run._manifest["problem"],
         "demand": origin,
         "inputs": run.problem._inputs | given,
-        "input_notes": reading.notes,
+        "input_notes": asked.notes,
         "identity": identity,
     }
     with showing_progress(progress) as display:
@@ -142,11 +150,3 @@ def evaluate(
     if checkpoint:
         checkpoint.discard()
     return Evaluation(destination.folder)
-
-
-def _clock(started: float, precision: float | None, seconds: float | None) -> Clock:
-    if seconds is not None and precision is None:
-        raise InputError("--time-limit says when --scenarios auto gives up.\nAdd that.")
-    if seconds is not None and not 0 < seconds < math.inf:
-        raise InputError(f"--time-limit is {seconds:g}.\nGive a number of seconds above 0.")
-    return Clock(started + (seconds or USUAL_SECONDS) - CLOSING_SECONDS) if precision else Clock()

@@ -1,5 +1,6 @@
 """What the public functions accept."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from numbers import Integral, Real
@@ -46,6 +47,17 @@ def number(flag: str, value: object) -> float:
 
 def optional_number(flag: str, value: object) -> float | None:
     return None if value is None else number(flag, value)
+
+
+def time_limit_of(value: object) -> float | None:
+    seconds = optional_number("--time-limit", value)
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"--time-limit is {seconds:g}.\nGive a number of seconds above 0.")
+    return seconds
+
+
+def splits_oversize(choice: object) -> bool:
+    return one_of("--oversize", choice, ("refuse", "split")) == "split"
 
 
 def sample_size(scenarios: object, precision: object) -> tuple[int | None, float | None]:

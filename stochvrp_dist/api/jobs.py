@@ -9,10 +9,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from stochvrp_dist.api.conventions import conventions_from
-from stochvrp_dist.api.demand_input import read_days
 from stochvrp_dist.api.evaluating import evaluate
-from stochvrp_dist.api.inputs import optional_count, sample_size
+from stochvrp_dist.api.evaluation_options import EvaluationOptions
+from stochvrp_dist.api.inputs import optional_count
 from stochvrp_dist.api.plan_options import PlanOptions
 from stochvrp_dist.api.planning import plan
 from stochvrp_dist.api.preparing import prepare
@@ -26,11 +25,7 @@ from stochvrp_dist.files.export import export_table
 from stochvrp_dist.files.job_file import Job, Options
 from stochvrp_dist.files.locations import extended
 from stochvrp_dist.files.manifest import EVALUATION, RUN
-from stochvrp_dist.files.reading.context import Reading
-from stochvrp_dist.files.reading.models import read_demand_model
-from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.model.errors import InputError
-from stochvrp_dist.recourse.kinds import check_recourse
 
 SUMMARY = "summary.parquet"
 PLAN_OPTIONS = {option.name for option in fields(PlanOptions)}
@@ -77,7 +72,9 @@ def check_inputs(job: Job) -> None:
             problem, planning = _split(options)
             prepare(problem, PlanOptions(**planning), time.monotonic())
             if job.evaluate is not None:
-                _check_evaluation(problem, _evaluation_options(job.evaluate, options), options)
+                _check_evaluation(
+                    problem, _evaluation_options(job.evaluate, options), "demand" in options
+                )
 
 
 @contextmanager
@@ -88,25 +85,10 @@ def _blaming(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def _check_evaluation(problem: Problem, options: Options, planning: Options) -> None:
-    routing = problem._routing
-    count, precision = sample_size(options.get("scenarios"), options.get("precision"))
-    check_recourse(routing, options.get("recourse", "search"))
-    draws = bool(count or precision)
-    if "days" in options and (draws or "demand" in options):
-        raise InputError("[evaluate] gives days, and also asks to draw them.\nKeep one.")
-    if draws and "demand" not in options | planning:
-        raise InputError("[evaluate] has scenarios, but no model to draw them.\nAdd demand.")
-    if "time_limit" in options and not precision:
-        raise InputError('[evaluate] has time_limit, which is for scenarios = "auto".\nAdd that.')
-    columns, dates, decimal = (options.get(key) for key in ("columns", "dates", "decimal"))
-    with Reading(conventions_from(columns, dates, decimal, problem._reading.conventions)).active():
-        if "days" in options:
-            read_days(options["days"], routing)
-        if "routes" in options:
-            read_routes(options["routes"], routing.sites)
-        if "demand" in options:
-            read_demand_model(options["demand"], routing.sites, routing.capacity)
+def _check_evaluation(problem: Problem, options: Options, has_model: bool) -> None:
+    stated = {key: value for key, value in options.items() if key != "deliveries"}
+    with _blaming("[evaluate]"):
+        EvaluationOptions(**stated).read(problem._routing, problem._reading.conventions, has_model)
 
 
 def _split(options: Options) -> tuple[Problem, Options]:

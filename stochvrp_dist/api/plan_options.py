@@ -7,12 +7,13 @@ from stochvrp_dist.api.inputs import (
     DemandSource,
     Scenarios,
     Source,
+    one_of,
     optional_count,
-    optional_number,
     sample_size,
+    time_limit_of,
     whole_number,
 )
-from stochvrp_dist.methods.recipes import usual_oracle
+from stochvrp_dist.methods.recipes import ORACLES, RECIPES
 from stochvrp_dist.model.errors import InputError
 
 
@@ -37,12 +38,41 @@ class PlanOptions:
                 "--scenarios auto draws more days from a model, but a history has no more.\n"
                 "Leave it out to use all the days."
             )
+        method, seconds = (
+            one_of("--method", self.method, tuple(RECIPES)),
+            time_limit_of(self.time_limit),
+        )
+        if self.start is not None and method != "default":
+            raise InputError(
+                f"--method {method} builds its routes from nothing, so --start would be "
+                "ignored.\nLeave one of them out."
+            )
+        if seconds is not None and self.iterations is not None:
+            raise InputError(
+                "--time-limit and --iterations both say when to stop.\n"
+                "Keep --time-limit for a deadline, or --iterations for a repeatable result."
+            )
         return {
-            "method": self.method,
-            "oracle": usual_oracle(self.method) if self.oracle is None else self.oracle,
+            "method": method,
+            "oracle": _oracle(method, self.oracle),
             "scenarios": scenarios,
             "precision": precision,
             "seed": whole_number("--seed", self.seed, least=0),
-            "time_limit": optional_number("--time-limit", self.time_limit),
+            "time_limit": seconds,
             "iterations": optional_count("--iterations", self.iterations),
         }
+
+    @property
+    def keeps_all_days(self) -> bool:
+        """Those from before a change of level too."""
+        return self.whole_history or self.method == "exact"
+
+
+def _oracle(method: str, choice: str | None) -> str:
+    usable = RECIPES[method].oracles
+    if choice is None:
+        return usable[0] if usable else "fast"
+    if one_of("--oracle", choice, ORACLES) not in (usable or ("fast",)):
+        way_out = f"Choose one of: {', '.join(usable)}." if usable else "Leave it out."
+        raise InputError(f"--method {method} cannot use --oracle {choice}.\n{way_out}")
+    return choice

@@ -57,7 +57,7 @@ def prepare(problem: Problem, options: PlanOptions, started: float) -> Prepared:
     settings, routing = options.settings(), problem._routing
     with problem._further_reading().active() as reading:
         demand = used = read_demand(routing, options.history, options.demand)
-        if isinstance(demand, History) and not options.whole_history and options.method != "exact":
+        if isinstance(demand, History) and not options.keeps_all_days:
             used = at_present_level(demand)
         start = None if options.start is None else read_start(options.start, routing)
         require_columns_found(reading, reading.conventions.columns)

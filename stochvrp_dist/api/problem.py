@@ -4,7 +4,13 @@ from copy import deepcopy
 from dataclasses import replace
 
 from stochvrp_dist.api.conventions import Columns, conventions_from
-from stochvrp_dist.api.inputs import Source, number, one_of, optional_count, optional_number
+from stochvrp_dist.api.inputs import (
+    Source,
+    number,
+    optional_count,
+    optional_number,
+    splits_oversize,
+)
 from stochvrp_dist.files.fingerprints import Fingerprints, fingerprints
 from stochvrp_dist.files.reading.context import Conventions, Reading, current
 from stochvrp_dist.files.reading.sites import read_sites
@@ -62,7 +68,7 @@ class Problem:
             optional_count("--max-routes", max_routes),
             optional_number("--max-route-length", max_route_length),
             number("--route-cost", route_cost),
-            one_of("--oversize", oversize, ("refuse", "split")) == "split",
+            splits_oversize(oversize),
         )
         self._inputs = fingerprints(sites=sites, matrix=matrix)
 

@@ -7,6 +7,7 @@ from itertools import count as counter
 from typing import Any
 
 from stochvrp_dist.engine.crew import Crew
+from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.mapping import Mapping
 from stochvrp_dist.engine.replay import RayShards
 from stochvrp_dist.engine.session import Session
@@ -52,8 +53,7 @@ class RayWorkers:
         return self._session.memory() if self._is_on_cluster else None
 
     def facts(self) -> dict[str, Any]:
-        crew = self._crew_if_up()
-        return crew.facts() if crew else {"nodes": [], "lost_workers": 0}
+        return (self._crew_if_up() or InProcessWorkers()).facts()
 
     def close(self) -> None:
         self._session.close()

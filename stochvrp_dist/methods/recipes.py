@@ -12,11 +12,10 @@ class Recipe(NamedTuple):
     least_usual_seconds: float = 0.0  # a method that must finish gets the time to
 
 
+ORACLES = ("fast", "tree-lp", "exact")
 RECIPES = {
-    "default": Recipe(
-        "default:plan_by_default", 0.15, 10_000, oracles=("fast", "tree-lp", "exact")
-    ),
-    "greedy": Recipe("greedy:plan_greedily", 0.15, 1000, oracles=("fast", "tree-lp", "exact")),
+    "default": Recipe("default:plan_by_default", 0.15, 10_000, oracles=ORACLES),
+    "greedy": Recipe("greedy:plan_greedily", 0.15, 1000, oracles=ORACLES),
     "padded": Recipe("padded:best_padded", 1.0, 10_000),
     "guaranteed": Recipe(
         "guaranteed:plan_with_guarantee", 0.04, 1000, "lp", ("tree-lp", "exact"), 280
@@ -24,7 +23,3 @@ RECIPES = {
     "independent": Recipe("independent:plan_independently", 0.04, 1000, "first-fit", (), 280),
     "exact": Recipe("exact:plan_exactly", 0.04, 10, "exact", (), 280),
 }
-
-
-def usual_oracle(method: str) -> str:
-    return next(iter(RECIPES[method].oracles), "fast") if method in RECIPES else "fast"

@@ -45,3 +45,11 @@ def test_the_summary_of_a_plan_says_that_rows_were_added_up(stochvrp, planning, 
     roles = "--columns day=When,site=Branch --columns demand=Crates"
     done = stochvrp(f"{planning} --history {tmp_path}/h.csv {roles} --out {tmp_path}/run")
     assert "2 rows became 1" in done.stdout
+
+
+def test_options_that_plan_would_refuse_are_faults_even_without_days(stochvrp):
+    done = stochvrp("check sites.csv --oversize splitt --method fastest --json")
+    assert [fault.split(" is ")[0] for fault in json.loads(done.stdout)["faults"]] == [
+        "--oversize",
+        "--method",
+    ]

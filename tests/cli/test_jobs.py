@@ -58,6 +58,24 @@ def test_a_fault_in_the_last_run_of_a_sweep_stops_the_first(stochvrp, folder):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("seed = -1", "--seed is -1"),
+        ('demand = "poisson"\nscenarios = "auto"\ntime_limit = 0', "--time-limit is 0"),
+        ("time_limit = 5", "when --scenarios auto gives up"),
+        ('days = "history.csv"\ncolumns = { route = "Van" }', 'no table has a column "Van"'),
+        ('days = "history.csv"\nscenarios = 5', "--days gives the days"),
+        ("scenarios = 5", "no model to draw from"),
+        ('recourse = "magic"', '--recourse is "magic"'),
+    ],
+)
+def test_a_fault_in_the_evaluation_is_found_before_planning(folder, text, message):
+    (folder / "judged.toml").write_text(f"{PLAN}lambda = 2\n[evaluate]\n{text}")
+    with pytest.raises(InputError, match=rf"\[evaluate\]: .*{message}"):
+        check_inputs(job_file.read_job(folder / "judged.toml"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
         (f"{PLAN}lamda = 2", r'\[plan\]: "lamda" is not a key here.\nDid you mean lambda\?'),
         (f"capacity = 2\n{PLAN}", r"It belongs under \[plan\]"),
         (f"{PLAN}lambda = [2, 3]", r"Lists belong under \[sweep\]"),
