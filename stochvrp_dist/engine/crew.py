@@ -4,6 +4,7 @@ Ray is never asked to restart an actor: it would answer the next call from an em
 """
 
 import math
+import threading
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -41,6 +42,7 @@ class Crew:
         self._dismissed: list[Member] = []
         self._starting: dict[Future[Whereabouts], Any] = {}
         self._failed_starts = 0
+        self._hiring, self._is_disbanded = threading.Lock(), False
         for _ in range(size):
             self._recruit()
 
@@ -106,8 +108,11 @@ class Crew:
         }
 
     def disband(self) -> None:
+        """Another thread may still be assembling the crew."""
         import ray
 
+        with self._hiring:
+            self._is_disbanded = True
         for actor in [member.actor for member in self._members] + list(self._starting.values()):
             ray.kill(actor)
 
@@ -122,8 +127,12 @@ class Crew:
         self._recruit()
 
     def _recruit(self) -> None:
-        actor = self._hire()
-        self._starting[actor.ready.remote().future()] = actor
+        with self._hiring:
+            # Asked for an actor after its shutdown, Ray would start a new cluster of its own.
+            if self._is_disbanded:
+                raise RunError("The workers were closed before they were up.")
+            actor = self._hire()
+            self._starting[actor.ready.remote().future()] = actor
 
     def _welcome(self) -> None:
         for ready in [future for future in self._starting if future.done()]:

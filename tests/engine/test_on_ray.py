@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import InputError
+from stochvrp_dist.engine.actor import Actor
+from stochvrp_dist.engine.crew import Crew
+from stochvrp_dist.model.errors import RunError
+from stochvrp_dist.model.progress import Progress
 
 
 def test_results_come_in_order_from_two_other_processes(ray_workers):
@@ -39,3 +43,19 @@ def test_wrong_input_on_a_worker_keeps_its_plain_message(ray_workers):
 
 def test_workers_see_the_real_home(ray_workers):
     assert list(ray_workers.map(Path.home, [()])) == [Path.home()]
+
+
+def test_actors_that_are_dismissed_as_they_start_are_not_replaced(ray_workers):
+    import ray
+
+    hired, never_placed = [], ray.remote(num_cpus=1000)(Actor)
+
+    def hire():
+        hired.append(never_placed.remote(None, False, None))
+        return hired[-1]
+
+    crew = Crew(hire, 2, Progress())
+    crew.disband()
+    with pytest.raises(RunError, match="closed before they were up"):
+        crew.assemble()
+    assert len(hired) == 2
