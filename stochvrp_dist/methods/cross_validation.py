@@ -9,7 +9,7 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief, brief_for
 from stochvrp_dist.methods.comparison import Rows, compare
-from stochvrp_dist.methods.default import STYLES, Stage, is_plain_routing, run_stage
+from stochvrp_dist.methods.default import EDITION, STYLES, Stage, is_plain_routing, run_stage
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.padded import padded_plans
 from stochvrp_dist.methods.request import PlanRequest
@@ -24,7 +24,7 @@ FEWEST_DAYS_TO_WIDEN = 20  # fewer cannot tell one amount from another
 FOLD_EFFORT = 0.25
 PRICING_SHARE = 0.15
 QUICK_STAGES = (
-    Stage("coarse", COARSE._replace(fewest_rounds=6), len(WIDENINGS), Heat(0.5, 0.03), 0.5),
+    Stage("coarse", COARSE._replace(fewest_rounds=6), len(WIDENINGS), Heat(1, 0.03), 0.5),
     Stage("fine", fine(256)._replace(fewest_rounds=1), len(WIDENINGS), Heat(0.04, 0.01), 0.5),
 )
 
@@ -46,11 +46,9 @@ class CrossValidation:
 
     def run(self, work: Work) -> tuple[Rows, float]:
         """The priced days, and the widening that did best."""
-        count, fitting, folds = (
-            min(FOLDS, len(self._history)),
-            work.part("fit", 1 - PRICING_SHARE),
-            [],
-        )
+        work = work.part(EDITION) if self._request.method == "default" else work
+        count, folds = min(FOLDS, len(self._history)), []
+        fitting = work.part("fit", 1 - PRICING_SHARE)
         for number in range(count):
             part = fitting.part(f"{number}", 1 / (count - number), FOLD_EFFORT).quietly()
             folds.append(self._fold(part, np.arange(len(self._history)) % count == number))

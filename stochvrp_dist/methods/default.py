@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import cycle, islice
 from typing import NamedTuple
 
+from stochvrp_dist.demand.profile import Profile
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief
 from stochvrp_dist.methods.greedy import plan_greedily, quick_covers
@@ -13,14 +14,16 @@ from stochvrp_dist.search.chains import COARSE, Chain, Heat, Method, anneal, fin
 from stochvrp_dist.search.fluid.terms import Style
 from stochvrp_dist.search.race import race, ranking
 
+# It names the steps in a checkpoint. Change it with the stages, or old results will be misread.
+EDITION = "edition 2"
 STYLES = (
-    Style(1.0, 0.4, 1.0, 0.5),
-    Style(2.0, 0.4, 0.6, 1.0),
-    Style(1.0, 0.4, 1.0, 0.15),
-    Style(1.5, 0.3, 0.6, 0.4),
+    Style(1.5, 0.3, 0.4, 0.35),
+    Style(2.0, 0.4, 0.6, 0.6),
+    Style(1.0, 0.3, 1.0, 0.2),
+    Style(1.5, 0.15, 0.25, 0.35),
 )
 COVER_SHARE, SLOW_COVER_SHARE = 0.03, 0.4
-RACING_SHARE = 0.1  # of each stage
+RACING_SHARE = 0.07  # of each stage
 SELECTION_SHARE = 0.035
 SELECTION_EFFORT = 0.2
 FINALISTS = 3
@@ -34,29 +37,29 @@ class Stage(NamedTuple):
     share: float  # of the time, and in proportion to that, of the iterations
 
 
-def stages_for(sites: int) -> tuple[Stage, ...]:
+def stages_for(profile: Profile) -> tuple[Stage, ...]:
     """The larger the problem, the less there is to gain from many starts or from true costs."""
+    sites = int(profile.orders_ever.sum())
     if sites <= 300:
         return (
-            Stage("Shaping the routes", COARSE, 8, Heat(0.7, 0.025), 0.35),
-            Stage("Refining the best", fine(768), 4, Heat(0.06, 0.02), 0.3),
-            Stage("Polishing the best", fine(1024), 2, Heat(0.035, 0.008), 0.35),
+            Stage("Shaping the routes", COARSE, 6, Heat(2, 0.03), 0.38),
+            Stage("Refining the best", fine(640), 4, Heat(0.12, 0.025), 0.34),
+            Stage("Polishing the best", fine(1024), 2, Heat(0.04, 0.008), 0.28),
         )
-    if sites <= 700:
-        return (
-            Stage("Shaping the routes", COARSE, 4, Heat(0.7, 0.04), 0.3),
-            Stage("Reshaping the best", COARSE, 1, Heat(0.35, 0.02), 0.3),
-            Stage("Polishing the best", fine(512), 1, Heat(0.03, 0.008), 0.4),
-        )
+    # Splitting large orders misleads the coarse search, so they need more of the fine one.
+    polishing = min(0.55, 3 * profile.typical_order + 60 / sites - 0.1)
+    polishing, chains = max(0.1, polishing), 4 if sites <= 700 else 2
     return (
-        Stage("Shaping the routes", COARSE, 2, Heat(0.7, 0.05), 0.25),
-        Stage("Reshaping the best", COARSE, 1, Heat(0.5, 0.02), 0.75),
+        Stage("Shaping the routes", COARSE, chains, Heat(3, 0.1), 0.68 * (1 - polishing)),
+        Stage("Refining the best", COARSE, 1, Heat(0.15, 0.012), 0.32 * (1 - polishing)),
+        Stage("Polishing the best", fine(512), 1, Heat(0.03, 0.008), polishing),
     )
 
 
 def plan_by_default(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
     if is_plain_routing(brief, padded[0]):
         return padded[0]
+    work = work.part(EDITION)
     work.progress.phase("Covering the orders")
     if brief.request.oracle == "fast":
         covers = quick_covers(work.part("cover", COVER_SHARE), brief)
@@ -64,7 +67,7 @@ def plan_by_default(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
         covers = [plan_greedily(work.part("cover", SLOW_COVER_SHARE), brief, padded)]
         brief.log.stop_reason = None
     starts = _starts(brief, padded, covers)
-    stages = stages_for(int(brief.ground.profile.orders_ever.sum()))
+    stages = stages_for(brief.ground.profile)
     affordable = work.workers.count // 2 if work.clock.is_limited else 0
     count = work.part("chains").recall(lambda: max(stages[0].chains, affordable))
     styles = (STYLES[(n + n // len(STYLES)) % len(STYLES)] for n in range(count))

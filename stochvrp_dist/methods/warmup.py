@@ -80,7 +80,7 @@ def _compile(half: str) -> None:
     if half == "coarse":
         sets = GroundSet(ground.network, days, 2, FastOracle(), 0)
         greedy_cover(sets, Work(InProcessWorkers(), Clock(), 1, 0))
-        search_coarsely(ground, spell, Style(), 1.0)
+        search_coarsely(ground, spell._replace(plan=Plan(())), Style(), 1.0)
     else:
         solver.answer(plan, days.orders)
         answered = solve_days(ground.network, visits_of(plan, 4), ground.loads(0, 1), 1.0)

@@ -11,13 +11,14 @@ import numpy as np
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.fluid import search as fluid
-from stochvrp_dist.search.fluid.terms import Evidence, Style
+from stochvrp_dist.search.fluid.premium import Evidence
+from stochvrp_dist.search.fluid.terms import Style
 from stochvrp_dist.search.refine.search import search_finely
 from stochvrp_dist.search.region import cut_regions
 from stochvrp_dist.search.spell import Found, Ground, Spell
 
-FIRST_PREMIUM = 3.0
-EVIDENCE_KEPT = 0.6  # from one round to the next
+FIRST_PREMIUM = 10.0
+EVIDENCE_KEPT = 0.75  # from one round to the next
 SITES_PER_REGION = 400
 FEWEST_SITES_PER_REGION = 120
 LONGEST_SPELL_SECONDS = 8.0  # bounds the work that a fault or a stop loses
@@ -54,7 +55,7 @@ def _refine(ground: Ground, spell: Spell, *_: object, days: int) -> Found:
     return search_finely(ground, spell, days)
 
 
-COARSE = Method(fluid.search_coarsely, fluid.DAYS * fluid.DRAWS, 10, 10, most_helpings=4)
+COARSE = Method(fluid.search_coarsely, fluid.DAYS_PER_SPELL, 10, 10, most_helpings=4)
 
 
 def fine(days: int) -> Method:

@@ -12,7 +12,7 @@ from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.clock import Allowance
 from stochvrp_dist.model.network import Network, scale_loads
 from stochvrp_dist.model.plan import Plan, Route
-from stochvrp_dist.search.fluid.terms import Evidence
+from stochvrp_dist.search.fluid.premium import Evidence
 from stochvrp_dist.search.region import Region
 
 SPACING_NEIGHBOURS = 5

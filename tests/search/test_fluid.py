@@ -1,67 +1,167 @@
 import numba
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 from stochvrp_dist.model.chance import new_dice
 from stochvrp_dist.model.network import length_of
-from stochvrp_dist.search.fluid import flow, search, steps
-from stochvrp_dist.search.fluid.layout import STALE, empty_layout
-from stochvrp_dist.search.fluid.terms import Style, set_premium, smooth_overflow, weigh_evidence
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.recourse.visits import plan_of, visits_of
+from stochvrp_dist.search.fluid import steps
+from stochvrp_dist.search.fluid.layout import STALE, copy_touched
+from stochvrp_dist.search.fluid.premium import Overflow, day_weights, overflow_of, weigh_evidence
+from stochvrp_dist.search.fluid.prices import least_change
+from stochvrp_dist.search.fluid.recreate import recreate
+from stochvrp_dist.search.fluid.ruin import lift_strings
+from stochvrp_dist.search.fluid.scene import empty_scene
+from stochvrp_dist.search.fluid.search import days_to_draw
+from stochvrp_dist.search.fluid.terms import Style, terms_for, weighted
 from tests import naive
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_running_sums_are_those_of_the_plan_after_many_steps(seed, ground_for, spells_for):
-    random = np.random.default_rng(seed)
-    problem = naive.random_problem(random, 25, capacity=20, metric=seed % 2 == 0)
-    ground = ground_for(problem, naive.random_orders(random, 37, 25, 9))
-    (spell,) = spells_for(ground, naive.random_plan(random, 25, 6, 8), 0)
-    loads = ground.loads(0, 37)
-    scene = search._laid_out(ground, spell.plan, spell.region, loads, Style(), new_dice(seed))
-    set_premium(scene.terms, scene.layout.load, 10.0, 0.3)
-    accepted = empty_layout(scene.terms, len(spell.region.owns_route))
-    steps.anneal(scene, accepted, 2000, spell.hot)
+@pytest.fixture
+def scene_for(spells_for):
+    def build(ground, plan, seed=0, sweeps=500):
+        loads, (spell,) = ground.loads(0, 1000), spells_for(ground, plan, 0)
+        terms = terms_for(ground.network, ground.profile, loads, Style())
+        terms = weighted(terms, np.linspace(1, 30, len(loads)))
+        scene = empty_scene(ground.network, terms, spell.region, new_dice(seed))
+        steps.lay_out(scene, visits_of(plan, loads.shape[1]), sweeps)
+        return scene
 
-    terms, (visits, records, load, part) = scene.terms, scene.layout
-    assert np.array_equal(accepted.load, load)
-    carried = np.full(load.shape, -terms.onset)
-    for site, count in enumerate(visits.route_count):
-        carried[visits.routes[site, :count]] += part[site, :count]
-        assert part[site, :count].min(initial=0) > -1e-5
-        if count:
-            assert part[site, :count].sum(axis=0) == pytest.approx(terms.orders[site], abs=1e-4)
-    assert load == pytest.approx(carried, abs=1e-3)
-    penalties = smooth_overflow(terms, load) @ terms.weight * terms.width
-    for route, record in enumerate(records):
+    return build
+
+
+@pytest.fixture
+def random_case(ground_for):
+    def build(seed, sites=25, days=37):
+        random = np.random.default_rng(seed)
+        problem = naive.random_problem(random, sites, capacity=20, metric=seed % 2 == 0)
+        ground = ground_for(problem, naive.random_orders(random, days, sites, 12))
+        return ground, naive.random_plan(random, sites, sites // 4, 8)
+
+    return build
+
+
+def cost_of(scene):
+    terms, layout = scene.terms, scene.layout
+    overflow = overflow_of(terms, layout, 1.0).cost / terms.stiffness @ terms.weight * terms.unit
+    off = terms.off_price[layout.visits.route_count == 0].sum()
+    return layout.routes["length"].sum() + overflow + off
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_running_sums_are_those_of_the_plan_after_many_steps(seed, random_case, scene_for):
+    ground, plan = random_case(seed)
+    scene = scene_for(ground, plan, seed)
+    steps.anneal(scene, 2000, 0.3 * ground.spacing)
+
+    terms, layout, visits = scene.terms, scene.layout, scene.layout.visits
+    assert plan_of(visits) != plan
+    assert np.array_equal(scene.accepted.load, layout.load)
+    carried = np.full(layout.load.shape, -terms.onset)
+    for site in np.flatnonzero(visits.route_count):
+        count, shed = visits.route_count[site], layout.shed[site]
+        parts = np.vstack([layout.part[site, :count], shed])
+        carried[visits.routes[site, :count]] += parts[:-1]
+        assert parts.min() > -1e-5
+        assert parts.sum(axis=0) == pytest.approx(terms.orders[site], abs=1e-4)
+        cost = pytest.approx(shed @ terms.weight * terms.threshold[site], rel=1e-4, abs=37)
+        assert layout.shedding_cost[site] in (STALE, cost)
+    assert layout.load == pytest.approx(carried, abs=1e-3)
+    strains = np.maximum(layout.load, 0) ** 2 / 2 @ terms.weight
+    for route, record in enumerate(layout.routes):
         stops = visits.stops[route, : visits.stop_count[route]].tolist()
         listed = [s for s, n in enumerate(visits.route_count) if route in visits.routes[s, :n]]
         assert sorted(stops) == listed
         assert record["length"] == length_of(ground.network, stops)
-        assert record["demand"] == pytest.approx(terms.mean_order[stops].sum())
-        if record["overflow"] != STALE:
-            assert record["overflow"] == pytest.approx(penalties[route], rel=1e-4, abs=37)
+        legs = ground.network.outbound[[0, *stops], [*stops, 0]]
+        assert layout.legs[route, : len(legs)].tolist() == legs.tolist()
+        assert record["strain"] in (STALE, pytest.approx(strains[route], rel=1e-4, abs=37))
 
 
-@pytest.mark.parametrize("ratio", [1.0, 0.6, 0.1])
-def test_balancing_finds_the_cheapest_split_of_an_order(ratio):
-    def huber(load, width=0.2):
-        return np.where(load > width, load - width / 2, np.maximum(load, 0) ** 2 / (2 * width))
+@pytest.mark.parametrize("seed", range(3))
+def test_settled_loads_are_the_cheapest_split_of_the_orders(seed, ground_for, scene_for):
+    random = np.random.default_rng(seed)
+    ground = ground_for(
+        naive.random_problem(random, 9, capacity=20),
+        random.uniform(6, 20, (1, 10)) * (np.arange(10) > 0),
+    )
+    plan = Plan.of([(1, 2, 3, 4, 5), (4, 5, 6), (6, 7, 8, 9, 4)])
+    scene = scene_for(ground, plan)
+    terms, orders = scene.terms, scene.terms.orders[:, 0].astype(float)
+    route, site = np.array([(n, s) for n, stops in enumerate(plan.routes) for s in stops]).T
 
-    def balance(dear, cheap, on_dear, on_cheap, ratio):
-        flow.balance((dear, cheap), (on_dear, on_cheap), ratio, np.float32(0.2))
+    def shed(parts):
+        return orders - np.bincount(site, parts)
 
-    random = np.random.default_rng(0)
-    others, order = random.uniform(-0.6, 0.4, (2, 200)), random.uniform(0, 0.5, 200)
-    state = np.array([others[0] + order, others[1], order, 0 * order], np.float32)
-    numba.njit(balance)(*state, ratio)
+    def cost(parts):
+        over = np.maximum(np.bincount(route, parts) - terms.onset, 0)
+        return over @ over / 2 + terms.threshold @ shed(parts)
 
-    split = np.linspace(0, 1, 2001)[:, np.newaxis] * order
-    cheapest = (huber(others[0] + split) + ratio * huber(others[1] + order - split)).min(axis=0)
-    assert huber(state[0]) + ratio * huber(state[1]) == pytest.approx(cheapest, abs=1e-4)
+    rules = {"bounds": [(0, None)] * len(site), "constraints": {"type": "ineq", "fun": shed}}
+    cheapest = minimize(cost, np.zeros(len(site)), tol=1e-10, **rules).fun
+    assert scene.layout.shed.sum() > 0
+    assert overflow_of(terms, scene.layout, 1.0).cost == pytest.approx(
+        terms.stiffness * cheapest, rel=1e-4
+    )
+
+
+def test_no_step_gains_more_than_the_prices_allow(random_case, scene_for):
+    @numba.njit(_nrt=False)
+    def step(scene, centre):
+        lift_strings(scene, centre)
+        recreate(scene)
+        return least_change(scene)
+
+    @numba.njit(_nrt=False)
+    def reject(scene):
+        copy_touched(scene.accepted, scene.layout, scene.touched)
+
+    ground, plan = random_case(0)
+    scene = scene_for(ground, plan)
+    steps.anneal(scene, 3000, 0.02 * ground.spacing)
+    scene = scene_for(ground, plan_of(scene.layout.visits))
+    before, bounds, changes = cost_of(scene), [], []
+    for centre in 4 * list(range(1, 26)):
+        bounds.append(step(scene, centre))
+        changes.append(cost_of(scene_for(ground, plan_of(scene.layout.visits))) - before)
+        reject(scene)
+    assert (np.array(bounds) <= np.array(changes) + 1e-5 * before).all()
+    assert sum(bound > 0 for bound in bounds) >= 10
+
+
+def test_sites_at_one_address_can_change_places(ground_for, scene_for):
+    problem = RoutingProblem(
+        Sites(tuple("dabce"), 10.0 * (np.eye(5)[0] != np.eye(5)[:, :1])), 20, 3
+    )
+    rising, falling = np.tile([15.0, 3.0], 8), np.tile([3.0, 15.0], 8)
+    ground = ground_for(problem, np.column_stack([0 * rising, rising, rising, falling, falling]))
+    scene = scene_for(ground, Plan.of([(1, 2), (3, 4)]))
+    steps.anneal(scene, 500, 1.0)
+    assert scene.layout.routes["length"].sum() == 2 * length_of(ground.network, (1,))
+    assert not scene.layout.shed.any()
 
 
 def test_the_fitted_premium_is_the_one_that_made_the_costs():
-    overflow, price = np.random.default_rng(0).random((3, 50)), np.array([5.0, 7.0, 9.0])
-    heaviness = overflow.sum(axis=0) / 0.4
-    costs = price @ overflow * (1 + 12 * np.log1p(heaviness) / heaviness)
-    assert weigh_evidence(overflow, price, costs, 0.4).premium(0) == pytest.approx(12)
+    cost, heaviness = np.random.default_rng(0).uniform(0.1, 9, (2, 50))
+    true_cost = cost * (1 + 12 * np.log1p(heaviness) / heaviness)
+    assert weigh_evidence(Overflow(cost, heaviness), true_cost[:20]).premium(0) == pytest.approx(12)
+
+
+def test_recourse_on_days_with_no_overflow_leaves_the_premium_alone():
+    overflow = Overflow(np.array([5.0, 0.0]), np.array([1.0, 1e-9]))
+    calm, unlucky = (weigh_evidence(overflow, np.array([40, cost])) for cost in (0, 900))
+    assert calm.premium(0) == unlucky.premium(0)
+
+
+def test_a_day_s_weight_is_the_slope_of_its_cost():
+    heaviness = np.linspace(0.1, 9, 2000)
+    slope = np.gradient(heaviness + 12 * np.log1p(heaviness), heaviness, edge_order=2)
+    assert day_weights(Overflow(heaviness, heaviness), 12) == pytest.approx(slope, rel=1e-3)
+
+
+def test_colder_draws_have_more_days_as_far_as_memory_allows():
+    assert [days_to_draw(heat, 1000) for heat in (3, 0.1, 0.02, 1e-6)] == [64, 192, 576, 1024]
+    assert days_to_draw(1e-6, 10_000) == 192

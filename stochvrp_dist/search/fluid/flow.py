@@ -1,7 +1,9 @@
-"""Vector arithmetic over days. Loads are in vehicles, less the onset of overflow.
+"""Vector arithmetic over days. Loads are in vehicles, less the onset of strain.
 
 Sums are taken in integers. So they vectorise, and are the same on every processor.
 """
+
+import math
 
 import numpy as np
 
@@ -10,64 +12,56 @@ from stochvrp_dist.model.kernel import inlined
 
 Single = np.float32
 ZERO, HALF = Single(0), Single(0.5)
+LARGEST_SUM = 2**30  # of any one order's weighted costs, so that 32 bits hold it
+CACHE_LINE = 64
+
+
+def aligned_zeros(*shape: int) -> Float32Array:
+    """Vectors that straddle cache lines take about a fifth longer."""
+    size = math.prod(shape) * Single().itemsize
+    space = np.zeros(size + CACHE_LINE, np.uint8)
+    return space[-space.ctypes.data % CACHE_LINE :][:size].view(Single).reshape(shape)
 
 
 @inlined
-def overflow(load: Float32Array, weight: Float32Array, width: Single) -> int:
+def strain(load: Float32Array, weight: Float32Array) -> int:
     total = 0
     for day in range(len(load)):
-        total += _penalty(load[day], weight[day], width)
+        over = most(load[day], ZERO)
+        total += int(HALF * weight[day] * over * over)
     return total
 
 
 @inlined
-def overflow_with(
-    load: Float32Array, extra: Float32Array, weight: Float32Array, width: Single
-) -> int:
-    total = 0
-    for day in range(len(load)):
-        total += _penalty(load[day] + extra[day], weight[day], width)
-    return total
-
-
-@inlined
-def overflows_if_shared(
-    loads: tuple[Float32Array, Float32Array],
-    part: Float32Array,
-    weight: Float32Array,
-    width: Single,
-) -> tuple[int, int]:
-    """Of two routes, if the first could hand any of `part` to the second."""
-    giver, taker = loads
-    kept = taken = 0
-    for day in range(len(part)):
-        handed = _least(_most(HALF * (giver[day] - taker[day]), ZERO), part[day])
-        kept += _penalty(giver[day] - handed, weight[day], width)
-        taken += _penalty(taker[day] + handed, weight[day], width)
-    return kept, taken
+def shedding_cost(shed: Float32Array, threshold: Single, weight: Float32Array) -> int:
+    total = np.int32(0)
+    for day in range(len(shed)):
+        total = plus(total, weight[day] * shed[day] * threshold)
+    return int(total)
 
 
 @inlined
 def balance(
-    loads: tuple[Float32Array, Float32Array],
-    parts: tuple[Float32Array, Float32Array],
-    price_ratio: float,
-    width: Single,
+    loads: tuple[Float32Array, Float32Array], parts: tuple[Float32Array, Float32Array]
 ) -> None:
-    """Split one site's orders anew between a route and one whose overflow is that much cheaper.
+    """Split one site's orders anew between two routes, to make their loads as equal as may be."""
+    (one, other), (on_one, on_other) = loads, parts
+    for day in range(len(one)):
+        handed = least(most(HALF * (one[day] - other[day]), -on_other[day]), on_one[day])
+        one[day] -= handed
+        other[day] += handed
+        on_one[day] -= handed
+        on_other[day] += handed
 
-    Spare room is shared equally. Overflow is shared so that its marginal prices are equal.
-    """
-    (dear, cheap), (on_dear, on_cheap) = loads, parts
-    portion, most = Single(price_ratio / (1 + price_ratio)), Single(price_ratio) * width
-    for day in range(len(dear)):
-        both = dear[day] + cheap[day]
-        target = _least(_least(HALF * both, portion * both), most)
-        handed = _least(_most(dear[day] - target, -on_cheap[day]), on_dear[day])
-        dear[day] -= handed
-        cheap[day] += handed
-        on_dear[day] -= handed
-        on_cheap[day] += handed
+
+@inlined
+def relieve(load: Float32Array, part: Float32Array, shed: Float32Array, threshold: Single) -> None:
+    """Split them anew between a route and recourse, to bring the load near the threshold."""
+    for day in range(len(load)):
+        handed = least(most(load[day] - threshold, -shed[day]), part[day])
+        load[day] -= handed
+        part[day] -= handed
+        shed[day] += handed
 
 
 @inlined
@@ -77,25 +71,29 @@ def add(target: Float32Array, source: Float32Array, sign: int) -> None:
 
 
 @inlined
-def assign(target: Float32Array, source: Float32Array, factor: int) -> None:
+def copy(target: Float32Array, source: Float32Array) -> None:
     for day in range(len(target)):
-        target[day] = Single(factor) * source[day]
+        target[day] = source[day]
 
 
 @inlined
-def _penalty(load: Single, weight: Single, width: Single) -> int:
-    """Huber's function, times the width: quadratic at first, then linear."""
-    over = _most(load, ZERO)
-    curved = _least(over, width)
-    return int(np.int32(weight * curved * (over - HALF * curved)))
+def fill(target: Float32Array, value: Single) -> None:
+    for day in range(len(target)):
+        target[day] = value
+
+
+@inlined
+def plus(total: np.int32, term: Single) -> np.int32:
+    """Kept to 32 bits, which doubles the days in a vector."""
+    return np.int32(np.int32(total) + np.int32(term))
 
 
 # The built-ins look after NaN, which keeps a loop from being vectorised.
 @inlined
-def _least(one: Single, other: Single) -> Single:
+def least(one: Single, other: Single) -> Single:
     return one if one < other else other
 
 
 @inlined
-def _most(one: Single, other: Single) -> Single:
+def most(one: Single, other: Single) -> Single:
     return one if one > other else other

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import BoolArray, Float32Array, Int32Array, RecordArray
-from stochvrp_dist.model.kernel import inlined, subroutine, view
+from stochvrp_dist.model.arrays import Float32Array, Int32Array, Int64Array, RecordArray
+from stochvrp_dist.model.kernel import inlined, subroutine
 from stochvrp_dist.model.network import Network
 from stochvrp_dist.recourse.tour import stop_at
 from stochvrp_dist.recourse.visits import Visits
 from stochvrp_dist.search.fluid import flow
+from stochvrp_dist.search.fluid.marks import Marks, clear, mark, marked
 from stochvrp_dist.search.fluid.terms import Terms
 
 MOST_VISITS = 4  # of one site
@@ -21,26 +22,21 @@ MOST_VISITS = 4  # of one site
 ROUTE = np.dtype(
     [
         ("length", "i8"),
-        ("overflow", "i8"),  # a sum of penalties, or STALE
-        ("demand", "f8"),  # the sum of its sites' mean orders
-        ("cheapness", "f8"),  # the same sum, each over the site's trip price
+        ("strain", "i8"),
+        ("checksum", "i8"),  # of its sites, in any order
     ]
 )
-STALE = -1
+STALE = -(2**62)  # in place of a weighted sum that must be taken again
 
 
 class Layout(NamedTuple):
     visits: Visits
     routes: RecordArray  # [route] ROUTE
+    legs: Int32Array  # [route, place] the arc into each stop, and then the one home
     load: Float32Array  # [route, day] in vehicles, less the onset
     part: Float32Array  # [site, slot, day] of the order that rides on that visit
-
-
-class Marks(NamedTuple):
-    """A set of small integers that lists its members in the order they came."""
-
-    has: BoolArray
-    members: Int32Array  # the last cell is their number
+    shed: Float32Array  # [site, day] the rest of a visited site's order
+    shedding_cost: Int64Array  # [site]
 
 
 class Touched(NamedTuple):
@@ -56,59 +52,17 @@ def empty_layout(terms: Terms, routes: int) -> Layout:
         np.zeros((sites, MOST_VISITS), np.int32),
         np.zeros(sites, np.int32),
     )
-    load = np.full((routes, days), -terms.onset, np.float32)
-    part = np.zeros((sites, MOST_VISITS, days), np.float32)
-    return Layout(visits, np.zeros(routes, ROUTE), load, part)
-
-
-def new_marks(size: int) -> Marks:
-    return Marks(np.zeros(size, bool), np.zeros(size + 1, np.int32))
-
-
-@inlined
-def mark(marks: Marks, member: int) -> None:
-    if not marks.has[member]:
-        marks.has[member] = True
-        marks.members[marks.members[-1]] = member
-        marks.members[-1] += 1
-
-
-@view
-def marked(marks: Marks) -> Int32Array:
-    return marks.members[: marks.members[-1]]
-
-
-@inlined
-def clear(marks: Marks) -> None:
-    for member in marked(marks):
-        marks.has[member] = False
-    marks.members[-1] = 0
-
-
-@inlined
-def overflow_price(layout: Layout, route: int) -> float:
-    """A harmonic mean over its sites, since a full route sheds the orders nearest the depot."""
-    record = layout.routes[route]
-    return float(record.demand / record.cheapness) if layout.visits.stop_count[route] else 0.0
-
-
-@inlined
-def price_with(terms: Terms, layout: Layout, route: int, site: int) -> float:
-    record, order = layout.routes[route], terms.mean_order[site]
-    return float((record.demand + order) / (record.cheapness + order / terms.trip_price[site]))
-
-
-@inlined
-def overflow_of(terms: Terms, layout: Layout, route: int) -> int:
-    record = layout.routes[route]
-    if record.overflow == STALE:
-        record.overflow = flow.overflow(layout.load[route], terms.weight, terms.width)
-    return int(record.overflow)
-
-
-@inlined
-def overflow_cost(terms: Terms, layout: Layout, route: int) -> float:
-    return overflow_price(layout, route) * overflow_of(terms, layout, route) * terms.unit
+    load = flow.aligned_zeros(routes, days)
+    load -= terms.onset
+    return Layout(
+        visits=visits,
+        routes=np.zeros(routes, ROUTE),
+        legs=np.zeros((routes, sites + 1), np.int32),
+        load=load,
+        part=flow.aligned_zeros(sites, MOST_VISITS, days),
+        shed=flow.aligned_zeros(sites, days),
+        shedding_cost=np.zeros(sites, np.int64),
+    )
 
 
 @subroutine
@@ -117,32 +71,26 @@ def add_visit(
 ) -> None:
     """Add (site, route, place). A site's first visit takes its whole order; others take none."""
     (site, route, place), visits = visit, layout.visits
-    stops, count, slot = visits.stops[route], visits.stop_count[route], visits.route_count[site]
-    for index in range(count, place, -1):
-        stops[index] = stops[index - 1]
-    stops[place] = site
-    visits.stop_count[route] += 1
+    _insert_stop(network, layout, route, place, site)
+    slot = visits.route_count[site]
     visits.routes[site, slot] = route
     visits.route_count[site] += 1
-    _account(network, terms, layout, route, place, 1)
-    flow.assign(layout.part[site, slot], terms.orders[site], 1 if slot == 0 else 0)
     if slot == 0:
+        flow.copy(layout.part[site, slot], terms.orders[site])
+        flow.fill(layout.shed[site], flow.ZERO)
+        layout.shedding_cost[site] = 0
         _shift_load(layout, touched, route, terms.orders[site], 1)
+    else:
+        flow.fill(layout.part[site, slot], flow.ZERO)
     mark(touched.routes, route)
     mark(touched.sites, site)
 
 
 @subroutine
-def drop_visit(
-    network: Network, terms: Terms, layout: Layout, touched: Touched, route: int, place: int
-) -> None:
+def drop_visit(network: Network, layout: Layout, touched: Touched, route: int, place: int) -> None:
     """What rode there moves to another of the site's visits, if it has one."""
-    visits, stops = layout.visits, layout.visits.stops[route]
-    site = stops[place]
-    _account(network, terms, layout, route, place, -1)
-    visits.stop_count[route] -= 1
-    for index in range(place, visits.stop_count[route]):
-        stops[index] = stops[index + 1]
+    visits, site = layout.visits, layout.visits.stops[route, place]
+    _remove_stop(network, layout, route, place)
     visits.route_count[site] -= 1
     slot, last, parts = 0, visits.route_count[site], layout.part[site]
     while visits.routes[site, slot] != route:
@@ -158,16 +106,16 @@ def drop_visit(
 
 @inlined
 def balance_site(terms: Terms, layout: Layout, touched: Touched, site: int) -> None:
-    routes = layout.visits.routes[site]
+    routes, parts = layout.visits.routes[site], layout.part[site]
     for later in range(1, layout.visits.route_count[site]):
         for earlier in range(later):
-            prices = overflow_price(layout, routes[earlier]), overflow_price(layout, routes[later])
-            dear, cheap = (earlier, later) if prices[0] > prices[1] else (later, earlier)
-            loads = layout.load[routes[dear]], layout.load[routes[cheap]]
-            parts = layout.part[site, dear], layout.part[site, cheap]
-            flow.balance(loads, parts, min(prices) / max(prices), terms.width)
-            _outdate(layout, touched, routes[dear])
-            _outdate(layout, touched, routes[cheap])
+            loads = layout.load[routes[earlier]], layout.load[routes[later]]
+            flow.balance(loads, (parts[earlier], parts[later]))
+    for slot in range(layout.visits.route_count[site]):
+        load = layout.load[routes[slot]]
+        flow.relieve(load, parts[slot], layout.shed[site], terms.threshold[site])
+        _outdate(layout, touched, routes[slot])
+    layout.shedding_cost[site] = STALE
     mark(touched.sites, site)
 
 
@@ -175,44 +123,81 @@ def balance_site(terms: Terms, layout: Layout, touched: Touched, site: int) -> N
 def cost_change(terms: Terms, layout: Layout, before: Layout, touched: Touched) -> float:
     change = 0.0
     for route in marked(touched.routes):
-        change += layout.routes[route].length - before.routes[route].length
-        change += overflow_cost(terms, layout, route) - overflow_cost(terms, before, route)
+        change += _route_cost(terms, layout, route) - _route_cost(terms, before, route)
     for site in marked(touched.sites):
-        is_off, was_off = layout.visits.route_count[site] == 0, before.visits.route_count[site] == 0
-        change += terms.off_price[site] * (int(is_off) - int(was_off))
+        change += _site_cost(terms, layout, site) - _site_cost(terms, before, site)
     return change
 
 
 @subroutine
 def copy_touched(source: Layout, target: Layout, touched: Touched) -> None:
     for route in marked(touched.routes):
+        count = target.visits.stop_count[route] = source.visits.stop_count[route]
         target.routes[route] = source.routes[route]
-        target.visits.stop_count[route] = source.visits.stop_count[route]
-        for place in range(source.visits.stop_count[route]):
+        for place in range(count):
             target.visits.stops[route, place] = source.visits.stops[route, place]
-        flow.assign(target.load[route], source.load[route], 1)
+        for place in range(count + 1):
+            target.legs[route, place] = source.legs[route, place]
+        flow.copy(target.load[route], source.load[route])
     for site in marked(touched.sites):
         target.visits.route_count[site] = source.visits.route_count[site]
         for slot in range(source.visits.route_count[site]):
             target.visits.routes[site, slot] = source.visits.routes[site, slot]
-            flow.assign(target.part[site, slot], source.part[site, slot], 1)
+            flow.copy(target.part[site, slot], source.part[site, slot])
+        flow.copy(target.shed[site], source.shed[site])
+        target.shedding_cost[site] = source.shedding_cost[site]
     clear(touched.routes)
     clear(touched.sites)
 
 
 @inlined
-def _account(
-    network: Network, terms: Terms, layout: Layout, route: int, place: int, sign: int
-) -> None:
-    stops, count = layout.visits.stops[route], layout.visits.stop_count[route]
-    site, record = stops[place], layout.routes[route]
+def _route_cost(terms: Terms, layout: Layout, route: int) -> float:
+    record = layout.routes[route]
+    if record.strain == STALE:
+        record.strain = flow.strain(layout.load[route], terms.weight)
+    return float(record.length + record.strain * terms.unit)
+
+
+@inlined
+def _site_cost(terms: Terms, layout: Layout, site: int) -> float:
+    if layout.visits.route_count[site] == 0:
+        return float(terms.off_price[site])
+    if layout.shedding_cost[site] == STALE:
+        shed, threshold = layout.shed[site], terms.threshold[site]
+        layout.shedding_cost[site] = flow.shedding_cost(shed, threshold, terms.weight)
+    return float(layout.shedding_cost[site] * terms.unit)
+
+
+@inlined
+def _insert_stop(network: Network, layout: Layout, route: int, place: int, site: int) -> None:
+    stops, legs = layout.visits.stops[route], layout.legs[route]
+    count, replaced = layout.visits.stop_count[route], legs[place]
+    before, after = stop_at(stops, count, place - 1), stop_at(stops, count, place)
+    for index in range(count, place, -1):
+        stops[index], legs[index + 1] = stops[index - 1], legs[index]
+    stops[place] = site
+    legs[place], legs[place + 1] = network.inbound[site, before], network.outbound[site, after]
+    layout.routes[route].length += legs[place] + legs[place + 1] - replaced
+    layout.routes[route].checksum += _checksum(site)
+    layout.visits.stop_count[route] += 1
+
+
+@inlined
+def _remove_stop(network: Network, layout: Layout, route: int, place: int) -> None:
+    stops, legs = layout.visits.stops[route], layout.legs[route]
+    count, replaced = layout.visits.stop_count[route], legs[place] + legs[place + 1]
     before, after = stop_at(stops, count, place - 1), stop_at(stops, count, place + 1)
-    through = network.inbound[site, before] + network.outbound[site, after]
-    record.length += sign * (through - network.outbound[before, after])
-    record.demand += sign * terms.mean_order[site]
-    record.cheapness += sign * terms.mean_order[site] / terms.trip_price[site]
-    if count + sign == 0:
-        record.demand = record.cheapness = 0.0  # not what rounding has left
+    layout.routes[route].checksum -= _checksum(stops[place])
+    for index in range(place + 1, count):
+        stops[index - 1], legs[index] = stops[index], legs[index + 1]
+    legs[place] = network.outbound[before, after]
+    layout.routes[route].length += legs[place] - replaced
+    layout.visits.stop_count[route] -= 1
+
+
+@inlined
+def _checksum(site: int) -> int:
+    return site**3
 
 
 @inlined
@@ -225,5 +210,5 @@ def _shift_load(
 
 @inlined
 def _outdate(layout: Layout, touched: Touched, route: int) -> None:
-    layout.routes[route].overflow = STALE
+    layout.routes[route].strain = STALE
     mark(touched.routes, route)

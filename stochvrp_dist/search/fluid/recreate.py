@@ -1,36 +1,31 @@
 """Giving lifted sites their visits back: first one each, then further ones where they pay."""
 
-from stochvrp_dist.model.chance import below, shuffle, uniform
+import numpy as np
+
+from stochvrp_dist.model.chance import shuffle, uniform
 from stochvrp_dist.model.kernel import inlined, subroutine
+from stochvrp_dist.model.network import UNLIMITED
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.day import NOWHERE
-from stochvrp_dist.recourse.tour import cheapest_place
 from stochvrp_dist.recourse.visits import empty_route, is_visited_by
-from stochvrp_dist.search.fluid import flow
-from stochvrp_dist.search.fluid.layout import (
-    MOST_VISITS,
-    add_visit,
-    balance_site,
-    clear,
-    mark,
-    marked,
-    overflow_cost,
-    overflow_price,
-    price_with,
-)
+from stochvrp_dist.search.fluid.flow import Single
+from stochvrp_dist.search.fluid.layout import MOST_VISITS, add_visit, balance_site
+from stochvrp_dist.search.fluid.marks import clear, mark, marked
+from stochvrp_dist.search.fluid.prices import cost_of_first_visit, quote, saving_of_further_visit
 from stochvrp_dist.search.fluid.scene import Scene
 
-NEIGHBOURS_ASKED = 12
+NEIGHBOURS_ASKED = 16
+PLACES = 2**20  # more than any route has
 OPEN_CHANCE = 0.02
 OVERLOOK_CHANCE = 0.03
-# A choice is priced before other orders have moved out of the way, so it looks worse than it is.
-LEAST_FEAR, MOST_HOPE = 0.4, 2.5
+LEAST_FEAR, MOST_FEAR = 0.03, 0.5  # see prices.py
+LEAST_HOPE, MOST_HOPE = 0.5, 2.0  # multiplies what a further visit is expected to save
 
 
 @subroutine
 def recreate(scene: Scene) -> None:
     count, dice, route_count = _queue_lifted(scene), scene.dice, scene.layout.visits.route_count
-    fear = LEAST_FEAR + (1 - LEAST_FEAR) * uniform(dice)
+    fear = Single(LEAST_FEAR + (MOST_FEAR - LEAST_FEAR) * uniform(dice))
     must_open = uniform(dice) < OPEN_CHANCE
     for site in scene.queue[:count]:
         if must_open:
@@ -39,57 +34,47 @@ def recreate(scene: Scene) -> None:
         elif route_count[site] == 0:
             add_first_visit(scene, site, fear)
     shuffle(dice, scene.queue, count)
-    hope = 1 + (MOST_HOPE - 1) * uniform(dice)
+    hope = LEAST_HOPE + (MOST_HOPE - LEAST_HOPE) * uniform(dice)
     for site in scene.queue[:count]:
-        while 0 < route_count[site] < MOST_VISITS and _add_further_visit(scene, site, hope):
-            balance_site(scene.terms, scene.layout, scene.touched, site)
+        while 0 < route_count[site] < MOST_VISITS and _add_further_visit(scene, site, fear, hope):
+            pass
 
 
 @subroutine
-def add_first_visit(scene: Scene, site: int, fear: float) -> None:
+def add_first_visit(scene: Scene, site: int, fear: Single) -> None:
     """On the cheapest route, which may be a new one, unless recourse is cheaper still."""
-    terms, layout = scene.terms, scene.layout
-    best, best_route, best_place = terms.off_price[site], NOWHERE, 0
+    best, best_route, best_place = scene.terms.off_price[site], NOWHERE, 0
     _find_nearby_routes(scene, site)
-    spare = empty_route(layout.visits, scene.region.owns_route)
+    spare = empty_route(scene.layout.visits, scene.region.owns_route)
     if spare != NOWHERE:
         mark(scene.nearby, spare)
     for route in marked(scene.nearby):
         detour, place = _detour(scene, site, route, best)
         if place == NOWHERE:
             continue
-        load, order = layout.load[route], terms.orders[site]
-        overflow = flow.overflow_with(load, order, terms.weight, terms.width) * terms.unit
-        added = price_with(terms, layout, route, site) * overflow
-        cost = detour + fear * (added - overflow_cost(terms, layout, route))
+        cost = detour + cost_of_first_visit(scene, site, route, fear)
         if cost < best:
             best, best_route, best_place = cost, route, place
     if best_route != NOWHERE:
-        add_visit(scene.network, terms, layout, scene.touched, (site, best_route, best_place))
+        _visit(scene, site, best_route, best_place)
 
 
 @subroutine
-def _add_further_visit(scene: Scene, site: int, hope: float) -> bool:
-    terms, layout = scene.terms, scene.layout
-    slot = below(scene.dice, layout.visits.route_count[site])
-    giver = layout.visits.routes[site, slot]
-    at_stake, giver_price = overflow_cost(terms, layout, giver), overflow_price(layout, giver)
+def _add_further_visit(scene: Scene, site: int, fear: Single, hope: float) -> bool:
+    at_stake = quote(scene, scene.layout.visits, site, fear)
     best, best_route, best_place = 0.0, NOWHERE, 0
     _find_nearby_routes(scene, site)
     for route in marked(scene.nearby):
-        if is_visited_by(layout.visits, site, route):
+        if is_visited_by(scene.layout.visits, site, route):
             continue
         detour, place = _detour(scene, site, route, hope * at_stake + best)
         if place == NOWHERE:
             continue
-        loads, part = (layout.load[giver], layout.load[route]), layout.part[site, slot]
-        kept, taken = flow.overflows_if_shared(loads, part, terms.weight, terms.width)
-        after = (giver_price * kept + price_with(terms, layout, route, site) * taken) * terms.unit
-        change = detour - hope * (at_stake + overflow_cost(terms, layout, route) - after)
+        change = detour - hope * saving_of_further_visit(scene, site, route, fear)
         if change < best:
             best, best_route, best_place = change, route, place
     if best_route != NOWHERE:
-        add_visit(scene.network, terms, layout, scene.touched, (site, best_route, best_place))
+        _visit(scene, site, best_route, best_place)
     return best_route != NOWHERE
 
 
@@ -97,18 +82,33 @@ def _add_further_visit(scene: Scene, site: int, hope: float) -> bool:
 def _open_route(scene: Scene, site: int) -> None:
     route = empty_route(scene.layout.visits, scene.region.owns_route)
     if route != NOWHERE and scene.layout.visits.route_count[site] < MOST_VISITS:
-        add_visit(scene.network, scene.terms, scene.layout, scene.touched, (site, route, 0))
-        balance_site(scene.terms, scene.layout, scene.touched, site)
+        _visit(scene, site, route, 0)
+
+
+@subroutine
+def _visit(scene: Scene, site: int, route: int, place: int) -> None:
+    add_visit(scene.network, scene.terms, scene.layout, scene.touched, (site, route, place))
+    balance_site(scene.terms, scene.layout, scene.touched, site)
 
 
 @inlined
 def _detour(scene: Scene, site: int, route: int, worth: float) -> tuple[int, int]:
     """The cheapest place on the route, or NOWHERE if it is not ours, allowed or worth it."""
-    network, visits = scene.network, scene.layout.visits
     if not scene.region.owns_route[route] or uniform(scene.dice) < OVERLOOK_CHANCE:
         return 0, NOWHERE
-    detour, place = cheapest_place(network, visits.stops[route], visits.stop_count[route], site)
-    fits = scene.layout.routes[route].length + detour <= network.max_length
+    network, layout = scene.network, scene.layout
+    arriving, leaving = network.inbound[site], network.outbound[site]
+    stops, legs = layout.visits.stops[route], layout.legs[route]
+    count = layout.visits.stop_count[route]
+    # One number holds a detour and its place, so the loop has no branch to mispredict.
+    best, previous = UNLIMITED, np.uint32(DEPOT)
+    for place in range(count):
+        following = np.uint32(stops[place])
+        best = min(best, (arriving[previous] + leaving[following] - legs[place]) * PLACES + place)
+        previous = following
+    best = min(best, (arriving[previous] + leaving[DEPOT] - legs[count]) * PLACES + count)
+    detour, place = best // PLACES, best % PLACES
+    fits = layout.routes[route].length + detour <= network.max_length
     return detour, place if fits and detour < worth else NOWHERE
 
 

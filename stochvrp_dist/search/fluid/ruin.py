@@ -3,11 +3,12 @@
 from stochvrp_dist.model.chance import below, uniform
 from stochvrp_dist.model.kernel import inlined, subroutine
 from stochvrp_dist.recourse.tour import place_of
-from stochvrp_dist.search.fluid.layout import clear, drop_visit, mark
+from stochvrp_dist.search.fluid.layout import drop_visit
+from stochvrp_dist.search.fluid.marks import clear, mark
 from stochvrp_dist.search.fluid.scene import Scene
 
 MOST_STRINGS = 3
-LONGEST_STRING = 6
+LONGEST_STRING = 5
 LONG_STRING_CHANCE = 0.02  # up to the whole route, which closes or splits it
 
 
@@ -45,4 +46,4 @@ def _lift_string(scene: Scene, route: int, site: int) -> None:
         stop = visits.stops[route, place]
         if scene.region.owns_site[stop]:
             mark(scene.lifted, stop)
-            drop_visit(scene.network, scene.terms, scene.layout, scene.touched, route, place)
+            drop_visit(scene.network, scene.layout, scene.touched, route, place)

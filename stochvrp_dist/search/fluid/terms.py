@@ -1,9 +1,13 @@
 """What overflow costs, in a form that needs no routing.
 
-A route pays for its overflow as a share of a recourse trip to its sites. Whole orders cannot
-fill a vehicle exactly, so the charge sets in smoothly, over about two orders' width. A day's first
-overflow needs a trip of its own, while later ones share trips: so light days pay a premium,
-which is fitted to true answers as the search goes on.
+Each day, an order is split among its site's routes and recourse so as to minimise two charges:
+
+- What is shed to recourse pays its share of a round trip to the site. So full routes pass load on
+  to one another, and what is shed in the end lies near the depot.
+- Whole orders cannot fill a vehicle exactly, so a route pays a strain from a little below its
+  capacity. That grows with the square of the load, until shedding is cheaper.
+
+The cost is convex, and a route's load above the onset is the price of room on it.
 """
 
 from typing import NamedTuple
@@ -14,79 +18,60 @@ from stochvrp_dist.demand.profile import Profile
 from stochvrp_dist.model.arrays import Float32Array, FloatArray, Int32Array
 from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.search.fluid.flow import LARGEST_SUM, aligned_zeros
 
-PENALTY_UNITS = 2**18  # in one vehicle of overflow
 OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart from its load
-LARGEST_PREMIUM = 200.0
 
 
 class Style(NamedTuple):
     """Sizes are in typical orders. No one setting suits all problems, so searches differ in it."""
 
-    width: float = 1.0
-    head_start: float = 0.4  # how far below the capacity the charge sets in
-    light_day: float = 1.0  # the day's overflow at which the premium is halved
-    flat_fare: float = 0.5  # mean round trips added to each, as near sites cannot take all overflow
+    width: float = 1.5  # the load above the onset at which a site of mean price sheds
+    head_start: float = 0.3  # how far below the capacity the strain sets in
+    light_day: float = 0.4  # the day's overflow at which the premium is halved
+    flat_fare: float = 0.35  # mean round trips added to each, for the way from stop to stop
 
 
 class Terms(NamedTuple):
     orders: Float32Array  # [site, day] in vehicles
-    weight: Float32Array  # [day] PENALTY_UNITS times the day's premium, over the width
-    trip_price: FloatArray  # [site] of one vehicle of overflow there
-    off_price: FloatArray  # [site] a day, if no route visits it
+    threshold: Float32Array  # [site] the load above the onset at which its order is shed
     mean_order: FloatArray  # [site] in vehicles
-    width: np.float32
+    trip_price: FloatArray  # [site] λ times its round trip
+    off_price: FloatArray  # [site] a day, if no route visits it
     onset: float
-    unit: float  # turns a sum of penalties into vehicles a day
+    width: float  # in vehicles
+    stiffness: float  # the price of a vehicle of room, per vehicle of load above the onset
+    weight: Float32Array  # [day]
+    unit: float  # turns a weighted sum over the days into a cost a day
 
 
 def terms_for(network: Network, profile: Profile, loads: Int32Array, style: Style) -> Terms:
-    """For these [day, site] loads, with no premium yet."""
+    """For these [day, site] loads, which have no weight yet."""
     round_trip = network.outbound[DEPOT].astype(np.float64) + network.inbound[DEPOT]
     trip = network.recourse_factor * round_trip
+    shedding_price = trip + style.flat_fare * trip.mean() + 1
     width = style.width * profile.typical_order
+    stiffness = float(np.average(shedding_price, weights=profile.mean_order + 1e-12)) / width
+    orders = aligned_zeros(*loads.T.shape)
+    np.divide(loads.T, network.capacity, out=orders)
     return Terms(
-        orders=np.ascontiguousarray(loads.T / network.capacity, np.float32),
-        weight=np.full(len(loads), PENALTY_UNITS / width, np.float32),
-        trip_price=trip + style.flat_fare * trip.mean() + 1,
+        orders=orders,
+        threshold=(shedding_price / stiffness).astype(np.float32),
+        mean_order=profile.mean_order + 1e-12,
+        trip_price=trip,
         off_price=trip * (OWN_TRIP_SHARE * profile.order_chance + profile.mean_order),
-        mean_order=profile.mean_order + 1e-6,
-        width=np.float32(width),
         onset=1 - style.head_start * profile.typical_order,
-        unit=1 / (PENALTY_UNITS * len(loads)),
+        width=width,
+        stiffness=stiffness,
+        weight=aligned_zeros(len(loads)),
+        unit=0.0,
     )
 
 
-def smooth_overflow(terms: Terms, load: Float32Array) -> FloatArray:
-    """[route, day] in vehicles."""
-    over = np.maximum(load, 0).astype(np.float64)
-    curved = np.minimum(over, terms.width)
-    return curved * (over - curved / 2) / float(terms.width)
-
-
-def set_premium(terms: Terms, load: Float32Array, premium: float, light_day: float) -> None:
-    """Each day's weight becomes the slope of its concave cost, at its present overflow."""
-    heaviness = smooth_overflow(terms, load).sum(axis=0) / light_day
-    terms.weight[:] = (1 + premium / (1 + heaviness)) * PENALTY_UNITS / terms.width
-
-
-class Evidence(NamedTuple):
-    """Sums over days, whose ratio is the premium at which the terms match the true cost."""
-
-    unexplained: float = 0.0
-    exposure: float = 0.0
-
-    def premium(self, otherwise: float) -> float:
-        if self.exposure <= 0:
-            return otherwise
-        return min(max(self.unexplained / self.exposure, 0.0), LARGEST_PREMIUM)
-
-
-def weigh_evidence(
-    overflow: FloatArray, route_price: FloatArray, unexplained: FloatArray, light_day: float
-) -> Evidence:
-    """From [route, day] overflow and each day's true recourse cost, less its off-route orders'."""
-    plain = (route_price[:, np.newaxis] * overflow).sum(axis=0)
-    heaviness = overflow.sum(axis=0) / light_day + 1e-9
-    exposure = plain * np.log1p(heaviness) / heaviness
-    return Evidence(float((unexplained - plain).sum()), float(exposure.sum()))
+def weighted(terms: Terms, weight: FloatArray) -> Terms:
+    """With each day's cost counted this many times, in the finest units that cannot overflow."""
+    dearest_order = max(float(terms.orders.max()), 1e-9) * float(terms.threshold.max())
+    scale = LARGEST_SUM / (dearest_order * weight.sum())
+    scaled = aligned_zeros(len(weight))
+    scaled[:] = scale * weight
+    return terms._replace(weight=scaled, unit=float(terms.stiffness / (scale * len(weight))))
