@@ -11,7 +11,7 @@ from stochvrp_dist.model.progress import Progress
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.012  # to write the run and stop the workers
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
 LEAST_AFTER_RESUMING = 0.3  # of the time limit
-USED_UP = 0.85  # of the time limit
+USED_UP = 0.75  # of the time limit; what is kept for races and pricing may not be needed
 
 
 def usual_time_limit(sites: int) -> float:

@@ -9,10 +9,11 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief, brief_for
 from stochvrp_dist.methods.comparison import Rows, compare
-from stochvrp_dist.methods.default import EDITION, STYLES, Stage, is_plain_routing, run_stage
+from stochvrp_dist.methods.default import EDITION, STYLES, is_plain_routing, run_stage
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.padded import padded_plans
 from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.methods.stages import Stage
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import COARSE, Chain, Heat, fine

@@ -48,6 +48,17 @@ def ranking(costs: FloatArray) -> list[int]:
     return [int(index) for index in np.argsort(costs.mean(axis=1), kind="stable")]
 
 
+def winner(final: FloatArray, earlier: FloatArray) -> int:
+    """Of [plan, day] costs in a final, whose last plans also have costs from an earlier race.
+
+    Those are too close for the final alone to part them, so both races count among them. Their
+    best must then beat the others in the final.
+    """
+    others = len(final) - len(earlier)
+    left = [*range(others), others + ranking(np.hstack([earlier, final[others:]]))[0]]
+    return left[ranking(final[left])[0]]
+
+
 def _costs(
     solver: DaySolver, plans: list[Plan], days: Days, chosen: range, effort: float
 ) -> FloatArray:
