@@ -2,10 +2,10 @@
 
 import ipaddress
 import json
-import os
 import shutil
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import boto3
@@ -129,6 +129,14 @@ def test_inputs_and_outputs_on_s3(cluster, job, local, tmp_path):
         server.stop()
 
 
+def kill_node(pid):
+    """With its actors, which would outlive it for long enough to finish a cover."""
+    raylet = psutil.Process(pid)
+    for process in [raylet, *raylet.children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
 def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, tmp_path):
     long_cover = job(scenarios=40_000)
     cluster.run("run", long_cover, "--workers", 1, "--out", tmp_path / "calm")
@@ -138,7 +146,9 @@ def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, tmp_path):
         while not (state.exists() and "search 0" in state.read_text()):
             assert driver.poll() is None
             time.sleep(0.005)
-        os.kill(cluster.state["raylets"][-1], signal.SIGKILL)
+        driver.send_signal(signal.SIGSTOP)
+        kill_node(cluster.state["raylets"][-1])
+        driver.send_signal(signal.SIGCONT)
         log = driver.communicate()[1]
     assert "A worker was lost" in log
     run = load_run(tmp_path / "runs" / "plan")
