@@ -44,3 +44,38 @@ def test_the_checkpoint_of_an_evaluation(stored, capsys):
     )
     assert "Resuming from" in capsys.readouterr().err
     assert judged.days == evaluate(stored / "run", scenarios=5).days
+
+
+def history_problem(folder):
+    """With full loads, a charge, a limit, and a shortcut by way of Hub."""
+    limits = {"oversize": "split", "route_cost": 2, "max_route_length": 70}
+    return Problem(
+        folder / "sites.csv", matrix=folder / "matrix.csv", capacity=10, recourse_factor=3, **limits
+    )
+
+
+def test_a_cross_validated_run_and_its_evaluation(stored):
+    run = load_run(stored / "history" / "run")
+    assert (run.costs.days, run.costs.expected_cost) == (24, pytest.approx(116.35))
+    assert run.comparison["fold"].null_count == 0
+    assert dispatch(run, np.array([0, 4, 5, 24])).cost == pytest.approx(176.3)
+    judged = evaluate(run, days=stored / "history" / "history.csv")
+    assert compare(stored / "history" / "judged", judged)["saving"][1].as_py() >= 0
+    assert "Route 2" in Path(report(run)).read_text("utf-8")
+
+
+def test_a_run_s_model_draws_the_days_that_it_drew(stored):
+    judged = evaluate(stored / "history" / "model-run", scenarios=20)
+    assert judged.costs.expected_cost == pytest.approx(67.275)
+
+
+@pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
+@pytest.mark.parametrize("name", ["folds", "search", "drawn"])
+def test_a_checkpoint_taken_halfway(stored, capsys, name):
+    folder = stored / "history"
+    days = {"demand": "poisson"} if name == "drawn" else {"history": folder / "history.csv"}
+    options = {"iterations": 1, "workers": 1, **days}
+    run = plan(history_problem(folder), out=folder / name, resume=True, progress=True, **options)
+    assert "Resuming from" in capsys.readouterr().err
+    afresh = plan(history_problem(folder), **options)
+    assert run.costs.expected_cost == pytest.approx(afresh.costs.expected_cost, rel=0.05)
