@@ -16,7 +16,8 @@ from stochvrp_dist.cover.tree.oracle import TreeOracle
 from stochvrp_dist.files.reading.history import read_history
 from stochvrp_dist.model.linear import LinearProgram, solve_with_glop, solve_with_highs
 from stochvrp_dist.model.metric import closed_network
-from stochvrp_dist.model.network import build_network, scale_loads
+from stochvrp_dist.model.network import build_network
+from stochvrp_dist.model.units import scale_loads
 
 
 def solvers(case: Case) -> None:

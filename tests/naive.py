@@ -1,5 +1,6 @@
 """Slow, obvious versions of the kernels, and small random problems to compare them on."""
 
+from collections import Counter
 from functools import cache
 from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 
@@ -33,7 +34,7 @@ def random_orders(random, days, sites, largest, chance=0.8):
 
 
 def length(distance, stops):
-    return sum(distance[a, b] for a, b in pairwise((0, *stops, 0)))
+    return sum(distance.item(a, b) for a, b in pairwise((0, *stops, 0)))
 
 
 def shortest_tour(distance, stops):
@@ -47,54 +48,87 @@ def coverage(orders, stops, capacity):
     return max(fits)
 
 
+def within(total, limit):
+    return limit is None or total <= limit * (1 + 1e-12)
+
+
+def pieces(order, capacity):
+    """How many full loads an order has, and its last load."""
+    full = 0
+    while not within(order - full * capacity, capacity):
+        full += 1
+    return full, order - full * capacity
+
+
+def route_price(problem, stops):
+    """By the shortest order of the stops, or infinity if even that is too long."""
+    driven = shortest_tour(problem.sites.distance, stops)
+    return driven + problem.route_cost if within(driven, problem.max_route_length) else np.inf
+
+
+@cache
+def cheapest_trips(problem, orders):
+    """For (site, size) orders."""
+    if not orders:
+        return 0.0
+    first, *others = orders
+    return min(
+        route_price(problem, [site for site, _ in (first, *company)])
+        + cheapest_trips(problem, tuple(order for order in others if order not in company))
+        for count in range(len(others) + 1)
+        for company in combinations(others, count)
+        if within(sum(size for _, size in (first, *company)), problem.capacity)
+    )
+
+
 def least_recourse(problem, plan, orders):
-    """The least recourse length, over every loading and every way to route the rest."""
-    distance, capacity = problem.sites.distance, problem.capacity
-
-    @cache
-    def routed(sites):
-        if not sites:
-            return 0.0
-        first, *others = sites
-        return min(
-            shortest_tour(distance, (first, *company))
-            + routed(tuple(site for site in others if site not in company))
-            for size in range(len(others) + 1)
-            for company in combinations(others, size)
-            if orders[[first, *company]].sum() <= capacity
-        )
-
-    sites = np.flatnonzero(orders).tolist()
-    choices = [[None, *(r for r, stops in enumerate(plan.routes) if s in stops)] for s in sites]
+    """The least cost of recourse before λ, over every loading and every way to route the rest."""
+    split = {site: pieces(orders[site], problem.capacity) for site in np.flatnonzero(orders)}
+    full = [(site, problem.capacity) for site, (count, _) in split.items() for _ in range(count)]
+    loads = full + [(site, last) for site, (_, last) in split.items()]
+    choices = [[None, *(r for r, stops in enumerate(plan.routes) if s in stops)] for s, _ in loads]
     best = np.inf
     for loading in product(*choices):
-        riders = list(zip(sites, loading, strict=True))
-        loads = [sum(orders[s] for s, on in riders if on == r) for r in range(len(plan.routes))]
-        if max(loads, default=0) <= capacity:
-            best = min(best, routed(tuple(site for site, on in riders if on is None)))
+        riders = list(zip(loads, loading, strict=True))
+        carried = [sum(size for (_, size), on in riders if on == r) for r in set(loading) - {None}]
+        if within(max(carried, default=0), problem.capacity):
+            direct = sum(
+                route_price(problem, [s]) for (s, _), on in riders[: len(full)] if on is None
+            )
+            left = tuple(load for load, on in riders[len(full) :] if on is None)
+            best = min(best, direct + cheapest_trips(problem, left))
     return best
 
 
 def assert_served(problem, plan, demand, answers):
-    """Every order rides once, within the capacity, and every cost is what the routes add up to."""
-    distance = problem.sites.distance
+    """Every load rides once, every route keeps its limits, and the costs add up."""
+    distance, capacity, limit = problem.sites.distance, problem.capacity, problem.max_route_length
     for day, orders in enumerate(demand):
         assert np.array_equal(answers.route[day] >= 0, orders > 0)
-        loads, trips = {}, {}
+        loads, trips, direct = Counter(), {}, []
         for site in np.flatnonzero(orders):
+            full, last = pieces(orders[site], capacity)
             extra, route = answers.in_recourse[day, site], answers.route[day, site]
-            loads[extra, route] = loads.get((extra, route), 0) + orders[site]
+            loads[extra, route] += last
             if extra:
                 trips.setdefault(route, {})[answers.stop[day, site]] = site
             else:
                 assert plan.routes[route][answers.stop[day, site]] == site
-        assert max(loads.values(), default=0) <= problem.capacity * (1 + 1e-12)
-        assert sorted(trips) == list(range(answers.recourse_routes[day]))
+            carriers = np.flatnonzero(answers.full_load_for[day] == site)
+            assert all(site in plan.routes[carrier] for carrier in carriers)
+            assert len(carriers) <= full
+            loads.update({(False, carrier): capacity for carrier in carriers})
+            direct += [[site]] * (full - len(carriers))
+        assert within(max(loads.values(), default=0), capacity)
+        assert sorted(trips) == list(range(answers.recourse_routes[day] - len(direct)))
         assert sum(map(len, trips.values())) == answers.in_recourse[day].sum()
-        driven = sum(length(distance, [t[k] for k in range(len(t))]) for t in trips.values())
-        fixed = sum(length(distance, route) for route in plan.routes)
-        assert answers.recourse_length[day] == pytest.approx(driven)
-        assert answers.cost[day] == pytest.approx(fixed + problem.recourse_factor * driven)
+        driven = [length(distance, [t[k] for k in range(len(t))]) for t in trips.values()]
+        driven += [length(distance, trip) for trip in direct]
+        fixed = [length(distance, route) for route in plan.routes]
+        assert within(max(driven + fixed, default=0), limit)
+        assert answers.recourse_length[day] == pytest.approx(sum(driven))
+        paid, extra = (sum(some) + problem.route_cost * len(some) for some in (fixed, driven))
+        assert answers.cost[day] == pytest.approx(paid + problem.recourse_factor * extra, rel=1e-12)
 
 
 def spanning_tree(distance, sites):
@@ -107,15 +141,23 @@ def spanning_tree(distance, sites):
     return total
 
 
+def plan_cost(problem, plan, demand):
+    """With the best answer to each day."""
+    fixed = sum(length(problem.sites.distance, r) + problem.route_cost for r in plan.routes)
+    recourse = np.mean([least_recourse(problem, plan, day) for day in demand])
+    return fixed + problem.recourse_factor * recourse
+
+
 def best_plan_cost(problem, demand):
-    """Over every plan of at most as many routes as there are sites."""
+    """Over every plan of at most as many routes as the sites ever have loads."""
     distance, sites = problem.sites.distance, range(1, demand.shape[1])
     sets = [s for size in sites for s in combinations(sites, size)]
     tours = [min(permutations(s), key=lambda order: length(distance, order)) for s in sets]
-    plans = (c for n in range(len(sites) + 1) for c in combinations_with_replacement(tours, n))
+    price = {tour: route_price(problem, tour) for tour in tours}
+    most = sum(1 + pieces(order, problem.capacity)[0] for order in demand[:, 1:].max(axis=0))
     best = np.inf
-    for routes in plans:
-        if (fixed := sum(length(distance, route) for route in routes)) < best:
-            recourse = np.mean([least_recourse(problem, Plan(routes), day) for day in demand])
-            best = min(best, fixed + problem.recourse_factor * recourse)
+    for count in range(1 + min(most, problem.max_routes or most)):
+        for routes in combinations_with_replacement(tours, count):
+            if sum(map(price.get, routes)) < best:
+                best = min(best, plan_cost(problem, Plan(routes), demand))
     return best

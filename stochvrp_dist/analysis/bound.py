@@ -18,10 +18,13 @@ from scipy.spatial.distance import squareform
 from scipy.special import stdtrit
 
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+from stochvrp_dist.model.metric import distances_from_depot
+from stochvrp_dist.model.problem import DEPOT, MAX_SITES, RoutingProblem
+from stochvrp_dist.model.units import PARTS
 
 CIRCLE_SHARES = (0.0, 0.6, 0.8, 0.92, 1.0)
 CONFIDENCE = 0.95
+SLACK = MAX_SITES / PARTS  # of a vehicle: the most by which rounded orders can seem smaller
 MOST_CELLS = 1_500_000  # days × sites
 
 
@@ -35,7 +38,7 @@ def lower_bound(problem: RoutingProblem, orders: FloatArray) -> Bound:
     sizes = (orders[: max(2, MOST_CELLS // orders.shape[1])] / problem.capacity).T
     road = np.minimum(problem.sites.distance, problem.sites.distance.T)
     road[DEPOT, 1:] = road[1:, DEPOT] = road[DEPOT, 1:] + problem.route_cost / 2
-    radius = _distance_from_depot(road)
+    radius = distances_from_depot(road)  # so that no road climbs more than its length
     outward = np.argsort(radius, kind="stable")
     beyond = np.cumsum(sizes[outward[:0:-1]], axis=0)[::-1]
     circles = np.diff(radius[outward]) @ _crossing_cost(beyond, problem.recourse_factor)
@@ -54,7 +57,7 @@ def lower_bound(problem: RoutingProblem, orders: FloatArray) -> Bound:
 
 def _crossing_cost(loads: FloatArray, factor: float) -> FloatArray:
     """[ring, day] from the loads inside, with the number of fixed routes that is best for each."""
-    needed = np.maximum(np.ceil(loads - 1e-9), loads > 0)
+    needed = np.maximum(np.ceil(loads - SLACK), loads > 0)
     days = needed.shape[1]
     # A further route pays while it is needed on more than one day in λ.
     rank = days - 1 - math.floor(days / factor)
@@ -75,14 +78,3 @@ def _moats(roads: FloatArray, sizes: FloatArray) -> tuple[FloatArray, FloatArray
     outside = loads[-1] - loads[has_depot]
     loads[has_depot] = np.where(outside > 1e-9, outside, 0)
     return width, loads
-
-
-def _distance_from_depot(road: FloatArray) -> FloatArray:
-    """By the shortest path, so that no road climbs more than its length."""
-    reach: FloatArray = road[DEPOT].copy()
-    settled = np.zeros(len(road), bool)
-    for _ in road:
-        nearest = int(np.where(settled, np.inf, reach).argmin())
-        settled[nearest] = True
-        np.minimum(reach, reach[nearest] + road[nearest], out=reach)
-    return reach

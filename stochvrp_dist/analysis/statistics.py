@@ -1,14 +1,26 @@
-"""The mean of daily figures and its confidence interval, in constant memory."""
+"""The mean of daily figures and its confidence interval, in constant memory.
+
+Costs are skewed: most days cost the fixed routes, and a few cost much more. A sample that missed
+those few looks cheap and certain at once, so Student's t is too often too low. The interval here is
+Gaffke's: the days get random weights, as in the Bayesian bootstrap, beside one further day that is
+as extreme as any that is credible. Its ends follow from three moments, with no sampling.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
 
 CONFIDENCE = 0.95
 BLOCK = 4096
+FEW_VALUES = (
+    20  # with fewer, the extremes seen say little, and the interval grows as Student's does
+)
+TRIP_PER_ROUTE = 2 / 3  # the usual cost of a trip for one order, over that of a fixed route
 
 
 @dataclass(frozen=True)
@@ -16,18 +28,31 @@ class Moments:
     count: int = 0
     mean: float = 0.0
     squared_deviations: float = 0.0
+    cubed_deviations: float = 0.0
+    least: float = math.inf  # the extremes that are credible: at first, those seen
+    most: float = -math.inf
+    floor: float = -math.inf  # below which no value can lie
 
     def including(self, values: FloatArray) -> "Moments":
-        """Merges deviations, not sums of squares, which cancel when the mean is large."""
+        """Merges deviations, not sums of powers, which cancel when the mean is large."""
         if len(values) == 0:
             return self
-        count = self.count + len(values)
-        their_mean = float(values.mean())
-        their_share = len(values) / count
-        gap = their_mean - self.mean
-        within = self.squared_deviations + float(((values - their_mean) ** 2).sum())
-        between = gap**2 * self.count * their_share
-        return Moments(count, self.mean + gap * their_share, within + between)
+        count, least, most = self.count + len(values), float(values.min()), float(values.max())
+        their_mean = float(values.mean()) if least < most else least
+        ours, theirs, gap = self.count / count, len(values) / count, their_mean - self.mean
+        squares, cubes = (float(((values - their_mean) ** power).sum()) for power in (2, 3))
+        cubes += 3 * gap * (ours * squares - theirs * self.squared_deviations)
+        return replace(
+            self,
+            count=count,
+            mean=self.mean + gap * theirs,
+            squared_deviations=self.squared_deviations + squares + gap**2 * self.count * theirs,
+            cubed_deviations=(
+                self.cubed_deviations + cubes + gap**3 * self.count * theirs * (ours - theirs)
+            ),
+            least=min(self.least, least),
+            most=max(self.most, most),
+        )
 
     @property
     def standard_deviation(self) -> float | None:
@@ -37,15 +62,27 @@ class Moments:
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """Student's t interval for the mean, or None when one value gives no spread."""
-        deviation = self.standard_deviation
-        if deviation is None:
+        """For the mean, or None when one value gives no spread."""
+        if self.count < 2:
             return None
-        from scipy.special import stdtrit  # slow to load, and `dispatch` never needs it
+        low, high = self._end(self.least, -1), self._end(self.most, 1)
+        return min(max(low, self.floor), self.mean), max(high, self.mean)
 
-        quantile = float(stdtrit(self.count - 1, (1 + CONFIDENCE) / 2))
-        half_width = quantile * deviation / math.sqrt(self.count)
-        return self.mean - half_width, self.mean + half_width
+    def _end(self, extreme: float, side: int) -> float:
+        from scipy.special import ndtri, stdtrit  # slow to load, and `dispatch` never needs it
+
+        weighed = self.including(np.array([extreme]))
+        count, mean = weighed.count, weighed.mean
+        error = math.sqrt(weighed.squared_deviations / count / (count + 1))
+        if error**3 == 0:
+            return mean
+        skew = 2 * weighed.cubed_deviations / (count * (count + 1) * (count + 2)) / error**3
+        # The gamma quantile of that skew, by Wilson and Hilferty.
+        level = (1 + CONFIDENCE) / 2
+        shift = side * ndtri(level) / 6 - skew / 36
+        quantile = 2 * shift * (3 + 3 * skew * shift + (skew * shift) ** 2)
+        stretch = max(1, stdtrit(self.count - 1, level) / stdtrit(FEW_VALUES - 1, level))
+        return float(mean + error * quantile * stretch)
 
 
 class Tally:
@@ -63,3 +100,32 @@ class Tally:
     @property
     def moments(self) -> Moments:
         return self._closed.including(self._open)
+
+
+class CostTally:
+    """A plan's daily costs. If demand varies, a day with recourse is credible, seen or not."""
+
+    def __init__(self, fixed_cost: float, fixed_routes: int, recourse_factor: float) -> None:
+        self._fixed_cost, self._costs, self._demand = fixed_cost, Tally(), Moments()
+        self._trip = recourse_factor * TRIP_PER_ROUTE * fixed_cost / max(fixed_routes, 1)
+
+    @classmethod
+    def of(cls, plan: Plan, problem: RoutingProblem) -> "CostTally":
+        return cls(plan.cost(problem), len(plan.routes), problem.recourse_factor)
+
+    def add(self, costs: FloatArray, demand: FloatArray) -> "CostTally":
+        """Each day's cost, and the sum of its orders."""
+        self._costs.add(costs)
+        self._demand = self._demand.including(demand)
+        return self
+
+    @property
+    def surprise(self) -> float:
+        """What recourse may cost on some day, even if none was seen."""
+        return self._trip if self._demand.most > self._demand.least * (1 + 1e-9) else 0.0
+
+    @property
+    def moments(self) -> Moments:
+        seen = self._costs.moments
+        most = max(seen.most, self._fixed_cost + self.surprise)
+        return replace(seen, most=most, floor=self._fixed_cost)

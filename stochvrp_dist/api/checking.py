@@ -11,7 +11,7 @@ import numpy as np
 
 from stochvrp_dist.analysis.oddities import oddities_of_days, oddities_of_sites
 from stochvrp_dist.api.conventions import require_columns_found
-from stochvrp_dist.api.demand_input import Demand, at_present_level, read_demand, read_start
+from stochvrp_dist.api.demand_input import Demand, read_demand, read_start
 from stochvrp_dist.api.inputs import Source, splits_oversize
 from stochvrp_dist.api.plan_options import PlanOptions
 from stochvrp_dist.api.problem import Problem
@@ -109,8 +109,8 @@ def _check_days_and_options(found: Findings, routing: RoutingProblem, options: P
                 else demand.days(DRAWN_DAYS, 0, 0)
             )
             _count(found, days, routing)
-            if isinstance(demand, History) and not options.keeps_all_days:
-                at_present_level(demand)
+            if isinstance(demand, History | StoredDays):
+                demand = options.days_of(demand)
     if options.start is not None:
         with found.step():
             start = read_start(options.start, routing)

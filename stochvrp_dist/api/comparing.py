@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.analysis.statistics import Moments
+from stochvrp_dist.analysis.statistics import CostTally
 from stochvrp_dist.api.results import Evaluation, as_result
 from stochvrp_dist.api.saving import paired_saving
 from stochvrp_dist.files import schemas
@@ -59,13 +59,18 @@ def _warn_if_unfair(name: str, result: Evaluation, first: Evaluation) -> None:
     is_in_sample = stored.get("estimate", "held-out") != "held-out"
     if is_in_sample or stored["demand"].get("days") == "planned-on":
         warn(name, "its routes were planned on these days, which flatters them.")
-    if changed := [key for key in problem if stored["problem"].get(key) != problem[key]]:
+    if changed := [
+        key for key in problem if stored["problem"].get(key, problem[key]) != problem[key]
+    ]:
         warn(name, f"its problem differs from the first one's in {', '.join(changed)}.")
 
 
 def _row(name: str, result: Evaluation, days: pa.Table, first: np.ndarray) -> dict[str, Any]:
     daily = days["cost"].to_numpy()
-    cost, saving = Moments().including(daily), paired_saving(daily, first)
+    factor, fixed = result._manifest["problem"]["lambda"], result.costs
+    tally = CostTally(fixed.fixed_cost, fixed.fixed_routes, factor)
+    cost = tally.add(daily, days["demand"].to_numpy()).moments
+    saving = paired_saving(daily, first, tally.surprise)
     return {
         "name": name,
         "days": cost.count,

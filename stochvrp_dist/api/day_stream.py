@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from stochvrp_dist.analysis.precision import half_width, is_enough
-from stochvrp_dist.analysis.statistics import Tally
+from stochvrp_dist.analysis.statistics import CostTally
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.pool import open_workers
 from stochvrp_dist.engine.workers import Workers
@@ -24,8 +24,10 @@ class DayStream:
     clock: Clock
     parts: EvaluationParts | None
     progress: Progress
-    _costs: Tally = field(default_factory=Tally)
     _pool: Workers | None = None
+
+    def __post_init__(self) -> None:
+        self._costs = CostTally.of(self.pricing.plan, self.pricing.solver.problem)
 
     def batches(
         self, workers: int | None, address: str | None, stack: ExitStack
@@ -61,7 +63,7 @@ class DayStream:
         return costs.count == len(self.pricing.days) or is_enough(costs, self.precision)
 
     def _counted(self, batch: PricedDays) -> PricedDays:
-        self._costs.add(batch.days["cost"].to_numpy())
+        self._costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
         costs, total = self._costs.moments, len(self.pricing.days)
         if self.precision is None:
             self.progress.update(costs.count / total, f"{costs.count:,} of {total:,} days")

@@ -1,17 +1,12 @@
-"""What a plan starts from: its days, narrowed to the present level, and any routes to improve."""
+"""What a plan starts from: its days, and any routes to improve."""
 
 from typing import Any
 
-import numpy as np
-
-from stochvrp_dist.analysis.shift import level_shift
 from stochvrp_dist.api.inputs import DemandSource, Source
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.models import StorableModel
 from stochvrp_dist.files import run_folder
 from stochvrp_dist.files.folder import Folder
-from stochvrp_dist.files.reading.day_order import as_dates
-from stochvrp_dist.files.reading.faults import quoted, warn
 from stochvrp_dist.files.reading.history import read_history
 from stochvrp_dist.files.reading.large_history import StoredDays, open_large_history
 from stochvrp_dist.files.reading.models import read_demand_model
@@ -36,26 +31,11 @@ def read_demand(
     if history is not None:
         return read_days(history, problem)
     if demand is not None:
-        return read_demand_model(demand, problem.sites, problem.capacity)
+        return read_demand_model(demand, problem.sites, problem.largest_order)
     raise InputError(
         "There are no days to plan for.\nPass --history FILE with the columns day, site and "
         "demand, or a model such as --demand poisson."
     )
-
-
-def at_present_level(history: History) -> History:
-    """Days from before a lasting change of level would size the fleet for a past that is over."""
-    totals, labels = history.orders.sum(axis=1), history.day_labels
-    first = level_shift(totals)
-    if first is None or not as_dates(labels):
-        return history
-    warn(
-        "--history",
-        f"a day's demand moved from about {totals[:first].mean():,.6g} to "
-        f"{totals[first:].mean():,.6g} on {quoted(labels[first])}, and stayed there. The {first:,} "
-        "days before that are left out. Pass --whole-history to plan on them too.",
-    )
-    return history.select(np.arange(first, len(history)))
 
 
 def store_demand(folder: Folder, source: Demand, problem: RoutingProblem) -> dict[str, Any]:
@@ -64,7 +44,7 @@ def store_demand(folder: Folder, source: Demand, problem: RoutingProblem) -> dic
         return {"history_days": len(source)}
     if isinstance(source, StoredDays):
         return {"history_days": len(source)}  # only its held-out days are kept, once they are known
-    return {"model": source.to_json()}
+    return {"model": source.to_json(), "largest_draw": float(source.capacity)}
 
 
 def read_start(start: Source, problem: RoutingProblem) -> Plan:

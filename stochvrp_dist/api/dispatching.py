@@ -57,7 +57,7 @@ def dispatch(
     problem, day = replace(problem, sites=sites), demand[np.newaxis]
     answers = solver_for(problem, run._recourse).answer(plan, day)
     recourse = answers.recourse_length + problem.route_cost * answers.recourse_routes
-    deliveries = deliveries_table([""], day, answers, problem).select(schemas.LOADS.names)
+    deliveries = deliveries_table([""], day, answers, plan, problem).select(schemas.LOADS.names)
     loading = LoadingList(
         cost=float(answers.cost[0]),
         fixed_cost=plan.cost(problem),

@@ -31,7 +31,9 @@ def choose_days(run: Run, asked: Asked, seed: int) -> tuple[Days, dict[str, Any]
 
 def _stored_model(run: Run) -> StorableModel:
     with reporting_damage(run._folder, RUN.file):
-        model = model_from_json(run._model_json, run._routing.sites, run._routing.capacity)
+        # A run that does not say drew no order above the capacity.
+        largest = float(run._manifest["demand"].get("largest_draw", run._routing.capacity))
+        model = model_from_json(run._model_json, run._routing.sites, largest)
     if model.runs_user_code:
         raise InputError(
             f"{run._folder} was planned with a sampler of your own, and code is never run on a "

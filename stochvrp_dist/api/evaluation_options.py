@@ -72,7 +72,7 @@ class EvaluationOptions:
             if self.days is not None:
                 days = read_days(self.days, problem)
             if self.demand is not None:
-                model = read_demand_model(self.demand, problem.sites, problem.capacity)
+                model = read_demand_model(self.demand, problem.sites, problem.largest_order)
             require_columns_found(reading, self.columns)
         return Asked(count, precision, seconds, seed, plan, days, model, reading.notes)
 

@@ -1,8 +1,10 @@
 """The options of `plan` that bear on its result."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
+from stochvrp_dist.api.history_window import Past, days_to_plan_on, since_date
 from stochvrp_dist.api.inputs import (
     DemandSource,
     Scenarios,
@@ -22,6 +24,7 @@ class PlanOptions:
     history: Source | None = None
     demand: DemandSource | None = None
     whole_history: bool = False
+    since: str | date | None = None
     scenarios: Scenarios | None = None
     precision: float | None = None
     method: str = "default"
@@ -38,6 +41,8 @@ class PlanOptions:
                 "--scenarios auto draws more days from a model, but a history has no more.\n"
                 "Leave it out to use all the days."
             )
+        if since_date(self.since) and self.demand is not None:
+            raise InputError("--since chooses days of a history, not of a model.\nLeave it out.")
         method, seconds = (
             one_of("--method", self.method, tuple(RECIPES)),
             time_limit_of(self.time_limit),
@@ -61,6 +66,10 @@ class PlanOptions:
             "time_limit": seconds,
             "iterations": optional_count("--iterations", self.iterations),
         }
+
+    def days_of(self, history: Past) -> Past:
+        """Those to plan on, with a warning if their level moves."""
+        return days_to_plan_on(history, since_date(self.since), self.keeps_all_days)
 
     @property
     def keeps_all_days(self) -> bool:

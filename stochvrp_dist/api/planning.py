@@ -3,6 +3,7 @@
 import time
 from contextlib import nullcontext
 from dataclasses import asdict, replace
+from datetime import date
 from typing import Any
 
 from stochvrp_dist.api.clock import start_time
@@ -36,6 +37,7 @@ def plan(
     history: Source | None = None,
     demand: DemandSource | None = None,
     whole_history: bool = False,
+    since: str | date | None = None,
     out: PathLike | None = None,
     scenarios: Scenarios | None = None,
     precision: float | None = None,
@@ -57,7 +59,8 @@ def plan(
         history: Past days, as a table of `day, site, demand` or an array of days × sites.
         demand: In place of a history, a model such as "gamma:cv=0.4", a TOML file, or a
             function of a numpy Generator and a count that returns days × sites.
-        whole_history: Keep the days from before a lasting change in the level of demand.
+        whole_history: Keep the days from before an abrupt, lasting change in demand.
+        since: Plan on the days of the history from this date on, and on all of those.
         out: The run folder, as a path or a URI. Without it, the run is kept in memory.
         scenarios: How many days to plan on. With "auto", the usual number, and the plan is then
             priced on as many days as the precision needs.
@@ -77,6 +80,7 @@ def plan(
         history=history,
         demand=demand,
         whole_history=whole_history,
+        since=since,
         scenarios=scenarios,
         precision=precision,
         method=method,
@@ -91,9 +95,10 @@ def plan(
     require_room_here(needs, None if address else workers or usable_cores())
 
     with showing_progress(progress) as display:
-        if finished := resumption.finished(identity, display):
+        first = prepared.first_identity() if resume else None
+        if finished := resumption.finished(identity, display, first):
             return Run(finished)
-        destination, checkpoint = resumption.destination(), resumption.checkpoint(identity)
+        destination, checkpoint = resumption.destination(), resumption.checkpoint(identity, first)
         state = resumption.state(checkpoint, display)
         request = replace(request, seconds_spent=state["seconds"]) if state else request
         with destination.writing() as folder:
@@ -106,7 +111,11 @@ def plan(
                 memory = SavedMemory(checkpoint.save, state) if checkpoint else None
                 with memory.saving() if memory else nullcontext():
                     outcome = make_plan(request, pool, display, memory or Memory())
-                used = {"workers": pool.count, "recourse": request.recipe.recourse}
+                used = {
+                    "since": prepared.since,
+                    "workers": pool.count,
+                    "recourse": request.recipe.recourse,
+                }
                 inputs |= {"settings": prepared.settings | used, "cluster": pool.facts()}
             if isinstance(prepared.demand, StoredDays):
                 run_folder.write_history(folder, in_memory(outcome.priced), request.problem.sites)

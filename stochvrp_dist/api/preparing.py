@@ -3,10 +3,13 @@
 from typing import Any, NamedTuple
 
 from stochvrp_dist.api.conventions import require_columns_found
-from stochvrp_dist.api.demand_input import Demand, at_present_level, read_demand, read_start
+from stochvrp_dist.api.demand_input import Demand, read_demand, read_start
+from stochvrp_dist.api.first_format import days_as_first_chosen
+from stochvrp_dist.api.history_window import since_date
 from stochvrp_dist.api.identity import days_identity, digest, problem_identity
 from stochvrp_dist.api.plan_options import PlanOptions
 from stochvrp_dist.api.problem import Problem
+from stochvrp_dist.demand.days import DemandModel
 from stochvrp_dist.demand.drawn import BLOCK_DAYS
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.files.checkpoints import Identity
@@ -25,9 +28,22 @@ class Prepared(NamedTuple):
     settings: dict[str, Any]
     inputs: Fingerprints
     reading: Reading
+    options: PlanOptions
+
+    @property
+    def since(self) -> str | None:
+        return day.isoformat() if (day := since_date(self.options.since)) else None
 
     def identity(self) -> Identity:
-        request, demand = self.request, self.request.demand
+        return self._identity(self.request.demand)
+
+    def first_identity(self) -> Identity:
+        """The one that format 1 of the checkpoints gave the same command."""
+        capacity, keeps_all = self.request.problem.capacity, self.options.keeps_all_days
+        return self._identity(days_as_first_chosen(self.demand, capacity, keeps_all))
+
+    def _identity(self, demand: History | StoredDays | DemandModel) -> Identity:
+        request = self.request
         if isinstance(demand, History | StoredDays):
             days = days_identity(demand, self.inputs.get("history", {}).get("sha256"))
         else:
@@ -35,6 +51,7 @@ class Prepared(NamedTuple):
             days = days_identity(demand.days(BLOCK_DAYS, 0, 0), self.demand.to_json())
         return problem_identity(request.problem) | {
             "--history or --demand": days,
+            "--since": self.since,
             "--start": request.start and digest(request.start.routes),
             **{f"--{name.replace('_', '-')}": value for name, value in self.settings.items()},
         }
@@ -57,11 +74,11 @@ def prepare(problem: Problem, options: PlanOptions, started: float) -> Prepared:
     settings, routing = options.settings(), problem._routing
     with problem._further_reading().active() as reading:
         demand = used = read_demand(routing, options.history, options.demand)
-        if isinstance(demand, History) and not options.keeps_all_days:
-            used = at_present_level(demand)
+        if isinstance(demand, History | StoredDays):
+            used = options.days_of(demand)
         start = None if options.start is None else read_start(options.start, routing)
         require_columns_found(reading, reading.conventions.columns)
     request = PlanRequest(problem=routing, demand=used, started=started, start=start, **settings)
     check_conditions(request)
     given = fingerprints(history=options.history, demand=options.demand, start=options.start)
-    return Prepared(request, demand, settings, problem._inputs | given, reading)
+    return Prepared(request, demand, settings, problem._inputs | given, reading, options)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.analysis.statistics import Moments, Tally
+from stochvrp_dist.analysis.statistics import CostTally, Moments, Tally
 from stochvrp_dist.api.costs import Costs
 from stochvrp_dist.api.saving import paired_saving
 from stochvrp_dist.files import run_folder, schemas
@@ -29,7 +29,7 @@ def record_priced_plan(
 ) -> Costs:
     """Streams the batches to the folder, so memory does not grow with the number of days."""
     folder.write_table(run_folder.ROUTES, routes_table(plan, problem.sites))
-    costs, recourse, recourse_days = Tally(), Tally(), 0
+    costs, recourse, recourse_days = CostTally.of(plan, problem), Tally(), 0
     batches = iter(batches)
     first = next(batches)
     with ExitStack() as files:
@@ -41,7 +41,7 @@ def record_priced_plan(
             append_days(batch.days)
             if with_deliveries:
                 append_deliveries(batch.deliveries)
-            costs.add(batch.days["cost"].to_numpy())
+            costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
             lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
             recourse.add(lengths + problem.route_cost * trips)
             recourse_days += int(np.count_nonzero(trips))
@@ -64,18 +64,20 @@ def record_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) ->
     labels, demand = outcome.priced.labels(0, count), outcome.priced.demand(0, count)
     priced = PricedDays(
         days_table(labels, demand, outcome.answers),
-        deliveries_table(labels, demand, outcome.answers, problem),
+        deliveries_table(labels, demand, outcome.answers, outcome.plan, problem),
     )
     costs = record_priced_plan(folder, problem, outcome.plan, [priced], with_deliveries=True)
+    daily = comparison["cost"].to_numpy()
+    tally = CostTally.of(outcome.plan, problem).add(daily, demand.sum(axis=1))
     if outcome.estimate == "cross-validation":
-        costs = _cross_validated(costs, comparison)
+        costs = _with_optimism(costs, tally.moments, comparison)
     folder.write_table(run_folder.COMPARISON, comparison)
     folder.write_table(run_folder.TRACE, outcome.trace)
     folder.write_table(run_folder.CONVERGENCE, outcome.convergence)
     padded_routes = routes_table(outcome.padded or Plan(()), problem.sites)
     folder.write_table(run_folder.PADDED_ROUTES, padded_routes)
     savings = {
-        rival: asdict(paired_saving(comparison["cost"].to_numpy(), column.to_numpy()))
+        rival: asdict(paired_saving(daily, column.to_numpy(), tally.surprise))
         for rival in ("padded", "start")
         if (column := comparison[f"{rival}_cost"]).null_count == 0
     }
@@ -91,19 +93,13 @@ def record_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) ->
     }
 
 
-def _cross_validated(costs: Costs, comparison: pa.Table) -> Costs:
-    """The folds' total cost, and never less than the final routes are sure to cost."""
-    daily = comparison["cost"].to_numpy()
-    total = Moments().including(daily + max(0.0, costs.fixed_cost - daily.mean()))
-    # The folds' plans had less time and fewer days than the final one, and its cost on its own
-    # days flatters it. The truth lies between, so the interval reaches halfway down the gap.
-    slack, interval = max(0.0, total.mean - costs.expected_cost) / 2, total.interval
+def _with_optimism(costs: Costs, total: Moments, comparison: pa.Table) -> Costs:
+    """The delivered plan's figures, from its days with the optimism added."""
     return replace(
         costs,
-        days=total.count,
-        expected_recourse_cost=max(0.0, total.mean - costs.fixed_cost),
+        expected_recourse_cost=costs.expected_recourse_cost + total.mean - costs.expected_cost,
         expected_cost=total.mean,
-        interval=interval and (max(interval[0] - slack, costs.fixed_cost), interval[1]),
+        interval=total.interval,
         standard_deviation=total.standard_deviation,
         recourse_day_share=float(comparison["needs_recourse"].to_numpy().mean()),
     )

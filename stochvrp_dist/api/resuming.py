@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stochvrp_dist.files.checkpoints import Checkpoint, Identity, require_same
+from stochvrp_dist.files.checkpoints import Checkpoint, Identity, differences, require_same
 from stochvrp_dist.files.destination import Destination, names_in, open_folder
 from stochvrp_dist.files.folder import Folder
 from stochvrp_dist.files.locations import PathLike
@@ -26,15 +26,20 @@ class Resumption:
     def destination(self) -> Destination:
         return Destination(self._out, self._kind, self._overwrite)
 
-    def checkpoint(self, identity: Identity) -> Checkpoint | None:
-        return None if self._out is None else Checkpoint(self._out, self._kind, identity)
+    def checkpoint(self, identity: Identity, first: Identity | None = None) -> Checkpoint | None:
+        """`first` is the identity that format 1 gave the command, if that may be another."""
+        return None if self._out is None else Checkpoint(self._out, self._kind, identity, first)
 
-    def finished(self, identity: Identity, progress: Progress) -> Folder | None:
+    def finished(
+        self, identity: Identity, progress: Progress, first: Identity | None = None
+    ) -> Folder | None:
         """A job that is restarted just after its end has nothing left to do."""
         if self._earlier is None or (checkpoint := self.checkpoint(identity)) is None:
             return None
         stored = read_manifest(self._earlier, self._kind).get("identity", {})
-        if self._overwrite and (stored != identity or checkpoint.exists()):
+        if first and stored.keys() < identity.keys():  # an earlier release knew fewer options
+            identity = first
+        if self._overwrite and (differences(stored, identity) or checkpoint.exists()):
             return None
         require_same(stored, identity, f"The {self._kind.noun} {self._earlier}")
         checkpoint.discard()
@@ -49,6 +54,8 @@ class Resumption:
         if self._resume and checkpoint.exists():
             state = checkpoint.load()
             progress.note(f"Resuming from {checkpoint.folder}.")
+            if checkpoint.caveat:
+                progress.note(checkpoint.caveat)
         elif self._resume:
             progress.note(f"There is no checkpoint at {checkpoint.folder}: starting afresh.")
         elif checkpoint.exists():

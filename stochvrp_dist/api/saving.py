@@ -1,7 +1,9 @@
 """What a plan saves over other routes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from stochvrp_dist.analysis.statistics import Moments
 from stochvrp_dist.model.arrays import FloatArray
@@ -26,8 +28,16 @@ class Saving:
         return self.interval is not None and (self.interval[0] > 0 or self.interval[1] < 0)
 
 
-def paired_saving(costs: FloatArray, rival_costs: FloatArray) -> Saving:
-    difference = Moments().including(rival_costs - costs)
+def paired_saving(costs: FloatArray, rival_costs: FloatArray, surprise: float) -> Saving:
+    """`surprise` is the recourse that either plan alone may need on some day."""
+    saved = np.where(np.isclose(rival_costs, costs, rtol=1e-14, atol=0), 0, rival_costs - costs)
+    difference, usual = Moments().including(saved), float(np.median(saved))
+    if saved.any():
+        least, most = (
+            min(difference.least, usual - surprise),
+            max(difference.most, usual + surprise),
+        )
+        difference = replace(difference, least=least, most=most)
     rival_cost = float(rival_costs.mean())
     return Saving(rival_cost=rival_cost, amount=difference.mean, interval=difference.interval)
 

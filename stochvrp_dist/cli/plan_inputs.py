@@ -39,8 +39,9 @@ inputs = options.together(
         "--history", metavar="FILE", help="Past orders: day, site, demand; or a wide table."
     ),
     click.option(
-        "--whole-history", is_flag=True, help="Keep the days from before a lasting change of level."
+        "--whole-history", is_flag=True, help="Keep the days from before a lasting step in demand."
     ),
+    click.option("--since", metavar="DATE", help="Plan on the history's days from this date on."),
     click.option(
         "--demand",
         metavar="MODEL",

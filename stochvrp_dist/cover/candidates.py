@@ -12,6 +12,7 @@ import pyarrow as pa
 from stochvrp_dist.cover.oracle import FIRST_STAGE, sets_table
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Shards
+from stochvrp_dist.model.network import Network, cost_of
 from stochvrp_dist.model.plan import Route
 
 PRICED_PER_CALL = 16
@@ -19,9 +20,9 @@ KEPT_PER_ROUND = 12
 
 
 class Candidate(NamedTuple):
-    key: float  # minus the orders covered per length, for a min-heap
+    key: float  # minus the orders covered per cost, for a min-heap
     route: Route
-    length: int
+    cost: float
     priced_at: int  # the step
 
     @property
@@ -33,21 +34,22 @@ class Candidate(NamedTuple):
 
 
 class Candidates:
-    def __init__(self, shards: Shards, work: Work) -> None:
-        self._shards, self._work = shards, work
+    def __init__(self, shards: Shards, work: Work, network: Network) -> None:
+        self._shards, self._work, self._network = shards, work, network
         self._heap: list[Candidate] = []
         self._known: set[Route] = set()
 
     def search(self, step: int) -> None:
         """Run a round of the oracle, and keep the routes that did best on the pilot days."""
-        for stops, length in self._work.part(f"search {step}").recall(lambda: self._find(step)):
+        for stops in self._work.part(f"search {step}").recall(lambda: self._find(step)):
             route = tuple(stops)
             if route not in self._known:
                 self._known.add(route)
-                heapq.heappush(self._heap, Candidate(-math.inf, route, length, -1))
+                cost = cost_of(self._network, route)
+                heapq.heappush(self._heap, Candidate(-math.inf, route, cost, -1))
 
     def best(self, step: int) -> Candidate | None:
-        """The candidate that now covers most per length. It stays a candidate: copies may pay."""
+        """The candidate that now covers most per cost. It stays a candidate: copies may pay."""
         heap, calls = self._heap, count()
         while heap and heap[0].priced_at != step:
             stale: list[Candidate] = []
@@ -57,14 +59,14 @@ class Candidates:
             gains = pricing.recall(partial(self._gains, stale))
             for candidate, gain in zip(stale, gains, strict=True):
                 if gain > 0:
-                    key = -int(gain) / max(candidate.length, 1)
+                    key = -int(gain) / max(candidate.cost, 1)
                     heapq.heappush(heap, candidate._replace(key=key, priced_at=step))
         return heap[0] if heap else None
 
-    def _find(self, step: int) -> list[tuple[Route, int]]:
+    def _find(self, step: int) -> list[Route]:
         found = pa.concat_tables(self._shards.ask("search", step)).to_pylist()
-        found.sort(key=lambda row: -row["gain"] / max(row["length"], 1))
-        return list({tuple(row["stops"]): row["length"] for row in found}.items())[:KEPT_PER_ROUND]
+        found.sort(key=lambda row: -row["gain"] / max(row["cost"], 1))
+        return list(dict.fromkeys(tuple(row["stops"]) for row in found))[:KEPT_PER_ROUND]
 
     def _gains(self, candidates: list[Candidate]) -> list[int]:
         replies = self._shards.ask("price", _as_table(candidates))
@@ -72,5 +74,5 @@ class Candidates:
 
 
 def _as_table(candidates: list[Candidate]) -> pa.Table:
-    routes, lengths = [c.route for c in candidates], [c.length for c in candidates]
-    return sets_table([FIRST_STAGE] * len(candidates), routes, lengths)
+    routes, costs = [c.route for c in candidates], [c.cost for c in candidates]
+    return sets_table([FIRST_STAGE] * len(candidates), routes, costs)

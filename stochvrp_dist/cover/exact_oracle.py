@@ -36,5 +36,5 @@ class ExactOracle:
         return self._best(self.subsets.size * (fits & self.subsets.only_ordering(uncovered)))
 
     def _best(self, covered: Int64Array) -> Route:
-        ratio = covered * self.subsets.allowed / np.maximum(self.subsets.length, 1)
+        ratio = covered * self.subsets.allowed / np.maximum(self.subsets.cost, 1)
         return self.subsets.tour(int(ratio.argmax()))

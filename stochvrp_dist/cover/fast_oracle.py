@@ -62,7 +62,8 @@ def _best_trip(
     best_seed, best_ratio = seed, 0.0
     for _ in range(min(RECOURSE_SEEDS, len(sites))):
         _, covered, length = grow_route(network, orders, growth, seed, 0.0)
-        if covered / max(length, 1) > best_ratio:
-            best_seed, best_ratio = seed, covered / max(length, 1)
+        ratio = covered / max(length + network.route_cost, 1.0)
+        if ratio > best_ratio:
+            best_seed, best_ratio = seed, ratio
         seed = sites[below(dice, len(sites))]
     return grow_route(network, orders, growth, best_seed, 0.0)[0]

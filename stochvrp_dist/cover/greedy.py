@@ -61,7 +61,7 @@ def greedy_cover(ground: GroundSet, work: Work) -> Cover:
     calls = [(shared, index, parts) for index in range(parts)]
     with closing(workers.shards(CoverShard, calls)) as shards:
         total = left = sum(shards.ask("count_uncovered"))
-        candidates = Candidates(shards, work)
+        candidates = Candidates(shards, work, ground.network)
         for step in count():
             if left == 0 or work.clock.expired():
                 break
@@ -72,18 +72,18 @@ def greedy_cover(ground: GroundSet, work: Work) -> Cover:
             # Sets that beat the best fixed route would all be taken before it, one by one:
             # taking one leaves the other days as they were, and can only lower that route's ratio.
             threshold = best.ratio * day_price * (1 - ground.oracle.slack) if best else 0.0
-            counts, lengths, orders, tables = zip(
+            counts, costs, orders, tables = zip(
                 *shards.commit("take_batch", step, threshold), strict=True
             )
             if covered := sum(orders):
                 if len(piloted := pa.concat_tables(tables)):
                     shards.commit("apply_to_pilot", piloted)
-                steps.append(Step("recourse", sum(counts), day_price * sum(lengths), covered))
+                steps.append(Step("recourse", sum(counts), day_price * sum(costs), covered))
             else:
                 assert best is not None  # with no route to beat, every order left is proposed
                 covered = sum(shards.commit("apply_route", best.as_table()))
                 routes.append(best.route)
-                steps.append(Step("fixed", 1, float(best.length), covered))
+                steps.append(Step("fixed", 1, best.cost, covered))
             left -= covered
             work.progress.update(1 - left / total, f"{len(routes)} routes")
     return Cover(Plan(tuple(routes)), steps, left)

@@ -44,14 +44,15 @@ def grow_route(
     """
     open_count = _start(network, orders, growth)
     site, count, covered, length = seed, 0, 0, 0
-    best_count, best_covered, best_length = 0, 0, 1
+    best_count, best_covered, best_cost = 0, 0, 1.0
     while site != DEPOT and count < best_count + PATIENCE:
         length += growth.detour[site]
         covered += _load(orders, growth, site, count)
         place = _insert(growth, site, count)
         count += 1
-        if covered * best_length >= best_covered * max(length, 1):
-            best_count, best_covered, best_length = count, covered, max(length, 1)
+        cost = max(length + network.route_cost, 1.0)
+        if covered * best_cost >= best_covered * cost:
+            best_count, best_covered, best_cost = count, covered, cost
             for index in range(count):
                 growth.best[index] = growth.stops[index]
         site, open_count = _choose(

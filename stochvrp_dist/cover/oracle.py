@@ -13,7 +13,7 @@ from stochvrp_dist.model.plan import Route
 ALL_DAYS = 2**62
 FIRST_STAGE = -1  # in place of a day: the set is a fixed route, and covers orders of every day
 
-SETS = pa.schema([("day", pa.int64()), ("stops", pa.list_(pa.int32())), ("length", pa.int64())])
+SETS = pa.schema([("day", pa.int64()), ("stops", pa.list_(pa.int32())), ("cost", pa.float64())])
 
 
 class Oracle(Protocol):
@@ -46,8 +46,8 @@ class Oracle(Protocol):
         """A route that carries all its stops' [site] orders. Never empty, as some order is left."""
 
 
-def sets_table(days: Sequence[int], routes: Sequence[Route], lengths: Sequence[int]) -> pa.Table:
-    return pa.table([days, routes, lengths], schema=SETS)
+def sets_table(days: Sequence[int], routes: Sequence[Route], costs: Sequence[float]) -> pa.Table:
+    return pa.table([days, routes, costs], schema=SETS)
 
 
 def flat_stops(sets: pa.Table) -> tuple[Int32Array, Int32Array]:

@@ -10,7 +10,8 @@ from stochvrp_dist.cover.knapsack import cover_with_route, price_routes
 from stochvrp_dist.cover.oracle import FIRST_STAGE, Oracle, flat_stops, sets_table
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.network import Network, length_of, scale_loads
+from stochvrp_dist.model.network import Network, cost_of
+from stochvrp_dist.model.units import scale_loads
 
 DAYS_PER_READ = 1024
 
@@ -36,7 +37,7 @@ class GroundSet:
 
 class Batch(NamedTuple):
     sets: int
-    length: int
+    cost: float
     orders_covered: int
     on_pilot_days: pa.Table
 
@@ -54,7 +55,7 @@ class CoverShard:
         self.searches = part_of(ground.oracle.searches, index, parts)
         self.uncovered = ground.orders(self.days)
         self.pilot = ground.orders(range(min(ground.oracle.pilot_days, len(ground.days))))
-        # Each day's best orders per length when last asked. Covering orders can only lower it.
+        # Each day's best orders per cost when last asked. Covering orders can only lower it.
         self.ceiling = np.full(len(self.days), np.inf)
         self.scratch = np.zeros(len(self.network.outbound), np.int32)
 
@@ -65,8 +66,8 @@ class CoverShard:
         """Candidate fixed routes, with their coverage of the pilot days."""
         key = (self.seed, step)
         routes = self.oracle.fixed_routes(self.network, self.pilot, self.searches, key)
-        lengths = [length_of(self.network, route) for route in routes]
-        sets = sets_table([FIRST_STAGE] * len(routes), routes, lengths)
+        costs = [cost_of(self.network, route) for route in routes]
+        sets = sets_table([FIRST_STAGE] * len(routes), routes, costs)
         return sets.append_column("gain", self._gains(self.pilot, sets))
 
     def price(self, sets: pa.Table) -> pa.Table:
@@ -79,26 +80,26 @@ class CoverShard:
         day = sets["day"].to_numpy()
         self.uncovered[np.repeat(day - self.days.start, np.diff(offsets)), stops] = 0
         piloted = sets.take(np.flatnonzero(day < len(self.pilot)))
-        return Batch(len(sets), int(sets["length"].to_numpy().sum()), len(stops), piloted)
+        return Batch(len(sets), float(sets["cost"].to_numpy().sum()), len(stops), piloted)
 
     def _propose(self, step: int, threshold: float) -> pa.Table:
-        """Disjoint recourse routes of at least this many orders per length, for every day."""
-        days, routes, lengths = [], [], []
+        """Disjoint recourse routes of at least this many orders per cost, for every day."""
+        days, routes, costs = [], [], []
         for row in np.flatnonzero(self.ceiling >= threshold):
             left, ratio = self.uncovered[row].copy(), -1.0
             while left.any():
                 key = (self.seed, step, self.days[row], int(np.count_nonzero(left)))
                 route = self.oracle.recourse_route(self.network, left, key)
-                length = length_of(self.network, route)
-                if len(route) / max(length, 1) < threshold:
-                    ratio = len(route) / max(length, 1)
+                cost = cost_of(self.network, route)
+                if len(route) / max(cost, 1) < threshold:
+                    ratio = len(route) / max(cost, 1)
                     break
                 left[list(route)] = 0
                 days.append(self.days[row])
                 routes.append(route)
-                lengths.append(length)
+                costs.append(cost)
             self.ceiling[row] = ratio
-        return sets_table(days, routes, lengths)
+        return sets_table(days, routes, costs)
 
     def apply_route(self, sets: pa.Table) -> int:
         """Commit one first-stage set. Returns the orders it covers here."""

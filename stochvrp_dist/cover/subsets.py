@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import BoolArray, Int32Array, Int64Array
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.network import UNLIMITED, Network
 from stochvrp_dist.model.plan import Route
@@ -34,6 +34,7 @@ class Subsets:
                 onward = self._path[ending ^ (1 << last)] + arcs[1:, last + 1]
                 self._path[ending, last] = onward.min(axis=1)
         self.length: Int64Array = (self._path + arcs[1:, DEPOT]).min(axis=1)
+        self.cost: FloatArray = self.length + network.route_cost
         self.allowed: BoolArray = (self.size > 0) & (self.length <= network.max_length)
         self.allowed |= self.size == 1
 

@@ -27,6 +27,11 @@ class History:
     def __len__(self) -> int:
         return len(self.day_labels)
 
+    @property
+    def totals(self) -> FloatArray:
+        """[day] the sum of the orders."""
+        return np.asarray(self.orders.sum(axis=1))
+
     def demand(self, start: int, stop: int) -> FloatArray:
         return self.orders[start:stop].copy()
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
-from stochvrp_dist.model.full_loads import remainders
 
 DAYS, ORDERS, TOTAL, SQUARES = range(4)
+ROUNDING = 1e-10  # of a long sum of squares
 
 
 def profile_sums(days: Days, start: int, stop: int, capacity: float) -> FloatArray:
-    orders = remainders(days.demand(start, stop), capacity) / capacity
+    orders = days.demand(start, stop) / capacity
     count = np.full(orders.shape[1], len(orders))
     return np.array([count, (orders > 0).sum(axis=0), orders.sum(axis=0), (orders**2).sum(axis=0)])
 
@@ -33,6 +33,12 @@ class Profile:
         """Over all days, those without an order too."""
         return np.asarray(self.sums[TOTAL] / self.sums[DAYS])
 
+    @cached_property
+    def deviation(self) -> FloatArray:
+        """Each site's standard deviation, over all days."""
+        variance = self.sums[SQUARES] / self.sums[DAYS] - self.mean_order**2
+        return np.asarray(np.sqrt(variance * (variance > ROUNDING * self.mean_order**2)))
+
     @property
     def orders_ever(self) -> BoolArray:
         return self.order_chance > 0
@@ -45,5 +51,4 @@ class Profile:
 
     @property
     def is_constant(self) -> bool:
-        mean_square = self.sums[SQUARES] / self.sums[DAYS]
-        return bool(np.allclose(mean_square, self.mean_order**2, rtol=1e-10, atol=0))
+        return not self.deviation.any()

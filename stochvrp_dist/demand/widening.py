@@ -8,7 +8,6 @@ from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.drawn import DrawnDays
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.full_loads import remainders
 
 WIDENED_DAYS = 8192
 WIDENING_STREAM = 3
@@ -47,7 +46,7 @@ class Widening:
 def widened(history: History, capacity: float, amount: float, seed: int) -> Days:
     if amount == 0:
         return history
-    draw = Widening(remainders(history.orders, capacity), capacity, amount).draw
+    draw = Widening(history.orders, capacity, amount).draw
     return DrawnDays(draw, history.orders.shape[1], WIDENED_DAYS, seed, WIDENING_STREAM)
 
 

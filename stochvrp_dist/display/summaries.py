@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from stochvrp_dist.display.text import counted, printable, quantity, rounded
+from stochvrp_dist.display.text import counted, printable, quantity, rounded, share_of_days
 
 if TYPE_CHECKING:
     from stochvrp_dist.api.costs import Costs
@@ -20,8 +20,8 @@ PHASES = {
 }
 ESTIMATES = {
     "held-out": "Cost per day, from {} that took no part in the planning:",
-    "cross-validation": "Cost per day, from {}, each priced by routes planned without it:",
-    "in-sample": "Cost of the {} that the routes were planned for:",
+    "cross-validation": "Cost per day, from {}, allowing for unseen ones by cross-validation:",
+    "in-sample": "Cost per day, on the {} that the routes were planned for:",
 }
 
 
@@ -42,7 +42,12 @@ def describe_run(run: "Run") -> str:
     if run.hindsight_cost is not None:
         cost = rounded(run.hindsight_cost, like=run.costs.expected_cost)
         lines.append(f"Routing each day afresh would cost about {cost}: an estimate, not a bound.")
-    lines += [describe_bound(run), *run.metadata["remarks"], *_precision(run), _days_used(run)]
+    lines += [
+        describe_bound(run),
+        *map(printable, run.metadata["remarks"]),
+        *_precision(run),
+        _days_used(run),
+    ]
     return "\n".join(lines + _notes(run) + _written(run))
 
 
@@ -130,7 +135,7 @@ def _cost_lines(costs: "Costs") -> list[str]:
     lines = [
         f"  Fixed cost              {figure(costs.fixed_cost):>{width}}",
         f"  Expected recourse cost  {figure(costs.expected_recourse_cost):>{width}}"
-        f"  (needed on {costs.recourse_day_share:.0%} of days)",
+        f"  (needed on {share_of_days(costs.recourse_day_share)} of days)",
         f"  Expected cost           {figure(costs.expected_cost)}",
     ]
     if costs.interval is None:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from stochvrp_dist.display.text import counted, printable, rounded
+from stochvrp_dist.display.text import counted, printable, rounded, share_of_days
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -38,7 +38,7 @@ def describe_job(table: "pa.Table") -> str:
 
 def _headline(row: dict[str, Any], like: float) -> list[str]:
     ends = [rounded(end, like) for end in (row["cost_low"], row["cost_high"]) if end is not None]
-    cost, share = rounded(row["expected_cost"], like), f"{row['recourse_day_share']:.0%}"
+    cost, share = rounded(row["expected_cost"], like), share_of_days(row["recourse_day_share"])
     return [str(row["fixed_routes"]), cost, " to ".join(ends), share]
 
 

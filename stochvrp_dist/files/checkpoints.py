@@ -9,9 +9,10 @@ from typing import Any
 from stochvrp_dist.files.destination import names_in, open_folder
 from stochvrp_dist.files.locations import PathLike, extended
 from stochvrp_dist.files.manifest import Kind, reporting_damage
+from stochvrp_dist.files.migrations import routes_of_format_1
 from stochvrp_dist.model.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STATE = "checkpoint.json"
 PART_PREFIX = "part-"
 
@@ -19,9 +20,14 @@ Identity = dict[str, Any]  # all that the result depends on, by the option that 
 
 
 class Checkpoint:
-    def __init__(self, out: PathLike, kind: Kind, identity: Identity) -> None:
+    def __init__(
+        self, out: PathLike, kind: Kind, identity: Identity, first: Identity | None = None
+    ) -> None:
+        """`first` is the identity that format 1 gave the same command."""
         self.folder = open_folder(extended(out, ".checkpoint"))
         self._format, self._identity = f"{kind.format}-checkpoint", identity
+        self._first_identity = first or identity
+        self.caveat: str | None = None  # on what `load` could not use
 
     def exists(self) -> bool:
         return STATE in names_in(self.folder)
@@ -39,8 +45,19 @@ class Checkpoint:
             if stored["checksum"] != _checksum(stored["state"]):
                 raise ValueError("its checksum is wrong")
             identity = dict(stored["identity"])
-        require_same(identity, self._identity, f"The checkpoint {self.folder}")
-        return stored["state"]
+        wanted = self._first_identity if version == 1 else self._identity
+        require_same(identity, wanted, f"The checkpoint {self.folder}")
+        if version > 1 or "results" not in stored["state"]:
+            return stored["state"]
+        if wanted != self._identity or wanted["--oversize"]:
+            self.caveat = (
+                "An earlier release made it, which chose other days or sent every full load by "
+                "recourse. So planning starts again."
+            )
+            return {"seconds": 0.0, "results": {}}
+        self.caveat = "An earlier release made it. Its routes are kept, and are priced again."
+        with reporting_damage(self.folder, STATE):
+            return stored["state"] | {"results": routes_of_format_1(stored["state"]["results"])}
 
     def save(self, state: Any) -> None:
         header = {"format": self._format, "format_version": FORMAT_VERSION}
@@ -68,8 +85,12 @@ class Checkpoint:
                 self.folder.path.rmdir()
 
 
+def differences(stored: Identity, wanted: Identity) -> list[str]:
+    return [name for name in wanted | stored if stored.get(name) != wanted.get(name)]
+
+
 def require_same(stored: Identity, wanted: Identity, holder: str) -> None:
-    if changed := [name for name in wanted | stored if stored.get(name) != wanted.get(name)]:
+    if changed := differences(stored, wanted):
         raise InputError(
             f"{holder} was made with other inputs: {', '.join(changed)} changed.\n"
             "Give the same ones to resume, or leave --resume out to start afresh."

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -42,6 +43,7 @@ PLAN = {
     **dict.fromkeys(("sites", "matrix", "history", "start", "method", "oracle", "oversize"), TEXT),
     **dict.fromkeys(("lambda", "capacity", "max_route_length", "route_cost"), NUMBER),
     **{"depot": TEXT + WHOLE, "max_routes": WHOLE, "iterations": WHOLE, "whole_history": FLAG},
+    "since": (date, *TEXT),
 }
 EVALUATE = {**COMMON, **dict.fromkeys(("days", "routes", "recourse"), TEXT), "no_deliveries": FLAG}
 SWEPT = ("lambda", "capacity", "method", "max_routes", "max_route_length", "route_cost", "seed")
@@ -111,7 +113,7 @@ def _checked(section: Options, kinds: dict[str, Any], place: str) -> Options:
             wanted = KIND_NAMES.get(kinds[key][-1], "a table")
             listed = " Lists belong under [sweep]." if isinstance(value, list) else ""
             raise fault(place, f"{spelling} is {value!r:.60}", f"Give {wanted}.{listed}")
-        options[key] = value
+        options[key] = value.isoformat() if isinstance(value, date) else value
     return options
 
 

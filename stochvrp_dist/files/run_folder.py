@@ -1,5 +1,6 @@
 """The files of a run. Each comes back exactly as it was stored."""
 
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -46,6 +47,7 @@ def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
         "max_route_length": problem.max_route_length,
         "route_cost": problem.route_cost,
         "splits_oversize": problem.splits_oversize,
+        "straight_lines": sites.are_straight,
     }
 
 
@@ -62,6 +64,7 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
     with reporting_damage(folder, RUN.file):
         stated = manifest["problem"]
         keys = ("max_routes", "max_route_length", "route_cost", "splits_oversize")
+        sites = replace(sites, are_straight=bool(stated.get("straight_lines")))
         limits = {key: stated[key] for key in keys}
         return RoutingProblem(sites, float(stated["capacity"]), float(stated["lambda"]), **limits)
 

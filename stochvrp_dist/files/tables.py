@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from stochvrp_dist.files import schemas
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.full_loads import full_loads, remainders
 from stochvrp_dist.model.plan import Plan, route_length
 from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.units import last_loads
 
 
 class PricedDays(NamedTuple):
@@ -35,14 +35,15 @@ def routes_table(plan: Plan, sites: Sites) -> pa.Table:
 
 
 def days_table(labels: Sequence[str], demand: FloatArray, answers: Answers) -> pa.Table:
-    served = answers.route != NO_ORDER
+    served, by_recourse = answers.route != NO_ORDER, answers.in_recourse.copy()
+    by_recourse[np.nonzero(answers.direct_trips)] = True
     columns = {
         "day": labels,
         "cost": answers.cost,
         "recourse_length": answers.recourse_length,
         "recourse_routes": answers.recourse_routes,
         "orders": served.sum(axis=1),
-        "recourse_orders": (served & answers.in_recourse).sum(axis=1),
+        "recourse_orders": by_recourse.sum(axis=1),
         "demand": demand.sum(axis=1),
     }
     table = pa.table(columns, schema=schemas.DAYS)
@@ -52,19 +53,20 @@ def days_table(labels: Sequence[str], demand: FloatArray, answers: Answers) -> p
 
 
 def deliveries_table(
-    labels: Sequence[str], demand: FloatArray, answers: Answers, problem: RoutingProblem
+    labels: Sequence[str], demand: FloatArray, answers: Answers, plan: Plan, problem: RoutingProblem
 ) -> pa.Table:
     """A row per order: day by day, fixed routes before recourse, each in driving order."""
     served, sites = answers.route != NO_ORDER, problem.sites
     ordinary = (
         *np.nonzero(served),
-        remainders(demand, problem.capacity)[served],
+        last_loads(demand, problem.capacity)[served],
         answers.in_recourse[served].astype(np.int8),
         answers.route[served],
         answers.stop[served],
     )
-    both = zip(ordinary, _direct_trips(demand, answers, problem), strict=True)
-    day, site, load, stage, route, stop = map(np.concatenate, both)
+    capacity = float(problem.capacity)
+    kinds = ordinary, _fixed_full_loads(answers, plan, capacity), _direct_trips(answers, capacity)
+    day, site, load, stage, route, stop = map(np.concatenate, zip(*kinds, strict=True))
     order = np.lexsort((stop, route, stage, day))
     columns = {
         "day": texts_at(labels, day[order]),
@@ -77,15 +79,21 @@ def deliveries_table(
     return pa.table(columns, schema=schemas.DELIVERIES)
 
 
-def _direct_trips(
-    demand: FloatArray, answers: Answers, problem: RoutingProblem
-) -> tuple[NDArray[Any], ...]:
-    """The day, site, load, stage, route and stop of each full load of an oversize order."""
-    oversize = np.nonzero(demand > problem.capacity)
-    day, site = np.repeat(oversize, full_loads(demand[oversize], problem.capacity), axis=1)
+def _fixed_full_loads(answers: Answers, plan: Plan, capacity: float) -> tuple[NDArray[Any], ...]:
+    """The day, site, load, stage, route and stop of each full load that rides a fixed route."""
+    day, route = np.nonzero(answers.full_load_for != NO_ORDER)
+    site, stage = answers.full_load_for[day, route], np.zeros(len(day), np.int8)
+    stop = [plan.routes[number].index(s) for number, s in zip(route, site, strict=True)]
+    return day, site, np.full(len(day), capacity), stage, route, np.array(stop, np.int32)
+
+
+def _direct_trips(answers: Answers, capacity: float) -> tuple[NDArray[Any], ...]:
+    """The day, site, load, stage, route and stop of each full load that goes by recourse."""
+    orders = np.nonzero(answers.direct_trips)
+    day, site = np.repeat(orders, answers.direct_trips[orders], axis=1)
     from_the_last = np.searchsorted(day, day, "right") - np.arange(len(day))
     route, each = answers.recourse_routes[day] - from_the_last, np.ones(len(day), np.int8)
-    return day, site, each * float(problem.capacity), each, route, each - 1
+    return day, site, each * capacity, each, route, each - 1
 
 
 def loaded_routes_table(plan: Plan, deliveries: pa.Table, sites: Sites) -> pa.Table:

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass, replace
 
+from stochvrp_dist.methods.logbook import Logbook
 from stochvrp_dist.methods.recipes import RECIPES
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.clock import Clock
@@ -11,7 +12,6 @@ from stochvrp_dist.model.progress import Progress
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.012  # to write the run and stop the workers
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
 LEAST_AFTER_RESUMING = 0.3  # of the time limit
-USED_UP = 0.75  # of the time limit; what is kept for races and pricing may not be needed
 
 
 def usual_time_limit(sites: int) -> float:
@@ -51,12 +51,14 @@ class Budget:
         # A tiny problem is solved long before any usual limit.
         return cls(request, seconds, Clock(request.started + seconds - closing), 10 + 2 * sites**2)
 
-    def stop_reason(self, methods_own: str | None) -> str:
-        if methods_own is not None:
-            return methods_own
+    def stop_reason(self, log: Logbook) -> str:
+        """As the method's last step recorded it."""
+        if log.stop_reason is not None:
+            return log.stop_reason
         if self.seconds is None:
             return f"--iterations {self.request.iterations} was reached"
-        if time.monotonic() - self.request.started < USED_UP * self.seconds:
-            return "more search would not pay on a problem of this size"
+        if not log.ends[-1]:
+            hurried = ", though earlier steps ran short of time" if any(log.ends) else ""
+            return f"it had searched as much as it does on a problem of this size{hurried}"
         chosen = "" if self.request.time_limit else ", chosen from the number of sites,"
         return f"the time limit of {self.seconds:g} s{chosen} was reached"

@@ -41,6 +41,15 @@ def check_conditions(request: PlanRequest) -> None:
         )
 
 
+def why_no_guarantee(request: PlanRequest, unfinished: str | None) -> str | None:
+    """A remark, if the paper's proof does not cover the plan. `unfinished` is a step cut short."""
+    if unfinished:
+        return f"Time ran out before {unfinished}, so the plan has no guarantee."
+    if largest_departure(request.problem.sites.distance):
+        return "The distances are not a symmetric metric, so the plan has no guarantee on them."
+    return None
+
+
 def _check_metric(request: PlanRequest, option: str, forbids_max_routes: bool) -> None:
     problem = request.problem
     if (sites := len(problem.sites) - 1) > MOST_SITES_FOR_LPS:

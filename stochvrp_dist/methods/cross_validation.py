@@ -1,6 +1,6 @@
-"""An honest cost from a short history: each day is priced by a plan that was made without it."""
+"""What a short history can say of unseen days: plans are made without a quarter of it in turn."""
 
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,22 +8,23 @@ import numpy as np
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief, brief_for
-from stochvrp_dist.methods.comparison import Rows, compare
 from stochvrp_dist.methods.default import EDITION, STYLES, is_plain_routing, run_stage
 from stochvrp_dist.methods.fitting import fit
+from stochvrp_dist.methods.optimism import Optimism
 from stochvrp_dist.methods.padded import padded_plans
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.methods.stages import Stage
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import COARSE, Chain, Heat, fine
-from stochvrp_dist.search.race import race
+from stochvrp_dist.search.race import race, ranking
 
 FOLDS = 4
 WIDENINGS = (0.0, 0.15, 0.35, 0.6)
 FEWEST_DAYS_TO_WIDEN = 20  # fewer cannot tell one amount from another
 FOLD_EFFORT = 0.25
 PRICING_SHARE = 0.15
+FEWEST_DAYS_PRICED = 20  # if time does not allow them all
 QUICK_STAGES = (
     Stage("coarse", COARSE._replace(fewest_rounds=6), len(WIDENINGS), Heat(1, 0.03), 0.5),
     Stage("fine", fine(256)._replace(fewest_rounds=1), len(WIDENINGS), Heat(0.04, 0.01), 0.5),
@@ -32,9 +33,14 @@ QUICK_STAGES = (
 
 class Fold(NamedTuple):
     brief: Brief
-    unseen: History
     plans: list[Plan]  # one for each widening, or just one
     costs: FloatArray  # [plan] their mean costs on the unseen days
+
+
+class Validation(NamedTuple):
+    widening: float  # the amount that did best
+    own: Optimism | None = None  # of the method's plans, unless time was too short
+    padded: Optimism | None = None
 
 
 class CrossValidation:
@@ -45,8 +51,7 @@ class CrossValidation:
         self._widens = request.method == "default" and len(history) >= FEWEST_DAYS_TO_WIDEN
         self.first: tuple[Brief, History] | None = None
 
-    def run(self, work: Work) -> tuple[Rows, float]:
-        """The priced days, and the widening that did best."""
+    def run(self, work: Work) -> Validation:
         work = work.part(EDITION) if self._request.method == "default" else work
         count, folds = min(FOLDS, len(self._history)), []
         fitting = work.part("fit", 1 - PRICING_SHARE)
@@ -54,20 +59,25 @@ class CrossValidation:
             part = fitting.part(f"{number}", 1 / (count - number), FOLD_EFFORT).quietly()
             folds.append(self._fold(part, np.arange(len(self._history)) % count == number))
             work.progress.update((number + 1) / (count + 1))
-        rows: Rows = []
-        for number, fold in enumerate(folds):
-            # Its own days must not even choose among a fold's plans.
-            plan = fold.plans[_best([other for other in folds if other is not fold])]
-            part = work.part(f"price {number}", 1 / (count - number)).quietly()
-            rows += part.recall(partial(_price, part, fold, plan, number + 1))
-        return rows, WIDENINGS[_best(folds)]
+            if folds[-1].brief.log.is_unfinished:
+                return Validation(0.0)
+        # Its own days must not even choose among a fold's plans.
+        plans = [f.plans[_best([other for other in folds if other is not f])] for f in folds]
+        plans += [fold.brief.log.padded or Plan(()) for fold in folds]
+        pricing = replace(work.part("optimism"), iterations=len(self._history))
+        costs = race(pricing, self._solver, plans, self._history)
+        widening = WIDENINGS[_best(folds)]
+        if costs.shape[1] < min(len(self._history), FEWEST_DAYS_PRICED):
+            return Validation(widening)
+        recourse = costs - np.array([[plan.cost(self._request.problem)] for plan in plans])
+        return Validation(widening, *map(Optimism.of_folds, np.split(recourse, 2)))
 
     def _fold(self, work: Work, is_unseen: np.ndarray) -> Fold:
         seen, unseen = (self._history.select(np.flatnonzero(m)) for m in (~is_unseen, is_unseen))
         brief = brief_for(work, self._request, seen, seen)
         self.first = self.first or (brief, unseen)
         if not self._widens:
-            return Fold(brief, unseen, [fit(work, brief)], np.zeros(1))
+            return Fold(brief, [fit(work, brief)], np.zeros(1))
         padded = padded_plans(work.part("padded", 0.25), brief)[0]
         start = self._request.start or padded
         chains = [Chain(start, brief.widened(amount).ground, STYLES[0]) for amount in WIDENINGS]
@@ -76,21 +86,17 @@ class CrossValidation:
                 chains = self._improved(work.part(stage.name, share), brief, stage, chains)
         plans = [chain.plan for chain in chains]
         costs = race(work.part("race"), self._solver, plans, unseen)
-        return Fold(brief, unseen, plans, costs.mean(axis=1))
+        return Fold(brief, plans, costs.mean(axis=1))
 
     def _improved(self, work: Work, brief: Brief, stage: Stage, old: list[Chain]) -> list[Chain]:
         """So brief a search may end worse than it began."""
         new = run_stage(work.part("anneal", 0.88), brief, stage, old)
         plans = [chain.plan for chain in old + new]
-        costs = race(work.part("race"), self._solver, plans, brief.log.training).mean(axis=1)
-        return [new[n] if costs[len(old) + n] <= costs[n] else old[n] for n in range(len(old))]
-
-
-def _price(work: Work, fold: Fold, plan: Plan, number: int) -> Rows:
-    return compare(work, fold.brief, plan, fold.unseen, number)[0]
+        costs = race(work.part("race"), self._solver, plans, brief.log.training)
+        return [(new[n], old[n])[ranking(costs[[len(old) + n, n]])[0]] for n in range(len(old))]
 
 
 def _best(folds: list[Fold]) -> int:
     """Neighbouring amounts do much alike, so each borrows from its neighbours' evidence."""
     costs = np.pad(np.sum([fold.costs for fold in folds], axis=0), 1, mode="edge")
-    return int(np.convolve(costs, [1, 2, 1], mode="valid").argmin())
+    return ranking(np.convolve(costs, [1, 2, 1], mode="valid")[:, np.newaxis])[0]

@@ -25,19 +25,22 @@ STYLES = (
 COVER_SHARE, SLOW_COVER_SHARE = 0.03, 0.4
 SELECTION_SHARE = 0.035
 SELECTION_EFFORT = 0.2
+SELECTION_DAYS = 8  # times those of the other races, if --iterations sets them
 FINALISTS = 3
 
 
 def plan_by_default(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
+    given = [] if brief.request.start is None else [brief.request.start]
     if is_plain_routing(brief, padded[0]):
-        return padded[0]
+        plans = [padded[0], *given]
+        return plans[ranking(race(work.part("plain"), brief.solver, plans, brief.selection))[0]]
     work = work.part(EDITION)
     work.progress.phase("Covering the orders")
     if brief.request.oracle == "fast":
         covers = quick_covers(work.part("cover", COVER_SHARE), brief)
     else:
         covers = [plan_greedily(work.part("cover", SLOW_COVER_SHARE), brief, padded)]
-        brief.log.stop_reason = None
+        brief.log.stop_reason, brief.log.is_unfinished = None, False
     starts = _starts(brief, padded, covers)
     stages = stages_for(brief.ground.profile)
     count = work.part("chains").recall(lambda: _chain_count(work, brief))
@@ -54,26 +57,41 @@ def plan_by_default(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
         chains, costs = _ranked(part.part("race"), brief, stage.name, improved + chains[:1])
 
     work.progress.phase("Choosing among the results")
-    given = [] if brief.request.start is None else [brief.request.start]
     plans = [padded[0], *given, *(chain.plan for chain in chains[:FINALISTS])]
-    final = race(work.part("selection"), brief.solver, plans, brief.selection, SELECTION_EFFORT)
+    choosing = work.part("selection", effort=SELECTION_DAYS)
+    final = race(choosing, brief.solver, plans, brief.selection, SELECTION_EFFORT)
     brief.log.details["selection_days"] = final.shape[1]
     return plans[winner(final, costs[:FINALISTS])]
 
 
 def is_plain_routing(brief: Brief, padded: Plan) -> bool:
-    """If every day is alike, a recourse route would be cheaper as a fixed one."""
-    profile, limit = brief.ground.profile, brief.ground.network.max_routes
-    return profile.is_constant and len(padded.routes) < limit and brief.request.start is None
+    """Whether the padded plan is all that there is to find.
+
+    If every day is alike, a recourse route would be cheaper as a fixed one.
+    """
+    ground, limit = brief.ground, brief.ground.network.max_routes
+    if limit == 0:  # the dedicated routes take every vehicle
+        return True
+    return (
+        ground.profile.is_constant
+        and len(ground.shared_routes(padded).routes) < limit
+        and brief.request.start is None
+        and not (ground.shortcuts and ground.shortcuts.through_hubs)
+        and not any(is_fallback for _, is_fallback in brief.log.routings)
+    )
 
 
 def run_stage(work: Work, brief: Brief, stage: Stage, chains: list[Chain]) -> list[Chain]:
     log, work = brief.log, replace(work, iterations=work.iterations * 8 * stage.share / len(chains))
     days = range(log.next_day, log.next_day + math.ceil(stage.share * len(log.training)))
-    for chains, seen, log.next_day in anneal(work, chains, stage.method, stage.heat, days):  # noqa: B020
-        log.contenders = [chain.plan for chain in chains]
-        log.note_days("search", *seen)
-    return chains
+    for done in anneal(work, chains, stage.method, stage.heat, days):
+        log.contenders, log.next_day = [chain.plan for chain in done.chains], done.next_day
+        log.note_days("search", *done.seen)
+        log.note_end(done.is_out_of_time)
+    return [
+        replace(chain, plan=Plan.of(map(brief.ground.by_shortcuts, chain.plan.routes)))
+        for chain in done.chains
+    ]
 
 
 def _chain_count(work: Work, brief: Brief) -> int:

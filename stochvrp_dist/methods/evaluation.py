@@ -37,7 +37,7 @@ class Pricing:
         demand, labels = self.days.demand(start, stop), self.days.labels(start, stop)
         answers, deliveries = self.solver.answer(self.plan, demand), None
         if self.with_deliveries:
-            deliveries = deliveries_table(labels, demand, answers, self.solver.problem)
+            deliveries = deliveries_table(labels, demand, answers, self.plan, self.solver.problem)
         return PricedDays(days_table(labels, demand, answers), deliveries), time.monotonic() - began
 
 

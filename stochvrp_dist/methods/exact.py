@@ -18,8 +18,10 @@ from stochvrp_dist.methods.brief import Brief
 from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.errors import InputError
-from stochvrp_dist.model.network import Network, length_scale, scale_loads
+from stochvrp_dist.model.metric import has_shortcuts
+from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse.exact import new_cp_solver
 
 MOST_VARIABLES = 250_000
@@ -32,27 +34,37 @@ class Optimum(NamedTuple):
     routes: list[Route] | None  # None if time ran out before any plan was found
     cost: float
     bound: float
+    is_proven: bool
+    is_out_of_time: bool
 
 
 def plan_exactly(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
     work.progress.phase("Solving the sampled problem")
-    ground, log, scale = brief.ground, brief.log, length_scale(brief.request.problem)
-    loads, effort = ground.loads(0, len(ground.days)), WORK_PER_ITERATION * work.iterations
-    found = Optimum(*work.recall(partial(solve_sample, ground.network, loads, effort, work.clock)))
-    plan, cost, bound = Plan.of(found.routes or ()), found.cost / scale, found.bound / scale
-    is_proven = found.routes is not None and bound >= cost * (1 - 1e-6)
-    if not is_proven:
-        known = float(brief.solver.answer(padded[0], ground.demand(0, len(loads))).cost.mean())
-        if found.routes is None or known < cost:
-            plan, cost = padded[0], known
-    gap = 0.0 if is_proven or cost == 0 else max(0.0, 1 - bound / cost)
-    log.note_days("exact", range(len(loads)))
-    log.details |= {"sampled_cost": cost, "sampled_bound": bound, "sampled_gap": gap}
-    log.stop_reason = "the optimum was proven" if is_proven else None
-    verdict = (
-        "which is optimal" if is_proven else f"and none costs under {bound:,.6g}: gap {gap:.2%}"
+    problem, log = brief.request.problem, brief.log
+    orders, effort = log.training.demand(0, len(log.training)), WORK_PER_ITERATION * work.iterations
+    solve = partial(
+        solve_sample, brief.solver.network, orders, problem.capacity, effort, work.clock
     )
-    log.remarks.append(f"On its own {len(loads):,} days the plan costs {cost:,.6g}, {verdict}.")
+    found = Optimum(*work.recall(solve))
+    plan = Plan.of(found.routes or ())
+    cost, bound = found.cost / problem.length_scale, found.bound / problem.length_scale
+    is_padded = False
+    if not found.is_proven:
+        known = float(brief.solver.answer(padded[0], orders).cost.mean())
+        if found.routes is None or known < cost:
+            plan, cost, is_padded = padded[0], known, True
+    gap = 0.0 if found.is_proven or cost == 0 else max(0.0, 1 - bound / cost)
+    log.note_days("exact", range(len(orders)))
+    log.note_end(found.is_out_of_time)
+    log.details |= {"sampled_cost": cost, "sampled_bound": bound, "sampled_gap": gap}
+    log.stop_reason = "the optimum was proven" if found.is_proven else None
+    verdict = f"and none costs under {bound:,.8g}: gap {gap:.2%}"
+    verdict = "which is optimal" if found.is_proven else verdict
+    if has_shortcuts(problem.sites.distance):
+        verdict += ", given that a route passes a site only once and recourse passes none idly"
+    log.remarks.append(f"On its own {len(orders):,} days the plan costs {cost:,.8g}, {verdict}.")
+    if is_padded:
+        log.remarks.append("CP-SAT stopped before it beat the padded plan, so this is that plan.")
     return plan
 
 
@@ -70,44 +82,61 @@ def check_size(network: Network, orders: FloatArray, capacity: float) -> None:
                 )
 
 
-def solve_sample(network: Network, loads: Int32Array, effort: float, clock: Clock) -> Optimum:
+def solve_sample(
+    network: Network, orders: FloatArray, capacity: float, effort: float, clock: Clock
+) -> Optimum:
+    """For [day, site] orders in the user's units."""
     subsets, model = Subsets(network), cp_model.CpModel()
+    days = np.stack([scale_loads(orders, capacity), full_loads(orders, capacity)], axis=1)
+    # No plan needs more routes through some sites than those ever have loads.
+    most = subsets.has @ (1 + days[:, 1, 1:].max(axis=0))
     sets = np.flatnonzero(subsets.allowed).tolist()
-    routes = {members: model.new_int_var(0, int(subsets.size[members]), "") for members in sets}
-    model.add(sum(routes.values()) <= min(network.max_routes, loads.shape[1] - 1))
-    terms = [(count, float(subsets.length[members])) for members, count in routes.items()]
-    for day, copies in zip(*np.unique(loads, axis=0, return_counts=True), strict=True):
-        price = network.recourse_factor * int(copies) / len(loads)
+    routes = {members: model.new_int_var(0, int(most[members]), "") for members in sets}
+    model.add(sum(routes.values()) <= min(network.max_routes, int(most[-1])))
+    terms = [(count, float(subsets.cost[members])) for members, count in routes.items()]
+    for day, copies in zip(*np.unique(days, axis=0, return_counts=True), strict=True):
+        price = network.recourse_factor * int(copies) / len(days)
         trips = _serve_day(model, subsets, routes, day, network.capacity)
-        terms += [(used, price * float(subsets.length[trip])) for trip, used in trips.items()]
+        terms += [(used, price * float(subsets.cost[trip])) for trip, used in trips]
     model.minimize(cp_model.LinearExpr.weighted_sum(*zip(*terms, strict=True)))
     solver = new_cp_solver(effort, clock.remaining())
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Optimum(None, 0.0, max(0.0, solver.best_objective_bound))
-    chosen = [subsets.tour(s) for s, count in routes.items() for _ in range(solver.value(count))]
-    return Optimum(chosen, solver.objective_value, solver.best_objective_bound)
+    status, chosen, cost = solver.solve(model), None, 0.0
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        chosen = [
+            subsets.tour(s) for s, count in routes.items() for _ in range(solver.value(count))
+        ]
+        cost = solver.objective_value
+    is_proven, bound = status == cp_model.OPTIMAL, max(0.0, solver.best_objective_bound)
+    return Optimum(chosen, cost, bound, is_proven, solver.deterministic_time < effort)
 
 
 def _serve_day(
-    model: cp_model.CpModel, subsets: Subsets, routes: dict[int, Any], day: Int32Array, room: int
-) -> dict[int, Any]:
-    """Returns the day's possible recourse trips."""
-    ordering = sum(1 << site for site in np.flatnonzero(day[1:]).tolist())
-    pools, carriers = defaultdict(list), defaultdict(list)
+    model: cp_model.CpModel, subsets: Subsets, routes: dict[int, Any], day: Int64Array, room: int
+) -> list[tuple[int, Any]]:
+    """The day's possible recourse trips, from each site's last load and count of full loads."""
+    last, full = day
+    ordering = sum(1 << site for site in np.flatnonzero(last[1:]).tolist())
+    pools, carriers, full_carriers = defaultdict(list), defaultdict(list), defaultdict(list)
     for members, count in routes.items():
         pools[members & ordering].append(count)
-    for passed, loads in _fullest_loads(subsets, day, room):
+    for passed, loads in _fullest_loads(subsets, last, room):
         taken = [model.new_bool_var("") for _ in loads]
-        model.add(sum(taken) <= sum(pools[passed]))
         for load, chosen in zip(loads, taken, strict=True):
             for site in np.flatnonzero(subsets.has[load]).tolist():
                 carriers[site].append(chosen)
-    possible = subsets.allowed & subsets.only_ordering(day) & (subsets.load(day) <= room)
-    trips = {trip: model.new_bool_var("") for trip in np.flatnonzero(possible).tolist()}
+        for site in np.flatnonzero(subsets.has[passed] * full[1:]).tolist():
+            taken.append(model.new_int_var(0, int(full[site + 1]), ""))
+            full_carriers[site].append(taken[-1])
+        model.add(sum(taken) <= sum(pools[passed]))
+    possible = subsets.allowed & subsets.only_ordering(last) & (subsets.load(last) <= room)
+    trips = [(trip, model.new_bool_var("")) for trip in np.flatnonzero(possible).tolist()]
     for site, riders in carriers.items():
-        visiting = [used for trip, used in trips.items() if subsets.has[trip, site]]
+        visiting = [used for trip, used in trips if subsets.has[trip, site]]
         model.add_at_most_one(visiting)
         model.add(sum(riders + visiting) >= 1)
+    for site, riders in full_carriers.items():
+        trips.append((1 << site, model.new_int_var(0, int(full[site + 1]), "")))
+        model.add(sum(riders) + trips[-1][1] == int(full[site + 1]))
     return trips
 
 

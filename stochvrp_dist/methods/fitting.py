@@ -2,23 +2,49 @@
 
 from importlib import import_module
 
+from stochvrp_dist.analysis.statistics import Moments
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief
-from stochvrp_dist.methods.padded import padded_plans
+from stochvrp_dist.methods.default import SELECTION_EFFORT
+from stochvrp_dist.methods.padded import padded_plans, tune_further
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.search.race import race
 
 PLAIN_ROUTING_SHARE = 0.97
+TUNING_SHARE = 0.93  # of the padded plan's further time; the rest races it with the method's plan
 
 
-def fit(work: Work, brief: Brief, widening: float = 0.0) -> Plan:
-    request, share = brief.request, brief.request.recipe.padded_share
-    if request.method == "default" and brief.ground.profile.is_constant:
+def fit(work: Work, brief: Brief, widening: float = 0.0, is_final: bool = False) -> Plan:
+    """In the final fit the padded plan is the rival, and gets a second share of the time."""
+    request, log, share = brief.request, brief.log, brief.request.recipe.padded_share
+    is_constant = brief.ground.profile.is_constant
+    if request.method == "default" and is_constant:
         is_free = request.start is None and request.problem.max_routes is None
+        is_free &= not (request.shortcuts and request.shortcuts.through_hubs)
         share = PLAIN_ROUTING_SHARE if is_free else 0.5
     work.progress.phase("Routing the padded demand")
     padded = padded_plans(work.part("padded", share), brief)
+    wants_more = is_final and not (is_constant or log.padded_had_its_steps)
+    further = request.recipe.further_padded_share if wants_more else 0.0
+    seconds = further and further * work.clock.remaining()
     module, function = request.recipe.function.split(":")
     method = getattr(import_module(f"stochvrp_dist.methods.{module}"), function)
-    plan: Plan = method(work.part("method"), brief.widened(widening), padded)
-    brief.log.leader, brief.log.contenders = plan, []
+    plan: Plan = method(work.part("method", 1 - further), brief.widened(widening), padded)
+    log.leader, log.contenders = plan, []
+    if further:
+        share = min(1.0, seconds / max(work.clock.remaining(), 1e-9))
+        plan = _rematch(work.part("further", share), brief, plan)
     return plan
+
+
+def _rematch(work: Work, brief: Brief, plan: Plan) -> Plan:
+    """The default method never delivers a plan that the padded one beats."""
+    work.progress.phase("Tuning the padded plan further")
+    tune_further(work.part("padded", TUNING_SHARE), brief, plan)
+    if brief.request.method != "default":
+        return plan
+    plans = [brief.log.tried[0].plan, plan]
+    costs = race(work.part("selection"), brief.solver, plans, brief.selection, SELECTION_EFFORT)
+    # So brief a race overrules the method's own choice only if it leaves no doubt.
+    lead = Moments().including(costs[1] - costs[0]).interval
+    return plans[0] if lead and lead[0] > 0 else plan

@@ -60,8 +60,10 @@ def plan_greedily(work: Work, brief: Brief, _: list[Plan]) -> Plan:
     found = work.recall(partial(cover_on_workers, work, sets))
     log.cover_steps = [Step(*step) for step in found["steps"]]
     log.note_days("cover", range(len(days)))
-    log.stop_reason = None if found["uncovered"] else "every order is covered"
-    return Plan.of(found["routes"])
+    log.note_construction(not found["uncovered"], "every order is covered")
+    if found["uncovered"] and brief.request.method == "greedy":
+        log.remarks.append(f"Time ran out with {found['uncovered']:,} orders still to cover.")
+    return ground.whole_plan(ground.by_shortcuts(tuple(route)) for route in found["routes"])
 
 
 def quick_covers(work: Work, brief: Brief) -> list[Plan]:
@@ -74,7 +76,7 @@ def quick_covers(work: Work, brief: Brief) -> list[Plan]:
     found = work.recall(lambda: list(work.workers.map(_cover_quickly, calls())))
     brief.log.cover_steps = [Step(*step) for step in found[0]["steps"]]
     brief.log.note_days("cover", range(QUICK_STARTS * QUICK_ORACLE.pilot_days))
-    return [Plan.of(cover["routes"]) for cover in found if not cover["uncovered"]]
+    return [brief.ground.whole_plan(cover["routes"]) for cover in found if not cover["uncovered"]]
 
 
 def _cover_quickly(ground: Ground, index: int, allowance: Allowance, seed: int) -> dict[str, Any]:

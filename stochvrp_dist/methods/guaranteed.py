@@ -4,20 +4,18 @@ import math
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from stochvrp_dist.analysis.bound import lower_bound
 from stochvrp_dist.cover.greedy import Step
 from stochvrp_dist.cover.shard import GroundSet
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief
+from stochvrp_dist.methods.conditions import why_no_guarantee
 from stochvrp_dist.methods.greedy import LP_DAYS, cover_on_workers, oracle_for
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.metric import closed_network
-from stochvrp_dist.model.network import Network, length_scale
+from stochvrp_dist.model.metric import charged_arcs, closed_network
+from stochvrp_dist.model.network import Network, direct_costs
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.lp.solver import COPIES
 
 
@@ -30,7 +28,7 @@ class Reduced(NamedTuple):
 
 
 def plan_with_guarantee(work: Work, brief: Brief, _: list[Plan]) -> Plan:
-    request, log, scale = brief.request, brief.log, length_scale(brief.request.problem)
+    request, log, scale = brief.request, brief.log, brief.request.problem.length_scale
     orders = brief.ground.demand(0, request.scenarios or LP_DAYS)
     reductions, results = _reductions(brief, orders), []
     work.progress.phase("Covering the orders")
@@ -38,7 +36,7 @@ def plan_with_guarantee(work: Work, brief: Brief, _: list[Plan]) -> Plan:
         part = work.part(f"guess {number}", 1 / (len(reductions) - number))
         found = part.recall(partial(_cover, part, brief, reduced))
         far = orders - reduced.orders > 0
-        round_trips = 2.0 * closed_network(brief.solver.network).outbound[DEPOT]
+        round_trips = direct_costs(closed_network(brief.solver.network))
         deferred = request.problem.recourse_factor * (far @ round_trips).mean()
         cost = sum(Step(*step).cost for step in found["steps"]) + deferred
         results.append((found["uncovered"], cost, number, found))
@@ -46,20 +44,22 @@ def plan_with_guarantee(work: Work, brief: Brief, _: list[Plan]) -> Plan:
     chosen = reductions[number]
     log.cover_steps = [Step(*step) for step in found["steps"]]
     log.note_days("cover", range(len(orders)))
-    log.stop_reason = None if uncovered else "every order is covered"
+    log.note_construction(not uncovered, "every order is covered")
     log.details |= {
         "guess": chosen.guess / scale,
         "far_sites": int((orders - chosen.orders).any(axis=0).sum()),
         "sample_days": len(orders),
         "theorem_sample_days": theorem_sample_size(chosen.network),
     }
-    log.remarks.append(_remark(log.details, bool(uncovered), request.oracle))
-    return Plan.of(route for route in found["routes"] for _ in range(COPIES))
+    no_guarantee = why_no_guarantee(request, "every order was covered" if uncovered else None)
+    log.remarks.append(no_guarantee or _remark(log.details, request.oracle))
+    return brief.ground.whole_plan(route for route in found["routes"] for _ in range(COPIES))
 
 
 def theorem_sample_size(metric: Network) -> float:
     """8 λ² n² D² ln|X| with |X| = 2^(n²), where the shortest edge is the unit of D."""
-    arcs, points = metric.outbound, len(metric.outbound)
+    points = len(metric.outbound)
+    arcs = charged_arcs(metric, range(points))
     diameter = float(arcs.max() / arcs[arcs > 0].min()) if arcs.any() else 1.0
     return 8 * (metric.recourse_factor * points * diameter) ** 2 * points**2 * math.log(2)
 
@@ -68,9 +68,9 @@ def _reductions(brief: Brief, orders: FloatArray) -> list[Reduced]:
     """For each doubling of the guess, from a lower bound to the cost of no routes; no two alike."""
     problem, network = brief.request.problem, brief.solver.network
     metric = closed_network(network)
-    radius, cubed = metric.outbound[DEPOT].astype(np.float64), len(metric.outbound) ** 3
+    radius, cubed = direct_costs(metric) / 2, len(metric.outbound) ** 3
     most = problem.recourse_factor * ((orders > 0) @ (2 * radius)).mean()
-    guess, distinct = max(lower_bound(problem, orders).value * length_scale(problem), 1.0), {}
+    guess, distinct = max(lower_bound(problem, orders).value * problem.length_scale, 1.0), {}
     while True:
         key = int((radius > guess).sum()), int((metric.outbound < guess / cubed).sum())
         if key not in distinct:
@@ -88,10 +88,8 @@ def _cover(work: Work, brief: Brief, reduced: Reduced) -> dict[str, Any]:
     return cover_on_workers(work, sets)
 
 
-def _remark(details: dict[str, Any], is_cut_short: bool, oracle: str) -> str:
+def _remark(details: dict[str, Any], oracle: str) -> str:
     used, asked = details["sample_days"], details["theorem_sample_days"]
-    if is_cut_short:
-        return "Time ran out before every order was covered, so the plan has no guarantee."
     if used >= asked:
         return f"The sample of {used:,} days meets the {asked:.2g} that the theorem asks for."
     return (

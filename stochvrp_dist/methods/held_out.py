@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.analysis.precision import is_enough, next_look
-from stochvrp_dist.analysis.statistics import Tally
+from stochvrp_dist.analysis.statistics import CostTally
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.files.reading.large_history import StoredDays
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.answer import Answers
+from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
 
@@ -72,7 +73,11 @@ def answer_days(
 
     On all of them, unless the clock runs out or the first plan's cost reaches the precision.
     """
-    distinct, parts, costs = list(dict.fromkeys(pairs)), [], Tally()
+    distinct, parts, costs = (
+        list(dict.fromkeys(pairs)),
+        [],
+        CostTally.of(pairs[0][1], pairs[0][0].problem),
+    )
     size = work.days_per_call(pairs[0][0].batch_orders // len(pairs[0][0].problem.sites), len(days))
     solvers, plans = [work.shared(s) for s, _ in distinct], [plan for _, plan in distinct]
 
@@ -83,9 +88,9 @@ def answer_days(
             yield work.shared(days), range(start, stop), plans, *solvers
             start = stop
 
-    for part in work.workers.map(_answer, calls()):
+    for demand, part in work.workers.map(_answer, calls()):
         parts.append(part)
-        costs.add(part[0].cost)
+        costs.add(part[0].cost, demand)
         work.progress.update(costs.moments.count / len(days))
         if is_enough(costs.moments, precision):
             break
@@ -93,9 +98,13 @@ def answer_days(
     return [joined[distinct.index(pair)] for pair in pairs]
 
 
-def _answer(days: Days, chosen: range, plans: list[Plan], *solvers: DaySolver) -> list[Answers]:
+def _answer(
+    days: Days, chosen: range, plans: list[Plan], *solvers: DaySolver
+) -> tuple[FloatArray, list[Answers]]:
+    """The sum of each day's orders, and each plan's answers."""
     orders = days.demand(chosen.start, chosen.stop)
-    return [solver.answer(plan, orders) for solver, plan in zip(solvers, plans, strict=True)]
+    pairs = zip(solvers, plans, strict=True)
+    return orders.sum(axis=1), [solver.answer(plan, orders) for solver, plan in pairs]
 
 
 def _joined(parts: Sequence[Answers]) -> Answers:

@@ -1,6 +1,7 @@
 """What routing each day afresh would cost at the plain price. An estimate, and not a bound."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,14 +9,16 @@ import numpy as np
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.model.answer import NO_ORDER, Answers
+from stochvrp_dist.methods.brief import Brief
+from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.clock import Allowance
-from stochvrp_dist.model.full_loads import full_loads, remainders
-from stochvrp_dist.model.network import length_of, length_scale, scale_loads
+from stochvrp_dist.model.network import cost_of
 from stochvrp_dist.model.plan import Route
+from stochvrp_dist.model.units import full_loads, last_loads, scale_loads
 from stochvrp_dist.recourse.deterministic import route_orders
-from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.recourse.loading import loading_of
+from stochvrp_dist.search.spell import Ground
 
 MOST_DAYS, FEWEST_DAYS = 12, 2
 SECONDS_PER_SITE = 0.002  # that PyVRP needs to come near its best from the day's own answer
@@ -23,10 +26,10 @@ MOST_STEPS = 2500
 SOLVER_STEPS = 5  # in one iteration
 
 
-def hindsight_cost(work: Work, solver: DaySolver, days: History, answers: Answers) -> float | None:
+def hindsight_cost(work: Work, brief: Brief, days: History, answers: Answers) -> float | None:
     """PyVRP routes a few of the days. The others follow by regression on a day's workload."""
-    problem = solver.problem
-    orders, distance = remainders(days.orders, problem.capacity), problem.sites.distance
+    problem = brief.request.problem
+    orders, distance = last_loads(days.orders, problem.capacity), problem.sites.distance
     direct = full_loads(days.orders, problem.capacity) @ (problem.round_trip + problem.route_cost)
     affordable = work.clock.remaining() * work.workers.count / (SECONDS_PER_SITE * len(distance))
     count = math.floor(min(MOST_DAYS, len(orders), affordable))
@@ -39,9 +42,9 @@ def hindsight_cost(work: Work, solver: DaySolver, days: History, answers: Answer
 
     def calls() -> Iterator[tuple[Any, ...]]:
         for day, allowance in zip(chosen, work.allowances(count, SOLVER_STEPS), strict=True):
-            yield work.shared(solver), orders[day], _as_driven(answers, day), allowance
+            yield work.shared(brief.ground), orders[day], _as_driven(answers, day), allowance
 
-    costs = np.array(list(work.workers.map(_route_afresh, calls())))
+    costs = np.array(list(work.workers.map(_route_afresh, calls()))) / problem.length_scale
     spread = workload[chosen] - workload[chosen].mean()
     varies = np.ptp(workload[chosen]) > 1e-9 * workload.max()
     slope = (spread * costs).sum() / (spread**2).sum() if varies else 0.0
@@ -50,24 +53,17 @@ def hindsight_cost(work: Work, solver: DaySolver, days: History, answers: Answer
 
 def _as_driven(answers: Answers, day: int) -> list[Route]:
     """The day's routes without their idle stops."""
-    routes: dict[tuple[bool, int], list[int]] = {}
-    for site in np.argsort(answers.stop[day], kind="stable").tolist():
-        if answers.route[day, site] != NO_ORDER:
-            carrier = answers.in_recourse[day, site], answers.route[day, site]
-            routes.setdefault(carrier, []).append(site)
-    return [tuple(stops) for stops in routes.values()]
+    loading, fixed = loading_of(answers, day), defaultdict[int, Route](tuple)
+    for site, route in loading.rides.items():
+        fixed[route] += (site,)
+    return [*fixed.values(), *loading.trips]
 
 
 def _route_afresh(
-    solver: DaySolver, orders: FloatArray, start: list[Route], allowance: Allowance
+    ground: Ground, orders: FloatArray, start: list[Route], allowance: Allowance
 ) -> float:
-    network, (seconds, steps) = solver.network, allowance
-    loads = scale_loads(orders, solver.problem.capacity)
-    found = (
-        route_orders(
-            network, loads, iterations=min(steps, MOST_STEPS), seconds=seconds, start=start
-        )
-        or start
-    )
-    length = min(sum(length_of(network, route) for route in routes) for routes in (start, found))
-    return length / length_scale(solver.problem)
+    """In the network's units."""
+    network, (seconds, steps) = ground.network, allowance
+    loads, steps = scale_loads(orders, ground.capacity), min(steps, MOST_STEPS)
+    found = route_orders(network, loads, iterations=steps, seconds=seconds, start=start)
+    return cost_of(network, *map(ground.by_shortcuts, found.routes))

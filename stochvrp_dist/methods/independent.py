@@ -9,12 +9,14 @@ import numpy as np
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.brief import Brief
+from stochvrp_dist.methods.conditions import why_no_guarantee
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.metric import closed_network
-from stochvrp_dist.model.network import Network, length_of
+from stochvrp_dist.model.metric import charged_arcs, closed_network
+from stochvrp_dist.model.network import Network, cost_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.deterministic import route_orders
 from stochvrp_dist.recourse.lp.cuts import FractionalTree, new_program, solve_with_cuts
 from stochvrp_dist.recourse.partitioning import partitioned_tour
@@ -30,11 +32,11 @@ def plan_independently(work: Work, brief: Brief, _: list[Plan]) -> Plan:
     # Whole orders that add up to β vehicles need fewer than 2β, as any two of those are over full.
     copies = 2 * beta - 1
     brief.log.details |= found["details"] | {"beta": beta, "copies": copies}
-    brief.log.stop_reason = "the partition LP was solved" if found["is_solved"] else None
+    brief.log.note_construction(found["is_solved"], "the partition LP was solved")
+    unfinished = None if found["is_solved"] else "the partition LP was solved"
     remark = f"Each route is driven {copies} times: β is {beta}, and orders stay whole."
-    cut_short = "Time ran out before the partition LP was solved, so the plan has no guarantee."
-    brief.log.remarks.append(remark if found["is_solved"] else cut_short)
-    return Plan.of(route for route in found["routes"] for _ in range(copies))
+    brief.log.remarks += filter(None, [remark, why_no_guarantee(brief.request, unfinished)])
+    return brief.ground.whole_plan(route for route in found["routes"] for _ in range(copies))
 
 
 def copy_factor(points: int, factor: float) -> int:
@@ -50,8 +52,9 @@ def partition_shares(
 ) -> tuple[FloatArray, float, bool]:
     """The LP over [day, site] presence: each site's x, the value, and whether it is solved."""
     program, factor = new_program(), metric.recourse_factor
-    unit = max(1.0, float(metric.outbound.max()))
-    cost, fixed, left = metric.outbound / unit, {}, {}
+    arcs = charged_arcs(metric, range(len(mean_order)))
+    unit = max(1.0, float(arcs.max()))
+    cost, fixed, left = arcs / unit, {}, {}
     for site in np.flatnonzero(mean_order).tolist():
         fixed[site], left[site] = program.NumVar(0, 1, ""), program.NumVar(0, 1, "")
         program.Add(fixed[site] + left[site] == 1)
@@ -81,13 +84,12 @@ def _partition_and_route(work: Work, brief: Brief) -> dict[str, Any]:
     shares, _, is_solved = partition_shares(
         metric, profile.mean_order, present, work.clock.share(0.8)
     )
-    loads = np.minimum(np.ceil(profile.mean_order * network.capacity), network.capacity)
-    loads = (loads * (shares > 0.5)).astype(np.int32)
+    loads = scale_loads(np.minimum(profile.mean_order, 1) * (shares > 0.5), 1)
     # PyVRP starts from the routes that carry the guarantee, and is heeded only if it beats them.
     proven, seconds = partitioned_tour(network, metric, loads), work.clock.remaining()
     better = route_orders(
         network, loads, iterations=SOLVER_ITERATIONS, seconds=seconds, start=proven
     )
-    routes = min(proven, better or proven, key=lambda rs: sum(length_of(network, r) for r in rs))
+    routes = min(proven, better.routes, key=lambda routes: cost_of(network, *routes))
     details = {"sample_days": days, "fixed_sites": int(np.count_nonzero(loads))}
     return {"routes": routes, "is_solved": is_solved, "details": details}

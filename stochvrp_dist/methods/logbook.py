@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from stochvrp_dist.cover.greedy import Step
 from stochvrp_dist.demand.days import Days
+from stochvrp_dist.methods.paddings import Padding, Tried
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.plan import Plan
 
@@ -18,7 +19,7 @@ class Logbook:
     """Of one fit, to one set of training days."""
 
     training: Days
-    padded: Plan | None = None
+    tried: list[Tried] = field(default_factory=list)  # the plan of each padding, the best first
     leader: Plan | None = None  # of the last race
     contenders: list[Plan] = field(default_factory=list)  # not raced yet
     cover_steps: list[Step] = field(default_factory=list)
@@ -26,8 +27,17 @@ class Logbook:
     details: dict[str, Any] = field(default_factory=dict)  # a method's own figures
     remarks: list[str] = field(default_factory=list)  # for the user to read
     stop_reason: str | None = None  # if the method ended of its own accord
+    is_unfinished: bool = False  # time ran out before the method had built its plan
+    ends: list[bool] = field(default_factory=list)  # whether each step ran out of time
+    routings: list[tuple[Padding, bool]] = field(default_factory=list)  # and whether PyVRP failed
+    padded_seconds: float = 0.0
+    padded_had_its_steps: bool = True  # so that a run of its own would have done no more
     _days_seen: dict[str, BoolArray] = field(default_factory=dict)  # [day] by phase
     _standings: list[tuple[str, float, FloatArray]] = field(default_factory=list)
+
+    @property
+    def padded(self) -> Plan | None:
+        return self.tried[0].plan if self.tried else None
 
     def plans(self) -> list[Plan]:
         known = (self.padded, self.leader, *self.contenders)
@@ -37,6 +47,15 @@ class Logbook:
         """With its costs on the first training days."""
         self.leader, self.contenders = plan, []
         self._standings.append((phase, time.monotonic(), costs))
+
+    def note_end(self, is_out_of_time: bool) -> None:
+        """Of a step that stops at its deadline or after its amount of work, whichever is first."""
+        self.ends.append(is_out_of_time)
+
+    def note_construction(self, is_finished: bool, reason: str) -> None:
+        """Of a method that stops for this reason of its own, unless time runs out."""
+        self.stop_reason, self.is_unfinished = reason if is_finished else None, not is_finished
+        self.note_end(not is_finished)
 
     def note_days(self, phase: str, *spans: range) -> None:
         """Past the last day, a span goes round to the first."""

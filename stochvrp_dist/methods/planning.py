@@ -4,7 +4,6 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 
 from stochvrp_dist.analysis.bound import MOST_CELLS, Bound, lower_bound
 from stochvrp_dist.demand.days import Days
@@ -13,24 +12,24 @@ from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.memory import Memory
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.files import schemas
 from stochvrp_dist.methods.brief import Brief, brief_for
 from stochvrp_dist.methods.budget import Budget
-from stochvrp_dist.methods.comparison import Rows, compare
-from stochvrp_dist.methods.cross_validation import FEWEST_DAYS_TO_WIDEN, CrossValidation
+from stochvrp_dist.methods.comparison import compare
+from stochvrp_dist.methods.cross_validation import FEWEST_DAYS_TO_WIDEN, CrossValidation, Validation
 from stochvrp_dist.methods.fitting import fit
-from stochvrp_dist.methods.held_out import MOST_HELD_OUT, answer_days, in_memory, split_days
+from stochvrp_dist.methods.held_out import MOST_HELD_OUT, in_memory, split_days
 from stochvrp_dist.methods.hindsight import hindsight_cost
+from stochvrp_dist.methods.logbook import Logbook
+from stochvrp_dist.methods.remarks import NO_FOLDS, remarks_on
 from stochvrp_dist.methods.request import Outcome, PlanRequest
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.errors import InputWarning
-from stochvrp_dist.model.network import length_scale
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.search.race import race, ranking
 
 SHORT_HISTORY = 400  # days; with fewer, none can be spared
-FITTING_SHARE, FITTING_SHARE_IF_PRECISE = 0.9, 0.8
+FITTING_SHARE, FITTING_SHARE_IF_SLOW_TO_PRICE = 0.9, 0.8
 CROSS_VALIDATION_SHARE = 0.38
 PRICING_SHARE = 0.7  # of what the fitting leaves; hindsight has the rest
 SECONDS_AFTER_STOP = 4.0
@@ -44,7 +43,7 @@ def make_plan(
     planning = _Planning(request)
     try:
         outcome = planning.finish(work, planning.fit(work))
-        return replace(outcome, stop_reason=budget.stop_reason(planning.own_stop_reason()))
+        return replace(outcome, stop_reason=budget.stop_reason(planning.log))
     except KeyboardInterrupt:
         if not planning.falls_back():
             raise
@@ -60,7 +59,7 @@ class _Planning:
         self._validation: CrossValidation | None = None
         self._brief: Brief | None = None
         self._days: Days = History((), np.zeros((0, 0)))  # to price the plan on
-        self._estimate, self._validated = "held-out", Rows()
+        self._estimate, self._validated = "held-out", Validation(0.0)
         self._bound = Bound(0.0, None)
         self._fitted: Plan | None = None
 
@@ -78,30 +77,33 @@ class _Planning:
             some = min(MOST_HELD_OUT, max(2, MOST_CELLS // len(request.problem.sites)))
             self._bound = lower_bound(request.problem, self._days.demand(0, some))
             self._brief = brief_for(work, request, training, selection)
-        share = FITTING_SHARE_IF_PRECISE if request.precision else FITTING_SHARE
-        self._fitted = fit(work.part("fit", share), self._brief, widening)
+        is_slow = request.precision or request.recipe.recourse != "search"
+        share = FITTING_SHARE_IF_SLOW_TO_PRICE if is_slow else FITTING_SHARE
+        self._fitted = fit(work.part("fit", share), self._brief, widening, is_final=True)
         return self._fitted
 
     def _cross_validate(self, work: Work, days: History) -> float:
         if len(days) < FEWEST_DAYS_TO_WIDEN:
             warnings.warn(_too_short(len(days)), InputWarning, stacklevel=2)
+        self._estimate = "in-sample"
         if len(days) == 1:
-            self._estimate = "in-sample"
             return 0.0
         work.progress.phase("Cross-validating")
         self._validation = CrossValidation(self._request, days)
-        self._validated, widening = self._validation.run(work)
-        self._estimate = "cross-validation"
-        return widening
+        self._validated = self._validation.run(work)
+        self._estimate = "cross-validation" if self._validated.own else "in-sample"
+        return self._validated.widening
 
-    def own_stop_reason(self) -> str | None:
-        return self._brief.log.stop_reason if self._brief else None
+    @property
+    def log(self) -> Logbook:
+        assert self._brief is not None
+        return self._brief.log
 
     def falls_back(self) -> bool:
         """Whether there is a plan to stop with. It may be the first fold's."""
         if not (self._brief and self._brief.log.plans()) and self._validation:
             self._brief, self._days = self._validation.first or (None, self._days)
-            self._estimate, self._validated = "held-out", []
+            self._estimate, self._validated = "held-out", Validation(0.0)
         return bool(self._brief and self._brief.log.plans())
 
     def best_so_far(self, work: Work) -> Plan:
@@ -113,25 +115,27 @@ class _Planning:
 
     def finish(self, work: Work, plan: Plan) -> Outcome:
         assert self._brief is not None
-        log, rows, pricing = self._brief.log, self._validated, work.part("pricing", PRICING_SHARE)
+        brief, log, pricing = self._brief, self.log, work.part("pricing", PRICING_SHARE)
         work.progress.phase("Pricing the plan")
-        if rows:
-            (answers,) = answer_days(pricing, [(self._request.own_solver, plan)], self._days)
-        else:
-            rows, answers = compare(pricing, self._brief, plan, self._days)
+        comparison, answers = compare(pricing, brief, plan, self._days, self._validated)
+        remarks = log.remarks + remarks_on(brief, plan, is_stopped=self._fitted is None)
+        if self._estimate == "in-sample" and self._validation:
+            remarks.append(NO_FOLDS)
+        if isinstance(self._days, History) and len(comparison) < len(self._days):
+            remarks.append(f"Time allowed pricing {len(comparison):,} of {len(self._days):,} days.")
         work.progress.phase("Routing days with hindsight")
         used, priced = log.days_by_phase(), in_memory(self._days, len(answers.cost))
         return Outcome(
             plan=plan,
             padded=log.padded,
             estimate=self._estimate,
-            comparison=pa.Table.from_pylist(rows, schemas.COMPARISON),
+            comparison=comparison,
             priced=priced,
             answers=answers,
-            hindsight_cost=hindsight_cost(work, self._solver, priced, answers),
+            hindsight_cost=hindsight_cost(work, brief, priced, answers),
             bound=self._bound,
-            remarks=log.remarks,
-            trace=log.trace(length_scale(self._request.problem)),
+            remarks=remarks,
+            trace=log.trace(self._request.problem.length_scale),
             convergence=log.convergence(self._request.started),
             stop_reason="Ctrl-C was pressed",
             details={"training_days": len(log.training), "days_by_phase": used} | log.details,

@@ -10,13 +10,16 @@ class Recipe(NamedTuple):
     recourse: str = "search"
     oracles: tuple[str, ...] = ()  # the usual one first
     least_usual_seconds: float = 0.0  # a method that must finish gets the time to
+    further_padded_share: float = 0.1  # of the time that is then left, for after the method
 
 
 ORACLES = ("fast", "tree-lp", "exact")
 RECIPES = {
-    "default": Recipe("default:plan_by_default", 0.15, 10_000, oracles=ORACLES),
-    "greedy": Recipe("greedy:plan_greedily", 0.15, 1000, oracles=ORACLES),
-    "padded": Recipe("padded:best_padded", 1.0, 10_000),
+    "default": Recipe(
+        "default:plan_by_default", 0.2, 10_000, oracles=ORACLES, further_padded_share=0.27
+    ),
+    "greedy": Recipe("greedy:plan_greedily", 0.2, 1000, oracles=ORACLES, further_padded_share=0.2),
+    "padded": Recipe("padded:best_padded", 1.0, 10_000, further_padded_share=0.0),
     "guaranteed": Recipe(
         "guaranteed:plan_with_guarantee", 0.04, 1000, "lp", ("tree-lp", "exact"), 280
     ),

@@ -14,6 +14,7 @@ from stochvrp_dist.methods.recipes import RECIPES, Recipe
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.shortcuts import Shortcuts
 from stochvrp_dist.recourse.kinds import solver_for
 from stochvrp_dist.recourse.solver import DaySolver
 
@@ -42,6 +43,10 @@ class PlanRequest:
         return DaySolver(self.problem)
 
     @cached_property
+    def shortcuts(self) -> Shortcuts | None:
+        return None if self.problem.sites.are_straight else Shortcuts(self.solver.network)
+
+    @cached_property
     def own_solver(self) -> DaySolver:
         """Answers days as the method prescribes."""
         recourse = self.recipe.recourse
@@ -52,7 +57,7 @@ class PlanRequest:
 class Outcome:
     plan: Plan
     padded: Plan | None
-    estimate: str  # how the comparison's days were kept from the plans that it prices
+    estimate: str  # how the comparison's days stand to the planning
     comparison: pa.Table
     priced: Days
     answers: Answers  # of the plan, on the priced days

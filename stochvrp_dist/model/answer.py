@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
 
 NO_ORDER = -1
 
@@ -17,4 +21,26 @@ class Answers:
     recourse_length: FloatArray  # [day] in the user's units, before λ
     recourse_routes: Int32Array  # [day]
     cost: FloatArray  # [day] all that the day costs, fixed routes included
+    # Unless orders are split, these two have no columns. The arrays above are of the last loads.
+    full_load_for: Int32Array  # [day, fixed route] the site whose full load it carries, or NO_ORDER
+    direct_trips: Int32Array  # [day, site] its other full loads: the day's last recourse routes
     figures: dict[str, FloatArray] = field(default_factory=dict)  # [day] a solver's own
+
+
+def priced_answers(
+    problem: RoutingProblem,
+    plan: Plan,
+    places: tuple[BoolArray, Int32Array, Int32Array],
+    length: FloatArray,
+    trips: Int32Array,
+) -> Answers:
+    """Answers without full loads. `places` is their `in_recourse`, `route` and `stop`."""
+    none = np.zeros((len(length), 0), np.int32)
+    return Answers(*places, length, trips, day_costs(problem, plan, length, trips), none, none)
+
+
+def day_costs(
+    problem: RoutingProblem, plan: Plan, length: FloatArray, trips: Int32Array
+) -> FloatArray:
+    """[day] from the length and the number of each day's recourse routes."""
+    return plan.cost(problem) + problem.recourse_factor * (length + problem.route_cost * trips)

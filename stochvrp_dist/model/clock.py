@@ -56,6 +56,10 @@ class Pace:
         self._steps += steps
         return steps
 
+    def is_out_of_time(self) -> bool:
+        """Once the work has ended: whether it did so with steps to spare."""
+        return self._steps < self._allowance.steps
+
     def fraction(self) -> float:
         seconds, steps = self._allowance
         elapsed = time.monotonic() - self._began

@@ -9,10 +9,12 @@ from stochvrp_dist.model.problem import DEPOT, RoutingProblem
 Route = tuple[int, ...]  # site indices in driving order, without the depot
 
 
+def legs_of(route: Sequence[int], distance: FloatArray) -> FloatArray:
+    return distance[[DEPOT, *route], [*route, DEPOT]]
+
+
 def route_length(route: Sequence[int], distance: FloatArray) -> float:
-    if len(route) == 0:
-        return 0.0
-    return float(distance[[DEPOT, *route], [*route, DEPOT]].sum())
+    return float(legs_of(route, distance).sum()) if len(route) else 0.0
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,9 @@ class Plan:
     def broken_limit(self, problem: RoutingProblem) -> str | None:
         if problem.max_routes is not None and len(self.routes) > problem.max_routes:
             return f"there are {len(self.routes)} routes, but --max-routes is {problem.max_routes}"
-        limit = problem.max_route_length
-        for number, route in enumerate(self.routes, start=1):
-            if (
-                limit is not None
-                and (length := route_length(route, problem.sites.distance)) > limit
-            ):
-                return f"route {number} is {length:.10g} long, but --max-route-length is {limit:g}"
+        distance, limit = problem.sites.distance, problem.max_route_length
+        for number, route in enumerate(self.routes if limit is not None else (), start=1):
+            if problem.is_too_long(legs := legs_of(route, distance)):
+                length = f"route {number} is {legs.sum():.12g} long"
+                return f"{length}, but --max-route-length is {limit:.12g}"
         return None

@@ -6,12 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.errors import InputError
-from stochvrp_dist.model.full_loads import MOST_LOADS, SplitLimit
+from stochvrp_dist.model.units import PARTS, round_down
 
 DEPOT = 0
 MAX_SITES = 10_000
+MOST_LOADS = 1000  # in one order
+
+
+class SplitLimit(float):
+    """The largest order that may be split. Unlike the capacity, no option raises it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,7 @@ class Sites:
     geographic: bool = False
     demand: FloatArray | None = None  # [site] what a named model draws around
     capacity: float | None = None  # as a VRPLIB file states it
+    are_straight: bool = False  # the distances come from the positions, so there are no shortcuts
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -74,16 +80,36 @@ class RoutingProblem:
         """[site] from the depot and back."""
         return np.asarray(self.sites.distance[DEPOT] + self.sites.distance[:, DEPOT])
 
+    @cached_property
+    def length_scale(self) -> float:
+        """How many whole parts a unit of the user's distances has."""
+        longest = min(float(self.sites.distance.max()), self.max_route_length or math.inf)
+        return PARTS / longest if longest > 0 else 1.0
+
+    @property
+    def length_limit(self) -> float:
+        """The longest route allowed, in whole parts."""
+        return float(round_down(np.array(self.max_route_length or math.inf) * self.length_scale))
+
+    def scale_lengths(self, roads: FloatArray) -> Int32Array:
+        """In whole parts. A road that alone exceeds the limit does so by one part."""
+        return np.minimum(round_down(roads * self.length_scale), PARTS + 1).astype(np.int32)
+
+    def is_too_long(self, legs: FloatArray) -> np.ndarray:
+        """Whether the route of these [leg] roads breaks the limit; or each of [leg, route]."""
+        return np.asarray(self.scale_lengths(legs).sum(axis=0, dtype=np.int64) > self.length_limit)
+
     def _check_reach(self, limit: float) -> None:
         """Any order may have to go alone by recourse, so every round trip must be allowed."""
         if not (math.isfinite(limit) and limit > 0):
             raise InputError(f"--max-route-length is {limit:g}.\nGive a length above 0.")
-        round_trip = self.round_trip
-        farthest, beyond = int(round_trip.argmax()), int((round_trip > limit).sum())
+        round_trip, distance = self.round_trip, self.sites.distance
+        farthest = int(round_trip.argmax())
+        beyond = int(self.is_too_long(np.array([distance[DEPOT], distance[:, DEPOT]])).sum())
         if beyond:
             others = f" So do {beyond - 1} more." if beyond > 1 else ""
             raise InputError(
-                f"--max-route-length is {limit:g}, but the trip to site "
-                f'"{self.sites.ids[farthest]}" and back exceeds it: {round_trip[farthest]:.10g}.'
+                f"--max-route-length is {limit:.12g}, but the trip to site "
+                f'"{self.sites.ids[farthest]}" and back exceeds it: {round_trip[farthest]:.12g}.'
                 f"{others}\nRaise the limit to at least that, or leave such sites out."
             )

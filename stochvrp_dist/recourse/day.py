@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import Int64Array, RecordArray
+from stochvrp_dist.model.arrays import FloatArray, Int64Array, RecordArray
 from stochvrp_dist.model.kernel import inlined, subroutine
 from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.problem import DEPOT
@@ -30,6 +30,7 @@ TOTALS = np.dtype(
     [
         ("length", "i8"),  # of all trips
         ("orders", "i8"),  # on all trips
+        ("driven", "i8"),  # how many trips are not empty
         ("trips", "i8"),  # no trip from this index on is in use; some before it may be empty
     ],
     align=True,
@@ -106,6 +107,17 @@ def undo(network: Network, day: Day, journal: Journal, mark: int) -> None:
 
 
 @inlined
+def trips_cost(network: Network, day: Day) -> float:
+    """The length of the day's trips and their charges, before λ."""
+    return float(day.totals[0].length + network.route_cost * day.totals[0].driven)
+
+
+def stack_costs(network: Network, days: Day) -> FloatArray:
+    """[day] `trips_cost` of a stack of days."""
+    return np.asarray(days.totals["length"] + network.route_cost * days.totals["driven"])[:, 0]
+
+
+@inlined
 def trips_keep_limit(network: Network, day: Day) -> bool:
     """Without the triangle inequality, taking an order off can make a trip too long."""
     if day.totals[0].length > network.max_length:
@@ -134,6 +146,7 @@ def _link(network: Network, day: Day, site: int, trip_index: int, previous: int)
     detour = order.leg + onward - network.outbound[previous, following]
     trip.length += detour
     trip.load += order.demand
+    totals.driven += trip.size == 0
     trip.size += 1
     totals.length += detour
     totals.orders += 1
@@ -155,6 +168,7 @@ def _unload(network: Network, day: Day, site: int) -> None:
     trip.length -= detour
     trip.load -= order.demand
     trip.size -= 1
+    totals.driven -= trip.size == 0
     totals.length -= detour
     totals.orders -= 1
     while totals.trips > 0 and day.trips[totals.trips - 1].size == 0:

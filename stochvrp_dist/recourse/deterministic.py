@@ -1,19 +1,35 @@
-"""The plain capacitated routing problem, solved by PyVRP."""
+"""The plain capacitated routing problem, solved by PyVRP on the network's own whole numbers."""
 
 import time
+import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyvrp
+from pyvrp.exceptions import PenaltyBoundWarning
+from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
 
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.network import UNLIMITED, Network
+from stochvrp_dist.model.network import UNLIMITED, Network, decisive_charge
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.recourse.partitioning import cut_into_loads
 
-# PyVRP bounds its penalty on excess load, so a unit of load must be worth about a unit of length.
-LONGEST_ARC = 2**17
-CAPACITY_DIGITS = 6
+# PyVRP's own settings suit runs of many minutes, and cost over 1% in runs of seconds.
+FIRST_PENALTY = 4  # for a vehicle of excess load, in routes to the mean site
+PENALTY_STEPS, PENALTY_DECREASE = 25, 0.85
+SHORTEST_MEMORY, LONGEST_MEMORY = 10, 300  # of its late acceptance
+STEPS_PER_SECOND = 1500  # roughly
+LARGEST_COST = 2.0**61
+MOST_ROUND_TRIPS = 20  # that doing without a route is taken to cost
+
+
+class Routing(NamedTuple):
+    routes: list[Route]
+    is_fallback: bool = False  # PyVRP found nothing feasible, so its routes were cut up
+    is_out_of_time: bool = False  # or else it took all its iterations
 
 
 def route_orders(
@@ -24,65 +40,67 @@ def route_orders(
     seconds: float = np.inf,
     seed: int = 0,
     start: Sequence[Route] = (),
-    vehicles: int | None = None,
-) -> list[Route] | None:
-    """Routes for the sites whose [site] load is above zero, or None if none found is feasible."""
+) -> Routing:
+    """Routes for the sites whose [site] load is above zero. Their number has no limit."""
     sites = np.flatnonzero(loads)
     if len(sites) == 0:
-        return []
-    deadline, steps = time.monotonic() + seconds, iter(range(iterations))
-    data = _problem_data(network, sites, loads[sites], vehicles or len(sites))
+        return Routing([])
+    deadline, steps = time.monotonic() + seconds, iter(range(iterations + 1))
+    data, random = _problem_data(network, sites, loads), pyvrp.RandomNumberGenerator(seed % 2**32)
+    descend, penalties = LocalSearch(data, random, compute_neighbours(data)), _penalties(data)
+    for operator in OPERATORS:
+        if operator.supports(data):
+            descend.add_operator(operator(data))
     client_of = {int(site): client for client, site in enumerate(sites)}
-    known = [[client_of[site] for site in route] for route in start]
-    best = pyvrp.solve(
-        data,
-        stop=lambda _: next(steps, None) is None or time.monotonic() > deadline,
-        seed=seed % 2**32,
-        collect_stats=False,
-        initial_solution=pyvrp.Solution(data, known) if known else None,
-    ).best
+    first = pyvrp.Solution(data, [[client_of[site] for site in route] for route in start])
+    if not first.is_complete():
+        first = first if start else pyvrp.Solution.make_random(data, random)
+        first = descend(first, penalties.max_cost_evaluator(), exhaustive=True)
+
+    expected = min(iterations, seconds * STEPS_PER_SECOND)
+    memory = int(np.clip(expected / (2 * len(sites)), SHORTEST_MEMORY, LONGEST_MEMORY))
+    settings = pyvrp.IteratedLocalSearchParams(history_length=memory)
+    search = pyvrp.IteratedLocalSearch(data, penalties, descend, first, settings)
+    with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):
+        found = search.run(
+            lambda _: next(steps) == iterations or time.monotonic() > deadline, False
+        )
+    best = found.best
     if not best.is_feasible():
-        return None
-    return [tuple(int(sites[a.idx]) for a in route if a.is_client()) for route in best.routes()]
+        best = descend(best, penalties.max_cost_evaluator(), exhaustive=True)
+    routes = [tuple(int(sites[a.idx]) for a in route if a.is_client()) for route in best.routes()]
+    if not best.is_feasible():
+        routes = [trip for route in routes for trip in cut_into_loads(network, route, loads)]
+    return Routing(routes, not best.is_feasible(), found.num_iterations < iterations)
 
 
-def nearest_neighbour_routes(network: Network, loads: Int32Array) -> list[Route]:
-    """Poor routes at once, for when PyVRP had too little time to find feasible ones."""
-    waiting, routes = loads > 0, []
-    while waiting.any():
-        stops, last, room, length = list[int](), DEPOT, network.capacity, 0
-        while True:
-            arcs = network.outbound[last].astype(np.int64)
-            in_reach = (length + arcs + network.inbound[DEPOT] <= network.max_length) | (not stops)
-            allowed = np.flatnonzero(waiting & (loads <= room) & in_reach)
-            if len(allowed) == 0:
-                break
-            last = int(allowed[arcs[allowed].argmin()])
-            stops.append(last)
-            waiting[last], room, length = False, room - int(loads[last]), length + int(arcs[last])
-        routes.append(tuple(stops))
-    return routes
-
-
-def _problem_data(
-    network: Network, sites: np.ndarray, loads: Int32Array, vehicles: int
-) -> pyvrp.ProblemData:
-    """Arcs and loads round up and limits round down, so what PyVRP accepts is feasible."""
+def _problem_data(network: Network, sites: np.ndarray, loads: Int32Array) -> pyvrp.ProblemData:
     nodes = np.concatenate([[DEPOT], sites])
     arcs = network.outbound[np.ix_(nodes, nodes)].astype(np.int64)
-    length_unit = max(1, int(arcs.max()) // LONGEST_ARC)
-    arcs = -(-arcs // length_unit)
-    load_unit = 10 ** max(0, len(str(network.capacity)) - CAPACITY_DIGITS)
-    capacity = network.capacity // load_unit
-    sizes = np.minimum(-(-loads.astype(np.int64) // load_unit), capacity)
-    fleet = pyvrp.VehicleType(vehicles, capacity=[capacity])
+    charge = decisive_charge(network, min(len(sites), MOST_ROUND_TRIPS))
+    fleet = pyvrp.VehicleType(len(sites), capacity=[network.capacity], fixed_cost=charge)
     if network.max_length < UNLIMITED:
-        fleet = fleet.replace(max_distance=network.max_length // length_unit)
+        fleet = fleet.replace(max_distance=network.max_length)
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in nodes],
-        [pyvrp.Client(index + 1, delivery=[int(size)]) for index, size in enumerate(sizes)],
+        [pyvrp.Client(node, delivery=[int(loads[s])]) for node, s in enumerate(sites, start=1)],
         [pyvrp.Depot(0)],
         [fleet],
         [arcs],
         [np.zeros_like(arcs)],
     )
+
+
+def _penalties(data: pyvrp.ProblemData) -> pyvrp.PenaltyManager:
+    """They may rise as far as 64 bits allow, so that even a slight excess does not pay."""
+    arcs, fleet = data.distance_matrix(0), data.vehicle_type(0)
+    price = FIRST_PENALTY * (float((arcs[0] + arcs[:, 0])[1:].mean()) + fleet.fixed_cost + 1)
+    for_load = price / fleet.capacity[0]
+    for_length = max(FIRST_PENALTY, price / max(fleet.max_distance, 1))
+    settings = pyvrp.PenaltyParams(
+        solutions_between_updates=PENALTY_STEPS,
+        penalty_decrease=PENALTY_DECREASE,
+        min_penalty=for_load / 100,
+        max_penalty=LARGEST_COST / (2 * PARTS * len(arcs)),
+    )
+    return pyvrp.PenaltyManager(([for_load], 1, for_length), settings)

@@ -1,51 +1,65 @@
 """One day by CP-SAT: which order rides which fixed route, and the best routes for the rest."""
 
+import math
 from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.network import UNLIMITED, Network, length_of, length_scale
+from stochvrp_dist.model.answer import NO_ORDER, Answers
+from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
+from stochvrp_dist.model.network import UNLIMITED, Network, cost_of, decisive_charge, length_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import DEPOT
-from stochvrp_dist.recourse.day import NOWHERE
+from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse.first_fit import routes_of_orders
-from stochvrp_dist.recourse.loading import DayByDaySolver, Loading
-from stochvrp_dist.recourse.polish import trips_of
-from stochvrp_dist.recourse.solver import solve_days
-from stochvrp_dist.recourse.visits import visits_of
+from stochvrp_dist.recourse.full_loads import with_full_loads
+from stochvrp_dist.recourse.loading import Loading, answers_of, loading_of
+from stochvrp_dist.recourse.solver import DaySolver
 
 # In CP-SAT's own measure, which is near to seconds but repeats exactly.
 WORK_PER_DAY = 3.0
+FINEST_GRID = 20_000  # sizes in a vehicle; parts of a billion still tell such fractions apart
 
 
-class ExactSolver(DayByDaySolver):
+class ExactSolver(DaySolver):
     """Begins from the search's answer. If time runs out, the bound and gap say what is proven."""
 
-    def load(self, plan: Plan, loads: Int32Array) -> Loading:
-        network = self.network
-        searched = solve_days(network, visits_of(plan, len(loads)), loads[np.newaxis], 1.0)
-        carrier = searched.orders["route"][0].tolist()
-        rides = {site: route for site, route in enumerate(carrier) if route != NOWHERE}
-        best, bound = Loading(rides, trips_of(searched, 0)), 0.0
-        if best.trips:
-            best, bound = _DayModel(network, plan, loads).improve(best)
-        length = _length(network, best)
-        bound = min(bound, length)
-        figures = {
-            "recourse_bound": bound / length_scale(self.problem),
-            "recourse_gap": 1 - bound / length if length else 0.0,
-        }
-        return Loading(best.rides, best.trips, figures)
+    batch_orders = 1
+
+    def answer(self, plan: Plan, demand: FloatArray, effort: float | None = None) -> Answers:
+        problem, searched = self.problem, super().answer(plan, demand)
+        loads, full = scale_loads(demand, problem.capacity), full_loads(demand, problem.capacity)
+        loadings, gaps = [], np.zeros(len(demand))
+        for day in range(len(demand)):
+            loading = loading_of(searched, day)
+            if searched.recourse_routes[day]:
+                model = _DayModel(self.network, plan, loads[day], full[day])
+                loading, gaps[day] = model.improve(loading)
+            loadings.append(loading)
+        answers = answers_of(problem, plan, loadings)
+        if problem.splits_oversize:
+            carried = np.full_like(searched.full_load_for, NO_ORDER)
+            for day, loading in enumerate(loadings):
+                carried[day, list(loading.full_loads)] = list(loading.full_loads.values())
+            answers = with_full_loads(problem, plan, demand, answers, carried)
+        recourse = answers.recourse_length + problem.route_cost * answers.recourse_routes
+        figures = {"recourse_bound": (1 - gaps) * recourse, "recourse_gap": gaps}
+        return replace(answers, figures=figures)
 
 
 class _DayModel:
-    def __init__(self, network: Network, plan: Plan, loads: Int32Array) -> None:
-        self._network, self._model = network, cp_model.CpModel()
+    def __init__(self, network: Network, plan: Plan, loads: Int32Array, full: Int64Array) -> None:
+        """`loads` has each site's last load, and `full` its number of full loads."""
+        self._network, self._full, self._model = network, full, cp_model.CpModel()
         model, choices = self._model, routes_of_orders(plan, loads)
+        self._full_rides = {
+            (s, r): model.new_bool_var("") for s in choices for r in choices[s] if full[s]
+        }
         self._rides = {(s, r): model.new_bool_var("") for s in choices for r in choices[s]}
         self._arcs = {
             (one, other): model.new_bool_var("")
@@ -62,16 +76,22 @@ class _DayModel:
         self._limit_loads(loads, skipped)
         if network.max_length < UNLIMITED:
             self._limit_lengths(list(choices))
-        self._cost = sum(network.outbound.item(arc) * used for arc, used in self._arcs.items())
-        model.minimize(self._cost)
+        charge = decisive_charge(network, len(choices) + int(full.sum()))
+        cost = sum(network.outbound.item(arc) * used for arc, used in self._arcs.items())
+        cost += charge * sum(self._arcs[DEPOT, site] for site in choices)
+        for site in np.flatnonzero(full).tolist():
+            direct = int(full[site]) - sum(self._full_rides[site, r] for r in choices[site])
+            model.add(direct >= 0)
+            cost += (length_of(network, (site,)) + charge) * direct
+        model.minimize(cost)
 
     def _limit_loads(self, loads: Int32Array, skipped: dict[int, Any]) -> None:
-        # The common divisor undoes the scaling of whole orders, which would blunt CP-SAT's cuts.
-        unit = int(np.gcd.reduce(loads))
-        model, size, room = self._model, (loads // unit).tolist(), self._network.capacity // unit
+        model, (size, room) = self._model, _coarsest_sizes(loads.tolist(), self._network.capacity)
         aboard = defaultdict(list)
         for (site, route), rides in self._rides.items():
             aboard[route].append(size[site] * rides)
+        for (_, route), rides in self._full_rides.items():
+            aboard[route].append(room * rides)
         for orders in aboard.values():
             model.add(sum(orders) <= room)
         delivered = {site: model.new_int_var(size[site], room, "") for site in skipped}
@@ -90,24 +110,36 @@ class _DayModel:
             model.add(arrival <= driven.get(other, longest)).only_enforce_if(used)
 
     def improve(self, known: Loading) -> tuple[Loading, float]:
-        """The better of the known answer and CP-SAT's, and a bound on the recourse."""
+        """The better of the known answer and CP-SAT's, and the share that another might save."""
         driven = {arc for trip in known.trips for arc in pairwise((DEPOT, *trip, DEPOT))}
         for arc, used in self._arcs.items():
             self._model.add_hint(used, arc in driven)
         for (site, route), rides in self._rides.items():
             self._model.add_hint(rides, known.rides.get(site) == route)
+        for (site, route), rides in self._full_rides.items():
+            self._model.add_hint(rides, known.full_loads.get(route) == site)
         solver = new_cp_solver(WORK_PER_DAY)
-        if solver.solve(self._model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return known, max(0.0, solver.best_objective_bound)
+        status = solver.solve(self._model)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            known = min(known, self._loading(solver), key=self._cost)
+        if status == cp_model.OPTIMAL or not (cost := self._cost(known)):
+            return known, 0.0
+        return known, float(np.clip(1 - solver.best_objective_bound / cost, 0, 1))
+
+    def _loading(self, solver: cp_model.CpSolver) -> Loading:
         taken = [arc for arc, used in self._arcs.items() if solver.value(used)]
         following, trips = dict(taken), [[first] for last, first in taken if last == DEPOT]
         for trip in trips:
             while following[trip[-1]] != DEPOT:
                 trip.append(following[trip[-1]])
         riding = dict(ride for ride, chosen in self._rides.items() if solver.value(chosen))
-        found = Loading(riding, [tuple(trip) for trip in trips])
-        better = min(known, found, key=lambda loading: _length(self._network, loading))
-        return better, solver.best_objective_bound
+        full = {route: s for (s, route), chosen in self._full_rides.items() if solver.value(chosen)}
+        return Loading(riding, [tuple(trip) for trip in trips], full_loads=full)
+
+    def _cost(self, loading: Loading) -> float:
+        direct = self._full - np.bincount([*loading.full_loads.values()], None, len(self._full))
+        alone = [(site,) for site in np.repeat(np.arange(len(direct)), direct).tolist()]
+        return cost_of(self._network, *loading.trips, *alone)
 
 
 def new_cp_solver(work: float, seconds: float = np.inf) -> cp_model.CpSolver:
@@ -121,5 +153,10 @@ def new_cp_solver(work: float, seconds: float = np.inf) -> cp_model.CpSolver:
     return solver
 
 
-def _length(network: Network, loading: Loading) -> int:
-    return sum(length_of(network, trip) for trip in loading.trips)
+def _coarsest_sizes(loads: list[int], capacity: int) -> tuple[list[int], int]:
+    """The same loads and capacity in small numbers, if they allow it: large ones blunt the cuts."""
+    shares = [Fraction(load, capacity).limit_denominator(FINEST_GRID) for load in loads]
+    room = math.lcm(*(share.denominator for share in shares))
+    if room <= FINEST_GRID and [int(share * capacity) for share in shares] == loads:
+        return [int(share * room) for share in shares], room
+    return loads, capacity

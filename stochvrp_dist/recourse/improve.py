@@ -12,6 +12,7 @@ from stochvrp_dist.recourse.day import (
     day_of,
     put_on_route,
     take_off,
+    trips_cost,
     trips_keep_limit,
     undo,
 )
@@ -78,17 +79,17 @@ def improve_day(
     totals, journal = day.totals[0], work.journal
     if totals.orders == 0 or steps == 0:
         return
-    start, best = journal.size[0], totals.length
+    start, best = journal.size[0], trips_cost(network, day)
     temperature = heat * totals.length / (totals.orders + totals.trips)
     cooling = (COLD / heat) ** (1 / steps)
     for _ in range(steps):
         if journal.size[0] + (MAX_LIFTED + 1) * STEPS_PER_ORDER > len(journal.steps):
             undo(network, day, journal, start)
-        mark, limit = journal.size[0], totals.length + tolerance(work.dice, temperature)
+        mark, limit = journal.size[0], trips_cost(network, day) + tolerance(work.dice, temperature)
         if not rework(network, visits, day, work, any_recourse_order(day, work), limit):
             undo(network, day, journal, mark)
-        elif totals.length <= best:
-            best, journal.size[0] = totals.length, start
+        elif trips_cost(network, day) <= best:
+            best, journal.size[0] = trips_cost(network, day), start
             if totals.orders == 0:
                 break
         temperature *= cooling
@@ -113,7 +114,7 @@ def rework(
     effort = Effort(reach, 2 if uniform(work.dice) < SQUEEZE_CHANCE else 0, noise)
     for index in range(count):
         place(network, visits, day, work, work.lifted[index], effort)
-        if day.totals[0].length > limit:
+        if trips_cost(network, day) > limit:
             return False
     return trips_keep_limit(network, day)
 
@@ -164,4 +165,4 @@ def _clear(day: Day, demand: Int32Array) -> None:
     for route in range(len(day.load)):
         day.load[route] = 0
     totals = day.totals[0]
-    totals.length, totals.orders, totals.trips = 0, 0, 0
+    totals.length, totals.orders, totals.driven, totals.trips = 0, 0, 0, 0

@@ -5,12 +5,15 @@ from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.day import NOWHERE, Day
 
+DECISIVE_CHARGE = 2.0**40  # above any detour, so that a larger one would choose no differently
+
 
 @inlined
 def cheapest_insertion(network: Network, day: Day, site: int) -> tuple[int, int, int]:
-    """The detour, the trip (NOWHERE for a new one) and the stop to follow."""
+    """The added cost, the trip (NOWHERE for a new one) and the stop to follow."""
     arriving, leaving = network.inbound[site], network.outbound[site]
-    best, best_trip, best_previous = arriving[DEPOT] + leaving[DEPOT], NOWHERE, DEPOT
+    best = arriving[DEPOT] + leaving[DEPOT] + int(min(network.route_cost, DECISIVE_CHARGE))
+    best_trip, best_previous = NOWHERE, DEPOT
     fullest = network.capacity - day.orders[site].demand
     for index in range(day.totals[0].trips):
         trip = day.trips[index]

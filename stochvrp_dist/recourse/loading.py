@@ -1,14 +1,16 @@
 """Solvers that answer one day at a time, in plain Python terms."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stochvrp_dist.model.answer import NO_ORDER, Answers
+from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.network import scale_loads
-from stochvrp_dist.model.plan import Plan, Route, route_length
+from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.solver import DaySolver
 
 
@@ -17,6 +19,7 @@ class Loading:
     rides: dict[int, int]  # the fixed route of each site whose order has one
     trips: list[Route]
     figures: dict[str, float] = field(default_factory=dict)
+    full_loads: dict[int, int] = field(default_factory=dict)  # the site of each route with one
 
 
 class DayByDaySolver(DaySolver, ABC):
@@ -26,22 +29,36 @@ class DayByDaySolver(DaySolver, ABC):
     def load(self, plan: Plan, loads: Int32Array) -> Loading:
         """Serve one day's [site] orders, in the network's units."""
 
-    def answer(self, plan: Plan, demand: FloatArray, effort: float | None = None) -> Answers:
-        problem, distance = self.problem, self.problem.sites.distance
-        loadings = [self.load(plan, loads) for loads in scale_loads(demand, problem.capacity)]
-        in_recourse = np.zeros(demand.shape, bool)
-        route, stop = np.full((2, *demand.shape), NO_ORDER, np.int32)
-        for day, loading in enumerate(loadings):
-            for site, number in loading.rides.items():
-                route[day, site], stop[day, site] = number, plan.routes[number].index(site)
-            for number, trip in enumerate(map(list, loading.trips)):
-                in_recourse[day, trip], route[day, trip] = True, number
-                stop[day, trip] = range(len(trip))
-        lengths = [sum(route_length(t, distance) for t in loading.trips) for loading in loadings]
-        length = np.array(lengths, np.float64)
-        trips = np.array([len(loading.trips) for loading in loadings], np.int32)
-        names = loadings[0].figures
-        figures = {name: np.array([day.figures[name] for day in loadings]) for name in names}
-        cost = self.day_costs(plan, length, trips)
-        answers = Answers(in_recourse, route, stop, length, trips, cost, figures)
-        return self.with_full_loads(plan, answers, demand)
+    def answer_orders(self, plan: Plan, demand: FloatArray, effort: float) -> Answers:
+        days = scale_loads(demand, self.problem.capacity)
+        return answers_of(self.problem, plan, [self.load(plan, loads) for loads in days])
+
+
+def answers_of(problem: RoutingProblem, plan: Plan, loadings: list[Loading]) -> Answers:
+    """The answers for the last loads of these days."""
+    distance = problem.sites.distance
+    in_recourse = np.zeros((len(loadings), len(distance)), bool)
+    route, stop = np.full((2, *in_recourse.shape), NO_ORDER, np.int32)
+    for day, loading in enumerate(loadings):
+        for site, number in loading.rides.items():
+            route[day, site], stop[day, site] = number, plan.routes[number].index(site)
+        for number, trip in enumerate(map(list, loading.trips)):
+            in_recourse[day, trip], route[day, trip] = True, number
+            stop[day, trip] = range(len(trip))
+    length = np.array([Plan.of(loading.trips).length(distance) for loading in loadings])
+    trips = np.array([len(loading.trips) for loading in loadings], np.int32)
+    figures = {n: np.array([day.figures[n] for day in loadings]) for n in loadings[0].figures}
+    answers = priced_answers(problem, plan, (in_recourse, route, stop), length, trips)
+    return replace(answers, figures=figures)
+
+
+def loading_of(answers: Answers, day: int) -> Loading:
+    rides, trips = {}, defaultdict[int, list[int]](list)
+    for site in np.argsort(answers.stop[day], kind="stable").tolist():
+        if answers.in_recourse[day, site]:
+            trips[answers.route[day, site]].append(site)
+        elif answers.route[day, site] != NO_ORDER:
+            rides[site] = int(answers.route[day, site])
+    carried = enumerate(answers.full_load_for[day].tolist())
+    full_loads = {route: site for route, site in carried if site != NO_ORDER}
+    return Loading(rides, [tuple(trips[trip]) for trip in sorted(trips)], full_loads=full_loads)

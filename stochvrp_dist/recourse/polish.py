@@ -4,7 +4,7 @@ import numpy as np
 
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.kernel import kernel
-from stochvrp_dist.model.network import Network, length_of
+from stochvrp_dist.model.network import Network, cost_of
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.day import (
@@ -29,8 +29,9 @@ def polish_large_days(network: Network, days: Day) -> None:
 
         orders = days.orders[index]
         loads = orders["demand"] * (orders["trip"] != NOWHERE)
-        trips = route_orders(network, loads, iterations=ITERATIONS, start=trips_of(days, index))
-        if trips and sum(length_of(network, t) for t in trips) < days.totals["length"][index, 0]:
+        known = trips_of(days, index)
+        trips = route_orders(network, loads, iterations=ITERATIONS, start=known).routes
+        if cost_of(network, *trips) < cost_of(network, *known):
             stops = np.array([site for trip in trips for site in (*trip, DEPOT)], np.int32)
             replace_trips(network, days, index, stops, new_journal(2 * len(stops)))
 

@@ -1,17 +1,18 @@
 """Answers in the user's units: the entry point of `plan`, `evaluate` and `dispatch`."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from stochvrp_dist.model.answer import NO_ORDER, Answers
+from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.full_loads import full_loads
 from stochvrp_dist.model.kernel import kernel
-from stochvrp_dist.model.network import Network, build_network, scale_loads
+from stochvrp_dist.model.network import Network, build_network
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.day import NOWHERE, Day, day_of, new_days
+from stochvrp_dist.recourse.full_loads import answer_split_orders
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import polish_large_days
 from stochvrp_dist.recourse.visits import Visits, visits_of
@@ -32,20 +33,18 @@ class DaySolver:
 
     def answer(self, plan: Plan, demand: FloatArray, effort: float | None = None) -> Answers:
         """Serve [day, site] orders."""
-        loads = scale_loads(demand, self.problem.capacity)
-        visits = visits_of(plan, len(self.problem.sites))
-        days = solve_days(self.network, visits, loads, self.effort if effort is None else effort)
-        return self.with_full_loads(plan, self.read_answers(plan, days), demand)
+        answer_orders = partial(
+            self.answer_orders, effort=self.effort if effort is None else effort
+        )
+        if self.problem.splits_oversize:
+            return answer_split_orders(self.problem, plan, demand, answer_orders)
+        return answer_orders(plan, demand)
 
-    def with_full_loads(self, plan: Plan, answers: Answers, demand: FloatArray) -> Answers:
-        """They are the day's last recourse routes."""
-        if not self.problem.splits_oversize:
-            return answers
-        direct = full_loads(demand, self.problem.capacity)
-        length = answers.recourse_length + (direct * self.problem.round_trip).sum(axis=1)
-        trips = (answers.recourse_routes + direct.sum(axis=1)).astype(np.int32)
-        cost = self.day_costs(plan, length, trips)
-        return replace(answers, recourse_length=length, recourse_routes=trips, cost=cost)
+    def answer_orders(self, plan: Plan, demand: FloatArray, effort: float) -> Answers:
+        """Serve orders of which none exceeds the capacity."""
+        loads = scale_loads(demand, self.problem.capacity)
+        days = solve_days(self.network, visits_of(plan, len(self.problem.sites)), loads, effort)
+        return self.read_answers(plan, days)
 
     def read_answers(self, plan: Plan, days: Day) -> Answers:
         distance, orders = self.problem.sites.distance, days.orders
@@ -59,11 +58,7 @@ class DaySolver:
         arcs[is_last] += distance[site[is_last], DEPOT]
         length = np.bincount(day, arcs, len(orders)).astype(np.float64)
         trips = np.bincount(day[is_last], minlength=len(orders)).astype(np.int32)
-        return Answers(in_recourse, route, stop, length, trips, self.day_costs(plan, length, trips))
-
-    def day_costs(self, plan: Plan, length: FloatArray, trips: Int32Array) -> FloatArray:
-        charged = length + self.problem.route_cost * trips
-        return plan.cost(self.problem) + self.problem.recourse_factor * charged
+        return priced_answers(self.problem, plan, (in_recourse, route, stop), length, trips)
 
 
 def solve_days(network: Network, visits: Visits, loads: Int32Array, effort: float) -> Day:

@@ -51,6 +51,13 @@ class Heat(NamedTuple):
         return float(self.first * (self.last / self.first) ** fraction)
 
 
+class Round(NamedTuple):
+    chains: list[Chain]
+    seen: list[range]  # the days
+    next_day: int
+    is_out_of_time: bool
+
+
 def _refine(ground: Ground, spell: Spell, *_: object, days: int) -> Found:
     return search_finely(ground, spell, days)
 
@@ -64,8 +71,8 @@ def fine(days: int) -> Method:
 
 def anneal(
     work: Work, chains: Sequence[Chain], method: Method, heat: Heat, days: range
-) -> Iterator[tuple[list[Chain], list[range], int]]:
-    """Tries to get through the days. Each round yields the chains, the days seen and the next."""
+) -> Iterator[Round]:
+    """Tries to get through the days, and yields each round as it ends."""
     current, first_day = list(chains), days.start
     regions, rounds = work.part("shape").recall(partial(_shape, work, current, method))
     helpings = math.ceil(len(days) / (rounds * len(current) * regions * method.days_per_spell))
@@ -79,7 +86,7 @@ def anneal(
         seen = [range(*span) for own in found for span in own["seen"]]
         first_day += len(seen) * per_spell
         work.progress.update((index + 1) / rounds)
-        yield current, seen, first_day
+        yield Round(current, seen, first_day, any(own["late"] for own in found))
 
 
 def _shape(work: Work, chains: list[Chain], method: Method) -> tuple[int, int]:
@@ -98,12 +105,20 @@ def _shape(work: Work, chains: list[Chain], method: Method) -> tuple[int, int]:
 def _round(
     work: Work, chains: list[Chain], method: Method, heat: Heat, regions: int, first_day: int
 ) -> list[dict[str, Any]]:
+    plans = [chain.ground.shared_routes(chain.plan) for chain in chains]
+    found: list[dict[str, Any]] = [
+        {"routes": [], "evidence": [0, 0], "seen": [], "late": False} for _ in chains
+    ]
     if work.clock.expired():
-        return [{"routes": c.plan.routes, "evidence": Evidence(), "seen": []} for c in chains]
+        return [
+            own | {"routes": p.routes, "late": True} for own, p in zip(found, plans, strict=True)
+        ]
     random, tasks = np.random.default_rng(work.key()), []
     for number, chain in enumerate(chains):
         network, ordering = chain.ground.network, chain.ground.profile.orders_ever
-        tasks += [(number, r) for r in cut_regions(network, chain.plan, ordering, regions, random)]
+        tasks += [
+            (number, r) for r in cut_regions(network, plans[number], ordering, regions, random)
+        ]
     sites = np.mean([len(region.sites) for _, region in tasks])
 
     def calls() -> Iterator[tuple[Any, ...]]:
@@ -112,14 +127,14 @@ def _round(
             chain, day = chains[number], first_day + index * method.days_per_spell
             hot, cold = (chain.ground.spacing * degree for degree in heat)
             key, days = work.key(index), method.days_per_spell
-            spell = Spell(chain.plan, region, day, hot, cold, allowance, key, days)
+            spell = Spell(plans[number], region, day, hot, cold, allowance, key, days)
             yield work.shared(chain.ground), spell, chain.style, chain.premium
 
-    found: list[dict[str, Any]] = [{"routes": [], "evidence": [0, 0], "seen": []} for _ in chains]
     for index, result in enumerate(work.workers.map(method.search, calls())):
         own, day = found[tasks[index][0]], first_day + index * method.days_per_spell
         own["routes"] += result.routes
         own["evidence"] = np.add(own["evidence"], result.evidence).tolist()
+        own["late"] |= result.is_out_of_time
         own["seen"].append((day, day + result.days_seen))
     return found
 
@@ -127,5 +142,5 @@ def _round(
 def _advanced(chain: Chain, found: dict[str, Any]) -> Chain:
     pairs = zip(chain.evidence, found["evidence"], strict=True)
     evidence = Evidence(*(EVIDENCE_KEPT * old + new for old, new in pairs))
-    plan, premium = Plan.of(found["routes"]), evidence.premium(chain.premium)
+    plan, premium = chain.ground.whole_plan(found["routes"]), evidence.premium(chain.premium)
     return replace(chain, plan=plan, premium=premium, evidence=evidence)

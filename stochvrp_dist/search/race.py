@@ -15,6 +15,7 @@ RACING_EFFORT = 0.05
 ORDERS_PER_CALL = 6000  # plans × days × sites; the clock is read between calls
 DAYS_PER_ITERATION = 10
 MOST_DAYS = 4000
+FLOAT_NOISE = 1e-14  # would otherwise part equal plans, differently in each unit of distance
 
 
 def race(
@@ -45,7 +46,10 @@ def race(
 
 def ranking(costs: FloatArray) -> list[int]:
     """The cheapest first; of equals, the earlier."""
-    return [int(index) for index in np.argsort(costs.mean(axis=1), kind="stable")]
+    means = costs.mean(axis=1)
+    order = np.argsort(means, kind="stable")
+    is_dearer = means[order][1:] > means[order][:-1] * (1 + FLOAT_NOISE)
+    return list(order[np.lexsort((order, np.append(0, is_dearer.cumsum())))].tolist())
 
 
 def winner(final: FloatArray, earlier: FloatArray) -> int:

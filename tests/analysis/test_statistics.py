@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from stochvrp_dist.analysis.statistics import Moments
+from stochvrp_dist.analysis.statistics import CostTally, Moments
 
 
 @pytest.mark.parametrize("pieces", [1, 3, 50, 70])
@@ -14,9 +14,37 @@ def test_moments_match_scipy_however_the_values_are_cut(pieces):
 
     assert moments.count == 50
     assert moments.mean == pytest.approx(values.mean())
-    assert moments.interval == pytest.approx(
-        stats.t.interval(0.95, 49, values.mean(), stats.sem(values))
+    assert moments.cubed_deviations / 50 == pytest.approx(stats.moment(values, 3))
+
+
+@pytest.mark.parametrize("spread", [0.2, 1.5])
+def test_the_interval_is_that_of_random_weights_on_the_days_and_one_extreme(spread):
+    random = np.random.default_rng(0)
+    values, weights = random.lognormal(0, spread, 200), random.dirichlet(np.ones(201), 50_000)
+    low = np.quantile(weights @ np.append(values, values.min()), 0.025)
+    high = np.quantile(weights @ np.append(values, values.max()), 0.975)
+    assert Moments().including(values).interval == pytest.approx(
+        (low, high), abs=0.03 * (high - low)
     )
+
+
+@pytest.mark.parametrize("days", [20, 52, 120])
+def test_the_interval_covers_the_mean_of_rare_dear_days(days):
+    random, chance = np.random.default_rng(days), np.linspace(0.02, 0.4, 1000)[:, np.newaxis]
+    costs = 400 + 250 * random.gamma(4, 0.25, (1000, days)) * (random.random((1000, days)) < chance)
+    ends = [CostTally(400, 4, 4).add(some, np.arange(days)).moments.interval for some in costs]
+    low, high = np.array(ends).T
+    truth = 400 + 250 * chance[:, 0]
+    assert 0.94 <= np.mean((low <= truth) & (truth <= high)) <= 0.99
+    assert low.min() >= 400
+
+
+def test_only_days_that_are_all_alike_make_a_cost_certain():
+    def interval(demand):
+        return CostTally(44.1, 1, 3).add(np.full(30, 44.1), demand).moments.interval
+
+    assert interval(np.ones(30)) == (44.1, 44.1)
+    assert interval(np.arange(30)) == (44.1, pytest.approx(44.1 * 1.23, rel=0.02))
 
 
 def test_a_large_mean_does_not_swamp_the_spread():

@@ -24,8 +24,7 @@ def test_days_are_priced_as_by_hand(run):
     costs = judged.costs
     assert (costs.fixed_cost, costs.expected_recourse_cost, costs.expected_cost) == (20, 20, 40)
     assert costs.recourse_day_share == 2 / 3
-    half_width = 4.302653 * 20 / 3**0.5
-    assert costs.interval == pytest.approx((40 - half_width, 40 + half_width))
+    assert costs.interval == (20, pytest.approx(72.16, abs=0.01))  # never below the fixed cost
 
 
 def test_other_routes_are_priced_and_counted_from_one(run):

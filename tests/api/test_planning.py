@@ -12,7 +12,7 @@ def test_the_plan_is_the_one_route_that_serves_every_day(run):
     routes = run.routes.to_pydict()
     assert (routes["route"], routes["stop"], sorted(routes["site"])) == ([1, 1], [1, 2], ["A", "B"])
     assert (run.costs.fixed_cost, run.costs.expected_recourse_cost) == (20, 0)
-    assert run.costs.interval == (20, 20)
+    assert run.costs.interval == (20, pytest.approx(22.3, abs=0.1))  # 40 days prove little
     assert run.deliveries.num_rows == 2 * run.days.num_rows == 2 * run.costs.days
 
 

@@ -9,7 +9,7 @@ from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.pool import open_workers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.network import build_network, length_scale
+from stochvrp_dist.model.network import build_network
 from tests import naive
 
 
@@ -33,9 +33,7 @@ def test_every_order_is_covered_once_and_fixed_sets_cost_their_length(seed):
     result = cover(problem, demand)
     assert sum(step.orders_covered for step in result.steps) == np.count_nonzero(demand)
     fixed = sum(step.cost for step in result.steps if step.stage == "fixed")
-    assert fixed / length_scale(problem) == pytest.approx(
-        result.plan.length(problem.sites.distance)
-    )
+    assert fixed / problem.length_scale == pytest.approx(result.plan.length(problem.sites.distance))
 
 
 @pytest.mark.parametrize(("days_with_an_order", "routes"), [(4, ()), (6, ((1,),))])
@@ -47,7 +45,7 @@ def test_a_lone_site_gets_a_route_when_it_orders_more_often_than_one_day_in_lamb
     result = cover(problem, demand)
     trip = 2 * problem.sites.distance[0, 1]
     assert result.plan.routes == routes
-    assert result.cost / length_scale(problem) == pytest.approx(
+    assert result.cost / problem.length_scale == pytest.approx(
         trip * min(1, 2 * days_with_an_order / 10)
     )
 

@@ -4,7 +4,8 @@ import pytest
 from stochvrp_dist.cover.growth import grow_route, new_growth
 from stochvrp_dist.cover.knapsack import cover_with_route, price_routes
 from stochvrp_dist.cover.oracle import flat_stops, sets_table
-from stochvrp_dist.model.network import build_network, scale_loads
+from stochvrp_dist.model.network import build_network
+from stochvrp_dist.model.units import scale_loads
 from tests import naive
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from stochvrp_dist.display.text import printable, quantity, rounded
+from stochvrp_dist.display.text import printable, quantity, rounded, share_of_days
 
 
 def test_control_characters_are_spelt_out_and_other_text_is_kept():
@@ -18,3 +18,8 @@ def test_decimals_follow_the_size_of_the_total(value, like, text):
 
 def test_a_sum_of_fractions_shows_no_noise():
     assert quantity(0.1 + 0.2) == "0.3"
+
+
+def test_rare_recourse_is_not_rounded_to_none():
+    shares = (0, 0.002, 0.254, 0.998, 1)
+    assert list(map(share_of_days, shares)) == ["0%", "<1%", "25%", ">99%", "100%"]

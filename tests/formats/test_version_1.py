@@ -1,5 +1,6 @@
 """Files in format version 1, as they were first written. They must open in every later release."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from stochvrp_dist import Problem, compare, dispatch, evaluate, load_run, plan, report
 from stochvrp_dist.api.jobs import check_inputs
 from stochvrp_dist.files.job_file import read_job
+from stochvrp_dist.methods import padded
 
 
 @pytest.fixture
@@ -71,11 +73,38 @@ def test_a_run_s_model_draws_the_days_that_it_drew(stored):
 
 @pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
 @pytest.mark.parametrize("name", ["folds", "search", "drawn"])
-def test_a_checkpoint_taken_halfway(stored, capsys, name):
+def test_a_checkpoint_that_sent_full_loads_by_recourse_leads_to_the_right_plan(
+    stored, capsys, name
+):
     folder = stored / "history"
     days = {"demand": "poisson"} if name == "drawn" else {"history": folder / "history.csv"}
     options = {"iterations": 1, "workers": 1, **days}
     run = plan(history_problem(folder), out=folder / name, resume=True, progress=True, **options)
-    assert "Resuming from" in capsys.readouterr().err
-    afresh = plan(history_problem(folder), **options)
-    assert run.costs.expected_cost == pytest.approx(afresh.costs.expected_cost, rel=0.05)
+    assert re.search("Resuming from.*planning starts again", capsys.readouterr().err, re.DOTALL)
+    assert run.costs == plan(history_problem(folder), **options).costs
+
+
+@pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
+@pytest.mark.parametrize(
+    ("name", "method", "cost"), [("whole-orders", "default", 31.5), ("cover", "greedy", 52.3)]
+)
+def test_a_checkpoint_taken_halfway_keeps_its_routes(
+    stored, capsys, monkeypatch, name, method, cost
+):
+    folder = stored / "history"
+    problem = Problem(
+        folder / "sites.csv", matrix=folder / "matrix.csv", capacity=25, recourse_factor=3
+    )
+    options = {"history": folder / "history.csv", "method": method, "iterations": 1, "workers": 1}
+    monkeypatch.setattr(padded, "_route_padded", lambda *_: pytest.fail("it was routed again"))
+    run = plan(problem, out=folder / name, resume=True, progress=True, **options)
+    assert "Its routes are kept" in capsys.readouterr().err
+    assert run.costs.fixed_cost <= cost + 1e-9  # of the routes that its own release went on to find
+
+
+@pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
+def test_a_finished_run_is_still_finished(stored, capsys):
+    folder, options = stored / "history", {"iterations": 1, "resume": True, "progress": True}
+    plan(history_problem(folder), demand="poisson", out=folder / "model-run", **options)
+    plan(history_problem(folder), history=folder / "history.csv", out=folder / "run", **options)
+    assert capsys.readouterr().err.count("already finished") == 2

@@ -14,7 +14,7 @@ from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.exact import solve_sample
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.network import build_network, length_scale, scale_loads
+from stochvrp_dist.model.network import build_network
 from tests import naive
 
 
@@ -25,9 +25,9 @@ def instance(seed, sites, days):
 
 
 def optimum(problem, demand):
-    found = solve_sample(build_network(problem), scale_loads(demand, 10), math.inf, Clock())
+    found = solve_sample(build_network(problem), demand, 10, math.inf, Clock())
     assert found.bound == pytest.approx(found.cost)
-    return found.cost / length_scale(problem)
+    return found.cost / problem.length_scale
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -44,7 +44,7 @@ def test_the_optimum_lies_between_the_bound_and_the_greedy_cover_s_guarantee(see
     ground = GroundSet(network, History.numbered(demand), 10, ExactOracle(Subsets(network)), 0)
     greedy = greedy_cover(ground, Work(InProcessWorkers(), Clock(), 1, 0)).cost
     harmonic = sum(1 / k for k in range(1, np.count_nonzero(demand) + 1))
-    assert best * (1 - 1e-6) <= greedy / length_scale(problem) <= harmonic * best
+    assert best * (1 - 1e-6) <= greedy / problem.length_scale <= harmonic * best
     assert 0.5 * best < lower_bound(problem, demand).value <= best * (1 + 1e-6)
 
 
@@ -63,4 +63,4 @@ def test_subsets_hold_the_shortest_tours(seed):
     for members in range(1, 64):
         shortest = naive.shortest_tour(distance, np.flatnonzero(subsets.has[members]) + 1)
         assert naive.length(distance, subsets.tour(members)) == pytest.approx(shortest)
-        assert subsets.length[members] / length_scale(problem) == pytest.approx(shortest)
+        assert subsets.length[members] / problem.length_scale == pytest.approx(shortest)

@@ -9,7 +9,7 @@ from stochvrp_dist import InputError, InputWarning, Problem, dispatch, evaluate,
 from stochvrp_dist.demand.instances import hardness, partite_hypergraph, scattered
 from stochvrp_dist.methods.independent import copy_factor, partition_shares
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.network import build_network, length_scale
+from stochvrp_dist.model.network import build_network
 from tests import naive
 
 
@@ -94,7 +94,7 @@ def test_the_partition_lp_fixes_a_site_that_orders_often(days_present, share, va
         build_network(problem), np.array([0, 0.1]), present, Clock()
     )
     assert shares[1] == pytest.approx(share)
-    assert found / length_scale(problem) == pytest.approx(value * problem.sites.distance[0, 1])
+    assert found / problem.length_scale == pytest.approx(value * problem.sites.distance[0, 1])
 
 
 @pytest.mark.filterwarnings("ignore:The history has")

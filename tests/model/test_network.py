@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from stochvrp_dist.model.network import build_network, length_scale, scale_loads
+from stochvrp_dist.model.network import build_network
+from stochvrp_dist.model.units import scale_loads
 from tests import naive
 
 
@@ -15,12 +18,14 @@ def test_a_full_load_fits_and_anything_more_does_not(capacity):
     assert speck == 1
 
 
-def test_whole_distances_stay_exact_and_neighbours_come_nearest_first():
-    problem = naive.random_problem(np.random.default_rng(0), 9, metric=False)
+def test_distances_are_rounded_down_to_billionths_and_neighbours_come_nearest_first():
+    problem = replace(
+        naive.random_problem(np.random.default_rng(0), 9, metric=False), route_cost=1e9
+    )
     network, distance = build_network(problem), problem.sites.distance
-    assert np.array_equal(network.outbound, distance * length_scale(problem))
+    assert np.array_equal(network.outbound, distance.astype(int) * 10**9 // int(distance.max()))
     assert np.array_equal(network.inbound, network.outbound.T)
     for site in range(1, 10):
-        others = [other for other in range(1, 10) if other != site]
-        others.sort(key=lambda other: distance[site, other] + distance[other, site])
-        assert network.neighbours[site].tolist() == others
+        others = network.neighbours[site]
+        assert sorted(others) == [other for other in range(1, 10) if other != site]
+        assert (np.diff(distance[site, others] + distance[others, site]) >= 0).all()

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import InputError
-from stochvrp_dist.model.network import build_network, scale_loads
+from stochvrp_dist.model.network import build_network
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse import exact
 from stochvrp_dist.recourse.kinds import solver_for
 from stochvrp_dist.recourse.loading import Loading
@@ -20,7 +21,9 @@ def test_cp_sat_alone_finds_and_proves_what_brute_force_finds(seed):
         naive.random_plan(random, 7, seed % 4, 7),
         naive.random_orders(random, 1, 7, 6),
     )
-    model = exact._DayModel(build_network(problem), plan, scale_loads(orders, 10))
+    model = exact._DayModel(
+        build_network(problem), plan, scale_loads(orders, 10), full_loads(orders, 10)
+    )
     lone_trips = Loading({}, [(site,) for site in np.flatnonzero(orders).tolist()])
     found, _ = model.improve(lone_trips)
     least = naive.least_recourse(problem, plan, orders)

@@ -124,7 +124,7 @@ def test_no_step_gains_more_than_the_prices_allow(random_case, scene_for):
     steps.anneal(scene, 3000, 0.02 * ground.spacing)
     scene = scene_for(ground, plan_of(scene.layout.visits))
     before, bounds, changes = cost_of(scene), [], []
-    for centre in 4 * list(range(1, 26)):
+    for centre in 12 * list(range(1, 26)):
         bounds.append(step(scene, centre))
         changes.append(cost_of(scene_for(ground, plan_of(scene.layout.visits))) - before)
         reject(scene)

@@ -11,7 +11,8 @@ from stochvrp_dist.cover.tree.embedding import INNER, Tree, embed
 from stochvrp_dist.cover.tree.program import Knapsacks, solve_tree_program
 from stochvrp_dist.cover.tree.rounding import round_at_random, round_by_estimators
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.network import Network, length_of
+from stochvrp_dist.model.metric import charged_arcs
+from stochvrp_dist.model.network import Network, cost_of
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.tour import shortened
@@ -46,7 +47,7 @@ class TreeOracle:
     ) -> Route:
         visited = _routes(network, uncovered[np.newaxis], key, slice(None))
         trips = [_fullest_load(network, uncovered, route) for route in dict.fromkeys(visited)]
-        return max(trips, key=lambda trip: len(trip) / max(length_of(network, trip), 1))
+        return max(trips, key=lambda trip: len(trip) / max(cost_of(network, trip), 1))
 
 
 def budgets(tree: Tree) -> FloatArray:
@@ -61,7 +62,7 @@ def _routes(
 ) -> Iterator[Route]:
     sites = np.concatenate([[DEPOT], np.flatnonzero(uncovered.any(axis=0))])
     random = np.random.default_rng(key)
-    tree = embed(network.outbound[np.ix_(sites, sites)].astype(np.float64), random)
+    tree = embed(charged_arcs(network, sites), random)
     site = np.where(tree.point == INNER, DEPOT, sites[tree.point])
     days, copies = np.unique(uncovered[uncovered.any(axis=1)], axis=0, return_counts=True)
     size = days.T[site] / network.capacity

@@ -9,7 +9,7 @@ from stochvrp_dist.display.report.charts import bar, line_chart, spread_chart
 from stochvrp_dist.display.report.maps import Maps
 from stochvrp_dist.display.report.markup import Content, Markup, row, table, tag
 from stochvrp_dist.display.summaries import describe_bound, describe_saving
-from stochvrp_dist.display.text import counted, quantity, rounded
+from stochvrp_dist.display.text import counted, quantity, rounded, share_of_days
 from stochvrp_dist.files import run_folder
 from stochvrp_dist.model.plan import route_length
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 LISTED_SITES = 12
 BASES = {
     "held-out": "The figures come from {} that took no part in the planning.",
-    "cross-validation": "The figures come from {}, each priced by routes planned without it.",
+    "cross-validation": "The figures come from {}, and allow for unseen days by cross-validation.",
     "in-sample": "The figures come from the {} that the routes were planned for, and no other.",
 }
 PADDED = "The padded plan is the usual practice: routes for mean demand with a tuned safety margin."
@@ -58,7 +58,7 @@ class Sections:
                 "Recourse",
                 self._cost(costs.expected_recourse_cost),
                 f"extra trips at {run.problem.recourse_factor:g} times the price, on "
-                f"{costs.recourse_day_share:.0%} of days",
+                f"{share_of_days(costs.recourse_day_share)} of days",
             ),
         ]
         tiles = [
@@ -72,6 +72,7 @@ class Sections:
             tag("p", describe_saving(start, "the routes driven today")) if start else "",
             _note(BASES[self._stored["estimate"]].format(counted(costs.days, "day")), PADDED),
             tag("dl", tiles),
+            _note(*self._stored["remarks"]),
             [tag("p", note, class_="warning") for note in self._stored["input_notes"]],
         )
 

@@ -55,6 +55,21 @@ def as_dates(labels: Sequence[str]) -> list[date] | None:
     return None
 
 
+def dates_either_way(labels: Sequence[str]) -> list[list[date]]:
+    """The labels as dates: in no way, in one, or in two if nothing says whether days come first."""
+    said, readings = current().conventions.dates, []
+    for formats in (MONTH_FIRST, DAY_FIRST) if said == "month-first" else (DAY_FIRST, MONTH_FIRST):
+        dates = [day for day in takewhile(bool, (_date(x, formats) for x in labels)) if day]
+        readings += [dates] if len(dates) == len(labels) else []
+    return readings[:1] if said else readings
+
+
+def parse_date(text: str) -> date | None:
+    """None unless it is a date that can be read in only one way."""
+    readings = {dates[0] for dates in dates_either_way([text])}
+    return readings.pop() if len(readings) == 1 else None
+
+
 def _by_date(dates: dict[str, date]) -> dict[date, list[str]]:
     groups = defaultdict(list)
     for label in sorted(dates, key=lambda label: (dates[label], label)):

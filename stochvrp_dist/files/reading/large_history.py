@@ -26,6 +26,7 @@ from stochvrp_dist.files.reading.table import Wanted, from_arrow
 from stochvrp_dist.model.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.units import overfills
 
 LARGE_ROWS = 20_000_000
 
@@ -64,6 +65,7 @@ class StoredDays:
     file: ParquetHistory
     names: np.ndarray  # [day]
     spans: Int64Array  # [day, 2] its first row, and the one after its last
+    totals: FloatArray  # [day] the sum of the orders
 
     def __len__(self) -> int:
         return len(self.names)
@@ -72,7 +74,9 @@ class StoredDays:
         return list(self.names[start:stop].tolist())
 
     def select(self, days: Int64Array) -> "StoredDays":
-        return replace(self, names=self.names[days], spans=self.spans[days])
+        return replace(
+            self, names=self.names[days], spans=self.spans[days], totals=self.totals[days]
+        )
 
     def demand(self, start: int, stop: int) -> FloatArray:
         file, spans = self.file, self.spans[start:stop]
@@ -85,7 +89,7 @@ class StoredDays:
                 site, demand = rows.site[part], rows.demand[part]
                 np.add.at(orders[day], site[site >= 0], demand[site >= 0])
                 row += len(site)
-        orders[np.isclose(orders, file.capacity, rtol=1e-12, atol=0)] = file.capacity
+        orders[(orders > file.capacity) & ~overfills(orders, file.capacity)] = file.capacity
         # The first pass cannot add up rows that lie in different row groups.
         check_capacity(
             orders, f"{shown(file.locations[1])} from {start}", file.sites, file.capacity
@@ -101,24 +105,25 @@ def open_large_history(source: object, sites: Sites, capacity: float) -> StoredD
     locations = given if is_remote(given) else str(local_path(given).absolute()), given
     starts = np.cumsum([0, *sizes])
     file = ParquetHistory(locations, sites, capacity, current().conventions, starts)
-    names, first_rows = list[str](), list[int]()
+    names, first_rows, totals = list[str](), list[int](), list[float]()
     for group in np.flatnonzero(sizes).tolist():
         rows = file.rows(group)
         assert rows.days is not None
         changes = np.flatnonzero(np.diff(rows.days.codes, prepend=-1))
         if len(changes) > len(rows.days.distinct):
             return None
-        orders_from_rows(rows, sites, capacity)
+        sums = orders_from_rows(rows, sites, capacity).sum(axis=1)
         for row in changes.tolist():
             if not names or names[-1] != rows.days.at(row):
                 names.append(rows.days.at(row))
                 first_rows.append(starts[group] + row)
+                totals.append(0.0)
+            totals[-1] += sums[rows.days.codes[row]]
     if len(set(names)) < len(names):
         return None
     note_fact(shown(given), "it is large, so the workers read their own days from it")
-    return StoredDays(
-        file, np.array(names), np.column_stack([first_rows, [*first_rows[1:], starts[-1]]])
-    )
+    spans = np.column_stack([first_rows, [*first_rows[1:], starts[-1]]])
+    return StoredDays(file, np.array(names), spans, np.array(totals))
 
 
 def _group_sizes(location: str) -> list[int]:

@@ -13,7 +13,8 @@ from stochvrp_dist.demand.statistical import StatisticalModel
 from stochvrp_dist.files.locations import PathLike, name_of, shown
 from stochvrp_dist.files.reading.faults import fault, quoted, warn
 from stochvrp_dist.files.reading.text import read_toml
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.problem import MOST_LOADS, Sites, SplitLimit
+from stochvrp_dist.model.units import overfills
 
 
 def read_demand_model(spec: PathLike | Sampler, sites: Sites, capacity: float) -> StorableModel:
@@ -71,11 +72,17 @@ def _tried(model: SamplerModel) -> SamplerModel:
 
 
 def _warn_if_oversize(model: StatisticalModel, sites: Sites) -> None:
-    oversize = np.flatnonzero(model.demand > model.capacity)
-    if len(oversize):
-        warn(
-            model.name,
-            f"the demand of {len(oversize)} of the sites, such as {model.demand[oversize[0]]:.12g} "
-            f"at {quoted(sites.ids[oversize[0]])}, is more than the capacity of "
-            f"{model.capacity:.12g}. Draws are capped at the capacity.",
-        )
+    oversize = np.flatnonzero(overfills(model.demand, model.capacity))
+    if not len(oversize):
+        return
+    limit, way_out = (
+        f"the capacity of {model.capacity:.12g}",
+        " Pass --oversize split to keep them.",
+    )
+    if isinstance(model.capacity, SplitLimit):
+        limit, way_out = f"{MOST_LOADS:,} times the capacity", ""
+    warn(
+        model.name,
+        f"the demand of {len(oversize)} of the sites, such as {model.demand[oversize[0]]:.12g} at "
+        f"{quoted(sites.ids[oversize[0]])}, is more than {limit}. Draws are capped there.{way_out}",
+    )

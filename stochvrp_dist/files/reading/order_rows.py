@@ -11,11 +11,10 @@ from stochvrp_dist.files.reading.labels import BLANK, Labels, read_labels, site_
 from stochvrp_dist.files.reading.numbers import read_numbers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.errors import InputError
-from stochvrp_dist.model.full_loads import MOST_LOADS, SplitLimit
-from stochvrp_dist.model.problem import DEPOT, Sites
+from stochvrp_dist.model.problem import DEPOT, MOST_LOADS, Sites, SplitLimit
+from stochvrp_dist.model.units import overfills
 
 MAX_CELLS = 500_000_000  # 4 GB of orders
-SUM_ROUNDING = 1e-12
 
 
 class OrderRows(NamedTuple):
@@ -90,23 +89,23 @@ def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> Fl
         rows = rows[np.argsort(demand[rows])]  # a float sum depends on its order
         orders[cell[rows]] = 0
         np.add.at(orders, cell[rows], demand[rows])
-        orders[(orders > capacity) & (orders <= capacity * (1 + SUM_ROUNDING))] = capacity
+        orders[(orders > capacity) & ~overfills(orders, capacity)] = capacity
 
     def oversize(row: int) -> InputError:
         total = orders[cell[row]]
         amount = f"ordered {total:.12g}" + (" over several rows" if total > demand[row] else "")
         return _oversize(place(row), order(row, amount), capacity)
 
-    if orders.max() > capacity:
-        rows = np.flatnonzero(orders[cell] > capacity)
+    if overfills(orders.max(), capacity):
+        rows = np.flatnonzero(overfills(orders[cell], capacity))
         refuse(np.sort(rows[np.unique(cell[rows], return_index=True)[1]]), oversize)
     return orders.reshape(shape)
 
 
 def check_capacity(orders: FloatArray, source: str, sites: Sites, capacity: float) -> None:
     """For orders that came as an array of [day, site]."""
-    if (orders > capacity).any():
-        day, site = np.argwhere(orders > capacity)[0]
+    if (is_oversize := overfills(orders, capacity)).any():
+        day, site = np.argwhere(is_oversize)[0]
         order = f"site {quoted(sites.ids[site])} ordered {orders[day, site]:.12g}"
         raise _oversize(f"{source}, day {day}", order, capacity)
 

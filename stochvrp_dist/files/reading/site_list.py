@@ -24,6 +24,7 @@ class SiteList:
     demand_place: Callable[[int], str] = str  # where a site's demand stands
     capacity: float | None = None
     depots: tuple[str, ...] = ()
+    has_matrix: bool = False  # of its own
 
 
 def check_site_count(count: int, place: str) -> None:

@@ -45,6 +45,7 @@ def read_sites(
         geographic=listed.geographic,
         demand=None if demand is None else demand[order],
         capacity=listed.capacity,
+        are_straight=matrix is None and not listed.has_matrix,
     )
 
 

@@ -53,6 +53,7 @@ def sites_from_vrplib(text: str, name: str) -> SiteList:
         demand_place=demand.places.__getitem__ if demand else str,
         capacity=file.positive("CAPACITY") if "CAPACITY" in file.keywords else None,
         depots=_depots(file, ids),
+        has_matrix=kind is not None and kind.text.upper() == "EXPLICIT",
     )
 
 

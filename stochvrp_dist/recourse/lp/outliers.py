@@ -7,6 +7,7 @@ import numpy as np
 
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.metric import charged_arcs
 from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
@@ -21,12 +22,13 @@ class Relaxation(NamedTuple):
 def relax_day(metric: Network, routes: Sequence[Route], loads: Int32Array) -> Relaxation:
     sites, program = np.flatnonzero(loads).tolist(), new_program()
     nodes, size = [DEPOT, *sites], loads / metric.capacity
-    unit = max(1.0, float(metric.outbound.max()))
+    arcs = charged_arcs(metric, nodes)
+    unit = max(1.0, float(arcs.max()))
     left = [program.NumVar(0, 1, "") for _ in sites]
     served = {site: program.Constraint(1, 1) for site in sites}
-    for site, share in zip(sites, left, strict=True):
+    for site, share, radius in zip(sites, left, arcs[0, 1:], strict=True):
         served[site].SetCoefficient(share, 1)
-        program.Objective().SetCoefficient(share, size[site] * metric.outbound[DEPOT, site] / unit)
+        program.Objective().SetCoefficient(share, size[site] * radius / unit)
     rides = {}
     for number, route in enumerate(routes):
         room = program.Constraint(0, 1)
@@ -34,7 +36,7 @@ def relax_day(metric: Network, routes: Sequence[Route], loads: Int32Array) -> Re
             rides[site, number] = share = program.NumVar(0, 1, "")
             served[site].SetCoefficient(share, 1)
             room.SetCoefficient(share, size[site])
-    tree = FractionalTree(program, metric.outbound[np.ix_(nodes, nodes)] / unit, left)
+    tree = FractionalTree(program, arcs / unit, left)
     solve_with_cuts(program, [tree], Clock())
     riding = np.zeros((len(loads), len(routes)))
     for ride, share in rides.items():

@@ -11,7 +11,7 @@ from stochvrp_dist.recourse.first_fit import routes_of_orders
 
 def no_two_fit(loads: Int32Array, capacity: int) -> bool:
     smallest = np.sort(loads[loads > 0])[:2]
-    return len(smallest) < 2 or int(smallest.sum()) > capacity
+    return len(smallest) < 2 or int(smallest.sum(dtype=np.int64)) > capacity
 
 
 def best_single_rides(network: Network, plan: Plan, loads: Int32Array) -> dict[int, int]:
@@ -20,6 +20,7 @@ def best_single_rides(network: Network, plan: Plan, loads: Int32Array) -> dict[i
     choices, arcs = routes_of_orders(plan, loads), {}
     for site, routes in choices.items():
         flow.set_node_supply(site, 1)
+        # Every best flow carries as many orders as can ride, so a charge would change none.
         flow.add_arc_with_capacity_and_unit_cost(site, sink, 1, 1 + length_of(network, (site,)))
         for route in routes:
             arc = flow.add_arc_with_capacity_and_unit_cost(site, first_route + route, 1, 0)

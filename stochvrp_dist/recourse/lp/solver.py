@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.network import length_scale
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.recourse.first_fit import FirstFitSolver, first_fit
 from stochvrp_dist.recourse.loading import Loading
@@ -23,7 +22,7 @@ class LpSolver(FirstFitSolver):
         else:
             assigned = round_assignment(relaxed.riding, loads / capacity)
             rides = first_fit({site: fleets[f] for site, f in assigned.items()}, loads, capacity)
-        return self.with_the_rest(rides, loads, lp_value=relaxed.value / length_scale(self.problem))
+        return self.with_the_rest(rides, loads, lp_value=relaxed.value / self.problem.length_scale)
 
 
 def _fleets(plan: Plan) -> list[list[int]]:

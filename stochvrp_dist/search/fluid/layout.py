@@ -120,10 +120,22 @@ def balance_site(terms: Terms, layout: Layout, touched: Touched, site: int) -> N
 
 
 @subroutine
-def cost_change(terms: Terms, layout: Layout, before: Layout, touched: Touched) -> float:
-    change = 0.0
+def driving_change(terms: Terms, layout: Layout, before: Layout, touched: Touched) -> float:
+    """How much more the routes themselves cost, in length and in charges."""
+    length = opened = 0
     for route in marked(touched.routes):
-        change += _route_cost(terms, layout, route) - _route_cost(terms, before, route)
+        length += layout.routes[route].length - before.routes[route].length
+        opened += int(layout.visits.stop_count[route] > 0) - int(
+            before.visits.stop_count[route] > 0
+        )
+    return length + opened * terms.route_cost
+
+
+@subroutine
+def cost_change(terms: Terms, layout: Layout, before: Layout, touched: Touched) -> float:
+    change = driving_change(terms, layout, before, touched)
+    for route in marked(touched.routes):
+        change += _strain_cost(terms, layout, route) - _strain_cost(terms, before, route)
     for site in marked(touched.sites):
         change += _site_cost(terms, layout, site) - _site_cost(terms, before, site)
     return change
@@ -151,11 +163,11 @@ def copy_touched(source: Layout, target: Layout, touched: Touched) -> None:
 
 
 @inlined
-def _route_cost(terms: Terms, layout: Layout, route: int) -> float:
+def _strain_cost(terms: Terms, layout: Layout, route: int) -> float:
     record = layout.routes[route]
     if record.strain == STALE:
         record.strain = flow.strain(layout.load[route], terms.weight)
-    return float(record.length + record.strain * terms.unit)
+    return float(record.strain * terms.unit)
 
 
 @inlined

@@ -10,6 +10,7 @@ import numpy as np
 from stochvrp_dist.model.kernel import inlined, subroutine
 from stochvrp_dist.recourse.visits import Visits
 from stochvrp_dist.search.fluid.flow import HALF, ZERO, Single, fill, least, most, plus
+from stochvrp_dist.search.fluid.layout import driving_change
 from stochvrp_dist.search.fluid.marks import marked
 from stochvrp_dist.search.fluid.scene import Scene
 
@@ -17,9 +18,8 @@ from stochvrp_dist.search.fluid.scene import Scene
 @subroutine
 def least_change(scene: Scene) -> float:
     """That the step can make to the cost, if the accepted loads were settled."""
-    layout, accepted, change = scene.layout, scene.accepted, 0.0
-    for route in marked(scene.touched.routes):
-        change += layout.routes[route].length - accepted.routes[route].length
+    layout, accepted = scene.layout, scene.accepted
+    change = driving_change(scene.terms, layout, accepted, scene.touched)
     for site in marked(scene.touched.sites):
         change += quote(scene, layout.visits, site, ZERO)
         change -= quote(scene, accepted.visits, site, ZERO)

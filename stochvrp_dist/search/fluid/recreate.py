@@ -92,10 +92,10 @@ def _visit(scene: Scene, site: int, route: int, place: int) -> None:
 
 
 @inlined
-def _detour(scene: Scene, site: int, route: int, worth: float) -> tuple[int, int]:
-    """The cheapest place on the route, or NOWHERE if it is not ours, allowed or worth it."""
+def _detour(scene: Scene, site: int, route: int, worth: float) -> tuple[float, int]:
+    """The added cost and the best place, which is NOWHERE unless ours, allowed and worth it."""
     if not scene.region.owns_route[route] or uniform(scene.dice) < OVERLOOK_CHANCE:
-        return 0, NOWHERE
+        return 0.0, NOWHERE
     network, layout = scene.network, scene.layout
     arriving, leaving = network.inbound[site], network.outbound[site]
     stops, legs = layout.visits.stops[route], layout.legs[route]
@@ -109,7 +109,8 @@ def _detour(scene: Scene, site: int, route: int, worth: float) -> tuple[int, int
     best = min(best, (arriving[previous] + leaving[DEPOT] - legs[count]) * PLACES + count)
     detour, place = best // PLACES, best % PLACES
     fits = layout.routes[route].length + detour <= network.max_length
-    return detour, place if fits and detour < worth else NOWHERE
+    cost = detour + (network.route_cost if count == 0 else 0.0)
+    return cost, place if fits and cost < worth else NOWHERE
 
 
 @inlined

@@ -8,6 +8,7 @@ from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.chance import new_dice
 from stochvrp_dist.model.clock import Clock, Pace
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.recourse.day import stack_costs
 from stochvrp_dist.recourse.solver import solve_days
 from stochvrp_dist.recourse.tour import shortened
 from stochvrp_dist.recourse.visits import plan_of, visits_of
@@ -65,7 +66,8 @@ def search_coarsely(ground: Ground, spell: Spell, style: Style, premium: float) 
             break
     visits = scene.layout.visits
     routes = scene.region.routes_of(visits.stops, visits.stop_count)
-    return Found([shortened(ground.network, route) for route in routes], drawn, evidence)
+    routes = [shortened(ground.network, route) for route in routes]
+    return Found(routes, drawn, evidence, pace.is_out_of_time())
 
 
 def days_to_draw(heat: float, sites: int) -> int:
@@ -92,14 +94,14 @@ def _carried_over(scene: Scene) -> tuple[Plan, Region]:
 
 def _check(scene: Scene, loads: Int32Array, overflow: Overflow, clock: Clock) -> Evidence:
     """Compare the terms with true answers on the scene's first days."""
-    network, terms, visits, lengths = scene.network, scene.terms, scene.layout.visits, list[int]()
+    network, terms, visits, costs = scene.network, scene.terms, scene.layout.visits, list[float]()
     wanted = min(len(loads), CHECKED_ORDERS // loads.shape[1])
-    while not lengths or (len(lengths) < wanted and not clock.expired()):
-        some = loads[len(lengths) : len(lengths) + CHECKED_PER_CALL]
+    while not costs or (len(costs) < wanted and not clock.expired()):
+        some = loads[len(costs) : len(costs) + CHECKED_PER_CALL]
         answered = solve_days(network, visits, some, CHECKING_EFFORT)
-        lengths += answered.totals["length"][:, 0].tolist()
-    true_cost = network.recourse_factor * np.array(lengths)
+        costs += stack_costs(network, answered).tolist()
+    true_cost = network.recourse_factor * np.array(costs)
     is_off = visits.route_count == 0
-    orders = terms.orders[is_off, : len(lengths)]
+    orders = terms.orders[is_off, : len(costs)]
     off_cost = terms.trip_price[is_off, np.newaxis] * (OWN_TRIP_SHARE * (orders > 0) + orders)
     return weigh_evidence(overflow, true_cost - off_cost.sum(axis=0))

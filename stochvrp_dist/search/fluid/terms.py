@@ -16,8 +16,7 @@ import numpy as np
 
 from stochvrp_dist.demand.profile import Profile
 from stochvrp_dist.model.arrays import Float32Array, FloatArray, Int32Array
-from stochvrp_dist.model.network import Network
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.network import Network, direct_costs
 from stochvrp_dist.search.fluid.flow import LARGEST_SUM, aligned_zeros
 
 OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart from its load
@@ -38,6 +37,7 @@ class Terms(NamedTuple):
     mean_order: FloatArray  # [site] in vehicles
     trip_price: FloatArray  # [site] λ times its round trip
     off_price: FloatArray  # [site] a day, if no route visits it
+    route_cost: float
     onset: float
     width: float  # in vehicles
     stiffness: float  # the price of a vehicle of room, per vehicle of load above the onset
@@ -47,9 +47,9 @@ class Terms(NamedTuple):
 
 def terms_for(network: Network, profile: Profile, loads: Int32Array, style: Style) -> Terms:
     """For these [day, site] loads, which have no weight yet."""
-    round_trip = network.outbound[DEPOT].astype(np.float64) + network.inbound[DEPOT]
-    trip = network.recourse_factor * round_trip
-    shedding_price = trip + style.flat_fare * trip.mean() + 1
+    trip = network.recourse_factor * direct_costs(network)
+    trip[~profile.orders_ever] = 0  # a far site that never orders must not set the scale
+    shedding_price = trip + style.flat_fare * trip.sum() / (1 + profile.orders_ever.sum()) + 1
     width = style.width * profile.typical_order
     stiffness = float(np.average(shedding_price, weights=profile.mean_order + 1e-12)) / width
     orders = aligned_zeros(*loads.T.shape)
@@ -60,6 +60,7 @@ def terms_for(network: Network, profile: Profile, loads: Int32Array, style: Styl
         mean_order=profile.mean_order + 1e-12,
         trip_price=trip,
         off_price=trip * (OWN_TRIP_SHARE * profile.order_chance + profile.mean_order),
+        route_cost=network.route_cost,
         onset=1 - style.head_start * profile.typical_order,
         width=width,
         stiffness=stiffness,

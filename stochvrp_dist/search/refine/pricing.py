@@ -7,7 +7,7 @@ from stochvrp_dist.model.arrays import Int64Array
 from stochvrp_dist.model.chance import below
 from stochvrp_dist.model.kernel import subroutine
 from stochvrp_dist.model.network import Network
-from stochvrp_dist.recourse.day import Day, day_of, undo
+from stochvrp_dist.recourse.day import Day, day_of, trips_cost, undo
 from stochvrp_dist.recourse.improve import improve_day
 from stochvrp_dist.recourse.visits import Visits
 from stochvrp_dist.recourse.workspace import STEPS_PER_ORDER, Workspace
@@ -17,7 +17,7 @@ DAYS_BETWEEN_LOOKS = 16
 CAUTION = 0.75  # standard errors by which a move must be losing
 LOSS_SHARE = 0.85  # a repair is hasty: settling the day wins back the rest
 SETTLING_STEPS, SETTLING_HEAT = 3, 0.05
-DAY, MARK, GROWTH = range(3)
+DAY, MARK, GREW = range(3)
 
 
 class Sample(NamedTuple):
@@ -27,12 +27,12 @@ class Sample(NamedTuple):
     visits: Visits
     days: Day
     work: Workspace
-    changed: Int64Array  # [index, 3] the DAY, its MARK in the journal, the GROWTH of its recourse
+    changed: Int64Array  # [index, 3] the DAY, its MARK in the journal, whether its recourse GREW
 
 
 @subroutine
 def try_out(sample: Sample, change: Change, allowed: float, windfall: float) -> tuple[bool, int]:
-    """Repair the days if their mean recourse length grows by no more than is allowed.
+    """Repair the days if their mean cost of trips grows by no more than is allowed.
 
     Returns whether it did, and the work done. `windfall` is a saving that one day might bring,
     which keeps a run of unchanged days from looking like certainty.
@@ -44,15 +44,15 @@ def try_out(sample: Sample, change: Change, allowed: float, windfall: float) -> 
     while wins and seen < size:
         index = first + seen - (size if first + seen >= size else 0)
         day, mark = day_of(sample.days, index), work.journal.size[0]
-        before = day.totals[0].length
+        before = trips_cost(network, day)
         repair(network, sample.visits, day, work, change)
         seen += 1
         if work.journal.size[0] > mark:
-            growth, record = day.totals[0].length - before, sample.changed[count]
-            record[DAY], record[MARK], record[GROWTH] = index, mark, growth
+            growth, record = trips_cost(network, day) - before, sample.changed[count]
+            record[DAY], record[MARK], record[GREW] = index, mark, growth > 0
             count += 1
             total += LOSS_SHARE * growth if growth > 0 else growth
-            squares += float(growth) ** 2
+            squares += growth**2
             wins = work.journal.size[0] < room
         if wins and (seen % DAYS_BETWEEN_LOOKS == 0 or seen == size):
             error = math.sqrt(max(0.0, squares - total**2 / seen) * (1 - seen / size))
@@ -70,7 +70,7 @@ def try_out(sample: Sample, change: Change, allowed: float, windfall: float) -> 
 def _settle(sample: Sample, count: int) -> None:
     """Otherwise later moves would get credit for merely tidying these days."""
     for record in sample.changed[:count]:
-        if record[GROWTH] > 0:
+        if record[GREW]:
             day = day_of(sample.days, record[DAY])
             improve_day(
                 sample.network, sample.visits, day, sample.work, SETTLING_STEPS, SETTLING_HEAT

@@ -35,8 +35,9 @@ def search_finely(ground: Ground, spell: Spell, days: int) -> Found:
         for _ in range(REDRAWN_PER_CALL):
             _answer(sample, drawn % size, loads[drawn % len(loads)][np.newaxis])
             drawn += 1
+    is_out_of_time = len(region.sites) > 0 and pace.is_out_of_time()
     routes = region.routes_of(sample.visits.stops, sample.visits.stop_count)
-    return Found(routes, min(drawn, len(loads)))
+    return Found(routes, min(drawn, len(loads)), is_out_of_time=is_out_of_time)
 
 
 def _answered(ground: Ground, spell: Spell, loads: Int32Array, pace: Pace) -> Sample:

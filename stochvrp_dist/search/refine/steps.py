@@ -54,7 +54,8 @@ def anneal(
         describe(change, visits, edit, adds_visits)
         allowed = (tolerance(dice, temperature) - detour) / network.recourse_factor
         site = edit.stops[HOME, 0]
-        windfall = WINDFALL * (network.outbound[DEPOT, site] + network.inbound[DEPOT, site])
+        round_trip = network.outbound[DEPOT, site] + network.inbound[DEPOT, site]
+        windfall = WINDFALL * (round_trip + network.route_cost)
         wins, work = try_out(sample, change, allowed, windfall if adds_visits else 0.0)
         if wins:
             _shorten_routes(sample, edit)
@@ -67,10 +68,10 @@ def anneal(
 
 
 @subroutine
-def _inspect(sample: Sample, region: Region, edit: Edit) -> tuple[bool, bool, int]:
-    """Whether the edit is allowed and changes who is visited, adds a visit, and its detour."""
+def _inspect(sample: Sample, region: Region, edit: Edit) -> tuple[bool, bool, float]:
+    """Whether the edit is allowed and changes who is visited, adds a visit, and its added cost."""
     network, visits = sample.network, sample.visits
-    gained = lost = detour = 0
+    gained = lost = detour = opened = 0
     for side in (HOME, AWAY):
         route, stops = edit.route[side], stops_of(edit, side)
         if route == NOWHERE:
@@ -81,20 +82,21 @@ def _inspect(sample: Sample, region: Region, edit: Edit) -> tuple[bool, bool, in
                 gained += 1
                 is_crowded = visits.route_count[site] + 2 > visits.routes.shape[1]
                 if is_crowded or not region.owns_site[site]:
-                    return False, False, 0
+                    return False, False, 0.0
         for site in visits.stops[route, : visits.stop_count[route]]:
             if place_of(stops, site) == NOWHERE:
                 lost += 1
                 if not region.owns_site[site]:
-                    return False, False, 0
+                    return False, False, 0.0
         if gained + lost == before:
             edit.route[side], edit.size[side] = NOWHERE, 0
             continue
         if length > network.max_length or not region.owns_route[route]:
-            return False, False, 0
+            return False, False, 0.0
         old = tour_length(network.outbound, visits.stops[route], visits.stop_count[route])
         detour += length - old
-    return gained + lost > 0, gained > 0, detour
+        opened += int(len(stops) > 0) - int(visits.stop_count[route] > 0)
+    return gained + lost > 0, gained > 0, detour + opened * network.route_cost
 
 
 @inlined

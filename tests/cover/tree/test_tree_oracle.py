@@ -11,7 +11,8 @@ from stochvrp_dist.cover.tree.embedding import INNER, Tree, embed
 from stochvrp_dist.cover.tree.oracle import TreeOracle, budgets
 from stochvrp_dist.cover.tree.program import Fractional, Knapsacks, solve_tree_program
 from stochvrp_dist.cover.tree.rounding import round_at_random, round_by_estimators
-from stochvrp_dist.model.network import build_network, scale_loads
+from stochvrp_dist.model.network import build_network
+from stochvrp_dist.model.units import scale_loads
 from tests import naive
 
 SEEDS = range(12)

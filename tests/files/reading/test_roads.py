@@ -1,5 +1,6 @@
 """Matrices as from/to rows, and matrices with gaps."""
 
+import numpy as np
 import pyarrow as pa
 import pytest
 
@@ -28,6 +29,11 @@ def test_an_unreachable_pair_takes_the_shortest_way_round(write, gap):
     path = write(f",D,A,B\nD,0,1,3\nA,2,0,{gap}\nB,4,6,0\n")
     with pytest.warns(InputWarning, match='1 of the pairs.*from "A" to "B", 5'):
         assert read_matrix(path, IDS).tolist() == [[0, 1, 3], [2, 0, 5], [4, 6, 0]]
+
+
+def test_usual_roads_beside_one_of_next_to_nothing_are_no_stand_ins():
+    roads = np.array([[0, 10, 99.99], [10, 0, 1e-9], [99.99, 1e-9, 0]])
+    assert read_matrix(roads, IDS).tolist() == roads.tolist()
 
 
 def test_a_site_that_is_truly_far_keeps_its_distances(write):

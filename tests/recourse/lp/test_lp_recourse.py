@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from stochvrp_dist.model.network import length_scale, scale_loads
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.lp.assignment import round_assignment
 from stochvrp_dist.recourse.lp.outliers import relax_day
 from stochvrp_dist.recourse.lp.solver import LpSolver
@@ -57,7 +57,7 @@ def test_rounding_fits_five_copies_and_the_lp_pays_for_the_rest(seed):
     rest = np.flatnonzero(answers.in_recourse[0])
     assert set(rest) == set(np.flatnonzero(orders)) - set(assigned)
     tree, flow = naive.spanning_tree(distance, rest), orders[rest] @ distance[0, rest] / 10
-    assert relaxed.value / length_scale(problem) >= (tree / 4 + flow / 2) * (1 - 1e-6)
+    assert relaxed.value / problem.length_scale >= (tree / 4 + flow / 2) * (1 - 1e-6)
     assert answers.recourse_length[0] <= 2 * tree + 4 * flow + 1e-6
 
 

@@ -1,17 +1,33 @@
-"""Whether demand moved to another level, and has stayed there for most of the history."""
+"""The days that a command planned on under format 1, by which its checkpoint is recognised."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from stochvrp_dist.api.demand_input import Demand
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.files.reading.day_order import as_dates
+from stochvrp_dist.files.reading.large_history import StoredDays
 from stochvrp_dist.model.arrays import FloatArray
 
 FEWEST_DAYS_SINCE = 20
-LEAST_FACTOR = 1.4  # smaller changes come and go with the seasons
+LEAST_FACTOR = 1.4
 SIGNIFICANCE = 0.002
 
 
-def level_shift(totals: FloatArray) -> int | None:
+def days_as_first_chosen(demand: Demand, capacity: float, keeps_all: bool) -> Demand:
+    """Draws were always capped, and a gradual change of level could leave days out."""
+    if isinstance(demand, StoredDays):
+        return demand
+    if not isinstance(demand, History):
+        return replace(demand, capacity=capacity)
+    first = None if keeps_all else _level_shift(demand.totals)
+    is_cut = first and as_dates(demand.day_labels)
+    return demand.select(np.arange(first, len(demand))) if first and is_cut else demand
+
+
+def _level_shift(totals: FloatArray) -> int | None:
     """The first day at the new level, from daily totals in calendar order, by Pettitt's test."""
     days, ordered = len(totals), np.sort(totals)
     if days <= FEWEST_DAYS_SINCE:

@@ -1,0 +1,38 @@
+"""The orders that are left for shared routes, once full loads and dedicated routes are gone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.model.arrays import FloatArray, Int64Array
+from stochvrp_dist.model.units import full_loads, last_loads
+
+
+@dataclass(frozen=True, eq=False)
+class Leftovers:
+    """Each order's last load, unless a dedicated route has no full load that day and takes it."""
+
+    days: Days
+    capacity: float
+    dedicated: Int64Array  # [site] how many routes serve it alone
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def demand(self, start: int, stop: int) -> FloatArray:
+        orders = self.days.demand(start, stop)
+        is_left = full_loads(orders, self.capacity) >= self.dedicated
+        return np.asarray(last_loads(orders, self.capacity) * is_left)
+
+    def labels(self, start: int, stop: int) -> list[str]:
+        return self.days.labels(start, stop)
+
+
+def leftovers(days: Days, capacity: float, dedicated: Int64Array) -> Days:
+    """A history stays one, so that it can be widened."""
+    left = Leftovers(days, capacity, dedicated)
+    return (
+        History(days.day_labels, left.demand(0, len(days))) if isinstance(days, History) else left
+    )

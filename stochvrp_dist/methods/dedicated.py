@@ -1,0 +1,57 @@
+"""Which full loads come often enough to get a fixed route of their own."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.model.network import Network, cost_of, direct_costs
+from stochvrp_dist.model.plan import Route
+from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.units import full_loads, scale_loads
+from stochvrp_dist.recourse.deterministic import route_orders
+from stochvrp_dist.search.spell import Ground
+
+ROUTING_STEPS = 100  # for a rough plan of the other orders
+
+Offer = tuple[float, Route]  # a route, after what it saves a day
+
+
+def count_full_loads(days: Days, start: int, stop: int, capacity: float) -> list[list[int]]:
+    """Rows of a site, a number of full loads, and on how many of these days it has that many."""
+    loads = full_loads(days.demand(start, stop), capacity)
+    orders = np.column_stack([np.nonzero(loads)[1], loads[loads > 0]])
+    return list(np.column_stack(np.unique(orders, axis=0, return_counts=True)).tolist())
+
+
+def paying_routes(network: Network, counts: Iterable[list[int]], days: int) -> list[Offer]:
+    """A site's kth route pays if the site has k full loads on one day in λ. The best come first."""
+    site, loads, seen = np.array(list(counts), np.int64).reshape(-1, 3).T
+    offers, cost = [], direct_costs(network)
+    for one in np.unique(site).tolist():
+        at_least = np.bincount(loads[site == one], seen[site == one])[:0:-1].cumsum()[::-1]
+        gains = network.recourse_factor * at_least / days - 1
+        offers += [(float(gain * cost[one]), (one,)) for gain in gains[gains > -1e-12]]
+    return sorted(offers, key=lambda offer: -offer[0])
+
+
+def within_the_fleet(ground: Ground, offers: list[Offer]) -> list[Offer]:
+    """Those that are worth more than the shared routes that they would displace."""
+    network, profile = ground.network, ground.profile
+    if not offers or len(offers) + profile.orders_ever.sum() <= network.max_routes:
+        return offers
+    rough = route_orders(network, scale_loads(profile.mean_order, 1), iterations=ROUTING_STEPS)
+    shared = [worth_of(ground, route) for route in rough.routes]
+    worths = np.array([worth for worth, _ in offers] + shared)
+    chosen = np.argsort(-worths, kind="stable")[: network.max_routes]
+    return offers[: np.count_nonzero(chosen < len(offers))]
+
+
+def worth_of(ground: Ground, route: Route) -> float:
+    """Roughly what recourse would pay to carry a shared route's load, less its own cost."""
+    network, profile, stops = ground.network, ground.profile, list(route)
+    cost = cost_of(network, route)
+    round_trips = network.outbound[DEPOT, stops] + network.inbound[DEPOT, stops]
+    by_load = (round_trips + network.route_cost) @ profile.mean_order[stops]
+    by_visits = cost * profile.order_chance[stops].mean()
+    return float(network.recourse_factor * max(by_load, by_visits) - cost)

@@ -1,0 +1,40 @@
+"""The one rule for what fits, and the whole numbers in which it is applied.
+
+An order counts in billionths of the capacity, and a road in billionths of the longest one that a
+route may use. Each is rounded down, and then they are added up. So whatever meets a limit exactly
+fits, in any unit and with any decimals, and an excess of a billionth for each term does not.
+"""
+
+import numpy as np
+
+from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
+
+PARTS = 10**9
+FLOAT_NOISE = 1e-3  # of a part: 0.3 / 0.1 must not round down to 2
+
+
+def round_down(parts: FloatArray) -> FloatArray:
+    return np.floor(parts + FLOAT_NOISE)
+
+
+def overfills(demand: FloatArray, capacity: float) -> np.ndarray:
+    """Whether each order is too large for a vehicle of its own."""
+    return demand > capacity * (1 + 1 / PARTS)
+
+
+def full_loads(demand: FloatArray, capacity: float) -> Int64Array:
+    """How many vehicles each order fills before its last load, which may be full too."""
+    return np.asarray(np.maximum(np.ceil(demand / capacity - 1 / PARTS) - 1, 0), np.int64)
+
+
+def last_loads(demand: FloatArray, capacity: float) -> FloatArray:
+    """What is left of each order after its full loads. It is above 0 wherever the order is."""
+    if demand.max(initial=0) <= capacity:
+        return demand
+    return demand - capacity * full_loads(demand, capacity)
+
+
+def scale_loads(demand: FloatArray, capacity: float) -> Int32Array:
+    """Each order's last load in parts of a vehicle. Only the lack of an order is 0."""
+    parts = round_down(last_loads(demand, capacity) * (PARTS / capacity))
+    return np.ascontiguousarray(np.clip(parts, demand > 0, PARTS), dtype=np.int32)
