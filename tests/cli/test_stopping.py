@@ -30,5 +30,5 @@ def test_ctrl_c_writes_the_best_plan_so_far(phase, tmp_path):
 def test_without_a_limit_one_is_chosen_and_said(stochvrp):
     done = stochvrp("plan sites.csv --history history.csv --capacity 10 --lambda 2 --out usual")
     assert "Planning for up to 20 s" in done.stderr
-    assert "Stopped because more search would not pay" in done.stdout
+    assert "Stopped because it had searched as much as it does" in done.stdout
     assert "It costs the same as the padded plan." in done.stdout

@@ -96,8 +96,12 @@ def test_a_checkpoint_taken_halfway_keeps_its_routes(
         folder / "sites.csv", matrix=folder / "matrix.csv", capacity=25, recourse_factor=3
     )
     options = {"history": folder / "history.csv", "method": method, "iterations": 1, "workers": 1}
-    monkeypatch.setattr(padded, "_route_padded", lambda *_: pytest.fail("it was routed again"))
+    routed, route_all = [], padded._route_all
+    monkeypatch.setattr(
+        padded, "_route_all", lambda *args: routed.append(args[0].name) or route_all(*args)
+    )
     run = plan(problem, out=folder / name, resume=True, progress=True, **options)
+    assert all("/further/" in step for step in routed)  # the tuning that its release did not have
     assert "Its routes are kept" in capsys.readouterr().err
     assert run.costs.fixed_cost <= cost + 1e-9  # of the routes that its own release went on to find
 
