@@ -25,8 +25,8 @@ from typing import Any
 
 import psutil
 
-from stochvrp_dist.engine import keeper, private_ray
-from stochvrp_dist.model.kernel_cache import cache_folder
+from stochvrp_dist.engine import private_ray, supervisor
+from stochvrp_dist.kernels.cache import cache_folder
 
 STATE = "cluster.json"
 STORE_BYTES = 1 << 30
@@ -85,13 +85,13 @@ def serve(folder: Path) -> None:
     home = Path.home()
     if not (home.name.startswith("svrp") and (home / "ray_bootstrap_config.yaml").exists()):
         sys.exit("This is run by `start`, which gives it a HOME that it may delete.")
-    keeper.adopt_orphans()
+    supervisor.adopt_orphans()
     try:
         run_nodes(folder)
     except Exception:
         traceback.print_exc()
     finally:
-        keeper.end_descendants()
+        supervisor.end_descendants()
         shutil.rmtree(home, ignore_errors=True)
         (folder / STATE).unlink(missing_ok=True)
         os._exit(0)

@@ -11,11 +11,11 @@ import numpy as np
 import pyvrp
 from cases import Case, case_parser, chosen_cases, print_header, print_row
 
-from stochvrp_dist.files.reading.history import read_history
-from stochvrp_dist.files.reading.routes import read_routes
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.readers.history import read_history
+from stochvrp_dist.readers.routes import read_routes
 from stochvrp_dist.recourse.solver import DaySolver
 
 MOST_SITES = 250

@@ -10,7 +10,7 @@ from unittest.mock import patch
 from cases import print_header, print_row
 
 from stochvrp_dist import Problem, evaluate, plan
-from stochvrp_dist.engine.crew import Crew
+from stochvrp_dist.engine.actor_pool import Crew
 from stochvrp_dist.engine.on_ray import RayWorkers
 from stochvrp_dist.engine.store import Store
 from stochvrp_dist.model.progress import Progress

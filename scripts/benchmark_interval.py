@@ -14,7 +14,7 @@ import numpy as np
 from cases import print_header, print_row
 
 from stochvrp_dist import InputWarning, Problem, Run, evaluate, plan
-from stochvrp_dist.files.run_folder import PADDED_ROUTES
+from stochvrp_dist.store.run_folder import PADDED_ROUTES
 
 TRUE_DAYS = 5_000
 FIGURES = ("plan", "evaluate", "saving")

@@ -11,13 +11,13 @@ import numpy as np
 from benchmark_cases import judge
 from cases import Case, case_parser, chosen_cases, print_header, print_row, stochvrp
 
-from stochvrp_dist.cover.tree import program
-from stochvrp_dist.cover.tree.oracle import TreeOracle
-from stochvrp_dist.files.reading.history import read_history
-from stochvrp_dist.model.linear import LinearProgram, solve_with_glop, solve_with_highs
-from stochvrp_dist.model.metric import closed_network
-from stochvrp_dist.model.network import build_network
+from stochvrp_dist.kernels.network import build_network
 from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.paper.linear import LinearProgram, solve_with_glop, solve_with_highs
+from stochvrp_dist.paper.tree import program
+from stochvrp_dist.paper.tree.oracle import TreeOracle
+from stochvrp_dist.readers.history import read_history
+from stochvrp_dist.routing.metric import closed_network
 
 
 def solvers(case: Case) -> None:

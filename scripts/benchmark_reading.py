@@ -14,10 +14,10 @@ from cases import print_header, print_row
 from pyarrow import csv
 
 from stochvrp_dist import InputWarning
-from stochvrp_dist.files.reading.history import read_history
-from stochvrp_dist.files.reading.routes import read_routes
-from stochvrp_dist.files.reading.sites import read_sites
 from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.readers.history import read_history
+from stochvrp_dist.readers.routes import read_routes
+from stochvrp_dist.readers.sites import read_sites
 
 SITES, DAYS, REPEATS = 2000, 5000, 5
 

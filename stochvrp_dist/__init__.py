@@ -7,18 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from stochvrp_dist.analysis.costs import Costs
     from stochvrp_dist.api.comparing import compare
-    from stochvrp_dist.api.costs import Costs
     from stochvrp_dist.api.datasets import open_runs
     from stochvrp_dist.api.dispatching import LoadingList, dispatch
     from stochvrp_dist.api.evaluating import evaluate
-    from stochvrp_dist.api.exporting import export
+    from stochvrp_dist.api.exporting import export, report
     from stochvrp_dist.api.planning import plan
     from stochvrp_dist.api.problem import Problem
-    from stochvrp_dist.api.reporting import report
+
+    pass
+    from stochvrp_dist.analysis.costs import Saving
     from stochvrp_dist.api.results import Evaluation, Run, load_run
-    from stochvrp_dist.api.saving import Saving
-    from stochvrp_dist.model.errors import InputError, InputWarning, RunError
+    from stochvrp_dist.errors import InputError, InputWarning, RunError
 
 __all__ = [
     "Costs",
@@ -42,15 +43,15 @@ __all__ = [
 
 # Each name is imported on first use, so that a command loads only the libraries it needs.
 _MODULE_OF = {
-    "Costs": "api.costs",
+    "Costs": "analysis.costs",
     "Evaluation": "api.results",
-    "InputError": "model.errors",
-    "InputWarning": "model.errors",
+    "InputError": "errors",
+    "InputWarning": "errors",
     "LoadingList": "api.dispatching",
     "Problem": "api.problem",
     "Run": "api.results",
-    "RunError": "model.errors",
-    "Saving": "api.saving",
+    "RunError": "errors",
+    "Saving": "analysis.costs",
     "compare": "api.comparing",
     "dispatch": "api.dispatching",
     "evaluate": "api.evaluating",
@@ -58,7 +59,7 @@ _MODULE_OF = {
     "load_run": "api.results",
     "open_runs": "api.datasets",
     "plan": "api.planning",
-    "report": "api.reporting",
+    "report": "api.exporting",
 }
 
 if not TYPE_CHECKING:  # hidden from type checkers, which would accept any misspelt name

@@ -18,9 +18,9 @@ from scipy.spatial.distance import squareform
 from scipy.special import stdtrit
 
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.metric import distances_from_depot
 from stochvrp_dist.model.problem import DEPOT, MAX_SITES, RoutingProblem
 from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.routing.metric import distances_from_depot
 
 CIRCLE_SHARES = (0.0, 0.6, 0.8, 0.92, 1.0)
 CONFIDENCE = 0.95

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.analysis.costs import paired_saving
 from stochvrp_dist.analysis.statistics import CostTally
 from stochvrp_dist.api.results import Evaluation, as_result
-from stochvrp_dist.api.saving import paired_saving
-from stochvrp_dist.files import schemas
-from stochvrp_dist.files.locations import PathLike
-from stochvrp_dist.files.reading.faults import fault, quoted, warn
+from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.store import schemas
+from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.locations import PathLike
 
 SAME_DAYS = "Evaluate each on the same --days, or with the same model and --seed."
 

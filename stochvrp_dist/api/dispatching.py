@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.api.conventions import Columns, conventions_from, require_columns_found
-from stochvrp_dist.api.inputs import Source
 from stochvrp_dist.api.results import Run, as_run
-from stochvrp_dist.files import schemas
-from stochvrp_dist.files.export import check_export
-from stochvrp_dist.files.locations import PathLike
-from stochvrp_dist.files.reading.context import Reading
-from stochvrp_dist.files.reading.orders import read_orders
-from stochvrp_dist.files.route_export import ROUTE_FORMATS, export_routes
-from stochvrp_dist.files.tables import deliveries_table, loaded_routes_table
+from stochvrp_dist.options.kinds import Source
+from stochvrp_dist.pipeline.conventions import Columns, conventions_from, require_columns_found
+from stochvrp_dist.readers.orders import read_orders
 from stochvrp_dist.recourse.kinds import solver_for
+from stochvrp_dist.store import schemas
+from stochvrp_dist.store.export import check_export
+from stochvrp_dist.store.result_tables import deliveries_table, loaded_routes_table
+from stochvrp_dist.store.route_export import ROUTE_FORMATS, export_routes
+from stochvrp_dist.tables.context import Reading
+from stochvrp_dist.tables.locations import PathLike
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,31 +5,31 @@ from contextlib import ExitStack
 from dataclasses import asdict
 
 from stochvrp_dist.api.clock import start_time
-from stochvrp_dist.api.conventions import Columns
-from stochvrp_dist.api.day_stream import DayStream
-from stochvrp_dist.api.evaluation_days import choose_days
-from stochvrp_dist.api.evaluation_options import EvaluationOptions
-from stochvrp_dist.api.identity import days_identity, digest, problem_identity
-from stochvrp_dist.api.inputs import (
+from stochvrp_dist.api.results import Evaluation, Run, as_run
+from stochvrp_dist.display.progress import showing_progress
+from stochvrp_dist.engine.launch import usable_cores
+from stochvrp_dist.errors import RunError
+from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.options.kinds import (
     DemandSource,
     Scenarios,
     Source,
     optional_count,
 )
-from stochvrp_dist.api.recording import record_priced_plan
-from stochvrp_dist.api.results import Evaluation, Run, as_run
-from stochvrp_dist.api.resuming import Resumption
-from stochvrp_dist.display.progress import showing_progress
-from stochvrp_dist.engine.pool import usable_cores
-from stochvrp_dist.files.evaluation_parts import EvaluationParts
-from stochvrp_dist.files.fingerprints import fingerprints
-from stochvrp_dist.files.locations import PathLike
-from stochvrp_dist.files.manifest import EVALUATION, write_manifest
-from stochvrp_dist.methods.evaluation import Pricing
-from stochvrp_dist.methods.footprint import evaluation_footprint, require_room_here
-from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.errors import RunError
+from stochvrp_dist.pipeline.conventions import Columns
+from stochvrp_dist.pipeline.day_stream import DayStream
+from stochvrp_dist.pipeline.evaluation_days import choose_days
+from stochvrp_dist.pipeline.evaluation_options import EvaluationOptions
+from stochvrp_dist.pipeline.footprint import evaluation_footprint, require_room_here
+from stochvrp_dist.pipeline.identity import days_identity, digest, problem_identity
+from stochvrp_dist.pipeline.pricing import Pricing
+from stochvrp_dist.pipeline.recording import record_priced_plan
+from stochvrp_dist.pipeline.resuming import Resumption
 from stochvrp_dist.recourse.kinds import solver_for
+from stochvrp_dist.store.evaluation_parts import EvaluationParts
+from stochvrp_dist.store.fingerprints import fingerprints
+from stochvrp_dist.store.manifest import EVALUATION, write_manifest
+from stochvrp_dist.tables.locations import PathLike
 
 USUAL_SECONDS = 600.0  # for --scenarios auto
 CLOSING_SECONDS = 1.0

@@ -7,28 +7,27 @@ from datetime import date
 from typing import Any
 
 from stochvrp_dist.api.clock import start_time
-from stochvrp_dist.api.demand_input import store_demand
-from stochvrp_dist.api.inputs import DemandSource, Scenarios, Source, optional_count
-from stochvrp_dist.api.plan_options import PlanOptions
-from stochvrp_dist.api.preparing import Prepared, prepare
 from stochvrp_dist.api.problem import Problem
-from stochvrp_dist.api.recording import record_outcome
 from stochvrp_dist.api.results import Run
-from stochvrp_dist.api.resuming import Resumption
 from stochvrp_dist.display.progress import showing_progress
-from stochvrp_dist.engine.checkpointing import SavedMemory
-from stochvrp_dist.engine.memory import Memory
-from stochvrp_dist.engine.pool import open_workers, usable_cores
-from stochvrp_dist.files import run_folder
-from stochvrp_dist.files.folder import Folder
-from stochvrp_dist.files.locations import PathLike
-from stochvrp_dist.files.manifest import RUN, write_manifest
-from stochvrp_dist.files.reading.large_history import StoredDays
-from stochvrp_dist.methods.budget import after_compiling
-from stochvrp_dist.methods.footprint import require_room_here, require_room_on_cluster
-from stochvrp_dist.methods.held_out import in_memory
-from stochvrp_dist.methods.planning import make_plan
+from stochvrp_dist.engine.launch import open_workers, usable_cores
+from stochvrp_dist.engine.step_cache import Memory, SavedMemory
 from stochvrp_dist.methods.warmup import warm_up
+from stochvrp_dist.options.kinds import DemandSource, Scenarios, Source, optional_count
+from stochvrp_dist.pipeline.budget import after_compiling
+from stochvrp_dist.pipeline.demand_input import store_demand
+from stochvrp_dist.pipeline.estimating import make_plan
+from stochvrp_dist.pipeline.footprint import require_room_here, require_room_on_cluster
+from stochvrp_dist.pipeline.held_out import in_memory
+from stochvrp_dist.pipeline.plan_options import PlanOptions
+from stochvrp_dist.pipeline.preparing import Prepared, prepare
+from stochvrp_dist.pipeline.recording import record_outcome
+from stochvrp_dist.pipeline.resuming import Resumption
+from stochvrp_dist.readers.large_history import StoredDays
+from stochvrp_dist.store import run_folder
+from stochvrp_dist.store.folder import Folder
+from stochvrp_dist.store.manifest import RUN, write_manifest
+from stochvrp_dist.tables.locations import PathLike
 
 
 def plan(

@@ -3,20 +3,20 @@
 from copy import deepcopy
 from dataclasses import replace
 
-from stochvrp_dist.api.conventions import Columns, conventions_from
-from stochvrp_dist.api.inputs import (
+from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+from stochvrp_dist.options.kinds import (
     Source,
     number,
     optional_count,
     optional_number,
     splits_oversize,
 )
-from stochvrp_dist.files.fingerprints import Fingerprints, fingerprints
-from stochvrp_dist.files.reading.context import Conventions, Reading, current
-from stochvrp_dist.files.reading.sites import read_sites
-from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.errors import InputError
-from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+from stochvrp_dist.pipeline.conventions import Columns, conventions_from
+from stochvrp_dist.readers.sites import read_sites
+from stochvrp_dist.store.fingerprints import Fingerprints, fingerprints
+from stochvrp_dist.tables.context import Conventions, Reading, current
 
 
 class Problem:

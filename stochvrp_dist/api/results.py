@@ -6,16 +6,15 @@ from typing import Any
 
 import pyarrow as pa
 
-from stochvrp_dist.api.conventions import conventions_from
-from stochvrp_dist.api.costs import Costs, costs_from_json
+from stochvrp_dist.analysis.costs import Costs, Saving, costs_from_json, saving_from_json
 from stochvrp_dist.api.problem import Problem
-from stochvrp_dist.api.saving import Saving, saving_from_json
-from stochvrp_dist.files import run_folder
-from stochvrp_dist.files.destination import names_in, open_folder
-from stochvrp_dist.files.folder import Folder, MemoryFolder
-from stochvrp_dist.files.locations import PathLike
-from stochvrp_dist.files.manifest import EVALUATION, RUN, read_manifest, reporting_damage
-from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.errors import InputError
+from stochvrp_dist.pipeline.conventions import conventions_from
+from stochvrp_dist.store import run_folder
+from stochvrp_dist.store.destination import names_in, open_folder
+from stochvrp_dist.store.folder import Folder, MemoryFolder
+from stochvrp_dist.store.manifest import EVALUATION, RUN, read_manifest, reporting_damage
+from stochvrp_dist.tables.locations import PathLike
 
 
 class Evaluation:

@@ -26,8 +26,8 @@ def check(sites: str, as_json: bool, **settings: Any) -> None:
 
     The exit code is 2 if there is a fault.
     """
-    from stochvrp_dist.api import checking
-    from stochvrp_dist.api.plan_options import PlanOptions
+    from stochvrp_dist.pipeline import checking
+    from stochvrp_dist.pipeline.plan_options import PlanOptions
 
     stated = plan_inputs.problem_settings(settings)
     found = checking.check(sites, stated, PlanOptions(**settings))

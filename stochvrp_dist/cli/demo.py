@@ -28,7 +28,7 @@ from stochvrp_dist.display.summaries import describe_evaluation, describe_loadin
 @options.as_json
 def demo(out: Path | None, workers: int, as_json: bool) -> None:
     """Plan routes for a made-up bakery, price them on later days, and load one morning's orders."""
-    from stochvrp_dist.api.demo import ITERATIONS, run_demo
+    from stochvrp_dist.examples.demo import ITERATIONS, run_demo
 
     done = run_demo(out, workers)
     if as_json:

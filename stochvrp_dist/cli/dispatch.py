@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 import stochvrp_dist
-from stochvrp_dist.api.startup import quick_start
 from stochvrp_dist.cli import options
+from stochvrp_dist.cli.startup import quick_start
 from stochvrp_dist.display.records import loading_record
 from stochvrp_dist.display.summaries import describe_loading
 

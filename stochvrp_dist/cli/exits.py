@@ -12,7 +12,7 @@ from functools import cache
 from typing import NoReturn
 
 from stochvrp_dist.display.progress import tell
-from stochvrp_dist.model.errors import InputError, InputWarning, RunError
+from stochvrp_dist.errors import InputError, InputWarning, RunError
 
 FAILED = 1
 WRONG_INPUT = 2

@@ -34,7 +34,7 @@ def generate(out: Path, as_json: bool, **shape: Any) -> None:
 
     hardness is the paper's reduction from a k-uniform hypergraph, by default a k-partite one.
     """
-    from stochvrp_dist.api.generating import make_instance, write_instance
+    from stochvrp_dist.examples.generating import make_instance, write_instance
 
     instance = make_instance(**shape)
     arguments = write_instance(instance, out)

@@ -12,11 +12,11 @@ from stochvrp_dist.cli import options
 from stochvrp_dist.display.progress import tell
 from stochvrp_dist.display.tables import describe_job
 from stochvrp_dist.display.text import printable, printable_lines
-from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.errors import InputError
 
 if TYPE_CHECKING:
     from stochvrp_dist.engine.job_server import JobServer
-    from stochvrp_dist.files.job_file import Job
+    from stochvrp_dist.jobs.job_file import Job
 
 job_file = click.argument("file", metavar="JOB.toml")
 out_option = click.option("--out", metavar="FOLDER", help="In place of the job's own out.")
@@ -40,8 +40,8 @@ def run(
     as_json: bool,
 ) -> None:
     """Make the runs and evaluations of JOB.toml, and a table that compares them."""
-    from stochvrp_dist.api.jobs import run_job
-    from stochvrp_dist.files.locations import shown
+    from stochvrp_dist.jobs.running import run_job
+    from stochvrp_dist.tables.locations import shown
 
     job = _read(file, workers)
     if not (out := out or (job.out and job.locate(job.out))):
@@ -71,7 +71,7 @@ def submit(
     file: str, address: str, out: str | None, workers: int | None, as_json: bool, **flags: bool
 ) -> None:
     """Check JOB.toml, send it with its small input files, follow its log and exit as it does."""
-    from stochvrp_dist.api.submitting import submit_job
+    from stochvrp_dist.jobs.submitting import submit_job
 
     cluster = _server(address)
     passed = [f"--{flag}" for flag in ("resume", "overwrite") if flags[flag]]
@@ -115,7 +115,7 @@ def stop(job: str, address: str) -> None:
 
 
 def _read(file: str, workers: int | None) -> "Job":
-    from stochvrp_dist.files.job_file import read_job
+    from stochvrp_dist.jobs.job_file import read_job
 
     job = read_job(file)
     return job if workers is None else replace(job, workers=workers)

@@ -27,7 +27,7 @@ def report(run: str, out: str | None, overwrite: bool, as_json: bool) -> None:
 @options.as_json
 def compare(folders: tuple[str, ...], out: str | None, overwrite: bool, as_json: bool) -> None:
     """Say what each evaluation or run saves over the first, on the days that all of them have."""
-    from stochvrp_dist.files.export import export_table
+    from stochvrp_dist.store.export import export_table
 
     table = stochvrp_dist.compare(*folders)
     if out is not None:
@@ -44,7 +44,7 @@ def compare(folders: tuple[str, ...], out: str | None, overwrite: bool, as_json:
 @options.as_json
 def export(run: str, out: str, overwrite: bool, as_json: bool) -> None:
     """Write the fixed routes of RUN. For a day's loading list, use `dispatch --out`."""
-    from stochvrp_dist.files.locations import shown
+    from stochvrp_dist.tables.locations import shown
 
     stochvrp_dist.export(run, out, overwrite=overwrite)
     _say_written(shown(out), as_json)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.problem import DEPOT
 
 

@@ -7,7 +7,7 @@ from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.demand.sampler import SamplerModel
 from stochvrp_dist.demand.settings import build_model
 from stochvrp_dist.demand.statistical import StatisticalModel
-from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.problem import Sites
 
 StorableModel = StatisticalModel | SamplerModel

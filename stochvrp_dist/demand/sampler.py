@@ -12,8 +12,8 @@ import numpy as np
 
 from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.demand.drawn import DrawnDays
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.errors import InputError
 
 Sampler = Callable[[np.random.Generator, int], object]
 

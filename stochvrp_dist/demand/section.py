@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from stochvrp_dist.display.text import counted, printable, quantity
 
 if TYPE_CHECKING:
-    from stochvrp_dist.api.checking import Findings
+    from stochvrp_dist.pipeline.checking import Findings
 
 
 def describe_findings(found: "Findings") -> str:

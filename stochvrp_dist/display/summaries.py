@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any
 from stochvrp_dist.display.text import counted, printable, quantity, rounded, share_of_days
 
 if TYPE_CHECKING:
-    from stochvrp_dist.api.costs import Costs
+    from stochvrp_dist.analysis.costs import Costs, Saving
     from stochvrp_dist.api.dispatching import LoadingList
     from stochvrp_dist.api.results import Evaluation, Run
-    from stochvrp_dist.api.saving import Saving
 
 # Daily costs are skewed, and with fewer days than this Student's t does not make up for it.
 FEW_DAYS = 30

@@ -11,7 +11,7 @@ HEADLINE = ("Routes", "Cost", "95% interval", "Recourse days")
 
 
 def describe_comparison(table: "pa.Table") -> str:
-    from stochvrp_dist.api.saving import Saving
+    from stochvrp_dist.analysis.costs import Saving
     from stochvrp_dist.display.summaries import describe_saving
 
     first, *others = rows = table.to_pylist()

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from stochvrp_dist.engine.private_ray import prepare_to_join
 from stochvrp_dist.engine.session import refused_token
-from stochvrp_dist.model.errors import InputError, RunError
+from stochvrp_dist.errors import InputError, RunError
 
 POLL_SECONDS = 0.5
 MOST_MISSED_POLLS = 60

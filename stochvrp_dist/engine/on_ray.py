@@ -6,9 +6,9 @@ from concurrent.futures import wait
 from itertools import count as counter
 from typing import Any
 
-from stochvrp_dist.engine.crew import Crew
+from stochvrp_dist.engine.actor_pool import Crew
 from stochvrp_dist.engine.in_process import InProcessWorkers
-from stochvrp_dist.engine.mapping import Mapping
+from stochvrp_dist.engine.parallel_map import Mapping
 from stochvrp_dist.engine.replay import RayShards
 from stochvrp_dist.engine.session import Session
 from stochvrp_dist.engine.store import Shared

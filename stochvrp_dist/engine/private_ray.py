@@ -1,6 +1,6 @@
 """A Ray of our own that listens on loopback, contacts nothing else and leaves nothing behind.
 
-It is started by a keeper process (`keeper.py`) in a session of its own. So it has its own HOME,
+It is started by a keeper process (`supervisor.py`) in a session of its own. So it has its own HOME,
 Ctrl-C does not reach it, and it ends when our end of a pipe closes, however this process dies.
 """
 
@@ -52,7 +52,12 @@ class PrivateRay:
         environment.pop("RAY_ADDRESS", None)
         with (self.folder / "keeper.log").open("wb") as log:
             self.keeper = subprocess.Popen(
-                [sys.executable, "-P", str(Path(__file__).with_name("keeper.py")), str(workers)],
+                [
+                    sys.executable,
+                    "-P",
+                    str(Path(__file__).with_name("supervisor.py")),
+                    str(workers),
+                ],
                 env=environment,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,

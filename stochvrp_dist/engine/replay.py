@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any
 
-from stochvrp_dist.engine.crew import MOST_ATTEMPTS, Crew, LostError, Member, given_up
+from stochvrp_dist.engine.actor_pool import MOST_ATTEMPTS, Crew, LostError, Member, given_up
 
 Message = tuple[str, tuple[Any, ...]]  # a method and its arguments
 

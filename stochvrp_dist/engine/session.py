@@ -8,10 +8,10 @@ from concurrent.futures import Future
 from functools import partial
 
 from stochvrp_dist.engine.actor import Actor
+from stochvrp_dist.engine.actor_pool import Crew
 from stochvrp_dist.engine.background import in_background
-from stochvrp_dist.engine.crew import Crew
 from stochvrp_dist.engine.private_ray import PrivateRay, prepare_to_join
-from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.progress import Progress
 
 

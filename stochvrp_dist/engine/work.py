@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from stochvrp_dist.engine.memory import Memory
+from stochvrp_dist.engine.step_cache import Memory
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.model.clock import Allowance, Clock
+from stochvrp_dist.model.deadline import Allowance, Clock
 from stochvrp_dist.model.progress import Progress
 
 WORKERS_FED = 4  # by calls of the usual size, with the driver mostly idle

@@ -1,1 +1,1 @@
-"""The pipelines that turn a problem and its demand into a priced plan."""
+"""The default and padded methods, and how any method is fitted to days."""

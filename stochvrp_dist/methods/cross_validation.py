@@ -7,8 +7,8 @@ import numpy as np
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.brief import Brief, brief_for
 from stochvrp_dist.methods.default import EDITION, STYLES, is_plain_routing, run_stage
+from stochvrp_dist.methods.fit_input import Brief, brief_for
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.optimism import Optimism
 from stochvrp_dist.methods.padded import padded_plans

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from stochvrp_dist.demand.days import Days
-from stochvrp_dist.model.network import Network, cost_of, direct_costs
+from stochvrp_dist.kernels.network import Network, cost_of, direct_costs
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.model.units import full_loads, scale_loads
-from stochvrp_dist.recourse.deterministic import route_orders
-from stochvrp_dist.search.spell import Ground
+from stochvrp_dist.routing.pyvrp_solver import route_orders
+from stochvrp_dist.search.task import Ground
 
 ROUTING_STEPS = 100  # for a rough plan of the other orders
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import cycle, islice
 
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.brief import Brief
-from stochvrp_dist.methods.greedy import plan_greedily, quick_covers
+from stochvrp_dist.methods.fit_input import Brief
 from stochvrp_dist.methods.stages import Stage, chains_in_time, stages_for
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.paper.greedy import plan_greedily, quick_covers
 from stochvrp_dist.search.chains import Chain, anneal
-from stochvrp_dist.search.fluid.terms import Style
+from stochvrp_dist.search.coarse.overflow_costs import Style
 from stochvrp_dist.search.race import race, ranking, winner
 
 # It names the steps in a checkpoint. Change it with the stages, or old results will be misread.

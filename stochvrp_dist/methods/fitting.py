@@ -4,8 +4,8 @@ from importlib import import_module
 
 from stochvrp_dist.analysis.statistics import Moments
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.brief import Brief
 from stochvrp_dist.methods.default import SELECTION_EFFORT
+from stochvrp_dist.methods.fit_input import Brief
 from stochvrp_dist.methods.padded import padded_plans, tune_further
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.race import race
@@ -28,7 +28,7 @@ def fit(work: Work, brief: Brief, widening: float = 0.0, is_final: bool = False)
     further = request.recipe.further_padded_share if wants_more else 0.0
     seconds = further and further * work.clock.remaining()
     module, function = request.recipe.function.split(":")
-    method = getattr(import_module(f"stochvrp_dist.methods.{module}"), function)
+    method = getattr(import_module(f"stochvrp_dist.{module}"), function)
     plan: Plan = method(work.part("method", 1 - further), brief.widened(widening), padded)
     log.leader, log.contenders = plan, []
     if further:

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.brief import Brief
+from stochvrp_dist.kernels.network import Network, cost_of, length_of
 from stochvrp_dist.methods.dedicated import worth_of
+from stochvrp_dist.methods.fit_input import Brief
 from stochvrp_dist.methods.paddings import (
     Padding,
     Tried,
@@ -19,13 +20,12 @@ from stochvrp_dist.methods.paddings import (
     wide_paddings,
 )
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.clock import Allowance
-from stochvrp_dist.model.network import Network, cost_of, length_of
+from stochvrp_dist.model.deadline import Allowance
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.problem import DEPOT
-from stochvrp_dist.recourse.deterministic import Routing, route_orders
+from stochvrp_dist.routing.pyvrp_solver import Routing, route_orders
 from stochvrp_dist.search.race import race, ranking
-from stochvrp_dist.search.spell import Ground
+from stochvrp_dist.search.task import Ground
 
 SOLVER_STEPS = 10  # in one iteration
 ROUTING_SHARE = 0.8  # of a round; the rest prices its plans

@@ -7,7 +7,7 @@ import numpy as np
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import scale_loads
-from stochvrp_dist.search.spell import Ground
+from stochvrp_dist.search.task import Ground
 
 FIRST_FILLS = (1.25, 1.1, 0.95, 1.4)  # the padded demand over the mean demand
 RARE_CHANCES = (0.08, 0.25)

@@ -9,14 +9,14 @@ import pyarrow as pa
 from stochvrp_dist.analysis.bound import Bound
 from stochvrp_dist.demand.days import Days, DemandModel
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.files.reading.large_history import StoredDays
-from stochvrp_dist.methods.recipes import RECIPES, Recipe
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.shortcuts import Shortcuts
+from stochvrp_dist.options.methods import RECIPES, Recipe
+from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.recourse.kinds import solver_for
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.routing.shortcuts import Shortcuts
 
 
 @dataclass(frozen=True)

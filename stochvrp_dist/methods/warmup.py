@@ -9,31 +9,31 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from stochvrp_dist.cover.fast_oracle import FastOracle
-from stochvrp_dist.cover.greedy import greedy_cover
-from stochvrp_dist.cover.growth import grow_route
-from stochvrp_dist.cover.shard import GroundSet
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.profile import Profile, profile_sums
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.model.clock import Allowance, Clock
-from stochvrp_dist.model.kernel import is_cached
-from stochvrp_dist.model.kernel_cache import cache_folder
+from stochvrp_dist.kernels.cache import cache_folder
+from stochvrp_dist.kernels.compiling import is_cached
+from stochvrp_dist.kernels.visits import visits_of
+from stochvrp_dist.model.deadline import Allowance, Clock
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem, Sites
 from stochvrp_dist.model.progress import Progress
+from stochvrp_dist.paper.cover.fast_oracle import FastOracle
+from stochvrp_dist.paper.cover.greedy import greedy_cover
+from stochvrp_dist.paper.cover.growth import grow_route
+from stochvrp_dist.paper.cover.shard import GroundSet
 from stochvrp_dist.recourse.day import new_journal
 from stochvrp_dist.recourse.polish import replace_trips
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
-from stochvrp_dist.recourse.visits import visits_of
-from stochvrp_dist.search.fluid import steps as coarse
-from stochvrp_dist.search.fluid.search import search_coarsely
-from stochvrp_dist.search.fluid.terms import Style
-from stochvrp_dist.search.refine import steps as fine
-from stochvrp_dist.search.refine.search import search_finely
+from stochvrp_dist.search.coarse import steps as coarse
+from stochvrp_dist.search.coarse.overflow_costs import Style
+from stochvrp_dist.search.coarse.search import search_coarsely
+from stochvrp_dist.search.fine import steps as fine
+from stochvrp_dist.search.fine.search import search_finely
 from stochvrp_dist.search.region import cut_regions
-from stochvrp_dist.search.spell import Ground, Spell
+from stochvrp_dist.search.task import Ground, Spell
 
 HALVES = ("coarse", "fine")  # they take about equally long
 

@@ -1,1 +1,1 @@
-"""The problem, a plan and a day's answer, with their invariants."""
+"""The problem, a plan and a day's answer, in the user's own ids and units."""

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.errors import InputError
 from stochvrp_dist.model.units import PARTS, round_down
 
 DEPOT = 0

@@ -6,13 +6,13 @@ push a third. The chain ends in spare room, at no cost, or in the cheapest recou
 
 from typing import NamedTuple
 
-from stochvrp_dist.model.chance import below, uniform
-from stochvrp_dist.model.kernel import inlined, subroutine
-from stochvrp_dist.model.network import UNLIMITED, Network
+from stochvrp_dist.kernels.compiling import inlined, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, UNLIMITED, Network
+from stochvrp_dist.kernels.rng import below, uniform
+from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.problem import DEPOT
-from stochvrp_dist.recourse.day import NOWHERE, Day, put_on_route, put_on_trip, take_off
+from stochvrp_dist.recourse.day import Day, put_on_route, put_on_trip, take_off
 from stochvrp_dist.recourse.insertion import cheapest_insertion, empty_trip
-from stochvrp_dist.recourse.visits import Visits
 from stochvrp_dist.recourse.workspace import MAX_CHAIN, Workspace
 
 

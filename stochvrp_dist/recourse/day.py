@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.kernels.compiling import inlined, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.model.arrays import FloatArray, Int64Array, RecordArray
-from stochvrp_dist.model.kernel import inlined, subroutine
-from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.problem import DEPOT
-
-NOWHERE = -1
 
 ORDER = np.dtype(
     [

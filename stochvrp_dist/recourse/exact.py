@@ -10,15 +10,14 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from stochvrp_dist.kernels.network import UNLIMITED, Network, cost_of, decisive_charge, length_of
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
-from stochvrp_dist.model.network import UNLIMITED, Network, cost_of, decisive_charge, length_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.model.units import full_loads, scale_loads
-from stochvrp_dist.recourse.first_fit import routes_of_orders
 from stochvrp_dist.recourse.full_loads import with_full_loads
-from stochvrp_dist.recourse.loading import Loading, answers_of, loading_of
+from stochvrp_dist.recourse.loading import Loading, answers_of, loading_of, routes_of_orders
 from stochvrp_dist.recourse.solver import DaySolver
 
 # In CP-SAT's own measure, which is near to seconds but repeats exactly.

@@ -1,13 +1,13 @@
 """Answering a day: load the fixed routes, then ruin and recreate the recourse under annealing."""
 
+from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.rng import below, shuffle, tolerance, uniform
+from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.chance import below, shuffle, tolerance, uniform
-from stochvrp_dist.model.kernel import inlined, kernel, subroutine
-from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place, send_to_recourse
 from stochvrp_dist.recourse.day import (
-    NOWHERE,
     Day,
     day_of,
     put_on_route,
@@ -17,7 +17,6 @@ from stochvrp_dist.recourse.day import (
     undo,
 )
 from stochvrp_dist.recourse.ruin import any_recourse_order, lift_strings, loosen_routes
-from stochvrp_dist.recourse.visits import Visits
 from stochvrp_dist.recourse.workspace import MAX_LIFTED, MAX_SQUEEZES, STEPS_PER_ORDER, Workspace
 
 FULL_REACH = 400

@@ -1,9 +1,9 @@
 """Where an order goes most cheaply among a day's trips."""
 
-from stochvrp_dist.model.kernel import inlined
-from stochvrp_dist.model.network import Network
+from stochvrp_dist.kernels.compiling import inlined
+from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.model.problem import DEPOT
-from stochvrp_dist.recourse.day import NOWHERE, Day
+from stochvrp_dist.recourse.day import Day
 
 DECISIVE_CHARGE = 2.0**40  # above any detour, so that a larger one would choose no differently
 

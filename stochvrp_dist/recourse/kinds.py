@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import NamedTuple
 
-from stochvrp_dist.model.errors import InputError
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.recourse.solver import DaySolver
 
@@ -15,10 +15,10 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "search": Kind("solver", "DaySolver", float("inf")),
-    "lp": Kind("lp.solver", "LpSolver", 500),
-    "exact": Kind("exact", "ExactSolver", 120),
-    "first-fit": Kind("first_fit", "FirstFitSolver", 2000),
+    "search": Kind("recourse.solver", "DaySolver", float("inf")),
+    "lp": Kind("paper.recourse.lp_solver", "LpSolver", 500),
+    "exact": Kind("recourse.exact", "ExactSolver", 120),
+    "first-fit": Kind("paper.recourse.first_fit", "FirstFitSolver", 2000),
 }
 
 
@@ -34,6 +34,6 @@ def check_recourse(problem: RoutingProblem, name: str) -> None:
 
 def solver_for(problem: RoutingProblem, name: str) -> DaySolver:
     check_recourse(problem, name)
-    module = import_module(f"stochvrp_dist.recourse.{KINDS[name].module}")
+    module = import_module(f"stochvrp_dist.{KINDS[name].module}")
     solver: DaySolver = getattr(module, KINDS[name].solver)(problem)
     return solver

@@ -62,3 +62,11 @@ def loading_of(answers: Answers, day: int) -> Loading:
     carried = enumerate(answers.full_load_for[day].tolist())
     full_loads = {route: site for route, site in carried if site != NO_ORDER}
     return Loading(rides, [tuple(trips[trip]) for trip in sorted(trips)], full_loads=full_loads)
+
+
+def routes_of_orders(plan: Plan, loads: Int32Array) -> dict[int, list[int]]:
+    choices: dict[int, list[int]] = {site: [] for site in np.flatnonzero(loads).tolist()}
+    for number, route in enumerate(plan.routes):
+        for site in choices.keys() & set(route):
+            choices[site].append(number)
+    return choices

@@ -2,20 +2,12 @@
 
 import numpy as np
 
+from stochvrp_dist.kernels.compiling import kernel
+from stochvrp_dist.kernels.network import NOWHERE, Network, cost_of
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.kernel import kernel
-from stochvrp_dist.model.network import Network, cost_of
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
-from stochvrp_dist.recourse.day import (
-    NOWHERE,
-    Day,
-    Journal,
-    day_of,
-    new_journal,
-    put_on_trip,
-    take_off,
-)
+from stochvrp_dist.recourse.day import Day, Journal, day_of, new_journal, put_on_trip, take_off
 
 # With fewer orders PyVRP gains under 0.3% of the recourse, for several times the kernel's time.
 FEWEST_ORDERS = 100
@@ -25,7 +17,7 @@ ITERATIONS = 200
 def polish_large_days(network: Network, days: Day) -> None:
     for index in np.flatnonzero(days.totals["orders"][:, 0] >= FEWEST_ORDERS).tolist():
         # Imported late: most days never need it, and `dispatch` should start quickly.
-        from stochvrp_dist.recourse.deterministic import route_orders
+        from stochvrp_dist.routing.pyvrp_solver import route_orders
 
         orders = days.orders[index]
         loads = orders["demand"] * (orders["trip"] != NOWHERE)

@@ -1,11 +1,11 @@
 """Taking orders off their vehicles, so that they can be placed again in a better way."""
 
-from stochvrp_dist.model.chance import below, uniform
-from stochvrp_dist.model.kernel import inlined, subroutine
-from stochvrp_dist.model.network import UNLIMITED, Network
+from stochvrp_dist.kernels.compiling import inlined, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, UNLIMITED, Network
+from stochvrp_dist.kernels.rng import below, uniform
+from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.problem import DEPOT
-from stochvrp_dist.recourse.day import NOWHERE, Day, take_off
-from stochvrp_dist.recourse.visits import Visits
+from stochvrp_dist.recourse.day import Day, take_off
 from stochvrp_dist.recourse.workspace import MAX_LIFTED, Workspace
 
 LONGEST_STRING = 10

@@ -4,18 +4,18 @@ from functools import partial
 
 import numpy as np
 
+from stochvrp_dist.kernels.compiling import kernel
+from stochvrp_dist.kernels.network import NOWHERE, Network, build_network
+from stochvrp_dist.kernels.visits import Visits, visits_of
 from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.kernel import kernel
-from stochvrp_dist.model.network import Network, build_network
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import DEPOT, RoutingProblem
 from stochvrp_dist.model.units import scale_loads
-from stochvrp_dist.recourse.day import NOWHERE, Day, day_of, new_days
+from stochvrp_dist.recourse.day import Day, day_of, new_days
 from stochvrp_dist.recourse.full_loads import answer_split_orders
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import polish_large_days
-from stochvrp_dist.recourse.visits import Visits, visits_of
 from stochvrp_dist.recourse.workspace import new_workspace
 
 ORDERS_PER_CALL = 4_000  # keeps a kernel call short enough for Ctrl-C

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.kernels.rng import Dice, new_dice
 from stochvrp_dist.model.arrays import Int32Array, Int64Array, RecordArray
-from stochvrp_dist.model.chance import Dice, new_dice
 from stochvrp_dist.recourse.day import Journal, new_journal
 
 MAX_CHAIN = 12  # ejections in a row

@@ -10,12 +10,12 @@ import numpy as np
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.search.fluid import search as fluid
-from stochvrp_dist.search.fluid.premium import Evidence
-from stochvrp_dist.search.fluid.terms import Style
-from stochvrp_dist.search.refine.search import search_finely
+from stochvrp_dist.search.coarse import search as coarse
+from stochvrp_dist.search.coarse.overflow_costs import Style
+from stochvrp_dist.search.coarse.premium import Evidence
+from stochvrp_dist.search.fine.search import search_finely
 from stochvrp_dist.search.region import cut_regions
-from stochvrp_dist.search.spell import Found, Ground, Spell
+from stochvrp_dist.search.task import Found, Ground, Spell
 
 FIRST_PREMIUM = 10.0
 EVIDENCE_KEPT = 0.75  # from one round to the next
@@ -62,7 +62,7 @@ def _refine(ground: Ground, spell: Spell, *_: object, days: int) -> Found:
     return search_finely(ground, spell, days)
 
 
-COARSE = Method(fluid.search_coarsely, fluid.DAYS_PER_SPELL, 10, 10, most_helpings=4)
+COARSE = Method(coarse.search_coarsely, coarse.DAYS_PER_SPELL, 10, 10, most_helpings=4)
 
 
 def fine(days: int) -> Method:

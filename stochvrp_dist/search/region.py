@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
-from stochvrp_dist.model.network import Network
 from stochvrp_dist.model.plan import Plan, Route
 
 SPARE_ROUTES = 4

@@ -14,7 +14,7 @@ from stochvrp_dist import (
     plan,
     report,
 )
-from stochvrp_dist.files.reading.sites import read_sites
+from stochvrp_dist.readers.sites import read_sites
 
 pytestmark = pytest.mark.filterwarnings("ignore:The history has")
 

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from stochvrp_dist.api.example import make_example
-from stochvrp_dist.files.export import export_table
+from stochvrp_dist.examples.bakery import make_example
+from stochvrp_dist.store.export import export_table
 
 
 @pytest.mark.parametrize("phase", ["Covering the orders", "Shaping the routes"])

@@ -63,6 +63,6 @@ def test_a_large_array_is_stored_once_however_many_values_hold_it(ray_workers):
 
 
 def test_a_call_that_kills_every_actor_is_given_up(ray_workers, monkeypatch):
-    monkeypatch.setattr("stochvrp_dist.engine.mapping.MOST_ATTEMPTS", 2)
+    monkeypatch.setattr("stochvrp_dist.engine.parallel_map.MOST_ATTEMPTS", 2)
     with pytest.raises(RunError, match="workers in a row"):
         list(ray_workers.map(os._exit, [(1,)]))

@@ -7,8 +7,8 @@ import pytest
 
 from stochvrp_dist import InputError
 from stochvrp_dist.engine.actor import Actor
-from stochvrp_dist.engine.crew import Crew
-from stochvrp_dist.model.errors import RunError
+from stochvrp_dist.engine.actor_pool import Crew
+from stochvrp_dist.errors import RunError
 from stochvrp_dist.model.progress import Progress
 
 

@@ -9,7 +9,7 @@ import pytest
 
 DRIVER = """
 import sys
-from stochvrp_dist.engine.pool import open_workers
+from stochvrp_dist.engine.launch import open_workers
 with open_workers(2, None) as workers:
     workers.crew()
     print("up", flush=True)

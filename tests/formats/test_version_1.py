@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import Problem, compare, dispatch, evaluate, load_run, plan, report
-from stochvrp_dist.api.jobs import check_inputs
-from stochvrp_dist.files.job_file import read_job
+from stochvrp_dist.jobs.job_file import read_job
+from stochvrp_dist.jobs.running import check_inputs
 from stochvrp_dist.methods import padded
 
 

@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.analysis.bound import lower_bound
-from stochvrp_dist.cover.exact_oracle import ExactOracle
-from stochvrp_dist.cover.greedy import greedy_cover
-from stochvrp_dist.cover.shard import GroundSet
-from stochvrp_dist.cover.subsets import Subsets
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.exact import solve_sample
-from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.network import build_network
+from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.paper.cover.exact_oracle import ExactOracle
+from stochvrp_dist.paper.cover.greedy import greedy_cover
+from stochvrp_dist.paper.cover.shard import GroundSet
+from stochvrp_dist.paper.exact import solve_sample
+from stochvrp_dist.paper.subsets import Subsets
 from tests import naive
 
 

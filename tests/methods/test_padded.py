@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import Problem, plan
-from stochvrp_dist.recourse import deterministic
+from stochvrp_dist.routing import pyvrp_solver as deterministic
 
 
 def steady_and_wild(days=500):

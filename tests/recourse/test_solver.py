@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
+from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem, Sites
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.polish import FEWEST_ORDERS, polish_large_days
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
-from stochvrp_dist.recourse.visits import visits_of
 from tests import naive
 
 

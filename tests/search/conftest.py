@@ -5,10 +5,10 @@ import pytest
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.profile import Profile, profile_sums
-from stochvrp_dist.model.clock import Allowance
-from stochvrp_dist.model.network import build_network
+from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.model.deadline import Allowance
 from stochvrp_dist.search.region import cut_regions
-from stochvrp_dist.search.spell import Ground, Spell
+from stochvrp_dist.search.task import Ground, Spell
 
 
 @pytest.fixture

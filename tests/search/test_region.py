@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.search.fluid import steps as coarse
-from stochvrp_dist.search.fluid.search import search_coarsely
-from stochvrp_dist.search.fluid.terms import Style
-from stochvrp_dist.search.refine import steps as fine
-from stochvrp_dist.search.refine.search import search_finely
+from stochvrp_dist.search.coarse import steps as coarse
+from stochvrp_dist.search.coarse.overflow_costs import Style
+from stochvrp_dist.search.coarse.search import search_coarsely
+from stochvrp_dist.search.fine import steps as fine
+from stochvrp_dist.search.fine.search import search_finely
 from tests import naive
 
 SEARCHES = {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stochvrp_dist.analysis.layout import flat_positions
+from stochvrp_dist.display.report.layout import flat_positions
 from stochvrp_dist.display.report.markup import Content, Markup, points, tag
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.problem import DEPOT, Sites

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stochvrp_dist.analysis.usage import recourse_days_by_site, recourse_trips, route_loads
 from stochvrp_dist.display.report.charts import bar, line_chart, spread_chart
 from stochvrp_dist.display.report.maps import Maps
 from stochvrp_dist.display.report.markup import Content, Markup, row, table, tag
+from stochvrp_dist.display.report.usage import recourse_days_by_site, recourse_trips, route_loads
 from stochvrp_dist.display.summaries import describe_bound, describe_saving
 from stochvrp_dist.display.text import counted, quantity, rounded, share_of_days
-from stochvrp_dist.files import run_folder
 from stochvrp_dist.model.plan import route_length
+from stochvrp_dist.store import run_folder
 
 if TYPE_CHECKING:
     from stochvrp_dist.api.results import Run

@@ -1,0 +1,68 @@
+"""The headline figures of a run or an evaluation."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from stochvrp_dist.analysis.statistics import Moments
+from stochvrp_dist.model.arrays import FloatArray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Costs:
+    """What a day costs, in the unit of the distances, estimated from `days` days."""
+
+    days: int
+    fixed_routes: int
+    fixed_cost: float
+    expected_recourse_cost: float  # λ included
+    expected_cost: float
+    interval: tuple[float, float] | None  # 95%, for expected_cost; None with a single day
+    standard_deviation: float | None  # of one day's cost; None with a single day
+    recourse_day_share: float  # of days that need a recourse route, from 0 to 1
+
+
+def costs_from_json(data: dict[str, Any]) -> Costs:
+    figures = {field.name: data[field.name] for field in fields(Costs)}
+    if figures["interval"] is not None:
+        figures["interval"] = tuple(figures["interval"])
+    return Costs(**figures)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Saving:
+    """A day, in the unit of the distances. Both plans are priced on the same days."""
+
+    rival_cost: float  # the expected cost of the other routes
+    amount: float  # below 0 if they are cheaper
+    interval: tuple[float, float] | None  # paired, 95%; None with a single day
+
+    @property
+    def share(self) -> float:
+        """Of the other routes' cost."""
+        return self.amount / self.rival_cost if self.rival_cost else 0.0
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the interval leaves out zero."""
+        return self.interval is not None and (self.interval[0] > 0 or self.interval[1] < 0)
+
+
+def paired_saving(costs: FloatArray, rival_costs: FloatArray, surprise: float) -> Saving:
+    """`surprise` is the recourse that either plan alone may need on some day."""
+    saved = np.where(np.isclose(rival_costs, costs, rtol=1e-14, atol=0), 0, rival_costs - costs)
+    difference, usual = Moments().including(saved), float(np.median(saved))
+    if saved.any():
+        least, most = (
+            min(difference.least, usual - surprise),
+            max(difference.most, usual + surprise),
+        )
+        difference = replace(difference, least=least, most=most)
+    rival_cost = float(rival_costs.mean())
+    return Saving(rival_cost=rival_cost, amount=difference.mean, interval=difference.interval)
+
+
+def saving_from_json(data: dict[str, Any]) -> Saving:
+    interval = None if data["interval"] is None else tuple(data["interval"])
+    return Saving(rival_cost=data["rival_cost"], amount=data["amount"], interval=interval)

@@ -1,0 +1,105 @@
+"""Independent calls, handed to whichever actor is idle, and made again if that one is lost."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass, field
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from stochvrp_dist.engine.actor_pool import MOST_ATTEMPTS, Crew, LostError, Member, given_up
+from stochvrp_dist.engine.background import in_background
+from stochvrp_dist.engine.store import Shared
+from stochvrp_dist.model.deadline import Allowance
+
+WAITING_RESULTS_PER_WORKER = 64  # so that one slow call does not idle the others
+POLL_SECONDS = 0.1
+
+
+@dataclass(eq=False)
+class Call:
+    arguments: tuple[Any, ...]
+    attempts: int = 0
+    deadline: float = math.inf
+    future: Future[Any] = field(default_factory=Future)
+    is_done: bool = False
+    result: Any = None
+
+
+class Mapping:
+    """Until `crew_if_up` gives a crew, the calls are made in a thread of the driver."""
+
+    def __init__(
+        self, function: Callable[..., Any], crew_if_up: Callable[[], Crew | None], workers: int
+    ) -> None:
+        self._function, self._crew_if_up, self._workers = function, crew_if_up, workers
+        self._running: dict[Member | None, Call] = {}
+        self._ended = SimpleQueue[tuple[Member | None, Call]]()
+        self._to_repeat, self._in_order = deque[Call](), deque[Call]()
+        self._next_inspection = 0.0
+
+    def results(self, calls: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+        waiting = iter(calls)
+        while True:
+            self._fill(waiting)
+            if not self._in_order:
+                return
+            if self._in_order[0].is_done:
+                yield self._in_order.popleft().result
+            else:
+                self._collect()
+
+    def _fill(self, waiting: Iterator[tuple[Any, ...]]) -> None:
+        crew = self._crew_if_up()
+        for member in crew.members() if crew else [None]:
+            if member in self._running or len(self._running) >= self._workers:
+                continue
+            if self._to_repeat:
+                self._start(crew, member, self._to_repeat.popleft())
+                continue
+            has_room = len(self._in_order) < WAITING_RESULTS_PER_WORKER * self._workers
+            if not has_room or (arguments := next(waiting, None)) is None:
+                return
+            self._in_order.append(Call(arguments))
+            self._start(crew, member, self._in_order[-1])
+
+    def _start(self, crew: Crew | None, member: Member | None, call: Call) -> None:
+        if crew is None or member is None:
+            values = (a.value if isinstance(a, Shared) else a for a in call.arguments)
+            call.future = in_background(self._function, *values)
+        else:
+            sent = crew.store.for_actor(call.arguments)
+            call.future = member.actor.call.remote(self._function, sent).future()
+            granted = sum(a.seconds for a in sent if isinstance(a, Allowance))
+            call.deadline = time.monotonic() + crew.patience(call.attempts)
+            call.deadline += granted if granted < math.inf else 0
+            member.calls += 1
+        self._running[member] = call
+        call.future.add_done_callback(lambda _: self._ended.put((member, call)))
+
+    def _collect(self) -> None:
+        with suppress(Empty):
+            member, call = self._ended.get(timeout=POLL_SECONDS)
+            if self._running.get(member) is call:  # or else it was given up for lost
+                self._settle(member)
+        if (now := time.monotonic()) > self._next_inspection:
+            self._next_inspection = now + POLL_SECONDS
+            for member in [m for m, call in self._running.items() if call.deadline < now]:
+                self._settle(member)
+
+    def _settle(self, member: Member | None) -> None:
+        call, crew = self._running.pop(member), self._crew_if_up()
+        try:
+            if crew is None or member is None:
+                call.result = call.future.result()
+            else:
+                call.result = crew.result(member, call.future, 0)
+            call.is_done = True
+        except LostError as lost:
+            call.attempts += 1
+            if call.attempts == MOST_ATTEMPTS:
+                raise given_up(lost) from None
+            self._to_repeat.append(call)

@@ -1,0 +1,26 @@
+"""What the user is told about their input."""
+
+
+class InputError(ValueError):
+    """Wrong input or usage. The message names the file, the place, the cause and the way out."""
+
+
+class InputWarning(UserWarning):
+    """Input that was usable, but was read in a way that the user should know of."""
+
+
+class RunError(RuntimeError):
+    """Work that failed for a known reason outside the input, such as a cluster with no workers."""
+
+
+LONGEST_QUOTE = 60
+
+
+def fault(place: str, cause: str, way_out: str) -> InputError:
+    return InputError(f"{place}: {cause}.\n{way_out}")
+
+
+def quoted(value: object) -> str:
+    """Short and printable, whatever a damaged file held."""
+    text = "".join(letter if letter.isprintable() else "?" for letter in str(value)[:LONGEST_QUOTE])
+    return f'"{text}..."' if len(str(value)) > LONGEST_QUOTE else f'"{text}"'

@@ -1,0 +1,1 @@
+"""Made-up problems, for `demo` and `generate`."""

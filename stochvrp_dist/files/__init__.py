@@ -1,1 +1,0 @@
-"""Readers of users' files, Arrow schemas and the run folder."""

@@ -1,1 +1,0 @@
-"""Readers of the user's input. Every table goes through `table.read_table`."""

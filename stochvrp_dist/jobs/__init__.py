@@ -1,0 +1,1 @@
+"""Job files, and running them here or on a cluster."""

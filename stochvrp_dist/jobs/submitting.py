@@ -1,0 +1,110 @@
+"""`submit`: a job, checked and packed with the code and its small files, sent to a cluster."""
+
+import shutil
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import stochvrp_dist
+from stochvrp_dist.engine.job_server import JobServer
+from stochvrp_dist.errors import fault
+from stochvrp_dist.jobs.job_file import Job
+from stochvrp_dist.jobs.running import check_inputs, check_places
+from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.locations import is_remote, local_path, split_sheet
+
+MOST_SHIPPED_BYTES = 95 * 2**20  # Ray's limit is 100 MiB, and the code goes too
+RAYS_OWN_FOLDER = Path("/tmp/ray")
+
+
+def submit_job(job: Job, out: str | None, server: JobServer, flags: list[str], ship: bool) -> str:
+    """Returns the job's id. `flags` are those of `stochvrp run`, and hold no text of the user's."""
+    out = _lasting_out(job, out)
+    check_places(job, out, "--resume" in flags, "--overwrite" in flags)
+    if elsewhere := _only_on_the_cluster(job):
+        warn(job.name, f"{elsewhere[0]} is not on this machine, so the cluster checks the inputs.")
+    else:
+        check_inputs(job)
+    with tempfile.TemporaryDirectory(prefix="stochvrp-job-") as scratch:
+        parcel = Parcel(Path(scratch), job)
+        packed = replace(job.with_files(parcel.add_input), out=out)
+        for options in (job.plan, job.evaluate or {}):
+            parcel.add_sampler(options.get("demand", ""))
+        (parcel.folder / "job.toml").write_text(packed.as_toml(), "utf-8")
+        if ship:
+            parcel.add_module(Path(stochvrp_dist.__file__).parent)
+        return server.submit(["run", "job.toml", "--address", "auto", *flags], parcel.folder)
+
+
+class Parcel:
+    """The job's working folder on the cluster."""
+
+    def __init__(self, folder: Path, job: Job) -> None:
+        self.folder, self._job, self._count, self._bytes = folder, job, 0, 0
+
+    def add_input(self, location: str) -> str:
+        """A relative path travels with the job. Any other must be in reach of every node."""
+        file, sheet = split_sheet(location)
+        if is_remote(file):
+            return location
+        target = local_path(file)
+        if not target.is_absolute():
+            source, self._count = self._job.folder / target, self._count + 1
+            target = Path("inputs", str(self._count), source.name.lstrip("."))
+            (self.folder / target).parent.mkdir(parents=True)
+            self._copy(str(source), str(self.folder / target))
+        return f"{target}#{sheet}" if sheet else str(target)
+
+    def add_sampler(self, demand: str) -> None:
+        module = demand.partition(":")[0].partition(".")[0]
+        for path in (self._job.folder / f"{module}.py", self._job.folder / module):
+            if module.isidentifier() and ":" in demand and path.exists():
+                self.add_module(path)
+
+    def add_module(self, path: Path) -> None:
+        target = self.folder / path.name
+        if path.is_dir():
+            leave = shutil.ignore_patterns("__pycache__", ".*")
+            shutil.copytree(
+                path, target, ignore=leave, copy_function=self._copy, dirs_exist_ok=True
+            )
+        else:
+            self._copy(str(path), str(target))
+
+    def _copy(self, source: str, target: str) -> None:
+        if not Path(source).is_file():
+            raise fault(source, "there is no such file", "Check the path in the job file.")
+        self._bytes += Path(source).stat().st_size
+        if self._bytes > MOST_SHIPPED_BYTES:
+            raise fault(
+                source,
+                f"with it, the files to send exceed {MOST_SHIPPED_BYTES >> 20} MiB",
+                "Put it on shared storage, and give its full path or URI.",
+            )
+        shutil.copyfile(source, target)
+
+
+def _lasting_out(job: Job, given: str | None) -> str:
+    out = given or job.out
+    if out is not None and is_remote(out):
+        return out
+    path = local_path(out or ".")
+    if not path.is_absolute() or path.is_relative_to(RAYS_OWN_FOLDER):
+        raise fault(
+            "--out" if given else job.name,
+            f'the output "{path}" would lie in the job\'s own folder, and vanish with it',
+            "Pass --out with a full path on storage that the nodes share, or a URI.",
+        )
+    return str(path)
+
+
+def _only_on_the_cluster(job: Job) -> list[Path]:
+    paths: list[Path] = []
+
+    def note(location: str) -> str:
+        paths.extend([] if is_remote(location) else [local_path(split_sheet(location)[0])])
+        return location
+
+    job.with_files(note)
+    # A missing file in a folder that is here is a slip, and not another machine's file.
+    return [path for path in paths if path.is_absolute() and not path.parent.exists()]

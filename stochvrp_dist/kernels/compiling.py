@@ -1,0 +1,62 @@
+"""Compiling with numba.
+
+Kernels never allocate: Python hands them every array. That lets numba drop reference counting,
+which otherwise costs more than the work when arrays travel in named tuples.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba as _numba
+
+numba: Any = _numba  # its own types leave out the settings used here
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_LOCATOR = "stochvrp_dist.kernels.cache.Locator"
+_CALLED_BY_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL but ignores Ctrl-C: be brief."""
+    return _compile(function, nogil=True, no_cfunc_wrapper=True)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels may call."""
+    return _compile(function, **_CALLED_BY_KERNELS)
+
+
+def inlined(function: Function) -> Function:
+    """A subroutine so small that passing its arguments would cost more than running it."""
+    return _compile(function, forceinline=True, **_CALLED_BY_KERNELS)
+
+
+def view(function: Function) -> Function:
+    """One expression that slices an array. Without reference counts, only inlining allows that."""
+    return _compile(function, inline="always")
+
+
+def is_cached(compiled: Any) -> bool:
+    return bool(compiled.signatures or compiled._cache._cache_file._load_index())
+
+
+def _compile(function: Function, **options: bool | str) -> Function:
+    # numba reads its locator here, once per function; the caller's own setting is put back.
+    previous, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, _LOCATOR
+    try:
+        compiled = numba.njit(cache=True, error_model="numpy", _nrt=False, **options)(function)
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = previous
+    _compile_once_for_all_integers(compiled)
+    return cast(Function, compiled)
+
+
+def _compile_once_for_all_integers(compiled: Any) -> None:
+    """Left alone, numba compiles a callee anew for every literal and every integer width."""
+    resolve = compiled.get_call_template
+
+    def widen(kind: Any) -> Any:
+        is_signed = isinstance(kind, numba.types.Integer) and kind.signed
+        return numba.int64 if is_signed else numba.types.unliteral(kind)
+
+    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widen, kinds)), named)

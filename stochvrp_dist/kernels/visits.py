@@ -1,0 +1,58 @@
+"""The fixed routes as a day sees them: who may carry whose order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.kernels.compiling import inlined
+from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.model.arrays import BoolArray, Int32Array
+from stochvrp_dist.model.plan import Plan
+
+
+class Visits(NamedTuple):
+    stops: Int32Array  # [route, place] sites in driving order
+    stop_count: Int32Array  # [route]
+    routes: Int32Array  # [site, slot] the routes that visit the site
+    route_count: Int32Array  # [site]
+
+
+def visits_of(plan: Plan, sites: int, spare_routes: int = 0, spare_slots: int = 0) -> Visits:
+    """The spare room is for searches, which add routes and visits in place."""
+    visited = np.array([site for route in plan.routes for site in route], dtype=np.int64)
+    slots = int(np.bincount(visited, minlength=sites).max()) + spare_slots
+    routes = len(plan.routes) + spare_routes
+    visits = Visits(
+        stops=np.zeros((routes, sites), np.int32),
+        stop_count=np.zeros(routes, np.int32),
+        routes=np.zeros((sites, slots), np.int32),
+        route_count=np.zeros(sites, np.int32),
+    )
+    for index, route in enumerate(plan.routes):
+        stops = np.array(route)
+        visits.stops[index, : len(stops)] = stops
+        visits.stop_count[index] = len(stops)
+        visits.routes[stops, visits.route_count[stops]] = index
+        visits.route_count[stops] += 1
+    return visits
+
+
+def plan_of(visits: Visits) -> Plan:
+    routes = zip(visits.stops, visits.stop_count, strict=True)
+    return Plan.of(stops[:count] for stops, count in routes)
+
+
+@inlined
+def is_visited_by(visits: Visits, site: int, route: int) -> bool:
+    found = False
+    for slot in range(visits.route_count[site]):
+        found |= visits.routes[site, slot] == route
+    return found
+
+
+@inlined
+def empty_route(visits: Visits, allowed: BoolArray) -> int:
+    for route in range(len(allowed) - 1, -1, -1):
+        if allowed[route] and visits.stop_count[route] == 0:
+            return route
+    return NOWHERE

@@ -1,0 +1,95 @@
+"""What planning has found and done so far. After Ctrl-C, this is all there is to go on."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.methods.paddings import Padding, Tried
+from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.paper.cover.greedy import Step
+
+
+@dataclass
+class Logbook:
+    """Of one fit, to one set of training days."""
+
+    training: Days
+    tried: list[Tried] = field(default_factory=list)  # the plan of each padding, the best first
+    leader: Plan | None = None  # of the last race
+    contenders: list[Plan] = field(default_factory=list)  # not raced yet
+    cover_steps: list[Step] = field(default_factory=list)
+    next_day: int = 0  # that the search has not drawn yet
+    details: dict[str, Any] = field(default_factory=dict)  # a method's own figures
+    remarks: list[str] = field(default_factory=list)  # for the user to read
+    stop_reason: str | None = None  # if the method ended of its own accord
+    is_unfinished: bool = False  # time ran out before the method had built its plan
+    ends: list[bool] = field(default_factory=list)  # whether each step ran out of time
+    routings: list[tuple[Padding, bool]] = field(default_factory=list)  # and whether PyVRP failed
+    padded_seconds: float = 0.0
+    padded_had_its_steps: bool = True  # so that a run of its own would have done no more
+    _days_seen: dict[str, BoolArray] = field(default_factory=dict)  # [day] by phase
+    _standings: list[tuple[str, float, FloatArray]] = field(default_factory=list)
+
+    @property
+    def padded(self) -> Plan | None:
+        return self.tried[0].plan if self.tried else None
+
+    def plans(self) -> list[Plan]:
+        known = (self.padded, self.leader, *self.contenders)
+        return [plan for plan in known if plan is not None]
+
+    def note_leader(self, phase: str, plan: Plan, costs: FloatArray) -> None:
+        """With its costs on the first training days."""
+        self.leader, self.contenders = plan, []
+        self._standings.append((phase, time.monotonic(), costs))
+
+    def note_end(self, is_out_of_time: bool) -> None:
+        """Of a step that stops at its deadline or after its amount of work, whichever is first."""
+        self.ends.append(is_out_of_time)
+
+    def note_construction(self, is_finished: bool, reason: str) -> None:
+        """Of a method that stops for this reason of its own, unless time runs out."""
+        self.stop_reason, self.is_unfinished = reason if is_finished else None, not is_finished
+        self.note_end(not is_finished)
+
+    def note_days(self, phase: str, *spans: range) -> None:
+        """Past the last day, a span goes round to the first."""
+        seen = self._days_seen.setdefault(phase, np.zeros(len(self.training), bool))
+        for span in spans:
+            if span.start == 0:
+                seen[: span.stop] = True
+            else:
+                seen[np.arange(span.start, span.stop) % len(seen)] = True
+
+    def days_by_phase(self) -> dict[str, int]:
+        """How many distinct training days each phase saw."""
+        return {phase: int(seen.sum()) for phase, seen in self._days_seen.items()}
+
+    def trace(self, scale: float) -> pa.Table:
+        steps = self.cover_steps
+        return pa.table(
+            {
+                "step": pa.array(range(1, len(steps) + 1), pa.int64()),
+                "stage": pa.array([step.stage for step in steps], pa.string()),
+                "sets": pa.array([step.sets for step in steps], pa.int64()),
+                "cost": pa.array([step.cost / scale for step in steps], pa.float64()),
+                "orders_covered": pa.array([step.orders_covered for step in steps], pa.int64()),
+            }
+        )
+
+    def convergence(self, started: float) -> pa.Table:
+        """The leader's mean cost after each race, on the days that all the races share."""
+        rows = self._standings
+        shared = min((len(costs) for _, _, costs in rows), default=0)
+        return pa.table(
+            {
+                "phase": pa.array([phase for phase, _, _ in rows], pa.string()),
+                "seconds": pa.array([moment - started for _, moment, _ in rows], pa.float64()),
+                "cost": pa.array([costs[:shared].mean() for _, _, costs in rows], pa.float64()),
+            }
+        )

@@ -1,0 +1,95 @@
+"""The paper's algorithm for sites that order independently of each other."""
+
+import math
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.kernels.network import Network, cost_of
+from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.paper.recourse.cuts import FractionalTree, new_program, solve_with_cuts
+from stochvrp_dist.paper.recourse.partitioning import partitioned_tour
+from stochvrp_dist.pipeline.conditions import why_no_guarantee
+from stochvrp_dist.routing.metric import charged_arcs, closed_network
+from stochvrp_dist.routing.pyvrp_solver import route_orders
+
+USUAL_SAMPLE = 16
+SOLVER_ITERATIONS = 2000
+
+
+def plan_independently(work: Work, brief: Brief, _: list[Plan]) -> Plan:
+    work.progress.phase("Partitioning the sites")
+    found = work.recall(partial(_partition_and_route, work, brief))
+    beta = copy_factor(len(brief.solver.network.outbound), brief.solver.network.recourse_factor)
+    # Whole orders that add up to β vehicles need fewer than 2β, as any two of those are over full.
+    copies = 2 * beta - 1
+    brief.log.details |= found["details"] | {"beta": beta, "copies": copies}
+    brief.log.note_construction(found["is_solved"], "the partition LP was solved")
+    unfinished = None if found["is_solved"] else "the partition LP was solved"
+    remark = f"Each route is driven {copies} times: β is {beta}, and orders stay whole."
+    brief.log.remarks += filter(None, [remark, why_no_guarantee(brief.request, unfinished)])
+    return brief.ground.whole_plan(route for route in found["routes"] for _ in range(copies))
+
+
+def copy_factor(points: int, factor: float) -> int:
+    """The least β at which Chernoff's bound on overflow, e^(β-1) / β^β, is within 1 / nλ.
+
+    The expected cost of overflow is then at most the length of one copy of the routes.
+    """
+    return next(b for b in count(1) if b * math.log(b) - b + 1 >= math.log(points * factor))
+
+
+def partition_shares(
+    metric: Network, mean_order: FloatArray, present: np.ndarray, clock: Clock
+) -> tuple[FloatArray, float, bool]:
+    """The LP over [day, site] presence: each site's x, the value, and whether it is solved."""
+    program, factor = new_program(), metric.recourse_factor
+    arcs = charged_arcs(metric, range(len(mean_order)))
+    unit = max(1.0, float(arcs.max()))
+    cost, fixed, left = arcs / unit, {}, {}
+    for site in np.flatnonzero(mean_order).tolist():
+        fixed[site], left[site] = program.NumVar(0, 1, ""), program.NumVar(0, 1, "")
+        program.Add(fixed[site] + left[site] == 1)
+        flow = cost[DEPOT, site] * mean_order[site]
+        program.Objective().SetCoefficient(fixed[site], flow)
+        program.Objective().SetCoefficient(left[site], factor * flow)
+
+    def tree(sites: list[int], price: float, needs: dict[int, Any]) -> FractionalTree:
+        nodes = [DEPOT, *sites]
+        return FractionalTree(
+            program, price * cost[np.ix_(nodes, nodes)], [needs[s] for s in sites]
+        )
+
+    trees = [tree(list(fixed), 1.0, fixed)]
+    for day, copies in zip(*np.unique(present, axis=0, return_counts=True), strict=True):
+        trees.append(tree(np.flatnonzero(day).tolist(), factor * copies / len(present), left))
+    is_solved, shares = solve_with_cuts(program, trees, clock), np.zeros(len(cost))
+    shares[list(fixed)] = [share.solution_value() for share in fixed.values()]
+    return shares, program.Objective().Value() * unit, is_solved
+
+
+def _partition_and_route(work: Work, brief: Brief) -> dict[str, Any]:
+    network, profile = brief.solver.network, brief.ground.profile
+    metric, days = closed_network(network), brief.request.scenarios or USUAL_SAMPLE
+    draws = np.random.default_rng(work.key()).random((days, len(metric.outbound)))
+    present = draws < profile.order_chance
+    shares, _, is_solved = partition_shares(
+        metric, profile.mean_order, present, work.clock.share(0.8)
+    )
+    loads = scale_loads(np.minimum(profile.mean_order, 1) * (shares > 0.5), 1)
+    # PyVRP starts from the routes that carry the guarantee, and is heeded only if it beats them.
+    proven, seconds = partitioned_tour(network, metric, loads), work.clock.remaining()
+    better = route_orders(
+        network, loads, iterations=SOLVER_ITERATIONS, seconds=seconds, start=proven
+    )
+    routes = min(proven, better.routes, key=lambda routes: cost_of(network, *routes))
+    details = {"sample_days": days, "fixed_sites": int(np.count_nonzero(loads))}
+    return {"routes": routes, "is_solved": is_solved, "details": details}

@@ -1,0 +1,64 @@
+"""How long planning may take, and why it stopped."""
+
+import time
+from dataclasses import dataclass, replace
+
+from stochvrp_dist.methods.fit_log import Logbook
+from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.progress import Progress
+from stochvrp_dist.options.methods import RECIPES
+
+CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.012  # to write the run and stop the workers
+LEAST_AFTER_COMPILING = 0.35  # of the time limit
+LEAST_AFTER_RESUMING = 0.3  # of the time limit
+
+
+def usual_time_limit(sites: int) -> float:
+    return float(min(1800, 10 * round(1.5 + 0.03 * sites)))
+
+
+def after_compiling(request: PlanRequest, progress: Progress) -> PlanRequest:
+    """Compiling counts against a given limit, unless too little would be left for a plan."""
+    now = time.monotonic()
+    if request.time_limit is None:
+        return replace(request, started=now)
+    earliest = now - (1 - LEAST_AFTER_COMPILING) * request.time_limit
+    if earliest > request.started:
+        progress.note("Compiling took most of the time limit, so this first run goes over it.")
+    return replace(request, started=max(request.started, earliest))
+
+
+@dataclass(frozen=True)
+class Budget:
+    request: PlanRequest
+    seconds: float | None
+    clock: Clock
+    iterations: float
+
+    @classmethod
+    def of(cls, request: PlanRequest, progress: Progress) -> "Budget":
+        if request.iterations is not None:
+            return cls(request, None, Clock(), request.iterations)
+        sites = len(request.problem.sites) - 1
+        recipe = RECIPES["guaranteed"] if request.oracle == "tree-lp" else request.recipe
+        seconds = request.time_limit or max(usual_time_limit(sites), recipe.least_usual_seconds)
+        if request.time_limit is None:
+            progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
+        spent = min(request.seconds_spent, (1 - LEAST_AFTER_RESUMING) * seconds)
+        request = replace(request, started=request.started - spent)
+        closing = min(CLOSING_SECONDS + CLOSING_SHARE * seconds, seconds / 4)
+        # A tiny problem is solved long before any usual limit.
+        return cls(request, seconds, Clock(request.started + seconds - closing), 10 + 2 * sites**2)
+
+    def stop_reason(self, log: Logbook) -> str:
+        """As the method's last step recorded it."""
+        if log.stop_reason is not None:
+            return log.stop_reason
+        if self.seconds is None:
+            return f"--iterations {self.request.iterations} was reached"
+        if not log.ends[-1]:
+            hurried = ", though earlier steps ran short of time" if any(log.ends) else ""
+            return f"it had searched as much as it does on a problem of this size{hurried}"
+        chosen = "" if self.request.time_limit else ", chosen from the number of sites,"
+        return f"the time limit of {self.seconds:g} s{chosen} was reached"

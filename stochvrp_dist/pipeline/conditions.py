@@ -1,0 +1,80 @@
+"""What each method and oracle needs of a problem, checked before any long work."""
+
+import warnings
+
+from stochvrp_dist.analysis.correlation import is_plainly_correlated
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.errors import InputError, InputWarning
+from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.options.methods import RECIPES
+from stochvrp_dist.paper.subsets import refuse_too_many
+from stochvrp_dist.pipeline.held_out import TRAINING_STREAM
+from stochvrp_dist.readers.large_history import StoredDays
+from stochvrp_dist.routing.metric import largest_departure
+
+MOST_SITES_FOR_LPS = 500
+CORRELATION_DAYS = 400
+
+
+def check_conditions(request: PlanRequest) -> None:
+    problem, method, sites = request.problem, request.method, len(request.problem.sites) - 1
+    if request.oracle == "exact":
+        refuse_too_many(sites, "--oracle exact")
+    if method == "exact":
+        from stochvrp_dist.paper.exact import check_size
+
+        refuse_too_many(sites, "--method exact")
+        is_history = isinstance(request.demand, History | StoredDays)
+        days = request.scenarios or (10**9 if is_history else RECIPES[method].scenarios)
+        check_size(build_network(problem), _first_days(request, min(days, 10**6)), problem.capacity)
+    elif method in ("guaranteed", "independent"):
+        _check_metric(request, f"--method {method}", forbids_max_routes=True)
+    elif request.oracle == "tree-lp":
+        _check_metric(request, "--oracle tree-lp", forbids_max_routes=False)
+    if method == "independent" and is_plainly_correlated(_first_days(request, CORRELATION_DAYS)):
+        _warn(
+            "The sites' orders plainly rise and fall together, so the guarantee of --method "
+            "independent does not hold.\nThe costs shown are still true. Use --method guaranteed "
+            "for a guarantee."
+        )
+
+
+def why_no_guarantee(request: PlanRequest, unfinished: str | None) -> str | None:
+    """A remark, if the paper's proof does not cover the plan. `unfinished` is a step cut short."""
+    if unfinished:
+        return f"Time ran out before {unfinished}, so the plan has no guarantee."
+    if largest_departure(request.problem.sites.distance):
+        return "The distances are not a symmetric metric, so the plan has no guarantee on them."
+    return None
+
+
+def _check_metric(request: PlanRequest, option: str, forbids_max_routes: bool) -> None:
+    problem = request.problem
+    if (sites := len(problem.sites) - 1) > MOST_SITES_FOR_LPS:
+        raise InputError(
+            f"{option} holds {MOST_SITES_FOR_LPS} sites, not {sites:,}.\nUse the default method."
+        )
+    limits = {"--max-route-length": problem.max_route_length}
+    limits |= {"--max-routes": problem.max_routes} if forbids_max_routes else {}
+    for flag, limit in limits.items():
+        if limit is not None:
+            raise InputError(
+                f"{option} follows the paper, which knows no {flag}.\nLeave one of them out."
+            )
+    if departure := largest_departure(problem.sites.distance):
+        _warn(
+            f"The distances are not a symmetric metric, which {option} needs. It plans on shortest "
+            f"two-way paths, which differ by up to {departure:.4g}.\nCosts are on your distances."
+        )
+
+
+def _first_days(request: PlanRequest, count: int) -> FloatArray:
+    if isinstance(request.demand, History | StoredDays):
+        return request.demand.demand(0, count)
+    return request.demand.days(count, request.seed, TRAINING_STREAM).demand(0, count)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,0 +1,154 @@
+"""From a request to a priced plan."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from stochvrp_dist.analysis.bound import MOST_CELLS, Bound, lower_bound
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.engine.in_process import InProcessWorkers
+from stochvrp_dist.engine.step_cache import Memory
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.errors import InputWarning
+from stochvrp_dist.methods.cross_validation import FEWEST_DAYS_TO_WIDEN, CrossValidation, Validation
+from stochvrp_dist.methods.fit_input import Brief, brief_for
+from stochvrp_dist.methods.fit_log import Logbook
+from stochvrp_dist.methods.fitting import fit
+from stochvrp_dist.methods.request import Outcome, PlanRequest
+from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.progress import Progress
+from stochvrp_dist.pipeline.budget import Budget
+from stochvrp_dist.pipeline.comparison import compare
+from stochvrp_dist.pipeline.held_out import MOST_HELD_OUT, in_memory, split_days
+from stochvrp_dist.pipeline.hindsight import hindsight_cost
+from stochvrp_dist.pipeline.remarks import NO_FOLDS, remarks_on
+from stochvrp_dist.search.race import race, ranking
+
+SHORT_HISTORY = 400  # days; with fewer, none can be spared
+FITTING_SHARE, FITTING_SHARE_IF_SLOW_TO_PRICE = 0.9, 0.8
+CROSS_VALIDATION_SHARE = 0.38
+PRICING_SHARE = 0.7  # of what the fitting leaves; hindsight has the rest
+SECONDS_AFTER_STOP = 4.0
+
+
+def make_plan(
+    request: PlanRequest, workers: Workers, progress: Progress, memory: Memory
+) -> Outcome:
+    budget = Budget.of(request, progress)
+    work = Work(workers, budget.clock, budget.iterations, request.seed, progress, memory)
+    planning = _Planning(request)
+    try:
+        outcome = planning.finish(work, planning.fit(work))
+        return replace(outcome, stop_reason=budget.stop_reason(planning.log))
+    except KeyboardInterrupt:
+        if not planning.falls_back():
+            raise
+    progress.note("Stopping with the best plan so far. Press Ctrl-C again to give it up.")
+    # The workers may be busy for some seconds yet.
+    hurry = Work(InProcessWorkers(), Clock.after(SECONDS_AFTER_STOP), work.iterations, work.seed)
+    return planning.finish(hurry, planning.best_so_far(hurry.part("race", 0.3)))
+
+
+class _Planning:
+    def __init__(self, request: PlanRequest) -> None:
+        self._request, self._solver = request, request.solver
+        self._validation: CrossValidation | None = None
+        self._brief: Brief | None = None
+        self._days: Days = History((), np.zeros((0, 0)))  # to price the plan on
+        self._estimate, self._validated = "held-out", Validation(0.0)
+        self._bound = Bound(0.0, None)
+        self._fitted: Plan | None = None
+
+    def fit(self, work: Work) -> Plan:
+        request, demand, widening = self._request, self._request.demand, 0.0
+        if isinstance(demand, History) and len(demand) < SHORT_HISTORY:
+            shuffled = np.random.default_rng(request.seed).permutation(len(demand))
+            days = demand.select(shuffled[: request.scenarios])
+            self._bound = lower_bound(request.problem, demand.orders)
+            widening = self._cross_validate(work.part("validation", CROSS_VALIDATION_SHARE), days)
+            self._brief = brief_for(work, request, days, days)
+            self._brief.log.details["widening"], self._days = widening, days
+        else:
+            training, selection, self._days = split_days(request, request.recipe.scenarios)
+            some = min(MOST_HELD_OUT, max(2, MOST_CELLS // len(request.problem.sites)))
+            self._bound = lower_bound(request.problem, self._days.demand(0, some))
+            self._brief = brief_for(work, request, training, selection)
+        is_slow = request.precision or request.recipe.recourse != "search"
+        share = FITTING_SHARE_IF_SLOW_TO_PRICE if is_slow else FITTING_SHARE
+        self._fitted = fit(work.part("fit", share), self._brief, widening, is_final=True)
+        return self._fitted
+
+    def _cross_validate(self, work: Work, days: History) -> float:
+        if len(days) < FEWEST_DAYS_TO_WIDEN:
+            warnings.warn(_too_short(len(days)), InputWarning, stacklevel=2)
+        self._estimate = "in-sample"
+        if len(days) == 1:
+            return 0.0
+        work.progress.phase("Cross-validating")
+        self._validation = CrossValidation(self._request, days)
+        self._validated = self._validation.run(work)
+        self._estimate = "cross-validation" if self._validated.own else "in-sample"
+        return self._validated.widening
+
+    @property
+    def log(self) -> Logbook:
+        assert self._brief is not None
+        return self._brief.log
+
+    def falls_back(self) -> bool:
+        """Whether there is a plan to stop with. It may be the first fold's."""
+        if not (self._brief and self._brief.log.plans()) and self._validation:
+            self._brief, self._days = self._validation.first or (None, self._days)
+            self._estimate, self._validated = "held-out", Validation(0.0)
+        return bool(self._brief and self._brief.log.plans())
+
+    def best_so_far(self, work: Work) -> Plan:
+        assert self._brief is not None
+        if self._fitted is not None:
+            return self._fitted
+        plans = self._brief.log.plans() + ([self._request.start] if self._request.start else [])
+        return plans[ranking(race(work, self._solver, plans, self._brief.selection))[0]]
+
+    def finish(self, work: Work, plan: Plan) -> Outcome:
+        assert self._brief is not None
+        brief, log, pricing = self._brief, self.log, work.part("pricing", PRICING_SHARE)
+        work.progress.phase("Pricing the plan")
+        comparison, answers = compare(pricing, brief, plan, self._days, self._validated)
+        remarks = log.remarks + remarks_on(brief, plan, is_stopped=self._fitted is None)
+        if self._estimate == "in-sample" and self._validation:
+            remarks.append(NO_FOLDS)
+        if isinstance(self._days, History) and len(comparison) < len(self._days):
+            remarks.append(f"Time allowed pricing {len(comparison):,} of {len(self._days):,} days.")
+        work.progress.phase("Routing days with hindsight")
+        used, priced = log.days_by_phase(), in_memory(self._days, len(answers.cost))
+        return Outcome(
+            plan=plan,
+            padded=log.padded,
+            estimate=self._estimate,
+            comparison=comparison,
+            priced=priced,
+            answers=answers,
+            hindsight_cost=hindsight_cost(work, brief, priced, answers),
+            bound=self._bound,
+            remarks=remarks,
+            trace=log.trace(self._request.problem.length_scale),
+            convergence=log.convergence(self._request.started),
+            stop_reason="Ctrl-C was pressed",
+            details={"training_days": len(log.training), "days_by_phase": used} | log.details,
+        )
+
+
+def _too_short(days: int) -> str:
+    if days == 1:
+        return (
+            "The history has one day. The cost shown is that day's own, and says nothing of "
+            "other days.\nGive more days, or a model with --demand."
+        )
+    return (
+        f"The history has {days} days, too few to say what the plan will cost or save.\n"
+        f"Give at least {FEWEST_DAYS_TO_WIDEN} days, or a model with --demand."
+    )

@@ -1,0 +1,70 @@
+"""How much memory a job needs, so that one which cannot fit is refused before it starts."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.errors import InputError
+
+CGROUP_LIMIT = Path("/sys/fs/cgroup/memory.max")
+
+# Bytes, from the peaks of real runs.
+PROCESS, RAY = 250e6, 500e6
+DRIVER_PER_PAIR, ROUTING_PER_PAIR = 60, 45  # of sites: the matrix and the bound; PyVRP's copies
+SHARD_PER_CELL, SHARD_PER_DAY = 4, 200  # a cell is one site on one day
+LOGBOOK_PER_DAY = 4
+RESULT_PER_CELL, RESULT_PER_DAY = 10, 40  # as Parquet, when no --out is given
+
+
+class Footprint(NamedTuple):
+    driver: float
+    each_worker: float
+    shared_out: float = 0.0  # among all the workers
+
+
+def planning_footprint(sites: int, days: int, holds_all_days: bool) -> Footprint:
+    return Footprint(
+        PROCESS + DRIVER_PER_PAIR * sites**2 + LOGBOOK_PER_DAY * days,
+        ROUTING_PER_PAIR * sites**2,
+        days * (SHARD_PER_CELL * sites + SHARD_PER_DAY) if holds_all_days else 0.0,
+    )
+
+
+def evaluation_footprint(sites: int, days_kept: int, with_deliveries: bool) -> Footprint:
+    per_day = RESULT_PER_DAY + RESULT_PER_CELL * sites * with_deliveries
+    return Footprint(PROCESS + DRIVER_PER_PAIR * sites**2 + days_kept * per_day, 0.0)
+
+
+def require_room_here(needs: Footprint, workers: int | None) -> None:
+    """Without `workers`, they are elsewhere and only the driver counts."""
+    total = needs.driver
+    if workers is not None:
+        total += needs.shared_out + workers * needs.each_worker
+        total += RAY + workers * PROCESS if workers > 1 else 0
+    _require(total, machine_memory(), "this machine")
+
+
+def require_room_on_cluster(needs: Footprint, workers: Workers) -> None:
+    if (memory := workers.cluster_memory()) is not None:
+        total = needs.shared_out + workers.count * (needs.each_worker + PROCESS)
+        _require(total, memory, "the cluster")
+
+
+def machine_memory() -> float:
+    """Or its container's limit, if that is lower."""
+    memory = float(psutil.virtual_memory().total)
+    with suppress(OSError, ValueError):
+        memory = min(memory, int(CGROUP_LIMIT.read_text()))
+    return memory
+
+
+def _require(needed: float, present: float, place: str) -> None:
+    if needed > present:
+        raise InputError(
+            f"This job needs about {needed / 1e9:,.1f} GB of memory, and {place} has "
+            f"{present / 1e9:,.1f} GB.\nUse fewer --scenarios or --workers, write the result to "
+            "--out, or use a larger cluster."
+        )

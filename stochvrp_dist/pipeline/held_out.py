@@ -1,0 +1,114 @@
+"""Days kept from the planning, and plans' answers on them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.analysis.precision import is_enough, next_look
+from stochvrp_dist.analysis.statistics import CostTally
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.model.answer import Answers
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.readers.large_history import StoredDays
+from stochvrp_dist.recourse.solver import DaySolver
+
+TRAINING_STREAM, HELD_OUT_STREAM, SELECTION_STREAM = 0, 1, 2
+HELD_OUT_SHARE, SELECTION_SHARE = 0.15, 0.12
+MOST_HELD_OUT, MOST_SELECTION = 2000, 4000
+MOST_PRICED_CELLS = 5_000_000  # days × sites, as the run holds a row for each order
+DAYS_PER_ITERATION = 25
+FEWEST_DAYS = 2  # that an interval needs
+
+
+class Split(NamedTuple):
+    training: Days
+    selection: Days
+    held_out: Days
+
+
+def split_days(request: PlanRequest, usual_scenarios: int) -> Split:
+    """Of a model, or of a history that is long enough to spare some days."""
+    demand, seed = request.demand, request.seed
+    if not isinstance(demand, History | StoredDays):
+        count = MOST_HELD_OUT
+        if request.precision:
+            count = max(count, MOST_PRICED_CELLS // len(request.problem.sites))
+        elif request.iterations:
+            count = min(count, DAYS_PER_ITERATION * (request.iterations + 4))
+        return Split(
+            demand.days(request.scenarios or usual_scenarios, seed, TRAINING_STREAM),
+            demand.days(MOST_SELECTION, seed, SELECTION_STREAM),
+            demand.days(count, seed, HELD_OUT_STREAM),
+        )
+    shuffled = np.random.default_rng(seed).permutation(len(demand))
+    held = min(MOST_HELD_OUT, round(HELD_OUT_SHARE * len(demand)))
+    spared = held + min(MOST_SELECTION, round(SELECTION_SHARE * len(demand)))
+    training = shuffled[spared if request.method == "default" else held :][: request.scenarios]
+    if isinstance(demand, History):
+        return Split(*map(demand.select, (training, shuffled[held:spared], shuffled[:held])))
+    # Each is read in one pass over the file. Only the spared days are held, and in random order.
+    selection, held_out = (
+        in_memory(demand.select(np.sort(days))).select(np.argsort(np.argsort(days)))
+        for days in (shuffled[held:spared], shuffled[:held])
+    )
+    return Split(demand.select(np.sort(training)), selection, held_out)
+
+
+def in_memory(days: Days, count: int | None = None) -> History:
+    """The first days."""
+    stop = len(days) if count is None else count
+    return History(tuple(days.labels(0, stop)), days.demand(0, stop))
+
+
+def answer_days(
+    work: Work, pairs: Sequence[tuple[DaySolver, Plan]], days: Days, precision: float | None = None
+) -> list[Answers]:
+    """Each plan's answers on the same first days.
+
+    On all of them, unless the clock runs out or the first plan's cost reaches the precision.
+    """
+    distinct, parts, costs = (
+        list(dict.fromkeys(pairs)),
+        [],
+        CostTally.of(pairs[0][1], pairs[0][0].problem),
+    )
+    size = work.days_per_call(pairs[0][0].batch_orders // len(pairs[0][0].problem.sites), len(days))
+    solvers, plans = [work.shared(s) for s, _ in distinct], [plan for _, plan in distinct]
+
+    def calls() -> Iterator[tuple[Any, ...]]:
+        start = 0
+        while start < len(days) and (start < FEWEST_DAYS or not work.clock.expired()):
+            stop = min(start + size, len(days), next_look(start))
+            yield work.shared(days), range(start, stop), plans, *solvers
+            start = stop
+
+    for demand, part in work.workers.map(_answer, calls()):
+        parts.append(part)
+        costs.add(part[0].cost, demand)
+        work.progress.update(costs.moments.count / len(days))
+        if is_enough(costs.moments, precision):
+            break
+    joined = [_joined(column) for column in zip(*parts, strict=True)]
+    return [joined[distinct.index(pair)] for pair in pairs]
+
+
+def _answer(
+    days: Days, chosen: range, plans: list[Plan], *solvers: DaySolver
+) -> tuple[FloatArray, list[Answers]]:
+    """The sum of each day's orders, and each plan's answers."""
+    orders = days.demand(chosen.start, chosen.stop)
+    pairs = zip(solvers, plans, strict=True)
+    return orders.sum(axis=1), [solver.answer(plan, orders) for solver, plan in pairs]
+
+
+def _joined(parts: Sequence[Answers]) -> Answers:
+    names = [field.name for field in fields(Answers) if field.name != "figures"]
+    arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+    figures = {name: np.concatenate([p.figures[name] for p in parts]) for name in parts[0].figures}
+    return Answers(**arrays, figures=figures)

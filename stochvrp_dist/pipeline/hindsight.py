@@ -1,0 +1,69 @@
+"""What routing each day afresh would cost at the plain price. An estimate, and not a bound."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.kernels.network import cost_of
+from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.model.answer import Answers
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.deadline import Allowance
+from stochvrp_dist.model.plan import Route
+from stochvrp_dist.model.units import full_loads, last_loads, scale_loads
+from stochvrp_dist.recourse.loading import loading_of
+from stochvrp_dist.routing.pyvrp_solver import route_orders
+from stochvrp_dist.search.task import Ground
+
+MOST_DAYS, FEWEST_DAYS = 12, 2
+SECONDS_PER_SITE = 0.002  # that PyVRP needs to come near its best from the day's own answer
+MOST_STEPS = 2500
+SOLVER_STEPS = 5  # in one iteration
+
+
+def hindsight_cost(work: Work, brief: Brief, days: History, answers: Answers) -> float | None:
+    """PyVRP routes a few of the days. The others follow by regression on a day's workload."""
+    problem = brief.request.problem
+    orders, distance = last_loads(days.orders, problem.capacity), problem.sites.distance
+    direct = full_loads(days.orders, problem.capacity) @ (problem.round_trip + problem.route_cost)
+    affordable = work.clock.remaining() * work.workers.count / (SECONDS_PER_SITE * len(distance))
+    count = math.floor(min(MOST_DAYS, len(orders), affordable))
+    if count < min(FEWEST_DAYS, len(orders)):
+        return None
+    workload = (orders * problem.round_trip).sum(axis=1)
+    # The middle day of each of `count` classes of workload.
+    middles = (2 * np.arange(count) + 1) * len(orders) // (2 * count)
+    chosen = np.argsort(workload, kind="stable")[middles]
+
+    def calls() -> Iterator[tuple[Any, ...]]:
+        for day, allowance in zip(chosen, work.allowances(count, SOLVER_STEPS), strict=True):
+            yield work.shared(brief.ground), orders[day], _as_driven(answers, day), allowance
+
+    costs = np.array(list(work.workers.map(_route_afresh, calls()))) / problem.length_scale
+    spread = workload[chosen] - workload[chosen].mean()
+    varies = np.ptp(workload[chosen]) > 1e-9 * workload.max()
+    slope = (spread * costs).sum() / (spread**2).sum() if varies else 0.0
+    return float(direct.mean() + costs.mean() + slope * (workload.mean() - workload[chosen].mean()))
+
+
+def _as_driven(answers: Answers, day: int) -> list[Route]:
+    """The day's routes without their idle stops."""
+    loading, fixed = loading_of(answers, day), defaultdict[int, Route](tuple)
+    for site, route in loading.rides.items():
+        fixed[route] += (site,)
+    return [*fixed.values(), *loading.trips]
+
+
+def _route_afresh(
+    ground: Ground, orders: FloatArray, start: list[Route], allowance: Allowance
+) -> float:
+    """In the network's units."""
+    network, (seconds, steps) = ground.network, allowance
+    loads, steps = scale_loads(orders, ground.capacity), min(steps, MOST_STEPS)
+    found = route_orders(network, loads, iterations=steps, seconds=seconds, start=start)
+    return cost_of(network, *map(ground.by_shortcuts, found.routes))

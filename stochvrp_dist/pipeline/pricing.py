@@ -1,0 +1,85 @@
+"""Pricing a plan on many days, a batch at a time."""
+
+import math
+import time
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+
+from stochvrp_dist.analysis.precision import next_look
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.store.result_tables import PricedDays, days_table, deliveries_table
+
+# Planning draws from the streams below this one, so these days are new under any seed.
+EVALUATION_STREAM = 100
+# The driver spends a few milliseconds on a call, so more workers need longer calls.
+SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 1.0, 0.02
+MOST_CELLS, MOST_DELIVERIES = 1_000_000, 100_000  # days × sites in a call
+MOST_UNEVEN_DAYS = 2  # for an LP or CP-SAT, one day may take 300 times as long as the next
+# With less work left than this, two cores would not win back the time Ray takes to start.
+WORTH_RAY_SECONDS = 15.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """All that a worker needs to fetch and price its own days."""
+
+    solver: DaySolver
+    plan: Plan
+    days: Days
+    with_deliveries: bool
+
+    def price(self, start: int, stop: int) -> tuple[PricedDays, float]:
+        """With the seconds that it took."""
+        began = time.monotonic()
+        demand, labels = self.days.demand(start, stop), self.days.labels(start, stop)
+        answers, deliveries = self.solver.answer(self.plan, demand), None
+        if self.with_deliveries:
+            deliveries = deliveries_table(labels, demand, answers, self.plan, self.solver.problem)
+        return PricedDays(days_table(labels, demand, answers), deliveries), time.monotonic() - began
+
+
+class Batching:
+    """Cuts the days into calls, whose size follows the speed measured so far."""
+
+    def __init__(self, pricing: Pricing, first_day: int) -> None:
+        self._pricing, self._next_day = pricing, first_day
+        self._size, self._days, self._seconds, self._slowest = 1, 0, 0.0, 0.0
+
+    def here_while_quick(self, horizon: int) -> Generator[PricedDays, None, bool]:
+        """In this process, while the days up to the horizon are few. Returns whether all are."""
+        for start, stop in self._cuts(workers=1):
+            yield self._noted(*self._pricing.price(start, stop))
+            days_left = max(horizon - stop, stop)
+            if self._seconds > 1 and self._seconds_per_day() * days_left > WORTH_RAY_SECONDS:
+                return False
+        return True
+
+    def on(self, workers: Workers) -> Iterator[PricedDays]:
+        shared = workers.share(self._pricing)
+        calls = ((shared, *cut) for cut in self._cuts(workers.count))
+        return (self._noted(*result) for result in workers.map(Pricing.price, calls))
+
+    def _cuts(self, workers: int) -> Iterator[tuple[int, int]]:
+        days, solver = len(self._pricing.days), self._pricing.solver
+        cells = MOST_DELIVERIES if self._pricing.with_deliveries else MOST_CELLS
+        most = cells / len(solver.problem.sites) if solver.batch_orders > 1 else MOST_UNEVEN_DAYS
+        seconds = max(SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER * workers)
+        while (start := self._next_day) < days:
+            fitting = min(seconds / self._seconds_per_day(), most)
+            fair = math.ceil((days - start) / (2 * workers))  # so that all end together
+            size = max(1, min(int(fitting), 2 * self._size, fair))
+            self._next_day = min(start + size, days, next_look(start))
+            yield start, self._next_day
+
+    def _noted(self, priced: PricedDays, seconds: float) -> PricedDays:
+        self._size, self._days = max(self._size, len(priced.days)), self._days + len(priced.days)
+        # The slowest call is left out, as it is the one that loaded the kernels.
+        self._seconds += min(seconds, self._slowest)
+        self._slowest = max(seconds, self._slowest)
+        return priced
+
+    def _seconds_per_day(self) -> float:
+        return max(self._seconds / max(self._days, 1), 1e-7)

@@ -1,0 +1,104 @@
+"""The tables that a run and an evaluation have in common, and their headline figures."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from stochvrp_dist.analysis.costs import Costs, paired_saving
+from stochvrp_dist.analysis.statistics import CostTally, Moments, Tally
+from stochvrp_dist.methods.request import Outcome
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.store import run_folder, schemas
+from stochvrp_dist.store.folder import Folder
+from stochvrp_dist.store.result_tables import PricedDays, days_table, deliveries_table, routes_table
+
+
+def record_priced_plan(
+    folder: Folder,
+    problem: RoutingProblem,
+    plan: Plan,
+    batches: Iterable[PricedDays],
+    with_deliveries: bool,
+) -> Costs:
+    """Streams the batches to the folder, so memory does not grow with the number of days."""
+    folder.write_table(run_folder.ROUTES, routes_table(plan, problem.sites))
+    costs, recourse, recourse_days = CostTally.of(plan, problem), Tally(), 0
+    batches = iter(batches)
+    first = next(batches)
+    with ExitStack() as files:
+        append_days = files.enter_context(folder.stream_table(run_folder.DAYS, first.days.schema))
+        if with_deliveries:
+            deliveries = folder.stream_table(run_folder.DELIVERIES, schemas.DELIVERIES)
+            append_deliveries = files.enter_context(deliveries)
+        for batch in chain([first], batches):
+            append_days(batch.days)
+            if with_deliveries:
+                append_deliveries(batch.deliveries)
+            costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
+            lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
+            recourse.add(lengths + problem.route_cost * trips)
+            recourse_days += int(np.count_nonzero(trips))
+    daily_cost = costs.moments
+    return Costs(
+        days=daily_cost.count,
+        fixed_routes=len(plan.routes),
+        fixed_cost=plan.cost(problem),
+        expected_recourse_cost=problem.recourse_factor * recourse.moments.mean,
+        expected_cost=daily_cost.mean,
+        interval=daily_cost.interval,
+        standard_deviation=daily_cost.standard_deviation,
+        recourse_day_share=recourse_days / daily_cost.count,
+    )
+
+
+def record_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) -> dict[str, Any]:
+    """Returns the figures for the manifest."""
+    count, comparison = len(outcome.priced), outcome.comparison
+    labels, demand = outcome.priced.labels(0, count), outcome.priced.demand(0, count)
+    priced = PricedDays(
+        days_table(labels, demand, outcome.answers),
+        deliveries_table(labels, demand, outcome.answers, outcome.plan, problem),
+    )
+    costs = record_priced_plan(folder, problem, outcome.plan, [priced], with_deliveries=True)
+    daily = comparison["cost"].to_numpy()
+    tally = CostTally.of(outcome.plan, problem).add(daily, demand.sum(axis=1))
+    if outcome.estimate == "cross-validation":
+        costs = _with_optimism(costs, tally.moments, comparison)
+    folder.write_table(run_folder.COMPARISON, comparison)
+    folder.write_table(run_folder.TRACE, outcome.trace)
+    folder.write_table(run_folder.CONVERGENCE, outcome.convergence)
+    padded_routes = routes_table(outcome.padded or Plan(()), problem.sites)
+    folder.write_table(run_folder.PADDED_ROUTES, padded_routes)
+    savings = {
+        rival: asdict(paired_saving(daily, column.to_numpy(), tally.surprise))
+        for rival in ("padded", "start")
+        if (column := comparison[f"{rival}_cost"]).null_count == 0
+    }
+    return {
+        "costs": asdict(costs),
+        "estimate": outcome.estimate,
+        "savings": savings,
+        "hindsight_cost": outcome.hindsight_cost,
+        "lower_bound": outcome.bound._asdict(),
+        "remarks": outcome.remarks,
+        "stop_reason": outcome.stop_reason,
+        "details": outcome.details,
+    }
+
+
+def _with_optimism(costs: Costs, total: Moments, comparison: pa.Table) -> Costs:
+    """The delivered plan's figures, from its days with the optimism added."""
+    return replace(
+        costs,
+        expected_recourse_cost=costs.expected_recourse_cost + total.mean - costs.expected_cost,
+        expected_cost=total.mean,
+        interval=total.interval,
+        standard_deviation=total.standard_deviation,
+        recourse_day_share=float(comparison["needs_recourse"].to_numpy().mean()),
+    )

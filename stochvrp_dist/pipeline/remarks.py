@@ -1,0 +1,55 @@
+"""What the user should know of how a plan and its figures came about."""
+
+from collections import Counter
+
+from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.model.plan import Plan
+
+NAMED_SITES = 3
+NO_FOLDS = (
+    "Time was too short for cross-validation, so the figures are those of this plan on the days "
+    "that it was made from, which flatters it. Raise --time-limit for an estimate on unseen days."
+)
+
+
+def remarks_on(brief: Brief, plan: Plan, is_stopped: bool) -> list[str]:
+    return [*_rival(brief, is_stopped), *_shortcuts(brief, plan), *_full_loads(brief, plan)]
+
+
+def _rival(brief: Brief, is_stopped: bool) -> list[str]:
+    request, log, remarks = brief.request, brief.log, []
+    if request.method != "padded" and log.padded is not None:
+        effort = f"{log.padded_seconds:.1f} s of this run"
+        if request.iterations is not None and not is_stopped:
+            effort = f"the same --iterations {request.iterations} as a run of its own"
+        tried = len({padding for padding, _ in log.routings})
+        best = f", and is the best of {tried} paddings" if tried > 1 else ""
+        remarks.append(f"The padded plan had {effort}{best}.")
+    if failed := sum(is_fallback for _, is_fallback in log.routings):
+        remarks.append(
+            f"PyVRP found no feasible routes in {failed} of its {len(log.routings)} runs for the "
+            "padded plan. Those routes were cut up until they fitted, and may be poor."
+        )
+    return remarks
+
+
+def _shortcuts(brief: Brief, plan: Plan) -> list[str]:
+    ids, ordering = brief.request.problem.sites.ids, brief.ground.profile.orders_ever
+    served = {site for route in brief.ground.dedicated for site in route}
+    passed = sorted(
+        {site for route in plan.routes for site in route if not ordering[site]} - served
+    )
+    if not passed or brief.ground.shortcuts is None or plan == brief.request.start:
+        return []
+    names = ", ".join(f'"{ids[site]}"' for site in passed[:NAMED_SITES])
+    more = f" and {len(passed) - NAMED_SITES:,} more" if passed[NAMED_SITES:] else ""
+    return [f"Routes drive through {names}{more} without an order there, as a shortcut."]
+
+
+def _full_loads(brief: Brief, plan: Plan) -> list[str]:
+    count = (Counter(plan.routes) & Counter(brief.ground.dedicated)).total()
+    return (
+        [f"Fixed routes of their own carry up to {count:,} of the full loads a day."]
+        if count
+        else []
+    )

@@ -1,0 +1,112 @@
+"""Puts days in an order that does not depend on the order of rows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from itertools import takewhile
+
+import numpy as np
+
+from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.tables.context import current
+from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.labels import Labels
+
+CLEAR_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+DAY_FIRST = (*CLEAR_FORMATS, "%d %m %Y", "%d %m %y")
+MONTH_FIRST = (*CLEAR_FORMATS, "%m %d %Y", "%m %d %y")
+WEEKDAY_OR_TIME = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[t ]\d\d?:\d\d.*$")
+USE_ISO_DATES = "Write every date as year-month-day, like 2024-03-05."
+
+
+def natural_key(label: str) -> tuple[list[str | tuple[int, str]], str]:
+    """Sorts "day 9" before "day 10"."""
+    parts = re.split(r"0*([0-9]+)", label)
+    return [(len(part), part) if odd % 2 else part for odd, part in enumerate(parts)], label
+
+
+def in_order(name: str, place: Callable[[int], str], days: Labels) -> Labels:
+    """Dates by the calendar, with all the labels of one date as one day; else natural order."""
+    dates = _dates(place, days)
+    if dates is None:
+        groups = {label: [label] for label in sorted(days.distinct, key=natural_key)}
+    else:
+        groups = {
+            same[0] if len(same) == 1 else day.isoformat(): same
+            for day, same in _by_date(dates).items()
+        }
+    if several := next((same for same in groups.values() if len(same) > 1), None):
+        warn(
+            name,
+            f"labels of the same date, such as {quoted(several[0])} and {quoted(several[1])}, "
+            "count as one day.",
+        )
+    rank = {label: day for day, same in enumerate(groups.values()) for label in same}
+    return Labels(list(groups), np.array([rank[x] for x in days.distinct], np.int32)[days.codes])
+
+
+def as_dates(labels: Sequence[str]) -> list[date] | None:
+    """For days that are in order. None unless all are dates."""
+    for formats in (DAY_FIRST, MONTH_FIRST):
+        dates = list(takewhile(bool, (_date(label, formats) for label in labels)))
+        if len(dates) == len(labels) and (known := [d for d in dates if d]) == sorted(known):
+            return known
+    return None
+
+
+def dates_either_way(labels: Sequence[str]) -> list[list[date]]:
+    """The labels as dates: in no way, in one, or in two if nothing says whether days come first."""
+    said, readings = current().conventions.dates, []
+    for formats in (MONTH_FIRST, DAY_FIRST) if said == "month-first" else (DAY_FIRST, MONTH_FIRST):
+        dates = [day for day in takewhile(bool, (_date(x, formats) for x in labels)) if day]
+        readings += [dates] if len(dates) == len(labels) else []
+    return readings[:1] if said else readings
+
+
+def parse_date(text: str) -> date | None:
+    """None unless it is a date that can be read in only one way."""
+    readings = {dates[0] for dates in dates_either_way([text])}
+    return readings.pop() if len(readings) == 1 else None
+
+
+def _by_date(dates: dict[str, date]) -> dict[date, list[str]]:
+    groups = defaultdict(list)
+    for label in sorted(dates, key=lambda label: (dates[label], label)):
+        groups[dates[label]].append(label)
+    return groups
+
+
+def _dates(place: Callable[[int], str], days: Labels) -> dict[str, date] | None:
+    readings = [
+        {label: day for label in days.distinct if (day := _date(label, formats))}
+        for formats in (DAY_FIRST, MONTH_FIRST)
+    ]
+    if (said := current().conventions.dates) == "month-first":
+        readings.reverse()
+    best, other = sorted(readings, key=len, reverse=True)
+    if len(best) <= len(days.distinct) / 2:
+        return None
+    if len(best) < len(days.distinct):
+        label = next(label for label in days.distinct if label not in best)
+        cause = f"the day {quoted(label)} is not a date like the others"
+        raise fault(place(days.first_row(label)), cause, USE_ISO_DATES)
+    # Labels are kept as written, so the two readings differ only if they order days differently.
+    is_doubtful = not said and len(other) == len(best)
+    if is_doubtful and [*_by_date(best).values()] != [*_by_date(other).values()]:
+        label = next(label for label in best if best[label] != other[label])
+        cause = f"the day {quoted(label)} could be {best[label]} or {other[label]}"
+        way_out = "Pass --dates day-first or --dates month-first."
+        raise fault(place(days.first_row(label)), cause, way_out)
+    return best
+
+
+def _date(label: str, formats: tuple[str, ...]) -> date | None:
+    words = re.findall(r"[0-9]+|[a-z]{3,}", WEEKDAY_OR_TIME.sub("", label.lower()))
+    words = ["sep" if word == "sept" else word for word in words]
+    if len(words) == 3:
+        for spelling in formats:
+            with suppress(ValueError):
+                return datetime.strptime(" ".join(words), spelling).date()
+    return None

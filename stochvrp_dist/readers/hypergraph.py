@@ -1,0 +1,33 @@
+"""Reads a k-uniform hypergraph."""
+
+from collections import defaultdict
+
+from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.model.problem import MAX_SITES
+from stochvrp_dist.tables.labels import read_labels
+from stochvrp_dist.tables.table import TableSource, read_table
+
+
+def read_hypergraph(source: TableSource) -> list[list[str]]:
+    """From a table of edge and vertex. Returns each edge's vertices."""
+    table = read_table(source, "hypergraph", ("edge", "vertex"))
+    names, vertices = read_labels(table, "edge"), read_labels(table, "vertex")
+    if not 0 < len(vertices.distinct) <= MAX_SITES:
+        cause = f"there are {len(vertices.distinct):,} vertices"
+        raise fault(table.name, cause, f"Give from 1 to {MAX_SITES:,}.")
+    if "depot" in vertices.distinct:
+        place = table.place(vertices.first_row("depot"))
+        raise fault(place, 'a vertex is called "depot"', "Rename it: the depot is added for you.")
+    members = defaultdict[str, set[str]](set)
+    for edge, vertex in zip(names.per_row(), vertices.per_row(), strict=True):
+        members[edge].add(vertex)
+    first, *others = members
+    for edge in others:
+        if len(members[edge]) != len(members[first]):
+            raise fault(
+                table.place(names.first_row(edge)),
+                f"edge {quoted(edge)} has {len(members[edge])} vertices, "
+                f"but edge {quoted(first)} has {len(members[first])}",
+                "Give every edge the same number.",
+            )
+    return [sorted(edge) for edge in members.values()]

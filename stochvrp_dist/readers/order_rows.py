@@ -1,0 +1,121 @@
+"""From rows of site and demand to an array of days × sites."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.problem import DEPOT, MOST_LOADS, Sites, SplitLimit
+from stochvrp_dist.model.units import overfills
+from stochvrp_dist.tables.faults import refuse, warn
+from stochvrp_dist.tables.input_table import InputTable
+from stochvrp_dist.tables.labels import BLANK, Labels, read_labels, site_indices
+from stochvrp_dist.tables.numbers import read_numbers
+
+MAX_CELLS = 500_000_000  # 4 GB of orders
+
+
+class OrderRows(NamedTuple):
+    name: str
+    place: Callable[[int], str]  # of a row
+    days: Labels | None  # without them, all the rows are one day's
+    site: Int32Array  # [row]
+    demand: FloatArray  # [row]
+
+
+def long_rows(table: InputTable, days: Labels | None, sites: Sites) -> OrderRows:
+    site = site_indices(read_labels(table, "site", may_be_blank=True), sites.ids, table.place)
+    demand = read_numbers(table, [table.position("demand")])[0]
+    if (is_blank := site == BLANK).any():  # a row with only its day says that nobody ordered
+        refuse(
+            np.flatnonzero(is_blank & (np.nan_to_num(demand) != 0)),
+            lambda row: fault(
+                table.place(row), "the site is missing", "Fill it in, or remove the row."
+            ),
+        )
+    return OrderRows(table.name, table.place, days, site, demand)
+
+
+def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> FloatArray:
+    """[day, site]. `capacity` is the largest order allowed."""
+    name, place, days, site, demand = order_rows
+    shape = (len(days.distinct) if days else 1, len(sites))
+    if shape[0] * shape[1] > MAX_CELLS:
+        raise fault(
+            name,
+            f"{shape[0]:,} days of {shape[1] - 1:,} sites are too many to hold",
+            f"Check the day column, keep at most {MAX_CELLS // shape[1]:,} days, or give Parquet "
+            "in which each day's rows are together.",
+        )
+    if (is_void := site < 0).any():
+        site, demand = np.where(is_void, DEPOT, site), np.where(is_void, 0, demand)
+
+    def order(row: int, amount: str) -> str:
+        when = f" on day {quoted(days.at(row))}" if days else ""
+        return f"site {quoted(sites.ids[site[row]])} {amount}{when}"
+
+    def unusable(row: int) -> InputError:
+        what = "has no demand" if np.isnan(demand[row]) else f"ordered {demand[row]:.12g}"
+        if site[row] == DEPOT:
+            silent = np.setdiff1d(np.arange(1, len(sites)), site[demand > 0])
+            hint = f" Only {quoted(sites.ids[silent[0]])} never orders." if len(silent) == 1 else ""
+            way_out = f"Remove the row, or name the right depot with --depot.{hint}"
+            return fault(place(row), f"{order(row, what)}, but it is the depot", way_out)
+        way_out = "Give a number of at least 0, or remove the row if there was no order."
+        return fault(place(row), order(row, what), way_out)
+
+    faulty = ~(np.isfinite(demand) & (demand >= 0)) | ((site == DEPOT) & (demand != 0))
+    if faulty.any():
+        rows = np.flatnonzero(faulty)
+        at_depot = site[rows] == DEPOT  # one cause, however many days it shows on
+        refuse(np.sort([*rows[at_depot][:1], *rows[~at_depot]]), unusable)
+        demand = np.where(faulty, 0, demand)
+
+    cell = days.codes * np.int64(len(sites)) + site if days else site.astype(np.int64)
+    orders = np.zeros(shape[0] * shape[1])
+    orders[cell] = demand
+    seen = np.zeros(len(orders), bool)
+    seen[cell] = True
+    if np.count_nonzero(seen) < len(cell):
+        rows = np.flatnonzero((np.bincount(cell)[cell] > 1) & (site != DEPOT))
+        if len(rows):
+            warn(
+                place(int(rows[0])),
+                f"{order(int(rows[0]), 'has several rows')}. Such rows were added up: "
+                f"{len(rows):,} rows became {len(np.unique(cell[rows])):,}.",
+            )
+        rows = rows[np.argsort(demand[rows])]  # a float sum depends on its order
+        orders[cell[rows]] = 0
+        np.add.at(orders, cell[rows], demand[rows])
+        orders[(orders > capacity) & ~overfills(orders, capacity)] = capacity
+
+    def oversize(row: int) -> InputError:
+        total = orders[cell[row]]
+        amount = f"ordered {total:.12g}" + (" over several rows" if total > demand[row] else "")
+        return _oversize(place(row), order(row, amount), capacity)
+
+    if overfills(orders.max(), capacity):
+        rows = np.flatnonzero(overfills(orders[cell], capacity))
+        refuse(np.sort(rows[np.unique(cell[rows], return_index=True)[1]]), oversize)
+    return orders.reshape(shape)
+
+
+def check_capacity(orders: FloatArray, source: str, sites: Sites, capacity: float) -> None:
+    """For orders that came as an array of [day, site]."""
+    if (is_oversize := overfills(orders, capacity)).any():
+        day, site = np.argwhere(is_oversize)[0]
+        order = f"site {quoted(sites.ids[site])} ordered {orders[day, site]:.12g}"
+        raise _oversize(f"{source}, day {day}", order, capacity)
+
+
+def _oversize(place: str, order: str, capacity: float) -> InputError:
+    if isinstance(capacity, SplitLimit):
+        cause = f"{order}, more than {MOST_LOADS:,} times the capacity"
+        return fault(place, cause, "Check that the orders and --capacity have the same unit.")
+    return fault(
+        place,
+        f"{order}, more than the capacity of {capacity:.12g}",
+        "Raise --capacity, or plan with --oversize split to send the full loads directly.",
+    )

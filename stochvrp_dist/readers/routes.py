@@ -1,0 +1,92 @@
+"""Reads fixed routes."""
+
+import os
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import DEPOT, Sites
+from stochvrp_dist.readers.day_order import natural_key
+from stochvrp_dist.readers.solutions import parse_solution
+from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.input_table import InputTable
+from stochvrp_dist.tables.labels import Labels, read_labels, read_site_indices
+from stochvrp_dist.tables.locations import shown
+from stochvrp_dist.tables.numbers import read_numbers
+from stochvrp_dist.tables.table import (
+    BINARY_MARKS,
+    TableSource,
+    Wanted,
+    parse_table,
+    read_table,
+)
+from stochvrp_dist.tables.text import as_utf8, read_bytes
+
+ROLES = ("route", "stop", "site")
+
+
+def read_routes(source: TableSource, sites: Sites) -> Plan:
+    """From a VRPLIB solution, or a table whose routes come in the natural order of their names."""
+    if isinstance(source, str | os.PathLike):
+        name, data = shown(source), read_bytes(source)
+        if not data.startswith(BINARY_MARKS):
+            data = as_utf8(data, name, sites.ids)
+            if name.lower().endswith(".sol") or re.search(rb"(?im)^ *route *#\d+ *:", data):
+                return parse_solution(data.decode(), name, sites.ids)
+        table = parse_table(data, name, Wanted(ROLES, sites.ids))
+    else:
+        table = read_table(source, "routes", ROLES)
+    table = table.only_rows(read_site_indices(table, sites.ids) >= 0)
+    site = read_site_indices(table, sites.ids).tolist()
+    stop = read_numbers(table, [table.position("stop")])[0]
+    names = read_labels(table, "route")
+    _warn_of_stray_name(table, names)
+    rows_of: dict[str, dict[float, int]] = defaultdict(dict)
+    for row, route in enumerate(names.per_row()):
+        if not np.isfinite(stop[row]):
+            raise fault(table.place(row), "the stop has no number", "Number it in driving order.")
+        earlier = rows_of[route].setdefault(stop[row], row)
+        if earlier != row:
+            raise fault(
+                table.place(row),
+                f"route {quoted(route)} already has a stop {stop[row]:g}, "
+                f"in row {table.row_number(earlier)}",
+                "Give each stop of a route its own number.",
+            )
+    return Plan.of(
+        _route(table, route, [(row, site[row]) for _, row in sorted(rows_of[route].items())], sites)
+        for route in sorted(rows_of, key=natural_key)
+    )
+
+
+def _warn_of_stray_name(table: InputTable, names: Labels) -> None:
+    """A slip in a route's number would split the route in two."""
+    worded = [name for name in names.distinct if not name.isdigit()]
+    if 0 < len(worded) < len(names.distinct) / 2:
+        place = table.place(names.first_row(worded[0]))
+        warn(place, f"{quoted(worded[0])} is not a number, and counts as a route of its own.")
+
+
+def _route(table: InputTable, name: str, visits: list[tuple[int, int]], sites: Sites) -> list[int]:
+    """The sites of these visits (row, site), less the depot at either end."""
+    row_of: dict[int, int] = {}
+    for stop, (row, site) in enumerate(visits):
+        if site == DEPOT and stop in (0, len(visits) - 1):
+            continue
+        if site == DEPOT:
+            raise fault(
+                table.place(row),
+                f"route {quoted(name)} returns to the depot {quoted(sites.ids[site])} on its way",
+                "Split it there into two routes.",
+            )
+        if row_of.setdefault(site, row) != row:
+            raise fault(
+                table.place(row),
+                f"route {quoted(name)} already visits site {quoted(sites.ids[site])}, "
+                f"in row {table.row_number(row_of[site])}",
+                "Remove one of the two visits.",
+            )
+    return list(row_of)

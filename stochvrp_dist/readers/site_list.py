@@ -1,0 +1,52 @@
+"""Sites as a source lists them, before the depot is moved to the front."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.problem import MAX_SITES
+from stochvrp_dist.tables.faults import refuse
+
+LARGEST_NUMBER = 1e100  # its square is still finite
+
+
+@dataclass(frozen=True, eq=False)
+class SiteList:
+    name: str
+    ids: tuple[str, ...]
+    distance: Callable[[], FloatArray]  # not called when a matrix is given
+    coordinates: FloatArray | None = None
+    geographic: bool = False
+    demand: FloatArray | None = None  # NaN where none is given
+    demand_place: Callable[[int], str] = str  # where a site's demand stands
+    capacity: float | None = None
+    depots: tuple[str, ...] = ()
+    has_matrix: bool = False  # of its own
+
+
+def check_site_count(count: int, place: str) -> None:
+    """The count includes the depot."""
+    if count < 2:
+        raise fault(place, "there are no sites to serve", "List the depot and at least one site.")
+    if count - 1 > MAX_SITES:
+        raise fault(
+            place,
+            f"{count - 1:,} sites are more than the limit of {MAX_SITES:,}",
+            "Split the area, and plan each part by itself.",
+        )
+
+
+def check_coordinates(
+    points: FloatArray, ids: tuple[str, ...], place: Callable[[int], str]
+) -> None:
+    def explain(site: int) -> InputError:
+        value = points[site, faulty[site].argmax()]
+        cause = "lacks a coordinate" if np.isnan(value) else f"has the coordinate {value:g}"
+        return fault(place(site), f"site {quoted(ids[site])} {cause}", "Give its true position.")
+
+    if (faulty := ~(np.abs(points) < LARGEST_NUMBER)).any():
+        refuse(np.flatnonzero(faulty.any(axis=1)), explain)
+        points[faulty] = 0

@@ -1,0 +1,97 @@
+"""Splits a VRPLIB file into its keywords and sections."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.model.arrays import FloatArray
+
+KEYWORD = re.compile(r"\s*([A-Za-z]\w*)\s*(:?)(.*)")
+
+
+class Line(NamedTuple):
+    place: str
+    text: str
+
+    def numbers(self) -> FloatArray:
+        words = self.text.split()
+        try:
+            numbers = np.array(words, dtype=np.float64)
+            if np.isfinite(numbers).all():
+                return numbers
+        except ValueError:
+            pass
+        word = next((word for word in words if not _is_finite(word)), self.text)
+        raise fault(self.place, f"{quoted(word)} is not a number", "Write it like 12 or 12.5.")
+
+
+@dataclass(frozen=True)
+class VrplibFile:
+    name: str
+    keywords: dict[str, Line]
+    sections: dict[str, list[Line]]
+
+    def keyword(self, key: str) -> Line:
+        if key not in self.keywords:
+            raise fault(self.name, f"there is no {key}", f'Add a line "{key} : ..." at the top.')
+        return self.keywords[key]
+
+    def positive(self, key: str) -> float:
+        line = self.keyword(key)
+        numbers = line.numbers()
+        if len(numbers) != 1 or numbers[0] <= 0:
+            raise fault(line.place, f"{key} is {quoted(line.text)}", "Give one positive number.")
+        return float(numbers[0])
+
+    def section(self, key: str) -> list[Line]:
+        if key not in self.sections:
+            raise fault(self.name, f"there is no {key}", "Add it, or pass --matrix.")
+        return self.sections[key]
+
+
+def looks_like_vrplib(text: bytes) -> bool:
+    pattern = rb"(?im)^[ \t]*(DIMENSION[ \t]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION\b)"
+    return re.search(pattern, text[:10_000]) is not None
+
+
+def split_vrplib(text: str, name: str) -> VrplibFile:
+    file = VrplibFile(name, {}, {})
+    section: list[Line] | None = None
+    for line in _lines(text, name):
+        match = KEYWORD.match(line.text)
+        key, colon, value = (match[1].upper(), match[2], match[3].strip()) if match else ("",) * 3
+        if key == "EOF":
+            break
+        if key in file.sections or (key in file.keywords and key != "COMMENT"):
+            raise fault(line.place, f"{key} appears a second time", "Remove one of the two.")
+        if key.endswith("_SECTION"):
+            section = file.sections[key] = [Line(line.place, value)] if value else []
+        elif key and (colon or section is None):
+            file.keywords[key] = Line(line.place, value)
+            section = None
+        elif section is not None:
+            section.append(line)
+        else:
+            raise fault(
+                line.place,
+                f"{quoted(line.text)} is in no section",
+                "Put a heading such as NODE_COORD_SECTION above it.",
+            )
+    return file
+
+
+def _lines(text: str, name: str) -> Iterator[Line]:
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line.strip() and not line.lstrip().startswith("#"):
+            yield Line(f"{name}, line {number}", line.strip())
+
+
+def _is_finite(word: str) -> bool:
+    try:
+        return bool(np.isfinite(float(word)))
+    except ValueError:
+        return False

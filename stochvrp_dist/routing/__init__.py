@@ -1,0 +1,1 @@
+"""Routing for one known day: PyVRP, shortest paths and shortcuts."""

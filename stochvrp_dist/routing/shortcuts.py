@@ -1,0 +1,85 @@
+"""Roads that are longer than the way through other sites. A fixed route may take that way."""
+
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from stochvrp_dist.kernels.network import Network, with_arcs
+from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.plan import Route
+from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.routing.metric import distances_from_depot, shortest_paths
+
+ROUNDING = 2  # parts that a further arc may have lost, which are no gain
+MOST_CELLS = 30_000_000  # hubs × pairs of sites
+LEAST_MEAN_GAIN = 0.002  # of all roads; less is the rounding of a road matrix
+
+
+class Shortcuts:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._from_depot = distances_from_depot(network.outbound)
+        self._to_depot = distances_from_depot(network.inbound)
+
+    @cached_property
+    def through_hubs(self) -> Network | None:
+        """The network in which any road may run through hubs, or None if that gains little.
+
+        It is too hopeful, as a route may pass each site only once.
+        """
+        arcs = self._network.outbound.astype(np.float64)
+        saved = sum(
+            np.maximum(roads[DEPOT] - roads[DEPOT, :, np.newaxis] - roads, 0).sum(axis=1)
+            for roads in (arcs, arcs.T)
+        )
+        hubs = 1 + np.argsort(-np.asarray(saved)[1:], kind="stable")[: 1 + MOST_CELLS // arcs.size]
+        shortest = shortest_paths(arcs, hubs)
+        if shortest.sum() >= (1 - LEAST_MEAN_GAIN) * arcs.sum():
+            return None
+        return with_arcs(self._network, shortest.astype(np.int32))
+
+    def taken(self, route: Route) -> Route:
+        """The route with each site added that shortens it. The greatest gain gets a site first."""
+        is_settled = False
+        while not is_settled:
+            is_settled, passed = True, {DEPOT, *route}
+            ways = [self._way(*leg, list(passed)) for leg in pairwise((DEPOT, *route, DEPOT))]
+            added: list[Route] = [()] * len(ways)
+            for leg in sorted(range(len(ways)), key=lambda leg: -ways[leg][0]):
+                if passed.isdisjoint(through := ways[leg][1]):
+                    added[leg] = through
+                    passed.update(through)
+                else:
+                    is_settled = False
+            stops = zip(added, (*route, DEPOT), strict=True)
+            route = tuple(site for through, end in stops for site in (*through, end))[:-1]
+        return route
+
+    def _way(self, start: int, end: int, closed: list[int]) -> tuple[float, Route]:
+        if start == DEPOT:  # searched backwards, as the distance still to go is then known
+            gain, back = _shortest_way(self._network.inbound, end, start, closed, self._from_depot)
+            return gain, back[::-1]
+        to_go = np.maximum(self._to_depot - self._to_depot[end], 0)
+        return _shortest_way(self._network.outbound, start, end, closed, to_go)
+
+
+def _shortest_way(
+    arcs: Int32Array, start: int, end: int, closed: list[int], to_go: FloatArray
+) -> tuple[float, Route]:
+    """The gain over the direct road, and the sites passed, by A*. `to_go` never overestimates."""
+    reach, previous = arcs[start].astype(np.float64), np.full(len(arcs), start)
+    is_open = np.ones(len(arcs), bool)
+    is_open[closed] = False
+    best, last = reach[end], start
+    while (hopes := np.where(is_open, reach + to_go, np.inf)).min() < best:
+        site = int(hopes.argmin())
+        is_open[site], onward = False, reach[site] + ROUNDING + arcs[site]
+        if onward[end] < best:
+            best, last = onward[end], site
+        is_nearer = is_open & (onward < reach)
+        reach[is_nearer], previous[is_nearer] = onward[is_nearer], site
+    way: Route = ()
+    while last != start:
+        way, last = (last, *way), int(previous[last])
+    return float(arcs[start, end] - best), way

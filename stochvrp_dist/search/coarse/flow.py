@@ -1,0 +1,99 @@
+"""Vector arithmetic over days. Loads are in vehicles, less the onset of strain.
+
+Sums are taken in integers. So they vectorise, and are the same on every processor.
+"""
+
+import math
+
+import numpy as np
+
+from stochvrp_dist.kernels.compiling import inlined
+from stochvrp_dist.model.arrays import Float32Array
+
+Single = np.float32
+ZERO, HALF = Single(0), Single(0.5)
+LARGEST_SUM = 2**30  # of any one order's weighted costs, so that 32 bits hold it
+CACHE_LINE = 64
+
+
+def aligned_zeros(*shape: int) -> Float32Array:
+    """Vectors that straddle cache lines take about a fifth longer."""
+    size = math.prod(shape) * Single().itemsize
+    space = np.zeros(size + CACHE_LINE, np.uint8)
+    return space[-space.ctypes.data % CACHE_LINE :][:size].view(Single).reshape(shape)
+
+
+@inlined
+def strain(load: Float32Array, weight: Float32Array) -> int:
+    total = 0
+    for day in range(len(load)):
+        over = most(load[day], ZERO)
+        total += int(HALF * weight[day] * over * over)
+    return total
+
+
+@inlined
+def shedding_cost(shed: Float32Array, threshold: Single, weight: Float32Array) -> int:
+    total = np.int32(0)
+    for day in range(len(shed)):
+        total = plus(total, weight[day] * shed[day] * threshold)
+    return int(total)
+
+
+@inlined
+def balance(
+    loads: tuple[Float32Array, Float32Array], parts: tuple[Float32Array, Float32Array]
+) -> None:
+    """Split one site's orders anew between two routes, to make their loads as equal as may be."""
+    (one, other), (on_one, on_other) = loads, parts
+    for day in range(len(one)):
+        handed = least(most(HALF * (one[day] - other[day]), -on_other[day]), on_one[day])
+        one[day] -= handed
+        other[day] += handed
+        on_one[day] -= handed
+        on_other[day] += handed
+
+
+@inlined
+def relieve(load: Float32Array, part: Float32Array, shed: Float32Array, threshold: Single) -> None:
+    """Split them anew between a route and recourse, to bring the load near the threshold."""
+    for day in range(len(load)):
+        handed = least(most(load[day] - threshold, -shed[day]), part[day])
+        load[day] -= handed
+        part[day] -= handed
+        shed[day] += handed
+
+
+@inlined
+def add(target: Float32Array, source: Float32Array, sign: int) -> None:
+    for day in range(len(target)):
+        target[day] += Single(sign) * source[day]
+
+
+@inlined
+def copy(target: Float32Array, source: Float32Array) -> None:
+    for day in range(len(target)):
+        target[day] = source[day]
+
+
+@inlined
+def fill(target: Float32Array, value: Single) -> None:
+    for day in range(len(target)):
+        target[day] = value
+
+
+@inlined
+def plus(total: np.int32, term: Single) -> np.int32:
+    """Kept to 32 bits, which doubles the days in a vector."""
+    return np.int32(np.int32(total) + np.int32(term))
+
+
+# The built-ins look after NaN, which keeps a loop from being vectorised.
+@inlined
+def least(one: Single, other: Single) -> Single:
+    return one if one < other else other
+
+
+@inlined
+def most(one: Single, other: Single) -> Single:
+    return one if one > other else other

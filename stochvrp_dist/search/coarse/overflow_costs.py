@@ -1,0 +1,78 @@
+"""What overflow costs, in a form that needs no routing.
+
+Each day, an order is split among its site's routes and recourse so as to minimise two charges:
+
+- What is shed to recourse pays its share of a round trip to the site. So full routes pass load on
+  to one another, and what is shed in the end lies near the depot.
+- Whole orders cannot fill a vehicle exactly, so a route pays a strain from a little below its
+  capacity. That grows with the square of the load, until shedding is cheaper.
+
+The cost is convex, and a route's load above the onset is the price of room on it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.demand.profile import Profile
+from stochvrp_dist.kernels.network import Network, direct_costs
+from stochvrp_dist.model.arrays import Float32Array, FloatArray, Int32Array
+from stochvrp_dist.search.coarse.flow import LARGEST_SUM, aligned_zeros
+
+OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart from its load
+
+
+class Style(NamedTuple):
+    """Sizes are in typical orders. No one setting suits all problems, so searches differ in it."""
+
+    width: float = 1.5  # the load above the onset at which a site of mean price sheds
+    head_start: float = 0.3  # how far below the capacity the strain sets in
+    light_day: float = 0.4  # the day's overflow at which the premium is halved
+    flat_fare: float = 0.35  # mean round trips added to each, for the way from stop to stop
+
+
+class Terms(NamedTuple):
+    orders: Float32Array  # [site, day] in vehicles
+    threshold: Float32Array  # [site] the load above the onset at which its order is shed
+    mean_order: FloatArray  # [site] in vehicles
+    trip_price: FloatArray  # [site] λ times its round trip
+    off_price: FloatArray  # [site] a day, if no route visits it
+    route_cost: float
+    onset: float
+    width: float  # in vehicles
+    stiffness: float  # the price of a vehicle of room, per vehicle of load above the onset
+    weight: Float32Array  # [day]
+    unit: float  # turns a weighted sum over the days into a cost a day
+
+
+def terms_for(network: Network, profile: Profile, loads: Int32Array, style: Style) -> Terms:
+    """For these [day, site] loads, which have no weight yet."""
+    trip = network.recourse_factor * direct_costs(network)
+    trip[~profile.orders_ever] = 0  # a far site that never orders must not set the scale
+    shedding_price = trip + style.flat_fare * trip.sum() / (1 + profile.orders_ever.sum()) + 1
+    width = style.width * profile.typical_order
+    stiffness = float(np.average(shedding_price, weights=profile.mean_order + 1e-12)) / width
+    orders = aligned_zeros(*loads.T.shape)
+    np.divide(loads.T, network.capacity, out=orders)
+    return Terms(
+        orders=orders,
+        threshold=(shedding_price / stiffness).astype(np.float32),
+        mean_order=profile.mean_order + 1e-12,
+        trip_price=trip,
+        off_price=trip * (OWN_TRIP_SHARE * profile.order_chance + profile.mean_order),
+        route_cost=network.route_cost,
+        onset=1 - style.head_start * profile.typical_order,
+        width=width,
+        stiffness=stiffness,
+        weight=aligned_zeros(len(loads)),
+        unit=0.0,
+    )
+
+
+def weighted(terms: Terms, weight: FloatArray) -> Terms:
+    """With each day's cost counted this many times, in the finest units that cannot overflow."""
+    dearest_order = max(float(terms.orders.max()), 1e-9) * float(terms.threshold.max())
+    scale = LARGEST_SUM / (dearest_order * weight.sum())
+    scaled = aligned_zeros(len(weight))
+    scaled[:] = scale * weight
+    return terms._replace(weight=scaled, unit=float(terms.stiffness / (scale * len(weight))))

@@ -1,0 +1,61 @@
+"""What light days pay on top of the terms.
+
+A day's first overflow needs a trip of its own, while later ones share trips. So a day of heaviness
+h costs 1 + premium · log(1 + h) / h times what the terms say. The premium is fitted to true answers
+as the search goes on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.search.coarse.layout import Layout
+from stochvrp_dist.search.coarse.overflow_costs import Terms
+
+LARGEST_PREMIUM = 200.0
+
+
+class Overflow(NamedTuple):
+    """Of the orders of visited sites."""
+
+    cost: FloatArray  # [day] by the terms
+    heaviness: FloatArray  # [day] the amount, in light days
+
+
+class Evidence(NamedTuple):
+    """Sums over days, whose ratio is the premium at which the terms match the true cost."""
+
+    unexplained: float = 0.0
+    exposure: float = 0.0
+
+    def premium(self, otherwise: float) -> float:
+        if self.exposure <= 0:
+            return otherwise
+        return min(max(self.unexplained / self.exposure, 0.0), LARGEST_PREMIUM)
+
+
+def overflow_of(terms: Terms, layout: Layout, light_day: float) -> Overflow:
+    strain = (np.maximum(layout.load, 0) ** 2).sum(axis=0, dtype=np.float64) / 2
+    is_visited = layout.visits.route_count > 0
+    shed, threshold = layout.shed[is_visited], terms.threshold[is_visited, np.newaxis]
+    cost = terms.stiffness * (strain + (threshold * shed).sum(axis=0, dtype=np.float64))
+    amount = strain / terms.width + shed.sum(axis=0, dtype=np.float64)
+    return Overflow(cost, np.maximum(amount / light_day, 1e-9))
+
+
+def day_weights(overflow: Overflow, premium: float) -> FloatArray:
+    """The slope of each day's concave cost, at its present overflow."""
+    return 1 + premium / (1 + overflow.heaviness)
+
+
+def weigh_evidence(overflow: Overflow, true_cost: FloatArray) -> Evidence:
+    """From the true cost of the overflow on the first days.
+
+    Days count by their exposure. Orders that merely pack badly cost something on days with none,
+    and to match that would drive the premium ever higher as the search cuts the exposure.
+    """
+    cost, heaviness = (figure[: len(true_cost)] for figure in overflow)
+    exposure = cost * np.log1p(heaviness) / heaviness
+    say = np.sqrt(exposure)
+    return Evidence(float((say * (true_cost - cost)).sum()), float((say * exposure).sum()))

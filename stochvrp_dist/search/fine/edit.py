@@ -1,0 +1,88 @@
+"""New stops for two routes, drafted beside the plan. Swapping them in twice undoes them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.kernels.compiling import subroutine, view
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.tour import cheapest_place, place_of
+from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.model.arrays import Int32Array
+
+HOME, AWAY = 0, 1  # the two sides of an edit
+
+
+class Edit(NamedTuple):
+    route: Int32Array  # [side] or NOWHERE, if that side is unused
+    stops: Int32Array  # [side, place]
+    size: Int32Array  # [side] how many stops
+
+
+def new_edit(sites: int) -> Edit:
+    return Edit(np.zeros(2, np.int32), np.zeros((2, sites), np.int32), np.zeros(2, np.int32))
+
+
+@subroutine
+def draft(edit: Edit, visits: Visits, side: int, route: int) -> None:
+    """Begin from the route as it is."""
+    edit.route[side] = route
+    edit.size[side] = 0 if route == NOWHERE else visits.stop_count[route]
+    for place in range(edit.size[side]):
+        edit.stops[side, place] = visits.stops[route, place]
+
+
+@view
+def stops_of(edit: Edit, side: int) -> Int32Array:
+    return edit.stops[side, : edit.size[side]]
+
+
+@subroutine
+def include(network: Network, edit: Edit, side: int, site: int) -> None:
+    """At its cheapest place, unless it is there already."""
+    if edit.route[side] == NOWHERE or place_of(stops_of(edit, side), site) != NOWHERE:
+        return
+    stops = edit.stops[side]
+    _, place = cheapest_place(network, stops, edit.size[side], site)
+    for index in range(edit.size[side], place, -1):
+        stops[index] = stops[index - 1]
+    stops[place] = site
+    edit.size[side] += 1
+
+
+@subroutine
+def append(edit: Edit, side: int, sites: Int32Array) -> None:
+    """Those that are not there already."""
+    for site in sites:
+        if place_of(stops_of(edit, side), site) == NOWHERE:
+            edit.stops[side, edit.size[side]] = site
+            edit.size[side] += 1
+
+
+@subroutine
+def exclude(edit: Edit, side: int, site: int) -> None:
+    place = place_of(stops_of(edit, side), site)
+    if place != NOWHERE:
+        edit.size[side] -= 1
+        for index in range(place, edit.size[side]):
+            edit.stops[side, index] = edit.stops[side, index + 1]
+
+
+@subroutine
+def swap_in(edit: Edit, visits: Visits) -> None:
+    """Afterwards the edit holds the stops that the plan had."""
+    for side in (HOME, AWAY):
+        route = edit.route[side]
+        if route == NOWHERE:
+            continue
+        stops, old, new = visits.stops[route], visits.stop_count[route], edit.size[side]
+        for site in stops[:old]:
+            visits.route_count[site] -= 1
+            slot = place_of(visits.routes[site], route)
+            visits.routes[site, slot] = visits.routes[site, visits.route_count[site]]
+        for place in range(max(old, new)):
+            stops[place], edit.stops[side, place] = edit.stops[side, place], stops[place]
+        visits.stop_count[route], edit.size[side] = new, old
+        for site in stops[:new]:
+            visits.routes[site, visits.route_count[site]] = route
+            visits.route_count[site] += 1

@@ -1,0 +1,120 @@
+"""The moves. Each drafts an edit of a site's route (home) and of a neighbour's (away)."""
+
+from stochvrp_dist.kernels.compiling import inlined, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.rng import Dice, below, uniform
+from stochvrp_dist.kernels.tour import place_of, shorten
+from stochvrp_dist.kernels.visits import Visits, empty_route
+from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.search.fine.edit import (
+    AWAY,
+    HOME,
+    Edit,
+    append,
+    draft,
+    exclude,
+    include,
+    stops_of,
+)
+from stochvrp_dist.search.region import Region
+
+COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE, TAILS, OPEN, SPLIT, CLOSE = range(10)
+# Drawn uniformly, so a move is as likely as it is frequent here.
+MOVES = 4 * (COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE) + (TAILS, TAILS, OPEN, SPLIT, CLOSE)
+KINDS = max(MOVES) + 1
+NEIGHBOURS_ASKED = 20
+ANY_ROUTE_CHANCE = 0.15  # a route may pass close by without visiting a neighbour
+
+
+@subroutine
+def propose(network: Network, visits: Visits, region: Region, edit: Edit, dice: Dice) -> int:
+    """Draft a random move, and return its kind. It may change nothing."""
+    kind, site = MOVES[below(dice, len(MOVES))], region.sites[below(dice, len(region.sites))]
+    other = _neighbour(network, site, dice)
+    home, away = _any_route(visits, site, dice), _any_route(visits, other, dice)
+    if kind in (OPEN, SPLIT):
+        away = empty_route(visits, region.owns_route)
+    elif uniform(dice) < ANY_ROUTE_CHANCE:
+        away = below(dice, len(visits.stop_count))
+    draft(edit, visits, HOME, home)
+    draft(edit, visits, AWAY, NOWHERE if away == home else away)
+    stops = visits.stops[max(home, 0), : edit.size[HOME]]
+    place = place_of(stops, site)
+    if home == NOWHERE:
+        include(network, edit, AWAY, site)
+        return COPY
+    if kind in (COPY, DROP, RELOCATE):
+        run = stops[place : place + 1 + int(3 * uniform(dice) ** 3)]
+        _hand_over(network, edit, run, kind != DROP, kind != COPY)
+    elif kind in (OPEN, SPLIT):
+        run = stops[place : place + 1 + below(dice, len(stops))]
+        _hand_over(network, edit, run, True, kind == SPLIT)
+    elif kind == CLOSE:
+        _hand_over(network, edit, stops, uniform(dice) < 0.5, True)
+    elif kind == SWAP:
+        _swap(network, edit, site, other)
+    elif kind == TRADE:
+        _trade(network, visits, edit, site, dice)
+    elif kind == REPLACE:
+        exclude(edit, HOME, site)
+        include(network, edit, HOME, other)
+    elif edit.route[AWAY] != NOWHERE:
+        _exchange_tails(network, visits, edit, place + 1, other)
+    return kind
+
+
+@inlined
+def _hand_over(network: Network, edit: Edit, run: Int32Array, joins: bool, leaves: bool) -> None:
+    for site in run:
+        if joins:
+            include(network, edit, AWAY, site)
+        if leaves:
+            exclude(edit, HOME, site)
+
+
+@inlined
+def _swap(network: Network, edit: Edit, site: int, other: int) -> None:
+    exclude(edit, HOME, site)
+    exclude(edit, AWAY, other)
+    include(network, edit, HOME, other)
+    include(network, edit, AWAY, site)
+
+
+@inlined
+def _trade(network: Network, visits: Visits, edit: Edit, site: int, dice: Dice) -> None:
+    """Share this site in place of one that either route shares now."""
+    side = below(dice, 2)
+    stops = stops_of(edit, side)
+    first = below(dice, len(stops))
+    for step in range(len(stops)):
+        shared = stops[(first + step) % len(stops)]
+        if visits.route_count[shared] > 1:
+            exclude(edit, side, shared)
+            break
+    include(network, edit, AWAY, site)
+
+
+@inlined
+def _exchange_tails(network: Network, visits: Visits, edit: Edit, cut: int, other: int) -> None:
+    home = visits.stops[edit.route[HOME], : edit.size[HOME]]
+    away = visits.stops[edit.route[AWAY], : edit.size[AWAY]]
+    other_cut = max(0, place_of(away, other))
+    edit.size[HOME], edit.size[AWAY] = cut, other_cut
+    append(edit, HOME, away[other_cut:])
+    append(edit, AWAY, home[cut:])
+    for side in (HOME, AWAY):
+        shorten(network.outbound, edit.stops[side], edit.size[side])
+
+
+@inlined
+def _neighbour(network: Network, site: int, dice: Dice) -> int:
+    neighbours = network.neighbours[site, :NEIGHBOURS_ASKED]
+    if len(neighbours) == 0:
+        return site
+    return int(neighbours[below(dice, 1 + below(dice, len(neighbours)))])
+
+
+@inlined
+def _any_route(visits: Visits, site: int, dice: Dice) -> int:
+    count = visits.route_count[site]
+    return int(visits.routes[site, below(dice, count)]) if count else NOWHERE

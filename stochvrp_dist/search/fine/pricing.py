@@ -1,0 +1,77 @@
+"""Pricing an edit on more and more days, until it clearly loses or has seen them all."""
+
+import math
+from typing import NamedTuple
+
+from stochvrp_dist.kernels.compiling import subroutine
+from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.rng import below
+from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.model.arrays import Int64Array
+from stochvrp_dist.recourse.day import Day, day_of, trips_cost, undo
+from stochvrp_dist.recourse.improve import improve_day
+from stochvrp_dist.recourse.workspace import STEPS_PER_ORDER, Workspace
+from stochvrp_dist.search.fine.repair import MOST_CLAIMS, Change, repair
+
+DAYS_BETWEEN_LOOKS = 16
+CAUTION = 0.75  # standard errors by which a move must be losing
+LOSS_SHARE = 0.85  # a repair is hasty: settling the day wins back the rest
+SETTLING_STEPS, SETTLING_HEAT = 3, 0.05
+DAY, MARK, GREW = range(3)
+
+
+class Sample(NamedTuple):
+    """Answered days, and a record of those that the present edit has changed."""
+
+    network: Network
+    visits: Visits
+    days: Day
+    work: Workspace
+    changed: Int64Array  # [index, 3] the DAY, its MARK in the journal, whether its recourse GREW
+
+
+@subroutine
+def try_out(sample: Sample, change: Change, allowed: float, windfall: float) -> tuple[bool, int]:
+    """Repair the days if their mean cost of trips grows by no more than is allowed.
+
+    Returns whether it did, and the work done. `windfall` is a saving that one day might bring,
+    which keeps a run of unchanged days from looking like certainty.
+    """
+    network, work, size = sample.network, sample.work, len(sample.changed)
+    room = len(work.journal.steps) - (change.lost_count[0] + 2 * MOST_CLAIMS) * STEPS_PER_ORDER
+    first, searches = below(work.dice, size), work.search[0]
+    total, squares, count, seen, wins = 0.0, windfall**2, 0, 0, True
+    while wins and seen < size:
+        index = first + seen - (size if first + seen >= size else 0)
+        day, mark = day_of(sample.days, index), work.journal.size[0]
+        before = trips_cost(network, day)
+        repair(network, sample.visits, day, work, change)
+        seen += 1
+        if work.journal.size[0] > mark:
+            growth, record = trips_cost(network, day) - before, sample.changed[count]
+            record[DAY], record[MARK], record[GREW] = index, mark, growth > 0
+            count += 1
+            total += LOSS_SHARE * growth if growth > 0 else growth
+            squares += growth**2
+            wins = work.journal.size[0] < room
+        if wins and (seen % DAYS_BETWEEN_LOOKS == 0 or seen == size):
+            error = math.sqrt(max(0.0, squares - total**2 / seen) * (1 - seen / size))
+            wins = total - CAUTION * error <= allowed * seen
+    if not wins:
+        for record in sample.changed[:count][::-1]:
+            undo(network, day_of(sample.days, record[DAY]), work.journal, record[MARK])
+    work.journal.size[0] = 0
+    if wins:
+        _settle(sample, count)
+    return wins, int(work.search[0] - searches + seen // DAYS_BETWEEN_LOOKS)
+
+
+@subroutine
+def _settle(sample: Sample, count: int) -> None:
+    """Otherwise later moves would get credit for merely tidying these days."""
+    for record in sample.changed[:count]:
+        if record[GREW]:
+            day = day_of(sample.days, record[DAY])
+            improve_day(
+                sample.network, sample.visits, day, sample.work, SETTLING_STEPS, SETTLING_HEAT
+            )

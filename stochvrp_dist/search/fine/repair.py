@@ -1,0 +1,109 @@
+"""Mending one day's answer after an edit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.kernels.compiling import inlined, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.visits import Visits, is_visited_by
+from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.recourse.chain import Effort, place
+from stochvrp_dist.recourse.day import Day, put_on_route, take_off
+from stochvrp_dist.recourse.workspace import Workspace
+from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of
+
+REACH, SQUEEZES = 100, 2
+ON_EDITED_ROUTE, ONE_ROUTE_AWAY = 2, 1
+MOST_CLAIMS = 8
+MOST_DISTANT_CLAIMS = 3
+
+
+class Change(NamedTuple):
+    """What an edit means for the days."""
+
+    lost: Int32Array  # [index, 3] a site, the route that it left, and the edit's other route
+    lost_count: Int32Array  # [1]
+    closeness: Int32Array  # [site] how directly its order could use the new visits, or 0
+
+
+def new_change(sites: int) -> Change:
+    lost = np.zeros((2 * sites, 3), np.int32)
+    return Change(lost, np.zeros(1, np.int32), np.zeros(sites, np.int32))
+
+
+@subroutine
+def describe(change: Change, visits: Visits, undone: Edit, adds_visits: bool) -> None:
+    """For an edit that has been swapped in."""
+    change.lost_count[0] = 0
+    for side in (HOME, AWAY):
+        for site in stops_of(undone, side):
+            if not is_visited_by(visits, site, undone.route[side]):
+                lost = change.lost[change.lost_count[0]]
+                lost[0], lost[1], lost[2] = site, undone.route[side], undone.route[1 - side]
+                change.lost_count[0] += 1
+    for site in range(len(change.closeness)):
+        change.closeness[site] = 0
+    for route in undone.route:
+        if route != NOWHERE and adds_visits:
+            for site in visits.stops[route, : visits.stop_count[route]]:
+                for linked in visits.routes[site, : visits.route_count[site]]:
+                    if linked != route:
+                        _raise_closeness(change, visits, linked, ONE_ROUTE_AWAY)
+            _raise_closeness(change, visits, route, ON_EDITED_ROUTE)
+
+
+@inlined
+def repair(network: Network, visits: Visits, day: Day, work: Workspace, change: Change) -> None:
+    """Place the orders that lost their ride, then offer any new room to those in recourse."""
+    waiting = 0
+    for index in range(change.lost_count[0]):
+        if day.orders[change.lost[index, 0]].route == change.lost[index, 1]:
+            take_off(network, day, work.journal, change.lost[index, 0])
+            work.lifted[waiting] = index
+            waiting += 1
+    if waiting > 0 or day.totals[0].orders > 0:
+        _reload(network, visits, day, work, change, waiting)
+
+
+@subroutine
+def _reload(
+    network: Network, visits: Visits, day: Day, work: Workspace, change: Change, waiting: int
+) -> None:
+    effort, count = Effort(REACH, SQUEEZES, 0.0), 0
+    for index in work.lifted[:waiting]:
+        site, other = change.lost[index, 0], change.lost[index, 2]
+        has_room = day.load[other] + day.orders[site].demand <= network.capacity
+        if is_visited_by(visits, site, other) and has_room:
+            put_on_route(day, work.journal, site, other)
+        else:
+            work.lifted[count] = site
+            count += 1
+    claims = _list_claims(day, work, change, count)
+    for index in range(claims):
+        site = work.lifted[index]
+        if index >= count:
+            take_off(network, day, work.journal, site)
+        place(network, visits, day, work, site, effort)
+
+
+@inlined
+def _list_claims(day: Day, work: Workspace, change: Change, count: int) -> int:
+    """Append the recourse orders nearest to the edit to the lifted ones."""
+    for closeness, most in ((ON_EDITED_ROUTE, MOST_CLAIMS), (ONE_ROUTE_AWAY, MOST_DISTANT_CLAIMS)):
+        end = count + most
+        for trip in range(day.totals[0].trips):
+            site = day.trips[trip].first
+            while site != DEPOT and count < end:
+                if change.closeness[site] == closeness:
+                    work.lifted[count] = site
+                    count += 1
+                site = day.orders[site].next
+    return count
+
+
+@inlined
+def _raise_closeness(change: Change, visits: Visits, route: int, closeness: int) -> None:
+    for site in visits.stops[route, : visits.stop_count[route]]:
+        change.closeness[site] = max(change.closeness[site], closeness)

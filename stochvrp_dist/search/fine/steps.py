@@ -1,0 +1,120 @@
+"""The kernel that Python calls: simulated annealing on true costs."""
+
+import math
+
+import numpy as np
+
+from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
+from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.kernels.rng import tolerance, uniform
+from stochvrp_dist.kernels.tour import place_of, shorten, tour_length
+from stochvrp_dist.kernels.visits import is_visited_by
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
+from stochvrp_dist.search.fine.moves import KINDS, propose
+from stochvrp_dist.search.fine.pricing import Sample, try_out
+from stochvrp_dist.search.fine.repair import Change, describe
+from stochvrp_dist.search.region import Region
+
+SPARE_SLOTS = 4
+DETOUR_CLASSES = 16
+WINS, WORK = range(2)
+LEAST_CHANCE = 0.01
+WINDFALL = 0.5  # of a round trip
+
+
+def new_record() -> FloatArray:
+    """[kind, class of detour, 2] the WINS and WORK of such moves; the last kind sums them all."""
+    return np.ones((KINDS + 1, DETOUR_CLASSES, 2))
+
+
+@kernel
+def anneal(
+    sample: Sample,
+    region: Region,
+    scratch: tuple[Edit, Change],
+    record: FloatArray,
+    effort: int,
+    temperature: float,
+) -> None:
+    """Try moves until about `effort` searches for room have been made."""
+    network, visits, dice = sample.network, sample.visits, sample.work.dice
+    edit, change = scratch
+    while effort > 0:
+        effort -= 1
+        kind = propose(network, visits, region, edit, dice)
+        is_allowed, adds_visits, detour = _inspect(sample, region, edit)
+        if not is_allowed:
+            continue
+        own, overall = record[kind, _detour_class(detour / temperature)], record[KINDS, 0]
+        if uniform(dice) > max(LEAST_CHANCE, _yield(own, overall)):
+            continue
+        swap_in(edit, visits)
+        describe(change, visits, edit, adds_visits)
+        allowed = (tolerance(dice, temperature) - detour) / network.recourse_factor
+        site = edit.stops[HOME, 0]
+        round_trip = network.outbound[DEPOT, site] + network.inbound[DEPOT, site]
+        windfall = WINDFALL * (round_trip + network.route_cost)
+        wins, work = try_out(sample, change, allowed, windfall if adds_visits else 0.0)
+        if wins:
+            _shorten_routes(sample, edit)
+        else:
+            swap_in(edit, visits)
+        for tally in (own, overall):
+            tally[WINS] += wins
+            tally[WORK] += work
+        effort -= work
+
+
+@subroutine
+def _inspect(sample: Sample, region: Region, edit: Edit) -> tuple[bool, bool, float]:
+    """Whether the edit is allowed and changes who is visited, adds a visit, and its added cost."""
+    network, visits = sample.network, sample.visits
+    gained = lost = detour = opened = 0
+    for side in (HOME, AWAY):
+        route, stops = edit.route[side], stops_of(edit, side)
+        if route == NOWHERE:
+            continue
+        before, length = gained + lost, tour_length(network.outbound, stops, len(stops))
+        for site in stops:
+            if not is_visited_by(visits, site, route):
+                gained += 1
+                is_crowded = visits.route_count[site] + 2 > visits.routes.shape[1]
+                if is_crowded or not region.owns_site[site]:
+                    return False, False, 0.0
+        for site in visits.stops[route, : visits.stop_count[route]]:
+            if place_of(stops, site) == NOWHERE:
+                lost += 1
+                if not region.owns_site[site]:
+                    return False, False, 0.0
+        if gained + lost == before:
+            edit.route[side], edit.size[side] = NOWHERE, 0
+            continue
+        if length > network.max_length or not region.owns_route[route]:
+            return False, False, 0.0
+        old = tour_length(network.outbound, visits.stops[route], visits.stop_count[route])
+        detour += length - old
+        opened += int(len(stops) > 0) - int(visits.stop_count[route] > 0)
+    return gained + lost > 0, gained > 0, detour + opened * network.route_cost
+
+
+@inlined
+def _detour_class(detour: float) -> int:
+    size = min(int(math.log2(1 + abs(detour))), DETOUR_CLASSES // 2 - 1)
+    return 2 * size + (detour > 0)
+
+
+@inlined
+def _yield(own: FloatArray, overall: FloatArray) -> float:
+    """Wins per work, over that of all moves. Little experience counts as average."""
+    usual = overall[WINS] / overall[WORK]
+    return float(own[WINS] / (own[WORK] * usual + 1))
+
+
+@inlined
+def _shorten_routes(sample: Sample, edit: Edit) -> None:
+    for route in edit.route:
+        if route != NOWHERE:
+            stops, count = sample.visits.stops[route], sample.visits.stop_count[route]
+            shorten(sample.network.outbound, stops, count)

@@ -1,0 +1,1 @@
+"""What commands write: run folders, checkpoints and exports."""

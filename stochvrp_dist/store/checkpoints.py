@@ -1,0 +1,101 @@
+"""The folder OUT.checkpoint, from which a stopped command goes on."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from stochvrp_dist.errors import InputError
+from stochvrp_dist.store.destination import names_in, open_folder
+from stochvrp_dist.store.manifest import Kind, reporting_damage
+from stochvrp_dist.store.migrations import routes_of_format_1
+from stochvrp_dist.tables.locations import PathLike, extended
+
+FORMAT_VERSION = 2
+STATE = "checkpoint.json"
+PART_PREFIX = "part-"
+
+Identity = dict[str, Any]  # all that the result depends on, by the option that gives it
+
+
+class Checkpoint:
+    def __init__(
+        self, out: PathLike, kind: Kind, identity: Identity, first: Identity | None = None
+    ) -> None:
+        """`first` is the identity that format 1 gave the same command."""
+        self.folder = open_folder(extended(out, ".checkpoint"))
+        self._format, self._identity = f"{kind.format}-checkpoint", identity
+        self._first_identity = first or identity
+        self.caveat: str | None = None  # on what `load` could not use
+
+    def exists(self) -> bool:
+        return STATE in names_in(self.folder)
+
+    def load(self) -> Any:
+        with reporting_damage(self.folder, STATE):
+            stored = self.folder.read_json(STATE)
+            is_ours, version = stored["format"] == self._format, int(stored["format_version"])
+        if not is_ours or version > FORMAT_VERSION:
+            raise InputError(
+                f"{self.folder} was written by another command, or by a newer stochvrp.\n"
+                "Resume it with that, or leave --resume out to start afresh."
+            )
+        with reporting_damage(self.folder, STATE):
+            if stored["checksum"] != _checksum(stored["state"]):
+                raise ValueError("its checksum is wrong")
+            identity = dict(stored["identity"])
+        wanted = self._first_identity if version == 1 else self._identity
+        require_same(identity, wanted, f"The checkpoint {self.folder}")
+        if version > 1 or "results" not in stored["state"]:
+            return stored["state"]
+        if wanted != self._identity or wanted["--oversize"]:
+            self.caveat = (
+                "An earlier release made it, which chose other days or sent every full load by "
+                "recourse. So planning starts again."
+            )
+            return {"seconds": 0.0, "results": {}}
+        self.caveat = "An earlier release made it. Its routes are kept, and are priced again."
+        with reporting_damage(self.folder, STATE):
+            return stored["state"] | {"results": routes_of_format_1(stored["state"]["results"])}
+
+    def save(self, state: Any) -> None:
+        header = {"format": self._format, "format_version": FORMAT_VERSION}
+        body = {"identity": self._identity, "checksum": _checksum(state), "state": state}
+        with self.writing():
+            self.folder.write_bytes(STATE, json.dumps(header | body).encode())
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            kept = "The last one is intact: add --resume" if self.exists() else "Run it again"
+            cause = f"{error.strerror or error}, so no checkpoint could be written.\n"
+            message = f"{cause}{kept} once there is room."
+            raise OSError(error.errno, message, str(self.folder)) from None
+
+    def discard(self) -> None:
+        """Only files of ours, and the state first, as it names the others."""
+        for name in sorted(names_in(self.folder), key=lambda name: name != STATE):
+            if name.lstrip(".").startswith((STATE, PART_PREFIX)):
+                self.folder.remove(name)
+        if self.folder.path is not None:
+            with suppress(OSError):
+                self.folder.path.rmdir()
+
+
+def differences(stored: Identity, wanted: Identity) -> list[str]:
+    return [name for name in wanted | stored if stored.get(name) != wanted.get(name)]
+
+
+def require_same(stored: Identity, wanted: Identity, holder: str) -> None:
+    if changed := differences(stored, wanted):
+        raise InputError(
+            f"{holder} was made with other inputs: {', '.join(changed)} changed.\n"
+            "Give the same ones to resume, or leave --resume out to start afresh."
+        )
+
+
+def _checksum(state: Any) -> int:
+    return zlib.crc32(json.dumps(state).encode())

@@ -1,0 +1,143 @@
+"""All reading and writing inside a run or evaluation folder, wherever it is kept."""
+
+import io
+import json
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from stochvrp_dist.tables.buffers import reader_of
+
+# Small batches are gathered first: a writer keeps every row group's metadata in memory.
+ROW_GROUP_ROWS = 65_536
+
+
+class Folder(ABC):
+    """Named files of JSON and Parquet: formats that cannot carry code."""
+
+    path: Path | None = None
+
+    @abstractmethod
+    def names(self) -> list[str]: ...
+
+    @abstractmethod
+    def _open(self, name: str) -> BinaryIO: ...
+
+    @abstractmethod
+    def _create(self, name: str) -> AbstractContextManager[BinaryIO]: ...
+
+    @abstractmethod
+    def remove(self, name: str) -> None: ...
+
+    def read_bytes(self, name: str) -> bytes:
+        with self._open(name) as file:
+            return file.read()
+
+    def write_bytes(self, name: str, content: bytes) -> None:
+        """Atomically: a failure leaves the file as it was."""
+        with self._create(name) as file:
+            file.write(content)
+
+    def read_json(self, name: str) -> Any:
+        with self._open(name) as file:
+            return json.load(file)
+
+    def write_json(self, name: str, data: Any) -> None:
+        self.write_bytes(name, json.dumps(data, indent=2).encode() + b"\n")
+
+    def read_table(self, name: str) -> pa.Table:
+        # pq.read_table would import the dataset layer, which is slower than reading a run.
+        with self._open(name) as file:
+            parquet = pq.ParquetFile(reader_of(file.read()), page_checksum_verification=True)
+        return parquet.read()
+
+    def write_table(self, name: str, table: pa.Table) -> None:
+        with self.stream_table(name, table.schema) as append:
+            append(table)
+
+    @contextmanager
+    def stream_table(self, name: str, schema: pa.Schema) -> Iterator[Callable[[pa.Table], None]]:
+        """Gives a function that appends rows, and holds only about one row group in memory."""
+        with (
+            self._create(name) as file,
+            pq.ParquetWriter(file, schema, write_page_checksum=True) as writer,
+        ):
+            waiting: list[pa.Table] = []
+            waiting_rows = 0
+
+            def append(table: pa.Table) -> None:
+                nonlocal waiting_rows
+                waiting.append(table)
+                waiting_rows += table.num_rows
+                if waiting_rows >= ROW_GROUP_ROWS:
+                    writer.write_table(pa.concat_tables(waiting))
+                    waiting.clear()
+                    waiting_rows = 0
+
+            yield append
+            if waiting_rows:
+                writer.write_table(pa.concat_tables(waiting))
+
+
+class DiskFolder(Folder):
+    path: Path
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def __str__(self) -> str:
+        return str(self.path)
+
+    def names(self) -> list[str]:
+        return sorted(entry.name for entry in self.path.iterdir())
+
+    def _open(self, name: str) -> BinaryIO:
+        return (self.path / name).open("rb")
+
+    @contextmanager
+    def _create(self, name: str) -> Iterator[BinaryIO]:
+        self.path.mkdir(parents=True, exist_ok=True)
+        draft = self.path / f".{name}.partial"
+        try:
+            with draft.open("wb") as file:
+                yield file
+                # A rename must not reach the disk before the contents do.
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self.path / name)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def remove(self, name: str) -> None:
+        (self.path / name).unlink(missing_ok=True)
+
+
+class MemoryFolder(Folder):
+    """Holds the results of a Python call that names no `out`."""
+
+    def __init__(self) -> None:
+        self._files: dict[str, bytes] = {}
+
+    def __str__(self) -> str:
+        return "the result in memory"
+
+    def names(self) -> list[str]:
+        return sorted(self._files)
+
+    def _open(self, name: str) -> BinaryIO:
+        return io.BytesIO(self._files[name])
+
+    @contextmanager
+    def _create(self, name: str) -> Iterator[BinaryIO]:
+        file = io.BytesIO()
+        yield file
+        self._files[name] = file.getvalue()
+
+    def remove(self, name: str) -> None:
+        self._files.pop(name, None)

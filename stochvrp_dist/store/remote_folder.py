@@ -1,0 +1,60 @@
+"""A folder behind a URI, such as a prefix in an S3 bucket."""
+
+import errno
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from pyarrow import fs
+
+from stochvrp_dist.store.folder import Folder
+from stochvrp_dist.tables.locations import PathLike, file_system_of, shown
+
+OBJECT_STORES = ("s3", "gcs", "abfs")  # where a file appears whole, and there are no real folders
+
+
+class RemoteFolder(Folder):
+    def __init__(self, location: PathLike) -> None:
+        self._location = location
+        self.system, self.root = file_system_of(location)
+
+    def __str__(self) -> str:
+        return shown(self._location)
+
+    def names(self) -> list[str]:
+        entries = self.system.get_file_info(fs.FileSelector(self.root, allow_not_found=True))
+        if not entries:
+            raise FileNotFoundError(errno.ENOENT, "No such folder", str(self))
+        return sorted(entry.base_name for entry in entries)
+
+    def upload(self, file: Path) -> None:
+        with file.open("rb") as source, self._output(file.name) as sink:
+            sink.upload(source, buffer_size=1 << 23)
+
+    def remove(self, name: str) -> None:
+        with suppress(FileNotFoundError):
+            self.system.delete_file(f"{self.root}/{name}")
+
+    def _open(self, name: str) -> BinaryIO:
+        file: BinaryIO = self.system.open_input_file(f"{self.root}/{name}")
+        return file
+
+    @contextmanager
+    def _create(self, name: str) -> Iterator[BinaryIO]:
+        file = io.BytesIO()
+        yield file
+        with self._output(name) as sink:
+            sink.write(file.getvalue())
+
+    @contextmanager
+    def _output(self, name: str) -> Iterator[Any]:
+        target = draft = f"{self.root}/{name}"
+        if self.system.type_name not in OBJECT_STORES:
+            self.system.create_dir(self.root)
+            draft = f"{self.root}/.{name}.partial"
+        with self.system.open_output_stream(draft, compression=None) as sink:
+            yield sink
+        if draft != target:
+            self.system.move(draft, target)

@@ -1,0 +1,131 @@
+"""Delimited text to Arrow columns of text: finds the delimiter and the first row."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from itertools import accumulate, islice
+from typing import NamedTuple
+
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.tables.buffers import reader_of
+from stochvrp_dist.tables.headers import claims
+
+DELIMITERS = ("\t", ";", "|", ",")
+LINES_SEARCHED, WRAPPED_LINES = 50, 8
+BLOCK_BYTES = 1 << 22
+END_MARK = "\0"  # text never holds it
+
+
+class Layout(NamedTuple):
+    delimiter: str
+    first_line: int  # of the header, counted from 0
+    header: list[str]
+    lines: int  # that the header takes up
+
+
+def find_header(
+    data: bytes, roles: Sequence[str], delimiters: Sequence[str] = DELIMITERS
+) -> Layout:
+    """The line and delimiter that name the most of the columns wanted; the first, of equals."""
+
+    def merit(layout: Layout) -> tuple[int, bool, int]:
+        named, filled = claims(layout.header), sum(bool(cell.strip()) for cell in layout.header)
+        return len(named.keys() & set(roles)), filled > 1, len(named)
+
+    return max(_layouts(data, LINES_SEARCHED, delimiters), key=merit)
+
+
+def find_grid(data: bytes, delimiters: Sequence[str] = DELIMITERS) -> Layout:
+    """The first line that is about as full as those below it, so not a title."""
+    layouts = _layouts(data, 12, delimiters)
+    last = [layout for layout in layouts if layout.first_line == layouts[-1].first_line]
+    delimiter = next((layout.delimiter for layout in last if len(layout.header) > 1), " ")
+    if delimiter == " ":
+        layouts = _layouts(data, 12, [" "])
+    layouts = [layout for layout in layouts if layout.delimiter == delimiter]
+    filled = [sum(1 for cell in layout.header if cell.strip()) for layout in layouts]
+    enough = min(max(filled), max(2, (max(filled) + 1) // 2))
+    return next(layout for layout, count in zip(layouts, filled, strict=True) if count >= enough)
+
+
+def split_columns(data: bytes, name: str, layout: Layout, skip: int) -> list[pa.ChunkedArray]:
+    """Every row after the first `skip` lines, empty ones too, so that rows can be numbered."""
+    start = sum(map(len, islice(io.BytesIO(data), skip)))
+    width = len(layout.header)
+    has_quotes = data.find(b'"', start) >= 0
+    # Arrow would misread a space before a quote, or a quote left open, without a word.
+    risky = has_quotes and (data.count(b'"', start) % 2 or re.search(rb'[,;|\t\n] +"', data))
+    if not risky and layout.delimiter != " ":
+        try:
+            return _parse(memoryview(data)[start:], layout.delimiter, width, has_quotes)
+        except pa.ArrowInvalid:
+            pass  # rows of uneven length, which the slow way mends or names
+    return _parse(_evened(data[start:].decode(), name, layout, skip), ",", width, True)
+
+
+def _layouts(data: bytes, count: int, delimiters: Sequence[str] = DELIMITERS) -> list[Layout]:
+    lines = ((number, line) for number, line in enumerate(io.BytesIO(data)) if line.strip())
+    head, layouts = list(islice(lines, count + WRAPPED_LINES)), []
+    for index, (number, line) in enumerate(head[:count]):
+        # A header that is wrapped in its cell goes on over further lines, within quotes.
+        texts = accumulate(text for _, text in head[index : index + WRAPPED_LINES])
+        closed = ((more, text) for more, text in enumerate(texts) if text.count(b'"') % 2 == 0)
+        more, text = next(closed, (0, line))
+        flat, taken = (
+            text.decode().replace("\n", " ").strip(" "),
+            head[index + more][0] - number + 1,
+        )
+        layouts += [Layout(mark, number, _cells(flat, mark), taken) for mark in delimiters]
+    return layouts
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) or [""]
+    except csv.Error:
+        return [line]
+
+
+def _parse(
+    body: bytes | memoryview, delimiter: str, width: int, has_quotes: bool
+) -> list[pa.ChunkedArray]:
+    names = [str(position) for position in range(width)]
+    table = arrow_csv.read_csv(
+        reader_of(body),
+        arrow_csv.ReadOptions(column_names=names, block_size=BLOCK_BYTES),
+        arrow_csv.ParseOptions(
+            delimiter=delimiter, newlines_in_values=has_quotes, ignore_empty_lines=False
+        ),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+    )
+    return list(table.columns)
+
+
+def _evened(text: str, name: str, layout: Layout, skip: int) -> bytes:
+    """Plain CSV in which every row is as wide as the header."""
+    width = len(layout.header)
+    even = io.StringIO()
+    writer = csv.writer(even, quoting=csv.QUOTE_ALL)
+    lines = io.StringIO(f"{text}\n{END_MARK}")
+    row = skip + 1
+    try:
+        for cells in csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True):
+            if cells == [END_MARK]:
+                return even.getvalue().encode()
+            if cells and END_MARK in cells[-1]:
+                break
+            if extra := [cell for cell in cells[width:] if cell.strip()]:
+                raise fault(
+                    f"{name}, row {row}",
+                    f"{quoted(extra[0])} lies beyond the {width} columns of the first row",
+                    f"Remove it, or put quotes around a value that holds {layout.delimiter!r}.",
+                )
+            writer.writerow(cells[:width] + [""] * (width - len(cells)))
+            row += 1
+    except csv.Error:
+        pass  # a field beyond all reasonable length has the same cause
+    raise fault(f"{name}, row {row}", "a quote is opened and never closed", "Close or remove it.")

@@ -1,0 +1,78 @@
+"""A table as it was read, which can say where each of its rows came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.model.arrays import BoolArray, Int64Array
+from stochvrp_dist.tables.buffers import to_bools, to_mask
+from stochvrp_dist.tables.faults import note_fact
+from stochvrp_dist.tables.headers import claims
+
+
+@dataclass(frozen=True, eq=False)
+class InputTable:
+    name: str
+    header: list[str]  # empty for text read as a bare grid
+    columns: list[pa.ChunkedArray]
+    first_row: int = 1  # as the user's editor numbers it
+    kept: Int64Array | None = None  # [row] its position before any rows were left out
+    delimiter: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def row_number(self, row: int) -> int:
+        return self.first_row + int(row if self.kept is None else self.kept[row])
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, row {self.row_number(row)}"
+
+    @cached_property
+    def _claims(self) -> dict[str, list[int]]:
+        return claims(self.header)
+
+    def has(self, role: str) -> bool:
+        return role in self._claims
+
+    def position(self, role: str) -> int:
+        self.require([role])
+        first, *others = (self.header[position] for position in self._claims[role])
+        if others:
+            rivals, choice = " and ".join(map(quoted, [first, *others])), f"{role}={first.strip()}"
+            raise fault(
+                self.name,
+                f"the columns {rivals} could each be the {role}",
+                f"Choose one, as in --columns {quoted(choice)}, or rename the other.",
+            )
+        note_fact(self.name, f"column {quoted(first)} is the {role}")
+        return self._claims[role][0]
+
+    def require(self, roles: Sequence[str]) -> None:
+        for role in roles:
+            if not self.has(role):
+                raise self.lacks(
+                    f'column "{role}"',
+                    f"Give it the columns {', '.join(roles)}, or pass --columns {role}=HEADER.",
+                )
+
+    def lacks(self, what: str, way_out: str) -> InputError:
+        seen = ", ".join(map(quoted, self.header[:8])) + (", ..." if self.header[8:] else "")
+        return fault(self.name, f"there is no {what}; the header has {seen or 'nothing'}", way_out)
+
+    def only_rows(self, keep: BoolArray) -> "InputTable":
+        mask = to_mask(keep)
+        kept = np.flatnonzero(keep) if self.kept is None else self.kept[keep]
+        return replace(self, columns=[column.filter(mask) for column in self.columns], kept=kept)
+
+
+def is_blank(column: pa.ChunkedArray) -> BoolArray:
+    if not pa.types.is_string(column.type):
+        return to_bools(column.is_null(nan_is_null=True))
+    has_text = pc.binary_length(column).cast(pa.bool_())
+    return ~to_bools(pc.and_not(has_text, pc.utf8_is_space(column)))

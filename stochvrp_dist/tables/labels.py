@@ -1,0 +1,127 @@
+"""Columns of ids and other labels. They stay text, so 007 is not 7."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.tables.buffers import factorised
+from stochvrp_dist.tables.faults import refuse
+from stochvrp_dist.tables.input_table import InputTable
+
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")) | {0xA0: " "}
+# What spreadsheets and data frames write for a gap. A site may truly be called NA.
+PLACEHOLDER = re.compile(r"nan|nat|n/a|null|none|-?inf(inity)?|#n/a|#[\w/]+[!?]", re.IGNORECASE)
+
+BLANK, UNKNOWN = -1, -2  # in place of a site
+
+
+class Labels(NamedTuple):
+    distinct: list[str]
+    codes: Int32Array  # [row] position in `distinct`
+
+    def at(self, row: int) -> str:
+        return self.distinct[int(self.codes[row])]
+
+    def first_row(self, label: str) -> int:
+        return int((self.codes == self.distinct.index(label)).argmax())
+
+    def per_row(self) -> list[str]:
+        return [self.distinct[code] for code in self.codes.tolist()]
+
+
+def clean_label(value: object) -> str:
+    """Labels that look the same are the same."""
+    if value is None or value != value:
+        return ""
+    return unicodedata.normalize("NFC", str(value)).translate(INVISIBLE).strip()
+
+
+def read_labels(
+    table: InputTable, role: str, position: int | None = None, may_be_blank: bool = False
+) -> Labels:
+    column = table.columns[table.position(role) if position is None else position]
+    if len(column) == 0:
+        return Labels([], np.zeros(0, np.int32))
+    try:
+        if pa.types.is_timestamp(column.type):  # Python's own datetime has no nanoseconds
+            column = column.cast(pa.timestamp("us", column.type.tz), safe=False)
+        elif pa.types.is_binary(column.type):
+            column = column.cast(pa.string())
+        distinct, codes = factorised(column)
+        values = distinct.to_pylist()
+    except (pa.ArrowException, OverflowError, ValueError):
+        raise fault(
+            table.name, f"the {role} column, of type {column.type}, is unreadable", "Make it text."
+        ) from None
+    if role in ("day", "route"):  # no list of known names would catch a stray spelling
+        values = [_own_name(value) if isinstance(value, str) else value for value in values]
+    if role != "day":  # a data frame turns whole ids into floats at the first gap
+        values = [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
+    code_of: dict[str, int] = {}
+    merged = [code_of.setdefault(clean_label(value), len(code_of)) for value in values]
+    if len(code_of) < len(values):
+        codes = np.array(merged, np.int32)[codes]
+    labels = Labels(list(code_of), codes)
+    if "" in code_of and not may_be_blank:
+        raise fault(
+            table.place(labels.first_row("")),
+            f"the {role} is missing",
+            "Fill it in, or remove the row.",
+        )
+    return labels
+
+
+def _own_name(text: str) -> str:
+    if PLACEHOLDER.fullmatch(text.strip()):
+        return ""
+    return re.sub(r"\d", lambda digit: str(int(digit[0])), text)  # digits of any script
+
+
+def read_site_indices(table: InputTable, ids: tuple[str, ...], role: str = "site") -> Int32Array:
+    """[row] the index of the site that each row names."""
+    return site_indices(read_labels(table, role), ids, table.place)
+
+
+def site_indices(labels: Labels, ids: tuple[str, ...], place: Callable[[int], str]) -> Int32Array:
+    """[row], with BLANK for no label, and UNKNOWN where a fault has been collected."""
+    # An exported CSV shields a name like a formula with an apostrophe.
+    index = {f"'{site}": position for position, site in enumerate(ids) if site[0] in "=+-@"}
+    index |= {site: position for position, site in enumerate(ids)} | {"": BLANK}
+    unknown = [label for label in labels.distinct if label not in index]
+
+    def explain(label: str) -> InputError:
+        others = f" (nor are {len(unknown) - 1} more)" if unknown[1:] else ""
+        return fault(
+            place(labels.first_row(label)),
+            f"site {quoted(label)} is not among the sites{others}",
+            f"{suggestion(label, ids)}Correct the id, or add the site to the sites.",
+        )
+
+    refuse(unknown, explain)
+    return np.array([index.get(label, UNKNOWN) for label in labels.distinct], np.int32)[
+        labels.codes
+    ]
+
+
+def as_ids(labels: list[str], ids: tuple[str, ...]) -> list[str]:
+    """Letter case is forgiven, unless it tells two sites apart."""
+    by_case = {site.casefold(): site for site in ids}
+    if len(by_case) < len(ids):
+        return labels
+    return [by_case.get(label.casefold(), label) for label in labels]
+
+
+def suggestion(label: str, ids: tuple[str, ...]) -> str:
+    def loose(text: str) -> str:
+        return text[:100].casefold().removesuffix(".0").lstrip("0")
+
+    candidates = {loose(site): site for site in ids}
+    close = difflib.get_close_matches(loose(label), candidates, n=1, cutoff=0.8)
+    return f"Did you mean {quoted(candidates[close[0]])}? " if close else ""

@@ -1,0 +1,121 @@
+"""Columns of numbers, with a decimal point or a decimal comma."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.tables.buffers import factorised, to_bools, to_floats, to_mask
+from stochvrp_dist.tables.context import current
+from stochvrp_dist.tables.faults import note_fact, refuse
+from stochvrp_dist.tables.input_table import InputTable
+
+# Between thousands in any country, unlike the point and the comma.
+GROUPING = " '\u2019\u00a0\u202f"
+MINUS_SIGN = "\u2212"
+MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
+
+
+def read_numbers(table: InputTable, positions: Sequence[int], gap: str = "") -> FloatArray:
+    """[column, row], NaN for a cell that is empty or matches the pattern `gap`.
+
+    The columns settle the decimal mark together.
+    """
+    numbers = np.empty((len(positions), len(table)))
+    is_text = np.array([pa.types.is_string(table.columns[p].type) for p in positions], bool)
+    for slot in np.flatnonzero(~is_text).tolist():
+        numbers[slot] = _typed(table, positions[slot])
+    if is_text.any() and len(table):
+        text = _Text(table, [positions[slot] for slot in np.flatnonzero(is_text).tolist()])
+        numbers[is_text] = text.numbers(gap).reshape(-1, len(table))
+    return numbers
+
+
+def _typed(table: InputTable, position: int) -> FloatArray:
+    column = table.columns[position]
+    if pa.types.is_decimal(column.type) or pa.types.is_float32(column.type):
+        column = column.cast(pa.string())  # so that 0.1 stays 0.1
+    elif not (pa.types.is_integer(column.type) or pa.types.is_floating(column.type)):
+        raise fault(
+            table.name,
+            f"column {quoted(table.header[position])} holds {column.type}, not numbers",
+            "Export it as numbers.",
+        )
+    return to_floats(column)
+
+
+class _Text:
+    """Text columns, end to end."""
+
+    def __init__(self, table: InputTable, positions: list[int]) -> None:
+        self.table = table
+        self.positions = positions
+        self.said = MARKS.get(current().conventions.decimal)
+        self.point_is_doubtful = table.delimiter == ";" or self.said == ","
+        chunks = [chunk for position in positions for chunk in table.columns[position].chunks]
+        self.cells = pa.chunked_array(chunks, pa.string())
+
+    def numbers(self, gap: str) -> FloatArray:
+        # Semicolons suggest a country where 1.234 is a whole number.
+        if not self.point_is_doubtful:
+            with suppress(pa.ArrowInvalid):
+                return to_floats(self.cells)
+        distinct, self.codes = factorised(self.cells)
+        trimmed = pc.utf8_trim_whitespace(distinct)
+        self.distinct = pc.replace_substring(trimmed, MINUS_SIGN, "-")
+        if gap:
+            self.distinct = pc.replace_substring_regex(self.distinct, f"(?i)^({gap})$", "")
+        grouping = "." if self._decimal_mark() == "," else ","
+        plain = pc.replace_substring_regex(self.distinct, f"[{grouping}{GROUPING}]", "")
+        plain = pc.replace_substring_regex(pc.replace_substring(plain, ",", "."), "^$", "nan")
+        return to_floats(plain)[self.codes]
+
+    def _decimal_mark(self) -> str:
+        blank = ~self._matches(".")
+        point = blank | self._matches(_number_pattern(".", ","))
+        comma = blank | self._matches(_number_pattern(",", "."))
+        if (garbled := ~(point | comma)).any():
+            refuse(
+                np.flatnonzero(garbled[self.codes]),
+                lambda cell: self._fault(cell, "is not a number", "Write it in plain digits."),
+            )
+            self.distinct = pc.if_else(to_mask(garbled), "0", self.distinct)
+            point, comma = point | garbled, comma | garbled
+        if not point.all() and not comma.all():
+            rare, usual = sorted((~point, ~comma), key=np.count_nonzero)
+            raise self._fault(
+                int(rare[self.codes].argmax()),
+                f"has another decimal mark than {quoted(self.distinct[int(usual.argmax())])}",
+                "Use the same mark throughout.",
+            )
+        doubtful = self._matches("[.,]" if self.point_is_doubtful else ",")
+        if point.all() and comma.all() and doubtful.any():
+            if self.said:
+                return self.said
+            raise self._fault(
+                int(doubtful[self.codes].argmax()),
+                "is ambiguous: the mark could set off decimals or thousands",
+                "Say which mark is the decimal one: --decimal point or --decimal comma.",
+            )
+        if not point.all():
+            note_fact(self.table.name, "numbers have a decimal comma")
+        return "." if point.all() else ","
+
+    def _matches(self, pattern: str) -> BoolArray:
+        return to_bools(pc.match_substring_regex(self.distinct, pattern))
+
+    def _fault(self, cell: int, cause: str, way_out: str) -> InputError:
+        slot, row = divmod(int(cell), len(self.table))
+        position = self.positions[slot]
+        column = quoted(self.table.header[position]) if self.table.header else position + 1
+        value = quoted(self.cells[int(cell)].as_py())
+        return fault(self.table.place(row), f"{value} in column {column} {cause}", way_out)
+
+
+def _number_pattern(decimal: str, grouping: str) -> str:
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{grouping}{GROUPING}]\d{{3}})+)"
+    return rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?$"
