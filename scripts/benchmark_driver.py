@@ -10,7 +10,7 @@ from unittest.mock import patch
 from cases import print_header, print_row
 
 from stochvrp_dist import Problem, evaluate, plan
-from stochvrp_dist.engine.actor_pool import Crew
+from stochvrp_dist.engine.actor_pool import ActorPool
 from stochvrp_dist.engine.on_ray import RayWorkers
 from stochvrp_dist.engine.store import Store
 from stochvrp_dist.model.progress import Progress
@@ -57,19 +57,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sites", type=Path, help="a VRPLIB file")
     problem, meter = Problem(parser.parse_args().sites, recourse_factor=3), Meter()
-    send, receive, start = Store.for_actor, Crew.result, RayWorkers.__init__
+    send, receive, start = Store.for_actor, ActorPool.result, RayWorkers.__init__
 
     def started(workers: RayWorkers, *arguments: Any) -> None:
         """Until Ray is up the driver does the work itself, which is not its share."""
         start(workers, *arguments)
-        workers.crew()
+        workers.pool()
         meter.begin(meter._name)
         meter.phases.clear()
 
     print_header("Phase", "Seconds", "Driver busy", "Calls", "ms a call", "Bytes out", "Bytes in")
     with (
         patch.object(Store, "for_actor", lambda *call: meter.count("out", send(*call))),
-        patch.object(Crew, "result", lambda *call: meter.count("in", receive(*call))),
+        patch.object(ActorPool, "result", lambda *call: meter.count("in", receive(*call))),
         patch.object(Progress, "phase", lambda _, name: meter.begin(name)),
         patch.object(RayWorkers, "__init__", started),
     ):

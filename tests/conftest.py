@@ -1,8 +1,10 @@
 import signal
 
+import numpy as np
 import pytest
 
 from stochvrp_dist.engine.launch import open_workers
+from stochvrp_dist.model.problem import Sites
 
 # A shell's background job ignores Ctrl-C, and so would every process that the tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -12,7 +14,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def ray_workers():
     """Two real actors on a private Ray."""
     with open_workers(2, None) as workers:
-        workers.crew()
+        workers.pool()
         yield workers
 
 
@@ -24,3 +26,8 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def sites():
+    return Sites(("depot", "007", "7", "Café"), np.zeros((4, 4)), demand=np.array([0.0, 2, 4, 6]))

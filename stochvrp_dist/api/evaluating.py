@@ -9,7 +9,7 @@ from stochvrp_dist.api.results import Evaluation, Run, as_run
 from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.engine.launch import usable_cores
 from stochvrp_dist.errors import RunError
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.options.kinds import (
     DemandSource,
     Scenarios,
@@ -97,8 +97,8 @@ def evaluate(
     )
     asked = options.read(problem, run._conventions, has_model=run._model_json is not None)
     precision, seed = asked.precision, run._seed if asked.seed is None else asked.seed
-    deadline = started + (asked.seconds or USUAL_SECONDS) - CLOSING_SECONDS
-    clock = Clock(deadline) if precision else Clock()
+    end = started + (asked.seconds or USUAL_SECONDS) - CLOSING_SECONDS
+    deadline = Deadline(end) if precision else Deadline()
     plan = run._plan if asked.plan is None else asked.plan
     if recourse is None:
         recourse = run._recourse if routes is None else "search"
@@ -136,7 +136,7 @@ def evaluate(
         destination, checkpoint = resumption.destination(), resumption.checkpoint(identity)
         state = resumption.state(checkpoint, display)
         parts = EvaluationParts(checkpoint, state) if checkpoint else None
-        stream = DayStream(pricing, precision, clock, parts, display)
+        stream = DayStream(pricing, precision, deadline, parts, display)
         with destination.writing() as folder, ExitStack() as running:
             batches = stream.batches(workers, address, running)
             try:

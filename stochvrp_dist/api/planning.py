@@ -11,7 +11,7 @@ from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.api.results import Run
 from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.engine.launch import open_workers, usable_cores
-from stochvrp_dist.engine.step_cache import Memory, SavedMemory
+from stochvrp_dist.engine.step_cache import CheckpointedCache, StepCache
 from stochvrp_dist.methods.warmup import warm_up
 from stochvrp_dist.options.kinds import DemandSource, Scenarios, Source, optional_count
 from stochvrp_dist.pipeline.budget import after_compiling
@@ -21,7 +21,7 @@ from stochvrp_dist.pipeline.footprint import require_room_here, require_room_on_
 from stochvrp_dist.pipeline.held_out import in_memory
 from stochvrp_dist.pipeline.plan_options import PlanOptions
 from stochvrp_dist.pipeline.preparing import Prepared, prepare
-from stochvrp_dist.pipeline.recording import record_outcome
+from stochvrp_dist.pipeline.recording import record_result
 from stochvrp_dist.pipeline.resuming import Resumption
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.store import run_folder
@@ -107,9 +107,9 @@ def plan(
                 request = after_compiling(request, display)
             with open_workers(workers, address, display, make_plan.__module__) as pool:
                 require_room_on_cluster(needs, pool)
-                memory = SavedMemory(checkpoint.save, state) if checkpoint else None
-                with memory.saving() if memory else nullcontext():
-                    outcome = make_plan(request, pool, display, memory or Memory())
+                cache = CheckpointedCache(checkpoint.save, state) if checkpoint else None
+                with cache.saving() if cache else nullcontext():
+                    result = make_plan(request, pool, display, cache or StepCache())
                 used = {
                     "since": prepared.since,
                     "workers": pool.count,
@@ -117,8 +117,8 @@ def plan(
                 }
                 inputs |= {"settings": prepared.settings | used, "cluster": pool.facts()}
             if isinstance(prepared.demand, StoredDays):
-                run_folder.write_history(folder, in_memory(outcome.priced), request.problem.sites)
-            figures = record_outcome(folder, outcome, request.problem)
+                run_folder.write_history(folder, in_memory(result.priced), request.problem.sites)
+            figures = record_result(folder, result, request.problem)
             figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
             write_manifest(folder, RUN, figures | inputs)
     if checkpoint:

@@ -11,7 +11,7 @@ from stochvrp_dist.engine.store import Stored, fetch
 WARM_UP = "stochvrp_dist.methods.warmup"
 
 
-class Whereabouts(NamedTuple):
+class ActorLocation(NamedTuple):
     node: str
     process: int
 
@@ -26,10 +26,10 @@ class Actor:
             import_module(WARM_UP).warm_up()
         self._shards: dict[tuple[int, int], object] = {}
 
-    def ready(self) -> Whereabouts:
+    def ready(self) -> ActorLocation:
         import ray
 
-        return Whereabouts(ray.get_runtime_context().get_node_id(), os.getpid())
+        return ActorLocation(ray.get_runtime_context().get_node_id(), os.getpid())
 
     def call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         return function(*(fetch(a) if isinstance(a, Stored) else a for a in arguments))

@@ -11,14 +11,14 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from typing import Any
 
-from stochvrp_dist.engine.actor import Whereabouts
+from stochvrp_dist.engine.actor import ActorLocation
 from stochvrp_dist.engine.store import Store
 from stochvrp_dist.errors import InputError, RunError
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.options.environment import CALL_TIMEOUT
 
 MOST_ATTEMPTS = 5  # at one call, and at starting each actor
-LATECOMER_SECONDS = 20.0  # how long the first actor waits for the others before work begins
+STRAGGLER_SECONDS = 20.0  # how long the first actor waits for the others before work begins
 
 
 class LostError(Exception):
@@ -26,51 +26,55 @@ class LostError(Exception):
 
 
 @dataclass(eq=False)
-class Member:
+class PooledActor:
     actor: Any
-    where: Whereabouts
+    where: ActorLocation
     is_lost: bool = False
     calls: int = 0
     shards: int = 0  # that it has built
 
 
-class Crew:
-    def __init__(self, hire: Callable[[], Any], size: int, progress: Progress) -> None:
+class ActorPool:
+    def __init__(self, start_actor: Callable[[], Any], size: int, progress: Progress) -> None:
         self.size, self.store = size, Store()
-        self._hire, self._progress, self._timeout = hire, progress, CALL_TIMEOUT.seconds()
-        self._members: list[Member] = []
-        self._dismissed: list[Member] = []
-        self._starting: dict[Future[Whereabouts], Any] = {}
+        self._start_actor, self._progress, self._timeout = (
+            start_actor,
+            progress,
+            CALL_TIMEOUT.seconds(),
+        )
+        self._members: list[PooledActor] = []
+        self._lost: list[PooledActor] = []
+        self._starting: dict[Future[ActorLocation], Any] = {}
         self._failed_starts = 0
-        self._hiring, self._is_disbanded = threading.Lock(), False
+        self._starting_lock, self._is_shut_down = threading.Lock(), False
         for _ in range(size):
-            self._recruit()
+            self._add_actor()
 
-    def assemble(self) -> None:
+    def wait_for_actors(self) -> None:
         self.members()
-        if wait(self._starting, LATECOMER_SECONDS).not_done:
+        if wait(self._starting, STRAGGLER_SECONDS).not_done:
             self._progress.note(
                 f"{len(self.members())} of {self.size} workers are up. The others join when the "
                 "cluster has cores for them."
             )
 
-    def members(self) -> list[Member]:
+    def members(self) -> list[PooledActor]:
         """Never empty: it waits for one if it must."""
-        self._welcome()
+        self._admit_started()
         while not self._members:
             if not wait(self._starting, 2 * self._timeout, FIRST_COMPLETED).done:
                 raise RunError(
                     f"The cluster had no free core for a worker in {2 * self._timeout:g} s.\n"
                     "Add a node or wait for other jobs, then run again with --resume."
                 )
-            self._welcome()
+            self._admit_started()
         return self._members
 
-    def patience(self, attempt: int) -> float:
+    def timeout(self, attempt: int) -> float:
         """It doubles, so that a call which is merely slow gets through in the end."""
         return self._timeout * math.pow(2, attempt)
 
-    def result(self, member: Member, future: Future[Any], seconds: float) -> Any:
+    def result(self, member: PooledActor, future: Future[Any], seconds: float) -> Any:
         """Raises LostError, and dismisses the member, unless the call ran to its end."""
         from ray.exceptions import RayError, RayTaskError
 
@@ -87,13 +91,13 @@ class Crew:
             cause = type(error).__name__
         except TimeoutError:
             cause = "it stopped answering"
-        self._dismiss(member, cause)
+        self._remove(member, cause)
         raise LostError(cause)
 
     def facts(self) -> dict[str, Any]:
         """For the record of a run."""
-        nodes = defaultdict[str, list[Member]](list)
-        for member in self._members + self._dismissed:
+        nodes = defaultdict[str, list[PooledActor]](list)
+        for member in self._members + self._lost:
             nodes[member.where.node].append(member)
         return {
             "nodes": [
@@ -104,41 +108,41 @@ class Crew:
                 }
                 for members in nodes.values()
             ],
-            "lost_workers": len(self._dismissed),
+            "lost_workers": len(self._lost),
         }
 
-    def disband(self) -> None:
+    def shut_down(self) -> None:
         """Another thread may still be assembling the crew."""
         import ray
 
-        with self._hiring:
-            self._is_disbanded = True
+        with self._starting_lock:
+            self._is_shut_down = True
         for actor in [member.actor for member in self._members] + list(self._starting.values()):
             ray.kill(actor)
 
-    def _dismiss(self, member: Member, cause: str) -> None:
+    def _remove(self, member: PooledActor, cause: str) -> None:
         import ray
 
         member.is_lost = True
         self._members = [other for other in self._members if other is not member]
-        self._dismissed.append(member)
+        self._lost.append(member)
         self._progress.note(f"A worker was lost ({cause}). Its work goes to the others.")
         ray.kill(member.actor)
-        self._recruit()
+        self._add_actor()
 
-    def _recruit(self) -> None:
-        with self._hiring:
+    def _add_actor(self) -> None:
+        with self._starting_lock:
             # Asked for an actor after its shutdown, Ray would start a new cluster of its own.
-            if self._is_disbanded:
+            if self._is_shut_down:
                 raise RunError("The workers were closed before they were up.")
-            actor = self._hire()
+            actor = self._start_actor()
             self._starting[actor.ready.remote().future()] = actor
 
-    def _welcome(self) -> None:
+    def _admit_started(self) -> None:
         for ready in [future for future in self._starting if future.done()]:
             actor = self._starting.pop(ready)
             if (error := ready.exception()) is None:
-                self._members = [*self._members, Member(actor, ready.result())]
+                self._members = [*self._members, PooledActor(actor, ready.result())]
                 continue
             self._failed_starts += 1
             if self._failed_starts >= MOST_ATTEMPTS * self.size and not self._members:
@@ -147,7 +151,7 @@ class Crew:
                     "Install the same stochvrp on every node, or use `stochvrp submit`."
                 )
             if self._failed_starts < MOST_ATTEMPTS * self.size or not self._starting:
-                self._recruit()
+                self._add_actor()
 
 
 def given_up(cause: LostError) -> RunError:

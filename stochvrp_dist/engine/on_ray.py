@@ -6,9 +6,9 @@ from concurrent.futures import wait
 from itertools import count as counter
 from typing import Any
 
-from stochvrp_dist.engine.actor_pool import Crew
+from stochvrp_dist.engine.actor_pool import ActorPool
 from stochvrp_dist.engine.in_process import InProcessWorkers
-from stochvrp_dist.engine.parallel_map import Mapping
+from stochvrp_dist.engine.parallel_map import ParallelMap
 from stochvrp_dist.engine.replay import RayShards
 from stochvrp_dist.engine.session import Session
 from stochvrp_dist.engine.store import Shared
@@ -29,14 +29,14 @@ class RayWorkers:
 
     @property
     def count(self) -> int:
-        return self._count or self.crew().size
+        return self._count or self.pool().size
 
-    def crew(self) -> Crew:
+    def pool(self) -> ActorPool:
         """Waits until it is up."""
-        return self._session.crew.result()
+        return self._session.pool.result()
 
     def wait_until_up(self, seconds: float) -> bool:
-        return not wait([self._session.crew], None if math.isinf(seconds) else seconds).not_done
+        return not wait([self._session.pool], None if math.isinf(seconds) else seconds).not_done
 
     def share(self, value: Any) -> Shared:
         return Shared(value)
@@ -44,19 +44,19 @@ class RayWorkers:
     def map(
         self, function: Callable[..., Result], calls: Iterable[tuple[Any, ...]]
     ) -> Iterator[Result]:
-        return Mapping(function, self._crew_if_up, self.count).results(calls)
+        return ParallelMap(function, self._pool_if_up, self.count).results(calls)
 
     def shards(self, build: Callable[..., object], calls: Sequence[tuple[Any, ...]]) -> RayShards:
-        return RayShards(self.crew(), next(self._groups), build, calls)
+        return RayShards(self.pool(), next(self._groups), build, calls)
 
     def cluster_memory(self) -> float | None:
         return self._session.memory() if self._is_on_cluster else None
 
     def facts(self) -> dict[str, Any]:
-        return (self._crew_if_up() or InProcessWorkers()).facts()
+        return (self._pool_if_up() or InProcessWorkers()).facts()
 
     def close(self) -> None:
         self._session.close()
 
-    def _crew_if_up(self) -> Crew | None:
-        return self.crew() if self._is_on_cluster or self._session.crew.done() else None
+    def _pool_if_up(self) -> ActorPool | None:
+        return self.pool() if self._is_on_cluster or self._session.pool.done() else None

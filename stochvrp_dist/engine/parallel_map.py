@@ -10,10 +10,16 @@ from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from stochvrp_dist.engine.actor_pool import MOST_ATTEMPTS, Crew, LostError, Member, given_up
+from stochvrp_dist.engine.actor_pool import (
+    MOST_ATTEMPTS,
+    ActorPool,
+    LostError,
+    PooledActor,
+    given_up,
+)
 from stochvrp_dist.engine.background import in_background
 from stochvrp_dist.engine.store import Shared
-from stochvrp_dist.model.deadline import Allowance
+from stochvrp_dist.model.deadline import WorkLimit
 
 WAITING_RESULTS_PER_WORKER = 64  # so that one slow call does not idle the others
 POLL_SECONDS = 0.1
@@ -29,15 +35,15 @@ class Call:
     result: Any = None
 
 
-class Mapping:
+class ParallelMap:
     """Until `crew_if_up` gives a crew, the calls are made in a thread of the driver."""
 
     def __init__(
-        self, function: Callable[..., Any], crew_if_up: Callable[[], Crew | None], workers: int
+        self, function: Callable[..., Any], pool_if_up: Callable[[], ActorPool | None], workers: int
     ) -> None:
-        self._function, self._crew_if_up, self._workers = function, crew_if_up, workers
-        self._running: dict[Member | None, Call] = {}
-        self._ended = SimpleQueue[tuple[Member | None, Call]]()
+        self._function, self._pool_if_up, self._workers = function, pool_if_up, workers
+        self._running: dict[PooledActor | None, Call] = {}
+        self._ended = SimpleQueue[tuple[PooledActor | None, Call]]()
         self._to_repeat, self._in_order = deque[Call](), deque[Call]()
         self._next_inspection = 0.0
 
@@ -53,28 +59,28 @@ class Mapping:
                 self._collect()
 
     def _fill(self, waiting: Iterator[tuple[Any, ...]]) -> None:
-        crew = self._crew_if_up()
-        for member in crew.members() if crew else [None]:
+        pool = self._pool_if_up()
+        for member in pool.members() if pool else [None]:
             if member in self._running or len(self._running) >= self._workers:
                 continue
             if self._to_repeat:
-                self._start(crew, member, self._to_repeat.popleft())
+                self._start(pool, member, self._to_repeat.popleft())
                 continue
             has_room = len(self._in_order) < WAITING_RESULTS_PER_WORKER * self._workers
             if not has_room or (arguments := next(waiting, None)) is None:
                 return
             self._in_order.append(Call(arguments))
-            self._start(crew, member, self._in_order[-1])
+            self._start(pool, member, self._in_order[-1])
 
-    def _start(self, crew: Crew | None, member: Member | None, call: Call) -> None:
-        if crew is None or member is None:
+    def _start(self, pool: ActorPool | None, member: PooledActor | None, call: Call) -> None:
+        if pool is None or member is None:
             values = (a.value if isinstance(a, Shared) else a for a in call.arguments)
             call.future = in_background(self._function, *values)
         else:
-            sent = crew.store.for_actor(call.arguments)
+            sent = pool.store.for_actor(call.arguments)
             call.future = member.actor.call.remote(self._function, sent).future()
-            granted = sum(a.seconds for a in sent if isinstance(a, Allowance))
-            call.deadline = time.monotonic() + crew.patience(call.attempts)
+            granted = sum(a.seconds for a in sent if isinstance(a, WorkLimit))
+            call.deadline = time.monotonic() + pool.timeout(call.attempts)
             call.deadline += granted if granted < math.inf else 0
             member.calls += 1
         self._running[member] = call
@@ -90,13 +96,13 @@ class Mapping:
             for member in [m for m, call in self._running.items() if call.deadline < now]:
                 self._settle(member)
 
-    def _settle(self, member: Member | None) -> None:
-        call, crew = self._running.pop(member), self._crew_if_up()
+    def _settle(self, member: PooledActor | None) -> None:
+        call, pool = self._running.pop(member), self._pool_if_up()
         try:
-            if crew is None or member is None:
+            if pool is None or member is None:
                 call.result = call.future.result()
             else:
-                call.result = crew.result(member, call.future, 0)
+                call.result = pool.result(member, call.future, 0)
             call.is_done = True
         except LostError as lost:
             call.attempts += 1

@@ -50,8 +50,8 @@ class PrivateRay:
         environment["HOME"] = str(self.folder)
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(p).absolute()) for p in sys.path)
         environment.pop("RAY_ADDRESS", None)
-        with (self.folder / "keeper.log").open("wb") as log:
-            self.keeper = subprocess.Popen(
+        with (self.folder / "supervisor.log").open("wb") as log:
+            self.supervisor = subprocess.Popen(
                 [
                     sys.executable,
                     "-P",
@@ -67,15 +67,15 @@ class PrivateRay:
 
     def address(self) -> str:
         """Waits until Ray is up."""
-        assert self.keeper.stdout is not None
-        address: str = self.keeper.stdout.readline().decode().strip()
+        assert self.supervisor.stdout is not None
+        address: str = self.supervisor.stdout.readline().decode().strip()
         if not address:
-            log = (self.folder / "keeper.log").read_text(errors="replace").strip()
+            log = (self.folder / "supervisor.log").read_text(errors="replace").strip()
             cause = log.splitlines()[-1] if log else "no cause given"
             raise OSError(f"Ray did not start ({cause}).\nPass --workers 1 to work without it.")
         return address
 
     def stop(self) -> None:
-        assert self.keeper.stdin is not None
-        self.keeper.stdin.close()
-        self.keeper.wait()
+        assert self.supervisor.stdin is not None
+        self.supervisor.stdin.close()
+        self.supervisor.wait()

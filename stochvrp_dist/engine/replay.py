@@ -5,25 +5,35 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any
 
-from stochvrp_dist.engine.actor_pool import MOST_ATTEMPTS, Crew, LostError, Member, given_up
+from stochvrp_dist.engine.actor_pool import (
+    MOST_ATTEMPTS,
+    ActorPool,
+    LostError,
+    PooledActor,
+    given_up,
+)
 
 Message = tuple[str, tuple[Any, ...]]  # a method and its arguments
 
 
 class RayShards:
     def __init__(
-        self, crew: Crew, group: int, build: Callable[..., object], calls: Sequence[tuple[Any, ...]]
+        self,
+        pool: ActorPool,
+        group: int,
+        build: Callable[..., object],
+        calls: Sequence[tuple[Any, ...]],
     ) -> None:
-        self._crew, self._group, self._build = crew, group, build
-        self._recipes = [crew.store.for_actor(call) for call in calls]
-        self._hosts: dict[int, Member] = {}
+        self._pool, self._group, self._build = pool, group, build
+        self._recipes = [pool.store.for_actor(call) for call in calls]
+        self._hosts: dict[int, PooledActor] = {}
         self._log: list[Message] = []
 
     def ask(self, method: str, *arguments: Any) -> list[Any]:
-        return self._broadcast((method, self._crew.store.for_actor(arguments)))
+        return self._broadcast((method, self._pool.store.for_actor(arguments)))
 
     def commit(self, method: str, *arguments: Any) -> list[Any]:
-        message = method, self._crew.store.for_actor(arguments)
+        message = method, self._pool.store.for_actor(arguments)
         replies = self._broadcast(message)
         self._log.append(message)  # only now: a shard that is lost midway gets it once, not twice
         return replies
@@ -33,14 +43,14 @@ class RayShards:
             self._evict(shard)
 
     def _broadcast(self, message: Message) -> list[Any]:
-        self._make_use_of_newcomers()
+        self._rebalance()
         shards, replies, loss = range(len(self._recipes)), dict[int, Any](), LostError()
         for attempt in range(MOST_ATTEMPTS):
             sent = {shard: self._send(shard, message) for shard in shards if shard not in replies}
             for shard, futures in sent.items():
-                host, patience = self._hosts[shard], self._crew.patience(attempt)
+                host, timeout = self._hosts[shard], self._pool.timeout(attempt)
                 try:
-                    replies[shard] = [self._crew.result(host, f, patience) for f in futures][-1]
+                    replies[shard] = [self._pool.result(host, f, timeout) for f in futures][-1]
                 except LostError as lost:
                     loss = lost
             if len(replies) == len(shards):
@@ -52,7 +62,7 @@ class RayShards:
         key, references, messages = (self._group, shard), [], [message]
         if shard not in self._hosts or self._hosts[shard].is_lost:
             held = Counter(self._hosts.values())
-            host = self._hosts[shard] = min(self._crew.members(), key=held.__getitem__)
+            host = self._hosts[shard] = min(self._pool.members(), key=held.__getitem__)
             host.shards += 1
             references.append(host.actor.build.remote(key, self._build, self._recipes[shard]))
             messages = [*self._log, message]
@@ -61,9 +71,9 @@ class RayShards:
         references += [host.actor.call_shard.remote(key, *each) for each in messages]
         return [reference.future() for reference in references]
 
-    def _make_use_of_newcomers(self) -> None:
+    def _rebalance(self) -> None:
         held = Counter(self._hosts.values())
-        idle = sum(member not in held for member in self._crew.members())
+        idle = sum(member not in held for member in self._pool.members())
         for shard, host in list(self._hosts.items()):
             if idle and held[host] > 1:
                 self._evict(shard)

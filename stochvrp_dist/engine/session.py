@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from functools import partial
 
 from stochvrp_dist.engine.actor import Actor
-from stochvrp_dist.engine.actor_pool import Crew
+from stochvrp_dist.engine.actor_pool import ActorPool
 from stochvrp_dist.engine.background import in_background
 from stochvrp_dist.engine.private_ray import PrivateRay, prepare_to_join
 from stochvrp_dist.errors import InputError
@@ -27,7 +27,7 @@ class Session:
         self._preload = preload
         self._joined_before = "ray" in sys.modules and sys.modules["ray"].is_initialized()
         self._private: PrivateRay | None = None
-        self._hired: Crew | None = None
+        self._pool: ActorPool | None = None
         self._connecting = threading.Lock()
         self._closed = False
         if address == "local":
@@ -40,9 +40,9 @@ class Session:
         if address is None and not self._joined_before:
             self._private = PrivateRay(count or 1)
         prepare_to_join()
-        self.crew: Future[Crew] = in_background(self._start, count, address, progress)
+        self.pool: Future[ActorPool] = in_background(self._start, count, address, progress)
 
-    def _start(self, count: int | None, address: str | None, progress: Progress) -> Crew:
+    def _start(self, count: int | None, address: str | None, progress: Progress) -> ActorPool:
         import ray
 
         target = self._private.address() if self._private else address
@@ -55,16 +55,16 @@ class Session:
             remote = ray.remote(num_cpus=1 if address else 0, scheduling_strategy="SPREAD")(Actor)
             home = None if address else os.environ.get("HOME")
             count = count or max(1, int(ray.cluster_resources().get("CPU", 1)))
-            hire = partial(remote.remote, home, address is not None, self._preload)
-            self._hired = Crew(hire, count, progress)
-        self._hired.assemble()
-        return self._hired
+            start_actor = partial(remote.remote, home, address is not None, self._preload)
+            self._pool = ActorPool(start_actor, count, progress)
+        self._pool.wait_for_actors()
+        return self._pool
 
     def memory(self) -> float:
         """In bytes, of all the nodes."""
         import ray
 
-        self.crew.result()
+        self.pool.result()
         resources = ray.cluster_resources()
         return float(resources.get("memory", 0) + resources.get("object_store_memory", 0))
 
@@ -72,10 +72,10 @@ class Session:
         with self._connecting:
             self._closed = True
         try:
-            if self._hired:
+            if self._pool:
                 import ray
 
-                self._hired.disband()
+                self._pool.shut_down()
                 if not self._joined_before:
                     ray.shutdown()
         finally:

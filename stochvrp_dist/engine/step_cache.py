@@ -11,17 +11,17 @@ from stochvrp_dist.engine.background import in_background
 from stochvrp_dist.options.environment import CHECKPOINT_INTERVAL
 
 
-class Memory:
+class StepCache:
     """Keeps nothing. Results must be plain JSON data, so that a checkpoint can hold them."""
 
-    def recall(self, name: str, compute: Callable[[], Any]) -> Any:
+    def get_or_compute(self, name: str, compute: Callable[[], Any]) -> Any:
         return compute()
 
 
 State = dict[str, Any]  # "seconds" of work so far, and "results" by name
 
 
-class SavedMemory(Memory):
+class CheckpointedCache(StepCache):
     def __init__(self, save: Callable[[State], None], earlier: State | None) -> None:
         self._save, self._interval = save, CHECKPOINT_INTERVAL.seconds()
         self._results: dict[str, Any] = dict(earlier["results"]) if earlier else {}
@@ -29,7 +29,7 @@ class SavedMemory(Memory):
         self._saved_count = len(self._results)
         self._failure: OSError | None = None
 
-    def recall(self, name: str, compute: Callable[[], Any]) -> Any:
+    def get_or_compute(self, name: str, compute: Callable[[], Any]) -> Any:
         if self._failure is not None:
             raise self._failure
         if name not in self._results:

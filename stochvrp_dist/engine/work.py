@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from stochvrp_dist.engine.step_cache import Memory
+from stochvrp_dist.engine.step_cache import StepCache
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.model.deadline import Allowance, Clock
+from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.progress import Progress
 
 WORKERS_FED = 4  # by calls of the usual size, with the driver mostly idle
@@ -19,18 +19,18 @@ class Work:
     """Without a deadline, nothing that is done may depend on the number of workers."""
 
     workers: Workers
-    clock: Clock
+    deadline: Deadline
     iterations: float
     seed: int
     progress: Progress = field(default_factory=Progress)
-    memory: Memory = field(default_factory=Memory)
+    cache: StepCache = field(default_factory=StepCache)
     name: str = ""
     _handles: dict[int, tuple[object, Any]] = field(default_factory=dict)
 
     def part(self, name: str, share: float = 1.0, effort: float = 1.0) -> "Work":
         """It may use this share of the time that is left, and this multiple of the iterations."""
-        clock, iterations = self.clock.share(share), self.iterations * effort
-        return replace(self, name=f"{self.name}/{name}", clock=clock, iterations=iterations)
+        deadline, iterations = self.deadline.share(share), self.iterations * effort
+        return replace(self, name=f"{self.name}/{name}", deadline=deadline, iterations=iterations)
 
     def quietly(self) -> "Work":
         return replace(self, progress=Progress())
@@ -39,8 +39,8 @@ class Work:
         """A seed of this part's own."""
         return (self.seed, zlib.crc32(self.name.encode()), *numbers)
 
-    def recall(self, compute: Callable[[], Any]) -> Any:
-        return self.memory.recall(self.name, compute)
+    def get_or_compute(self, compute: Callable[[], Any]) -> Any:
+        return self.cache.get_or_compute(self.name, compute)
 
     def shared(self, value: object) -> Any:
         """Sends the value once, however often it is asked for."""
@@ -51,16 +51,16 @@ class Work:
     def at_least_one_each(self, calls: int) -> int:
         """Against the clock, idle workers might as well make further calls."""
         count = self.workers.count
-        return math.ceil(calls / count) * count if self.clock.is_limited else calls
+        return math.ceil(calls / count) * count if self.deadline.is_limited else calls
 
     def days_per_call(self, usual: int, days: int) -> int:
         """The driver starts calls one by one, so more workers need longer calls to stay busy."""
         count = self.workers.count
         return max(1, min(max(1, usual) * math.ceil(count / WORKERS_FED), days // max(8, count)))
 
-    def allowances(self, calls: int, steps_per_iteration: float) -> Iterator[Allowance]:
+    def work_limits(self, calls: int, steps_per_iteration: float) -> Iterator[WorkLimit]:
         """Draw each as its call starts: it then makes up for calls that ran late."""
         steps, count = math.ceil(self.iterations * steps_per_iteration), self.workers.count
         for call in range(calls):
             waves_left = math.ceil(calls / count) - call // count
-            yield Allowance(self.clock.remaining() / waves_left, steps)
+            yield WorkLimit(self.deadline.remaining() / waves_left, steps)

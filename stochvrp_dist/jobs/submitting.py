@@ -26,17 +26,17 @@ def submit_job(job: Job, out: str | None, server: JobServer, flags: list[str], s
     else:
         check_inputs(job)
     with tempfile.TemporaryDirectory(prefix="stochvrp-job-") as scratch:
-        parcel = Parcel(Path(scratch), job)
-        packed = replace(job.with_files(parcel.add_input), out=out)
+        working = WorkingFolder(Path(scratch), job)
+        packed = replace(job.with_files(working.add_input), out=out)
         for options in (job.plan, job.evaluate or {}):
-            parcel.add_sampler(options.get("demand", ""))
-        (parcel.folder / "job.toml").write_text(packed.as_toml(), "utf-8")
+            working.add_sampler(options.get("demand", ""))
+        (working.folder / "job.toml").write_text(packed.as_toml(), "utf-8")
         if ship:
-            parcel.add_module(Path(stochvrp_dist.__file__).parent)
-        return server.submit(["run", "job.toml", "--address", "auto", *flags], parcel.folder)
+            working.add_module(Path(stochvrp_dist.__file__).parent)
+        return server.submit(["run", "job.toml", "--address", "auto", *flags], working.folder)
 
 
-class Parcel:
+class WorkingFolder:
     """The job's working folder on the cluster."""
 
     def __init__(self, folder: Path, job: Job) -> None:

@@ -8,30 +8,30 @@ from stochvrp_dist.kernels.compiling import inlined, view
 from stochvrp_dist.model.arrays import BoolArray, Int32Array
 
 
-class Marks(NamedTuple):
+class IndexSet(NamedTuple):
     has: BoolArray
-    members: Int32Array  # the last cell is their number
+    listed: Int32Array  # the last cell is their number
 
 
-def new_marks(size: int) -> Marks:
-    return Marks(np.zeros(size, bool), np.zeros(size + 1, np.int32))
+def new_index_set(size: int) -> IndexSet:
+    return IndexSet(np.zeros(size, bool), np.zeros(size + 1, np.int32))
 
 
 @inlined
-def mark(marks: Marks, member: int) -> None:
-    if not marks.has[member]:
-        marks.has[member] = True
-        marks.members[marks.members[-1]] = member
-        marks.members[-1] += 1
+def insert(indices: IndexSet, member: int) -> None:
+    if not indices.has[member]:
+        indices.has[member] = True
+        indices.listed[indices.listed[-1]] = member
+        indices.listed[-1] += 1
 
 
 @view
-def marked(marks: Marks) -> Int32Array:
-    return marks.members[: marks.members[-1]]
+def members(indices: IndexSet) -> Int32Array:
+    return indices.listed[: indices.listed[-1]]
 
 
 @inlined
-def clear(marks: Marks) -> None:
-    for member in marked(marks):
-        marks.has[member] = False
-    marks.members[-1] = 0
+def clear(indices: IndexSet) -> None:
+    for member in members(indices):
+        indices.has[member] = False
+    indices.listed[-1] = 0

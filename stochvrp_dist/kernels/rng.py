@@ -8,36 +8,36 @@ from numpy.typing import NDArray
 from stochvrp_dist.kernels.compiling import inlined
 from stochvrp_dist.model.arrays import Int32Array
 
-Dice = NDArray[np.uint64]
+Rng = NDArray[np.uint64]
 
 
-def new_dice(*keys: int) -> Dice:
+def new_rng(*keys: int) -> Rng:
     return np.random.SeedSequence(keys).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inlined
-def uniform(dice: Dice) -> float:
+def uniform(rng: Rng) -> float:
     """A number in [0, 1)."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = dice[0]
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64(bits >> np.uint64(11))) / 2.0**53
 
 
 @inlined
-def below(dice: Dice, count: int) -> int:
-    return int(uniform(dice) * count)
+def randint(rng: Rng, count: int) -> int:
+    return int(uniform(rng) * count)
 
 
 @inlined
-def tolerance(dice: Dice, temperature: float) -> float:
+def acceptance_threshold(rng: Rng, temperature: float) -> float:
     """By how much simulated annealing lets this move raise the cost."""
-    return -temperature * math.log(1.0 - uniform(dice))
+    return -temperature * math.log(1.0 - uniform(rng))
 
 
 @inlined
-def shuffle(dice: Dice, values: Int32Array, count: int) -> None:
+def shuffle(rng: Rng, values: Int32Array, count: int) -> None:
     for last in range(count - 1, 0, -1):
-        other = below(dice, last + 1)
+        other = randint(rng, last + 1)
         values[last], values[other] = values[other], values[last]

@@ -7,8 +7,8 @@ import numpy as np
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.default import EDITION, STYLES, is_plain_routing, run_stage
-from stochvrp_dist.methods.fit_input import Brief, brief_for
+from stochvrp_dist.methods.default import COST_PARAMS, EDITION, is_plain_routing, run_stage
+from stochvrp_dist.methods.fit_input import FitInput, fit_input
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.optimism import Optimism
 from stochvrp_dist.methods.padded import padded_plans
@@ -16,7 +16,7 @@ from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.methods.stages import Stage
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.search.chains import COARSE, Chain, Heat, fine
+from stochvrp_dist.search.chains import COARSE, Chain, Cooling, fine
 from stochvrp_dist.search.race import race, ranking
 
 FOLDS = 4
@@ -26,13 +26,13 @@ FOLD_EFFORT = 0.25
 PRICING_SHARE = 0.15
 FEWEST_DAYS_PRICED = 20  # if time does not allow them all
 QUICK_STAGES = (
-    Stage("coarse", COARSE._replace(fewest_rounds=6), len(WIDENINGS), Heat(1, 0.03), 0.5),
-    Stage("fine", fine(256)._replace(fewest_rounds=1), len(WIDENINGS), Heat(0.04, 0.01), 0.5),
+    Stage("coarse", COARSE._replace(fewest_rounds=6), len(WIDENINGS), Cooling(1, 0.03), 0.5),
+    Stage("fine", fine(256)._replace(fewest_rounds=1), len(WIDENINGS), Cooling(0.04, 0.01), 0.5),
 )
 
 
 class Fold(NamedTuple):
-    brief: Brief
+    inputs: FitInput
     plans: list[Plan]  # one for each widening, or just one
     costs: FloatArray  # [plan] their mean costs on the unseen days
 
@@ -49,7 +49,7 @@ class CrossValidation:
     def __init__(self, request: PlanRequest, history: History) -> None:
         self._request, self._solver, self._history = request, request.solver, history
         self._widens = request.method == "default" and len(history) >= FEWEST_DAYS_TO_WIDEN
-        self.first: tuple[Brief, History] | None = None
+        self.first: tuple[FitInput, History] | None = None
 
     def run(self, work: Work) -> Validation:
         work = work.part(EDITION) if self._request.method == "default" else work
@@ -59,11 +59,11 @@ class CrossValidation:
             part = fitting.part(f"{number}", 1 / (count - number), FOLD_EFFORT).quietly()
             folds.append(self._fold(part, np.arange(len(self._history)) % count == number))
             work.progress.update((number + 1) / (count + 1))
-            if folds[-1].brief.log.is_unfinished:
+            if folds[-1].inputs.log.is_unfinished:
                 return Validation(0.0)
         # Its own days must not even choose among a fold's plans.
         plans = [f.plans[_best([other for other in folds if other is not f])] for f in folds]
-        plans += [fold.brief.log.padded or Plan(()) for fold in folds]
+        plans += [fold.inputs.log.padded or Plan(()) for fold in folds]
         pricing = replace(work.part("optimism"), iterations=len(self._history))
         costs = race(pricing, self._solver, plans, self._history)
         widening = WIDENINGS[_best(folds)]
@@ -74,25 +74,27 @@ class CrossValidation:
 
     def _fold(self, work: Work, is_unseen: np.ndarray) -> Fold:
         seen, unseen = (self._history.select(np.flatnonzero(m)) for m in (~is_unseen, is_unseen))
-        brief = brief_for(work, self._request, seen, seen)
-        self.first = self.first or (brief, unseen)
+        inputs = fit_input(work, self._request, seen, seen)
+        self.first = self.first or (inputs, unseen)
         if not self._widens:
-            return Fold(brief, [fit(work, brief)], np.zeros(1))
-        padded = padded_plans(work.part("padded", 0.25), brief)[0]
+            return Fold(inputs, [fit(work, inputs)], np.zeros(1))
+        padded = padded_plans(work.part("padded", 0.25), inputs)[0]
         start = self._request.start or padded
-        chains = [Chain(start, brief.widened(amount).ground, STYLES[0]) for amount in WIDENINGS]
-        if not is_plain_routing(brief, padded):
+        chains = [Chain(start, inputs.widened(amount).data, COST_PARAMS[0]) for amount in WIDENINGS]
+        if not is_plain_routing(inputs, padded):
             for stage, share in zip(QUICK_STAGES, (0.4, 0.88), strict=True):
-                chains = self._improved(work.part(stage.name, share), brief, stage, chains)
+                chains = self._improved(work.part(stage.name, share), inputs, stage, chains)
         plans = [chain.plan for chain in chains]
         costs = race(work.part("race"), self._solver, plans, unseen)
-        return Fold(brief, plans, costs.mean(axis=1))
+        return Fold(inputs, plans, costs.mean(axis=1))
 
-    def _improved(self, work: Work, brief: Brief, stage: Stage, old: list[Chain]) -> list[Chain]:
+    def _improved(
+        self, work: Work, inputs: FitInput, stage: Stage, old: list[Chain]
+    ) -> list[Chain]:
         """So brief a search may end worse than it began."""
-        new = run_stage(work.part("anneal", 0.88), brief, stage, old)
+        new = run_stage(work.part("anneal", 0.88), inputs, stage, old)
         plans = [chain.plan for chain in old + new]
-        costs = race(work.part("race"), self._solver, plans, brief.log.training)
+        costs = race(work.part("race"), self._solver, plans, inputs.log.training)
         return [(new[n], old[n])[ranking(costs[[len(old) + n, n]])[0]] for n in range(len(old))]
 
 

@@ -10,7 +10,7 @@ from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.routing.pyvrp_solver import route_orders
-from stochvrp_dist.search.task import Ground
+from stochvrp_dist.search.task import SearchData
 
 ROUTING_STEPS = 100  # for a rough plan of the other orders
 
@@ -35,21 +35,21 @@ def paying_routes(network: Network, counts: Iterable[list[int]], days: int) -> l
     return sorted(offers, key=lambda offer: -offer[0])
 
 
-def within_the_fleet(ground: Ground, offers: list[Offer]) -> list[Offer]:
+def within_the_fleet(data: SearchData, offers: list[Offer]) -> list[Offer]:
     """Those that are worth more than the shared routes that they would displace."""
-    network, profile = ground.network, ground.profile
+    network, profile = data.network, data.profile
     if not offers or len(offers) + profile.orders_ever.sum() <= network.max_routes:
         return offers
     rough = route_orders(network, scale_loads(profile.mean_order, 1), iterations=ROUTING_STEPS)
-    shared = [worth_of(ground, route) for route in rough.routes]
+    shared = [worth_of(data, route) for route in rough.routes]
     worths = np.array([worth for worth, _ in offers] + shared)
     chosen = np.argsort(-worths, kind="stable")[: network.max_routes]
     return offers[: np.count_nonzero(chosen < len(offers))]
 
 
-def worth_of(ground: Ground, route: Route) -> float:
+def worth_of(data: SearchData, route: Route) -> float:
     """Roughly what recourse would pay to carry a shared route's load, less its own cost."""
-    network, profile, stops = ground.network, ground.profile, list(route)
+    network, profile, stops = data.network, data.profile, list(route)
     cost = cost_of(network, route)
     round_trips = network.outbound[DEPOT, stops] + network.inbound[DEPOT, stops]
     by_load = (round_trips + network.route_cost) @ profile.mean_order[stops]

@@ -15,58 +15,58 @@ from stochvrp_dist.demand.profile import Profile, profile_sums
 from stochvrp_dist.demand.widening import widened
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.dedicated import Offer, count_full_loads, paying_routes, within_the_fleet
-from stochvrp_dist.methods.fit_log import Logbook
+from stochvrp_dist.methods.fit_log import FitLog
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.recourse.solver import DaySolver
-from stochvrp_dist.search.task import Ground
+from stochvrp_dist.search.task import SearchData
 
 PROFILED_ORDERS_PER_CALL = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class FitInput:
     request: PlanRequest
-    ground: Ground  # with the training days
+    data: SearchData  # with the training days
     selection: Days  # for the last choice among plans
-    log: Logbook
+    log: FitLog
 
     @property
     def solver(self) -> DaySolver:
         return self.request.solver
 
-    def widened(self, amount: float) -> "Brief":
-        history, ground = self.ground.days, self.ground
+    def widened(self, amount: float) -> "FitInput":
+        history, data = self.data.days, self.data
         if amount == 0 or not isinstance(history, History):
             return self
-        days = widened(history, ground.capacity, amount, self.request.seed)
-        return replace(self, ground=replace(ground, days=days))
+        days = widened(history, data.capacity, amount, self.request.seed)
+        return replace(self, data=replace(data, days=days))
 
 
-def brief_for(work: Work, request: PlanRequest, training: Days, selection: Days) -> Brief:
+def fit_input(work: Work, request: PlanRequest, training: Days, selection: Days) -> FitInput:
     network, offers = request.solver.network, list[Offer]()
     if request.problem.splits_oversize:
         counting = partial(_in_parts, work, request, count_full_loads, training)
-        counts = work.part("full loads").recall(counting)
+        counts = work.part("full loads").get_or_compute(counting)
         offers = paying_routes(network, chain.from_iterable(counts), len(training))
-    ground = _ground(work, request, training, offers)
-    if len(kept := within_the_fleet(ground, offers)) < len(offers):
-        ground = _ground(work.part("within the fleet"), request, training, kept)
-    ground = replace(ground, network=network._replace(max_routes=network.max_routes - len(kept)))
-    log = Logbook(training)
+    data = _search_data(work, request, training, offers)
+    if len(kept := within_the_fleet(data, offers)) < len(offers):
+        data = _search_data(work.part("within the fleet"), request, training, kept)
+    data = replace(data, network=network._replace(max_routes=network.max_routes - len(kept)))
+    log = FitLog(training)
     log.note_days("profile", range(len(training)))
-    return Brief(request, ground, selection, log)
+    return FitInput(request, data, selection, log)
 
 
-def _ground(work: Work, request: PlanRequest, days: Days, offers: list[Offer]) -> Ground:
+def _search_data(work: Work, request: PlanRequest, days: Days, offers: list[Offer]) -> SearchData:
     problem, dedicated = request.problem, tuple(route for _, route in offers)
     if problem.splits_oversize:
         counts = np.bincount([site for (site,) in dedicated], minlength=len(problem.sites))
         days = leftovers(days, problem.capacity, counts)
-    sums = work.part("profile").recall(
+    sums = work.part("profile").get_or_compute(
         lambda: np.sum(_in_parts(work, request, profile_sums, days), axis=0).tolist()
     )
     network, profile = request.solver.network, Profile(np.array(sums))
-    return Ground(network, days, profile, problem.capacity, dedicated, request.shortcuts)
+    return SearchData(network, days, profile, problem.capacity, dedicated, request.shortcuts)
 
 
 def _in_parts(work: Work, request: PlanRequest, look: Callable[..., Any], days: Days) -> list[Any]:

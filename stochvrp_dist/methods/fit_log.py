@@ -8,18 +8,20 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.demand.days import Days
-from stochvrp_dist.methods.paddings import Padding, Tried
+from stochvrp_dist.methods.paddings import PaddedPlan, Padding
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.paper.cover.greedy import Step
 
 
 @dataclass
-class Logbook:
+class FitLog:
     """Of one fit, to one set of training days."""
 
     training: Days
-    tried: list[Tried] = field(default_factory=list)  # the plan of each padding, the best first
+    tried: list[PaddedPlan] = field(
+        default_factory=list
+    )  # the plan of each padding, the best first
     leader: Plan | None = None  # of the last race
     contenders: list[Plan] = field(default_factory=list)  # not raced yet
     cover_steps: list[Step] = field(default_factory=list)

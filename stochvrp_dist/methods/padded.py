@@ -11,21 +11,21 @@ import numpy as np
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network, cost_of, length_of
 from stochvrp_dist.methods.dedicated import worth_of
-from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.methods.paddings import (
+    PaddedPlan,
     Padding,
-    Tried,
     near_paddings,
     padded_loads,
     wide_paddings,
 )
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.deadline import Allowance
+from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.routing.pyvrp_solver import Routing, route_orders
 from stochvrp_dist.search.race import race, ranking
-from stochvrp_dist.search.task import Ground
+from stochvrp_dist.search.task import SearchData
 
 SOLVER_STEPS = 10  # in one iteration
 ROUTING_SHARE = 0.8  # of a round; the rest prices its plans
@@ -36,97 +36,99 @@ class Round(NamedTuple):
     is_out_of_time: bool
 
 
-def padded_plans(work: Work, brief: Brief) -> list[Plan]:
+def padded_plans(work: Work, inputs: FitInput) -> list[Plan]:
     """A plan for each padding that was tried, the best on the training days first."""
-    ground, log = brief.ground, brief.log
+    data, log = inputs.data, inputs.log
 
     def tune(work: Work, paddings: list[Padding]) -> None:
-        done = _round(work, brief, paddings)
+        done = _round(work, inputs, paddings)
         log.note_leader("padded", log.tried[0].plan, done.costs)
         log.note_end(done.is_out_of_time)
         log.padded_had_its_steps &= not done.is_out_of_time
 
-    if ground.profile.is_constant:
+    if data.profile.is_constant:
         tune(work.part("plain", effort=20), [Padding(1.0)] * 2)
     else:
-        tune(work.part("wide", 0.3), wide_paddings(ground))
-        tune(work.part("near", 0.4), near_paddings(ground, _paddings(brief)))
-        tune(work.part("long", effort=3), _paddings(brief)[:2])
+        tune(work.part("wide", 0.3), wide_paddings(data))
+        tune(work.part("near", 0.4), near_paddings(data, _paddings(inputs)))
+        tune(work.part("long", effort=3), _paddings(inputs)[:2])
     return [tried.plan for tried in log.tried]
 
 
-def tune_further(work: Work, brief: Brief, guide: Plan) -> None:
+def tune_further(work: Work, inputs: FitInput, guide: Plan) -> None:
     """Give the padded plan more time, and the method's plan as another start for PyVRP."""
-    ground = brief.ground
-    fresh = near_paddings(ground, _paddings(brief))[:2]
-    _round(work.part("guided", 0.35), brief, _paddings(brief)[:2] + fresh, guide)
-    _round(work.part("near", 0.5), brief, near_paddings(ground, _paddings(brief))[:4])
-    _round(work.part("long", effort=3), brief, _paddings(brief)[:2])
+    data = inputs.data
+    fresh = near_paddings(data, _paddings(inputs))[:2]
+    _round(work.part("guided", 0.35), inputs, _paddings(inputs)[:2] + fresh, guide)
+    _round(work.part("near", 0.5), inputs, near_paddings(data, _paddings(inputs))[:4])
+    _round(work.part("long", effort=3), inputs, _paddings(inputs)[:2])
 
 
-def best_padded(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
+def best_padded(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     return padded[0]
 
 
-def _paddings(brief: Brief) -> list[Padding]:
-    return [tried.padding for tried in brief.log.tried]
+def _paddings(inputs: FitInput) -> list[Padding]:
+    return [tried.padding for tried in inputs.log.tried]
 
 
-def _round(work: Work, brief: Brief, paddings: list[Padding], guide: Plan | None = None) -> Round:
-    began, ground, log, ranked = time.monotonic(), brief.ground, brief.log, brief.log.tried
+def _round(
+    work: Work, inputs: FitInput, paddings: list[Padding], guide: Plan | None = None
+) -> Round:
+    began, data, log, ranked = time.monotonic(), inputs.data, inputs.log, inputs.log.tried
     own = {tried.padding: tried.plan for tried in ranked}
     starts = [guide or own.get(padding) or log.padded for padding in paddings]
-    routing = work.part("routing", 0.98 if ground.profile.is_constant else ROUTING_SHARE)
-    stored = routing.recall(partial(_route_all, routing, ground, paddings, starts))
+    routing = work.part("routing", 0.98 if data.profile.is_constant else ROUTING_SHARE)
+    stored = routing.get_or_compute(partial(_route_all, routing, data, paddings, starts))
     found = [(Padding(*padding), Routing(*routed)) for padding, routed in stored]
-    rivals = ranked[:2] + [Tried(padding, ground.whole_plan(r.routes)) for padding, r in found]
+    rivals = ranked[:2] + [PaddedPlan(padding, data.whole_plan(r.routes)) for padding, r in found]
     log.contenders = [tried.plan for tried in rivals]
-    costs = race(work.part("race"), brief.solver, log.contenders, log.training)
-    order, best_of = ranking(costs), dict[Padding, Tried]()
+    costs = race(work.part("race"), inputs.solver, log.contenders, log.training)
+    order, best_of = ranking(costs), dict[Padding, PaddedPlan]()
     for tried in [rivals[index] for index in order] + ranked[2:]:
         best_of.setdefault(tried.padding, tried)
     log.tried, log.details["padding"] = list(best_of.values()), rivals[order[0]].padding._asdict()
     log.routings += [(padding, routed.is_fallback) for padding, routed in found]
-    log.padded_seconds += work.part("seconds").recall(lambda: time.monotonic() - began)
+    log.padded_seconds += work.part("seconds").get_or_compute(lambda: time.monotonic() - began)
     is_late = len(found) < len(paddings) or any(routed.is_out_of_time for _, routed in found)
     return Round(costs[order[0]], is_late)
 
 
 def _route_all(
-    work: Work, ground: Ground, paddings: list[Padding], starts: list[Plan | None]
+    work: Work, data: SearchData, paddings: list[Padding], starts: list[Plan | None]
 ) -> list[tuple[Padding, Routing]]:
     count = work.at_least_one_each(len(paddings))
 
     def calls() -> Iterator[tuple[Any, ...]]:
-        allowances = work.allowances(count, SOLVER_STEPS)
-        tasks = zip(allowances, cycle(paddings), cycle(starts), strict=False)
-        for index, (allowance, padding, start) in enumerate(tasks):
-            if allowance.seconds > 0 or not (index or start):
-                routes = ground.shared_routes(start).routes if start else ()
+        work_limits = work.work_limits(count, SOLVER_STEPS)
+        tasks = zip(work_limits, cycle(paddings), cycle(starts), strict=False)
+        for index, (work_limit, padding, start) in enumerate(tasks):
+            if work_limit.seconds > 0 or not (index or start):
+                routes = data.shared_routes(start).routes if start else ()
                 seed = int(np.random.SeedSequence(work.key(index)).generate_state(1)[0])
-                yield work.shared(ground), padding, routes, allowance, seed
+                yield work.shared(data), padding, routes, work_limit, seed
 
     return list(zip(cycle(paddings), work.workers.map(_route_padded, calls()), strict=False))
 
 
 def _route_padded(
-    ground: Ground, padding: Padding, start: Sequence[Route], allowance: Allowance, seed: int
+    data: SearchData, padding: Padding, start: Sequence[Route], work_limit: WorkLimit, seed: int
 ) -> Routing:
     """Where hubs shorten the roads, PyVRP also routes as if each could be passed at will."""
-    network, loads, found = ground.network, padded_loads(ground, padding), []
+    network, loads, found = data.network, padded_loads(data, padding), []
     kept = Plan.of(filter(loads.item, route) for route in _once_each(network, start)).routes
-    through_hubs = ground.shortcuts and ground.shortcuts.through_hubs
+    through_hubs = data.shortcuts and data.shortcuts.through_hubs
     views = [network, through_hubs] if through_hubs else [network]
     for roads in views:
-        seconds, steps = allowance.seconds / len(views), allowance.steps
+        seconds, steps = work_limit.seconds / len(views), work_limit.steps
         routed = route_orders(
             roads, loads, iterations=steps, seconds=seconds, seed=seed, start=kept
         )
-        routes = [ground.by_shortcuts(route) for route in routed.routes]
+        routes = [data.by_shortcuts(route) for route in routed.routes]
         if all(length_of(network, route) <= network.max_length for route in routes):
             found.append(routed._replace(routes=routes))
     best = min(found, key=lambda routed: cost_of(network, *routed.routes))
-    routes = sorted(best.routes, key=lambda route: -worth_of(ground, route))
+    routes = sorted(best.routes, key=lambda route: -worth_of(data, route))
     return best._replace(routes=routes[: network.max_routes])
 
 

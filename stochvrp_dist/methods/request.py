@@ -12,7 +12,7 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.options.methods import RECIPES, Recipe
+from stochvrp_dist.options.methods import METHODS, Method
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.recourse.kinds import solver_for
 from stochvrp_dist.recourse.solver import DaySolver
@@ -35,8 +35,8 @@ class PlanRequest:
     seconds_spent: float = 0.0  # before the command was resumed
 
     @property
-    def recipe(self) -> Recipe:
-        return RECIPES[self.method]
+    def recipe(self) -> Method:
+        return METHODS[self.method]
 
     @cached_property
     def solver(self) -> DaySolver:
@@ -54,7 +54,7 @@ class PlanRequest:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PlanResult:
     plan: Plan
     padded: Plan | None
     estimate: str  # how the comparison's days stand to the planning

@@ -3,19 +3,19 @@
 from typing import NamedTuple
 
 from stochvrp_dist.demand.profile import Profile
-from stochvrp_dist.search.chains import COARSE, Heat, Method, fine
+from stochvrp_dist.search.chains import COARSE, Annealer, Cooling, fine
 
 MOST_SITES_IF_SMALL = 300
-LEAST_POLISHING = 0.15  # of the time; less cannot answer enough days to improve a large plan
-SHAPING_SECONDS = 8e-5  # times the sites squared; a longer chain gains less than another one
+LEAST_FINE_SHARE = 0.15  # of the time; less cannot answer enough days to improve a large plan
+COARSE_SECONDS = 8e-5  # times the sites squared; a longer chain gains less than another one
 MOST_CHAINS = 32
 
 
 class Stage(NamedTuple):
     name: str
-    method: Method
+    annealer: Annealer
     chains: int
-    heat: Heat
+    cooling: Cooling
     share: float  # of the time, and in proportion to that, of the iterations
     racing: float = 0.07  # of its own time, at most
 
@@ -25,18 +25,18 @@ def stages_for(profile: Profile) -> tuple[Stage, ...]:
     sites = int(profile.orders_ever.sum())
     if sites <= MOST_SITES_IF_SMALL:
         return (
-            Stage("Shaping the routes", COARSE, 6, Heat(2, 0.03), 0.38),
-            Stage("Refining the best", fine(640), 4, Heat(0.12, 0.025), 0.34),
-            Stage("Polishing the best", fine(1024), 2, Heat(0.04, 0.008), 0.28),
+            Stage("Shaping the routes", COARSE, 6, Cooling(2, 0.03), 0.38),
+            Stage("Refining the best", fine(640), 4, Cooling(0.12, 0.025), 0.34),
+            Stage("Polishing the best", fine(1024), 2, Cooling(0.04, 0.008), 0.28),
         )
     # Splitting large orders misleads the coarse search, so they need more of the fine one.
-    polishing = min(0.55, 3 * profile.typical_order + 60 / sites - 0.1)
-    coarse = 1 - polishing if polishing >= LEAST_POLISHING else 1
+    fine_share = min(0.55, 3 * profile.typical_order + 60 / sites - 0.1)
+    coarse = 1 - fine_share if fine_share >= LEAST_FINE_SHARE else 1
     kept, days = (2, 1024) if sites <= 700 else (1, 512)
     stages = (
-        Stage("Shaping the routes", COARSE, 2 * kept, Heat(3, 0.1), 0.66 * coarse, racing=0.12),
-        Stage("Refining the best", COARSE, kept, Heat(0.15, 0.012), 0.34 * coarse, racing=0.2),
-        Stage("Polishing the best", fine(days), kept, Heat(0.03, 0.008), 1 - coarse),
+        Stage("Shaping the routes", COARSE, 2 * kept, Cooling(3, 0.1), 0.66 * coarse, racing=0.12),
+        Stage("Refining the best", COARSE, kept, Cooling(0.15, 0.012), 0.34 * coarse, racing=0.2),
+        Stage("Polishing the best", fine(days), kept, Cooling(0.03, 0.008), 1 - coarse),
     )
     return tuple(stage for stage in stages if stage.share > 0)
 
@@ -51,6 +51,6 @@ def chains_in_time(profile: Profile, seconds: float, workers: int) -> int:
     count = first.chains
     if sites > MOST_SITES_IF_SMALL:
         annealing = seconds * workers * first.share * (1 - first.racing)
-        helpings = round(annealing / (first.chains * SHAPING_SECONDS * sites**2))
-        count = min(first.chains * max(1, helpings), MOST_CHAINS)
+        multiples = round(annealing / (first.chains * COARSE_SECONDS * sites**2))
+        count = min(first.chains * max(1, multiples), MOST_CHAINS)
     return max(count, workers // 2)

@@ -16,7 +16,7 @@ from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.cache import cache_folder
 from stochvrp_dist.kernels.compiling import is_cached
 from stochvrp_dist.kernels.visits import visits_of
-from stochvrp_dist.model.deadline import Allowance, Clock
+from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem, Sites
 from stochvrp_dist.model.progress import Progress
@@ -28,12 +28,12 @@ from stochvrp_dist.recourse.day import new_journal
 from stochvrp_dist.recourse.polish import replace_trips
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
 from stochvrp_dist.search.coarse import steps as coarse
-from stochvrp_dist.search.coarse.overflow_costs import Style
+from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.coarse.search import search_coarsely
 from stochvrp_dist.search.fine import steps as fine
 from stochvrp_dist.search.fine.search import search_finely
 from stochvrp_dist.search.region import cut_regions
-from stochvrp_dist.search.task import Ground, Spell
+from stochvrp_dist.search.task import SearchData, SearchTask
 
 HALVES = ("coarse", "fine")  # they take about equally long
 
@@ -73,19 +73,19 @@ def _compile(half: str) -> None:
     problem = RoutingProblem(Sites(tuple("dabc"), 1 - np.eye(4)), 2, 2)
     days = History(("1", "2"), np.array([[0.0, 1, 1, 0], [0, 1, 1, 1]]))
     solver, plan = DaySolver(problem), Plan(((1, 2),))
-    ground = Ground(solver.network, days, Profile(profile_sums(days, 0, 2, 2)), 2)
+    data = SearchData(solver.network, days, Profile(profile_sums(days, 0, 2, 2)), 2)
     random = np.random.default_rng(0)
-    (region,) = cut_regions(ground.network, plan, ground.profile.orders_ever, 1, random)
-    spell = Spell(plan, region, 0, 1.0, 1.0, Allowance(np.inf, 1), (0,))
+    (region,) = cut_regions(data.network, plan, data.profile.orders_ever, 1, random)
+    task = SearchTask(plan, region, 0, 1.0, 1.0, WorkLimit(np.inf, 1), (0,))
     if half == "coarse":
-        sets = GroundSet(ground.network, days, 2, FastOracle(), 0)
-        greedy_cover(sets, Work(InProcessWorkers(), Clock(), 1, 0))
-        search_coarsely(ground, spell._replace(plan=Plan(())), Style(), 1.0)
+        sets = GroundSet(data.network, days, 2, FastOracle(), 0)
+        greedy_cover(sets, Work(InProcessWorkers(), Deadline(), 1, 0))
+        search_coarsely(data, task._replace(plan=Plan(())), CostParams(), 1.0)
     else:
         solver.answer(plan, days.orders)
-        answered = solve_days(ground.network, visits_of(plan, 4), ground.loads(0, 1), 1.0)
-        replace_trips(ground.network, answered, 0, np.zeros(0, np.int32), new_journal(2))
-        search_finely(ground, spell, 2)
+        answered = solve_days(data.network, visits_of(plan, 4), data.loads(0, 1), 1.0)
+        replace_trips(data.network, answered, 0, np.zeros(0, np.int32), new_journal(2))
+        search_finely(data, task, 2)
 
 
 if __name__ == "__main__":

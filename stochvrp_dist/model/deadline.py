@@ -7,60 +7,60 @@ from typing import NamedTuple
 
 
 @dataclass(frozen=True)
-class Clock:
+class Deadline:
     """A deadline on `time.monotonic()`. Without one, the clock never decides anything."""
 
-    deadline: float = math.inf
+    at: float = math.inf
 
     @classmethod
-    def after(cls, seconds: float) -> "Clock":
+    def after(cls, seconds: float) -> "Deadline":
         return cls(time.monotonic() + seconds)
 
     @property
     def is_limited(self) -> bool:
-        return self.deadline < math.inf
+        return self.at < math.inf
 
     def remaining(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.at - time.monotonic())
 
     def expired(self) -> bool:
         return self.remaining() == 0
 
-    def share(self, fraction: float) -> "Clock":
+    def share(self, fraction: float) -> "Deadline":
         """A clock for a phase that may use this part of the time that is left."""
         if not self.is_limited:
             return self
-        return Clock(time.monotonic() + fraction * self.remaining())
+        return Deadline(time.monotonic() + fraction * self.remaining())
 
-    def earlier(self, seconds: float) -> "Clock":
-        return Clock(self.deadline - seconds)
+    def earlier(self, seconds: float) -> "Deadline":
+        return Deadline(self.at - seconds)
 
 
-class Allowance(NamedTuple):
+class WorkLimit(NamedTuple):
     """For one call on a worker, whose clock may not be the driver's. The first to run out rules."""
 
     seconds: float
     steps: int
 
-    def begin(self) -> "Pace":
-        return Pace(self)
+    def begin(self) -> "WorkMeter":
+        return WorkMeter(self)
 
 
-class Pace:
-    def __init__(self, allowance: Allowance) -> None:
-        self._allowance, self._began, self._steps = allowance, time.monotonic(), 0
+class WorkMeter:
+    def __init__(self, work_limit: WorkLimit) -> None:
+        self._limit, self._began, self._steps = work_limit, time.monotonic(), 0
 
     def take(self, most: int) -> int:
         """Count some steps as done, and say how many. Never many of a small allowance."""
-        steps = min(most, 1 + self._allowance.steps // 20)
+        steps = min(most, 1 + self._limit.steps // 20)
         self._steps += steps
         return steps
 
     def is_out_of_time(self) -> bool:
         """Once the work has ended: whether it did so with steps to spare."""
-        return self._steps < self._allowance.steps
+        return self._steps < self._limit.steps
 
     def fraction(self) -> float:
-        seconds, steps = self._allowance
+        seconds, steps = self._limit
         elapsed = time.monotonic() - self._began
         return max(elapsed / max(seconds, 1e-9), self._steps / max(steps, 1))

@@ -15,9 +15,9 @@ from ortools.sat.python import cp_model
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.paper.subsets import Subsets
@@ -38,19 +38,19 @@ class Optimum(NamedTuple):
     is_out_of_time: bool
 
 
-def plan_exactly(work: Work, brief: Brief, padded: list[Plan]) -> Plan:
+def plan_exactly(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     work.progress.phase("Solving the sampled problem")
-    problem, log = brief.request.problem, brief.log
+    problem, log = inputs.request.problem, inputs.log
     orders, effort = log.training.demand(0, len(log.training)), WORK_PER_ITERATION * work.iterations
     solve = partial(
-        solve_sample, brief.solver.network, orders, problem.capacity, effort, work.clock
+        solve_sample, inputs.solver.network, orders, problem.capacity, effort, work.deadline
     )
-    found = Optimum(*work.recall(solve))
+    found = Optimum(*work.get_or_compute(solve))
     plan = Plan.of(found.routes or ())
     cost, bound = found.cost / problem.length_scale, found.bound / problem.length_scale
     is_padded = False
     if not found.is_proven:
-        known = float(brief.solver.answer(padded[0], orders).cost.mean())
+        known = float(inputs.solver.answer(padded[0], orders).cost.mean())
         if found.routes is None or known < cost:
             plan, cost, is_padded = padded[0], known, True
     gap = 0.0 if found.is_proven or cost == 0 else max(0.0, 1 - bound / cost)
@@ -83,7 +83,7 @@ def check_size(network: Network, orders: FloatArray, capacity: float) -> None:
 
 
 def solve_sample(
-    network: Network, orders: FloatArray, capacity: float, effort: float, clock: Clock
+    network: Network, orders: FloatArray, capacity: float, effort: float, deadline: Deadline
 ) -> Optimum:
     """For [day, site] orders in the user's units."""
     subsets, model = Subsets(network), cp_model.CpModel()
@@ -99,7 +99,7 @@ def solve_sample(
         trips = _serve_day(model, subsets, routes, day, network.capacity)
         terms += [(used, price * float(subsets.cost[trip])) for trip, used in trips]
     model.minimize(cp_model.LinearExpr.weighted_sum(*zip(*terms, strict=True)))
-    solver = new_cp_solver(effort, clock.remaining())
+    solver = new_cp_solver(effort, deadline.remaining())
     status, chosen, cost = solver.solve(model), None, 0.0
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         chosen = [

@@ -10,8 +10,8 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.methods.fit_input import Brief
-from stochvrp_dist.model.deadline import Allowance, Clock
+from stochvrp_dist.methods.fit_input import FitInput
+from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.paper.cover.exact_oracle import ExactOracle
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
@@ -20,7 +20,7 @@ from stochvrp_dist.paper.cover.oracle import Oracle
 from stochvrp_dist.paper.cover.shard import GroundSet
 from stochvrp_dist.paper.subsets import Subsets
 from stochvrp_dist.routing.metric import closed_network
-from stochvrp_dist.search.task import Ground
+from stochvrp_dist.search.task import SearchData
 
 SEARCHES_PER_ITERATION = 3
 QUICK_ORACLE = FastOracle(searches=16, pilot_days=64)
@@ -36,58 +36,60 @@ def oracle_for(work: Work, name: str, network: Network) -> Oracle:
         from stochvrp_dist.paper.tree.oracle import TreeOracle  # loads OR-Tools
 
         return TreeOracle()
-    if work.clock.is_limited:
+    if work.deadline.is_limited:
         return FastOracle()
     return FastOracle(searches=math.ceil(SEARCHES_PER_ITERATION * work.iterations))
 
 
 def cover_on_workers(work: Work, sets: GroundSet) -> dict[str, Any]:
-    is_up = work.workers.wait_until_up(PATIENCE * work.clock.remaining())
+    is_up = work.workers.wait_until_up(PATIENCE * work.deadline.remaining())
     covering = work if is_up else replace(work, workers=InProcessWorkers())
     return _as_data(greedy_cover(sets, covering))
 
 
-def plan_greedily(work: Work, brief: Brief, _: list[Plan]) -> Plan:
-    ground, log, name = brief.ground, brief.log, brief.request.oracle
-    network, days = ground.network, ground.days
+def plan_greedily(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
+    data, log, name = inputs.data, inputs.log, inputs.request.oracle
+    network, days = data.network, data.days
     if name == "tree-lp":
         network, days = (
             closed_network(network),
-            _some_days(ground, 0, brief.request.scenarios or LP_DAYS),
+            _some_days(data, 0, inputs.request.scenarios or LP_DAYS),
         )
-    sets = GroundSet(network, days, ground.capacity, oracle_for(work, name, network), work.seed)
+    sets = GroundSet(network, days, data.capacity, oracle_for(work, name, network), work.seed)
     work.progress.phase("Covering the orders")
-    found = work.recall(partial(cover_on_workers, work, sets))
+    found = work.get_or_compute(partial(cover_on_workers, work, sets))
     log.cover_steps = [Step(*step) for step in found["steps"]]
     log.note_days("cover", range(len(days)))
     log.note_construction(not found["uncovered"], "every order is covered")
-    if found["uncovered"] and brief.request.method == "greedy":
+    if found["uncovered"] and inputs.request.method == "greedy":
         log.remarks.append(f"Time ran out with {found['uncovered']:,} orders still to cover.")
-    return ground.whole_plan(ground.by_shortcuts(tuple(route)) for route in found["routes"])
+    return data.whole_plan(data.by_shortcuts(tuple(route)) for route in found["routes"])
 
 
-def quick_covers(work: Work, brief: Brief) -> list[Plan]:
+def quick_covers(work: Work, inputs: FitInput) -> list[Plan]:
     """Each of a few days of its own, on one worker. Those that ran out of time are left out."""
 
     def calls() -> Iterator[tuple[Any, ...]]:
-        for index, allowance in enumerate(work.allowances(QUICK_STARTS, 1)):
-            yield work.shared(brief.ground), index, allowance, work.seed + index
+        for index, work_limit in enumerate(work.work_limits(QUICK_STARTS, 1)):
+            yield work.shared(inputs.data), index, work_limit, work.seed + index
 
-    found = work.recall(lambda: list(work.workers.map(_cover_quickly, calls())))
-    brief.log.cover_steps = [Step(*step) for step in found[0]["steps"]]
-    brief.log.note_days("cover", range(QUICK_STARTS * QUICK_ORACLE.pilot_days))
-    return [brief.ground.whole_plan(cover["routes"]) for cover in found if not cover["uncovered"]]
-
-
-def _cover_quickly(ground: Ground, index: int, allowance: Allowance, seed: int) -> dict[str, Any]:
-    clock = Clock.after(allowance.seconds)
-    days = _some_days(ground, index * QUICK_ORACLE.pilot_days, QUICK_ORACLE.pilot_days)
-    sets = GroundSet(ground.network, days, ground.capacity, QUICK_ORACLE, seed)
-    return _as_data(greedy_cover(sets, Work(InProcessWorkers(), clock, 1, seed)))
+    found = work.get_or_compute(lambda: list(work.workers.map(_cover_quickly, calls())))
+    inputs.log.cover_steps = [Step(*step) for step in found[0]["steps"]]
+    inputs.log.note_days("cover", range(QUICK_STARTS * QUICK_ORACLE.pilot_days))
+    return [inputs.data.whole_plan(cover["routes"]) for cover in found if not cover["uncovered"]]
 
 
-def _some_days(ground: Ground, first: int, count: int) -> History:
-    return History.numbered(ground.demand(first, count))
+def _cover_quickly(
+    data: SearchData, index: int, work_limit: WorkLimit, seed: int
+) -> dict[str, Any]:
+    deadline = Deadline.after(work_limit.seconds)
+    days = _some_days(data, index * QUICK_ORACLE.pilot_days, QUICK_ORACLE.pilot_days)
+    sets = GroundSet(data.network, days, data.capacity, QUICK_ORACLE, seed)
+    return _as_data(greedy_cover(sets, Work(InProcessWorkers(), deadline, 1, seed)))
+
+
+def _some_days(data: SearchData, first: int, count: int) -> History:
+    return History.numbered(data.demand(first, count))
 
 
 def _as_data(cover: Cover) -> dict[str, Any]:

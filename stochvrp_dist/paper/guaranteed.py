@@ -8,7 +8,7 @@ from stochvrp_dist.analysis.bound import lower_bound
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network, direct_costs
-from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.paper.cover.greedy import Step
@@ -27,16 +27,16 @@ class Reduced(NamedTuple):
     orders: FloatArray  # [day, site] without the far sites'
 
 
-def plan_with_guarantee(work: Work, brief: Brief, _: list[Plan]) -> Plan:
-    request, log, scale = brief.request, brief.log, brief.request.problem.length_scale
-    orders = brief.ground.demand(0, request.scenarios or LP_DAYS)
-    reductions, results = _reductions(brief, orders), []
+def plan_with_guarantee(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
+    request, log, scale = inputs.request, inputs.log, inputs.request.problem.length_scale
+    orders = inputs.data.demand(0, request.scenarios or LP_DAYS)
+    reductions, results = _reductions(inputs, orders), []
     work.progress.phase("Covering the orders")
     for number, reduced in enumerate(reductions):
         part = work.part(f"guess {number}", 1 / (len(reductions) - number))
-        found = part.recall(partial(_cover, part, brief, reduced))
+        found = part.get_or_compute(partial(_cover, part, inputs, reduced))
         far = orders - reduced.orders > 0
-        round_trips = direct_costs(closed_network(brief.solver.network))
+        round_trips = direct_costs(closed_network(inputs.solver.network))
         deferred = request.problem.recourse_factor * (far @ round_trips).mean()
         cost = sum(Step(*step).cost for step in found["steps"]) + deferred
         results.append((found["uncovered"], cost, number, found))
@@ -53,7 +53,7 @@ def plan_with_guarantee(work: Work, brief: Brief, _: list[Plan]) -> Plan:
     }
     no_guarantee = why_no_guarantee(request, "every order was covered" if uncovered else None)
     log.remarks.append(no_guarantee or _remark(log.details, request.oracle))
-    return brief.ground.whole_plan(route for route in found["routes"] for _ in range(COPIES))
+    return inputs.data.whole_plan(route for route in found["routes"] for _ in range(COPIES))
 
 
 def theorem_sample_size(metric: Network) -> float:
@@ -64,9 +64,9 @@ def theorem_sample_size(metric: Network) -> float:
     return 8 * (metric.recourse_factor * points * diameter) ** 2 * points**2 * math.log(2)
 
 
-def _reductions(brief: Brief, orders: FloatArray) -> list[Reduced]:
+def _reductions(inputs: FitInput, orders: FloatArray) -> list[Reduced]:
     """For each doubling of the guess, from a lower bound to the cost of no routes; no two alike."""
-    problem, network = brief.request.problem, brief.solver.network
+    problem, network = inputs.request.problem, inputs.solver.network
     metric = closed_network(network)
     radius, cubed = direct_costs(metric) / 2, len(metric.outbound) ** 3
     most = problem.recourse_factor * ((orders > 0) @ (2 * radius)).mean()
@@ -81,10 +81,10 @@ def _reductions(brief: Brief, orders: FloatArray) -> list[Reduced]:
         guess *= 2
 
 
-def _cover(work: Work, brief: Brief, reduced: Reduced) -> dict[str, Any]:
+def _cover(work: Work, inputs: FitInput, reduced: Reduced) -> dict[str, Any]:
     days = History.numbered(reduced.orders)
-    oracle = oracle_for(work, brief.request.oracle, reduced.network)
-    sets = GroundSet(reduced.network, days, brief.ground.capacity, oracle, work.seed)
+    oracle = oracle_for(work, inputs.request.oracle, reduced.network)
+    sets = GroundSet(reduced.network, days, inputs.data.capacity, oracle, work.seed)
     return cover_on_workers(work, sets)
 
 

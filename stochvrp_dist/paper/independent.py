@@ -9,9 +9,9 @@ import numpy as np
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network, cost_of
-from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.model.units import scale_loads
@@ -25,18 +25,18 @@ USUAL_SAMPLE = 16
 SOLVER_ITERATIONS = 2000
 
 
-def plan_independently(work: Work, brief: Brief, _: list[Plan]) -> Plan:
+def plan_independently(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     work.progress.phase("Partitioning the sites")
-    found = work.recall(partial(_partition_and_route, work, brief))
-    beta = copy_factor(len(brief.solver.network.outbound), brief.solver.network.recourse_factor)
+    found = work.get_or_compute(partial(_partition_and_route, work, inputs))
+    beta = copy_factor(len(inputs.solver.network.outbound), inputs.solver.network.recourse_factor)
     # Whole orders that add up to β vehicles need fewer than 2β, as any two of those are over full.
     copies = 2 * beta - 1
-    brief.log.details |= found["details"] | {"beta": beta, "copies": copies}
-    brief.log.note_construction(found["is_solved"], "the partition LP was solved")
+    inputs.log.details |= found["details"] | {"beta": beta, "copies": copies}
+    inputs.log.note_construction(found["is_solved"], "the partition LP was solved")
     unfinished = None if found["is_solved"] else "the partition LP was solved"
     remark = f"Each route is driven {copies} times: β is {beta}, and orders stay whole."
-    brief.log.remarks += filter(None, [remark, why_no_guarantee(brief.request, unfinished)])
-    return brief.ground.whole_plan(route for route in found["routes"] for _ in range(copies))
+    inputs.log.remarks += filter(None, [remark, why_no_guarantee(inputs.request, unfinished)])
+    return inputs.data.whole_plan(route for route in found["routes"] for _ in range(copies))
 
 
 def copy_factor(points: int, factor: float) -> int:
@@ -48,7 +48,7 @@ def copy_factor(points: int, factor: float) -> int:
 
 
 def partition_shares(
-    metric: Network, mean_order: FloatArray, present: np.ndarray, clock: Clock
+    metric: Network, mean_order: FloatArray, present: np.ndarray, deadline: Deadline
 ) -> tuple[FloatArray, float, bool]:
     """The LP over [day, site] presence: each site's x, the value, and whether it is solved."""
     program, factor = new_program(), metric.recourse_factor
@@ -71,22 +71,22 @@ def partition_shares(
     trees = [tree(list(fixed), 1.0, fixed)]
     for day, copies in zip(*np.unique(present, axis=0, return_counts=True), strict=True):
         trees.append(tree(np.flatnonzero(day).tolist(), factor * copies / len(present), left))
-    is_solved, shares = solve_with_cuts(program, trees, clock), np.zeros(len(cost))
+    is_solved, shares = solve_with_cuts(program, trees, deadline), np.zeros(len(cost))
     shares[list(fixed)] = [share.solution_value() for share in fixed.values()]
     return shares, program.Objective().Value() * unit, is_solved
 
 
-def _partition_and_route(work: Work, brief: Brief) -> dict[str, Any]:
-    network, profile = brief.solver.network, brief.ground.profile
-    metric, days = closed_network(network), brief.request.scenarios or USUAL_SAMPLE
+def _partition_and_route(work: Work, inputs: FitInput) -> dict[str, Any]:
+    network, profile = inputs.solver.network, inputs.data.profile
+    metric, days = closed_network(network), inputs.request.scenarios or USUAL_SAMPLE
     draws = np.random.default_rng(work.key()).random((days, len(metric.outbound)))
     present = draws < profile.order_chance
     shares, _, is_solved = partition_shares(
-        metric, profile.mean_order, present, work.clock.share(0.8)
+        metric, profile.mean_order, present, work.deadline.share(0.8)
     )
     loads = scale_loads(np.minimum(profile.mean_order, 1) * (shares > 0.5), 1)
     # PyVRP starts from the routes that carry the guarantee, and is heeded only if it beats them.
-    proven, seconds = partitioned_tour(network, metric, loads), work.clock.remaining()
+    proven, seconds = partitioned_tour(network, metric, loads), work.deadline.remaining()
     better = route_orders(
         network, loads, iterations=SOLVER_ITERATIONS, seconds=seconds, start=proven
     )

@@ -3,11 +3,11 @@
 import time
 from dataclasses import dataclass, replace
 
-from stochvrp_dist.methods.fit_log import Logbook
+from stochvrp_dist.methods.fit_log import FitLog
 from stochvrp_dist.methods.request import PlanRequest
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.progress import Progress
-from stochvrp_dist.options.methods import RECIPES
+from stochvrp_dist.options.methods import METHODS
 
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.012  # to write the run and stop the workers
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
@@ -33,15 +33,15 @@ def after_compiling(request: PlanRequest, progress: Progress) -> PlanRequest:
 class Budget:
     request: PlanRequest
     seconds: float | None
-    clock: Clock
+    deadline: Deadline
     iterations: float
 
     @classmethod
     def of(cls, request: PlanRequest, progress: Progress) -> "Budget":
         if request.iterations is not None:
-            return cls(request, None, Clock(), request.iterations)
+            return cls(request, None, Deadline(), request.iterations)
         sites = len(request.problem.sites) - 1
-        recipe = RECIPES["guaranteed"] if request.oracle == "tree-lp" else request.recipe
+        recipe = METHODS["guaranteed"] if request.oracle == "tree-lp" else request.recipe
         seconds = request.time_limit or max(usual_time_limit(sites), recipe.least_usual_seconds)
         if request.time_limit is None:
             progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
@@ -49,9 +49,11 @@ class Budget:
         request = replace(request, started=request.started - spent)
         closing = min(CLOSING_SECONDS + CLOSING_SHARE * seconds, seconds / 4)
         # A tiny problem is solved long before any usual limit.
-        return cls(request, seconds, Clock(request.started + seconds - closing), 10 + 2 * sites**2)
+        return cls(
+            request, seconds, Deadline(request.started + seconds - closing), 10 + 2 * sites**2
+        )
 
-    def stop_reason(self, log: Logbook) -> str:
+    def stop_reason(self, log: FitLog) -> str:
         """As the method's last step recorded it."""
         if log.stop_reason is not None:
             return log.stop_reason

@@ -6,7 +6,7 @@ import pyarrow as pa
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.cross_validation import FOLDS, Validation
-from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.pipeline.held_out import answer_days
@@ -14,18 +14,18 @@ from stochvrp_dist.store import schemas
 
 
 def compare(
-    work: Work, brief: Brief, plan: Plan, days: Days, validation: Validation
+    work: Work, inputs: FitInput, plan: Plan, days: Days, validation: Validation
 ) -> tuple[pa.Table, Answers]:
     """The table of schemas.COMPARISON, with any optimism added, and the plan's own answers."""
-    request = brief.request
-    rivals = {"padded_cost": brief.log.padded, "start_cost": request.start}
+    request = inputs.request
+    rivals = {"padded_cost": inputs.log.padded, "start_cost": request.start}
     pairs = {"cost": (request.own_solver, plan)}
-    pairs |= {name: (brief.solver, rival) for name, rival in rivals.items() if rival is not None}
+    pairs |= {name: (inputs.solver, rival) for name, rival in rivals.items() if rival is not None}
     answered = answer_days(work, list(pairs.values()), days, request.precision)
     count, columns = len(answered[0].cost), dict[str, object]()
     own, padded = validation.own, validation.padded
     if own and padded:
-        own = padded if _is_same(plan, brief.log.padded) else own
+        own = padded if _is_same(plan, inputs.log.padded) else own
         # The padded plan is fitted less closely, so more optimism would be noise in our favour.
         padded = min(padded, own, key=lambda optimism: optimism.excess.mean())
     for (name, (_, routes)), answers in zip(pairs.items(), answered, strict=True):

@@ -8,7 +8,7 @@ from stochvrp_dist.errors import InputError, InputWarning
 from stochvrp_dist.kernels.network import build_network
 from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.options.methods import RECIPES
+from stochvrp_dist.options.methods import METHODS
 from stochvrp_dist.paper.subsets import refuse_too_many
 from stochvrp_dist.pipeline.held_out import TRAINING_STREAM
 from stochvrp_dist.readers.large_history import StoredDays
@@ -27,7 +27,7 @@ def check_conditions(request: PlanRequest) -> None:
 
         refuse_too_many(sites, "--method exact")
         is_history = isinstance(request.demand, History | StoredDays)
-        days = request.scenarios or (10**9 if is_history else RECIPES[method].scenarios)
+        days = request.scenarios or (10**9 if is_history else METHODS[method].scenarios)
         check_size(build_network(problem), _first_days(request, min(days, 10**6)), problem.capacity)
     elif method in ("guaranteed", "independent"):
         _check_metric(request, f"--method {method}", forbids_max_routes=True)

@@ -10,7 +10,7 @@ from stochvrp_dist.analysis.statistics import CostTally
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.pricing import Batching, Pricing
 from stochvrp_dist.store.evaluation_parts import EvaluationParts
@@ -21,7 +21,7 @@ from stochvrp_dist.store.result_tables import PricedDays
 class DayStream:
     pricing: Pricing
     precision: float | None
-    clock: Clock
+    deadline: Deadline
     parts: EvaluationParts | None
     progress: Progress
     _pool: Workers | None = None
@@ -41,7 +41,7 @@ class DayStream:
         fresh = self._fresh(workers, address, stack)
         for batch in self.parts.keeping(fresh) if self.parts else fresh:
             yield self._counted(batch)
-            if self._is_done() or self.clock.expired():
+            if self._is_done() or self.deadline.expired():
                 return
 
     def facts(self) -> dict[str, Any]:

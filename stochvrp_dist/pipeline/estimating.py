@@ -9,16 +9,16 @@ from stochvrp_dist.analysis.bound import MOST_CELLS, Bound, lower_bound
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
-from stochvrp_dist.engine.step_cache import Memory
+from stochvrp_dist.engine.step_cache import StepCache
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.errors import InputWarning
 from stochvrp_dist.methods.cross_validation import FEWEST_DAYS_TO_WIDEN, CrossValidation, Validation
-from stochvrp_dist.methods.fit_input import Brief, brief_for
-from stochvrp_dist.methods.fit_log import Logbook
+from stochvrp_dist.methods.fit_input import FitInput, fit_input
+from stochvrp_dist.methods.fit_log import FitLog
 from stochvrp_dist.methods.fitting import fit
-from stochvrp_dist.methods.request import Outcome, PlanRequest
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.methods.request import PlanRequest, PlanResult
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.budget import Budget
@@ -36,20 +36,20 @@ SECONDS_AFTER_STOP = 4.0
 
 
 def make_plan(
-    request: PlanRequest, workers: Workers, progress: Progress, memory: Memory
-) -> Outcome:
+    request: PlanRequest, workers: Workers, progress: Progress, cache: StepCache
+) -> PlanResult:
     budget = Budget.of(request, progress)
-    work = Work(workers, budget.clock, budget.iterations, request.seed, progress, memory)
+    work = Work(workers, budget.deadline, budget.iterations, request.seed, progress, cache)
     planning = _Planning(request)
     try:
-        outcome = planning.finish(work, planning.fit(work))
-        return replace(outcome, stop_reason=budget.stop_reason(planning.log))
+        result = planning.finish(work, planning.fit(work))
+        return replace(result, stop_reason=budget.stop_reason(planning.log))
     except KeyboardInterrupt:
         if not planning.falls_back():
             raise
     progress.note("Stopping with the best plan so far. Press Ctrl-C again to give it up.")
     # The workers may be busy for some seconds yet.
-    hurry = Work(InProcessWorkers(), Clock.after(SECONDS_AFTER_STOP), work.iterations, work.seed)
+    hurry = Work(InProcessWorkers(), Deadline.after(SECONDS_AFTER_STOP), work.iterations, work.seed)
     return planning.finish(hurry, planning.best_so_far(hurry.part("race", 0.3)))
 
 
@@ -57,7 +57,7 @@ class _Planning:
     def __init__(self, request: PlanRequest) -> None:
         self._request, self._solver = request, request.solver
         self._validation: CrossValidation | None = None
-        self._brief: Brief | None = None
+        self._inputs: FitInput | None = None
         self._days: Days = History((), np.zeros((0, 0)))  # to price the plan on
         self._estimate, self._validated = "held-out", Validation(0.0)
         self._bound = Bound(0.0, None)
@@ -70,16 +70,16 @@ class _Planning:
             days = demand.select(shuffled[: request.scenarios])
             self._bound = lower_bound(request.problem, demand.orders)
             widening = self._cross_validate(work.part("validation", CROSS_VALIDATION_SHARE), days)
-            self._brief = brief_for(work, request, days, days)
-            self._brief.log.details["widening"], self._days = widening, days
+            self._inputs = fit_input(work, request, days, days)
+            self._inputs.log.details["widening"], self._days = widening, days
         else:
             training, selection, self._days = split_days(request, request.recipe.scenarios)
             some = min(MOST_HELD_OUT, max(2, MOST_CELLS // len(request.problem.sites)))
             self._bound = lower_bound(request.problem, self._days.demand(0, some))
-            self._brief = brief_for(work, request, training, selection)
+            self._inputs = fit_input(work, request, training, selection)
         is_slow = request.precision or request.recipe.recourse != "search"
         share = FITTING_SHARE_IF_SLOW_TO_PRICE if is_slow else FITTING_SHARE
-        self._fitted = fit(work.part("fit", share), self._brief, widening, is_final=True)
+        self._fitted = fit(work.part("fit", share), self._inputs, widening, is_final=True)
         return self._fitted
 
     def _cross_validate(self, work: Work, days: History) -> float:
@@ -95,44 +95,44 @@ class _Planning:
         return self._validated.widening
 
     @property
-    def log(self) -> Logbook:
-        assert self._brief is not None
-        return self._brief.log
+    def log(self) -> FitLog:
+        assert self._inputs is not None
+        return self._inputs.log
 
     def falls_back(self) -> bool:
         """Whether there is a plan to stop with. It may be the first fold's."""
-        if not (self._brief and self._brief.log.plans()) and self._validation:
-            self._brief, self._days = self._validation.first or (None, self._days)
+        if not (self._inputs and self._inputs.log.plans()) and self._validation:
+            self._inputs, self._days = self._validation.first or (None, self._days)
             self._estimate, self._validated = "held-out", Validation(0.0)
-        return bool(self._brief and self._brief.log.plans())
+        return bool(self._inputs and self._inputs.log.plans())
 
     def best_so_far(self, work: Work) -> Plan:
-        assert self._brief is not None
+        assert self._inputs is not None
         if self._fitted is not None:
             return self._fitted
-        plans = self._brief.log.plans() + ([self._request.start] if self._request.start else [])
-        return plans[ranking(race(work, self._solver, plans, self._brief.selection))[0]]
+        plans = self._inputs.log.plans() + ([self._request.start] if self._request.start else [])
+        return plans[ranking(race(work, self._solver, plans, self._inputs.selection))[0]]
 
-    def finish(self, work: Work, plan: Plan) -> Outcome:
-        assert self._brief is not None
-        brief, log, pricing = self._brief, self.log, work.part("pricing", PRICING_SHARE)
+    def finish(self, work: Work, plan: Plan) -> PlanResult:
+        assert self._inputs is not None
+        inputs, log, pricing = self._inputs, self.log, work.part("pricing", PRICING_SHARE)
         work.progress.phase("Pricing the plan")
-        comparison, answers = compare(pricing, brief, plan, self._days, self._validated)
-        remarks = log.remarks + remarks_on(brief, plan, is_stopped=self._fitted is None)
+        comparison, answers = compare(pricing, inputs, plan, self._days, self._validated)
+        remarks = log.remarks + remarks_on(inputs, plan, is_stopped=self._fitted is None)
         if self._estimate == "in-sample" and self._validation:
             remarks.append(NO_FOLDS)
         if isinstance(self._days, History) and len(comparison) < len(self._days):
             remarks.append(f"Time allowed pricing {len(comparison):,} of {len(self._days):,} days.")
         work.progress.phase("Routing days with hindsight")
         used, priced = log.days_by_phase(), in_memory(self._days, len(answers.cost))
-        return Outcome(
+        return PlanResult(
             plan=plan,
             padded=log.padded,
             estimate=self._estimate,
             comparison=comparison,
             priced=priced,
             answers=answers,
-            hindsight_cost=hindsight_cost(work, brief, priced, answers),
+            hindsight_cost=hindsight_cost(work, inputs, priced, answers),
             bound=self._bound,
             remarks=remarks,
             trace=log.trace(self._request.problem.length_scale),

@@ -15,7 +15,7 @@ CGROUP_LIMIT = Path("/sys/fs/cgroup/memory.max")
 PROCESS, RAY = 250e6, 500e6
 DRIVER_PER_PAIR, ROUTING_PER_PAIR = 60, 45  # of sites: the matrix and the bound; PyVRP's copies
 SHARD_PER_CELL, SHARD_PER_DAY = 4, 200  # a cell is one site on one day
-LOGBOOK_PER_DAY = 4
+LOG_PER_DAY = 4
 RESULT_PER_CELL, RESULT_PER_DAY = 10, 40  # as Parquet, when no --out is given
 
 
@@ -27,7 +27,7 @@ class Footprint(NamedTuple):
 
 def planning_footprint(sites: int, days: int, holds_all_days: bool) -> Footprint:
     return Footprint(
-        PROCESS + DRIVER_PER_PAIR * sites**2 + LOGBOOK_PER_DAY * days,
+        PROCESS + DRIVER_PER_PAIR * sites**2 + LOG_PER_DAY * days,
         ROUTING_PER_PAIR * sites**2,
         days * (SHARD_PER_CELL * sites + SHARD_PER_DAY) if holds_all_days else 0.0,
     )

@@ -83,7 +83,7 @@ def answer_days(
 
     def calls() -> Iterator[tuple[Any, ...]]:
         start = 0
-        while start < len(days) and (start < FEWEST_DAYS or not work.clock.expired()):
+        while start < len(days) and (start < FEWEST_DAYS or not work.deadline.expired()):
             stop = min(start + size, len(days), next_look(start))
             yield work.shared(days), range(start, stop), plans, *solvers
             start = stop

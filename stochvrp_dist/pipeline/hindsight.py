@@ -10,15 +10,15 @@ import numpy as np
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import cost_of
-from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.deadline import Allowance
+from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.units import full_loads, last_loads, scale_loads
 from stochvrp_dist.recourse.loading import loading_of
 from stochvrp_dist.routing.pyvrp_solver import route_orders
-from stochvrp_dist.search.task import Ground
+from stochvrp_dist.search.task import SearchData
 
 MOST_DAYS, FEWEST_DAYS = 12, 2
 SECONDS_PER_SITE = 0.002  # that PyVRP needs to come near its best from the day's own answer
@@ -26,12 +26,12 @@ MOST_STEPS = 2500
 SOLVER_STEPS = 5  # in one iteration
 
 
-def hindsight_cost(work: Work, brief: Brief, days: History, answers: Answers) -> float | None:
+def hindsight_cost(work: Work, inputs: FitInput, days: History, answers: Answers) -> float | None:
     """PyVRP routes a few of the days. The others follow by regression on a day's workload."""
-    problem = brief.request.problem
+    problem = inputs.request.problem
     orders, distance = last_loads(days.orders, problem.capacity), problem.sites.distance
     direct = full_loads(days.orders, problem.capacity) @ (problem.round_trip + problem.route_cost)
-    affordable = work.clock.remaining() * work.workers.count / (SECONDS_PER_SITE * len(distance))
+    affordable = work.deadline.remaining() * work.workers.count / (SECONDS_PER_SITE * len(distance))
     count = math.floor(min(MOST_DAYS, len(orders), affordable))
     if count < min(FEWEST_DAYS, len(orders)):
         return None
@@ -41,8 +41,8 @@ def hindsight_cost(work: Work, brief: Brief, days: History, answers: Answers) ->
     chosen = np.argsort(workload, kind="stable")[middles]
 
     def calls() -> Iterator[tuple[Any, ...]]:
-        for day, allowance in zip(chosen, work.allowances(count, SOLVER_STEPS), strict=True):
-            yield work.shared(brief.ground), orders[day], _as_driven(answers, day), allowance
+        for day, work_limit in zip(chosen, work.work_limits(count, SOLVER_STEPS), strict=True):
+            yield work.shared(inputs.data), orders[day], _as_driven(answers, day), work_limit
 
     costs = np.array(list(work.workers.map(_route_afresh, calls()))) / problem.length_scale
     spread = workload[chosen] - workload[chosen].mean()
@@ -60,10 +60,10 @@ def _as_driven(answers: Answers, day: int) -> list[Route]:
 
 
 def _route_afresh(
-    ground: Ground, orders: FloatArray, start: list[Route], allowance: Allowance
+    data: SearchData, orders: FloatArray, start: list[Route], work_limit: WorkLimit
 ) -> float:
     """In the network's units."""
-    network, (seconds, steps) = ground.network, allowance
-    loads, steps = scale_loads(orders, ground.capacity), min(steps, MOST_STEPS)
+    network, (seconds, steps) = data.network, work_limit
+    loads, steps = scale_loads(orders, data.capacity), min(steps, MOST_STEPS)
     found = route_orders(network, loads, iterations=steps, seconds=seconds, start=start)
-    return cost_of(network, *map(ground.by_shortcuts, found.routes))
+    return cost_of(network, *map(data.by_shortcuts, found.routes))

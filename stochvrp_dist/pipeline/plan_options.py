@@ -15,7 +15,7 @@ from stochvrp_dist.options.kinds import (
     time_limit_of,
     whole_number,
 )
-from stochvrp_dist.options.methods import ORACLES, RECIPES
+from stochvrp_dist.options.methods import METHODS, ORACLES
 from stochvrp_dist.pipeline.history_window import Past, days_to_plan_on, since_date
 
 
@@ -44,7 +44,7 @@ class PlanOptions:
         if since_date(self.since) and self.demand is not None:
             raise InputError("--since chooses days of a history, not of a model.\nLeave it out.")
         method, seconds = (
-            one_of("--method", self.method, tuple(RECIPES)),
+            one_of("--method", self.method, tuple(METHODS)),
             time_limit_of(self.time_limit),
         )
         if self.start is not None and method != "default":
@@ -78,7 +78,7 @@ class PlanOptions:
 
 
 def _oracle(method: str, choice: str | None) -> str:
-    usable = RECIPES[method].oracles
+    usable = METHODS[method].oracles
     if choice is None:
         return usable[0] if usable else "fast"
     if one_of("--oracle", choice, ORACLES) not in (usable or ("fast",)):

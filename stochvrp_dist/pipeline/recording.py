@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from stochvrp_dist.analysis.costs import Costs, paired_saving
 from stochvrp_dist.analysis.statistics import CostTally, Moments, Tally
-from stochvrp_dist.methods.request import Outcome
+from stochvrp_dist.methods.request import PlanResult
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store import run_folder, schemas
@@ -57,23 +57,23 @@ def record_priced_plan(
     )
 
 
-def record_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) -> dict[str, Any]:
+def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -> dict[str, Any]:
     """Returns the figures for the manifest."""
-    count, comparison = len(outcome.priced), outcome.comparison
-    labels, demand = outcome.priced.labels(0, count), outcome.priced.demand(0, count)
+    count, comparison = len(result.priced), result.comparison
+    labels, demand = result.priced.labels(0, count), result.priced.demand(0, count)
     priced = PricedDays(
-        days_table(labels, demand, outcome.answers),
-        deliveries_table(labels, demand, outcome.answers, outcome.plan, problem),
+        days_table(labels, demand, result.answers),
+        deliveries_table(labels, demand, result.answers, result.plan, problem),
     )
-    costs = record_priced_plan(folder, problem, outcome.plan, [priced], with_deliveries=True)
+    costs = record_priced_plan(folder, problem, result.plan, [priced], with_deliveries=True)
     daily = comparison["cost"].to_numpy()
-    tally = CostTally.of(outcome.plan, problem).add(daily, demand.sum(axis=1))
-    if outcome.estimate == "cross-validation":
+    tally = CostTally.of(result.plan, problem).add(daily, demand.sum(axis=1))
+    if result.estimate == "cross-validation":
         costs = _with_optimism(costs, tally.moments, comparison)
     folder.write_table(run_folder.COMPARISON, comparison)
-    folder.write_table(run_folder.TRACE, outcome.trace)
-    folder.write_table(run_folder.CONVERGENCE, outcome.convergence)
-    padded_routes = routes_table(outcome.padded or Plan(()), problem.sites)
+    folder.write_table(run_folder.TRACE, result.trace)
+    folder.write_table(run_folder.CONVERGENCE, result.convergence)
+    padded_routes = routes_table(result.padded or Plan(()), problem.sites)
     folder.write_table(run_folder.PADDED_ROUTES, padded_routes)
     savings = {
         rival: asdict(paired_saving(daily, column.to_numpy(), tally.surprise))
@@ -82,13 +82,13 @@ def record_outcome(folder: Folder, outcome: Outcome, problem: RoutingProblem) ->
     }
     return {
         "costs": asdict(costs),
-        "estimate": outcome.estimate,
+        "estimate": result.estimate,
         "savings": savings,
-        "hindsight_cost": outcome.hindsight_cost,
-        "lower_bound": outcome.bound._asdict(),
-        "remarks": outcome.remarks,
-        "stop_reason": outcome.stop_reason,
-        "details": outcome.details,
+        "hindsight_cost": result.hindsight_cost,
+        "lower_bound": result.bound._asdict(),
+        "remarks": result.remarks,
+        "stop_reason": result.stop_reason,
+        "details": result.details,
     }
 
 

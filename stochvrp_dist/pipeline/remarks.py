@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from stochvrp_dist.methods.fit_input import Brief
+from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.plan import Plan
 
 NAMED_SITES = 3
@@ -12,12 +12,12 @@ NO_FOLDS = (
 )
 
 
-def remarks_on(brief: Brief, plan: Plan, is_stopped: bool) -> list[str]:
-    return [*_rival(brief, is_stopped), *_shortcuts(brief, plan), *_full_loads(brief, plan)]
+def remarks_on(inputs: FitInput, plan: Plan, is_stopped: bool) -> list[str]:
+    return [*_rival(inputs, is_stopped), *_shortcuts(inputs, plan), *_full_loads(inputs, plan)]
 
 
-def _rival(brief: Brief, is_stopped: bool) -> list[str]:
-    request, log, remarks = brief.request, brief.log, []
+def _rival(inputs: FitInput, is_stopped: bool) -> list[str]:
+    request, log, remarks = inputs.request, inputs.log, []
     if request.method != "padded" and log.padded is not None:
         effort = f"{log.padded_seconds:.1f} s of this run"
         if request.iterations is not None and not is_stopped:
@@ -33,21 +33,21 @@ def _rival(brief: Brief, is_stopped: bool) -> list[str]:
     return remarks
 
 
-def _shortcuts(brief: Brief, plan: Plan) -> list[str]:
-    ids, ordering = brief.request.problem.sites.ids, brief.ground.profile.orders_ever
-    served = {site for route in brief.ground.dedicated for site in route}
+def _shortcuts(inputs: FitInput, plan: Plan) -> list[str]:
+    ids, ordering = inputs.request.problem.sites.ids, inputs.data.profile.orders_ever
+    served = {site for route in inputs.data.dedicated for site in route}
     passed = sorted(
         {site for route in plan.routes for site in route if not ordering[site]} - served
     )
-    if not passed or brief.ground.shortcuts is None or plan == brief.request.start:
+    if not passed or inputs.data.shortcuts is None or plan == inputs.request.start:
         return []
     names = ", ".join(f'"{ids[site]}"' for site in passed[:NAMED_SITES])
     more = f" and {len(passed) - NAMED_SITES:,} more" if passed[NAMED_SITES:] else ""
     return [f"Routes drive through {names}{more} without an order there, as a shortcut."]
 
 
-def _full_loads(brief: Brief, plan: Plan) -> list[str]:
-    count = (Counter(plan.routes) & Counter(brief.ground.dedicated)).total()
+def _full_loads(inputs: FitInput, plan: Plan) -> list[str]:
+    count = (Counter(plan.routes) & Counter(inputs.data.dedicated)).total()
     return (
         [f"Fixed routes of their own carry up to {count:,} of the full loads a day."]
         if count

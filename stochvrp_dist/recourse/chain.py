@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, UNLIMITED, Network
-from stochvrp_dist.kernels.rng import below, uniform
+from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.day import Day, put_on_route, put_on_trip, take_off
@@ -31,7 +31,7 @@ def place(
     """Place an order that is on no vehicle."""
     links = 1
     for attempt in range(effort.squeezes + 1):
-        _plant(work, site)
+        _start_tree(work, site)
         last, route, links = _find_room(network, visits, day, work, 0, 1, effort.reach)
         if last != NOWHERE:
             put_on_route(day, work.journal, _shift(network, day, work, last), route)
@@ -41,7 +41,7 @@ def place(
         _squeeze(network, visits, day, work, route, effort.reach)
     best, best_link, best_trip, best_previous = UNLIMITED, 0, NOWHERE, 0
     for link in range(links):
-        if link > 0 and effort.noise > 0 and uniform(work.dice) < effort.noise:
+        if link > 0 and effort.noise > 0 and uniform(work.rng) < effort.noise:
             continue
         detour, trip, previous = cheapest_insertion(network, day, work.links[link].site)
         if detour < best:
@@ -59,7 +59,7 @@ def send_to_recourse(network: Network, day: Day, work: Workspace, site: int) -> 
 
 
 @inlined
-def _plant(work: Workspace, site: int) -> None:
+def _start_tree(work: Workspace, site: int) -> None:
     work.search[0] += 1
     _add_link(work, 0, site, NOWHERE, NOWHERE, 0)
 
@@ -71,7 +71,7 @@ def _squeeze(
     """Free some room on the route at no cost: overfill it, and let a chain relieve it."""
     overfill = network.capacity + 1 - day.load[route]
     day.load[route] += overfill
-    _plant(work, DEPOT)
+    _start_tree(work, DEPOT)
     size = _push_out(visits, day, work, 0, route, 1, 1)
     last, target, _ = _find_room(network, visits, day, work, 1, size, reach + size)
     day.load[route] -= overfill
@@ -91,7 +91,7 @@ def _find_room(
     while head < size:
         link = work.links[head]
         choices = visits.route_count[link.site]
-        first = below(work.dice, choices) if choices > 2 or head == 0 else 0
+        first = randint(work.rng, choices) if choices > 2 or head == 0 else 0
         for slot in range(first - choices, first):
             route = visits.routes[link.site, slot + choices if slot < 0 else slot]
             if route == link.route:
@@ -99,7 +99,7 @@ def _find_room(
             shortfall = _shortfall(network, day, work, head, route)
             if shortfall <= 0:
                 return head, route, size
-            miss = shortfall * (1 + link.depth) * uniform(work.dice)
+            miss = shortfall * (1 + link.depth) * uniform(work.rng)
             if miss < least_miss:
                 closest, least_miss = route, miss
             if size < reach and link.depth < MAX_CHAIN:

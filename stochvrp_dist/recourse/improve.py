@@ -2,7 +2,7 @@
 
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
-from stochvrp_dist.kernels.rng import below, shuffle, tolerance, uniform
+from stochvrp_dist.kernels.rng import acceptance_threshold, randint, shuffle, uniform
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.problem import DEPOT
@@ -16,15 +16,15 @@ from stochvrp_dist.recourse.day import (
     trips_keep_limit,
     undo,
 )
-from stochvrp_dist.recourse.ruin import any_recourse_order, lift_strings, loosen_routes
-from stochvrp_dist.recourse.workspace import MAX_LIFTED, MAX_SQUEEZES, STEPS_PER_ORDER, Workspace
+from stochvrp_dist.recourse.ruin import any_recourse_order, remove_from_routes, remove_strings
+from stochvrp_dist.recourse.workspace import MAX_REMOVED, MAX_SQUEEZES, STEPS_PER_ORDER, Workspace
 
 FULL_REACH = 400
 STEPS_PER_DAY = 200
 STEPS_PER_RECOURSE_ORDER = 100
 MOST_STEPS = 16_000
 HOT, COLD = 0.3, 0.03  # in mean arcs of the day's trips
-LOOSEN_CHANCE = 0.8
+ROUTE_REMOVAL_CHANCE = 0.8
 DIVERT_CHANCE = 0.2
 NOISE = 0.3
 SQUEEZE_CHANCE = 0.4
@@ -35,14 +35,14 @@ def answer_days(
     network: Network, visits: Visits, demand: Int32Array, days: Day, work: Workspace, effort: float
 ) -> None:
     """Fill in the stack of days. Each starts from the same dice, so that none affects another."""
-    seed = work.dice[0]
+    seed = work.rng[0]
     for index in range(len(demand)):
-        work.dice[0] = seed
+        work.rng[0] = seed
         day = day_of(days, index)
         load_day(network, visits, day, work, demand[index])
         steps = STEPS_PER_DAY + STEPS_PER_RECOURSE_ORDER * day.totals[0].orders
         improve_day(network, visits, day, work, int(effort * min(steps, MOST_STEPS)), HOT)
-    work.dice[0] = seed
+    work.rng[0] = seed
 
 
 @subroutine
@@ -61,31 +61,36 @@ def load_day(
                 work.journal.size[0] = 0
                 put_on_route(day, work.journal, site, route)
             else:
-                work.lifted[waiting] = site
+                work.removed[waiting] = site
                 waiting += 1
-    _sort_lifted(network, day, work, waiting, True)
+    _sort_removed(network, day, work, waiting, True)
     for index in range(waiting):
         work.journal.size[0] = 0
-        place(network, visits, day, work, work.lifted[index], Effort(FULL_REACH, MAX_SQUEEZES, 0.0))
+        place(
+            network, visits, day, work, work.removed[index], Effort(FULL_REACH, MAX_SQUEEZES, 0.0)
+        )
     work.journal.size[0] = 0
 
 
 @subroutine
 def improve_day(
-    network: Network, visits: Visits, day: Day, work: Workspace, steps: int, heat: float
+    network: Network, visits: Visits, day: Day, work: Workspace, steps: int, hot: float
 ) -> None:
     """Leave the day at the best answer seen. The journal holds the way back to it meanwhile."""
     totals, journal = day.totals[0], work.journal
     if totals.orders == 0 or steps == 0:
         return
     start, best = journal.size[0], trips_cost(network, day)
-    temperature = heat * totals.length / (totals.orders + totals.trips)
-    cooling = (COLD / heat) ** (1 / steps)
+    temperature = hot * totals.length / (totals.orders + totals.trips)
+    cooling = (COLD / hot) ** (1 / steps)
     for _ in range(steps):
-        if journal.size[0] + (MAX_LIFTED + 1) * STEPS_PER_ORDER > len(journal.steps):
+        if journal.size[0] + (MAX_REMOVED + 1) * STEPS_PER_ORDER > len(journal.steps):
             undo(network, day, journal, start)
-        mark, limit = journal.size[0], trips_cost(network, day) + tolerance(work.dice, temperature)
-        if not rework(network, visits, day, work, any_recourse_order(day, work), limit):
+        mark, limit = (
+            journal.size[0],
+            trips_cost(network, day) + acceptance_threshold(work.rng, temperature),
+        )
+        if not ruin_and_recreate(network, visits, day, work, any_recourse_order(day, work), limit):
             undo(network, day, journal, mark)
         elif trips_cost(network, day) <= best:
             best, journal.size[0] = trips_cost(network, day), start
@@ -96,23 +101,23 @@ def improve_day(
 
 
 @subroutine
-def rework(
+def ruin_and_recreate(
     network: Network, visits: Visits, day: Day, work: Workspace, centre: int, limit: float
 ) -> bool:
     """One ruin and recreate around a recourse order. False once the trips exceed the limit."""
-    count = lift_strings(network, day, work, centre)
-    if uniform(work.dice) < DIVERT_CHANCE:
+    count = remove_strings(network, day, work, centre)
+    if uniform(work.rng) < DIVERT_CHANCE:
         _divert(network, day, work, centre)
-    if uniform(work.dice) < LOOSEN_CHANCE:
-        count = loosen_routes(network, visits, day, work, centre, count)
-    shuffle(work.dice, work.lifted, count)
-    if uniform(work.dice) < 0.6:
-        _sort_lifted(network, day, work, count, uniform(work.dice) < 0.7)
-    reach = int(FULL_REACH * uniform(work.dice) ** 2) + 2
-    noise = NOISE * uniform(work.dice) if uniform(work.dice) < 0.5 else 0.0
-    effort = Effort(reach, 2 if uniform(work.dice) < SQUEEZE_CHANCE else 0, noise)
+    if uniform(work.rng) < ROUTE_REMOVAL_CHANCE:
+        count = remove_from_routes(network, visits, day, work, centre, count)
+    shuffle(work.rng, work.removed, count)
+    if uniform(work.rng) < 0.6:
+        _sort_removed(network, day, work, count, uniform(work.rng) < 0.7)
+    reach = int(FULL_REACH * uniform(work.rng) ** 2) + 2
+    noise = NOISE * uniform(work.rng) if uniform(work.rng) < 0.5 else 0.0
+    effort = Effort(reach, 2 if uniform(work.rng) < SQUEEZE_CHANCE else 0, noise)
     for index in range(count):
-        place(network, visits, day, work, work.lifted[index], effort)
+        place(network, visits, day, work, work.removed[index], effort)
         if trips_cost(network, day) > limit:
             return False
     return trips_keep_limit(network, day)
@@ -123,26 +128,26 @@ def _divert(network: Network, day: Day, work: Workspace, centre: int) -> None:
     """Send a nearby order to recourse unasked: the room it leaves may save more than it costs."""
     neighbours = network.neighbours[centre]
     if len(neighbours) > 0:
-        site = neighbours[below(work.dice, 1 + below(work.dice, len(neighbours)))]
+        site = neighbours[randint(work.rng, 1 + randint(work.rng, len(neighbours)))]
         if day.orders[site].route != NOWHERE:
             take_off(network, day, work.journal, site)
             send_to_recourse(network, day, work, site)
 
 
 @subroutine
-def _sort_lifted(network: Network, day: Day, work: Workspace, count: int, by_size: bool) -> None:
+def _sort_removed(network: Network, day: Day, work: Workspace, count: int, by_size: bool) -> None:
     """Largest order first, or farthest first. The list is short: insertion sort."""
-    lifted, remoteness = work.lifted, network.outbound[DEPOT]
+    removed, remoteness = work.removed, network.outbound[DEPOT]
     for index in range(1, count):
-        site, slot = lifted[index], index
+        site, slot = removed[index], index
         key = day.orders[site].demand if by_size else remoteness[site]
         while slot > 0:
-            other = lifted[slot - 1]
+            other = removed[slot - 1]
             if (day.orders[other].demand if by_size else remoteness[other]) >= key:
                 break
-            lifted[slot] = other
+            removed[slot] = other
             slot -= 1
-        lifted[slot] = site
+        removed[slot] = site
 
 
 @inlined

@@ -2,22 +2,22 @@
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, UNLIMITED, Network
-from stochvrp_dist.kernels.rng import below, uniform
+from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.day import Day, take_off
-from stochvrp_dist.recourse.workspace import MAX_LIFTED, Workspace
+from stochvrp_dist.recourse.workspace import MAX_REMOVED, Workspace
 
 LONGEST_STRING = 10
 MOST_STRINGS = 3
 WHOLE_TRIP_CHANCE = 0.03
 LONGEST_WALK = 5  # routes
-MOST_LOOSENED = 6  # tries on each
+MOST_REMOVALS = 6  # tries on each
 
 
 @inlined
 def any_recourse_order(day: Day, work: Workspace) -> int:
-    skip, trip = below(work.dice, day.totals[0].orders), 0
+    skip, trip = randint(work.rng, day.totals[0].orders), 0
     while skip >= day.trips[trip].size:
         skip -= day.trips[trip].size
         trip += 1
@@ -28,16 +28,16 @@ def any_recourse_order(day: Day, work: Workspace) -> int:
 
 
 @subroutine
-def lift_strings(network: Network, day: Day, work: Workspace, centre: int) -> int:
+def remove_strings(network: Network, day: Day, work: Workspace, centre: int) -> int:
     """Lift runs of stops from the trips nearest to a recourse order. Returns how many orders."""
     count, site, earlier = 0, centre, NOWHERE
-    for _ in range(1 + below(work.dice, MOST_STRINGS)):
+    for _ in range(1 + randint(work.rng, MOST_STRINGS)):
         trip = day.orders[site].trip
         size = day.trips[trip].size
-        length = 1 + below(work.dice, min(size, LONGEST_STRING))
-        if uniform(work.dice) < WHOLE_TRIP_CHANCE:
+        length = 1 + randint(work.rng, min(size, LONGEST_STRING))
+        if uniform(work.rng) < WHOLE_TRIP_CHANCE:
             length = size
-        count = _lift_string(network, day, work, site, min(length, MAX_LIFTED - count), count)
+        count = _remove_string(network, day, work, site, min(length, MAX_REMOVED - count), count)
         site = _near_order(network, day, work, centre, trip, earlier)
         if site == DEPOT:
             break
@@ -46,7 +46,7 @@ def lift_strings(network: Network, day: Day, work: Workspace, centre: int) -> in
 
 
 @subroutine
-def loosen_routes(
+def remove_from_routes(
     network: Network, visits: Visits, day: Day, work: Workspace, centre: int, count: int
 ) -> int:
     """Also lift a few orders along a random walk over the fixed routes that starts at `centre`.
@@ -54,37 +54,37 @@ def loosen_routes(
     A chain trades one order for one. This lets several small orders make way for a large one.
     """
     site = centre
-    for _ in range(1 + below(work.dice, LONGEST_WALK)):
+    for _ in range(1 + randint(work.rng, LONGEST_WALK)):
         if visits.route_count[site] == 0:
             break
-        route = visits.routes[site, below(work.dice, visits.route_count[site])]
-        for _ in range(2 + below(work.dice, MOST_LOOSENED)):
-            other = visits.stops[route, below(work.dice, visits.stop_count[route])]
+        route = visits.routes[site, randint(work.rng, visits.route_count[site])]
+        for _ in range(2 + randint(work.rng, MOST_REMOVALS)):
+            other = visits.stops[route, randint(work.rng, visits.stop_count[route])]
             if visits.route_count[other] > 1:
                 site = other
-            if day.orders[other].route == route and count < MAX_LIFTED:
-                count = lift(network, day, work, other, count)
+            if day.orders[other].route == route and count < MAX_REMOVED:
+                count = remove(network, day, work, other, count)
     return count
 
 
 @inlined
-def lift(network: Network, day: Day, work: Workspace, site: int, count: int) -> int:
+def remove(network: Network, day: Day, work: Workspace, site: int, count: int) -> int:
     take_off(network, day, work.journal, site)
-    work.lifted[count] = site
+    work.removed[count] = site
     return count + 1
 
 
 @inlined
-def _lift_string(
+def _remove_string(
     network: Network, day: Day, work: Workspace, site: int, length: int, count: int
 ) -> int:
     """Lift `length` consecutive stops that include the site."""
-    forward = below(work.dice, length + 1)
-    for lifted in range(length):
+    forward = randint(work.rng, length + 1)
+    for removed in range(length):
         order = day.orders[site]
-        goes_on = order.next != DEPOT and (lifted < forward or order.previous == DEPOT)
+        goes_on = order.next != DEPOT and (removed < forward or order.previous == DEPOT)
         following = order.next if goes_on else order.previous
-        count = lift(network, day, work, site, count)
+        count = remove(network, day, work, site, count)
         site = following
     return count
 
@@ -98,7 +98,7 @@ def _near_order(
     for trip in range(day.totals[0].trips):
         if trip in (skip, also_skip):
             continue
-        blur = 0.2 + uniform(work.dice)
+        blur = 0.2 + uniform(work.rng)
         site = day.trips[trip].first
         while site != DEPOT:
             if blur * network.outbound[centre, site] < best:

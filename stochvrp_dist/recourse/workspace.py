@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.kernels.rng import Dice, new_dice
+from stochvrp_dist.kernels.rng import Rng, new_rng
 from stochvrp_dist.model.arrays import Int32Array, Int64Array, RecordArray
 from stochvrp_dist.recourse.day import Journal, new_journal
 
 MAX_CHAIN = 12  # ejections in a row
-MAX_LIFTED = 64  # orders taken off in one ruin
+MAX_REMOVED = 64  # orders taken off in one ruin
 MAX_SQUEEZES = 3
 STEPS_PER_ORDER = (MAX_SQUEEZES + 1) * (2 * MAX_CHAIN + 2)  # in the journal, to place one order
 
@@ -30,9 +30,9 @@ class Workspace(NamedTuple):
     site_seen: Int64Array  # [site] the last search that reached the order
     route_seen: RecordArray  # [route] ROUTE_MARK: the least room that search lacked there
     search: Int64Array  # [1] counts the searches
-    lifted: Int32Array  # [site] orders waiting to be placed
+    removed: Int32Array  # [site] orders waiting to be placed
     journal: Journal
-    dice: Dice
+    rng: Rng
 
 
 def new_workspace(sites: int, routes: int, journal_steps: int = 2**17) -> Workspace:
@@ -41,7 +41,7 @@ def new_workspace(sites: int, routes: int, journal_steps: int = 2**17) -> Worksp
         site_seen=np.zeros(sites, np.int64),
         route_seen=np.zeros(routes, ROUTE_MARK),
         search=np.zeros(1, np.int64),
-        lifted=np.zeros(sites, np.int32),
+        removed=np.zeros(sites, np.int32),
         journal=new_journal(journal_steps),
-        dice=new_dice(0),
+        rng=new_rng(0),
     )

@@ -72,8 +72,8 @@ def _shortest_way(
     is_open = np.ones(len(arcs), bool)
     is_open[closed] = False
     best, last = reach[end], start
-    while (hopes := np.where(is_open, reach + to_go, np.inf)).min() < best:
-        site = int(hopes.argmin())
+    while (estimates := np.where(is_open, reach + to_go, np.inf)).min() < best:
+        site = int(estimates.argmin())
         is_open[site], onward = False, reach[site] + ROUNDING + arcs[site]
         if onward[end] < best:
             best, last = onward[end], site

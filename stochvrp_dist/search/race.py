@@ -34,12 +34,12 @@ def race(
         calls = (
             (*common, range(start, min(start + size, count)), effort)
             for start in range(0, count, size)
-            if start == 0 or not work.clock.expired()
+            if start == 0 or not work.deadline.expired()
         )
         costs: list[list[float]] = np.hstack(list(work.workers.map(_costs, calls))).tolist()
         return costs
 
-    costs = np.array(work.recall(price))
+    costs = np.array(work.get_or_compute(price))
     costs[[plan.broken_limit(solver.problem) is not None for plan in distinct]] = np.inf
     return costs[[distinct.index(plan) for plan in plans]]
 

@@ -12,18 +12,18 @@ from stochvrp_dist.demand.profile import Profile
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.tour import shortened
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.deadline import Allowance
+from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.routing.shortcuts import Shortcuts
-from stochvrp_dist.search.coarse.premium import Evidence
+from stochvrp_dist.search.coarse.premium import PremiumFit
 from stochvrp_dist.search.region import Region
 
 SPACING_NEIGHBOURS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class SearchData:
     """The problem, and the days to search against.
 
     Routes dedicated to full loads are settled beforehand. The days lack what those carry, and the
@@ -75,20 +75,20 @@ class Ground:
         return max(1.0, float(arcs.mean())) if arcs.size else 1.0
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     routes: list[Route]
     days_seen: int
-    evidence: Evidence = Evidence()
+    premium_fit: PremiumFit = PremiumFit()
     is_out_of_time: bool = False
 
 
-class Spell(NamedTuple):
+class SearchTask(NamedTuple):
     plan: Plan
     region: Region
     first_day: int
     hot: float  # the temperatures at its start and its end
     cold: float
-    allowance: Allowance
+    work_limit: WorkLimit
     key: tuple[int, ...]  # seeds its choices
     days: int = 0  # set aside for it, from `first_day` on
 

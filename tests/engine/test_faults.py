@@ -12,9 +12,9 @@ from stochvrp_dist import RunError
 
 
 def actor_processes(workers):
-    crew = workers.crew()
-    crew.assemble()
-    return [member.where.process for member in crew.members()]
+    pool = workers.pool()
+    pool.wait_for_actors()
+    return [member.where.process for member in pool.members()]
 
 
 def test_a_killed_actor_s_shard_is_rebuilt_by_replay(ray_workers):
@@ -41,7 +41,7 @@ def test_a_call_whose_actor_dies_is_made_again(ray_workers, tmp_path):
 def test_a_call_that_hangs_times_out(ray_workers, monkeypatch, way):
     frozen = psutil.Process(actor_processes(ray_workers)[0])
     lost = ray_workers.facts()["lost_workers"]
-    monkeypatch.setattr(ray_workers.crew(), "_timeout", 3)
+    monkeypatch.setattr(ray_workers.pool(), "_timeout", 3)
     frozen.suspend()
     if way == "map":
         assert list(ray_workers.map(abs, [(-1,), (-2,), (-3,)])) == [1, 2, 3]
@@ -51,7 +51,7 @@ def test_a_call_that_hangs_times_out(ray_workers, monkeypatch, way):
 
 
 def test_a_large_array_is_stored_once_however_many_values_hold_it(ray_workers):
-    matrix, store = np.ones((400, 400)), ray_workers.crew().store
+    matrix, store = np.ones((400, 400)), ray_workers.pool().store
     handles = ray_workers.share({"a": matrix}), ray_workers.share([matrix, "b"])
     first, second = store.for_actor(handles)
     assert first.arrays == second.arrays != ()

@@ -7,7 +7,7 @@ import pytest
 
 from stochvrp_dist import InputError
 from stochvrp_dist.engine.actor import Actor
-from stochvrp_dist.engine.actor_pool import Crew
+from stochvrp_dist.engine.actor_pool import ActorPool
 from stochvrp_dist.errors import RunError
 from stochvrp_dist.model.progress import Progress
 
@@ -50,12 +50,12 @@ def test_actors_that_are_dismissed_as_they_start_are_not_replaced(ray_workers):
 
     hired, never_placed = [], ray.remote(num_cpus=1000)(Actor)
 
-    def hire():
+    def start_actor():
         hired.append(never_placed.remote(None, False, None))
         return hired[-1]
 
-    crew = Crew(hire, 2, Progress())
-    crew.disband()
+    pool = ActorPool(start_actor, 2, Progress())
+    pool.shut_down()
     with pytest.raises(RunError, match="closed before they were up"):
-        crew.assemble()
+        pool.wait_for_actors()
     assert len(hired) == 2

@@ -27,10 +27,10 @@ def test_ray_stays_on_loopback_and_leaves_nothing_behind(ending):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", DRIVER], text=True, **pipes) as driver:
         assert driver.stdout.readline() == "up\n"
-        (keeper,) = psutil.Process(driver.pid).children()
-        started = [keeper, *keeper.children(recursive=True)]
-        home = Path(keeper.environ()["HOME"])
-        sockets = [s for p in [*started, keeper.parent()] for s in p.net_connections("inet")]
+        (supervisor,) = psutil.Process(driver.pid).children()
+        started = [supervisor, *supervisor.children(recursive=True)]
+        home = Path(supervisor.environ()["HOME"])
+        sockets = [s for p in [*started, supervisor.parent()] for s in p.net_connections("inet")]
 
         assert {"raylet", "gcs_server"} <= {process.name() for process in started}
         assert (home / "ray_bootstrap_config.yaml").read_text() == "{}"
@@ -42,5 +42,5 @@ def test_ray_stays_on_loopback_and_leaves_nothing_behind(ending):
             driver.wait()
     _, left = psutil.wait_procs(started[1:], timeout=30 if ending == signal.SIGKILL else 0)
     assert left == []
-    psutil.wait_procs([keeper], timeout=5)
+    psutil.wait_procs([supervisor], timeout=5)
     assert not home.exists()

@@ -9,7 +9,7 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import build_network
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.paper.cover.exact_oracle import ExactOracle
 from stochvrp_dist.paper.cover.greedy import greedy_cover
 from stochvrp_dist.paper.cover.shard import GroundSet
@@ -25,7 +25,7 @@ def instance(seed, sites, days):
 
 
 def optimum(problem, demand):
-    found = solve_sample(build_network(problem), demand, 10, math.inf, Clock())
+    found = solve_sample(build_network(problem), demand, 10, math.inf, Deadline())
     assert found.bound == pytest.approx(found.cost)
     return found.cost / problem.length_scale
 
@@ -41,8 +41,8 @@ def test_the_optimum_lies_between_the_bound_and_the_greedy_cover_s_guarantee(see
     problem, demand = instance(seed, 5, 5)
     problem = replace(problem, route_cost=20 * (seed % 2))
     best, network = optimum(problem, demand), build_network(problem)
-    ground = GroundSet(network, History.numbered(demand), 10, ExactOracle(Subsets(network)), 0)
-    greedy = greedy_cover(ground, Work(InProcessWorkers(), Clock(), 1, 0)).cost
+    data = GroundSet(network, History.numbered(demand), 10, ExactOracle(Subsets(network)), 0)
+    greedy = greedy_cover(data, Work(InProcessWorkers(), Deadline(), 1, 0)).cost
     harmonic = sum(1 / k for k in range(1, np.count_nonzero(demand) + 1))
     assert best * (1 - 1e-6) <= greedy / problem.length_scale <= harmonic * best
     assert 0.5 * best < lower_bound(problem, demand).value <= best * (1 + 1e-6)

@@ -6,19 +6,19 @@ from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import build_network
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.paper.cover.greedy import greedy_cover
 from stochvrp_dist.paper.cover.shard import GroundSet
 from tests import naive
 
 
-def cover(problem, demand, workers=None, clock=None):
+def cover(problem, demand, workers=None, deadline=None):
     days = History(tuple(map(str, range(len(demand)))), demand)
     oracle = FastOracle(searches=9, pilot_days=16)
     ground = GroundSet(build_network(problem), days, problem.capacity, oracle, 0)
     with open_workers(1, None) as here:
-        return greedy_cover(ground, Work(workers or here, clock or Clock(), 1, 0))
+        return greedy_cover(ground, Work(workers or here, deadline or Deadline(), 1, 0))
 
 
 def example(seed):
@@ -56,7 +56,7 @@ def test_ray_actors_give_the_same_cover_as_one_process(ray_workers):
 
 def test_an_expired_clock_leaves_the_orders_uncovered():
     problem, demand = example(0)
-    assert cover(problem, demand, clock=Clock(0)).uncovered == np.count_nonzero(demand)
+    assert cover(problem, demand, deadline=Deadline(0)).uncovered == np.count_nonzero(demand)
 
 
 def test_a_small_sample_is_not_spread_over_a_thousand_workers():

@@ -8,7 +8,7 @@ import pytest
 from stochvrp_dist import InputError, InputWarning, Problem, dispatch, evaluate, plan
 from stochvrp_dist.examples.instances import hardness, partite_hypergraph, scattered
 from stochvrp_dist.kernels.network import build_network
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.paper.independent import copy_factor, partition_shares
 from tests import naive
 
@@ -91,7 +91,7 @@ def test_the_partition_lp_fixes_a_site_that_orders_often(days_present, share, va
     problem, present = naive.random_problem(np.random.default_rng(0), 1), np.zeros((20, 2), bool)
     present[: days_present * (1 + share), 1] = True
     shares, found, _ = partition_shares(
-        build_network(problem), np.array([0, 0.1]), present, Clock()
+        build_network(problem), np.array([0, 0.1]), present, Deadline()
     )
     assert shares[1] == pytest.approx(share)
     assert found / problem.length_scale == pytest.approx(value * problem.sites.distance[0, 1])

@@ -15,11 +15,11 @@ def test_every_day_is_still_served_after_many_moves(seed, ground_for, spells_for
     random = np.random.default_rng(seed)
     problem = naive.random_problem(random, 20, capacity=20, metric=seed % 2 == 0)
     demand = naive.random_orders(random, 40, 20, 9)
-    ground, start = ground_for(problem, demand), naive.random_plan(random, 20, 5, 8)
-    (spell,) = spells_for(ground, start, 1)
-    sample = search._answered(ground, spell, ground.loads(0, 40), spell.allowance.begin())
+    data, start = ground_for(problem, demand), naive.random_plan(random, 20, 5, 8)
+    (task,) = spells_for(data, start, 1)
+    sample = search._answered(data, task, data.loads(0, 40), task.work_limit.begin())
     scratch = new_edit(21), new_change(21)
-    steps.anneal(sample, spell.region, scratch, steps.new_record(), 50_000, spell.hot)
+    steps.anneal(sample, task.region, scratch, steps.new_record(), 50_000, task.hot)
 
     # Empty routes have no number in a plan.
     number = np.append(np.cumsum(sample.visits.stop_count > 0) - 1, -1)
@@ -37,6 +37,6 @@ def test_every_day_is_still_served_after_many_moves(seed, ground_for, spells_for
 )
 def test_moves_change_the_number_of_routes(orders, start, routes, ground_for, spells_for):
     problem = naive.random_problem(np.random.default_rng(3), 4, capacity=10, factor=5)
-    ground = ground_for(problem, np.tile([0.0] + [orders] * 4, (5, 1)))
-    (spell,) = spells_for(ground, Plan(start), 50_000, heat=0.1)
-    assert len(search.search_finely(ground, spell, 5).routes) == routes
+    data = ground_for(problem, np.tile([0.0] + [orders] * 4, (5, 1)))
+    (task,) = spells_for(data, Plan(start), 50_000, heat=0.1)
+    assert len(search.search_finely(data, task, 5).routes) == routes

@@ -5,15 +5,15 @@ import pytest
 
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.coarse import steps as coarse
-from stochvrp_dist.search.coarse.overflow_costs import Style
+from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.coarse.search import search_coarsely
 from stochvrp_dist.search.fine import steps as fine
 from stochvrp_dist.search.fine.search import search_finely
 from tests import naive
 
 SEARCHES = {
-    "coarse": lambda ground, spell: search_coarsely(ground, spell, Style(), 10.0).routes,
-    "fine": lambda ground, spell: search_finely(ground, spell, 20).routes,
+    "coarse": lambda data, task: search_coarsely(data, task, CostParams(), 10.0).routes,
+    "fine": lambda data, task: search_finely(data, task, 20).routes,
 }
 
 
@@ -21,13 +21,13 @@ SEARCHES = {
 def regions(ground_for, spells_for):
     random = np.random.default_rng(0)
     problem = replace(naive.random_problem(random, 48, capacity=20), max_routes=14)
-    ground = ground_for(problem, naive.random_orders(random, 20, 48, 12))
+    data = ground_for(problem, naive.random_orders(random, 20, 48, 12))
     plan = Plan.of(range(first, min(first + 5, 49)) for first in range(1, 49, 4))
-    return ground, spells_for(ground, plan, 20_000, regions=3)
+    return data, spells_for(data, plan, 20_000, regions=3)
 
 
 def test_regions_share_out_the_sites_the_routes_and_the_room_for_more(regions):
-    cut = [spell.region for spell in regions[1]]
+    cut = [task.region for task in regions[1]]
     assert sorted(np.concatenate([region.sites for region in cut])) == list(range(1, 49))
     assert np.sum([region.owns_route[:12] for region in cut], axis=0).tolist() == [1] * 12
     assert sum(len(region.owns_route[12:]) for region in cut) == 2
@@ -35,12 +35,12 @@ def test_regions_share_out_the_sites_the_routes_and_the_room_for_more(regions):
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_search_leaves_the_visits_of_other_regions_sites_alone(name, regions):
-    ground, spells = regions
-    for spell in spells:
-        before = [r for r, ours in zip(spell.plan.routes, spell.region.owns_route) if ours]  # noqa: B905
-        after = SEARCHES[name](ground, spell)
+    data, spells = regions
+    for task in spells:
+        before = [r for r, ours in zip(task.plan.routes, task.region.owns_route) if ours]  # noqa: B905
+        after = SEARCHES[name](data, task)
         foreign = [
-            sorted(site for route in routes for site in route if not spell.region.owns_site[site])
+            sorted(site for route in routes for site in route if not task.region.owns_site[site])
             for routes in (before, after)
         ]
         assert foreign[0] == foreign[1]
@@ -49,8 +49,8 @@ def test_a_search_leaves_the_visits_of_other_regions_sites_alone(name, regions):
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_read_only_arrays_as_from_ray_compile_nothing_anew(name, regions):
-    ground, (spell, *_) = regions
-    for array in spell.region:
+    data, (task, *_) = regions
+    for array in task.region:
         array.setflags(write=False)
-    SEARCHES[name](ground, spell)
+    SEARCHES[name](data, task)
     assert len({"coarse": coarse, "fine": fine}[name].anneal.signatures) == 1

@@ -41,7 +41,7 @@ class Candidates:
 
     def search(self, step: int) -> None:
         """Run a round of the oracle, and keep the routes that did best on the pilot days."""
-        for stops in self._work.part(f"search {step}").recall(lambda: self._find(step)):
+        for stops in self._work.part(f"search {step}").get_or_compute(lambda: self._find(step)):
             route = tuple(stops)
             if route not in self._known:
                 self._known.add(route)
@@ -56,7 +56,7 @@ class Candidates:
             while heap and heap[0].priced_at != step and len(stale) < PRICED_PER_CALL:
                 stale.append(heapq.heappop(heap))
             pricing = self._work.part(f"price {step} {next(calls)}")
-            gains = pricing.recall(partial(self._gains, stale))
+            gains = pricing.get_or_compute(partial(self._gains, stale))
             for candidate, gain in zip(stale, gains, strict=True):
                 if gain > 0:
                     key = -int(gain) / max(candidate.cost, 1)

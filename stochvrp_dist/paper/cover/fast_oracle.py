@@ -6,7 +6,7 @@ import numpy as np
 
 from stochvrp_dist.kernels.compiling import kernel
 from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.kernels.rng import Dice, below
+from stochvrp_dist.kernels.rng import Rng, randint
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
@@ -44,15 +44,15 @@ class FastOracle:
         self, network: Network, uncovered: Int32Array, key: tuple[int, ...]
     ) -> Route:
         sites = np.flatnonzero(uncovered).astype(np.int32)
-        dice = np.array([hash(key) % 2**64], np.uint64)
+        rng = np.array([hash(key) % 2**64], np.uint64)
         growth = new_growth(len(uncovered), 1)
-        count = _best_trip(network, uncovered.reshape(-1, 1), growth, sites, dice)
+        count = _best_trip(network, uncovered.reshape(-1, 1), growth, sites, rng)
         return tuple(growth.best[:count].tolist())
 
 
 @kernel
 def _best_trip(
-    network: Network, orders: Int32Array, growth: Growth, sites: Int32Array, dice: Dice
+    network: Network, orders: Int32Array, growth: Growth, sites: Int32Array, rng: Rng
 ) -> int:
     """Try the site nearest the depot and a few others as seeds; leave the best in `growth`."""
     seed = sites[0]
@@ -65,5 +65,5 @@ def _best_trip(
         ratio = covered / max(length + network.route_cost, 1.0)
         if ratio > best_ratio:
             best_seed, best_ratio = seed, ratio
-        seed = sites[below(dice, len(sites))]
+        seed = sites[randint(rng, len(sites))]
     return grow_route(network, orders, growth, best_seed, 0.0)[0]

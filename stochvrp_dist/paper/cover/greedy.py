@@ -63,7 +63,7 @@ def greedy_cover(ground: GroundSet, work: Work) -> Cover:
         total = left = sum(shards.ask("count_uncovered"))
         candidates = Candidates(shards, work, ground.network)
         for step in count():
-            if left == 0 or work.clock.expired():
+            if left == 0 or work.deadline.expired():
                 break
             best = None
             if len(routes) < ground.network.max_routes:

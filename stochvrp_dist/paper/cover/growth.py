@@ -34,7 +34,7 @@ def new_growth(sites: int, days: int) -> Growth:
 
 @kernel
 def grow_route(
-    network: Network, orders: Int32Array, growth: Growth, seed: int, reluctance: float
+    network: Network, orders: Int32Array, growth: Growth, seed: int, detour_offset: float
 ) -> tuple[int, int, int]:
     """From the seed site, keep adding the site that covers most per detour; keep the best stage.
 
@@ -56,7 +56,7 @@ def grow_route(
             for index in range(count):
                 growth.best[index] = growth.stops[index]
         site, open_count = _choose(
-            network, orders, growth, place, count, open_count, length, reluctance
+            network, orders, growth, place, count, open_count, length, detour_offset
         )
     return best_count, best_covered, shorten(network.outbound, growth.best, best_count)
 
@@ -120,7 +120,7 @@ def _choose(
     count: int,
     open_count: int,
     length: int,
-    reluctance: float,
+    detour_offset: float,
 ) -> tuple[int, int]:
     """Update the detours for the stop just put at `place`: the next site, and those still open."""
     added, before = growth.stops[place], stop_at(growth.stops, count, place - 1)
@@ -141,7 +141,7 @@ def _choose(
             if detour < growth.detour[site]:
                 growth.detour[site] = detour
                 growth.follows[site] = stop_at(growth.stops, count, gap - 1)
-        price = max(growth.detour[site], 0) + reluctance + 1.0
+        price = max(growth.detour[site], 0) + detour_offset + 1.0
         could_win = len(growth.room) > best_score * price
         if could_win and length + growth.detour[site] <= network.max_length:
             score = _gain(orders, growth, site) / price

@@ -12,7 +12,7 @@ from ortools.graph.python.max_flow import SimpleMaxFlow
 from ortools.linear_solver import pywraplp
 
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 
 WARM_STARTS = "use_preprocessing:false use_dual_simplex:true use_scaling:false"
 FIRST_NEIGHBOURS = 4
@@ -97,7 +97,7 @@ class FractionalTree:
         return found
 
 
-def solve_with_cuts(program: Any, trees: Sequence[FractionalTree], clock: Clock) -> bool:
+def solve_with_cuts(program: Any, trees: Sequence[FractionalTree], deadline: Deadline) -> bool:
     """Returns whether the solution is that of the whole LP, and not of what time allowed."""
     while True:
         if program.Solve() != program.OPTIMAL:
@@ -107,7 +107,7 @@ def solve_with_cuts(program: Any, trees: Sequence[FractionalTree], clock: Clock)
                 raise ArithmeticError(f"GLOP failed on a feasible program, with status {status}")
             program.SetSolverSpecificParametersAsString(WARM_STARTS)
         unfinished = [tree for tree in trees if tree.inspect()]
-        if not unfinished or clock.expired():
+        if not unfinished or deadline.expired():
             return not unfinished
         for tree in unfinished:
             tree.extend()

@@ -7,7 +7,7 @@ import numpy as np
 
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.deadline import Clock
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.paper.recourse.cuts import FractionalTree, new_program, solve_with_cuts
@@ -37,7 +37,7 @@ def relax_day(metric: Network, routes: Sequence[Route], loads: Int32Array) -> Re
             served[site].SetCoefficient(share, 1)
             room.SetCoefficient(share, size[site])
     tree = FractionalTree(program, arcs / unit, left)
-    solve_with_cuts(program, [tree], Clock())
+    solve_with_cuts(program, [tree], Deadline())
     riding = np.zeros((len(loads), len(routes)))
     for ride, share in rides.items():
         riding[ride] = max(0.0, share.solution_value())

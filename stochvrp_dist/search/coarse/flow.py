@@ -24,7 +24,7 @@ def aligned_zeros(*shape: int) -> Float32Array:
 
 
 @inlined
-def strain(load: Float32Array, weight: Float32Array) -> int:
+def penalty(load: Float32Array, weight: Float32Array) -> int:
     total = 0
     for day in range(len(load)):
         over = most(load[day], ZERO)

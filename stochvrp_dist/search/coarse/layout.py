@@ -9,20 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
-from stochvrp_dist.kernels.index_set import Marks, clear, mark, marked
+from stochvrp_dist.kernels.index_set import IndexSet, clear, insert, members
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.tour import stop_at
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.arrays import Float32Array, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.search.coarse import flow
-from stochvrp_dist.search.coarse.overflow_costs import Terms
+from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
 
 MOST_VISITS = 4  # of one site
 
 ROUTE = np.dtype(
     [
         ("length", "i8"),
-        ("strain", "i8"),
+        ("penalty", "i8"),
         ("checksum", "i8"),  # of its sites, in any order
     ]
 )
@@ -40,12 +40,12 @@ class Layout(NamedTuple):
 
 
 class Touched(NamedTuple):
-    routes: Marks
-    sites: Marks
+    routes: IndexSet
+    sites: IndexSet
 
 
-def empty_layout(terms: Terms, routes: int) -> Layout:
-    sites, days = terms.orders.shape
+def empty_layout(costs: OverflowCosts, routes: int) -> Layout:
+    sites, days = costs.orders.shape
     visits = Visits(
         np.zeros((routes, sites), np.int32),
         np.zeros(routes, np.int32),
@@ -53,7 +53,7 @@ def empty_layout(terms: Terms, routes: int) -> Layout:
         np.zeros(sites, np.int32),
     )
     load = flow.aligned_zeros(routes, days)
-    load -= terms.onset
+    load -= costs.onset
     return Layout(
         visits=visits,
         routes=np.zeros(routes, ROUTE),
@@ -67,7 +67,11 @@ def empty_layout(terms: Terms, routes: int) -> Layout:
 
 @subroutine
 def add_visit(
-    network: Network, terms: Terms, layout: Layout, touched: Touched, visit: tuple[int, int, int]
+    network: Network,
+    costs: OverflowCosts,
+    layout: Layout,
+    touched: Touched,
+    visit: tuple[int, int, int],
 ) -> None:
     """Add (site, route, place). A site's first visit takes its whole order; others take none."""
     (site, route, place), visits = visit, layout.visits
@@ -76,14 +80,14 @@ def add_visit(
     visits.routes[site, slot] = route
     visits.route_count[site] += 1
     if slot == 0:
-        flow.copy(layout.part[site, slot], terms.orders[site])
+        flow.copy(layout.part[site, slot], costs.orders[site])
         flow.fill(layout.shed[site], flow.ZERO)
         layout.shedding_cost[site] = 0
-        _shift_load(layout, touched, route, terms.orders[site], 1)
+        _shift_load(layout, touched, route, costs.orders[site], 1)
     else:
         flow.fill(layout.part[site, slot], flow.ZERO)
-    mark(touched.routes, route)
-    mark(touched.sites, site)
+    insert(touched.routes, route)
+    insert(touched.sites, site)
 
 
 @subroutine
@@ -101,11 +105,11 @@ def drop_visit(network: Network, layout: Layout, touched: Touched, route: int, p
         _shift_load(layout, touched, visits.routes[site, heir], parts[slot], 1)
         flow.add(parts[min(slot, heir)], parts[last], 1)
         visits.routes[site, slot] = visits.routes[site, last]
-    mark(touched.sites, site)
+    insert(touched.sites, site)
 
 
 @inlined
-def balance_site(terms: Terms, layout: Layout, touched: Touched, site: int) -> None:
+def balance_site(costs: OverflowCosts, layout: Layout, touched: Touched, site: int) -> None:
     routes, parts = layout.visits.routes[site], layout.part[site]
     for later in range(1, layout.visits.route_count[site]):
         for earlier in range(later):
@@ -113,37 +117,37 @@ def balance_site(terms: Terms, layout: Layout, touched: Touched, site: int) -> N
             flow.balance(loads, (parts[earlier], parts[later]))
     for slot in range(layout.visits.route_count[site]):
         load = layout.load[routes[slot]]
-        flow.relieve(load, parts[slot], layout.shed[site], terms.threshold[site])
+        flow.relieve(load, parts[slot], layout.shed[site], costs.threshold[site])
         _outdate(layout, touched, routes[slot])
     layout.shedding_cost[site] = STALE
-    mark(touched.sites, site)
+    insert(touched.sites, site)
 
 
 @subroutine
-def driving_change(terms: Terms, layout: Layout, before: Layout, touched: Touched) -> float:
+def driving_change(costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched) -> float:
     """How much more the routes themselves cost, in length and in charges."""
     length = opened = 0
-    for route in marked(touched.routes):
+    for route in members(touched.routes):
         length += layout.routes[route].length - before.routes[route].length
         opened += int(layout.visits.stop_count[route] > 0) - int(
             before.visits.stop_count[route] > 0
         )
-    return length + opened * terms.route_cost
+    return length + opened * costs.route_cost
 
 
 @subroutine
-def cost_change(terms: Terms, layout: Layout, before: Layout, touched: Touched) -> float:
-    change = driving_change(terms, layout, before, touched)
-    for route in marked(touched.routes):
-        change += _strain_cost(terms, layout, route) - _strain_cost(terms, before, route)
-    for site in marked(touched.sites):
-        change += _site_cost(terms, layout, site) - _site_cost(terms, before, site)
+def cost_change(costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched) -> float:
+    change = driving_change(costs, layout, before, touched)
+    for route in members(touched.routes):
+        change += _penalty_cost(costs, layout, route) - _penalty_cost(costs, before, route)
+    for site in members(touched.sites):
+        change += _site_cost(costs, layout, site) - _site_cost(costs, before, site)
     return change
 
 
 @subroutine
 def copy_touched(source: Layout, target: Layout, touched: Touched) -> None:
-    for route in marked(touched.routes):
+    for route in members(touched.routes):
         count = target.visits.stop_count[route] = source.visits.stop_count[route]
         target.routes[route] = source.routes[route]
         for place in range(count):
@@ -151,7 +155,7 @@ def copy_touched(source: Layout, target: Layout, touched: Touched) -> None:
         for place in range(count + 1):
             target.legs[route, place] = source.legs[route, place]
         flow.copy(target.load[route], source.load[route])
-    for site in marked(touched.sites):
+    for site in members(touched.sites):
         target.visits.route_count[site] = source.visits.route_count[site]
         for slot in range(source.visits.route_count[site]):
             target.visits.routes[site, slot] = source.visits.routes[site, slot]
@@ -163,21 +167,21 @@ def copy_touched(source: Layout, target: Layout, touched: Touched) -> None:
 
 
 @inlined
-def _strain_cost(terms: Terms, layout: Layout, route: int) -> float:
+def _penalty_cost(costs: OverflowCosts, layout: Layout, route: int) -> float:
     record = layout.routes[route]
-    if record.strain == STALE:
-        record.strain = flow.strain(layout.load[route], terms.weight)
-    return float(record.strain * terms.unit)
+    if record.penalty == STALE:
+        record.penalty = flow.penalty(layout.load[route], costs.weight)
+    return float(record.penalty * costs.unit)
 
 
 @inlined
-def _site_cost(terms: Terms, layout: Layout, site: int) -> float:
+def _site_cost(costs: OverflowCosts, layout: Layout, site: int) -> float:
     if layout.visits.route_count[site] == 0:
-        return float(terms.off_price[site])
+        return float(costs.off_price[site])
     if layout.shedding_cost[site] == STALE:
-        shed, threshold = layout.shed[site], terms.threshold[site]
-        layout.shedding_cost[site] = flow.shedding_cost(shed, threshold, terms.weight)
-    return float(layout.shedding_cost[site] * terms.unit)
+        shed, threshold = layout.shed[site], costs.threshold[site]
+        layout.shedding_cost[site] = flow.shedding_cost(shed, threshold, costs.weight)
+    return float(layout.shedding_cost[site] * costs.unit)
 
 
 @inlined
@@ -222,5 +226,5 @@ def _shift_load(
 
 @inlined
 def _outdate(layout: Layout, touched: Touched, route: int) -> None:
-    layout.routes[route].strain = STALE
-    mark(touched.routes, route)
+    layout.routes[route].penalty = STALE
+    insert(touched.routes, route)

@@ -22,7 +22,7 @@ from stochvrp_dist.search.coarse.flow import LARGEST_SUM, aligned_zeros
 OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart from its load
 
 
-class Style(NamedTuple):
+class CostParams(NamedTuple):
     """Sizes are in typical orders. No one setting suits all problems, so searches differ in it."""
 
     width: float = 1.5  # the load above the onset at which a site of mean price sheds
@@ -31,7 +31,7 @@ class Style(NamedTuple):
     flat_fare: float = 0.35  # mean round trips added to each, for the way from stop to stop
 
 
-class Terms(NamedTuple):
+class OverflowCosts(NamedTuple):
     orders: Float32Array  # [site, day] in vehicles
     threshold: Float32Array  # [site] the load above the onset at which its order is shed
     mean_order: FloatArray  # [site] in vehicles
@@ -45,23 +45,25 @@ class Terms(NamedTuple):
     unit: float  # turns a weighted sum over the days into a cost a day
 
 
-def terms_for(network: Network, profile: Profile, loads: Int32Array, style: Style) -> Terms:
+def overflow_costs(
+    network: Network, profile: Profile, loads: Int32Array, params: CostParams
+) -> OverflowCosts:
     """For these [day, site] loads, which have no weight yet."""
     trip = network.recourse_factor * direct_costs(network)
     trip[~profile.orders_ever] = 0  # a far site that never orders must not set the scale
-    shedding_price = trip + style.flat_fare * trip.sum() / (1 + profile.orders_ever.sum()) + 1
-    width = style.width * profile.typical_order
+    shedding_price = trip + params.flat_fare * trip.sum() / (1 + profile.orders_ever.sum()) + 1
+    width = params.width * profile.typical_order
     stiffness = float(np.average(shedding_price, weights=profile.mean_order + 1e-12)) / width
     orders = aligned_zeros(*loads.T.shape)
     np.divide(loads.T, network.capacity, out=orders)
-    return Terms(
+    return OverflowCosts(
         orders=orders,
         threshold=(shedding_price / stiffness).astype(np.float32),
         mean_order=profile.mean_order + 1e-12,
         trip_price=trip,
         off_price=trip * (OWN_TRIP_SHARE * profile.order_chance + profile.mean_order),
         route_cost=network.route_cost,
-        onset=1 - style.head_start * profile.typical_order,
+        onset=1 - params.head_start * profile.typical_order,
         width=width,
         stiffness=stiffness,
         weight=aligned_zeros(len(loads)),
@@ -69,10 +71,10 @@ def terms_for(network: Network, profile: Profile, loads: Int32Array, style: Styl
     )
 
 
-def weighted(terms: Terms, weight: FloatArray) -> Terms:
+def weighted(costs: OverflowCosts, weight: FloatArray) -> OverflowCosts:
     """With each day's cost counted this many times, in the finest units that cannot overflow."""
-    dearest_order = max(float(terms.orders.max()), 1e-9) * float(terms.threshold.max())
+    dearest_order = max(float(costs.orders.max()), 1e-9) * float(costs.threshold.max())
     scale = LARGEST_SUM / (dearest_order * weight.sum())
     scaled = aligned_zeros(len(weight))
     scaled[:] = scale * weight
-    return terms._replace(weight=scaled, unit=float(terms.stiffness / (scale * len(weight))))
+    return costs._replace(weight=scaled, unit=float(costs.stiffness / (scale * len(weight))))

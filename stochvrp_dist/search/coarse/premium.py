@@ -11,7 +11,7 @@ import numpy as np
 
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.search.coarse.layout import Layout
-from stochvrp_dist.search.coarse.overflow_costs import Terms
+from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
 
 LARGEST_PREMIUM = 200.0
 
@@ -23,7 +23,7 @@ class Overflow(NamedTuple):
     heaviness: FloatArray  # [day] the amount, in light days
 
 
-class Evidence(NamedTuple):
+class PremiumFit(NamedTuple):
     """Sums over days, whose ratio is the premium at which the terms match the true cost."""
 
     unexplained: float = 0.0
@@ -35,12 +35,12 @@ class Evidence(NamedTuple):
         return min(max(self.unexplained / self.exposure, 0.0), LARGEST_PREMIUM)
 
 
-def overflow_of(terms: Terms, layout: Layout, light_day: float) -> Overflow:
-    strain = (np.maximum(layout.load, 0) ** 2).sum(axis=0, dtype=np.float64) / 2
+def overflow_of(costs: OverflowCosts, layout: Layout, light_day: float) -> Overflow:
+    penalty = (np.maximum(layout.load, 0) ** 2).sum(axis=0, dtype=np.float64) / 2
     is_visited = layout.visits.route_count > 0
-    shed, threshold = layout.shed[is_visited], terms.threshold[is_visited, np.newaxis]
-    cost = terms.stiffness * (strain + (threshold * shed).sum(axis=0, dtype=np.float64))
-    amount = strain / terms.width + shed.sum(axis=0, dtype=np.float64)
+    shed, threshold = layout.shed[is_visited], costs.threshold[is_visited, np.newaxis]
+    cost = costs.stiffness * (penalty + (threshold * shed).sum(axis=0, dtype=np.float64))
+    amount = penalty / costs.width + shed.sum(axis=0, dtype=np.float64)
     return Overflow(cost, np.maximum(amount / light_day, 1e-9))
 
 
@@ -49,7 +49,7 @@ def day_weights(overflow: Overflow, premium: float) -> FloatArray:
     return 1 + premium / (1 + overflow.heaviness)
 
 
-def weigh_evidence(overflow: Overflow, true_cost: FloatArray) -> Evidence:
+def fit_premium(overflow: Overflow, true_cost: FloatArray) -> PremiumFit:
     """From the true cost of the overflow on the first days.
 
     Days count by their exposure. Orders that merely pack badly cost something on days with none,
@@ -58,4 +58,4 @@ def weigh_evidence(overflow: Overflow, true_cost: FloatArray) -> Evidence:
     cost, heaviness = (figure[: len(true_cost)] for figure in overflow)
     exposure = cost * np.log1p(heaviness) / heaviness
     say = np.sqrt(exposure)
-    return Evidence(float((say * (true_cost - cost)).sum()), float((say * exposure).sum()))
+    return PremiumFit(float((say * (true_cost - cost)).sum()), float((say * exposure).sum()))

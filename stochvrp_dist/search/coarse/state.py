@@ -4,44 +4,44 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.kernels.index_set import Marks, new_marks
+from stochvrp_dist.kernels.index_set import IndexSet, new_index_set
 from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.kernels.rng import Dice
+from stochvrp_dist.kernels.rng import Rng
 from stochvrp_dist.model.arrays import Float32Array, Int32Array
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 from stochvrp_dist.search.coarse.layout import Layout, Touched, empty_layout
-from stochvrp_dist.search.coarse.overflow_costs import Terms
+from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
 from stochvrp_dist.search.region import Region
 
 
-class Scene(NamedTuple):
+class SearchState(NamedTuple):
     network: Network
-    terms: Terms
+    costs: OverflowCosts
     region: Region
     layout: Layout
     accepted: Layout  # as it was before this step
     touched: Touched
-    lifted: Marks  # sites that lost a visit in this step
-    nearby: Marks  # scratch: routes
-    swept: Marks  # scratch: sites
+    removed: IndexSet  # sites that lost a visit in this step
+    nearby: IndexSet  # scratch: routes
+    swept: IndexSet  # scratch: sites
     queue: Int32Array  # scratch: sites in the order they are placed
     best_price: Float32Array  # scratch: [day]
-    dice: Dice
+    rng: Rng
 
 
-def empty_scene(network: Network, terms: Terms, region: Region, dice: Dice) -> Scene:
-    (sites, days), routes = terms.orders.shape, len(region.owns_route)
-    return Scene(
+def empty_state(network: Network, costs: OverflowCosts, region: Region, rng: Rng) -> SearchState:
+    (sites, days), routes = costs.orders.shape, len(region.owns_route)
+    return SearchState(
         network=network,
-        terms=terms,
+        costs=costs,
         region=region,
-        layout=empty_layout(terms, routes),
-        accepted=empty_layout(terms, routes),
-        touched=Touched(new_marks(routes), new_marks(sites)),
-        lifted=new_marks(sites),
-        nearby=new_marks(routes),
-        swept=new_marks(sites),
+        layout=empty_layout(costs, routes),
+        accepted=empty_layout(costs, routes),
+        touched=Touched(new_index_set(routes), new_index_set(sites)),
+        removed=new_index_set(sites),
+        nearby=new_index_set(routes),
+        swept=new_index_set(sites),
         queue=np.zeros(sites, np.int32),
         best_price=aligned_zeros(days),
-        dice=dice,
+        rng=rng,
     )

@@ -2,7 +2,7 @@
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
-from stochvrp_dist.kernels.rng import Dice, below, uniform
+from stochvrp_dist.kernels.rng import Rng, randint, uniform
 from stochvrp_dist.kernels.tour import place_of, shorten
 from stochvrp_dist.kernels.visits import Visits, empty_route
 from stochvrp_dist.model.arrays import Int32Array
@@ -27,15 +27,15 @@ ANY_ROUTE_CHANCE = 0.15  # a route may pass close by without visiting a neighbou
 
 
 @subroutine
-def propose(network: Network, visits: Visits, region: Region, edit: Edit, dice: Dice) -> int:
+def propose(network: Network, visits: Visits, region: Region, edit: Edit, rng: Rng) -> int:
     """Draft a random move, and return its kind. It may change nothing."""
-    kind, site = MOVES[below(dice, len(MOVES))], region.sites[below(dice, len(region.sites))]
-    other = _neighbour(network, site, dice)
-    home, away = _any_route(visits, site, dice), _any_route(visits, other, dice)
+    kind, site = MOVES[randint(rng, len(MOVES))], region.sites[randint(rng, len(region.sites))]
+    other = _neighbour(network, site, rng)
+    home, away = _any_route(visits, site, rng), _any_route(visits, other, rng)
     if kind in (OPEN, SPLIT):
         away = empty_route(visits, region.owns_route)
-    elif uniform(dice) < ANY_ROUTE_CHANCE:
-        away = below(dice, len(visits.stop_count))
+    elif uniform(rng) < ANY_ROUTE_CHANCE:
+        away = randint(rng, len(visits.stop_count))
     draft(edit, visits, HOME, home)
     draft(edit, visits, AWAY, NOWHERE if away == home else away)
     stops = visits.stops[max(home, 0), : edit.size[HOME]]
@@ -44,17 +44,17 @@ def propose(network: Network, visits: Visits, region: Region, edit: Edit, dice: 
         include(network, edit, AWAY, site)
         return COPY
     if kind in (COPY, DROP, RELOCATE):
-        run = stops[place : place + 1 + int(3 * uniform(dice) ** 3)]
+        run = stops[place : place + 1 + int(3 * uniform(rng) ** 3)]
         _hand_over(network, edit, run, kind != DROP, kind != COPY)
     elif kind in (OPEN, SPLIT):
-        run = stops[place : place + 1 + below(dice, len(stops))]
+        run = stops[place : place + 1 + randint(rng, len(stops))]
         _hand_over(network, edit, run, True, kind == SPLIT)
     elif kind == CLOSE:
-        _hand_over(network, edit, stops, uniform(dice) < 0.5, True)
+        _hand_over(network, edit, stops, uniform(rng) < 0.5, True)
     elif kind == SWAP:
         _swap(network, edit, site, other)
     elif kind == TRADE:
-        _trade(network, visits, edit, site, dice)
+        _trade(network, visits, edit, site, rng)
     elif kind == REPLACE:
         exclude(edit, HOME, site)
         include(network, edit, HOME, other)
@@ -81,11 +81,11 @@ def _swap(network: Network, edit: Edit, site: int, other: int) -> None:
 
 
 @inlined
-def _trade(network: Network, visits: Visits, edit: Edit, site: int, dice: Dice) -> None:
+def _trade(network: Network, visits: Visits, edit: Edit, site: int, rng: Rng) -> None:
     """Share this site in place of one that either route shares now."""
-    side = below(dice, 2)
+    side = randint(rng, 2)
     stops = stops_of(edit, side)
-    first = below(dice, len(stops))
+    first = randint(rng, len(stops))
     for step in range(len(stops)):
         shared = stops[(first + step) % len(stops)]
         if visits.route_count[shared] > 1:
@@ -107,14 +107,14 @@ def _exchange_tails(network: Network, visits: Visits, edit: Edit, cut: int, othe
 
 
 @inlined
-def _neighbour(network: Network, site: int, dice: Dice) -> int:
+def _neighbour(network: Network, site: int, rng: Rng) -> int:
     neighbours = network.neighbours[site, :NEIGHBOURS_ASKED]
     if len(neighbours) == 0:
         return site
-    return int(neighbours[below(dice, 1 + below(dice, len(neighbours)))])
+    return int(neighbours[randint(rng, 1 + randint(rng, len(neighbours)))])
 
 
 @inlined
-def _any_route(visits: Visits, site: int, dice: Dice) -> int:
+def _any_route(visits: Visits, site: int, rng: Rng) -> int:
     count = visits.route_count[site]
-    return int(visits.routes[site, below(dice, count)]) if count else NOWHERE
+    return int(visits.routes[site, randint(rng, count)]) if count else NOWHERE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from stochvrp_dist.kernels.compiling import subroutine
 from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.kernels.rng import below
+from stochvrp_dist.kernels.rng import randint
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.arrays import Int64Array
 from stochvrp_dist.recourse.day import Day, day_of, trips_cost, undo
@@ -16,7 +16,7 @@ from stochvrp_dist.search.fine.repair import MOST_CLAIMS, Change, repair
 DAYS_BETWEEN_LOOKS = 16
 CAUTION = 0.75  # standard errors by which a move must be losing
 LOSS_SHARE = 0.85  # a repair is hasty: settling the day wins back the rest
-SETTLING_STEPS, SETTLING_HEAT = 3, 0.05
+SETTLING_STEPS, SETTLING_TEMPERATURE = 3, 0.05
 DAY, MARK, GREW = range(3)
 
 
@@ -31,7 +31,9 @@ class Sample(NamedTuple):
 
 
 @subroutine
-def try_out(sample: Sample, change: Change, allowed: float, windfall: float) -> tuple[bool, int]:
+def accept_if_cheaper(
+    sample: Sample, change: Change, allowed: float, possible_saving: float
+) -> tuple[bool, int]:
     """Repair the days if their mean cost of trips grows by no more than is allowed.
 
     Returns whether it did, and the work done. `windfall` is a saving that one day might bring,
@@ -39,8 +41,8 @@ def try_out(sample: Sample, change: Change, allowed: float, windfall: float) -> 
     """
     network, work, size = sample.network, sample.work, len(sample.changed)
     room = len(work.journal.steps) - (change.lost_count[0] + 2 * MOST_CLAIMS) * STEPS_PER_ORDER
-    first, searches = below(work.dice, size), work.search[0]
-    total, squares, count, seen, wins = 0.0, windfall**2, 0, 0, True
+    first, searches = randint(work.rng, size), work.search[0]
+    total, squares, count, seen, wins = 0.0, possible_saving**2, 0, 0, True
     while wins and seen < size:
         index = first + seen - (size if first + seen >= size else 0)
         day, mark = day_of(sample.days, index), work.journal.size[0]
@@ -73,5 +75,10 @@ def _settle(sample: Sample, count: int) -> None:
         if record[GREW]:
             day = day_of(sample.days, record[DAY])
             improve_day(
-                sample.network, sample.visits, day, sample.work, SETTLING_STEPS, SETTLING_HEAT
+                sample.network,
+                sample.visits,
+                day,
+                sample.work,
+                SETTLING_STEPS,
+                SETTLING_TEMPERATURE,
             )

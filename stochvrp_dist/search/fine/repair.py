@@ -61,7 +61,7 @@ def repair(network: Network, visits: Visits, day: Day, work: Workspace, change: 
     for index in range(change.lost_count[0]):
         if day.orders[change.lost[index, 0]].route == change.lost[index, 1]:
             take_off(network, day, work.journal, change.lost[index, 0])
-            work.lifted[waiting] = index
+            work.removed[waiting] = index
             waiting += 1
     if waiting > 0 or day.totals[0].orders > 0:
         _reload(network, visits, day, work, change, waiting)
@@ -72,17 +72,17 @@ def _reload(
     network: Network, visits: Visits, day: Day, work: Workspace, change: Change, waiting: int
 ) -> None:
     effort, count = Effort(REACH, SQUEEZES, 0.0), 0
-    for index in work.lifted[:waiting]:
+    for index in work.removed[:waiting]:
         site, other = change.lost[index, 0], change.lost[index, 2]
         has_room = day.load[other] + day.orders[site].demand <= network.capacity
         if is_visited_by(visits, site, other) and has_room:
             put_on_route(day, work.journal, site, other)
         else:
-            work.lifted[count] = site
+            work.removed[count] = site
             count += 1
     claims = _list_claims(day, work, change, count)
     for index in range(claims):
-        site = work.lifted[index]
+        site = work.removed[index]
         if index >= count:
             take_off(network, day, work.journal, site)
         place(network, visits, day, work, site, effort)
@@ -97,7 +97,7 @@ def _list_claims(day: Day, work: Workspace, change: Change, count: int) -> int:
             site = day.trips[trip].first
             while site != DEPOT and count < end:
                 if change.closeness[site] == closeness:
-                    work.lifted[count] = site
+                    work.removed[count] = site
                     count += 1
                 site = day.orders[site].next
     return count

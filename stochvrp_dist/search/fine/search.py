@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from stochvrp_dist.kernels.rng import new_dice
+from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.deadline import Pace
+from stochvrp_dist.model.deadline import WorkMeter
 from stochvrp_dist.recourse.day import Day, new_days
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.workspace import new_workspace
@@ -13,7 +13,7 @@ from stochvrp_dist.search.fine import steps
 from stochvrp_dist.search.fine.edit import new_edit
 from stochvrp_dist.search.fine.pricing import Sample
 from stochvrp_dist.search.fine.repair import new_change
-from stochvrp_dist.search.task import Found, Ground, Spell
+from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
 SETTLING_EFFORT = 0.05
 SETTLING_SHARE = 0.25  # of a spell, at most, before the first move
@@ -23,31 +23,31 @@ REDRAWN_PER_CALL = 2
 JOURNAL_STEPS = 2**20
 
 
-def search_finely(ground: Ground, spell: Spell, days: int) -> Found:
-    pace, region = spell.allowance.begin(), spell.own_region()
-    loads = ground.loads(spell.first_day, 2 * days)
-    sample = _answered(ground, spell, loads[:days], pace)
+def search_finely(data: SearchData, task: SearchTask, days: int) -> SearchResult:
+    meter, region = task.work_limit.begin(), task.own_region()
+    loads = data.loads(task.first_day, 2 * days)
+    sample = _answered(data, task, loads[:days], meter)
     size, sites = len(sample.changed), loads.shape[1]
     scratch, record, drawn = (new_edit(sites), new_change(sites)), steps.new_record(), size
-    while len(region.sites) and pace.fraction() < 1:
-        effort, temperature = pace.take(EFFORT_PER_CALL), spell.temperature(pace.fraction())
+    while len(region.sites) and meter.fraction() < 1:
+        effort, temperature = meter.take(EFFORT_PER_CALL), task.temperature(meter.fraction())
         steps.anneal(sample, region, scratch, record, effort, temperature)
         for _ in range(REDRAWN_PER_CALL):
             _answer(sample, drawn % size, loads[drawn % len(loads)][np.newaxis])
             drawn += 1
-    is_out_of_time = len(region.sites) > 0 and pace.is_out_of_time()
+    is_out_of_time = len(region.sites) > 0 and meter.is_out_of_time()
     routes = region.routes_of(sample.visits.stops, sample.visits.stop_count)
-    return Found(routes, min(drawn, len(loads)), is_out_of_time=is_out_of_time)
+    return SearchResult(routes, min(drawn, len(loads)), is_out_of_time=is_out_of_time)
 
 
-def _answered(ground: Ground, spell: Spell, loads: Int32Array, pace: Pace) -> Sample:
+def _answered(data: SearchData, task: SearchTask, loads: Int32Array, meter: WorkMeter) -> Sample:
     """As many of the days as the time allows."""
-    (count, sites), routes = loads.shape, len(spell.region.owns_route)
-    visits = visits_of(spell.plan, sites, routes - len(spell.plan.routes), steps.SPARE_SLOTS)
-    work = new_workspace(sites, routes, JOURNAL_STEPS)._replace(dice=new_dice(*spell.key))
+    (count, sites), routes = loads.shape, len(task.region.owns_route)
+    visits = visits_of(task.plan, sites, routes - len(task.plan.routes), steps.SPARE_SLOTS)
+    work = new_workspace(sites, routes, JOURNAL_STEPS)._replace(rng=new_rng(*task.key))
     days, changed = new_days(count, sites, routes), np.zeros((count, 3), np.int64)
-    sample, done = Sample(ground.network, visits, days, work, changed), 0
-    while done < count and (done == 0 or pace.fraction() < SETTLING_SHARE):
+    sample, done = Sample(data.network, visits, days, work, changed), 0
+    while done < count and (done == 0 or meter.fraction() < SETTLING_SHARE):
         _answer(sample, done, loads[done : done + DAYS_PER_CALL])
         done = min(done + DAYS_PER_CALL, count)
     return sample._replace(days=Day(*(array[:done] for array in days)), changed=changed[:done])

@@ -6,14 +6,14 @@ import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
 from stochvrp_dist.kernels.network import NOWHERE
-from stochvrp_dist.kernels.rng import tolerance, uniform
+from stochvrp_dist.kernels.rng import acceptance_threshold, uniform
 from stochvrp_dist.kernels.tour import place_of, shorten, tour_length
 from stochvrp_dist.kernels.visits import is_visited_by
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
 from stochvrp_dist.search.fine.moves import KINDS, propose
-from stochvrp_dist.search.fine.pricing import Sample, try_out
+from stochvrp_dist.search.fine.pricing import Sample, accept_if_cheaper
 from stochvrp_dist.search.fine.repair import Change, describe
 from stochvrp_dist.search.region import Region
 
@@ -21,7 +21,7 @@ SPARE_SLOTS = 4
 DETOUR_CLASSES = 16
 WINS, WORK = range(2)
 LEAST_CHANCE = 0.01
-WINDFALL = 0.5  # of a round trip
+POSSIBLE_SAVING = 0.5  # of a round trip
 
 
 def new_record() -> FloatArray:
@@ -39,24 +39,26 @@ def anneal(
     temperature: float,
 ) -> None:
     """Try moves until about `effort` searches for room have been made."""
-    network, visits, dice = sample.network, sample.visits, sample.work.dice
+    network, visits, rng = sample.network, sample.visits, sample.work.rng
     edit, change = scratch
     while effort > 0:
         effort -= 1
-        kind = propose(network, visits, region, edit, dice)
+        kind = propose(network, visits, region, edit, rng)
         is_allowed, adds_visits, detour = _inspect(sample, region, edit)
         if not is_allowed:
             continue
         own, overall = record[kind, _detour_class(detour / temperature)], record[KINDS, 0]
-        if uniform(dice) > max(LEAST_CHANCE, _yield(own, overall)):
+        if uniform(rng) > max(LEAST_CHANCE, _yield(own, overall)):
             continue
         swap_in(edit, visits)
         describe(change, visits, edit, adds_visits)
-        allowed = (tolerance(dice, temperature) - detour) / network.recourse_factor
+        allowed = (acceptance_threshold(rng, temperature) - detour) / network.recourse_factor
         site = edit.stops[HOME, 0]
         round_trip = network.outbound[DEPOT, site] + network.inbound[DEPOT, site]
-        windfall = WINDFALL * (round_trip + network.route_cost)
-        wins, work = try_out(sample, change, allowed, windfall if adds_visits else 0.0)
+        possible_saving = POSSIBLE_SAVING * (round_trip + network.route_cost)
+        wins, work = accept_if_cheaper(
+            sample, change, allowed, possible_saving if adds_visits else 0.0
+        )
         if wins:
             _shorten_routes(sample, edit)
         else:
