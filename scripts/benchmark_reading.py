@@ -14,7 +14,7 @@ from cases import print_header, print_row
 from pyarrow import csv
 
 from stochvrp_dist import InputWarning
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.history import read_history
 from stochvrp_dist.readers.routes import read_routes
 from stochvrp_dist.readers.sites import read_sites
@@ -53,7 +53,9 @@ def published(folder: Path) -> None:
         sites, solution, costs = read_sites(path), path.with_suffix(".sol"), ["", ""]
         if solution.exists():
             stated = re.findall(r"Cost:? ([\d.]+)", solution.read_text())[0]
-            costs = [stated, f"{read_routes(solution, sites).length(sites.distance):g}"]
+            routes = read_routes(solution, sites).routes
+            length = sum(sites.distance[[0, *route], [*route, 0]].sum() for route in routes)
+            costs = [stated, f"{length:g}"]
         print_row(path.stem, len(sites) - 1, *costs)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.engine.launch import open_workers
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 
 # A shell's background job ignores Ctrl-C, and so would every process that the tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)

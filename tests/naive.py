@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 
 
 def random_problem(random, sites, capacity=10, factor=2.0, metric=True):

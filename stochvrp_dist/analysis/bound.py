@@ -18,9 +18,10 @@ from scipy.spatial.distance import squareform
 from scipy.special import stdtrit
 
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import DEPOT, MAX_SITES, RoutingProblem
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import DEPOT, MAX_SITES
 from stochvrp_dist.model.units import PARTS
-from stochvrp_dist.routing.metric import distances_from_depot
+from stochvrp_dist.routing.metric import distances_from
 
 CIRCLE_SHARES = (0.0, 0.6, 0.8, 0.92, 1.0)
 CONFIDENCE = 0.95
@@ -37,8 +38,8 @@ def lower_bound(problem: RoutingProblem, orders: FloatArray) -> Bound:
     """From [day, site] orders."""
     sizes = (orders[: max(2, MOST_CELLS // orders.shape[1])] / problem.capacity).T
     road = np.minimum(problem.sites.distance, problem.sites.distance.T)
-    road[DEPOT, 1:] = road[1:, DEPOT] = road[DEPOT, 1:] + problem.route_cost / 2
-    radius = distances_from_depot(road)  # so that no road climbs more than its length
+    road[DEPOT, 1:] = road[1:, DEPOT] = road[DEPOT, 1:] + problem.vehicle.route_cost / 2
+    radius = distances_from(DEPOT, road)  # so that no road climbs more than its length
     outward = np.argsort(radius, kind="stable")
     beyond = np.cumsum(sizes[outward[:0:-1]], axis=0)[::-1]
     circles = np.diff(radius[outward]) @ _crossing_cost(beyond, problem.recourse_factor)

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.model.problem import DEPOT, Sites
+from stochvrp_dist.model.sites import DEPOT, Sites
 
 FAR = 20  # times the usual distance from the depot
 LOPSIDED = 5  # times the way back

@@ -111,7 +111,7 @@ class CostTally:
 
     @classmethod
     def of(cls, plan: Plan, problem: RoutingProblem) -> "CostTally":
-        return cls(plan.cost(problem), len(plan.routes), problem.recourse_factor)
+        return cls(problem.fixed_cost(plan), len(plan.routes), problem.recourse_factor)
 
     def add(self, costs: FloatArray, demand: FloatArray) -> "CostTally":
         """Each day's cost, and the sum of its orders."""

@@ -56,13 +56,13 @@ def dispatch(
         require_columns_found(reading, columns)
     problem, day = replace(problem, sites=sites), demand[np.newaxis]
     answers = solver_for(problem, run._recourse).answer(plan, day)
-    recourse = answers.recourse_length + problem.route_cost * answers.recourse_routes
+    recourse = problem.vehicle.cost(answers.recourse_length, answers.recourse_routes)
     deliveries = deliveries_table([""], day, answers, plan, problem).select(schemas.LOADS.names)
     loading = LoadingList(
         cost=float(answers.cost[0]),
-        fixed_cost=plan.cost(problem),
+        fixed_cost=problem.fixed_cost(plan),
         recourse_cost=problem.recourse_factor * float(recourse[0]),
-        routes=loaded_routes_table(plan, deliveries, sites),
+        routes=loaded_routes_table(plan, deliveries, problem),
         deliveries=deliveries,
     )
     if out is not None:

@@ -3,7 +3,6 @@
 from stochvrp_dist.api.results import Run, as_run
 from stochvrp_dist.display.report.page import report_page
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.model.plan import route_length
 from stochvrp_dist.store.destination import REPORT, write_file
 from stochvrp_dist.store.manifest import reporting_damage
 from stochvrp_dist.store.route_export import export_routes
@@ -17,7 +16,7 @@ def export(run: Run | PathLike, out: PathLike, *, overwrite: bool = False) -> No
     routes = [
         {
             "route": number,
-            "length": route_length(route, sites.distance),
+            "length": run._routing.length_of(route),
             "stops": [{"site": sites.ids[site]} for site in route],
         }
         for number, route in enumerate(run._plan.routes, start=1)

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.options.kinds import (
     Source,
     number,

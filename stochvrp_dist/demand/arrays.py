@@ -4,7 +4,7 @@ import numpy as np
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.sites import DEPOT
 
 
 def as_numbers(values: object, source: str) -> FloatArray:

@@ -8,7 +8,7 @@ from stochvrp_dist.demand.sampler import SamplerModel
 from stochvrp_dist.demand.settings import build_model
 from stochvrp_dist.demand.statistical import StatisticalModel
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 
 StorableModel = StatisticalModel | SamplerModel
 

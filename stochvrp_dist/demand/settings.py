@@ -8,7 +8,7 @@ import numpy as np
 from stochvrp_dist.demand.section import Section
 from stochvrp_dist.demand.statistical import SharedFactor, StatisticalModel
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
-from stochvrp_dist.model.problem import DEPOT, Sites
+from stochvrp_dist.model.sites import DEPOT, Sites
 
 FORMAT_VERSION = 1
 DISTRIBUTIONS = ("fixed", "poisson", "gamma", "bernoulli")

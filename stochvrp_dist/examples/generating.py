@@ -8,7 +8,7 @@ import pyarrow as pa
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.examples.instances import Instance, hardness, partite_hypergraph, scattered
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import MAX_SITES
+from stochvrp_dist.model.sites import MAX_SITES
 from stochvrp_dist.readers.hypergraph import read_hypergraph
 from stochvrp_dist.store.destination import new_folder
 from stochvrp_dist.store.export import export_table

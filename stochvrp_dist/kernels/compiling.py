@@ -36,6 +36,12 @@ def view(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
+def portable(function: Function) -> Function:
+    """Leave a small function as it is for Python and numpy, and inline it in kernels."""
+    settings = {"forceinline": True, "error_model": "numpy", "_nrt": False, **_CALLED_BY_KERNELS}
+    return cast(Function, numba.extending.register_jitable(**settings)(function))
+
+
 def is_cached(compiled: Any) -> bool:
     return bool(compiled.signatures or compiled._cache._cache_file._load_index())
 

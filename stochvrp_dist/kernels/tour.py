@@ -3,18 +3,18 @@
 import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, UNLIMITED, Network
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
 
 LONGEST_MOVED_RUN = 3
 
 
 @inlined
-def stop_at(stops: Int32Array, count: int, place: int) -> int:
+def stop_at(network: Network, stops: Int32Array, count: int, place: int) -> int:
     """The stop at a place, which is the depot just before the first and just after the last."""
-    return int(stops[place]) if 0 <= place < count else DEPOT
+    return int(stops[place]) if 0 <= place < count else network.vehicle.depot
 
 
 @inlined
@@ -29,9 +29,9 @@ def place_of(stops: Int32Array, site: int) -> int:
 def cheapest_place(network: Network, stops: Int32Array, count: int, site: int) -> tuple[int, int]:
     """The least detour that takes in the site, and the place it would have."""
     arriving, leaving = network.inbound[site], network.outbound[site]
-    best, best_place, previous = UNLIMITED, 0, DEPOT
+    best, best_place, previous = UNLIMITED, 0, network.vehicle.depot
     for place in range(count + 1):
-        following = stops[place] if place < count else DEPOT
+        following = stop_at(network, stops, count, place)
         detour = arriving[previous] + leaving[following] - network.outbound[previous, following]
         if detour < best:
             best, best_place = detour, place
@@ -41,25 +41,25 @@ def cheapest_place(network: Network, stops: Int32Array, count: int, site: int) -
 
 def shortened(network: Network, route: Route) -> Route:
     stops = np.array(route, np.int32)
-    shorten(network.outbound, stops, len(stops))
+    shorten(network, stops, len(stops))
     return tuple(stops.tolist())
 
 
 @subroutine
-def tour_length(arcs: Int32Array, stops: Int32Array, count: int) -> int:
-    length, previous = 0, DEPOT
+def tour_length(network: Network, stops: Int32Array, count: int) -> int:
+    arcs, length, previous = network.outbound, 0, network.vehicle.depot
     for place in range(count):
         length += arcs[previous, stops[place]]
         previous = stops[place]
-    return int(length + arcs[previous, DEPOT])
+    return int(length + arcs[previous, network.vehicle.depot])
 
 
 @kernel
-def shorten(arcs: Int32Array, stops: Int32Array, count: int) -> int:
+def shorten(network: Network, stops: Int32Array, count: int) -> int:
     """Apply 2-opt and or-opt moves until neither helps. Returns the length."""
-    while _reverse_runs(arcs, stops, count) or _move_runs(arcs, stops, count):
+    while _reverse_runs(network, stops, count) or _move_runs(network, stops, count):
         pass
-    return tour_length(arcs, stops, count)
+    return tour_length(network, stops, count)
 
 
 @inlined
@@ -70,12 +70,12 @@ def reverse(stops: Int32Array, first: int, last: int) -> None:
 
 
 @subroutine
-def _reverse_runs(arcs: Int32Array, stops: Int32Array, count: int) -> bool:
-    improved = False
+def _reverse_runs(network: Network, stops: Int32Array, count: int) -> bool:
+    arcs, improved = network.outbound, False
     for first in range(count - 1):
-        before, turned = stop_at(stops, count, first - 1), 0
+        before, turned = stop_at(network, stops, count, first - 1), 0
         for last in range(first + 1, count):
-            after = stop_at(stops, count, last + 1)
+            after = stop_at(network, stops, count, last + 1)
             turned += arcs[stops[last], stops[last - 1]] - arcs[stops[last - 1], stops[last]]
             added = arcs[before, stops[last]] + arcs[stops[first], after] + turned
             if added < arcs[before, stops[first]] + arcs[stops[last], after]:
@@ -86,17 +86,23 @@ def _reverse_runs(arcs: Int32Array, stops: Int32Array, count: int) -> bool:
 
 
 @subroutine
-def _move_runs(arcs: Int32Array, stops: Int32Array, count: int) -> bool:
-    improved = False
+def _move_runs(network: Network, stops: Int32Array, count: int) -> bool:
+    arcs, improved = network.outbound, False
     for first in range(count):
         for last in range(first, min(first + LONGEST_MOVED_RUN, count)):
             head, tail = stops[first], stops[last]
-            before, after = stop_at(stops, count, first - 1), stop_at(stops, count, last + 1)
+            before, after = (
+                stop_at(network, stops, count, first - 1),
+                stop_at(network, stops, count, last + 1),
+            )
             saved = arcs[before, head] + arcs[tail, after] - arcs[before, after]
             for gap in range(count + 1):
                 if first <= gap <= last + 1:
                     continue
-                left, right = stop_at(stops, count, gap - 1), stop_at(stops, count, gap)
+                left, right = (
+                    stop_at(network, stops, count, gap - 1),
+                    stop_at(network, stops, count, gap),
+                )
                 if arcs[left, head] + arcs[tail, right] - arcs[left, right] < saved:
                     if gap < first:
                         _swap_runs(stops, gap, first, last + 1)

@@ -69,7 +69,7 @@ class CrossValidation:
         widening = WIDENINGS[_best(folds)]
         if costs.shape[1] < min(len(self._history), FEWEST_DAYS_PRICED):
             return Validation(widening)
-        recourse = costs - np.array([[plan.cost(self._request.problem)] for plan in plans])
+        recourse = costs - np.array([[self._request.problem.fixed_cost(plan)] for plan in plans])
         return Validation(widening, *map(Optimism.of_folds, np.split(recourse, 2)))
 
     def _fold(self, work: Work, is_unseen: np.ndarray) -> Fold:

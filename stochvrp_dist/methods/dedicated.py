@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from stochvrp_dist.demand.days import Days
-from stochvrp_dist.kernels.network import Network, cost_of, direct_costs
+from stochvrp_dist.kernels.network import Network, cost_of, direct_costs, round_trip
+from stochvrp_dist.kernels.rules import driving_cost
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.routing.pyvrp_solver import route_orders
 from stochvrp_dist.search.task import SearchData
@@ -38,12 +38,12 @@ def paying_routes(network: Network, counts: Iterable[list[int]], days: int) -> l
 def within_the_fleet(data: SearchData, offers: list[Offer]) -> list[Offer]:
     """Those that are worth more than the shared routes that they would displace."""
     network, profile = data.network, data.profile
-    if not offers or len(offers) + profile.orders_ever.sum() <= network.max_routes:
+    if not offers or len(offers) + profile.orders_ever.sum() <= network.vehicle.available:
         return offers
     rough = route_orders(network, scale_loads(profile.mean_order, 1), iterations=ROUTING_STEPS)
     shared = [worth_of(data, route) for route in rough.routes]
     worths = np.array([worth for worth, _ in offers] + shared)
-    chosen = np.argsort(-worths, kind="stable")[: network.max_routes]
+    chosen = np.argsort(-worths, kind="stable")[: network.vehicle.available]
     return offers[: np.count_nonzero(chosen < len(offers))]
 
 
@@ -51,7 +51,8 @@ def worth_of(data: SearchData, route: Route) -> float:
     """Roughly what recourse would pay to carry a shared route's load, less its own cost."""
     network, profile, stops = data.network, data.profile, list(route)
     cost = cost_of(network, route)
-    round_trips = network.outbound[DEPOT, stops] + network.inbound[DEPOT, stops]
-    by_load = (round_trips + network.route_cost) @ profile.mean_order[stops]
+    by_load = (
+        driving_cost(network.vehicle, round_trip(network, stops), 1) @ profile.mean_order[stops]
+    )
     by_visits = cost * profile.order_chance[stops].mean()
     return float(network.recourse_factor * max(by_load, by_visits) - cost)

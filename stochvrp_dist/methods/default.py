@@ -69,7 +69,7 @@ def is_plain_routing(inputs: FitInput, padded: Plan) -> bool:
 
     If every day is alike, a recourse route would be cheaper as a fixed one.
     """
-    data, limit = inputs.data, inputs.data.network.max_routes
+    data, limit = inputs.data, inputs.data.network.vehicle.available
     if limit == 0:  # the dedicated routes take every vehicle
         return True
     return (

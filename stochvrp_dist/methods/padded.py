@@ -10,6 +10,7 @@ import numpy as np
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network, cost_of, length_of
+from stochvrp_dist.kernels.rules import can_drive
 from stochvrp_dist.methods.dedicated import worth_of
 from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.methods.paddings import (
@@ -22,7 +23,6 @@ from stochvrp_dist.methods.paddings import (
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan, Route
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.routing.pyvrp_solver import Routing, route_orders
 from stochvrp_dist.search.race import race, ranking
 from stochvrp_dist.search.task import SearchData
@@ -125,18 +125,18 @@ def _route_padded(
             roads, loads, iterations=steps, seconds=seconds, seed=seed, start=kept
         )
         routes = [data.by_shortcuts(route) for route in routed.routes]
-        if all(length_of(network, route) <= network.max_length for route in routes):
+        if all(can_drive(network.vehicle, length_of(network, route)) for route in routes):
             found.append(routed._replace(routes=routes))
     best = min(found, key=lambda routed: cost_of(network, *routed.routes))
     routes = sorted(best.routes, key=lambda route: -worth_of(data, route))
-    return best._replace(routes=routes[: network.max_routes])
+    return best._replace(routes=routes[: network.vehicle.available])
 
 
 def _once_each(network: Network, routes: Sequence[Route]) -> list[list[int]]:
     """The routes with only that visit of each site which is the smallest detour."""
-    arcs, visits = network.outbound.item, []
+    arcs, depot, visits = network.outbound.item, network.vehicle.depot, []
     for number, route in enumerate(routes):
-        for before, site, after in zip((DEPOT, *route), route, (*route[1:], DEPOT), strict=False):
+        for before, site, after in zip((depot, *route), route, (*route[1:], depot), strict=False):
             detour = arcs(before, site) + arcs(site, after) - arcs(before, after)
             visits.append((detour, site, number))
     home = {site: number for _, site, number in sorted(visits, reverse=True)}

@@ -68,7 +68,7 @@ def _fill(data: SearchData, padding: Padding) -> float:
 def _filling_vehicles(data: SearchData, fill: float, by_spread: bool) -> Padding:
     """The nearest padding that just fills a whole number of vehicles, and so spreads the slack."""
     mean, deviation = (float(f.sum()) for f in (data.profile.mean_order, data.profile.deviation))
-    room = FULLNESS * min(max(1, round(fill * mean / FULLNESS)), data.network.max_routes)
+    room = FULLNESS * min(max(1, round(fill * mean / FULLNESS)), data.network.vehicle.available)
     if by_spread and room > mean:
         return Padding(1.0, spread=round((room - mean) / deviation, DIGITS))
     return Padding(round(room / mean, DIGITS))

@@ -18,8 +18,9 @@ from stochvrp_dist.kernels.compiling import is_cached
 from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.progress import Progress
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.paper.cover.greedy import greedy_cover
 from stochvrp_dist.paper.cover.growth import grow_route

@@ -43,4 +43,6 @@ def day_costs(
     problem: RoutingProblem, plan: Plan, length: FloatArray, trips: Int32Array
 ) -> FloatArray:
     """[day] from the length and the number of each day's recourse routes."""
-    return plan.cost(problem) + problem.recourse_factor * (length + problem.route_cost * trips)
+    return problem.fixed_cost(plan) + problem.recourse_factor * (
+        problem.vehicle.cost(length, trips)
+    )

@@ -1,6 +1,7 @@
 """The problem in the user's own ids and units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,35 +9,16 @@ import numpy as np
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.units import PARTS, round_down
+from stochvrp_dist.model.vehicle import VehicleType
 
-DEPOT = 0
-MAX_SITES = 10_000
 MOST_LOADS = 1000  # in one order
 
 
 class SplitLimit(float):
     """The largest order that may be split. Unlike the capacity, no option raises it."""
-
-
-@dataclass(frozen=True, eq=False)
-class Sites:
-    """The depot, at index 0, and the sites. Every array has an entry for the depot."""
-
-    ids: tuple[str, ...]
-    distance: FloatArray  # [from, to] may be asymmetric and break the triangle inequality
-    coordinates: FloatArray | None = None  # [site, 2] x and y, or longitude and latitude
-    geographic: bool = False
-    demand: FloatArray | None = None  # [site] what a named model draws around
-    capacity: float | None = None  # as a VRPLIB file states it
-    are_straight: bool = False  # the distances come from the positions, so there are no shortcuts
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    @cached_property
-    def index(self) -> dict[str, int]:
-        return {site: position for position, site in enumerate(self.ids)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +32,12 @@ class RoutingProblem:
     max_route_length: float | None = None  # of fixed and recourse routes alike
     route_cost: float = 0.0  # for each route; a recourse route pays λ times it
     splits_oversize: bool = False
+
+    @cached_property
+    def vehicle(self) -> VehicleType:
+        return VehicleType(
+            self.capacity, DEPOT, self.max_routes, self.max_route_length, self.route_cost
+        )
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.capacity) and self.capacity > 0):
@@ -78,34 +66,58 @@ class RoutingProblem:
     @property
     def round_trip(self) -> FloatArray:
         """[site] from the depot and back."""
-        return np.asarray(self.sites.distance[DEPOT] + self.sites.distance[:, DEPOT])
+        return np.asarray(self._direct_legs.sum(axis=0))
+
+    def length_of(self, *routes: Sequence[int]) -> float:
+        legs = (self.vehicle.legs(route, self.sites.distance) for route in routes)
+        return sum((float(of_route.sum()) for of_route in legs), 0.0)
+
+    def fixed_cost(self, plan: Plan) -> float:
+        """Return what the plan's routes cost each day."""
+        return self.vehicle.cost(self.length_of(*plan.routes), len(plan.routes))
+
+    def broken_limit(self, plan: Plan) -> str | None:
+        """Say which of the vehicle's limits the plan breaks, if any."""
+        count, limit = self.vehicle.available, self.vehicle.max_length
+        if count is not None and len(plan.routes) > count:
+            return f"there are {len(plan.routes)} routes, but --max-routes is {count}"
+        for number, route in enumerate(plan.routes if limit is not None else (), start=1):
+            if self._is_too_long(legs := self.vehicle.legs(route, self.sites.distance)):
+                length = f"route {number} is {legs.sum():.12g} long"
+                return f"{length}, but --max-route-length is {limit:.12g}"
+        return None
 
     @cached_property
     def length_scale(self) -> float:
         """How many whole parts a unit of the user's distances has."""
-        longest = min(float(self.sites.distance.max()), self.max_route_length or math.inf)
+        longest = min(float(self.sites.distance.max()), self.vehicle.max_length or math.inf)
         return PARTS / longest if longest > 0 else 1.0
 
     @property
     def length_limit(self) -> float:
         """The longest route allowed, in whole parts."""
-        return float(round_down(np.array(self.max_route_length or math.inf) * self.length_scale))
+        return float(round_down(np.array(self.vehicle.max_length or math.inf) * self.length_scale))
 
     def scale_lengths(self, roads: FloatArray) -> Int32Array:
         """In whole parts. A road that alone exceeds the limit does so by one part."""
         return np.minimum(round_down(roads * self.length_scale), PARTS + 1).astype(np.int32)
 
-    def is_too_long(self, legs: FloatArray) -> np.ndarray:
+    def _is_too_long(self, legs: FloatArray) -> np.ndarray:
         """Whether the route of these [leg] roads breaks the limit; or each of [leg, route]."""
         return np.asarray(self.scale_lengths(legs).sum(axis=0, dtype=np.int64) > self.length_limit)
+
+    @property
+    def _direct_legs(self) -> FloatArray:
+        distance, depot = self.sites.distance, self.vehicle.depot
+        return np.array([distance[depot], distance[:, depot]])
 
     def _check_reach(self, limit: float) -> None:
         """Any order may have to go alone by recourse, so every round trip must be allowed."""
         if not (math.isfinite(limit) and limit > 0):
             raise InputError(f"--max-route-length is {limit:g}.\nGive a length above 0.")
-        round_trip, distance = self.round_trip, self.sites.distance
+        round_trip = self.round_trip
         farthest = int(round_trip.argmax())
-        beyond = int(self.is_too_long(np.array([distance[DEPOT], distance[:, DEPOT]])).sum())
+        beyond = int(self._is_too_long(self._direct_legs).sum())
         if beyond:
             others = f" So do {beyond - 1} more." if beyond > 1 else ""
             raise InputError(

@@ -15,6 +15,7 @@ from ortools.sat.python import cp_model
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.rules import spare_room
 from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.deadline import Deadline
@@ -72,7 +73,7 @@ def check_size(network: Network, orders: FloatArray, capacity: float) -> None:
     subsets, count = Subsets(network), 0
     for day in np.unique(scale_loads(orders, capacity), axis=0):
         count += len(subsets.size)
-        for loads in _fullest_loads(subsets, day, network.capacity):
+        for loads in _fullest_loads(subsets, day):
             count += len(loads[1])
             if count > MOST_VARIABLES:
                 raise InputError(
@@ -92,11 +93,11 @@ def solve_sample(
     most = subsets.has @ (1 + days[:, 1, 1:].max(axis=0))
     sets = np.flatnonzero(subsets.allowed).tolist()
     routes = {members: model.new_int_var(0, int(most[members]), "") for members in sets}
-    model.add(sum(routes.values()) <= min(network.max_routes, int(most[-1])))
+    model.add(sum(routes.values()) <= min(network.vehicle.available, int(most[-1])))
     terms = [(count, float(subsets.cost[members])) for members, count in routes.items()]
     for day, copies in zip(*np.unique(days, axis=0, return_counts=True), strict=True):
         price = network.recourse_factor * int(copies) / len(days)
-        trips = _serve_day(model, subsets, routes, day, network.capacity)
+        trips = _serve_day(model, subsets, routes, day)
         terms += [(used, price * float(subsets.cost[trip])) for trip, used in trips]
     model.minimize(cp_model.LinearExpr.weighted_sum(*zip(*terms, strict=True)))
     solver = new_cp_solver(effort, deadline.remaining())
@@ -111,7 +112,7 @@ def solve_sample(
 
 
 def _serve_day(
-    model: cp_model.CpModel, subsets: Subsets, routes: dict[int, Any], day: Int64Array, room: int
+    model: cp_model.CpModel, subsets: Subsets, routes: dict[int, Any], day: Int64Array
 ) -> list[tuple[int, Any]]:
     """The day's possible recourse trips, from each site's last load and count of full loads."""
     last, full = day
@@ -119,7 +120,7 @@ def _serve_day(
     pools, carriers, full_carriers = defaultdict(list), defaultdict(list), defaultdict(list)
     for members, count in routes.items():
         pools[members & ordering].append(count)
-    for passed, loads in _fullest_loads(subsets, last, room):
+    for passed, loads in _fullest_loads(subsets, last):
         taken = [model.new_bool_var("") for _ in loads]
         for load, chosen in zip(loads, taken, strict=True):
             for site in np.flatnonzero(subsets.has[load]).tolist():
@@ -128,8 +129,9 @@ def _serve_day(
             taken.append(model.new_int_var(0, int(full[site + 1]), ""))
             full_carriers[site].append(taken[-1])
         model.add(sum(taken) <= sum(pools[passed]))
-    possible = subsets.allowed & subsets.only_ordering(last) & (subsets.load(last) <= room)
-    trips = [(trip, model.new_bool_var("")) for trip in np.flatnonzero(possible).tolist()]
+    trips = [
+        (trip, model.new_bool_var("")) for trip in np.flatnonzero(subsets.trips(last)).tolist()
+    ]
     for site, riders in carriers.items():
         visiting = [used for trip, used in trips if subsets.has[trip, site]]
         model.add_at_most_one(visiting)
@@ -140,12 +142,10 @@ def _serve_day(
     return trips
 
 
-def _fullest_loads(
-    subsets: Subsets, day: Int32Array, room: int
-) -> Iterator[tuple[int, Int64Array]]:
+def _fullest_loads(subsets: Subsets, day: Int32Array) -> Iterator[tuple[int, Int64Array]]:
     """For each set of the day's orders, the loads within it to which no other of them fits."""
     sets = np.flatnonzero(subsets.only_ordering(day))[1:]
-    spare = room - subsets.load(day)[sets]
+    spare = spare_room(subsets.vehicle, subsets.load(day)[sets])
     loads, spare = sets[spare >= 0], spare[spare >= 0]
     # The orders, aboard or not, that are small enough to join each load.
     small = (day[1:] <= spare[:, np.newaxis]) @ (1 << np.arange(len(day) - 1))

@@ -13,7 +13,7 @@ from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.paper.recourse.cuts import FractionalTree, new_program, solve_with_cuts
 from stochvrp_dist.paper.recourse.partitioning import partitioned_tour

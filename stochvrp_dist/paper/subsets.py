@@ -3,10 +3,11 @@
 import numpy as np
 
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.kernels.network import UNLIMITED, Network
+from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.rules import UNLIMITED, can_carry, can_drive, driving_cost
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.sites import DEPOT
 
 MOST_SITES = 15
 
@@ -22,7 +23,7 @@ def refuse_too_many(sites: int, option: str) -> None:
 class Subsets:
     def __init__(self, network: Network) -> None:
         self._arcs = arcs = network.outbound.astype(np.int64)
-        sites = len(arcs) - 1
+        self.vehicle, sites = network.vehicle, len(arcs) - 1
         sets = np.arange(2**sites)
         self.has: BoolArray = (sets[:, np.newaxis] >> np.arange(sites)) & 1 == 1  # [set, site - 1]
         self.size: Int64Array = self.has.sum(axis=1)
@@ -34,8 +35,8 @@ class Subsets:
                 onward = self._path[ending ^ (1 << last)] + arcs[1:, last + 1]
                 self._path[ending, last] = onward.min(axis=1)
         self.length: Int64Array = (self._path + arcs[1:, DEPOT]).min(axis=1)
-        self.cost: FloatArray = self.length + network.route_cost
-        self.allowed: BoolArray = (self.size > 0) & (self.length <= network.max_length)
+        self.cost: FloatArray = driving_cost(network.vehicle, self.length, 1)
+        self.allowed: BoolArray = (self.size > 0) & can_drive(network.vehicle, self.length)
         self.allowed |= self.size == 1
 
     def tour(self, members: int) -> Route:
@@ -48,12 +49,17 @@ class Subsets:
     def load(self, orders: Int32Array) -> Int64Array:
         return np.asarray(self.has @ orders[1:].astype(np.int64))
 
+    def trips(self, orders: Int32Array) -> BoolArray:
+        """Tell for each set whether its sites all order, and one route can serve them all."""
+        is_held = can_carry(self.vehicle, self.load(orders))
+        return np.asarray(self.allowed & self.only_ordering(orders) & is_held)
+
     def only_ordering(self, orders: Int32Array) -> BoolArray:
         return np.asarray(~self.has[:, orders[1:] == 0].any(axis=1))
 
-    def coverage(self, orders: Int32Array, capacity: int) -> Int64Array:
+    def coverage(self, orders: Int32Array) -> Int64Array:
         """[set] the most of one day's orders there that fit on a vehicle."""
         by_size = [site for site in np.argsort(orders[1:]) if orders[site + 1] > 0]
         aboard = self.has[:, by_size]
         loads = np.cumsum(aboard * orders[1:][by_size].astype(np.int64), axis=1)
-        return np.asarray((aboard & (loads <= capacity)).sum(axis=1))
+        return np.asarray((aboard & can_carry(self.vehicle, loads)).sum(axis=1))

@@ -49,6 +49,6 @@ def store_demand(folder: Folder, source: Demand, problem: RoutingProblem) -> dic
 
 def read_start(start: Source, problem: RoutingProblem) -> Plan:
     driven = read_routes(start, problem.sites)
-    if fault := driven.broken_limit(problem):
+    if fault := problem.broken_limit(driven):
         raise InputError(f"--start: {fault}.\nChange those routes, or raise the limit.")
     return driven

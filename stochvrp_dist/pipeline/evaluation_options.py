@@ -67,7 +67,7 @@ class EvaluationOptions:
             plan = days = model = None
             if self.routes is not None:
                 plan = read_routes(self.routes, problem.sites)
-                if fault := plan.broken_limit(problem):
+                if fault := problem.broken_limit(plan):
                     warn("--routes", f"{fault}.\nThey are priced as they are.")
             if self.days is not None:
                 days = read_days(self.days, problem)

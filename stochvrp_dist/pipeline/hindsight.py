@@ -30,7 +30,7 @@ def hindsight_cost(work: Work, inputs: FitInput, days: History, answers: Answers
     """PyVRP routes a few of the days. The others follow by regression on a day's workload."""
     problem = inputs.request.problem
     orders, distance = last_loads(days.orders, problem.capacity), problem.sites.distance
-    direct = full_loads(days.orders, problem.capacity) @ (problem.round_trip + problem.route_cost)
+    direct = full_loads(days.orders, problem.capacity) @ problem.vehicle.cost(problem.round_trip)
     affordable = work.deadline.remaining() * work.workers.count / (SECONDS_PER_SITE * len(distance))
     count = math.floor(min(MOST_DAYS, len(orders), affordable))
     if count < min(FEWEST_DAYS, len(orders)):

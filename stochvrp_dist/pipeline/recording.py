@@ -42,13 +42,13 @@ def record_priced_plan(
                 append_deliveries(batch.deliveries)
             costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
             lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
-            recourse.add(lengths + problem.route_cost * trips)
+            recourse.add(problem.vehicle.cost(lengths, trips))
             recourse_days += int(np.count_nonzero(trips))
     daily_cost = costs.moments
     return Costs(
         days=daily_cost.count,
         fixed_routes=len(plan.routes),
-        fixed_cost=plan.cost(problem),
+        fixed_cost=problem.fixed_cost(plan),
         expected_recourse_cost=problem.recourse_factor * recourse.moments.mean,
         expected_cost=daily_cost.mean,
         interval=daily_cost.interval,

@@ -6,7 +6,7 @@ from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import fault
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.day_order import in_order
 from stochvrp_dist.readers.order_rows import check_capacity, long_rows, orders_from_rows
 from stochvrp_dist.readers.wide import wide_rows

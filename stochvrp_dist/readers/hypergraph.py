@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.problem import MAX_SITES
+from stochvrp_dist.model.sites import MAX_SITES
 from stochvrp_dist.tables.labels import read_labels
 from stochvrp_dist.tables.table import TableSource, read_table
 

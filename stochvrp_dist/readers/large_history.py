@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray, Int64Array
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.readers.history import ROLES
 from stochvrp_dist.readers.order_rows import (

@@ -11,7 +11,8 @@ from stochvrp_dist.demand.sampler import Sampler, SamplerModel
 from stochvrp_dist.demand.settings import DISTRIBUTIONS, build_model
 from stochvrp_dist.demand.statistical import StatisticalModel
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.problem import MOST_LOADS, Sites, SplitLimit
+from stochvrp_dist.model.problem import MOST_LOADS, SplitLimit
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.tables.faults import warn
 from stochvrp_dist.tables.locations import PathLike, name_of, shown

@@ -6,7 +6,7 @@ import numpy as np
 
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.distances import euclidean, great_circle
 from stochvrp_dist.readers.positions import GLOBE, PLANE, checked_degrees
 from stochvrp_dist.readers.site_list import check_coordinates, check_site_count

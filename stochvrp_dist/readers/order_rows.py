@@ -7,7 +7,8 @@ import numpy as np
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.problem import DEPOT, MOST_LOADS, Sites, SplitLimit
+from stochvrp_dist.model.problem import MOST_LOADS, SplitLimit
+from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.tables.faults import refuse, warn
 from stochvrp_dist.tables.input_table import InputTable

@@ -5,7 +5,7 @@ import numpy as np
 from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.day_order import in_order
 from stochvrp_dist.readers.new_sites import with_new_sites
 from stochvrp_dist.readers.order_rows import check_capacity, long_rows, orders_from_rows

@@ -8,7 +8,7 @@ import numpy as np
 
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import DEPOT, Sites
+from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.readers.day_order import natural_key
 from stochvrp_dist.readers.solutions import parse_solution
 from stochvrp_dist.tables.faults import warn

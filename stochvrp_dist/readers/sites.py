@@ -6,7 +6,7 @@ import numpy as np
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.matrix import read_matrix
 from stochvrp_dist.readers.site_list import SiteList
 from stochvrp_dist.readers.site_table import sites_from_array, sites_from_table

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.sites import DEPOT
 
 ROUTE_LINE = re.compile(r"^[ \t]*route[ \t]*#?[ \t]*\d+[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
 

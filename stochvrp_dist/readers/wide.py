@@ -6,7 +6,7 @@ import numpy as np
 
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.day_order import in_order
 from stochvrp_dist.readers.order_rows import OrderRows
 from stochvrp_dist.tables.faults import note_fact, warn

@@ -7,10 +7,10 @@ push a third. The chain ends in spare room, at no cost, or in the cheapest recou
 from typing import NamedTuple
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, UNLIMITED, Network
+from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rng import randint, uniform
+from stochvrp_dist.kernels.rules import UNLIMITED, spare_room
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.day import Day, put_on_route, put_on_trip, take_off
 from stochvrp_dist.recourse.insertion import cheapest_insertion, empty_trip
 from stochvrp_dist.recourse.workspace import MAX_CHAIN, Workspace
@@ -69,9 +69,9 @@ def _squeeze(
     network: Network, visits: Visits, day: Day, work: Workspace, route: int, reach: int
 ) -> None:
     """Free some room on the route at no cost: overfill it, and let a chain relieve it."""
-    overfill = network.capacity + 1 - day.load[route]
+    overfill = spare_room(network.vehicle, day.load[route]) + 1
     day.load[route] += overfill
-    _start_tree(work, DEPOT)
+    _start_tree(work, network.vehicle.depot)  # which stands for no order
     size = _push_out(visits, day, work, 0, route, 1, 1)
     last, target, _ = _find_room(network, visits, day, work, 1, size, reach + size)
     day.load[route] -= overfill
@@ -119,7 +119,7 @@ def _shortfall(network: Network, day: Day, work: Workspace, index: int, route: i
             if link.route == route:
                 load += day.orders[parent.site].demand - day.orders[link.site].demand
             link = parent
-    return int(load - network.capacity)
+    return int(-spare_room(network.vehicle, load))
 
 
 @inlined
@@ -159,7 +159,7 @@ def _shift(network: Network, day: Day, work: Workspace, last: int) -> int:
     link = work.links[last]
     while link.parent != NOWHERE:
         parent = work.links[link.parent]
-        if parent.site != DEPOT:
+        if parent.site != network.vehicle.depot:
             put_on_route(day, work.journal, parent.site, link.route)
         link = parent
     return int(work.links[last].site)

@@ -9,15 +9,15 @@ import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.rules import can_drive, driving_cost
 from stochvrp_dist.model.arrays import FloatArray, Int64Array, RecordArray
-from stochvrp_dist.model.problem import DEPOT
 
 ORDER = np.dtype(
     [
         ("demand", "i4"),
         ("route", "i4"),  # the fixed route that carries it, or NOWHERE
         ("trip", "i4"),  # the trip that carries it, or NOWHERE
-        ("previous", "i4"),  # its neighbours on that trip; DEPOT at either end
+        ("previous", "i4"),  # its neighbours on that trip; the depot at either end
         ("next", "i4"),
         ("leg", "i4"),  # the length of the arc from `previous`
     ],
@@ -107,20 +107,21 @@ def undo(network: Network, day: Day, journal: Journal, mark: int) -> None:
 @inlined
 def trips_cost(network: Network, day: Day) -> float:
     """The length of the day's trips and their charges, before λ."""
-    return float(day.totals[0].length + network.route_cost * day.totals[0].driven)
+    return float(driving_cost(network.vehicle, day.totals[0].length, day.totals[0].driven))
 
 
 def stack_costs(network: Network, days: Day) -> FloatArray:
     """[day] `trips_cost` of a stack of days."""
-    return np.asarray(days.totals["length"] + network.route_cost * days.totals["driven"])[:, 0]
+    totals = days.totals[:, 0]
+    return np.asarray(driving_cost(network.vehicle, totals["length"], totals["driven"]))
 
 
 @inlined
 def trips_keep_limit(network: Network, day: Day) -> bool:
     """Without the triangle inequality, taking an order off can make a trip too long."""
-    if day.totals[0].length > network.max_length:
+    if not can_drive(network.vehicle, day.totals[0].length):
         for trip in range(day.totals[0].trips):
-            if day.trips[trip].length > network.max_length:
+            if not can_drive(network.vehicle, day.trips[trip].length):
                 return False
     return True
 
@@ -135,12 +136,12 @@ def _record(day: Day, journal: Journal, site: int) -> None:
 @inlined
 def _link(network: Network, day: Day, site: int, trip_index: int, previous: int) -> None:
     order, trip, totals = day.orders[site], day.trips[trip_index], day.totals[0]
-    following = trip.first if previous == DEPOT else day.orders[previous].next
+    following = trip.first if previous == network.vehicle.depot else day.orders[previous].next
     order.trip, order.previous, order.next = trip_index, previous, following
     order.leg = network.inbound[site, previous]
     onward = network.outbound[site, following]
-    _join(day, trip_index, previous, site, order.leg)
-    _join(day, trip_index, site, following, onward)
+    _join(network, day, trip_index, previous, site, order.leg)
+    _join(network, day, trip_index, site, following, onward)
     detour = order.leg + onward - network.outbound[previous, following]
     trip.length += detour
     trip.load += order.demand
@@ -161,7 +162,7 @@ def _unload(network: Network, day: Day, site: int) -> None:
     trip, totals = day.trips[order.trip], day.totals[0]
     shortcut = network.outbound[order.previous, order.next]
     detour = order.leg + network.outbound[site, order.next] - shortcut
-    _join(day, order.trip, order.previous, order.next, shortcut)
+    _join(network, day, order.trip, order.previous, order.next, shortcut)
     order.trip = NOWHERE
     trip.length -= detour
     trip.load -= order.demand
@@ -174,11 +175,11 @@ def _unload(network: Network, day: Day, site: int) -> None:
 
 
 @inlined
-def _join(day: Day, trip: int, previous: int, following: int, leg: int) -> None:
-    if previous == DEPOT:
+def _join(network: Network, day: Day, trip: int, previous: int, following: int, leg: int) -> None:
+    if previous == network.vehicle.depot:
         day.trips[trip].first = following
     else:
         day.orders[previous].next = following
-    if following != DEPOT:
+    if following != network.vehicle.depot:
         day.orders[following].previous = previous
         day.orders[following].leg = leg

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from stochvrp_dist.kernels.network import UNLIMITED, Network, cost_of, decisive_charge, length_of
+from stochvrp_dist.kernels.network import Network, cost_of, length_of
+from stochvrp_dist.kernels.rules import UNLIMITED, can_carry, decisive_charge
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse.full_loads import with_full_loads
 from stochvrp_dist.recourse.loading import Loading, answers_of, loading_of, routes_of_orders
@@ -46,7 +46,7 @@ class ExactSolver(DaySolver):
             for day, loading in enumerate(loadings):
                 carried[day, list(loading.full_loads)] = list(loading.full_loads.values())
             answers = with_full_loads(problem, plan, demand, answers, carried)
-        recourse = answers.recourse_length + problem.route_cost * answers.recourse_routes
+        recourse = problem.vehicle.cost(answers.recourse_length, answers.recourse_routes)
         figures = {"recourse_bound": (1 - gaps) * recourse, "recourse_gap": gaps}
         return replace(answers, figures=figures)
 
@@ -55,6 +55,7 @@ class _DayModel:
     def __init__(self, network: Network, plan: Plan, loads: Int32Array, full: Int64Array) -> None:
         """`loads` has each site's last load, and `full` its number of full loads."""
         self._network, self._full, self._model = network, full, cp_model.CpModel()
+        self._depot = depot = network.vehicle.depot
         model, choices = self._model, routes_of_orders(plan, loads)
         self._full_rides = {
             (s, r): model.new_bool_var("") for s in choices for r in choices[s] if full[s]
@@ -62,10 +63,10 @@ class _DayModel:
         self._rides = {(s, r): model.new_bool_var("") for s in choices for r in choices[s]}
         self._arcs = {
             (one, other): model.new_bool_var("")
-            for one, other in permutations([DEPOT, *choices], 2)
-            if int(loads[one]) + int(loads[other]) <= network.capacity
+            for one, other in permutations([depot, *choices], 2)
+            if can_carry(network.vehicle, int(loads[one]) + int(loads[other]))
         }
-        node = {site: number for number, site in enumerate([DEPOT, *choices])}
+        node = {site: number for number, site in enumerate([depot, *choices])}
         circuit: list[Any] = [(node[a], node[b], used) for (a, b), used in self._arcs.items()]
         skipped = {site: model.new_bool_var("") for site in choices}
         for site, routes in choices.items():
@@ -73,11 +74,11 @@ class _DayModel:
             circuit.append((node[site], node[site], skipped[site]))
         model.add_multiple_circuit(circuit)
         self._limit_loads(loads, skipped)
-        if network.max_length < UNLIMITED:
+        if network.vehicle.max_length < UNLIMITED:
             self._limit_lengths(list(choices))
-        charge = decisive_charge(network, len(choices) + int(full.sum()))
+        charge = decisive_charge(network.vehicle, len(choices) + int(full.sum()))
         cost = sum(network.outbound.item(arc) * used for arc, used in self._arcs.items())
-        cost += charge * sum(self._arcs[DEPOT, site] for site in choices)
+        cost += charge * sum(self._arcs[depot, site] for site in choices)
         for site in np.flatnonzero(full).tolist():
             direct = int(full[site]) - sum(self._full_rides[site, r] for r in choices[site])
             model.add(direct >= 0)
@@ -85,7 +86,10 @@ class _DayModel:
         model.minimize(cost)
 
     def _limit_loads(self, loads: Int32Array, skipped: dict[int, Any]) -> None:
-        model, (size, room) = self._model, _coarsest_sizes(loads.tolist(), self._network.capacity)
+        model, (size, room) = (
+            self._model,
+            _coarsest_sizes(loads.tolist(), self._network.vehicle.capacity),
+        )
         aboard = defaultdict(list)
         for (site, route), rides in self._rides.items():
             aboard[route].append(size[site] * rides)
@@ -95,14 +99,14 @@ class _DayModel:
             model.add(sum(orders) <= room)
         delivered = {site: model.new_int_var(size[site], room, "") for site in skipped}
         for (one, other), used in self._arcs.items():
-            if DEPOT not in (one, other):
+            if self._depot not in (one, other):
                 model.add(delivered[other] >= delivered[one] + size[other]).only_enforce_if(used)
-        trips = sum(self._arcs[DEPOT, site] for site in skipped)
+        trips = sum(self._arcs[self._depot, site] for site in skipped)
         model.add(room * trips >= sum(size[site] * (1 - skipped[site]) for site in skipped))
 
     def _limit_lengths(self, sites: list[int]) -> None:
         network, model = self._network, self._model
-        longest = max(network.max_length, *(length_of(network, (site,)) for site in sites))
+        longest = max(network.vehicle.max_length, *(length_of(network, (site,)) for site in sites))
         driven = {site: model.new_int_var(0, longest, "") for site in sites}
         for (one, other), used in self._arcs.items():
             arrival = driven.get(one, 0) + network.outbound.item(one, other)
@@ -110,7 +114,9 @@ class _DayModel:
 
     def improve(self, known: Loading) -> tuple[Loading, float]:
         """The better of the known answer and CP-SAT's, and the share that another might save."""
-        driven = {arc for trip in known.trips for arc in pairwise((DEPOT, *trip, DEPOT))}
+        driven = {
+            arc for trip in known.trips for arc in pairwise((self._depot, *trip, self._depot))
+        }
         for arc, used in self._arcs.items():
             self._model.add_hint(used, arc in driven)
         for (site, route), rides in self._rides.items():
@@ -127,9 +133,9 @@ class _DayModel:
 
     def _loading(self, solver: cp_model.CpSolver) -> Loading:
         taken = [arc for arc, used in self._arcs.items() if solver.value(used)]
-        following, trips = dict(taken), [[first] for last, first in taken if last == DEPOT]
+        following, trips = dict(taken), [[first] for last, first in taken if last == self._depot]
         for trip in trips:
-            while following[trip[-1]] != DEPOT:
+            while following[trip[-1]] != self._depot:
                 trip.append(following[trip[-1]])
         riding = dict(ride for ride, chosen in self._rides.items() if solver.value(chosen))
         full = {route: s for (s, route), chosen in self._full_rides.items() if solver.value(chosen)}

@@ -3,9 +3,9 @@
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, shuffle, uniform
+from stochvrp_dist.kernels.rules import can_carry
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place, send_to_recourse
 from stochvrp_dist.recourse.day import (
     Day,
@@ -50,14 +50,14 @@ def load_day(
     network: Network, visits: Visits, day: Day, work: Workspace, demand: Int32Array
 ) -> None:
     """A first answer. Orders with one route load first, as the others can go round them."""
-    _clear(day, demand)
+    _clear(network, day, demand)
     waiting = 0
     for has_choice in (False, True):
         for site in range(len(demand)):
             if demand[site] == 0 or (visits.route_count[site] > 1) != has_choice:
                 continue
             route = _emptiest_route(visits, day, site)
-            if route != NOWHERE and day.load[route] + demand[site] <= network.capacity:
+            if route != NOWHERE and can_carry(network.vehicle, day.load[route] + demand[site]):
                 work.journal.size[0] = 0
                 put_on_route(day, work.journal, site, route)
             else:
@@ -137,7 +137,7 @@ def _divert(network: Network, day: Day, work: Workspace, centre: int) -> None:
 @subroutine
 def _sort_removed(network: Network, day: Day, work: Workspace, count: int, by_size: bool) -> None:
     """Largest order first, or farthest first. The list is short: insertion sort."""
-    removed, remoteness = work.removed, network.outbound[DEPOT]
+    removed, remoteness = work.removed, network.outbound[network.vehicle.depot]
     for index in range(1, count):
         site, slot = removed[index], index
         key = day.orders[site].demand if by_size else remoteness[site]
@@ -161,11 +161,11 @@ def _emptiest_route(visits: Visits, day: Day, site: int) -> int:
 
 
 @inlined
-def _clear(day: Day, demand: Int32Array) -> None:
+def _clear(network: Network, day: Day, demand: Int32Array) -> None:
     for site in range(len(demand)):
         order, trip = day.orders[site], day.trips[site]
         order.demand, order.route, order.trip = demand[site], NOWHERE, NOWHERE
-        trip.length, trip.load, trip.first, trip.size = 0, 0, DEPOT, 0
+        trip.length, trip.load, trip.first, trip.size = 0, 0, network.vehicle.depot, 0
     for route in range(len(day.load)):
         day.load[route] = 0
     totals = day.totals[0]

@@ -2,7 +2,7 @@
 
 from stochvrp_dist.kernels.compiling import inlined
 from stochvrp_dist.kernels.network import NOWHERE, Network
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.kernels.rules import Segment, can_carry, driving_cost, fits, merged
 from stochvrp_dist.recourse.day import Day
 
 DECISIVE_CHARGE = 2.0**40  # above any detour, so that a larger one would choose no differently
@@ -10,22 +10,21 @@ DECISIVE_CHARGE = 2.0**40  # above any detour, so that a larger one would choose
 
 @inlined
 def cheapest_insertion(network: Network, day: Day, site: int) -> tuple[int, int, int]:
-    """The added cost, the trip (NOWHERE for a new one) and the stop to follow."""
-    arriving, leaving = network.inbound[site], network.outbound[site]
-    best = arriving[DEPOT] + leaving[DEPOT] + int(min(network.route_cost, DECISIVE_CHARGE))
-    best_trip, best_previous = NOWHERE, DEPOT
-    fullest = network.capacity - day.orders[site].demand
+    """Return the added cost, the trip (NOWHERE for a new one) and the stop to follow."""
+    arriving, leaving, vehicle = network.inbound[site], network.outbound[site], network.vehicle
+    depot, demand = vehicle.depot, day.orders[site].demand
+    best = arriving[depot] + leaving[depot] + int(min(driving_cost(vehicle, 0, 1), DECISIVE_CHARGE))
+    best_trip, best_previous = NOWHERE, depot
     for index in range(day.totals[0].trips):
         trip = day.trips[index]
-        if trip.load > fullest or trip.size == 0:
+        if not can_carry(vehicle, trip.load + demand) or trip.size == 0:
             continue
-        allowed = network.max_length - trip.length
-        previous, following = DEPOT, trip.first
+        previous, following, whole = depot, trip.first, Segment(trip.load, trip.length)
         for place in range(trip.size + 1):
             order = day.orders[following]
-            leg = order.leg if place < trip.size else network.inbound[DEPOT, previous]
+            leg = order.leg if place < trip.size else network.inbound[depot, previous]
             detour = arriving[previous] + leaving[following] - leg
-            if detour < best and detour <= allowed:
+            if detour < best and fits(vehicle, merged(whole, Segment(demand, detour))):
                 best, best_trip, best_previous = detour, index, previous
             previous, following = following, order.next
     return best, best_trip, best_previous

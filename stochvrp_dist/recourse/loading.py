@@ -36,8 +36,7 @@ class DayByDaySolver(DaySolver, ABC):
 
 def answers_of(problem: RoutingProblem, plan: Plan, loadings: list[Loading]) -> Answers:
     """The answers for the last loads of these days."""
-    distance = problem.sites.distance
-    in_recourse = np.zeros((len(loadings), len(distance)), bool)
+    in_recourse = np.zeros((len(loadings), len(problem.sites)), bool)
     route, stop = np.full((2, *in_recourse.shape), NO_ORDER, np.int32)
     for day, loading in enumerate(loadings):
         for site, number in loading.rides.items():
@@ -45,7 +44,7 @@ def answers_of(problem: RoutingProblem, plan: Plan, loadings: list[Loading]) -> 
         for number, trip in enumerate(map(list, loading.trips)):
             in_recourse[day, trip], route[day, trip] = True, number
             stop[day, trip] = range(len(trip))
-    length = np.array([Plan.of(loading.trips).length(distance) for loading in loadings])
+    length = np.array([problem.length_of(*loading.trips) for loading in loadings])
     trips = np.array([len(loading.trips) for loading in loadings], np.int32)
     figures = {n: np.array([day.figures[n] for day in loadings]) for n in loadings[0].figures}
     answers = priced_answers(problem, plan, (in_recourse, route, stop), length, trips)

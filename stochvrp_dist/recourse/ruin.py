@@ -1,10 +1,10 @@
 """Taking orders off their vehicles, so that they can be placed again in a better way."""
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, UNLIMITED, Network
+from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rng import randint, uniform
+from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.day import Day, take_off
 from stochvrp_dist.recourse.workspace import MAX_REMOVED, Workspace
 
@@ -39,7 +39,7 @@ def remove_strings(network: Network, day: Day, work: Workspace, centre: int) -> 
             length = size
         count = _remove_string(network, day, work, site, min(length, MAX_REMOVED - count), count)
         site = _near_order(network, day, work, centre, trip, earlier)
-        if site == DEPOT:
+        if site == NOWHERE:
             break
         earlier = trip
     return count
@@ -79,10 +79,10 @@ def _remove_string(
     network: Network, day: Day, work: Workspace, site: int, length: int, count: int
 ) -> int:
     """Lift `length` consecutive stops that include the site."""
-    forward = randint(work.rng, length + 1)
+    depot, forward = network.vehicle.depot, randint(work.rng, length + 1)
     for removed in range(length):
         order = day.orders[site]
-        goes_on = order.next != DEPOT and (removed < forward or order.previous == DEPOT)
+        goes_on = order.next != depot and (removed < forward or order.previous == depot)
         following = order.next if goes_on else order.previous
         count = remove(network, day, work, site, count)
         site = following
@@ -93,14 +93,14 @@ def _remove_string(
 def _near_order(
     network: Network, day: Day, work: Workspace, centre: int, skip: int, also_skip: int
 ) -> int:
-    """A recourse order near the centre on some other trip, or DEPOT."""
-    best, nearest = float(UNLIMITED), DEPOT
+    """A recourse order near the centre on some other trip, or NOWHERE."""
+    best, nearest = float(UNLIMITED), NOWHERE
     for trip in range(day.totals[0].trips):
         if trip in (skip, also_skip):
             continue
         blur = 0.2 + uniform(work.rng)
         site = day.trips[trip].first
-        while site != DEPOT:
+        while site != network.vehicle.depot:
             if blur * network.outbound[centre, site] < best:
                 best, nearest = blur * network.outbound[centre, site], site
             site = day.orders[site].next

@@ -10,7 +10,7 @@ from stochvrp_dist.kernels.visits import Visits, visits_of
 from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import DEPOT, RoutingProblem
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.day import Day, day_of, new_days
 from stochvrp_dist.recourse.full_loads import answer_split_orders
@@ -47,15 +47,19 @@ class DaySolver:
         return self.read_answers(plan, days)
 
     def read_answers(self, plan: Plan, days: Day) -> Answers:
-        distance, orders = self.problem.sites.distance, days.orders
+        distance, depot, orders = (
+            self.problem.sites.distance,
+            self.problem.vehicle.depot,
+            days.orders,
+        )
         route = np.full(orders.shape, NO_ORDER, np.int32)
         stop = np.full(orders.shape, NO_ORDER, np.int32)
         _number_stops(visits_of(plan, len(distance)), days, route, stop)
         in_recourse = orders["trip"] != NOWHERE
         day, site = np.nonzero(in_recourse)
-        is_last = orders["next"][day, site] == DEPOT
+        is_last = orders["next"][day, site] == depot
         arcs = distance[orders["previous"][day, site], site]
-        arcs[is_last] += distance[site[is_last], DEPOT]
+        arcs[is_last] += distance[site[is_last], depot]
         length = np.bincount(day, arcs, len(orders)).astype(np.float64)
         trips = np.bincount(day[is_last], minlength=len(orders)).astype(np.int32)
         return priced_answers(self.problem, plan, (in_recourse, route, stop), length, trips)

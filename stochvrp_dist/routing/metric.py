@@ -6,7 +6,6 @@ import numpy as np
 
 from stochvrp_dist.kernels.network import Network, with_arcs
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.problem import DEPOT
 
 TOLERANCE = 1e-9  # of the longest distance
 
@@ -24,9 +23,9 @@ def shortest_paths(distance: FloatArray, through: Iterable[int]) -> FloatArray:
     return shortest
 
 
-def distances_from_depot(roads: FloatArray | Int32Array) -> FloatArray:
+def distances_from(start: int, roads: FloatArray | Int32Array) -> FloatArray:
     """[site] by the shortest path."""
-    reach, settled = roads[DEPOT].astype(np.float64), np.zeros(len(roads), bool)
+    reach, settled = roads[start].astype(np.float64), np.zeros(len(roads), bool)
     for _ in roads:
         nearest = int(np.where(settled, np.inf, reach).argmin())
         settled[nearest] = True
@@ -56,6 +55,6 @@ def closed_network(network: Network, contracted: float = 0.0) -> Network:
 def charged_arcs(metric: Network, nodes: Sequence[int] | np.ndarray) -> FloatArray:
     """Among these nodes, the depot first. Half of a route's charge falls on either end."""
     arcs = metric.outbound[nodes][:, nodes].astype(np.float64)
-    arcs[0, 1:] += metric.route_cost / 2
-    arcs[1:, 0] += metric.route_cost / 2
+    arcs[0, 1:] += metric.vehicle.route_cost / 2
+    arcs[1:, 0] += metric.vehicle.route_cost / 2
     return arcs

@@ -10,11 +10,11 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
 
-from stochvrp_dist.kernels.network import UNLIMITED, Network, decisive_charge
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.routing.pyvrp_model import problem_data
 from stochvrp_dist.routing.splitting import cut_into_loads
 
 # PyVRP's own settings suit runs of many minutes, and cost over 1% in runs of seconds.
@@ -23,7 +23,6 @@ PENALTY_STEPS, PENALTY_DECREASE = 25, 0.85
 SHORTEST_MEMORY, LONGEST_MEMORY = 10, 300  # of its late acceptance
 STEPS_PER_SECOND = 1500  # roughly
 LARGEST_COST = 2.0**61
-MOST_ROUND_TRIPS = 20  # that doing without a route is taken to cost
 
 
 class Routing(NamedTuple):
@@ -46,7 +45,7 @@ def route_orders(
     if len(sites) == 0:
         return Routing([])
     deadline, steps = time.monotonic() + seconds, iter(range(iterations + 1))
-    data, random = _problem_data(network, sites, loads), pyvrp.RandomNumberGenerator(seed % 2**32)
+    data, random = problem_data(network, sites, loads), pyvrp.RandomNumberGenerator(seed % 2**32)
     descend, penalties = LocalSearch(data, random, compute_neighbours(data)), _penalties(data)
     for operator in OPERATORS:
         if operator.supports(data):
@@ -72,23 +71,6 @@ def route_orders(
     if not best.is_feasible():
         routes = [trip for route in routes for trip in cut_into_loads(network, route, loads)]
     return Routing(routes, not best.is_feasible(), found.num_iterations < iterations)
-
-
-def _problem_data(network: Network, sites: np.ndarray, loads: Int32Array) -> pyvrp.ProblemData:
-    nodes = np.concatenate([[DEPOT], sites])
-    arcs = network.outbound[np.ix_(nodes, nodes)].astype(np.int64)
-    charge = decisive_charge(network, min(len(sites), MOST_ROUND_TRIPS))
-    fleet = pyvrp.VehicleType(len(sites), capacity=[network.capacity], fixed_cost=charge)
-    if network.max_length < UNLIMITED:
-        fleet = fleet.replace(max_distance=network.max_length)
-    return pyvrp.ProblemData(
-        [pyvrp.Location(0, 0) for _ in nodes],
-        [pyvrp.Client(node, delivery=[int(loads[s])]) for node, s in enumerate(sites, start=1)],
-        [pyvrp.Depot(0)],
-        [fleet],
-        [arcs],
-        [np.zeros_like(arcs)],
-    )
 
 
 def _penalties(data: pyvrp.ProblemData) -> pyvrp.PenaltyManager:

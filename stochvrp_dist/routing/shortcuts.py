@@ -8,8 +8,7 @@ import numpy as np
 from stochvrp_dist.kernels.network import Network, with_arcs
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
-from stochvrp_dist.routing.metric import distances_from_depot, shortest_paths
+from stochvrp_dist.routing.metric import distances_from, shortest_paths
 
 ROUNDING = 2  # parts that a further arc may have lost, which are no gain
 MOST_CELLS = 30_000_000  # hubs × pairs of sites
@@ -18,9 +17,9 @@ LEAST_MEAN_GAIN = 0.002  # of all roads; less is the rounding of a road matrix
 
 class Shortcuts:
     def __init__(self, network: Network) -> None:
-        self._network = network
-        self._from_depot = distances_from_depot(network.outbound)
-        self._to_depot = distances_from_depot(network.inbound)
+        self._network, self._depot = network, network.vehicle.depot
+        self._from_depot = distances_from(self._depot, network.outbound)
+        self._to_depot = distances_from(self._depot, network.inbound)
 
     @cached_property
     def through_hubs(self) -> Network | None:
@@ -28,9 +27,9 @@ class Shortcuts:
 
         It is too hopeful, as a route may pass each site only once.
         """
-        arcs = self._network.outbound.astype(np.float64)
+        arcs, depot = self._network.outbound.astype(np.float64), self._depot
         saved = sum(
-            np.maximum(roads[DEPOT] - roads[DEPOT, :, np.newaxis] - roads, 0).sum(axis=1)
+            np.maximum(roads[depot] - roads[depot, :, np.newaxis] - roads, 0).sum(axis=1)
             for roads in (arcs, arcs.T)
         )
         hubs = 1 + np.argsort(-np.asarray(saved)[1:], kind="stable")[: 1 + MOST_CELLS // arcs.size]
@@ -41,10 +40,10 @@ class Shortcuts:
 
     def taken(self, route: Route) -> Route:
         """The route with each site added that shortens it. The greatest gain gets a site first."""
-        is_settled = False
+        is_settled, depot = False, self._depot
         while not is_settled:
-            is_settled, passed = True, {DEPOT, *route}
-            ways = [self._way(*leg, list(passed)) for leg in pairwise((DEPOT, *route, DEPOT))]
+            is_settled, passed = True, {depot, *route}
+            ways = [self._way(*leg, list(passed)) for leg in pairwise((depot, *route, depot))]
             added: list[Route] = [()] * len(ways)
             for leg in sorted(range(len(ways)), key=lambda leg: -ways[leg][0]):
                 if passed.isdisjoint(through := ways[leg][1]):
@@ -52,12 +51,12 @@ class Shortcuts:
                     passed.update(through)
                 else:
                     is_settled = False
-            stops = zip(added, (*route, DEPOT), strict=True)
+            stops = zip(added, (*route, depot), strict=True)
             route = tuple(site for through, end in stops for site in (*through, end))[:-1]
         return route
 
     def _way(self, start: int, end: int, closed: list[int]) -> tuple[float, Route]:
-        if start == DEPOT:  # searched backwards, as the distance still to go is then known
+        if start == self._depot:  # searched backwards, as the distance still to go is then known
             gain, back = _shortest_way(self._network.inbound, end, start, closed, self._from_depot)
             return gain, back[::-1]
         to_go = np.maximum(self._to_depot - self._to_depot[end], 0)

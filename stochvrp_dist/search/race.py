@@ -40,7 +40,7 @@ def race(
         return costs
 
     costs = np.array(work.get_or_compute(price))
-    costs[[plan.broken_limit(solver.problem) is not None for plan in distinct]] = np.inf
+    costs[[solver.problem.broken_limit(plan) is not None for plan in distinct]] = np.inf
     return costs[[distinct.index(plan) for plan in plans]]
 
 

@@ -40,7 +40,7 @@ def cut_regions(
     matters = ordering.copy()
     matters[[site for route in plan.routes for site in route]] = True
     needed = SPARE_ROUTES if routes else int(matters.sum())
-    room, first = min(network.max_routes - routes, needed * count), random.integers(count)
+    room, first = min(network.vehicle.available - routes, needed * count), random.integers(count)
     regions = []
     for region in range(count):
         spare = np.ones((room + (region + first) % count) // count, bool)

@@ -46,7 +46,7 @@ class SearchData:
         for route in self.dedicated:
             if route in routes:
                 routes.remove(route)
-        return Plan(tuple(routes[: self.network.max_routes]))
+        return Plan(tuple(routes[: self.network.vehicle.available]))
 
     def by_shortcuts(self, route: Route) -> Route:
         while self.shortcuts and (longer := self.shortcuts.taken(route)) != route:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.plan import Plan, route_length
-from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import last_loads
 from stochvrp_dist.store import schemas
 
@@ -96,8 +97,9 @@ def _direct_trips(answers: Answers, capacity: float) -> tuple[NDArray[Any], ...]
     return day, site, each * capacity, each, route, each - 1
 
 
-def loaded_routes_table(plan: Plan, deliveries: pa.Table, sites: Sites) -> pa.Table:
+def loaded_routes_table(plan: Plan, deliveries: pa.Table, problem: RoutingProblem) -> pa.Table:
     """A row per route, from one day's deliveries. A fixed route lists its idle stops too."""
+    sites = problem.sites
     routes = {
         (schemas.FIXED, n): dict.fromkeys(route, 0.0) for n, route in enumerate(plan.routes, 1)
     }
@@ -108,7 +110,7 @@ def loaded_routes_table(plan: Plan, deliveries: pa.Table, sites: Sites) -> pa.Ta
         {
             "stage": stage,
             "route": number,
-            "length": route_length(list(loads), sites.distance),
+            "length": problem.length_of(list(loads)),
             "load": math.fsum(loads.values()),
             "stops": [{"site": sites.ids[site], "demand": load} for site, load in loads.items()],
         }

@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.model.problem import DEPOT, Sites
+from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.readers.solutions import solution_text
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export, export_table

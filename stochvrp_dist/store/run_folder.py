@@ -10,7 +10,8 @@ import pyarrow as pa
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import DEPOT, RoutingProblem, Sites
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.manifest import RUN, Manifest, reporting_damage

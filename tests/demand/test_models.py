@@ -8,7 +8,7 @@ import pytest
 from stochvrp_dist.demand.models import model_from_json
 from stochvrp_dist.demand.settings import build_model
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 
 SITES = Sites(("D", "A", "B", "C"), np.zeros((4, 4)), demand=np.array([0.0, 10, 10, 10]))
 NOISY = {"distribution": "gamma", "cv": 0.3}

@@ -14,7 +14,7 @@ def test_a_full_load_fits_and_anything_more_does_not(capacity):
     full, half, over_half, speck = scale_loads(
         capacity * np.array([1, 0.5, 0.5000001, 1e-15]), capacity
     )
-    assert full == 2 * half == network.capacity < half + over_half
+    assert full == 2 * half == network.vehicle.capacity < half + over_half
     assert speck == 1
 
 

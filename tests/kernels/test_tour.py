@@ -11,9 +11,9 @@ from tests import naive
 @pytest.mark.parametrize("seed", range(10))
 def test_no_reversal_or_moved_stop_shortens_the_result(seed):
     random = np.random.default_rng(seed)
-    arcs = build_network(naive.random_problem(random, 12, metric=seed % 2 == 0)).outbound
+    network = build_network(naive.random_problem(random, 12, metric=seed % 2 == 0))
     stops = (random.permutation(12) + 1).astype(np.int32)
-    length = shorten(arcs, stops, 12)
+    arcs, length = network.outbound, shorten(network, stops, 12)
     tour = stops.tolist()
     assert sorted(tour) == list(range(1, 13))
     assert length == naive.length(arcs, tour)

@@ -2,11 +2,14 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.rules import Vehicle
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.paper.cover.growth import grow_route, new_growth
 from stochvrp_dist.paper.cover.knapsack import cover_with_route, price_routes
 from stochvrp_dist.paper.cover.oracle import flat_stops, sets_table
 from tests import naive
+
+VAN = Vehicle(depot=0, capacity=15, available=9, max_length=99, route_cost=0.0)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -16,11 +19,11 @@ def test_prices_and_commits_match_the_best_knapsack(seed):
     routes = naive.random_plan(random, 9, 4, 8).routes
     stops, offsets = flat_stops(sets_table([-1] * 4, routes, [0] * 4))
     gains, scratch = np.zeros(4, np.int64), np.zeros(10, np.int32)
-    price_routes(orders, 15, stops, offsets, scratch, gains)
+    price_routes(orders, VAN, stops, offsets, scratch, gains)
     assert gains.tolist() == [sum(naive.coverage(day, r, 15) for day in orders) for r in routes]
 
     left = orders.copy()
-    assert cover_with_route(left, 15, np.array(routes[0], np.int32), scratch) == gains[0]
+    assert cover_with_route(left, VAN, np.array(routes[0], np.int32), scratch) == gains[0]
     taken = orders - left
     assert np.count_nonzero(taken) == gains[0]
     assert taken.sum(axis=1).max() <= 15

@@ -63,7 +63,9 @@ def test_a_road_matrix_is_closed_with_a_warning_and_priced_as_it_is(method):
     roads = naive.random_problem(np.random.default_rng(0), 8, metric=False).sites.distance
     with pytest.warns(InputWarning, match="not a symmetric metric"):
         run = planned(method, scenarios=6, problem={"matrix": roads})
-    assert run.costs.fixed_cost == pytest.approx(run._plan.length(roads))
+    assert run.costs.fixed_cost == pytest.approx(
+        sum(naive.length(roads, r) for r in run._plan.routes)
+    )
 
 
 def test_the_independent_plan_has_its_copies_and_warns_only_of_plain_correlation():

@@ -35,7 +35,7 @@ def test_the_knapsack_is_between_half_of_its_relaxation_and_all_of_it(seed):
     random = np.random.default_rng(seed)
     network = build_network(naive.random_problem(random, 6))
     (orders,), subsets = naive.random_orders(random, 1, 6, 10), Subsets(network)
-    whole = subsets.coverage(scale_loads(orders, 10), network.capacity)
+    whole = subsets.coverage(scale_loads(orders, 10))
     for members in random.integers(1, 64, 10):
         sizes = orders[1:] * subsets.has[members]
         relaxed = -linprog(-1.0 * (sizes > 0), [sizes], [10], bounds=(0, 1)).fun

@@ -48,7 +48,9 @@ READERS = {
     "sites": lambda path, sites: read_sites(path).distance,
     "matrix": lambda path, sites: read_sites(np.eye(2), matrix=path).distance,
     "history": lambda path, sites: read_history(path, sites, 10).orders,
-    "routes": lambda path, sites: np.array(read_routes(path, sites).length(sites.distance)),
+    "routes": lambda path, sites: np.array(
+        [site for route in read_routes(path, sites).routes for site in route]
+    ),
     "model": lambda path, sites: read_demand_model(path, sites, 10).days(2, 0, 0).demand(0, 2),
 }
 SAMPLES = [

@@ -3,7 +3,7 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist.errors import InputError, InputWarning
-from stochvrp_dist.model.problem import MAX_SITES
+from stochvrp_dist.model.sites import MAX_SITES
 from stochvrp_dist.readers.sites import read_sites
 
 

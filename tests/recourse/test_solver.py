@@ -3,7 +3,8 @@ import pytest
 
 from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.polish import FEWEST_ORDERS, polish_large_days
 from stochvrp_dist.recourse.solver import DaySolver, solve_days

@@ -15,4 +15,4 @@ def test_pyvrp_finds_the_optimum_of_a_tiny_day(seed):
     orders = naive.random_orders(random, 1, 7, 6)[0]
     routes = route_orders(build_network(problem), scale_loads(orders, 10), iterations=300).routes
     best = naive.least_recourse(problem, Plan(()), orders)
-    assert Plan.of(routes).length(problem.sites.distance) == pytest.approx(best)
+    assert problem.length_of(*routes) == pytest.approx(best)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.kernels.network import build_network
-from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.routing.shortcuts import Shortcuts
 from tests import naive
 

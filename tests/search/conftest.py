@@ -12,7 +12,7 @@ from stochvrp_dist.search.task import SearchData, SearchTask
 
 
 @pytest.fixture
-def ground_for():
+def data_for():
     def build(problem, demand):
         days = History(tuple(map(str, range(len(demand)))), demand)
         profile = Profile(profile_sums(days, 0, len(days), problem.capacity))

@@ -7,7 +7,8 @@ from stochvrp_dist.kernels.network import length_of
 from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.visits import plan_of, visits_of
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.search.coarse import steps
 from stochvrp_dist.search.coarse.layout import STALE, copy_touched
 from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
@@ -21,7 +22,7 @@ from tests import naive
 
 
 @pytest.fixture
-def scene_for(spells_for):
+def state_for(spells_for):
     def build(data, plan, seed=0, sweeps=500):
         loads, (task,) = data.loads(0, 1000), spells_for(data, plan, 0)
         costs = overflow_costs(data.network, data.profile, loads, CostParams())
@@ -34,11 +35,11 @@ def scene_for(spells_for):
 
 
 @pytest.fixture
-def random_case(ground_for):
+def random_case(data_for):
     def build(seed, sites=25, days=37):
         random = np.random.default_rng(seed)
         problem = naive.random_problem(random, sites, capacity=20, metric=seed % 2 == 0)
-        data = ground_for(problem, naive.random_orders(random, days, sites, 12))
+        data = data_for(problem, naive.random_orders(random, days, sites, 12))
         return data, naive.random_plan(random, sites, sites // 4, 8)
 
     return build
@@ -52,9 +53,9 @@ def cost_of(state):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_running_sums_are_those_of_the_plan_after_many_steps(seed, random_case, scene_for):
+def test_the_running_sums_are_those_of_the_plan_after_many_steps(seed, random_case, state_for):
     data, plan = random_case(seed)
-    state = scene_for(data, plan, seed)
+    state = state_for(data, plan, seed)
     steps.anneal(state, 2000, 0.3 * data.spacing)
 
     costs, layout, visits = state.costs, state.layout, state.layout.visits
@@ -82,14 +83,14 @@ def test_the_running_sums_are_those_of_the_plan_after_many_steps(seed, random_ca
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_settled_loads_are_the_cheapest_split_of_the_orders(seed, ground_for, scene_for):
+def test_settled_loads_are_the_cheapest_split_of_the_orders(seed, data_for, state_for):
     random = np.random.default_rng(seed)
-    data = ground_for(
+    data = data_for(
         naive.random_problem(random, 9, capacity=20),
         random.uniform(6, 20, (1, 10)) * (np.arange(10) > 0),
     )
     plan = Plan.of([(1, 2, 3, 4, 5), (4, 5, 6), (6, 7, 8, 9, 4)])
-    state = scene_for(data, plan)
+    state = state_for(data, plan)
     costs, orders = state.costs, state.costs.orders[:, 0].astype(float)
     route, site = np.array([(n, s) for n, stops in enumerate(plan.routes) for s in stops]).T
 
@@ -108,7 +109,7 @@ def test_settled_loads_are_the_cheapest_split_of_the_orders(seed, ground_for, sc
     )
 
 
-def test_no_step_gains_more_than_the_prices_allow(random_case, scene_for):
+def test_no_step_gains_more_than_the_prices_allow(random_case, state_for):
     @numba.njit(_nrt=False)
     def step(state, centre):
         remove_strings(state, centre)
@@ -120,25 +121,25 @@ def test_no_step_gains_more_than_the_prices_allow(random_case, scene_for):
         copy_touched(state.accepted, state.layout, state.touched)
 
     data, plan = random_case(0)
-    state = scene_for(data, plan)
+    state = state_for(data, plan)
     steps.anneal(state, 3000, 0.02 * data.spacing)
-    state = scene_for(data, plan_of(state.layout.visits))
+    state = state_for(data, plan_of(state.layout.visits))
     before, bounds, changes = cost_of(state), [], []
     for centre in 12 * list(range(1, 26)):
         bounds.append(step(state, centre))
-        changes.append(cost_of(scene_for(data, plan_of(state.layout.visits))) - before)
+        changes.append(cost_of(state_for(data, plan_of(state.layout.visits))) - before)
         reject(state)
     assert (np.array(bounds) <= np.array(changes) + 1e-5 * before).all()
     assert sum(bound > 0 for bound in bounds) >= 10
 
 
-def test_sites_at_one_address_can_change_places(ground_for, scene_for):
+def test_sites_at_one_address_can_change_places(data_for, state_for):
     problem = RoutingProblem(
         Sites(tuple("dabce"), 10.0 * (np.eye(5)[0] != np.eye(5)[:, :1])), 20, 3
     )
     rising, falling = np.tile([15.0, 3.0], 8), np.tile([3.0, 15.0], 8)
-    data = ground_for(problem, np.column_stack([0 * rising, rising, rising, falling, falling]))
-    state = scene_for(data, Plan.of([(1, 2), (3, 4)]))
+    data = data_for(problem, np.column_stack([0 * rising, rising, rising, falling, falling]))
+    state = state_for(data, Plan.of([(1, 2), (3, 4)]))
     steps.anneal(state, 500, 1.0)
     assert state.layout.routes["length"].sum() == 2 * length_of(data.network, (1,))
     assert not state.layout.shed.any()

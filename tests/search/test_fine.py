@@ -11,11 +11,11 @@ from tests import naive
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_every_day_is_still_served_after_many_moves(seed, ground_for, spells_for):
+def test_every_day_is_still_served_after_many_moves(seed, data_for, spells_for):
     random = np.random.default_rng(seed)
     problem = naive.random_problem(random, 20, capacity=20, metric=seed % 2 == 0)
     demand = naive.random_orders(random, 40, 20, 9)
-    data, start = ground_for(problem, demand), naive.random_plan(random, 20, 5, 8)
+    data, start = data_for(problem, demand), naive.random_plan(random, 20, 5, 8)
     (task,) = spells_for(data, start, 1)
     sample = search._answered(data, task, data.loads(0, 40), task.work_limit.begin())
     scratch = new_edit(21), new_change(21)
@@ -35,8 +35,8 @@ def test_every_day_is_still_served_after_many_moves(seed, ground_for, spells_for
     [(6, ((1, 2, 3, 4),), 4), (2, ((1,), (2,), (3,), (4,)), 1), (2, (), 1)],
     ids=["splits", "closes", "opens"],
 )
-def test_moves_change_the_number_of_routes(orders, start, routes, ground_for, spells_for):
+def test_moves_change_the_number_of_routes(orders, start, routes, data_for, spells_for):
     problem = naive.random_problem(np.random.default_rng(3), 4, capacity=10, factor=5)
-    data = ground_for(problem, np.tile([0.0] + [orders] * 4, (5, 1)))
+    data = data_for(problem, np.tile([0.0] + [orders] * 4, (5, 1)))
     (task,) = spells_for(data, Plan(start), 50_000, heat=0.1)
     assert len(search.search_finely(data, task, 5).routes) == routes

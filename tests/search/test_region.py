@@ -18,10 +18,10 @@ SEARCHES = {
 
 
 @pytest.fixture
-def regions(ground_for, spells_for):
+def regions(data_for, spells_for):
     random = np.random.default_rng(0)
     problem = replace(naive.random_problem(random, 48, capacity=20), max_routes=14)
-    data = ground_for(problem, naive.random_orders(random, 20, 48, 12))
+    data = data_for(problem, naive.random_orders(random, 20, 48, 12))
     plan = Plan.of(range(first, min(first + 5, 49)) for first in range(1, 49, 4))
     return data, spells_for(data, plan, 20_000, regions=3)
 

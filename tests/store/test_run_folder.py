@@ -4,7 +4,8 @@ import pytest
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem, Sites
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.folder import DiskFolder
 from stochvrp_dist.store.result_tables import routes_table

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from stochvrp_dist.errors import InputError, InputWarning
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.orders import read_orders
 from stochvrp_dist.readers.sites import read_sites
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import DEPOT, Sites
+from stochvrp_dist.model.sites import DEPOT, Sites
 
 LANDMARKS = 300
 

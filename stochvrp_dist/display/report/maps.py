@@ -9,7 +9,7 @@ import numpy as np
 from stochvrp_dist.display.report.layout import flat_positions
 from stochvrp_dist.display.report.markup import Content, Markup, points, tag
 from stochvrp_dist.model.plan import Plan, Route
-from stochvrp_dist.model.problem import DEPOT, Sites
+from stochvrp_dist.model.sites import DEPOT, Sites
 
 WIDTH, TALLEST, LOWEST, MARGIN = 1000.0, 820.0, 240.0, 24.0
 COLOURS = 10  # in the style sheet

@@ -10,7 +10,6 @@ from stochvrp_dist.display.report.markup import Content, Markup, row, table, tag
 from stochvrp_dist.display.report.usage import recourse_days_by_site, recourse_trips, route_loads
 from stochvrp_dist.display.summaries import describe_bound, describe_saving
 from stochvrp_dist.display.text import counted, quantity, rounded, share_of_days
-from stochvrp_dist.model.plan import route_length
 from stochvrp_dist.store import run_folder
 
 if TYPE_CHECKING:
@@ -154,7 +153,7 @@ class Sections:
                         data_route=index + 1,
                     ),
                     str(len(route)),
-                    self._cost(route_length(route, self._sites.distance)),
+                    self._cost(self._run._routing.length_of(route)),
                     f"{shares.mean():.0%}",
                     bar(shares.mean(), *np.percentile(shares, [5, 95])),
                 )

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.store import schemas
 
 

@@ -26,14 +26,13 @@ class ExactOracle:
         days, copies = np.unique(uncovered, axis=0, return_counts=True)
         covered = np.zeros(len(self.subsets.size), np.int64)
         for day, count in zip(days, copies, strict=True):
-            covered += count * self.subsets.coverage(day, network.capacity)
+            covered += count * self.subsets.coverage(day)
         return [self._best(covered)]
 
     def recourse_route(
         self, network: Network, uncovered: Int32Array, key: tuple[int, ...]
     ) -> Route:
-        fits = self.subsets.load(uncovered) <= network.capacity
-        return self._best(self.subsets.size * (fits & self.subsets.only_ordering(uncovered)))
+        return self._best(self.subsets.size * self.subsets.trips(uncovered))
 
     def _best(self, covered: Int64Array) -> Route:
         ratio = covered * self.subsets.allowed / np.maximum(self.subsets.cost, 1)

@@ -7,9 +7,9 @@ import numpy as np
 from stochvrp_dist.kernels.compiling import kernel
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rng import Rng, randint
+from stochvrp_dist.kernels.rules import driving_cost
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.paper.cover.growth import Growth, grow_route, new_growth
 
 RECOURSE_SEEDS = 4
@@ -55,14 +55,14 @@ def _best_trip(
     network: Network, orders: Int32Array, growth: Growth, sites: Int32Array, rng: Rng
 ) -> int:
     """Try the site nearest the depot and a few others as seeds; leave the best in `growth`."""
-    seed = sites[0]
+    seed, remoteness = sites[0], network.outbound[network.vehicle.depot]
     for site in sites:
-        if network.outbound[DEPOT, site] < network.outbound[DEPOT, seed]:
+        if remoteness[site] < remoteness[seed]:
             seed = site
     best_seed, best_ratio = seed, 0.0
     for _ in range(min(RECOURSE_SEEDS, len(sites))):
         _, covered, length = grow_route(network, orders, growth, seed, 0.0)
-        ratio = covered / max(length + network.route_cost, 1.0)
+        ratio = covered / max(driving_cost(network.vehicle, length, 1), 1.0)
         if ratio > best_ratio:
             best_seed, best_ratio = seed, ratio
         seed = sites[randint(rng, len(sites))]

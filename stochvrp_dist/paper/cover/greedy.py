@@ -66,7 +66,7 @@ def greedy_cover(ground: GroundSet, work: Work) -> Cover:
             if left == 0 or work.deadline.expired():
                 break
             best = None
-            if len(routes) < ground.network.max_routes:
+            if len(routes) < ground.network.vehicle.available:
                 candidates.search(step)
                 best = candidates.best(step)
             # Sets that beat the best fixed route would all be taken before it, one by one:

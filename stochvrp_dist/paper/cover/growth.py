@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.network import NOWHERE, Network, round_trip
+from stochvrp_dist.kernels.rules import can_drive, driving_cost, spare_room
 from stochvrp_dist.kernels.tour import shorten, stop_at
 from stochvrp_dist.model.arrays import Int32Array, Int64Array
-from stochvrp_dist.model.problem import DEPOT
 
 PATIENCE = 6  # stops added without a better ratio before giving up
 
@@ -45,12 +45,12 @@ def grow_route(
     open_count = _start(network, orders, growth)
     site, count, covered, length = seed, 0, 0, 0
     best_count, best_covered, best_cost = 0, 0, 1.0
-    while site != DEPOT and count < best_count + PATIENCE:
+    while site != NOWHERE and count < best_count + PATIENCE:
         length += growth.detour[site]
         covered += _load(orders, growth, site, count)
         place = _insert(growth, site, count)
         count += 1
-        cost = max(length + network.route_cost, 1.0)
+        cost = max(driving_cost(network.vehicle, length, 1), 1.0)
         if covered * best_cost >= best_covered * cost:
             best_count, best_covered, best_cost = count, covered, cost
             for index in range(count):
@@ -58,18 +58,18 @@ def grow_route(
         site, open_count = _choose(
             network, orders, growth, place, count, open_count, length, detour_offset
         )
-    return best_count, best_covered, shorten(network.outbound, growth.best, best_count)
+    return best_count, best_covered, shorten(network, growth.best, best_count)
 
 
 @inlined
 def _start(network: Network, orders: Int32Array, growth: Growth) -> int:
     for day in range(len(growth.room)):
-        growth.room[day] = network.capacity
+        growth.room[day] = spare_room(network.vehicle, 0)
     count = 0
     for site in range(len(orders)):
         if _gain(orders, growth, site) > 0:
-            growth.open_sites[count], growth.follows[site] = site, DEPOT
-            growth.detour[site] = network.outbound[DEPOT, site] + network.inbound[DEPOT, site]
+            growth.open_sites[count], growth.follows[site] = site, network.vehicle.depot
+            growth.detour[site] = round_trip(network, site)
             count += 1
     return count
 
@@ -123,8 +123,8 @@ def _choose(
     detour_offset: float,
 ) -> tuple[int, int]:
     """Update the detours for the stop just put at `place`: the next site, and those still open."""
-    added, before = growth.stops[place], stop_at(growth.stops, count, place - 1)
-    best_site, best_score, kept = DEPOT, 0.0, 0
+    added, before = growth.stops[place], stop_at(network, growth.stops, count, place - 1)
+    best_site, best_score, kept = NOWHERE, 0.0, 0
     for index in range(open_count):
         site = growth.open_sites[index]
         if site == added:
@@ -140,10 +140,10 @@ def _choose(
             detour = _detour(network, growth, site, count, gap)
             if detour < growth.detour[site]:
                 growth.detour[site] = detour
-                growth.follows[site] = stop_at(growth.stops, count, gap - 1)
+                growth.follows[site] = stop_at(network, growth.stops, count, gap - 1)
         price = max(growth.detour[site], 0) + detour_offset + 1.0
         could_win = len(growth.room) > best_score * price
-        if could_win and length + growth.detour[site] <= network.max_length:
+        if could_win and can_drive(network.vehicle, length + growth.detour[site]):
             score = _gain(orders, growth, site) / price
             if score > best_score:
                 best_site, best_score = site, score
@@ -152,6 +152,9 @@ def _choose(
 
 @inlined
 def _detour(network: Network, growth: Growth, site: int, count: int, gap: int) -> int:
-    left, right = stop_at(growth.stops, count, gap - 1), stop_at(growth.stops, count, gap)
+    left, right = (
+        stop_at(network, growth.stops, count, gap - 1),
+        stop_at(network, growth.stops, count, gap),
+    )
     arcs = network.outbound
     return int(arcs[left, site] + network.inbound[right, site] - arcs[left, right])

@@ -104,8 +104,8 @@ class CoverShard:
     def apply_route(self, sets: pa.Table) -> int:
         """Commit one first-stage set. Returns the orders it covers here."""
         stops, _ = flat_stops(sets)
-        cover_with_route(self.pilot, self.network.capacity, stops, self.scratch)
-        return cover_with_route(self.uncovered, self.network.capacity, stops, self.scratch)
+        cover_with_route(self.pilot, self.network.vehicle, stops, self.scratch)
+        return cover_with_route(self.uncovered, self.network.vehicle, stops, self.scratch)
 
     def apply_to_pilot(self, sets: pa.Table) -> None:
         """Commit the second-stage sets that any shard has taken on the pilot days."""
@@ -114,5 +114,5 @@ class CoverShard:
 
     def _gains(self, uncovered: Int32Array, sets: pa.Table) -> pa.Array:
         gains = np.zeros(len(sets), np.int64)
-        price_routes(uncovered, self.network.capacity, *flat_stops(sets), self.scratch, gains)
+        price_routes(uncovered, self.network.vehicle, *flat_stops(sets), self.scratch, gains)
         return pa.array(gains)

@@ -15,13 +15,13 @@ COPIES = 5  # of a route, which hold any orders that add up to three vehicles
 
 class LpSolver(FirstFitSolver):
     def load(self, plan: Plan, loads: Int32Array) -> Loading:
-        capacity, fleets = self.network.capacity, _fleets(plan)
+        vehicle, fleets = self.network.vehicle, _fleets(plan)
         relaxed = relax_day(self.metric, [plan.routes[fleet[0]] for fleet in fleets], loads)
-        if no_two_fit(loads, capacity):
+        if no_two_fit(loads, vehicle):
             rides = best_single_rides(self.network, plan, loads)
         else:
-            assigned = round_assignment(relaxed.riding, loads / capacity)
-            rides = first_fit({site: fleets[f] for site, f in assigned.items()}, loads, capacity)
+            assigned = round_assignment(relaxed.riding, loads / vehicle.capacity)
+            rides = first_fit({site: fleets[f] for site, f in assigned.items()}, loads, vehicle)
         return self.with_the_rest(rides, loads, lp_value=relaxed.value / self.problem.length_scale)
 
 

@@ -9,7 +9,7 @@ from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.paper.recourse.cuts import FractionalTree, new_program, solve_with_cuts
 from stochvrp_dist.routing.metric import charged_arcs
 
@@ -21,7 +21,7 @@ class Relaxation(NamedTuple):
 
 def relax_day(metric: Network, routes: Sequence[Route], loads: Int32Array) -> Relaxation:
     sites, program = np.flatnonzero(loads).tolist(), new_program()
-    nodes, size = [DEPOT, *sites], loads / metric.capacity
+    nodes, size = [DEPOT, *sites], loads / metric.vehicle.capacity
     arcs = charged_arcs(metric, nodes)
     unit = max(1.0, float(arcs.max()))
     left = [program.NumVar(0, 1, "") for _ in sites]

@@ -7,7 +7,7 @@ from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.tour import shortened
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.routing.metric import charged_arcs
 from stochvrp_dist.routing.splitting import cut_into_loads
 

@@ -4,14 +4,15 @@ import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from stochvrp_dist.kernels.network import Network, length_of
+from stochvrp_dist.kernels.rules import Vehicle, can_carry
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.loading import routes_of_orders
 
 
-def no_two_fit(loads: Int32Array, capacity: int) -> bool:
+def no_two_fit(loads: Int32Array, vehicle: Vehicle) -> bool:
     smallest = np.sort(loads[loads > 0])[:2]
-    return len(smallest) < 2 or int(smallest.sum(dtype=np.int64)) > capacity
+    return len(smallest) < 2 or not can_carry(vehicle, int(smallest.sum(dtype=np.int64)))
 
 
 def best_single_rides(network: Network, plan: Plan, loads: Int32Array) -> dict[int, int]:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stochvrp_dist.kernels.network import Network, cost_of
+from stochvrp_dist.kernels.rules import can_carry
 from stochvrp_dist.kernels.tour import shortened
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.problem import DEPOT
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.paper.cover.oracle import ALL_DAYS
 from stochvrp_dist.paper.tree.embedding import INNER, Tree, embed
 from stochvrp_dist.paper.tree.program import Knapsacks, solve_tree_program
@@ -65,7 +66,7 @@ def _routes(
     tree = embed(charged_arcs(network, sites), random)
     site = np.where(tree.point == INNER, DEPOT, sites[tree.point])
     days, copies = np.unique(uncovered[uncovered.any(axis=1)], axis=0, return_counts=True)
-    size = days.T[site] / network.capacity
+    size = days.T[site] / network.vehicle.capacity
     knapsacks = Knapsacks(np.where(size > 0, copies, 0.0), size)
     for budget in budgets(tree)[lane]:
         solution = solve_tree_program(tree, knapsacks, budget)
@@ -80,5 +81,6 @@ def _routes(
 def _fullest_load(network: Network, orders: Int32Array, route: Route) -> Route:
     """The route through as many of its orders as fit, which are the smallest."""
     by_size = sorted(route, key=lambda site: orders[site])
-    fitting = set(np.array(by_size)[np.cumsum(orders[by_size], dtype=np.int64) <= network.capacity])
+    loads = np.cumsum(orders[by_size], dtype=np.int64)
+    fitting = set(np.array(by_size)[can_carry(network.vehicle, loads)])
     return shortened(network, tuple(site for site in route if site in fitting))

@@ -11,6 +11,7 @@ import numpy as np
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.index_set import IndexSet, clear, insert, members
 from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.rules import driving_cost
 from stochvrp_dist.kernels.tour import stop_at
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.arrays import Float32Array, Int32Array, Int64Array, RecordArray
@@ -132,7 +133,7 @@ def driving_change(costs: OverflowCosts, layout: Layout, before: Layout, touched
         opened += int(layout.visits.stop_count[route] > 0) - int(
             before.visits.stop_count[route] > 0
         )
-    return length + opened * costs.route_cost
+    return float(driving_cost(costs.vehicle, length, opened))
 
 
 @subroutine
@@ -188,7 +189,7 @@ def _site_cost(costs: OverflowCosts, layout: Layout, site: int) -> float:
 def _insert_stop(network: Network, layout: Layout, route: int, place: int, site: int) -> None:
     stops, legs = layout.visits.stops[route], layout.legs[route]
     count, replaced = layout.visits.stop_count[route], legs[place]
-    before, after = stop_at(stops, count, place - 1), stop_at(stops, count, place)
+    before, after = stop_at(network, stops, count, place - 1), stop_at(network, stops, count, place)
     for index in range(count, place, -1):
         stops[index], legs[index + 1] = stops[index - 1], legs[index]
     stops[place] = site
@@ -202,7 +203,10 @@ def _insert_stop(network: Network, layout: Layout, route: int, place: int, site:
 def _remove_stop(network: Network, layout: Layout, route: int, place: int) -> None:
     stops, legs = layout.visits.stops[route], layout.legs[route]
     count, replaced = layout.visits.stop_count[route], legs[place] + legs[place + 1]
-    before, after = stop_at(stops, count, place - 1), stop_at(stops, count, place + 1)
+    before, after = (
+        stop_at(network, stops, count, place - 1),
+        stop_at(network, stops, count, place + 1),
+    )
     layout.routes[route].checksum -= _checksum(stops[place])
     for index in range(place + 1, count):
         stops[index - 1], legs[index] = stops[index], legs[index + 1]

@@ -16,6 +16,7 @@ import numpy as np
 
 from stochvrp_dist.demand.profile import Profile
 from stochvrp_dist.kernels.network import Network, direct_costs
+from stochvrp_dist.kernels.rules import Vehicle
 from stochvrp_dist.model.arrays import Float32Array, FloatArray, Int32Array
 from stochvrp_dist.search.coarse.flow import LARGEST_SUM, aligned_zeros
 
@@ -37,7 +38,7 @@ class OverflowCosts(NamedTuple):
     mean_order: FloatArray  # [site] in vehicles
     trip_price: FloatArray  # [site] λ times its round trip
     off_price: FloatArray  # [site] a day, if no route visits it
-    route_cost: float
+    vehicle: Vehicle
     onset: float
     width: float  # in vehicles
     stiffness: float  # the price of a vehicle of room, per vehicle of load above the onset
@@ -55,14 +56,14 @@ def overflow_costs(
     width = params.width * profile.typical_order
     stiffness = float(np.average(shedding_price, weights=profile.mean_order + 1e-12)) / width
     orders = aligned_zeros(*loads.T.shape)
-    np.divide(loads.T, network.capacity, out=orders)
+    np.divide(loads.T, network.vehicle.capacity, out=orders)
     return OverflowCosts(
         orders=orders,
         threshold=(shedding_price / stiffness).astype(np.float32),
         mean_order=profile.mean_order + 1e-12,
         trip_price=trip,
         off_price=trip * (OWN_TRIP_SHARE * profile.order_chance + profile.mean_order),
-        route_cost=network.route_cost,
+        vehicle=network.vehicle,
         onset=1 - params.head_start * profile.typical_order,
         width=width,
         stiffness=stiffness,

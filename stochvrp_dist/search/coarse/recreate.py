@@ -4,10 +4,10 @@ import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import NOWHERE, UNLIMITED
+from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.kernels.rng import shuffle, uniform
+from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.visits import empty_route, is_visited_by
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.search.coarse.flow import Single
 from stochvrp_dist.search.coarse.layout import MOST_VISITS, add_visit, balance_site
 from stochvrp_dist.search.coarse.prices import (
@@ -110,28 +110,29 @@ def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[fl
     """The added cost and the best place, which is NOWHERE unless ours, allowed and worth it."""
     if not state.region.owns_route[route] or uniform(state.rng) < BLINK_CHANCE:
         return 0.0, NOWHERE
-    network, layout = state.network, state.layout
+    network, vehicle, layout = state.network, state.network.vehicle, state.layout
     arriving, leaving = network.inbound[site], network.outbound[site]
     stops, legs = layout.visits.stops[route], layout.legs[route]
     count = layout.visits.stop_count[route]
     # One number holds a detour and its place, so the loop has no branch to mispredict.
-    best, previous = UNLIMITED, np.uint32(DEPOT)
+    best, previous = UNLIMITED, np.uint32(vehicle.depot)
     for place in range(count):
         following = np.uint32(stops[place])
         best = min(best, (arriving[previous] + leaving[following] - legs[place]) * PLACES + place)
         previous = following
-    best = min(best, (arriving[previous] + leaving[DEPOT] - legs[count]) * PLACES + count)
+    best = min(best, (arriving[previous] + leaving[vehicle.depot] - legs[count]) * PLACES + count)
     detour, place = best // PLACES, best % PLACES
-    fits = layout.routes[route].length + detour <= network.max_length
-    cost = detour + (network.route_cost if count == 0 else 0.0)
-    return cost, place if fits and cost < worth else NOWHERE
+    is_allowed = can_drive(vehicle, layout.routes[route].length + detour)
+    cost = driving_cost(vehicle, detour, count == 0)
+    return cost, place if is_allowed and cost < worth else NOWHERE
 
 
 @inlined
 def _find_nearby_routes(state: SearchState, site: int) -> None:
     """Those that visit a neighbour, or pass close by on their way from or to the depot."""
     network, visits, nearby = state.network, state.layout.visits, state.nearby
-    arriving, leaving, close = network.inbound[site], network.outbound[site], network.max_length
+    arriving, leaving = network.inbound[site], network.outbound[site]
+    depot, close = network.vehicle.depot, UNLIMITED
     clear(nearby)
     for neighbour in network.neighbours[site, :NEIGHBOURS_ASKED]:
         close = leaving[neighbour] // 2
@@ -140,8 +141,8 @@ def _find_nearby_routes(state: SearchState, site: int) -> None:
     for route in range(len(visits.stop_count)):
         if visits.stop_count[route] > 0:
             first, last = visits.stops[route, 0], visits.stops[route, visits.stop_count[route] - 1]
-            going = arriving[DEPOT] + leaving[first] - network.outbound[DEPOT, first]
-            coming = arriving[last] + leaving[DEPOT] - network.inbound[DEPOT, last]
+            going = arriving[depot] + leaving[first] - network.outbound[depot, first]
+            coming = arriving[last] + leaving[depot] - network.inbound[depot, last]
             if min(going, coming) <= close:
                 insert(nearby, route)
 

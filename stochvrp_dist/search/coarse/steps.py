@@ -3,6 +3,7 @@
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, uniform
+from stochvrp_dist.kernels.rules import can_drive
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.search.coarse.flow import Single
 from stochvrp_dist.search.coarse.layout import (
@@ -67,7 +68,7 @@ def _is_new_and_allowed(state: SearchState) -> bool:
     is_new = False
     for route in members(state.touched.routes):
         now, before = state.layout.routes[route], state.accepted.routes[route]
-        if now.length > state.network.max_length:
+        if not can_drive(state.network.vehicle, now.length):
             return False
         is_new |= now.length != before.length or now.checksum != before.checksum
     return is_new

@@ -103,7 +103,7 @@ def _exchange_tails(network: Network, visits: Visits, edit: Edit, cut: int, othe
     append(edit, HOME, away[other_cut:])
     append(edit, AWAY, home[cut:])
     for side in (HOME, AWAY):
-        shorten(network.outbound, edit.stops[side], edit.size[side])
+        shorten(network, edit.stops[side], edit.size[side])
 
 
 @inlined

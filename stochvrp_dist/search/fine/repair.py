@@ -6,9 +6,9 @@ import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.rules import can_carry
 from stochvrp_dist.kernels.visits import Visits, is_visited_by
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
 from stochvrp_dist.recourse.day import Day, put_on_route, take_off
 from stochvrp_dist.recourse.workspace import Workspace
@@ -74,13 +74,13 @@ def _reload(
     effort, count = Effort(REACH, SQUEEZES, 0.0), 0
     for index in work.removed[:waiting]:
         site, other = change.lost[index, 0], change.lost[index, 2]
-        has_room = day.load[other] + day.orders[site].demand <= network.capacity
+        has_room = can_carry(network.vehicle, day.load[other] + day.orders[site].demand)
         if is_visited_by(visits, site, other) and has_room:
             put_on_route(day, work.journal, site, other)
         else:
             work.removed[count] = site
             count += 1
-    claims = _list_claims(day, work, change, count)
+    claims = _list_claims(network, day, work, change, count)
     for index in range(claims):
         site = work.removed[index]
         if index >= count:
@@ -89,13 +89,13 @@ def _reload(
 
 
 @inlined
-def _list_claims(day: Day, work: Workspace, change: Change, count: int) -> int:
+def _list_claims(network: Network, day: Day, work: Workspace, change: Change, count: int) -> int:
     """Append the recourse orders nearest to the edit to the lifted ones."""
     for closeness, most in ((ON_EDITED_ROUTE, MOST_CLAIMS), (ONE_ROUTE_AWAY, MOST_DISTANT_CLAIMS)):
         end = count + most
         for trip in range(day.totals[0].trips):
             site = day.trips[trip].first
-            while site != DEPOT and count < end:
+            while site != network.vehicle.depot and count < end:
                 if change.closeness[site] == closeness:
                     work.removed[count] = site
                     count += 1

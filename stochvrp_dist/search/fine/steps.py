@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.kernels.network import NOWHERE, round_trip
 from stochvrp_dist.kernels.rng import acceptance_threshold, uniform
+from stochvrp_dist.kernels.rules import can_drive, driving_cost
 from stochvrp_dist.kernels.tour import place_of, shorten, tour_length
 from stochvrp_dist.kernels.visits import is_visited_by
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.problem import DEPOT
 from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
 from stochvrp_dist.search.fine.moves import KINDS, propose
 from stochvrp_dist.search.fine.pricing import Sample, accept_if_cheaper
@@ -53,9 +53,8 @@ def anneal(
         swap_in(edit, visits)
         describe(change, visits, edit, adds_visits)
         allowed = (acceptance_threshold(rng, temperature) - detour) / network.recourse_factor
-        site = edit.stops[HOME, 0]
-        round_trip = network.outbound[DEPOT, site] + network.inbound[DEPOT, site]
-        possible_saving = POSSIBLE_SAVING * (round_trip + network.route_cost)
+        direct = driving_cost(network.vehicle, round_trip(network, edit.stops[HOME, 0]), 1)
+        possible_saving = POSSIBLE_SAVING * direct
         wins, work = accept_if_cheaper(
             sample, change, allowed, possible_saving if adds_visits else 0.0
         )
@@ -78,7 +77,7 @@ def _inspect(sample: Sample, region: Region, edit: Edit) -> tuple[bool, bool, fl
         route, stops = edit.route[side], stops_of(edit, side)
         if route == NOWHERE:
             continue
-        before, length = gained + lost, tour_length(network.outbound, stops, len(stops))
+        before, length = gained + lost, tour_length(network, stops, len(stops))
         for site in stops:
             if not is_visited_by(visits, site, route):
                 gained += 1
@@ -93,12 +92,12 @@ def _inspect(sample: Sample, region: Region, edit: Edit) -> tuple[bool, bool, fl
         if gained + lost == before:
             edit.route[side], edit.size[side] = NOWHERE, 0
             continue
-        if length > network.max_length or not region.owns_route[route]:
+        if not (can_drive(network.vehicle, length) and region.owns_route[route]):
             return False, False, 0.0
-        old = tour_length(network.outbound, visits.stops[route], visits.stop_count[route])
+        old = tour_length(network, visits.stops[route], visits.stop_count[route])
         detour += length - old
         opened += int(len(stops) > 0) - int(visits.stop_count[route] > 0)
-    return gained + lost > 0, gained > 0, detour + opened * network.route_cost
+    return gained + lost > 0, gained > 0, driving_cost(network.vehicle, detour, opened)
 
 
 @inlined
@@ -119,4 +118,4 @@ def _shorten_routes(sample: Sample, edit: Edit) -> None:
     for route in edit.route:
         if route != NOWHERE:
             stops, count = sample.visits.stops[route], sample.visits.stop_count[route]
-            shorten(sample.network.outbound, stops, count)
+            shorten(sample.network, stops, count)

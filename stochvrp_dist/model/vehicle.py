@@ -1,0 +1,28 @@
+"""A kind of vehicle, in the user's units. `kernels/rules.py` has it in whole numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar, cast
+
+from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.sites import DEPOT
+
+Figure = TypeVar("Figure", float, FloatArray)
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """What a vehicle may do and what it costs, on fixed routes and recourse routes alike."""
+
+    capacity: float
+    depot: int = DEPOT  # the site where its routes start and end
+    available: int | None = None  # for fixed routes; recourse may use any number
+    max_length: float | None = None
+    route_cost: float = 0.0
+
+    def cost(self, length: Figure, routes: int | Int32Array = 1) -> Figure:
+        """Return the cost, before λ, of this many routes with this length in all."""
+        return cast(Figure, length + self.route_cost * routes)
+
+    def legs(self, route: Sequence[int], distance: FloatArray) -> FloatArray:
+        return distance[[self.depot, *route], [*route, self.depot]]
