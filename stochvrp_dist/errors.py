@@ -1,5 +1,8 @@
 """What the user is told about their input."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Wrong input or usage. The message names the file, the place, the cause and the way out."""
@@ -24,3 +27,14 @@ def quoted(value: object) -> str:
     """Short and printable, whatever a damaged file held."""
     text = "".join(letter if letter.isprintable() else "?" for letter in str(value)[:LONGEST_QUOTE])
     return f'"{text}..."' if len(str(value)) > LONGEST_QUOTE else f'"{text}"'
+
+
+@contextmanager
+def collecting(faults: list[str] | None) -> Iterator[None]:
+    """Add an InputError to the list and go on after the block. Without a list, let it pass."""
+    try:
+        yield
+    except InputError as error:
+        if faults is None:
+            raise
+        faults += [] if str(error) in faults else [str(error)]

@@ -1,4 +1,6 @@
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -31,3 +33,41 @@ def write(tmp_path):
 @pytest.fixture
 def sites():
     return Sites(("depot", "007", "7", "Café"), np.zeros((4, 4)), demand=np.array([0.0, 2, 4, 6]))
+
+
+# The third name would clear the screen, and the others mean something to rich or a spreadsheet.
+SITES = "id,x,y\ndepot,0,0\n=1+1,3,4\n[/red],6,8\nC\x1b[2J,0,-10\n"
+HISTORY = "day,site,demand\n" + "".join(f"{d},=1+1,4\n{d},[/red],5\n" for d in range(40))
+ORDERS = "site,demand\n=1+1,4\nC\x1b[2J,2.5\n"
+
+
+@pytest.fixture(scope="session")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("commands")
+    for name, text in {"sites": SITES, "history": HISTORY, "orders": ORDERS}.items():
+        (folder / f"{name}.csv").write_text(text)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def stochvrp(folder):
+    """Runs a command line as a process of its own, in the folder of the example files."""
+
+    def run(line, python=(), **options):
+        command = [sys.executable, *python, "-m", "stochvrp_dist", *line.split()]
+        defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": folder}
+        return subprocess.run(command, text=True, check=False, **defaults | options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def planning():
+    return "plan sites.csv --capacity 10 --lambda 2 --iterations 2 --workers 1"
+
+
+@pytest.fixture(scope="session")
+def planned(stochvrp, planning):
+    done = stochvrp(f"{planning} --history history.csv --out run")
+    assert done.returncode == 0, done.stderr
+    return done

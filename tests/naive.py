@@ -1,6 +1,7 @@
 """Slow, obvious versions of the kernels, and small random problems to compare them on."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 
@@ -10,6 +11,7 @@ import pytest
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.options.table import ProblemOptions
 
 
 def random_problem(random, sites, capacity=10, factor=2.0, metric=True):
@@ -19,7 +21,15 @@ def random_problem(random, sites, capacity=10, factor=2.0, metric=True):
     if not metric:
         distance = np.rint(distance * random.uniform(0.6, 1.6, distance.shape))
     ids = tuple(f"s{index}" for index in range(sites + 1))
-    return RoutingProblem(Sites(ids, distance, points), capacity, factor)
+    return problem_of(Sites(ids, distance, points), capacity, factor)
+
+
+def problem_of(sites, capacity, factor):
+    return RoutingProblem(sites, ProblemOptions(float(factor), float(capacity)))
+
+
+def with_options(problem, **changes):
+    return replace(problem, options=replace(problem.options, **changes))
 
 
 def random_plan(random, sites, routes, longest):
@@ -64,7 +74,11 @@ def pieces(order, capacity):
 def route_price(problem, stops):
     """By the shortest order of the stops, or infinity if even that is too long."""
     driven = shortest_tour(problem.sites.distance, stops)
-    return driven + problem.route_cost if within(driven, problem.max_route_length) else np.inf
+    return (
+        driven + problem.options.route_cost
+        if within(driven, problem.options.max_route_length)
+        else np.inf
+    )
 
 
 @cache
@@ -103,7 +117,11 @@ def least_recourse(problem, plan, orders):
 
 def assert_served(problem, plan, demand, answers):
     """Every load rides once, every route keeps its limits, and the costs add up."""
-    distance, capacity, limit = problem.sites.distance, problem.capacity, problem.max_route_length
+    distance, capacity, limit = (
+        problem.sites.distance,
+        problem.capacity,
+        problem.options.max_route_length,
+    )
     for day, orders in enumerate(demand):
         assert np.array_equal(answers.route[day] >= 0, orders > 0)
         loads, trips, direct = Counter(), {}, []
@@ -128,7 +146,9 @@ def assert_served(problem, plan, demand, answers):
         fixed = [length(distance, route) for route in plan.routes]
         assert within(max(driven + fixed, default=0), limit)
         assert answers.recourse_length[day] == pytest.approx(sum(driven))
-        paid, extra = (sum(some) + problem.route_cost * len(some) for some in (fixed, driven))
+        paid, extra = (
+            sum(some) + problem.options.route_cost * len(some) for some in (fixed, driven)
+        )
         assert answers.cost[day] == pytest.approx(paid + problem.recourse_factor * extra, rel=1e-12)
 
 
@@ -144,7 +164,7 @@ def spanning_tree(distance, sites):
 
 def plan_cost(problem, plan, demand):
     """With the best answer to each day."""
-    fixed = sum(length(problem.sites.distance, r) + problem.route_cost for r in plan.routes)
+    fixed = sum(length(problem.sites.distance, r) + problem.options.route_cost for r in plan.routes)
     recourse = np.mean([least_recourse(problem, plan, day) for day in demand])
     return fixed + problem.recourse_factor * recourse
 
@@ -157,7 +177,7 @@ def best_plan_cost(problem, demand):
     price = {tour: route_price(problem, tour) for tour in tours}
     most = sum(1 + pieces(order, problem.capacity)[0] for order in demand[:, 1:].max(axis=0))
     best = np.inf
-    for count in range(1 + min(most, problem.max_routes or most)):
+    for count in range(1 + min(most, problem.options.max_routes or most)):
         for routes in combinations_with_replacement(tours, count):
             if sum(map(price.get, routes)) < best:
                 best = min(best, plan_cost(problem, Plan(routes), demand))

@@ -4,7 +4,6 @@ import math
 
 from stochvrp_dist.analysis.statistics import Moments
 
-USUAL_PRECISION = 0.005
 FIRST_LOOK = 256  # days; fewer could miss the rare dear ones, and look surer than they are
 GROWTH = 1.25
 

@@ -11,9 +11,10 @@ from stochvrp_dist.analysis.costs import paired_saving
 from stochvrp_dist.analysis.statistics import CostTally
 from stochvrp_dist.api.results import Evaluation, as_result
 from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.store import schemas
+from stochvrp_dist.store.run_folder import problem_options
 from stochvrp_dist.tables.faults import warn
-from stochvrp_dist.tables.locations import PathLike
 
 SAME_DAYS = "Evaluate each on the same --days, or with the same model and --seed."
 
@@ -56,14 +57,18 @@ def _on_shared_days(tables: list[pa.Table], names: list[str]) -> list[pa.Table]:
 
 
 def _warn_if_unfair(name: str, result: Evaluation, first: Evaluation) -> None:
-    stored, problem = result._manifest, first._manifest["problem"]
+    stored = result._manifest
     is_in_sample = stored.get("estimate", "held-out") != "held-out"
     if is_in_sample or stored["demand"].get("days") == "planned-on":
         warn(name, "its routes were planned on these days, which flatters them.")
-    if changed := [
-        key for key in problem if stored["problem"].get(key, problem[key]) != problem[key]
-    ]:
+    stated = [_problem_of(each) for each in (result, first)]
+    if changed := [key for key in stated[0] if stated[0][key] != stated[1][key]]:
         warn(name, f"its problem differs from the first one's in {', '.join(changed)}.")
+
+
+def _problem_of(result: Evaluation) -> dict[str, Any]:
+    stated = result._manifest["problem"]
+    return {key: stated[key] for key in ("sites", "depot")} | problem_options(stated).record()
 
 
 def _row(name: str, result: Evaluation, days: pa.Table, first: np.ndarray) -> dict[str, Any]:

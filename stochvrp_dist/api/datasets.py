@@ -5,8 +5,9 @@ from typing import Any
 import pyarrow as pa
 
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.store.manifest import EVALUATION, RUN
-from stochvrp_dist.tables.locations import PathLike, file_system_of, shown
+from stochvrp_dist.tables.locations import file_system_of, shown
 
 
 def open_runs(folder: PathLike, table: str = "days") -> Any:

@@ -6,16 +6,16 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.api.results import Run, as_run
-from stochvrp_dist.options.kinds import Source
-from stochvrp_dist.pipeline.conventions import Columns, conventions_from, require_columns_found
+from stochvrp_dist.options.sources import Columns, PathLike, Source
+from stochvrp_dist.options.table import Conventions
 from stochvrp_dist.readers.orders import read_orders
-from stochvrp_dist.recourse.kinds import solver_for
+from stochvrp_dist.recourse.solver import solver_for
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.export import check_export
 from stochvrp_dist.store.result_tables import deliveries_table, loaded_routes_table
 from stochvrp_dist.store.route_export import ROUTE_FORMATS, export_routes
 from stochvrp_dist.tables.context import Reading
-from stochvrp_dist.tables.locations import PathLike
+from stochvrp_dist.tables.headers import require_columns_found
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,11 +51,13 @@ def dispatch(
     if out is not None:
         check_export(out, overwrite, ROUTE_FORMATS)
     problem, plan = run._routing, run._plan
-    with Reading(conventions_from(columns, None, decimal, run._conventions)).active() as reading:
+    said = Conventions.checked({"columns": columns, "decimal": decimal})
+    with Reading(said.over(run._stored.conventions)).active():
         demand, sites = read_orders(orders, problem.sites, problem.largest_order)
-        require_columns_found(reading, columns)
+        require_columns_found(said.headers)
     problem, day = replace(problem, sites=sites), demand[np.newaxis]
-    answers = solver_for(problem, run._recourse).answer(plan, day)
+    problem.require_reach()
+    answers = solver_for(problem, run._stored.recourse).answer(plan, day)
     recourse = problem.vehicle.cost(answers.recourse_length, answers.recourse_routes)
     deliveries = deliveries_table([""], day, answers, plan, problem).select(schemas.LOADS.names)
     loading = LoadingList(

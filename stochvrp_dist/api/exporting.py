@@ -3,10 +3,11 @@
 from stochvrp_dist.api.results import Run, as_run
 from stochvrp_dist.display.report.page import report_page
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.store.destination import REPORT, write_file
 from stochvrp_dist.store.manifest import reporting_damage
 from stochvrp_dist.store.route_export import export_routes
-from stochvrp_dist.tables.locations import PathLike, shown
+from stochvrp_dist.tables.locations import shown
 
 
 def export(run: Run | PathLike, out: PathLike, *, overwrite: bool = False) -> None:

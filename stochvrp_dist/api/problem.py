@@ -1,41 +1,22 @@
 """The problem as a user states it."""
 
-from copy import deepcopy
-from dataclasses import replace
-
-from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
-from stochvrp_dist.options.kinds import (
-    Source,
-    number,
-    optional_count,
-    optional_number,
-    splits_oversize,
-)
-from stochvrp_dist.pipeline.conventions import Columns, conventions_from
-from stochvrp_dist.readers.sites import read_sites
-from stochvrp_dist.store.fingerprints import Fingerprints, fingerprints
-from stochvrp_dist.tables.context import Conventions, Reading, current
+from stochvrp_dist.options.declaration import documenting
+from stochvrp_dist.options.sources import Columns, Source
+from stochvrp_dist.options.table import PROBLEM_GROUPS
+from stochvrp_dist.pipeline.input_reader import InputReader, ProblemInput
+from stochvrp_dist.store.stored_run import StoredRun
+from stochvrp_dist.tables.context import Reading
 
 
+@documenting(*PROBLEM_GROUPS)
 class Problem:
     """A depot, sites, the capacity of a vehicle and the price of recourse.
 
     Args:
         sites: A VRPLIB file, a table with `id` and `x, y` or `lat, lon`, or an array of x and y.
-        recourse_factor: λ (`--lambda`). A recourse route costs this many times its length.
-        capacity: What one vehicle holds. By default, what the VRPLIB file states.
-        depot: The depot's id. By default the first site, or the depot of the VRPLIB file.
-        matrix: Distances from row to column, in place of those between the coordinates.
-        max_routes: The most fixed routes that a plan may have.
-        max_route_length: The longest that any route may be, fixed or recourse.
-        route_cost: A charge for each route. A recourse route pays `recourse_factor` times it.
-        oversize: "refuse" an order above the capacity, or "split" it and send full loads directly.
-        columns: The header of each role whose name is unusual, such as `{"demand": "Crates"}`.
-        dates: "day-first" or "month-first", for files that leave it in doubt.
-        decimal: "point" or "comma", for files that leave it in doubt.
     """
 
     def __init__(
@@ -54,35 +35,18 @@ class Problem:
         dates: str | None = None,
         decimal: str | None = None,
     ) -> None:
-        self._reading = Reading(conventions_from(columns, dates, decimal), current().faults)
-        with self._reading.active():
-            read = read_sites(sites, depot=None if depot is None else str(depot), matrix=matrix)
-        if capacity is None and read.capacity is None:
-            raise InputError(
-                "The sites do not state a capacity.\n"
-                "Pass --capacity with what one vehicle holds, in the unit of the orders."
-            )
-        self._routing = RoutingProblem(
-            read,
-            number("--capacity", read.capacity if capacity is None else capacity),
-            number("--lambda", recourse_factor),
-            optional_count("--max-routes", max_routes),
-            optional_number("--max-route-length", max_route_length),
-            number("--route-cost", route_cost),
-            splits_oversize(oversize),
-        )
-        self._inputs = fingerprints(sites=sites, matrix=matrix)
+        self._input = InputReader().problem(sites, locals())
 
     @classmethod
-    def _stored(cls, routing: RoutingProblem, inputs: Fingerprints, said: Conventions) -> "Problem":
-        problem = cls.__new__(cls)
-        problem._routing, problem._reading = routing, Reading(said, roles_found=set(said.columns))
-        problem._inputs = {role: inputs[role] for role in ("sites", "matrix") if role in inputs}
+    def _of(cls, run: StoredRun) -> "Problem":
+        problem, said = cls.__new__(cls), run.conventions
+        reading = Reading(said, roles_found=set(said.headers))
+        problem._input = ProblemInput(run.problem, reading, run.site_fingerprints)
         return problem
 
-    def _further_reading(self) -> Reading:
-        """For the other inputs of a plan. It starts from what was noticed of the sites."""
-        return replace(deepcopy(self._reading), faults=current().faults)
+    @property
+    def _routing(self) -> RoutingProblem:
+        return self._input.routing
 
     @property
     def ids(self) -> tuple[str, ...]:
@@ -103,15 +67,15 @@ class Problem:
 
     @property
     def max_routes(self) -> int | None:
-        return self._routing.max_routes
+        return self._routing.options.max_routes
 
     @property
     def max_route_length(self) -> float | None:
-        return self._routing.max_route_length
+        return self._routing.options.max_route_length
 
     @property
     def route_cost(self) -> float:
-        return self._routing.route_cost
+        return self._routing.options.route_cost
 
     @property
     def distances(self) -> FloatArray:

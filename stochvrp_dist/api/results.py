@@ -9,12 +9,18 @@ import pyarrow as pa
 from stochvrp_dist.analysis.costs import Costs, Saving, costs_from_json, saving_from_json
 from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.pipeline.conventions import conventions_from
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.destination import names_in, open_folder
 from stochvrp_dist.store.folder import Folder, MemoryFolder
-from stochvrp_dist.store.manifest import EVALUATION, RUN, read_manifest, reporting_damage
-from stochvrp_dist.tables.locations import PathLike
+from stochvrp_dist.store.manifest import (
+    EVALUATION,
+    RUN,
+    read_manifest,
+    reporting_damage,
+    require_unchanged,
+)
+from stochvrp_dist.store.stored_run import StoredRun
 
 
 class Evaluation:
@@ -67,15 +73,9 @@ class Evaluation:
         return self._table(run_folder.DELIVERIES)
 
     def _table(self, name: str) -> pa.Table:
-        folder = self._unchanged_folder()
-        with reporting_damage(folder, name):
-            return folder.read_table(name)
-
-    def _unchanged_folder(self) -> Folder:
-        """After an overwrite, the folder's tables would belong to other routes than ours."""
-        if read_manifest(self._folder, self._kind)["created"] != self._manifest["created"]:
-            raise InputError(f"{self._folder} was replaced after it was opened.\nOpen it again.")
-        return self._folder
+        require_unchanged(self._folder, self._kind, self._manifest)
+        with reporting_damage(self._folder, name):
+            return self._folder.read_table(name)
 
     def __repr__(self) -> str:
         return (
@@ -91,17 +91,11 @@ class Run(Evaluation):
 
     def __init__(self, folder: Folder) -> None:
         super().__init__(folder)
-        self._routing = run_folder.read_problem(folder, self._manifest)
-        self._plan = run_folder.read_plan(folder, self._routing.sites)
+        self._stored = StoredRun(folder, self._manifest)
+        self._routing, self._plan = self._stored.problem, self._stored.plan
+        self._problem = Problem._of(self._stored)
         with reporting_damage(folder, RUN.file):
-            self._conventions = conventions_from(**self._manifest["conventions"])
-            self._problem = Problem._stored(
-                self._routing, self._manifest["inputs"], self._conventions
-            )
             self._stop_reason = str(self._manifest["stop_reason"])
-            self._seed = int(self._manifest["settings"]["seed"])
-            self._model_json = self._manifest["demand"].get("model")
-            self._recourse = str(self._manifest["settings"]["recourse"])
             self._lower_bound = float(self._manifest["lower_bound"]["value"])
             self._savings = {r: saving_from_json(s) for r, s in self._manifest["savings"].items()}
             self._hindsight_cost: float | None = self._manifest["hindsight_cost"]

@@ -10,14 +10,14 @@ from stochvrp_dist.cli import options
 from stochvrp_dist.cli.startup import quick_start
 from stochvrp_dist.display.records import loading_record
 from stochvrp_dist.display.summaries import describe_loading
+from stochvrp_dist.options.table import Conventions
 
 
 @click.command(short_help="Print one day's loading list.")
 @click.argument("run")
 @click.argument("orders")
 @click.option("--out", metavar="FILE", help="Also write .csv, .xlsx, .parquet, .geojson or .sol.")
-@options.columns
-@options.decimal
+@options.flags(Conventions, only=["columns", "decimal"])
 @options.overwrite
 @options.as_json
 @quick_start()

@@ -48,7 +48,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     _tell_once(f"Warning: {message}")
 
 
-@cache  # a job reads the same files for each of its runs
+@cache  # the runs of a job may each give the same warning
 def _tell_once(message: str) -> None:
     tell(message)
 

@@ -4,7 +4,7 @@ import json
 import shlex
 import sys
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,6 +13,7 @@ from stochvrp_dist.display.progress import tell
 from stochvrp_dist.display.tables import describe_job
 from stochvrp_dist.display.text import printable, printable_lines
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.options.table import RunOptions
 
 if TYPE_CHECKING:
     from stochvrp_dist.engine.job_server import JobServer
@@ -28,27 +29,19 @@ server = click.option(
 @click.command(short_help="Plan and evaluate as a job file says.")
 @job_file
 @out_option
-@options.running
+@options.flags(RunOptions)
 @options.as_json
-def run(
-    file: str,
-    out: str | None,
-    workers: int | None,
-    address: str | None,
-    resume: bool,
-    overwrite: bool,
-    as_json: bool,
-) -> None:
+def run(file: str, out: str | None, as_json: bool, **given: Any) -> None:
     """Make the runs and evaluations of JOB.toml, and a table that compares them."""
     from stochvrp_dist.jobs.running import run_job
     from stochvrp_dist.tables.locations import shown
 
-    job = _read(file, workers)
+    job, running = _read(file, given)
     if not (out := out or (job.out and job.locate(job.out))):
         raise InputError(
             f'{job.name} does not say where to write.\nAdd out = "...", or pass --out.'
         )
-    table = run_job(job, out, address, resume, overwrite)
+    table = run_job(job, out, running)
     if as_json:
         click.echo(json.dumps({"out": shown(out), "runs": table.to_pylist()}))
     else:
@@ -59,24 +52,28 @@ def run(
 @job_file
 @server
 @out_option
-@options.workers
-@options.resume
-@options.overwrite
+@options.flags(RunOptions, only=["workers", "resume", "overwrite"])
 @click.option("--no-wait", is_flag=True, help="Print the job's id and return.")
 @click.option(
     "--no-code", is_flag=True, help="Use the cluster's stochvrp, and do not send this one."
 )
 @options.as_json
 def submit(
-    file: str, address: str, out: str | None, workers: int | None, as_json: bool, **flags: bool
+    file: str,
+    address: str,
+    out: str | None,
+    no_wait: bool,
+    no_code: bool,
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """Check JOB.toml, send it with its small input files, follow its log and exit as it does."""
     from stochvrp_dist.jobs.submitting import submit_job
 
     cluster = _server(address)
-    passed = [f"--{flag}" for flag in ("resume", "overwrite") if flags[flag]]
-    job = submit_job(_read(file, workers), out, cluster, passed, ship=not flags["no_code"])
-    if flags["no_wait"]:
+    read, running = _read(file, given)
+    job = submit_job(read, out, cluster, running, ship=not no_code)
+    if no_wait:
         click.echo(json.dumps({"job": job}) if as_json else job)
         return
     stopping = shlex.join(["stochvrp", "stop", job, "--address", address])
@@ -114,11 +111,12 @@ def stop(job: str, address: str) -> None:
     click.echo("Stopping." if _server(address).stop(job) else "It had already ended.")
 
 
-def _read(file: str, workers: int | None) -> "Job":
+def _read(file: str, given: dict[str, Any]) -> tuple["Job", RunOptions]:
     from stochvrp_dist.jobs.job_file import read_job
 
     job = read_job(file)
-    return job if workers is None else replace(job, workers=workers)
+    job = job if given["workers"] is None else replace(job, workers=given["workers"])
+    return job, RunOptions.checked(given | {"workers": job.workers})
 
 
 def _server(address: str) -> "JobServer":

@@ -1,70 +1,53 @@
-"""Options that several commands share."""
+"""Flags, made from the table of options."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 import click
 
+from stochvrp_dist.options.declaration import Option, Options
+from stochvrp_dist.options.kinds import COLUMNS, SWITCH
+from stochvrp_dist.options.table import RunOptions
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
-def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+
+def flags(
+    *groups: type[Options], only: Collection[str] = (), **settings: Any
+) -> Callable[[Command], Command]:
+    """Add these groups' flags, or `only` those of some names. `settings` go to click."""
+    table = [each for group in groups for each in group.table() if each.name in only or not only]
+
     def decorate(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
+        for each in reversed(table):
+            command = click.option(each.flag, each.name, **_settings(each) | settings)(command)
         return command
 
     return decorate
 
 
-def _count_or_auto(_: click.Context, __: click.Parameter, text: str | None) -> int | str | None:
-    try:
-        return text if text in (None, "auto") else int(str(text))
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is neither a whole number nor auto.") from None
+def _settings(option: Option) -> dict[str, Any]:
+    usual = f"  [default: {option.default_text}]" if option.default_text else ""
+    settings: dict[str, Any] = {"help": option.help + usual, "required": option.is_required}
+    if option.kind is SWITCH:
+        return settings | {"is_flag": True, "callback": lambda _, __, on: option.flipped(on)}
+
+    def parse(_: click.Context, __: click.Parameter, text: Any) -> Any:
+        if text is None or text == ():
+            return option.default
+        try:
+            return option.kind.from_text(text if isinstance(text, str) else ",".join(text))
+        except ValueError as error:
+            is_number = option.kind.from_text in (int, float)
+            wanted = "whole number" if option.kind.from_text is int else "number"
+            raise click.BadParameter(
+                f"{text!r} is not a {wanted}." if is_number else str(error)
+            ) from None
+
+    repeats = option.kind is COLUMNS
+    return settings | {"metavar": option.kind.metavar, "multiple": repeats, "callback": parse}
 
 
-def _roles(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    columns, role = dict[str, str](), None
-    for part in ",".join(given).split(",") if given else ():
-        if "=" in part:
-            role, _equals, columns[role] = part.partition("=")
-        elif role is None:
-            raise click.BadParameter(f"{part!r} is not ROLE=HEADER, such as demand=Crates.")
-        else:
-            columns[role] += f",{part}"  # a comma in a header
-    return columns
-
-
-as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-overwrite = click.option("--overwrite", is_flag=True, help="Replace an earlier result at --out.")
-resume = click.option("--resume", is_flag=True, help="Go on from the checkpoint beside --out.")
-workers = click.option(
-    "--workers",
-    type=int,
-    metavar="N",
-    help="Processes to work in; 1 needs no Ray.  [default: one per core]",
-)
-address = click.option(
-    "--address", metavar="RAY", help="A Ray cluster to use.  [default: a private local one]"
-)
-running = together(workers, address, resume, overwrite)
-sample = together(
-    click.option(
-        "--scenarios",
-        metavar="M",
-        callback=_count_or_auto,
-        help="How many days to use, or auto to draw until the interval is within --precision.",
-    ),
-    click.option("--precision", metavar="P", help="For --scenarios auto.  [default: 0.5%]"),
-)
-columns = click.option(
-    "--columns",
-    multiple=True,
-    metavar="ROLE=HEADER,...",
-    callback=_roles,
-    help="Headers that are unusual or ambiguous, as in site=Branch,demand=Crates.",
-)
-dates = click.option("--dates", metavar="ORDER", help="day-first or month-first, if in doubt.")
-decimal = click.option("--decimal", metavar="MARK", help="point or comma, if in doubt.")
-conventions = together(columns, dates, decimal)
+overwrite = flags(RunOptions, only=["overwrite"])

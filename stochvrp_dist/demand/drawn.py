@@ -10,6 +10,8 @@ from stochvrp_dist.model.arrays import FloatArray
 
 # Changing this changes the days that every seed gives.
 BLOCK_DAYS = 128
+# Each use has a stream of its own, so that evaluated days are new under any seed.
+TRAINING_STREAM, HELD_OUT_STREAM, SELECTION_STREAM, EVALUATION_STREAM = 0, 1, 2, 100
 
 Draw = Callable[[np.random.Generator, int], FloatArray]  # a count of days to [day, site]
 

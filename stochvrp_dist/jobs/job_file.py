@@ -12,44 +12,39 @@ from pathlib import Path
 from typing import Any
 
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.tables.locations import PathLike, is_remote, local_path, shown
+from stochvrp_dist.options.kinds import FILE, MODEL
+from stochvrp_dist.options.sources import PathLike
+from stochvrp_dist.options.table import EVALUATE_GROUPS, PLAN_GROUPS
+from stochvrp_dist.tables.locations import is_remote, local_path, shown
 from stochvrp_dist.tables.text import read_toml
 
 FORMAT_VERSION = 1
 MOST_RUNS = 1000
 
-TEXT, WHOLE, NUMBER, FLAG, TABLE = (str,), (int,), (int, float), (bool,), (dict,)
 KIND_NAMES = {
     str: "text in quotes",
     int: "a whole number",
     float: "a number",
     bool: "true or false",
 }
-TOP = {
-    "version": WHOLE,
-    "out": TEXT,
-    "workers": WHOLE,
-    "plan": TABLE,
-    "evaluate": TABLE,
-    "sweep": TABLE,
-}
-COMMON = {
-    **dict.fromkeys(("demand", "dates", "decimal"), TEXT),
-    **{"columns": TABLE, "scenarios": TEXT + WHOLE, "precision": TEXT + NUMBER},
-    **{"time_limit": NUMBER, "seed": WHOLE},
-}
-PLAN = {
-    **COMMON,
-    **dict.fromkeys(("sites", "matrix", "history", "start", "method", "oracle", "oversize"), TEXT),
-    **dict.fromkeys(("lambda", "capacity", "max_route_length", "route_cost"), NUMBER),
-    **{"depot": TEXT + WHOLE, "max_routes": WHOLE, "iterations": WHOLE, "whole_history": FLAG},
-    "since": (date, *TEXT),
-}
-EVALUATE = {**COMMON, **dict.fromkeys(("days", "routes", "recourse"), TEXT), "no_deliveries": FLAG}
-SWEPT = ("lambda", "capacity", "method", "max_routes", "max_route_length", "route_cost", "seed")
-FILES = ("sites", "matrix", "history", "start", "days", "routes")
 
-Options = dict[str, Any]
+
+Section = dict[str, Any]  # by job key
+
+KEYS = {each.job_key: each for group in PLAN_GROUPS + EVALUATE_GROUPS for each in group.table()}
+TOP = {"version": (int,), "out": (str,), "workers": (int,)} | dict.fromkeys(
+    ("plan", "evaluate", "sweep"), (dict,)
+)
+PLAN = {"sites": (str,)} | {o.job_key: o.kind.job_types for g in PLAN_GROUPS for o in g.table()}
+EVALUATE = {o.job_key: o.kind.job_types for group in EVALUATE_GROUPS for o in group.table()}
+SWEPT = [each.job_key for group in PLAN_GROUPS for each in group.table() if each.can_sweep]
+
+
+def as_arguments(section: Section) -> dict[str, Any]:
+    """Name the options of a section as Python does."""
+    return {
+        KEYS[key].name: KEYS[key].flipped(value) for key, value in section.items() if key in KEYS
+    }
 
 
 @dataclass(frozen=True)
@@ -60,11 +55,11 @@ class Job:
     folder: Path
     out: str | None
     workers: int | None
-    plan: Options
-    evaluate: Options | None
+    plan: Section
+    evaluate: Section | None
     sweep: dict[str, list[Any]]
 
-    def variants(self) -> Iterator[tuple[str, Options]]:
+    def variants(self) -> Iterator[tuple[str, Section]]:
         """Each run's name and its options of `plan`."""
         for values in product(*self.sweep.values()):
             chosen = dict(zip(self.sweep, values, strict=True))
@@ -75,7 +70,7 @@ class Job:
         return location if is_remote(location) else str(self.folder / local_path(location))
 
     def with_files(self, move: Callable[[str], str]) -> "Job":
-        def moved(options: Options) -> Options:
+        def moved(options: Section) -> Section:
             return {k: move(v) if _names_file(k, v) else v for k, v in options.items()}
 
         return replace(self, plan=moved(self.plan), evaluate=self.evaluate and moved(self.evaluate))
@@ -103,8 +98,8 @@ def read_job(location: PathLike) -> Job:
     return Job(name, folder, top.get("out"), top.get("workers"), plan, evaluate, sweep)
 
 
-def _checked(section: Options, kinds: dict[str, Any], place: str) -> Options:
-    options: Options = {}
+def _checked(section: Section, kinds: dict[str, Any], place: str) -> Section:
+    options: Section = {}
     for spelling, value in section.items():
         key = _known(spelling, kinds, place)
         if key in options:
@@ -135,7 +130,7 @@ def _known(spelling: str, keys: Collection[str], place: str) -> str:
     raise fault(place, f"{quoted(spelling)} is not a key here", way_out)
 
 
-def _sweep(section: Options, place: str) -> dict[str, list[Any]]:
+def _sweep(section: Section, place: str) -> dict[str, list[Any]]:
     sweep = {}
     for spelling, values in section.items():
         key = _known(spelling, SWEPT, place)
@@ -150,7 +145,8 @@ def _sweep(section: Options, place: str) -> dict[str, list[Any]]:
 
 
 def _names_file(key: str, value: Any) -> bool:
-    return key in FILES or (key == "demand" and shown(value).lower().endswith(".toml"))
+    kind = FILE if key == "sites" else KEYS[key].kind
+    return kind is FILE or (kind is MODEL and shown(value).lower().endswith(".toml"))
 
 
 def _toml(value: Any) -> str:

@@ -4,22 +4,20 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from stochvrp_dist.api.evaluating import evaluate
-from stochvrp_dist.api.planning import plan
-from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.api.results import Evaluation, Run
 from stochvrp_dist.display.progress import tell
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.jobs.job_file import Job, Options
-from stochvrp_dist.options.kinds import optional_count
-from stochvrp_dist.pipeline.evaluation_options import EvaluationOptions
-from stochvrp_dist.pipeline.plan_options import PlanOptions
-from stochvrp_dist.pipeline.preparing import prepare
+from stochvrp_dist.jobs.job_file import Job, Section, as_arguments
+from stochvrp_dist.options.table import RunOptions
+from stochvrp_dist.pipeline.evaluating import run_evaluation
+from stochvrp_dist.pipeline.evaluation_input import EvaluationInput, prepare_evaluation
+from stochvrp_dist.pipeline.input_reader import InputReader
+from stochvrp_dist.pipeline.plan_input import PlanInput, prepare_plan
+from stochvrp_dist.pipeline.planning import run_plan
 from stochvrp_dist.pipeline.resuming import Resumption
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.destination import check_file_is_free
@@ -28,53 +26,69 @@ from stochvrp_dist.store.manifest import EVALUATION, RUN
 from stochvrp_dist.tables.locations import extended
 
 SUMMARY = "summary.parquet"
-PLAN_OPTIONS = {option.name for option in fields(PlanOptions)}
 
 
-def run_job(job: Job, out: str, address: str | None, resume: bool, overwrite: bool) -> pa.Table:
-    """With `resume`, the runs that are finished are kept."""
-    check_places(job, out, resume, overwrite)
-    check_inputs(job)
-    job, rows = job.with_files(job.locate), []
-    how: Options = {"workers": job.workers, "address": address, "progress": True}
-    how |= {"resume": resume, "overwrite": overwrite}
-    variants = list(job.variants())
-    for number, (name, options) in enumerate(variants, start=1):
-        tell(f"Run {number} of {len(variants)}: {name}")
-        problem, planning = _split(options)
-        run = plan(problem, out=extended(out, f"/runs/{name}"), **planning, **how)
+class PreparedRun(NamedTuple):
+    plan: PlanInput
+    evaluation: EvaluationInput | None
+
+
+def run_job(job: Job, out: str, running: RunOptions) -> pa.Table:
+    """Make the job's runs. With `resume`, those that are finished are kept."""
+    check_places(job, out, running)
+    runs, rows = prepare_job(job, running), []
+    for number, (name, prepared) in enumerate(runs.items(), start=1):
+        tell(f"Run {number} of {len(runs)}: {name}")
+        place = Resumption(extended(out, f"/runs/{name}"), RUN, running)
+        run = Run(run_plan(prepared.plan, place, time.monotonic(), progress=True))
         judged: Evaluation = run
-        if job.evaluate is not None:
-            folder = extended(out, f"/evaluations/{name}")
-            judged = evaluate(run, out=folder, **_evaluation_options(job.evaluate, options), **how)
+        if prepared.evaluation is not None:
+            place = Resumption(extended(out, f"/evaluations/{name}"), EVALUATION, running)
+            started = time.monotonic()
+            judged = Evaluation(
+                run_evaluation(run._stored, prepared.evaluation, place, started, progress=True)
+            )
         rows.append(_row(name, run, judged))
     summary = pa.Table.from_pylist(rows, schemas.JOB_SUMMARY)
     export_table(summary, extended(out, f"/{SUMMARY}"), overwrite=True)
     return summary
 
 
-def check_places(job: Job, out: str, resume: bool, overwrite: bool) -> None:
-    check_file_is_free(extended(out, f"/{SUMMARY}"), overwrite or resume)
+def check_places(job: Job, out: str, running: RunOptions) -> None:
+    check_file_is_free(extended(out, f"/{SUMMARY}"), running.overwrite or running.resume)
     for name, _ in job.variants():
-        Resumption(extended(out, f"/runs/{name}"), RUN, overwrite, resume)
+        Resumption(extended(out, f"/runs/{name}"), RUN, running)
         if job.evaluate is not None:
-            Resumption(extended(out, f"/evaluations/{name}"), EVALUATION, overwrite, resume)
+            Resumption(extended(out, f"/evaluations/{name}"), EVALUATION, running)
 
 
-def check_inputs(job: Job) -> None:
-    """Of every run, so that the last of a sweep cannot fail after hours."""
+def prepare_job(job: Job, running: RunOptions | None = None) -> dict[str, PreparedRun]:
+    """Check the inputs of every run, so that the last of a sweep cannot fail after hours."""
     if (folder := str(job.folder.absolute())) not in sys.path:
         sys.path.append(folder)  # for a sampler that lies beside the job file
-    job = job.with_files(job.locate)
-    optional_count("workers", job.workers)
-    for name, options in job.variants():
+    job, reader, runs = job.with_files(job.locate), InputReader(), {}
+    variants = dict(job.variants())
+    # Days that fit the smallest vehicle need no second reading.
+    for name in sorted(variants, key=lambda name: variants[name].get("capacity", 0)):
         with _blaming(f"{job.name}, {name}" if job.sweep else job.name):
-            problem, planning = _split(options)
-            prepare(problem, PlanOptions(**planning), time.monotonic())
-            if job.evaluate is not None:
-                _check_evaluation(
-                    problem, _evaluation_options(job.evaluate, options), "demand" in options
-                )
+            runs[name] = _prepare(reader, variants[name], job.evaluate, running)
+    return {name: runs[name] for name in variants}
+
+
+def _prepare(
+    reader: InputReader, planning: Section, evaluating: Section | None, running: RunOptions | None
+) -> PreparedRun:
+    given = as_arguments(planning)
+    problem = reader.problem(planning["sites"], given)
+    plan = prepare_plan(reader, problem, given, running)
+    if evaluating is None:
+        return PreparedRun(plan, None)
+    if (has_model := "demand" in planning) and "days" not in evaluating:
+        evaluating = {"demand": planning["demand"]} | evaluating  # a run vouches for no sampler
+    with _blaming("[evaluate]"):
+        return PreparedRun(
+            plan, prepare_evaluation(reader, problem, has_model, as_arguments(evaluating))
+        )
 
 
 @contextmanager
@@ -83,26 +97,6 @@ def _blaming(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-
-
-def _check_evaluation(problem: Problem, options: Options, has_model: bool) -> None:
-    stated = {key: value for key, value in options.items() if key != "deliveries"}
-    with _blaming("[evaluate]"):
-        EvaluationOptions(**stated).read(problem._routing, problem._reading.conventions, has_model)
-
-
-def _split(options: Options) -> tuple[Problem, Options]:
-    stated = {key: value for key, value in options.items() if key not in PLAN_OPTIONS}
-    problem = Problem(stated.pop("sites"), recourse_factor=stated.pop("lambda"), **stated)
-    return problem, {key: value for key, value in options.items() if key in PLAN_OPTIONS}
-
-
-def _evaluation_options(options: Options, planning: Options) -> Options:
-    options = dict(options)
-    if "demand" in planning and "days" not in options:
-        options.setdefault("demand", planning["demand"])  # a run does not vouch for a sampler
-    deliveries = not options.pop("no_deliveries", False)
-    return options | {"deliveries": deliveries}
 
 
 def _row(name: str, run: Run, judged: Evaluation) -> dict[str, Any]:

@@ -9,7 +9,8 @@ import stochvrp_dist
 from stochvrp_dist.engine.job_server import JobServer
 from stochvrp_dist.errors import fault
 from stochvrp_dist.jobs.job_file import Job
-from stochvrp_dist.jobs.running import check_inputs, check_places
+from stochvrp_dist.jobs.running import check_places, prepare_job
+from stochvrp_dist.options.table import RunOptions
 from stochvrp_dist.tables.faults import warn
 from stochvrp_dist.tables.locations import is_remote, local_path, split_sheet
 
@@ -17,14 +18,17 @@ MOST_SHIPPED_BYTES = 95 * 2**20  # Ray's limit is 100 MiB, and the code goes too
 RAYS_OWN_FOLDER = Path("/tmp/ray")
 
 
-def submit_job(job: Job, out: str | None, server: JobServer, flags: list[str], ship: bool) -> str:
-    """Returns the job's id. `flags` are those of `stochvrp run`, and hold no text of the user's."""
+def submit_job(
+    job: Job, out: str | None, server: JobServer, running: RunOptions, ship: bool
+) -> str:
+    """Send the job and return its id. No text of the user's goes on its command line."""
     out = _lasting_out(job, out)
-    check_places(job, out, "--resume" in flags, "--overwrite" in flags)
+    check_places(job, out, running)
+    flags = ["--resume"] * running.resume + ["--overwrite"] * running.overwrite
     if elsewhere := _only_on_the_cluster(job):
         warn(job.name, f"{elsewhere[0]} is not on this machine, so the cluster checks the inputs.")
     else:
-        check_inputs(job)
+        prepare_job(job)
     with tempfile.TemporaryDirectory(prefix="stochvrp-job-") as scratch:
         working = WorkingFolder(Path(scratch), job)
         packed = replace(job.with_files(working.add_input), out=out)

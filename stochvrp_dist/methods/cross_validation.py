@@ -7,12 +7,12 @@ import numpy as np
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.fit.input import FitInput, fit_input
+from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.methods.default import COST_PARAMS, EDITION, is_plain_routing, run_stage
-from stochvrp_dist.methods.fit_input import FitInput, fit_input
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.optimism import Optimism
 from stochvrp_dist.methods.padded import padded_plans
-from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.methods.stages import Stage
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
@@ -48,11 +48,11 @@ class CrossValidation:
 
     def __init__(self, request: PlanRequest, history: History) -> None:
         self._request, self._solver, self._history = request, request.solver, history
-        self._widens = request.method == "default" and len(history) >= FEWEST_DAYS_TO_WIDEN
+        self._widens = request.options.method == "default" and len(history) >= FEWEST_DAYS_TO_WIDEN
         self.first: tuple[FitInput, History] | None = None
 
     def run(self, work: Work) -> Validation:
-        work = work.part(EDITION) if self._request.method == "default" else work
+        work = work.part(EDITION) if self._request.options.method == "default" else work
         count, folds = min(FOLDS, len(self._history)), []
         fitting = work.part("fit", 1 - PRICING_SHARE)
         for number in range(count):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import cycle, islice
 
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.fit_input import FitInput
+from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.methods.stages import Stage, chains_in_time, stages_for
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
@@ -36,7 +36,7 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         return plans[ranking(race(work.part("plain"), inputs.solver, plans, inputs.selection))[0]]
     work = work.part(EDITION)
     work.progress.phase("Covering the orders")
-    if inputs.request.oracle == "fast":
+    if inputs.request.options.oracle == "fast":
         covers = quick_covers(work.part("cover", COVER_SHARE), inputs)
     else:
         covers = [plan_greedily(work.part("cover", SLOW_COVER_SHARE), inputs, padded)]

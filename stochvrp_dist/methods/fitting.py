@@ -1,13 +1,12 @@
 """Fitting a plan to some days: the padded plan first, to compare with, and then the method."""
 
-from importlib import import_module
-
 from stochvrp_dist.analysis.statistics import Moments
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.methods.default import SELECTION_EFFORT
-from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.methods.padded import padded_plans, tune_further
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.options.methods import imported
 from stochvrp_dist.search.race import race
 
 PLAIN_ROUTING_SHARE = 0.97
@@ -16,19 +15,18 @@ TUNING_SHARE = 0.93  # of the padded plan's further time; the rest races it with
 
 def fit(work: Work, inputs: FitInput, widening: float = 0.0, is_final: bool = False) -> Plan:
     """In the final fit the padded plan is the rival, and gets a second share of the time."""
-    request, log, share = inputs.request, inputs.log, inputs.request.recipe.padded_share
+    request, log, share = inputs.request, inputs.log, inputs.request.method_spec.padded_share
     is_constant = inputs.data.profile.is_constant
-    if request.method == "default" and is_constant:
+    if request.options.method == "default" and is_constant:
         is_free = request.start is None and request.problem.vehicle.available is None
         is_free &= not (request.shortcuts and request.shortcuts.through_hubs)
         share = PLAIN_ROUTING_SHARE if is_free else 0.5
     work.progress.phase("Routing the padded demand")
     padded = padded_plans(work.part("padded", share), inputs)
     wants_more = is_final and not (is_constant or log.padded_had_its_steps)
-    further = request.recipe.further_padded_share if wants_more else 0.0
+    further = request.method_spec.further_padded_share if wants_more else 0.0
     seconds = further and further * work.deadline.remaining()
-    module, function = request.recipe.function.split(":")
-    method = getattr(import_module(f"stochvrp_dist.{module}"), function)
+    method = imported(request.method_spec.function)
     plan: Plan = method(work.part("method", 1 - further), inputs.widened(widening), padded)
     log.leader, log.contenders = plan, []
     if further:
@@ -41,7 +39,7 @@ def _with_further_tuning(work: Work, inputs: FitInput, plan: Plan) -> Plan:
     """The default method never delivers a plan that the padded one beats."""
     work.progress.phase("Tuning the padded plan further")
     tune_further(work.part("padded", TUNING_SHARE), inputs, plan)
-    if inputs.request.method != "default":
+    if inputs.request.options.method != "default":
         return plan
     plans = [inputs.log.tried[0].plan, plan]
     costs = race(work.part("selection"), inputs.solver, plans, inputs.selection, SELECTION_EFFORT)

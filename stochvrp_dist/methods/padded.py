@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.kernels.network import Network, cost_of, length_of
-from stochvrp_dist.kernels.rules import can_drive
-from stochvrp_dist.methods.dedicated import worth_of
-from stochvrp_dist.methods.fit_input import FitInput
-from stochvrp_dist.methods.paddings import (
+from stochvrp_dist.fit.dedicated import worth_of
+from stochvrp_dist.fit.input import FitInput
+from stochvrp_dist.fit.paddings import (
     PaddedPlan,
     Padding,
     near_paddings,
     padded_loads,
     wide_paddings,
 )
+from stochvrp_dist.kernels.network import Network, cost_of, length_of
+from stochvrp_dist.kernels.rules import can_drive
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan, Route

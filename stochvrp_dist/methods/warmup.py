@@ -21,6 +21,7 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.paper.cover.greedy import greedy_cover
 from stochvrp_dist.paper.cover.growth import grow_route
@@ -71,7 +72,7 @@ def _compile_in_parallel() -> None:
 
 def _compile(half: str) -> None:
     """By running on a tiny problem, so that the types are those of real use."""
-    problem = RoutingProblem(Sites(tuple("dabc"), 1 - np.eye(4)), 2, 2)
+    problem = RoutingProblem(Sites(tuple("dabc"), 1 - np.eye(4)), ProblemOptions(2.0, 2.0))
     days = History(("1", "2"), np.array([[0.0, 1, 1, 0], [0, 1, 1, 1]]))
     solver, plan = DaySolver(problem), Plan(((1, 2),))
     data = SearchData(solver.network, days, Profile(profile_sums(days, 0, 2, 2)), 2)

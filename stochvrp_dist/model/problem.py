@@ -13,6 +13,7 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.units import PARTS, round_down
 from stochvrp_dist.model.vehicle import VehicleType
+from stochvrp_dist.options.table import ProblemOptions
 
 MOST_LOADS = 1000  # in one order
 
@@ -26,38 +27,31 @@ class RoutingProblem:
     """Everything that prices a plan, apart from the demand."""
 
     sites: Sites
-    capacity: float
-    recourse_factor: float  # λ
-    max_routes: int | None = None  # fixed ones
-    max_route_length: float | None = None  # of fixed and recourse routes alike
-    route_cost: float = 0.0  # for each route; a recourse route pays λ times it
-    splits_oversize: bool = False
+    options: ProblemOptions  # with a capacity
 
     @cached_property
     def vehicle(self) -> VehicleType:
+        options = self.options
+        assert options.capacity is not None
         return VehicleType(
-            self.capacity, DEPOT, self.max_routes, self.max_route_length, self.route_cost
+            options.capacity,
+            DEPOT,
+            options.max_routes,
+            options.max_route_length,
+            options.route_cost,
         )
 
-    def __post_init__(self) -> None:
-        if not (math.isfinite(self.capacity) and self.capacity > 0):
-            raise InputError(
-                f"--capacity is {self.capacity:g}, but a vehicle must hold something.\n"
-                "Give the capacity of one vehicle, in the unit of the orders."
-            )
-        if not (math.isfinite(self.recourse_factor) and self.recourse_factor >= 1):
-            raise InputError(
-                f"--lambda is {self.recourse_factor:g}, but it must be a number of at least 1.\n"
-                "It is the price of a recourse trip over that of a fixed route of the same "
-                "length: pass --lambda 2 if extra trips cost double."
-            )
-        if not (math.isfinite(self.route_cost) and self.route_cost >= 0):
-            raise InputError(
-                f"--route-cost is {self.route_cost:g}.\n"
-                "Give a charge of at least 0, in the unit of the distances."
-            )
-        if self.max_route_length is not None:
-            self._check_reach(self.max_route_length)
+    @property
+    def capacity(self) -> float:
+        return self.vehicle.capacity
+
+    @property
+    def recourse_factor(self) -> float:
+        return self.options.recourse_factor
+
+    @property
+    def splits_oversize(self) -> bool:
+        return self.options.oversize == "split"
 
     @property
     def largest_order(self) -> float:
@@ -111,10 +105,10 @@ class RoutingProblem:
         distance, depot = self.sites.distance, self.vehicle.depot
         return np.array([distance[depot], distance[:, depot]])
 
-    def _check_reach(self, limit: float) -> None:
-        """Any order may have to go alone by recourse, so every round trip must be allowed."""
-        if not (math.isfinite(limit) and limit > 0):
-            raise InputError(f"--max-route-length is {limit:g}.\nGive a length above 0.")
+    def require_reach(self) -> None:
+        """Refuse a site that no route may reach, as any order may have to go alone by recourse."""
+        if (limit := self.vehicle.max_length) is None:
+            return
         round_trip = self.round_trip
         farthest = int(round_trip.argmax())
         beyond = int(self._is_too_long(self._direct_legs).sum())

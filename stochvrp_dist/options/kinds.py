@@ -1,81 +1,115 @@
-"""What the public functions accept."""
+"""The kinds of value that options take, and how each is checked."""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date
+from functools import partial
 from numbers import Integral, Real
-from typing import Any, Literal, TypeAlias
+from typing import Any, NamedTuple
 
-import numpy as np
-import pyarrow as pa
-from numpy.typing import NDArray
-
-from stochvrp_dist.analysis.precision import USUAL_PRECISION
-from stochvrp_dist.errors import InputError
-from stochvrp_dist.tables.locations import PathLike
-
-Source: TypeAlias = PathLike | pa.Table | NDArray[Any]
-DemandSource: TypeAlias = PathLike | Callable[[np.random.Generator, int], Any]
-Scenarios: TypeAlias = int | Literal["auto"]
+from stochvrp_dist.errors import InputError, quoted
+from stochvrp_dist.options.columns import HEADERS
+from stochvrp_dist.options.dates import DAY_FIRST, MONTH_FIRST, parse_date
 
 MOST_DAYS = 1_000_000_000
 LOOSEST_PRECISION = 0.25  # so that 0.5, meant as per cent, is refused
 
 
-def whole_number(flag: str, value: object, least: int) -> int:
-    """A plain int, which JSON can hold, from any integer that the user may pass."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{flag} is {value}.\nGive a whole number of at least {least}.")
-    return int(value)
+class ValueKind(NamedTuple):
+    metavar: str
+    check: Callable[[str, Any], Any]  # from the flag and a value to plain data, or an InputError
+    job_types: tuple[type, ...] = (str,)  # what a job file may give; advice names the last
+    from_text: Callable[[str], Any] = str  # for the command line
+    choices: tuple[str, ...] = ()
+    is_source: bool = False  # it is read, so a run keeps its fingerprint and not its value
 
 
-def optional_count(flag: str, value: object) -> int | None:
-    return None if value is None else whole_number(flag, value, least=1)
+def whole(least: int) -> ValueKind:
+    def check(flag: str, value: object) -> int:
+        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+            raise InputError(f"{flag} is {value}.\nGive a whole number of at least {least}.")
+        return int(value)
+
+    return ValueKind("N", check, (int,), int)
 
 
-def one_of(flag: str, value: object, choices: tuple[str, ...]) -> str:
-    if value not in choices:
-        raise InputError(f'{flag} is "{value}".\nChoose one of: {", ".join(choices)}.')
-    return str(value)
+def number(metavar: str, is_allowed: Callable[[float], bool], way_out: str) -> ValueKind:
+    def check(flag: str, value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise InputError(f"{flag} is {value!r}.\nGive a number.")
+        if not (math.isfinite(value) and is_allowed(float(value))):
+            raise InputError(f"{flag} is {float(value):g}.\n{way_out}")
+        return float(value)
+
+    return ValueKind(metavar, check, (int, float), float)
 
 
-def number(flag: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"{flag} is {value!r}.\nGive a number.")
-    return float(value)
+def choice(*choices: str) -> ValueKind:
+    def check(flag: str, value: object) -> str:
+        if value not in choices:
+            raise InputError(f'{flag} is "{value}".\nChoose one of: {", ".join(choices)}.')
+        return str(value)
+
+    return ValueKind("|".join(choices), check, choices=choices)
 
 
-def optional_number(flag: str, value: object) -> float | None:
-    return None if value is None else number(flag, value)
+def _date(flag: str, value: object) -> str:
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    either_way = {parse_date(str(value), formats) for formats in (DAY_FIRST, MONTH_FIRST)} - {None}
+    if len(either_way) != 1:
+        raise InputError(f"{flag} is {quoted(value)}.\nGive a date such as 2024-03-05.")
+    return str(either_way.pop())
 
 
-def time_limit_of(value: object) -> float | None:
-    seconds = optional_number("--time-limit", value)
-    if seconds is not None and not 0 < seconds < math.inf:
-        raise InputError(f"--time-limit is {seconds:g}.\nGive a number of seconds above 0.")
-    return seconds
+def _scenarios(flag: str, value: object) -> int | str:
+    if value == "auto":
+        return "auto"
+    if (count := int(whole(1).check(flag, value))) > MOST_DAYS:
+        raise InputError(f"{flag} is {count:,}.\nThe limit is {MOST_DAYS:,}.")
+    return count
 
 
-def splits_oversize(choice: object) -> bool:
-    return one_of("--oversize", choice, ("refuse", "split")) == "split"
+def _count_or_auto(text: str) -> int | str:
+    try:
+        return text if text == "auto" else int(text)
+    except ValueError:
+        raise ValueError(f"{text!r} is neither a whole number nor auto.") from None
 
 
-def sample_size(scenarios: object, precision: object) -> tuple[int | None, float | None]:
-    """A number of days, or for "auto" the precision to reach."""
-    if scenarios != "auto":
-        if precision is not None:
-            raise InputError("--precision says when --scenarios auto has enough days.\nAdd that.")
-        count = optional_count("--scenarios", scenarios)
-        if count and count > MOST_DAYS:
-            raise InputError(f"--scenarios is {count:,}.\nThe limit is {MOST_DAYS:,}.")
-        return count, None
-    if isinstance(precision, str):
+def _share(flag: str, value: object) -> float:
+    if isinstance(value, str):
         with suppress(ValueError):
-            precision = float(precision.removesuffix("%")) / (100 if "%" in precision else 1)
-    share = USUAL_PRECISION if precision is None else number("--precision", precision)
-    if not 0 < share < LOOSEST_PRECISION:
-        raise InputError(
-            f"--precision is {share:g}.\nGive a share of the cost, above 0 and below "
-            f"{LOOSEST_PRECISION}: 0.005 is 0.5%."
-        )
-    return None, share
+            value = float(value.removesuffix("%")) / (100 if "%" in value else 1)
+    way_out = f"Give a share of the cost, above 0 and below {LOOSEST_PRECISION}: 0.005 is 0.5%."
+    return float(number("", lambda p: 0 < p < LOOSEST_PRECISION, way_out).check(flag, value))
+
+
+def _headers(flag: str, value: Any) -> dict[str, str]:
+    check_role = partial(choice(*HEADERS).check, f"A role in {flag}")
+    return {check_role(str(role).strip().lower()): str(name) for role, name in dict(value).items()}
+
+
+def _headers_from_text(text: str) -> dict[str, str]:
+    columns, role = dict[str, str](), None
+    for part in text.split(","):
+        if "=" in part:
+            role, _, columns[role] = part.partition("=")
+        elif role is None:
+            raise ValueError(f"{part!r} is not ROLE=HEADER, such as demand=Crates.")
+        else:
+            columns[role] += f",{part}"  # a comma in a header
+    return columns
+
+
+SWITCH = ValueKind("", lambda _, value: bool(value), (bool,))
+FILE = ValueKind("FILE", lambda _, source: source, is_source=True)
+MODEL = FILE._replace(metavar="MODEL")
+SITE = ValueKind("ID", lambda _, value: str(value), (str, int))
+ADDRESS = ValueKind("RAY", lambda _, value: str(value))
+DATE = ValueKind("DATE", _date, (date, str))
+SECONDS = number("SECONDS", lambda seconds: seconds > 0, "Give a number of seconds above 0.")
+SCENARIOS = ValueKind("M", _scenarios, (str, int), _count_or_auto)
+SHARE = ValueKind("P", _share, (str, int, float))
+COLUMNS = ValueKind("ROLE=HEADER,...", _headers, (dict,), _headers_from_text)

@@ -1,10 +1,12 @@
-"""The methods, and how each is set up. Those that need OR-Tools are imported only when chosen."""
+"""The choices of --method and --recourse. Their code is imported only when it is chosen."""
 
-from typing import NamedTuple
+import math
+from importlib import import_module
+from typing import Any, NamedTuple
 
 
-class Method(NamedTuple):
-    function: str  # module:function in this package, of (work, brief, the padded plans)
+class MethodSpec(NamedTuple):
+    function: str  # module:function in this package, of (work, inputs, the padded plans)
     padded_share: float  # of the time, for the plan to compare with
     scenarios: int  # drawn from a model, unless the user says
     recourse: str = "search"
@@ -15,16 +17,36 @@ class Method(NamedTuple):
 
 ORACLES = ("fast", "tree-lp", "exact")
 METHODS = {
-    "default": Method(
+    "default": MethodSpec(
         "methods.default:plan_by_default", 0.2, 10_000, oracles=ORACLES, further_padded_share=0.27
     ),
-    "greedy": Method(
+    "greedy": MethodSpec(
         "paper.greedy:plan_greedily", 0.2, 1000, oracles=ORACLES, further_padded_share=0.2
     ),
-    "padded": Method("methods.padded:best_padded", 1.0, 10_000, further_padded_share=0.0),
-    "guaranteed": Method(
+    "padded": MethodSpec("methods.padded:best_padded", 1.0, 10_000, further_padded_share=0.0),
+    "guaranteed": MethodSpec(
         "paper.guaranteed:plan_with_guarantee", 0.04, 1000, "lp", ("tree-lp", "exact"), 280
     ),
-    "independent": Method("paper.independent:plan_independently", 0.04, 1000, "first-fit", (), 280),
-    "exact": Method("paper.exact:plan_exactly", 0.04, 10, "exact", (), 280),
+    "independent": MethodSpec(
+        "paper.independent:plan_independently", 0.04, 1000, "first-fit", (), 280
+    ),
+    "exact": MethodSpec("paper.exact:plan_exactly", 0.04, 10, "exact", (), 280),
 }
+
+
+class RecourseKind(NamedTuple):
+    solver: str  # module:class in this package
+    most_sites: float
+
+
+RECOURSE_KINDS = {
+    "search": RecourseKind("recourse.solver:DaySolver", math.inf),
+    "lp": RecourseKind("paper.recourse.lp_solver:LpSolver", 500),
+    "exact": RecourseKind("recourse.exact:ExactSolver", 120),
+    "first-fit": RecourseKind("paper.recourse.first_fit:FirstFitSolver", 2000),
+}
+
+
+def imported(name: str) -> Any:
+    module, attribute = name.split(":")
+    return getattr(import_module(f"stochvrp_dist.{module}"), attribute)

@@ -14,9 +14,9 @@ from ortools.sat.python import cp_model
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import spare_room
-from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan, Route

@@ -9,13 +9,14 @@ from typing import Any
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.fit.input import FitInput
+from stochvrp_dist.fit.log import CoverStep
 from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.paper.cover.exact_oracle import ExactOracle
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
-from stochvrp_dist.paper.cover.greedy import Cover, Step, greedy_cover
+from stochvrp_dist.paper.cover.greedy import Cover, greedy_cover
 from stochvrp_dist.paper.cover.oracle import Oracle
 from stochvrp_dist.paper.cover.shard import GroundSet
 from stochvrp_dist.paper.subsets import Subsets
@@ -29,7 +30,7 @@ LP_DAYS = 40  # unless the user says; every LP holds all the days
 PATIENCE = 0.4  # the share of its time that the cover waits for Ray to start
 
 
-def oracle_for(work: Work, name: str, network: Network) -> Oracle:
+def oracle_for(work: Work, name: str | None, network: Network) -> Oracle:
     if name == "exact":
         return ExactOracle(Subsets(network))
     if name == "tree-lp":
@@ -48,20 +49,20 @@ def cover_on_workers(work: Work, sets: GroundSet) -> dict[str, Any]:
 
 
 def plan_greedily(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
-    data, log, name = inputs.data, inputs.log, inputs.request.oracle
+    data, log, name = inputs.data, inputs.log, inputs.request.options.oracle
     network, days = data.network, data.days
     if name == "tree-lp":
         network, days = (
             closed_network(network),
-            _some_days(data, 0, inputs.request.scenarios or LP_DAYS),
+            _some_days(data, 0, inputs.request.options.scenarios or LP_DAYS),
         )
     sets = GroundSet(network, days, data.capacity, oracle_for(work, name, network), work.seed)
     work.progress.phase("Covering the orders")
     found = work.get_or_compute(partial(cover_on_workers, work, sets))
-    log.cover_steps = [Step(*step) for step in found["steps"]]
+    log.cover_steps = [CoverStep(*step) for step in found["steps"]]
     log.note_days("cover", range(len(days)))
     log.note_construction(not found["uncovered"], "every order is covered")
-    if found["uncovered"] and inputs.request.method == "greedy":
+    if found["uncovered"] and inputs.request.options.method == "greedy":
         log.remarks.append(f"Time ran out with {found['uncovered']:,} orders still to cover.")
     return data.whole_plan(data.by_shortcuts(tuple(route)) for route in found["routes"])
 
@@ -74,7 +75,7 @@ def quick_covers(work: Work, inputs: FitInput) -> list[Plan]:
             yield work.shared(inputs.data), index, work_limit, work.seed + index
 
     found = work.get_or_compute(lambda: list(work.workers.map(_cover_quickly, calls())))
-    inputs.log.cover_steps = [Step(*step) for step in found[0]["steps"]]
+    inputs.log.cover_steps = [CoverStep(*step) for step in found[0]["steps"]]
     inputs.log.note_days("cover", range(QUICK_STARTS * QUICK_ORACLE.pilot_days))
     return [inputs.data.whole_plan(cover["routes"]) for cover in found if not cover["uncovered"]]
 

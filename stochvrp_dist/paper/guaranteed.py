@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 from stochvrp_dist.analysis.bound import lower_bound
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.fit.input import FitInput
+from stochvrp_dist.fit.log import CoverStep
 from stochvrp_dist.kernels.network import Network, direct_costs
-from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.paper.cover.greedy import Step
+from stochvrp_dist.paper.conditions import why_no_guarantee
 from stochvrp_dist.paper.cover.shard import GroundSet
 from stochvrp_dist.paper.greedy import LP_DAYS, cover_on_workers, oracle_for
 from stochvrp_dist.paper.recourse.lp_solver import COPIES
-from stochvrp_dist.pipeline.conditions import why_no_guarantee
 from stochvrp_dist.routing.metric import charged_arcs, closed_network
 
 
@@ -29,7 +29,7 @@ class Reduced(NamedTuple):
 
 def plan_with_guarantee(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     request, log, scale = inputs.request, inputs.log, inputs.request.problem.length_scale
-    orders = inputs.data.demand(0, request.scenarios or LP_DAYS)
+    orders = inputs.data.demand(0, request.options.scenarios or LP_DAYS)
     reductions, results = _reductions(inputs, orders), []
     work.progress.phase("Covering the orders")
     for number, reduced in enumerate(reductions):
@@ -38,11 +38,11 @@ def plan_with_guarantee(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
         far = orders - reduced.orders > 0
         round_trips = direct_costs(closed_network(inputs.solver.network))
         deferred = request.problem.recourse_factor * (far @ round_trips).mean()
-        cost = sum(Step(*step).cost for step in found["steps"]) + deferred
+        cost = sum(CoverStep(*step).cost for step in found["steps"]) + deferred
         results.append((found["uncovered"], cost, number, found))
     uncovered, _cost, number, found = min(results)
     chosen = reductions[number]
-    log.cover_steps = [Step(*step) for step in found["steps"]]
+    log.cover_steps = [CoverStep(*step) for step in found["steps"]]
     log.note_days("cover", range(len(orders)))
     log.note_construction(not uncovered, "every order is covered")
     log.details |= {
@@ -52,7 +52,7 @@ def plan_with_guarantee(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
         "theorem_sample_days": theorem_sample_size(chosen.network),
     }
     no_guarantee = why_no_guarantee(request, "every order was covered" if uncovered else None)
-    log.remarks.append(no_guarantee or _remark(log.details, request.oracle))
+    log.remarks.append(no_guarantee or _remark(log.details, request.options.oracle))
     return inputs.data.whole_plan(route for route in found["routes"] for _ in range(COPIES))
 
 
@@ -83,12 +83,12 @@ def _reductions(inputs: FitInput, orders: FloatArray) -> list[Reduced]:
 
 def _cover(work: Work, inputs: FitInput, reduced: Reduced) -> dict[str, Any]:
     days = History.numbered(reduced.orders)
-    oracle = oracle_for(work, inputs.request.oracle, reduced.network)
+    oracle = oracle_for(work, inputs.request.options.oracle, reduced.network)
     sets = GroundSet(reduced.network, days, inputs.data.capacity, oracle, work.seed)
     return cover_on_workers(work, sets)
 
 
-def _remark(details: dict[str, Any], oracle: str) -> str:
+def _remark(details: dict[str, Any], oracle: str | None) -> str:
     used, asked = details["sample_days"], details["theorem_sample_days"]
     if used >= asked:
         return f"The sample of {used:,} days meets the {asked:.2g} that the theorem asks for."

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.kernels.network import Network, cost_of
-from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.paper.conditions import why_no_guarantee
 from stochvrp_dist.paper.recourse.cuts import FractionalTree, new_program, solve_with_cuts
 from stochvrp_dist.paper.recourse.partitioning import partitioned_tour
-from stochvrp_dist.pipeline.conditions import why_no_guarantee
 from stochvrp_dist.routing.metric import charged_arcs, closed_network
 from stochvrp_dist.routing.pyvrp_solver import route_orders
 
@@ -78,7 +78,7 @@ def partition_shares(
 
 def _partition_and_route(work: Work, inputs: FitInput) -> dict[str, Any]:
     network, profile = inputs.solver.network, inputs.data.profile
-    metric, days = closed_network(network), inputs.request.scenarios or USUAL_SAMPLE
+    metric, days = closed_network(network), inputs.request.options.scenarios or USUAL_SAMPLE
     draws = np.random.default_rng(work.key()).random((days, len(metric.outbound)))
     present = draws < profile.order_chance
     shares, _, is_solved = partition_shares(

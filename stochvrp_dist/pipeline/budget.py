@@ -3,8 +3,8 @@
 import time
 from dataclasses import dataclass, replace
 
-from stochvrp_dist.methods.fit_log import FitLog
-from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.fit.log import FitLog
+from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.options.methods import METHODS
@@ -21,9 +21,9 @@ def usual_time_limit(sites: int) -> float:
 def after_compiling(request: PlanRequest, progress: Progress) -> PlanRequest:
     """Compiling counts against a given limit, unless too little would be left for a plan."""
     now = time.monotonic()
-    if request.time_limit is None:
+    if request.options.time_limit is None:
         return replace(request, started=now)
-    earliest = now - (1 - LEAST_AFTER_COMPILING) * request.time_limit
+    earliest = now - (1 - LEAST_AFTER_COMPILING) * request.options.time_limit
     if earliest > request.started:
         progress.note("Compiling took most of the time limit, so this first run goes over it.")
     return replace(request, started=max(request.started, earliest))
@@ -38,12 +38,16 @@ class Budget:
 
     @classmethod
     def of(cls, request: PlanRequest, progress: Progress) -> "Budget":
-        if request.iterations is not None:
-            return cls(request, None, Deadline(), request.iterations)
+        if request.options.iterations is not None:
+            return cls(request, None, Deadline(), request.options.iterations)
         sites = len(request.problem.sites) - 1
-        recipe = METHODS["guaranteed"] if request.oracle == "tree-lp" else request.recipe
-        seconds = request.time_limit or max(usual_time_limit(sites), recipe.least_usual_seconds)
-        if request.time_limit is None:
+        method_spec = (
+            METHODS["guaranteed"] if request.options.oracle == "tree-lp" else request.method_spec
+        )
+        seconds = request.options.time_limit or max(
+            usual_time_limit(sites), method_spec.least_usual_seconds
+        )
+        if request.options.time_limit is None:
             progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
         spent = min(request.seconds_spent, (1 - LEAST_AFTER_RESUMING) * seconds)
         request = replace(request, started=request.started - spent)
@@ -58,9 +62,9 @@ class Budget:
         if log.stop_reason is not None:
             return log.stop_reason
         if self.seconds is None:
-            return f"--iterations {self.request.iterations} was reached"
+            return f"--iterations {self.request.options.iterations} was reached"
         if not log.ends[-1]:
             hurried = ", though earlier steps ran short of time" if any(log.ends) else ""
             return f"it had searched as much as it does on a problem of this size{hurried}"
-        chosen = "" if self.request.time_limit else ", chosen from the number of sites,"
+        chosen = "" if self.request.options.time_limit else ", chosen from the number of sites,"
         return f"the time limit of {self.seconds:g} s{chosen} was reached"

@@ -1,29 +1,23 @@
 """`check`: what the inputs of a plan hold, how they were read, and all that is wrong with them."""
 
-import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from stochvrp_dist.analysis.oddities import oddities_of_days, oddities_of_sites
-from stochvrp_dist.api.problem import Problem
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.errors import InputError
+from stochvrp_dist.errors import collecting
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.options.kinds import Source, splits_oversize
-from stochvrp_dist.pipeline.conventions import require_columns_found
-from stochvrp_dist.pipeline.demand_input import Demand, read_demand, read_start
-from stochvrp_dist.pipeline.plan_options import PlanOptions
+from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.options.sources import Source
+from stochvrp_dist.options.table import RunOptions
+from stochvrp_dist.pipeline.input_reader import ANY_CAPACITY, Given, InputReader
+from stochvrp_dist.pipeline.plan_input import NO_DAYS, prepare_plan
 from stochvrp_dist.readers.day_order import as_dates
 from stochvrp_dist.readers.large_history import StoredDays
-from stochvrp_dist.tables.context import Reading
 
-ANY_CAPACITY = 1e200  # stands in when none is known, so that the days can still be read
 DRAWN_DAYS = 1000
 CELLS_AT_ONCE = 2_000_000
 
@@ -43,82 +37,26 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
-    @contextmanager
-    def step(self) -> Iterator[None]:
-        """A fault ends the step, and not the check."""
-        with warnings.catch_warnings(record=True, action="always") as warned:
-            try:
-                yield
-            except InputError as error:
-                self.faults += [] if str(error) in self.faults else [str(error)]
-        self.warnings += [str(warning.message) for warning in warned]
 
-
-def check(sites: Source, stated: dict[str, Any], options: PlanOptions) -> Findings:
-    """`stated` holds the arguments of Problem, of which λ and the capacity may be None."""
-    found, problem = Findings(), None
-    with Reading(faults=found.faults).active():
-        reading: dict[str, Any] = {
-            key: stated.get(key) for key in ("depot", "matrix", "columns", "dates", "decimal")
-        }
-        with found.step():
-            problem = Problem(sites, recourse_factor=1, capacity=ANY_CAPACITY, **reading)
-        if problem is None:
-            return found
-        routing = _routing(found, problem._routing, stated)
-        with problem._further_reading().active() as further:
-            _check_days_and_options(found, routing, options)
-            require_columns_found(further, further.conventions.columns)
-    found.read_as, found.warnings = further.facts, further.notes + found.warnings
-    return found
-
-
-def _routing(found: Findings, read: RoutingProblem, stated: dict[str, Any]) -> RoutingProblem:
-    """With each of the stated numbers that is in order."""
-    sites = read.sites
-    found.sites, found.depot = len(sites) - 1, sites.ids[0]
-    found.warnings += oddities_of_sites(sites)
-    numbers: dict[str, Any] = {"capacity": sites.capacity}
-    with found.step():
-        numbers["splits_oversize"] = splits_oversize(stated.get("oversize") or "refuse")
-    for name in ("capacity", "recourse_factor", "max_route_length", "route_cost", "max_routes"):
-        numbers |= {} if stated.get(name) is None else {name: stated[name]}
-    for name, value in numbers.items():
-        with found.step():
-            read = read if value is None else replace(read, **{name: value})
-    if numbers["capacity"] is None:
-        found.warnings.append("No capacity is given, so orders are not checked against one.")
-    found.capacity = None if read.capacity == ANY_CAPACITY else read.capacity
-    return read
-
-
-def _check_days_and_options(found: Findings, routing: RoutingProblem, options: PlanOptions) -> None:
-    # These load the kernels, which a fault in the sites should not wait for.
-    from stochvrp_dist.methods.request import PlanRequest
-    from stochvrp_dist.pipeline.conditions import check_conditions
-
-    demand: Demand | None = None
-    start = None
-    if options.history is not None or options.demand is not None:
-        with found.step():
-            demand = read_demand(routing, options.history, options.demand)
-            found.days_are_drawn = not isinstance(demand, History | StoredDays)
-            days = (
-                demand
-                if isinstance(demand, History | StoredDays)
-                else demand.days(DRAWN_DAYS, 0, 0)
-            )
+def check(sites: Source, given: Given) -> Findings:
+    """Prepare a plan as `plan` does, but go on past each fault."""
+    found = Findings()
+    reader = InputReader(found.faults)
+    with warnings.catch_warnings(record=True, action="always") as warned, collecting(found.faults):
+        running, stated = RunOptions.checked(given, found.faults), reader.problem(sites, given)
+        routing = stated.routing
+        found.sites, found.depot = len(routing.sites) - 1, routing.sites.ids[DEPOT]
+        found.capacity = None if routing.capacity == ANY_CAPACITY else routing.capacity
+        prepared = prepare_plan(reader, stated, given, running)
+        found.read_as = prepared.reading.facts
+        found.warnings = prepared.reading.notes + oddities_of_sites(routing.sites)
+        if not isinstance(days := prepared.as_read, History | StoredDays):
+            found.days_are_drawn = True
+            _count(found, days.days(DRAWN_DAYS, 0, 0), routing)
+        elif days is not NO_DAYS:
             _count(found, days, routing)
-            if isinstance(demand, History | StoredDays):
-                demand = options.days_of(demand)
-    if options.start is not None:
-        with found.step():
-            start = read_start(options.start, routing)
-    with found.step():
-        settings = options.settings()
-        if demand is not None:
-            now = time.monotonic()
-            check_conditions(PlanRequest(routing, demand, started=now, start=start, **settings))
+    found.warnings += [str(warning.message) for warning in warned]
+    return found
 
 
 def _count(found: Findings, days: Days, routing: RoutingProblem) -> None:

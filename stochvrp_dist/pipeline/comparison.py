@@ -5,8 +5,8 @@ import pyarrow as pa
 
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.methods.cross_validation import FOLDS, Validation
-from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.pipeline.held_out import answer_days
@@ -21,7 +21,7 @@ def compare(
     rivals = {"padded_cost": inputs.log.padded, "start_cost": request.start}
     pairs = {"cost": (request.own_solver, plan)}
     pairs |= {name: (inputs.solver, rival) for name, rival in rivals.items() if rival is not None}
-    answered = answer_days(work, list(pairs.values()), days, request.precision)
+    answered = answer_days(work, list(pairs.values()), days, request.options.precision)
     count, columns = len(answered[0].cost), dict[str, object]()
     own, padded = validation.own, validation.padded
     if own and padded:

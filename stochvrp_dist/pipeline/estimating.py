@@ -13,11 +13,11 @@ from stochvrp_dist.engine.step_cache import StepCache
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.errors import InputWarning
+from stochvrp_dist.fit.input import FitInput, fit_input
+from stochvrp_dist.fit.log import FitLog
+from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.methods.cross_validation import FEWEST_DAYS_TO_WIDEN, CrossValidation, Validation
-from stochvrp_dist.methods.fit_input import FitInput, fit_input
-from stochvrp_dist.methods.fit_log import FitLog
 from stochvrp_dist.methods.fitting import fit
-from stochvrp_dist.methods.request import PlanRequest, PlanResult
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
@@ -25,6 +25,7 @@ from stochvrp_dist.pipeline.budget import Budget
 from stochvrp_dist.pipeline.comparison import compare
 from stochvrp_dist.pipeline.held_out import MOST_HELD_OUT, in_memory, split_days
 from stochvrp_dist.pipeline.hindsight import hindsight_cost
+from stochvrp_dist.pipeline.recording import PlanResult
 from stochvrp_dist.pipeline.remarks import NO_FOLDS, remarks_on
 from stochvrp_dist.search.race import race, ranking
 
@@ -39,7 +40,7 @@ def make_plan(
     request: PlanRequest, workers: Workers, progress: Progress, cache: StepCache
 ) -> PlanResult:
     budget = Budget.of(request, progress)
-    work = Work(workers, budget.deadline, budget.iterations, request.seed, progress, cache)
+    work = Work(workers, budget.deadline, budget.iterations, request.options.seed, progress, cache)
     planning = _Planning(request)
     try:
         result = planning.finish(work, planning.fit(work))
@@ -66,18 +67,18 @@ class _Planning:
     def fit(self, work: Work) -> Plan:
         request, demand, widening = self._request, self._request.demand, 0.0
         if isinstance(demand, History) and len(demand) < SHORT_HISTORY:
-            shuffled = np.random.default_rng(request.seed).permutation(len(demand))
-            days = demand.select(shuffled[: request.scenarios])
+            shuffled = np.random.default_rng(request.options.seed).permutation(len(demand))
+            days = demand.select(shuffled[: request.options.scenarios])
             self._bound = lower_bound(request.problem, demand.orders)
             widening = self._cross_validate(work.part("validation", CROSS_VALIDATION_SHARE), days)
             self._inputs = fit_input(work, request, days, days)
             self._inputs.log.details["widening"], self._days = widening, days
         else:
-            training, selection, self._days = split_days(request, request.recipe.scenarios)
+            training, selection, self._days = split_days(request, request.method_spec.scenarios)
             some = min(MOST_HELD_OUT, max(2, MOST_CELLS // len(request.problem.sites)))
             self._bound = lower_bound(request.problem, self._days.demand(0, some))
             self._inputs = fit_input(work, request, training, selection)
-        is_slow = request.precision or request.recipe.recourse != "search"
+        is_slow = request.options.precision or request.method_spec.recourse != "search"
         share = FITTING_SHARE_IF_SLOW_TO_PRICE if is_slow else FITTING_SHARE
         self._fitted = fit(work.part("fit", share), self._inputs, widening, is_final=True)
         return self._fitted

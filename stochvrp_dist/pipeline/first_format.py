@@ -7,7 +7,7 @@ import numpy as np
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.pipeline.demand_input import Demand
+from stochvrp_dist.pipeline.input_reader import Demand
 from stochvrp_dist.readers.day_order import as_dates
 from stochvrp_dist.readers.large_history import StoredDays
 

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import psutil
 
+from stochvrp_dist.engine.launch import usable_cores
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.options.table import RunOptions
 
 CGROUP_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
@@ -38,10 +40,10 @@ def evaluation_footprint(sites: int, days_kept: int, with_deliveries: bool) -> F
     return Footprint(PROCESS + DRIVER_PER_PAIR * sites**2 + days_kept * per_day, 0.0)
 
 
-def require_room_here(needs: Footprint, workers: int | None) -> None:
-    """Without `workers`, they are elsewhere and only the driver counts."""
+def require_room_here(needs: Footprint, running: RunOptions) -> None:
     total = needs.driver
-    if workers is not None:
+    if not running.address:  # or else the workers are elsewhere
+        workers = running.workers or usable_cores()
         total += needs.shared_out + workers * needs.each_worker
         total += RAY + workers * PROCESS if workers > 1 else 0
     _require(total, machine_memory(), "this machine")

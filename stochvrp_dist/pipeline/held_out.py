@@ -9,16 +9,16 @@ import numpy as np
 from stochvrp_dist.analysis.precision import is_enough, next_look
 from stochvrp_dist.analysis.statistics import CostTally
 from stochvrp_dist.demand.days import Days
+from stochvrp_dist.demand.drawn import HELD_OUT_STREAM, SELECTION_STREAM, TRAINING_STREAM
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.recourse.solver import DaySolver
 
-TRAINING_STREAM, HELD_OUT_STREAM, SELECTION_STREAM = 0, 1, 2
 HELD_OUT_SHARE, SELECTION_SHARE = 0.15, 0.12
 MOST_HELD_OUT, MOST_SELECTION = 2000, 4000
 MOST_PRICED_CELLS = 5_000_000  # days × sites, as the run holds a row for each order
@@ -34,22 +34,24 @@ class Split(NamedTuple):
 
 def split_days(request: PlanRequest, usual_scenarios: int) -> Split:
     """Of a model, or of a history that is long enough to spare some days."""
-    demand, seed = request.demand, request.seed
+    demand, seed = request.demand, request.options.seed
     if not isinstance(demand, History | StoredDays):
         count = MOST_HELD_OUT
-        if request.precision:
+        if request.options.precision:
             count = max(count, MOST_PRICED_CELLS // len(request.problem.sites))
-        elif request.iterations:
-            count = min(count, DAYS_PER_ITERATION * (request.iterations + 4))
+        elif request.options.iterations:
+            count = min(count, DAYS_PER_ITERATION * (request.options.iterations + 4))
         return Split(
-            demand.days(request.scenarios or usual_scenarios, seed, TRAINING_STREAM),
+            demand.days(request.options.scenarios or usual_scenarios, seed, TRAINING_STREAM),
             demand.days(MOST_SELECTION, seed, SELECTION_STREAM),
             demand.days(count, seed, HELD_OUT_STREAM),
         )
     shuffled = np.random.default_rng(seed).permutation(len(demand))
     held = min(MOST_HELD_OUT, round(HELD_OUT_SHARE * len(demand)))
     spared = held + min(MOST_SELECTION, round(SELECTION_SHARE * len(demand)))
-    training = shuffled[spared if request.method == "default" else held :][: request.scenarios]
+    training = shuffled[spared if request.options.method == "default" else held :][
+        : request.options.scenarios
+    ]
     if isinstance(demand, History):
         return Split(*map(demand.select, (training, shuffled[held:spared], shuffled[:held])))
     # Each is read in one pass over the file. Only the spared days are held, and in random order.

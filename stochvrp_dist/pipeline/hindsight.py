@@ -9,8 +9,8 @@ import numpy as np
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.kernels.network import cost_of
-from stochvrp_dist.methods.fit_input import FitInput
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.deadline import WorkLimit

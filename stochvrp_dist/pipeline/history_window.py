@@ -1,14 +1,14 @@
 """Which days of a history a plan is made from, and what their level calls for."""
 
-from datetime import date, datetime
+from datetime import date
 
 import numpy as np
 
 from stochvrp_dist.analysis.level import FEWEST_DAYS, Drift, Levels, drift_of, present_level_since
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import BoolArray
-from stochvrp_dist.readers.day_order import dates_either_way, parse_date
+from stochvrp_dist.readers.day_order import dates_either_way
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.tables.faults import warn
 
@@ -16,15 +16,7 @@ Past = History | StoredDays
 RECENT_SHARE = 0.15  # of the days, that the advice on a trend keeps
 
 
-def since_date(value: object) -> date | None:
-    if value is None or isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
-    if (day := parse_date(str(value))) is None:
-        raise InputError(f"--since is {quoted(value)}.\nGive a date such as 2024-03-05.")
-    return day
-
-
-def days_to_plan_on(history: Past, since: date | None, keeps_all: bool) -> Past:
+def days_to_plan_on(history: Past, since: str | None, keeps_all: bool) -> Past:
     """The days from `since` on; without it, those after an abrupt and lasting change of level."""
     labels = history.labels(0, len(history))
     readings = dates_either_way(labels)
@@ -35,7 +27,7 @@ def days_to_plan_on(history: Past, since: date | None, keeps_all: bool) -> Past:
         return Levels.of(history.totals[days], None if calendar is None else calendar[days])
 
     if since is not None:
-        days = days[_is_since(readings, since)[days]]
+        days = days[_is_since(readings, date.fromisoformat(since))[days]]
     elif calendar is not None and not keeps_all and (first := present_level_since(levels())):
         old, new = (history.totals[part].mean() for part in np.split(days, [first]))
         warn(

@@ -12,8 +12,6 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.store.result_tables import PricedDays, days_table, deliveries_table
 
-# Planning draws from the streams below this one, so these days are new under any seed.
-EVALUATION_STREAM = 100
 # The driver spends a few milliseconds on a call, so more workers need longer calls.
 SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 1.0, 0.02
 MOST_CELLS, MOST_DELIVERIES = 1_000_000, 100_000  # days × sites in a call

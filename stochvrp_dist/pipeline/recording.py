@@ -2,21 +2,40 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.analysis.bound import Bound
 from stochvrp_dist.analysis.costs import Costs, paired_saving
 from stochvrp_dist.analysis.statistics import CostTally, Moments, Tally
-from stochvrp_dist.methods.request import PlanResult
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store import run_folder, schemas
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.result_tables import PricedDays, days_table, deliveries_table, routes_table
+
+
+@dataclass(frozen=True)
+class PlanResult:
+    plan: Plan
+    padded: Plan | None
+    estimate: str  # how the comparison's days stand to the planning
+    comparison: pa.Table
+    priced: Days
+    answers: Answers  # of the plan, on the priced days
+    hindsight_cost: float | None
+    bound: Bound
+    remarks: list[str]
+    trace: pa.Table
+    convergence: pa.Table
+    stop_reason: str
+    details: dict[str, Any]
 
 
 def record_priced_plan(

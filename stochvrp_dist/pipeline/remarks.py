@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from stochvrp_dist.methods.fit_input import FitInput
+from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.model.plan import Plan
 
 NAMED_SITES = 3
@@ -18,10 +18,10 @@ def remarks_on(inputs: FitInput, plan: Plan, is_stopped: bool) -> list[str]:
 
 def _rival(inputs: FitInput, is_stopped: bool) -> list[str]:
     request, log, remarks = inputs.request, inputs.log, []
-    if request.method != "padded" and log.padded is not None:
+    if request.options.method != "padded" and log.padded is not None:
         effort = f"{log.padded_seconds:.1f} s of this run"
-        if request.iterations is not None and not is_stopped:
-            effort = f"the same --iterations {request.iterations} as a run of its own"
+        if request.options.iterations is not None and not is_stopped:
+            effort = f"the same --iterations {request.options.iterations} as a run of its own"
         tried = len({padding for padding, _ in log.routings})
         best = f", and is the best of {tried} paddings" if tried > 1 else ""
         remarks.append(f"The padded plan had {effort}{best}.")

@@ -3,21 +3,17 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from datetime import date, datetime
+from datetime import date
 from itertools import takewhile
 
 import numpy as np
 
 from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.options.dates import DAY_FIRST, MONTH_FIRST, parse_date
 from stochvrp_dist.tables.context import current
 from stochvrp_dist.tables.faults import warn
 from stochvrp_dist.tables.labels import Labels
 
-CLEAR_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
-DAY_FIRST = (*CLEAR_FORMATS, "%d %m %Y", "%d %m %y")
-MONTH_FIRST = (*CLEAR_FORMATS, "%m %d %Y", "%m %d %y")
-WEEKDAY_OR_TIME = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[t ]\d\d?:\d\d.*$")
 USE_ISO_DATES = "Write every date as year-month-day, like 2024-03-05."
 
 
@@ -50,7 +46,7 @@ def in_order(name: str, place: Callable[[int], str], days: Labels) -> Labels:
 def as_dates(labels: Sequence[str]) -> list[date] | None:
     """For days that are in order. None unless all are dates."""
     for formats in (DAY_FIRST, MONTH_FIRST):
-        dates = list(takewhile(bool, (_date(label, formats) for label in labels)))
+        dates = list(takewhile(bool, (parse_date(label, formats) for label in labels)))
         if len(dates) == len(labels) and (known := [d for d in dates if d]) == sorted(known):
             return known
     return None
@@ -60,15 +56,9 @@ def dates_either_way(labels: Sequence[str]) -> list[list[date]]:
     """The labels as dates: in no way, in one, or in two if nothing says whether days come first."""
     said, readings = current().conventions.dates, []
     for formats in (MONTH_FIRST, DAY_FIRST) if said == "month-first" else (DAY_FIRST, MONTH_FIRST):
-        dates = [day for day in takewhile(bool, (_date(x, formats) for x in labels)) if day]
+        dates = [day for day in takewhile(bool, (parse_date(x, formats) for x in labels)) if day]
         readings += [dates] if len(dates) == len(labels) else []
     return readings[:1] if said else readings
-
-
-def parse_date(text: str) -> date | None:
-    """None unless it is a date that can be read in only one way."""
-    readings = {dates[0] for dates in dates_either_way([text])}
-    return readings.pop() if len(readings) == 1 else None
 
 
 def _by_date(dates: dict[str, date]) -> dict[date, list[str]]:
@@ -80,7 +70,7 @@ def _by_date(dates: dict[str, date]) -> dict[date, list[str]]:
 
 def _dates(place: Callable[[int], str], days: Labels) -> dict[str, date] | None:
     readings = [
-        {label: day for label in days.distinct if (day := _date(label, formats))}
+        {label: day for label in days.distinct if (day := parse_date(label, formats))}
         for formats in (DAY_FIRST, MONTH_FIRST)
     ]
     if (said := current().conventions.dates) == "month-first":
@@ -100,13 +90,3 @@ def _dates(place: Callable[[int], str], days: Labels) -> dict[str, date] | None:
         way_out = "Pass --dates day-first or --dates month-first."
         raise fault(place(days.first_row(label)), cause, way_out)
     return best
-
-
-def _date(label: str, formats: tuple[str, ...]) -> date | None:
-    words = re.findall(r"[0-9]+|[a-z]{3,}", WEEKDAY_OR_TIME.sub("", label.lower()))
-    words = ["sep" if word == "sept" else word for word in words]
-    if len(words) == 3:
-        for spelling in formats:
-            with suppress(ValueError):
-                return datetime.strptime(" ".join(words), spelling).date()
-    return None

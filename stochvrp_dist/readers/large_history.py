@@ -14,6 +14,7 @@ from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
+from stochvrp_dist.options.table import Conventions
 from stochvrp_dist.readers.history import ROLES
 from stochvrp_dist.readers.order_rows import (
     OrderRows,
@@ -21,7 +22,7 @@ from stochvrp_dist.readers.order_rows import (
     long_rows,
     orders_from_rows,
 )
-from stochvrp_dist.tables.context import Conventions, Reading, current
+from stochvrp_dist.tables.context import Reading, current
 from stochvrp_dist.tables.faults import note_fact
 from stochvrp_dist.tables.headers import claims
 from stochvrp_dist.tables.labels import read_labels

@@ -14,8 +14,9 @@ from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.problem import MOST_LOADS, SplitLimit
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.tables.faults import warn
-from stochvrp_dist.tables.locations import PathLike, name_of, shown
+from stochvrp_dist.tables.locations import name_of, shown
 from stochvrp_dist.tables.text import read_toml
 
 

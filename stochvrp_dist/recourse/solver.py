@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.kernels.compiling import kernel
 from stochvrp_dist.kernels.network import NOWHERE, Network, build_network
 from stochvrp_dist.kernels.visits import Visits, visits_of
@@ -12,6 +13,7 @@ from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.options.methods import RECOURSE_KINDS, imported
 from stochvrp_dist.recourse.day import Day, day_of, new_days
 from stochvrp_dist.recourse.full_loads import answer_split_orders
 from stochvrp_dist.recourse.improve import answer_days
@@ -95,3 +97,16 @@ def _number_stops(visits: Visits, days: Day, route_of: Int32Array, stop_of: Int3
                 route_of[index, site], stop_of[index, site] = number, stop
                 site = day.orders[site].next
             number += day.trips[trip].size > 0
+
+
+def check_recourse(problem: RoutingProblem, name: str) -> None:
+    if (sites := len(problem.sites) - 1) > (most := RECOURSE_KINDS[name].most_sites):
+        raise InputError(
+            f"--recourse {name} holds {most:,} sites, not {sites:,}.\nUse --recourse search."
+        )
+
+
+def solver_for(problem: RoutingProblem, name: str) -> DaySolver:
+    check_recourse(problem, name)
+    solver: DaySolver = imported(RECOURSE_KINDS[name].solver)(problem)
+    return solver

@@ -7,26 +7,22 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.store.destination import names_in, open_folder
+from stochvrp_dist.store.identity import Identity
 from stochvrp_dist.store.manifest import Kind, reporting_damage
 from stochvrp_dist.store.migrations import routes_of_format_1
-from stochvrp_dist.tables.locations import PathLike, extended
+from stochvrp_dist.tables.locations import extended
 
 FORMAT_VERSION = 2
 STATE = "checkpoint.json"
 PART_PREFIX = "part-"
 
-Identity = dict[str, Any]  # all that the result depends on, by the option that gives it
-
 
 class Checkpoint:
-    def __init__(
-        self, out: PathLike, kind: Kind, identity: Identity, first: Identity | None = None
-    ) -> None:
-        """`first` is the identity that format 1 gave the same command."""
+    def __init__(self, out: PathLike, kind: Kind, identity: Identity) -> None:
         self.folder = open_folder(extended(out, ".checkpoint"))
         self._format, self._identity = f"{kind.format}-checkpoint", identity
-        self._first_identity = first or identity
         self.caveat: str | None = None  # on what `load` could not use
 
     def exists(self) -> bool:
@@ -45,11 +41,11 @@ class Checkpoint:
             if stored["checksum"] != _checksum(stored["state"]):
                 raise ValueError("its checksum is wrong")
             identity = dict(stored["identity"])
-        wanted = self._first_identity if version == 1 else self._identity
-        require_same(identity, wanted, f"The checkpoint {self.folder}")
+        self._identity.require_same(identity, f"The checkpoint {self.folder}")
         if version > 1 or "results" not in stored["state"]:
             return stored["state"]
-        if wanted != self._identity or wanted["--oversize"]:
+        values, then = self._identity.values, self._identity.in_format_1
+        if values | then != values or values["--oversize"] == "split":
             self.caveat = (
                 "An earlier release made it, which chose other days or sent every full load by "
                 "recourse. So planning starts again."
@@ -61,7 +57,7 @@ class Checkpoint:
 
     def save(self, state: Any) -> None:
         header = {"format": self._format, "format_version": FORMAT_VERSION}
-        body = {"identity": self._identity, "checksum": _checksum(state), "state": state}
+        body = {"identity": self._identity.values, "checksum": _checksum(state), "state": state}
         with self.writing():
             self.folder.write_bytes(STATE, json.dumps(header | body).encode())
 
@@ -83,18 +79,6 @@ class Checkpoint:
         if self.folder.path is not None:
             with suppress(OSError):
                 self.folder.path.rmdir()
-
-
-def differences(stored: Identity, wanted: Identity) -> list[str]:
-    return [name for name in wanted | stored if stored.get(name) != wanted.get(name)]
-
-
-def require_same(stored: Identity, wanted: Identity, holder: str) -> None:
-    if changed := differences(stored, wanted):
-        raise InputError(
-            f"{holder} was made with other inputs: {', '.join(changed)} changed.\n"
-            "Give the same ones to resume, or leave --resume out to start afresh."
-        )
 
 
 def _checksum(state: Any) -> int:

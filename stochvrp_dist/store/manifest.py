@@ -74,6 +74,12 @@ def read_manifest(folder: Folder, kind: Kind) -> Manifest:
     return manifest
 
 
+def require_unchanged(folder: Folder, kind: Kind, manifest: Manifest) -> None:
+    """Refuse a folder that was overwritten, as its tables would belong to other routes."""
+    if read_manifest(folder, kind)["created"] != manifest["created"]:
+        raise InputError(f"{folder} was replaced after it was opened.\nOpen it again.")
+
+
 @contextmanager
 def reporting_damage(folder: Folder, name: str) -> Iterator[None]:
     """Whatever goes wrong in decoding a file of ours, the file is not as we wrote it."""

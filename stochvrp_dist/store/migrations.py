@@ -1,4 +1,4 @@
-"""What is still of use in the checkpoint of a plan in an earlier format."""
+"""What earlier releases stored, in today's form."""
 
 import re
 from typing import Any
@@ -17,3 +17,19 @@ def routes_of_format_1(results: dict[str, Any]) -> dict[str, Any]:
         elif name.endswith(("/shape", "/chains")):
             kept[name] = result
     return kept
+
+
+def upgraded_problem(stated: dict[str, Any]) -> dict[str, Any]:
+    return {"oversize": "split" if stated.get("splits_oversize") else "refuse"} | stated
+
+
+def upgraded_identity(stored: dict[str, Any]) -> dict[str, Any]:
+    splits = stored.get("--oversize")
+    return stored | (
+        {"--oversize": "split" if splits else "refuse"} if isinstance(splits, bool) else {}
+    )
+
+
+def is_of_format_1(identity: dict[str, Any]) -> bool:
+    """Tell from a plan's identity whether its days were chosen by the rule of format 1."""
+    return "--since" not in identity

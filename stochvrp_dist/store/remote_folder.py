@@ -9,8 +9,9 @@ from typing import Any, BinaryIO
 
 from pyarrow import fs
 
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.store.folder import Folder
-from stochvrp_dist.tables.locations import PathLike, file_system_of, shown
+from stochvrp_dist.tables.locations import file_system_of, shown
 
 OBJECT_STORES = ("s3", "gcs", "abfs")  # where a file appears whole, and there are no real folders
 

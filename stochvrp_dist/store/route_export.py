@@ -7,11 +7,11 @@ import pyarrow as pa
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.readers.solutions import solution_text
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export, export_table
 from stochvrp_dist.tables.faults import warn
-from stochvrp_dist.tables.locations import PathLike
 
 ROUTE_FORMATS = (".geojson", ".sol")
 

@@ -12,9 +12,11 @@ from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.manifest import RUN, Manifest, reporting_damage
+from stochvrp_dist.store.migrations import upgraded_problem
 from stochvrp_dist.store.result_tables import texts_at
 
 ROUTES = "routes.parquet"
@@ -42,11 +44,7 @@ def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
     return {
         "sites": len(sites) - 1,
         "depot": sites.ids[DEPOT],
-        "capacity": float(problem.capacity),
-        "lambda": float(problem.recourse_factor),
-        "max_routes": problem.max_routes,
-        "max_route_length": problem.max_route_length,
-        "route_cost": problem.route_cost,
+        **problem.options.record(),
         "splits_oversize": problem.splits_oversize,
         "straight_lines": sites.are_straight,
     }
@@ -64,10 +62,14 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
     sites = Sites(ids, distance, np.column_stack(axes) if axes else None, geographic, demand)
     with reporting_damage(folder, RUN.file):
         stated = manifest["problem"]
-        keys = ("max_routes", "max_route_length", "route_cost", "splits_oversize")
         sites = replace(sites, are_straight=bool(stated.get("straight_lines")))
-        limits = {key: stated[key] for key in keys}
-        return RoutingProblem(sites, float(stated["capacity"]), float(stated["lambda"]), **limits)
+        return RoutingProblem(sites, problem_options(stated))
+
+
+def problem_options(stated: dict[str, Any]) -> ProblemOptions:
+    """Read the options from the "problem" of a manifest."""
+    options = ProblemOptions.from_record(upgraded_problem(stated))
+    return replace(options, capacity=float(stated["capacity"]))
 
 
 def read_plan(folder: Folder, sites: Sites) -> Plan:

@@ -5,14 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
-
-@dataclass(frozen=True)
-class Conventions:
-    """`dates` and `decimal` count only where the file itself leaves a doubt."""
-
-    columns: dict[str, str] = field(default_factory=dict)  # the header of each role
-    dates: str | None = None  # day-first or month-first
-    decimal: str | None = None  # point or comma
+from stochvrp_dist.options.table import Conventions
 
 
 @dataclass
@@ -22,6 +15,11 @@ class Reading:
     notes: list[str] = field(default_factory=list)  # the warnings
     facts: list[str] = field(default_factory=list)  # how each file was read
     roles_found: set[str] = field(default_factory=set)  # of `conventions.columns`
+
+    def absorb(self, other: "Reading") -> None:
+        self.notes += other.notes
+        self.facts += [fact for fact in other.facts if fact not in self.facts]
+        self.roles_found |= other.roles_found
 
     @contextmanager
     def active(self) -> Iterator["Reading"]:

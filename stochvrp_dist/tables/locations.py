@@ -9,8 +9,7 @@ from urllib.parse import quote, unquote, urlsplit, urlunsplit
 import pyarrow as pa
 
 from stochvrp_dist.errors import InputError
-
-PathLike = str | os.PathLike[str]
+from stochvrp_dist.options.sources import PathLike
 
 
 def is_remote(location: PathLike) -> bool:

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.tables.faults import note_fact, warn
-from stochvrp_dist.tables.locations import PathLike, open_input, shown, split_sheet
+from stochvrp_dist.tables.locations import open_input, shown, split_sheet
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
 MARKS = (

@@ -9,7 +9,7 @@ import pytest
 
 from stochvrp_dist import Problem, compare, dispatch, evaluate, load_run, plan, report
 from stochvrp_dist.jobs.job_file import read_job
-from stochvrp_dist.jobs.running import check_inputs
+from stochvrp_dist.jobs.running import prepare_job
 from stochvrp_dist.methods import padded
 
 
@@ -28,7 +28,7 @@ def test_a_run_and_an_evaluation(stored):
 
 def test_a_job_file(stored):
     job = read_job(stored / "job.toml")
-    check_inputs(job)
+    prepare_job(job)
     assert [name for name, _ in job.variants()] == ["lambda-2", "lambda-3"]
 
 

@@ -6,9 +6,10 @@ import pyarrow.parquet as pq
 import pytest
 
 from stochvrp_dist import InputError, load_run
-from stochvrp_dist.cli.jobs import job_file
 from stochvrp_dist.cli.main import stochvrp as commands
-from stochvrp_dist.jobs.running import check_inputs
+from stochvrp_dist.jobs import job_file
+from stochvrp_dist.jobs.running import prepare_job, run_job
+from stochvrp_dist.options.table import RunOptions
 
 JOBS = Path(__file__).parents[2] / "jobs"
 PLAN = '[plan]\nsites = "sites.csv"\nhistory = "history.csv"\ncapacity = 10\niterations = 1\n'
@@ -17,7 +18,7 @@ PLAN = '[plan]\nsites = "sites.csv"\nhistory = "history.csv"\ncapacity = 10\nite
 @pytest.mark.parametrize("name", ["small", "large", "sweep"])
 def test_the_ready_jobs_pass_their_check(name):
     job = job_file.read_job(JOBS / f"{name}.toml")
-    check_inputs(job)
+    prepare_job(job)
     assert tomllib.loads(job.as_toml()) == tomllib.loads((JOBS / f"{name}.toml").read_text()) | {
         "sweep": job.sweep
     }
@@ -48,6 +49,25 @@ def test_a_sweep_ends_in_one_table_and_resumes_run_by_run(stochvrp, folder, tmp_
     assert stochvrp(f"{line} --resume", cwd=tmp_path).stderr.count("already finished") == 8
 
 
+def test_a_sweep_opens_each_file_as_often_as_a_single_run(folder, tmp_path, monkeypatch):
+    opened, open_file = [], Path.open
+    monkeypatch.setattr(
+        Path, "open", lambda path, *a, **k: opened.append(path.name) or open_file(path, *a, **k)
+    )
+    counts = []
+    for sweep in ("lambda = [2]", "lambda = [2, 3]\ncapacity = [10, 5, 7]"):
+        text = f'{PLAN}method = "padded"\n[evaluate]\ndays = "history.csv"\n[sweep]\n{sweep}'
+        (folder / "once.toml").write_text(text)
+        opened.clear()
+        run_job(
+            job_file.read_job(folder / "once.toml"),
+            str(tmp_path / str(len(counts))),
+            RunOptions(workers=1),
+        )
+        counts.append([opened.count(name) for name in ("sites.csv", "history.csv")])
+    assert counts[0] == counts[1] > [0, 0]
+
+
 def test_a_fault_in_the_last_run_of_a_sweep_stops_the_first(stochvrp, folder):
     (folder / "late.toml").write_text(f'out = "late"\n{PLAN}[sweep]\nlambda = [2, 0.5]\n')
     done = stochvrp("run late.toml")
@@ -70,7 +90,7 @@ def test_a_fault_in_the_last_run_of_a_sweep_stops_the_first(stochvrp, folder):
 def test_a_fault_in_the_evaluation_is_found_before_planning(folder, text, message):
     (folder / "judged.toml").write_text(f"{PLAN}lambda = 2\n[evaluate]\n{text}")
     with pytest.raises(InputError, match=rf"\[evaluate\]: .*{message}"):
-        check_inputs(job_file.read_job(folder / "judged.toml"))
+        prepare_job(job_file.read_job(folder / "judged.toml"))
 
 
 @pytest.mark.parametrize(

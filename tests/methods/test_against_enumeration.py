@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import Problem, dispatch, evaluate, plan
-from stochvrp_dist.recourse.kinds import solver_for
+from stochvrp_dist.recourse.solver import solver_for
 from tests import naive
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -39,7 +38,7 @@ def test_the_exact_method_finds_what_brute_force_finds(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_optimum_lies_between_the_bound_and_the_greedy_cover_s_guarantee(seed):
     problem, demand = instance(seed, 5, 5)
-    problem = replace(problem, route_cost=20 * (seed % 2))
+    problem = naive.with_options(problem, route_cost=20 * (seed % 2))
     best, network = optimum(problem, demand), build_network(problem)
     data = GroundSet(network, History.numbered(demand), 10, ExactOracle(Subsets(network)), 0)
     greedy = greedy_cover(data, Work(InProcessWorkers(), Deadline(), 1, 0)).cost

@@ -10,7 +10,6 @@ import pytest
 from stochvrp_dist import InputError, InputWarning, Problem, evaluate, plan
 from stochvrp_dist.jobs.job_file import read_job
 from stochvrp_dist.pipeline.checking import check
-from stochvrp_dist.pipeline.plan_options import PlanOptions
 
 PLACES = np.vstack([(0, 0), np.random.default_rng(0).uniform(-50, 50, (9, 2))])
 PROBLEM = Problem(PLACES, capacity=100, recourse_factor=3)
@@ -24,7 +23,7 @@ def days_at(levels, seed=0):
 
 
 def warnings_of(history, **options):
-    return check(PLACES, {"capacity": 100}, PlanOptions(history=history, **options)).warnings
+    return check(PLACES, {"capacity": 100, "history": history, **options}).warnings
 
 
 @pytest.mark.parametrize("month", [1, 4, 7, 10])

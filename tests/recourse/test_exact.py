@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -8,8 +6,8 @@ from stochvrp_dist.kernels.network import build_network
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse import exact
-from stochvrp_dist.recourse.kinds import solver_for
 from stochvrp_dist.recourse.loading import Loading
+from stochvrp_dist.recourse.solver import solver_for
 from tests import naive
 
 
@@ -37,7 +35,9 @@ def test_cp_sat_alone_finds_and_proves_what_brute_force_finds(seed):
 def test_when_time_runs_out_the_gap_is_reported(monkeypatch):
     monkeypatch.setattr(exact, "WORK_PER_DAY", 0.05)
     random = np.random.default_rng(0)
-    problem = replace(naive.random_problem(random, 30, capacity=25), max_route_length=260)
+    problem = naive.with_options(
+        naive.random_problem(random, 30, capacity=25), max_route_length=260
+    )
     demand = naive.random_orders(random, 1, 30, 9)
     answers = solver_for(problem, "exact").answer(Plan(()), demand)
     naive.assert_served(problem, Plan(()), demand, answers)

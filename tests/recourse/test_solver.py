@@ -3,18 +3,18 @@ import pytest
 
 from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.polish import FEWEST_ORDERS, polish_large_days
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
 from tests import naive
+from tests.naive import problem_of
 
 
 def on_a_line(places, capacity):
     places = np.array([0, *places], float)
     ids = tuple(map(str, range(len(places))))
-    return RoutingProblem(Sites(ids, abs(places[:, None] - places)), capacity, 2.0)
+    return problem_of(Sites(ids, abs(places[:, None] - places)), capacity, 2.0)
 
 
 @pytest.mark.parametrize("metric", [True, False])

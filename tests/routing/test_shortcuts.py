@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.kernels.network import build_network
-from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.routing.shortcuts import Shortcuts
 from tests import naive
+from tests.naive import problem_of
 
 
 def shortcuts_of(roads):
     sites = Sites(tuple(map(str, range(len(roads)))), roads * 1.0)
-    return Shortcuts(build_network(RoutingProblem(sites, 1, 1)))
+    return Shortcuts(build_network(problem_of(sites, 1, 1)))
 
 
 @pytest.mark.parametrize("seed", range(20))

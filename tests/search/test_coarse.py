@@ -7,7 +7,6 @@ from stochvrp_dist.kernels.network import length_of
 from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.visits import plan_of, visits_of
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.search.coarse import steps
 from stochvrp_dist.search.coarse.layout import STALE, copy_touched
@@ -19,6 +18,7 @@ from stochvrp_dist.search.coarse.ruin import remove_strings
 from stochvrp_dist.search.coarse.search import days_to_draw
 from stochvrp_dist.search.coarse.state import empty_state
 from tests import naive
+from tests.naive import problem_of
 
 
 @pytest.fixture
@@ -134,9 +134,7 @@ def test_no_step_gains_more_than_the_prices_allow(random_case, state_for):
 
 
 def test_sites_at_one_address_can_change_places(data_for, state_for):
-    problem = RoutingProblem(
-        Sites(tuple("dabce"), 10.0 * (np.eye(5)[0] != np.eye(5)[:, :1])), 20, 3
-    )
+    problem = problem_of(Sites(tuple("dabce"), 10.0 * (np.eye(5)[0] != np.eye(5)[:, :1])), 20, 3)
     rising, falling = np.tile([15.0, 3.0], 8), np.tile([3.0, 15.0], 8)
     data = data_for(problem, np.column_stack([0 * rising, rising, rising, falling, falling]))
     state = state_for(data, Plan.of([(1, 2), (3, 4)]))

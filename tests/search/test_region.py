@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -20,7 +18,7 @@ SEARCHES = {
 @pytest.fixture
 def regions(data_for, spells_for):
     random = np.random.default_rng(0)
-    problem = replace(naive.random_problem(random, 48, capacity=20), max_routes=14)
+    problem = naive.with_options(naive.random_problem(random, 48, capacity=20), max_routes=14)
     data = data_for(problem, naive.random_orders(random, 20, 48, 12))
     plan = Plan.of(range(first, min(first + 5, 49)) for first in range(1, 49, 4))
     return data, spells_for(data, plan, 20_000, regions=3)

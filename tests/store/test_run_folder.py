@@ -4,11 +4,11 @@ import pytest
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.folder import DiskFolder
 from stochvrp_dist.store.result_tables import routes_table
+from tests.naive import problem_of
 
 RNG = np.random.default_rng(0)
 SITES = Sites(("depot", "007", "7"), RNG.random((3, 3)), RNG.random((3, 2)), True, RNG.random(3))
@@ -17,7 +17,7 @@ SITES = Sites(("depot", "007", "7"), RNG.random((3, 3)), RNG.random((3, 2)), Tru
 @pytest.mark.parametrize("sites", [SITES, Sites(SITES.ids, SITES.distance)])
 def test_the_problem_comes_back_exactly(tmp_path, sites):
     folder = DiskFolder(tmp_path)
-    stated = run_folder.write_problem(folder, RoutingProblem(sites, 10.5, 1.1))
+    stated = run_folder.write_problem(folder, problem_of(sites, 10.5, 1.1))
     problem = run_folder.read_problem(folder, {"problem": stated})
 
     assert (problem.capacity, problem.recourse_factor) == (10.5, 1.1)

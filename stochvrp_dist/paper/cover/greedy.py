@@ -8,11 +8,11 @@ import math
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
-from typing import NamedTuple
 
 import pyarrow as pa
 
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.fit.log import CoverStep
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.paper.cover.candidates import Candidates
 from stochvrp_dist.paper.cover.oracle import ALL_DAYS
@@ -23,19 +23,10 @@ ALWAYS_USEFUL = 8
 CELLS_WORTH_A_SHARD = 60_000
 
 
-class Step(NamedTuple):
-    """One fixed route, or one batch of recourse routes."""
-
-    stage: str
-    sets: int
-    cost: float  # in the network's units
-    orders_covered: int
-
-
 @dataclass(frozen=True)
 class Cover:
     plan: Plan
-    steps: list[Step]
+    steps: list[CoverStep]
     uncovered: int  # more than none only if time ran out
 
     @property
@@ -57,7 +48,7 @@ def greedy_cover(ground: GroundSet, work: Work) -> Cover:
     parts, shared = min(workers.count, useful_shards(ground)), workers.share(ground)
     day_price = ground.network.recourse_factor / len(ground.days)
     routes: list[Route] = []
-    steps: list[Step] = []
+    steps: list[CoverStep] = []
     calls = [(shared, index, parts) for index in range(parts)]
     with closing(workers.shards(CoverShard, calls)) as shards:
         total = left = sum(shards.ask("count_uncovered"))
@@ -78,12 +69,12 @@ def greedy_cover(ground: GroundSet, work: Work) -> Cover:
             if covered := sum(orders):
                 if len(piloted := pa.concat_tables(tables)):
                     shards.commit("apply_to_pilot", piloted)
-                steps.append(Step("recourse", sum(counts), day_price * sum(costs), covered))
+                steps.append(CoverStep("recourse", sum(counts), day_price * sum(costs), covered))
             else:
                 assert best is not None  # with no route to beat, every order left is proposed
                 covered = sum(shards.commit("apply_route", best.as_table()))
                 routes.append(best.route)
-                steps.append(Step("fixed", 1, best.cost, covered))
+                steps.append(CoverStep("fixed", 1, best.cost, covered))
             left -= covered
             work.progress.update(1 - left / total, f"{len(routes)} routes")
     return Cover(Plan(tuple(routes)), steps, left)

@@ -3,14 +3,14 @@
 import warnings
 
 from stochvrp_dist.analysis.correlation import is_plainly_correlated
+from stochvrp_dist.demand.drawn import TRAINING_STREAM
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputError, InputWarning
+from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.kernels.network import build_network
-from stochvrp_dist.methods.request import PlanRequest
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.options.methods import METHODS
 from stochvrp_dist.paper.subsets import refuse_too_many
-from stochvrp_dist.pipeline.held_out import TRAINING_STREAM
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.routing.metric import largest_departure
 
@@ -19,19 +19,19 @@ CORRELATION_DAYS = 400
 
 
 def check_conditions(request: PlanRequest) -> None:
-    problem, method, sites = request.problem, request.method, len(request.problem.sites) - 1
-    if request.oracle == "exact":
+    problem, method, sites = request.problem, request.options.method, len(request.problem.sites) - 1
+    if request.options.oracle == "exact":
         refuse_too_many(sites, "--oracle exact")
     if method == "exact":
         from stochvrp_dist.paper.exact import check_size
 
         refuse_too_many(sites, "--method exact")
         is_history = isinstance(request.demand, History | StoredDays)
-        days = request.scenarios or (10**9 if is_history else METHODS[method].scenarios)
+        days = request.options.scenarios or (10**9 if is_history else METHODS[method].scenarios)
         check_size(build_network(problem), _first_days(request, min(days, 10**6)), problem.capacity)
     elif method in ("guaranteed", "independent"):
         _check_metric(request, f"--method {method}", forbids_max_routes=True)
-    elif request.oracle == "tree-lp":
+    elif request.options.oracle == "tree-lp":
         _check_metric(request, "--oracle tree-lp", forbids_max_routes=False)
     if method == "independent" and is_plainly_correlated(_first_days(request, CORRELATION_DAYS)):
         _warn(
@@ -56,13 +56,13 @@ def _check_metric(request: PlanRequest, option: str, forbids_max_routes: bool) -
         raise InputError(
             f"{option} holds {MOST_SITES_FOR_LPS} sites, not {sites:,}.\nUse the default method."
         )
-    limits = {"--max-route-length": problem.max_route_length}
-    limits |= {"--max-routes": problem.max_routes} if forbids_max_routes else {}
-    for flag, limit in limits.items():
-        if limit is not None:
-            raise InputError(
-                f"{option} follows the paper, which knows no {flag}.\nLeave one of them out."
-            )
+    vehicle = problem.vehicle
+    limits = {"--max-route-length": vehicle.max_length}
+    limits |= {"--max-routes": vehicle.available} if forbids_max_routes else {}
+    for flag in (flag for flag, limit in limits.items() if limit is not None):
+        raise InputError(
+            f"{option} follows the paper, which knows no {flag}.\nLeave one of them out."
+        )
     if departure := largest_departure(problem.sites.distance):
         _warn(
             f"The distances are not a symmetric metric, which {option} needs. It plans on shortest "
@@ -73,7 +73,7 @@ def _check_metric(request: PlanRequest, option: str, forbids_max_routes: bool) -
 def _first_days(request: PlanRequest, count: int) -> FloatArray:
     if isinstance(request.demand, History | StoredDays):
         return request.demand.demand(0, count)
-    return request.demand.days(count, request.seed, TRAINING_STREAM).demand(0, count)
+    return request.demand.days(count, request.options.seed, TRAINING_STREAM).demand(0, count)
 
 
 def _warn(message: str) -> None:

@@ -14,9 +14,9 @@ from stochvrp_dist.demand.leftovers import leftovers
 from stochvrp_dist.demand.profile import Profile, profile_sums
 from stochvrp_dist.demand.widening import widened
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.methods.dedicated import Offer, count_full_loads, paying_routes, within_the_fleet
-from stochvrp_dist.methods.fit_log import FitLog
-from stochvrp_dist.methods.request import PlanRequest
+from stochvrp_dist.fit.dedicated import Offer, count_full_loads, paying_routes, within_the_fleet
+from stochvrp_dist.fit.log import FitLog
+from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.search.task import SearchData
 
@@ -38,7 +38,7 @@ class FitInput:
         history, data = self.data.days, self.data
         if amount == 0 or not isinstance(history, History):
             return self
-        days = widened(history, data.capacity, amount, self.request.seed)
+        days = widened(history, data.capacity, amount, self.request.options.seed)
         return replace(self, data=replace(data, days=days))
 
 

@@ -2,16 +2,24 @@
 
 import time
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.demand.days import Days
-from stochvrp_dist.methods.paddings import PaddedPlan, Padding
+from stochvrp_dist.fit.paddings import PaddedPlan, Padding
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.paper.cover.greedy import Step
+
+
+class CoverStep(NamedTuple):
+    """One fixed route, or one batch of recourse routes."""
+
+    stage: str
+    sets: int
+    cost: float  # in the network's units
+    orders_covered: int
 
 
 @dataclass
@@ -24,7 +32,7 @@ class FitLog:
     )  # the plan of each padding, the best first
     leader: Plan | None = None  # of the last race
     contenders: list[Plan] = field(default_factory=list)  # not raced yet
-    cover_steps: list[Step] = field(default_factory=list)
+    cover_steps: list[CoverStep] = field(default_factory=list)
     next_day: int = 0  # that the search has not drawn yet
     details: dict[str, Any] = field(default_factory=dict)  # a method's own figures
     remarks: list[str] = field(default_factory=list)  # for the user to read

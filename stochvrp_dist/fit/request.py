@@ -1,0 +1,42 @@
+"""What a caller asks of planning."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from stochvrp_dist.demand.days import DemandModel
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.options.methods import METHODS, MethodSpec
+from stochvrp_dist.options.table import PlanOptions
+from stochvrp_dist.readers.large_history import StoredDays
+from stochvrp_dist.recourse.solver import DaySolver, solver_for
+from stochvrp_dist.routing.shortcuts import Shortcuts
+
+
+@dataclass(frozen=True)
+class PlanRequest:
+    problem: RoutingProblem
+    demand: History | StoredDays | DemandModel
+    options: PlanOptions
+    started: float  # time.monotonic() when the command began
+    start: Plan | None = None  # the routes driven today
+    seconds_spent: float = 0.0  # before the command was resumed
+
+    @property
+    def method_spec(self) -> MethodSpec:
+        return METHODS[self.options.method]
+
+    @cached_property
+    def solver(self) -> DaySolver:
+        return DaySolver(self.problem)
+
+    @cached_property
+    def shortcuts(self) -> Shortcuts | None:
+        return None if self.problem.sites.are_straight else Shortcuts(self.solver.network)
+
+    @cached_property
+    def own_solver(self) -> DaySolver:
+        """Answers days as the method prescribes."""
+        recourse = self.method_spec.recourse
+        return self.solver if recourse == "search" else solver_for(self.problem, recourse)

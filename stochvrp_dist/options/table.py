@@ -1,0 +1,280 @@
+"""The table of options. Flags, job keys, run.json and docs/options.md all follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+from stochvrp_dist.options.declaration import Options, option
+from stochvrp_dist.options.kinds import (
+    ADDRESS,
+    COLUMNS,
+    DATE,
+    FILE,
+    MODEL,
+    SCENARIOS,
+    SECONDS,
+    SHARE,
+    SITE,
+    SWITCH,
+    choice,
+    number,
+    whole,
+)
+from stochvrp_dist.options.methods import METHODS, ORACLES, RECOURSE_KINDS
+
+if TYPE_CHECKING:  # `--help` should not wait for numpy and pyarrow
+    from stochvrp_dist.options.sources import DemandSource, Source
+
+USUAL_PRECISION = 0.005
+EVALUATED_DAYS, EVALUATION_SECONDS = 1000, 600.0
+PRECISION_HELP = "For auto scenarios: the half-width of the interval, as a share of the cost."
+
+
+@dataclass(frozen=True, eq=False)
+class ProblemOptions(Options):
+    """The prices and limits of routes."""
+
+    recourse_factor: float = option(
+        1.0,
+        number(
+            "L",
+            lambda factor: factor >= 1,
+            "Give a number of at least 1. It is the price of a recourse trip over that of a fixed "
+            "route of the same length: pass --lambda 2 if extra trips cost double.",
+        ),
+        "A recourse route costs this many times as much as a fixed one; at least 1.",
+        key="lambda",
+        is_required=True,
+        can_sweep=True,
+    )
+    capacity: float | None = option(
+        None,
+        number("Q", lambda q: q > 0, "Give what one vehicle holds, in the unit of the orders."),
+        "What one vehicle holds.",
+        usual="the VRPLIB file's",
+        can_sweep=True,
+    )
+    max_routes: int | None = option(None, whole(1), "The most fixed routes.", can_sweep=True)
+    max_route_length: float | None = option(
+        None,
+        number("D", lambda length: length > 0, "Give a length above 0."),
+        "The longest that any route may be, fixed or recourse.",
+        can_sweep=True,
+    )
+    route_cost: float = option(
+        0.0,
+        number("C", lambda c: c >= 0, "Give a charge of at least 0, in the unit of the distances."),
+        "A charge for each route. A recourse route pays --lambda times it.",
+        can_sweep=True,
+    )
+    oversize: str = option(
+        "refuse",
+        choice("refuse", "split"),
+        "Refuse an order above the capacity, or split it into full loads and a last one.",
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class SiteOptions(Options):
+    """How the sites are laid out."""
+
+    depot: str | None = option(
+        None, SITE, "The depot's id.", usual="the first site, or the VRPLIB file's"
+    )
+    matrix: Source | None = option(
+        None, FILE, "Distances from row to column.", usual="from the coordinates"
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class PlanOptions(Options):
+    """What is planned on, how, and for how long."""
+
+    history: Source | None = option(None, FILE, "Past orders: day, site, demand; or a wide table.")
+    whole_history: bool = option(
+        False, SWITCH, "Keep the days from before a lasting step in demand.", in_identity=False
+    )
+    since: str | None = option(None, DATE, "Plan on all the history's days from this date on.")
+    demand: DemandSource | None = option(
+        None,
+        MODEL,
+        "In place of a history: fixed, poisson, gamma:cv=0.4, bernoulli:p=0.5, a TOML file "
+        "or package.module:function.",
+    )
+    scenarios: int | None = option(
+        None,
+        SCENARIOS,
+        "How many days to plan on, or auto to price the plan to --precision.",
+        usual="all of a history; of a model, 10,000 for default and padded",
+    )
+    precision: float | None = option(None, SHARE, PRECISION_HELP, usual=f"{USUAL_PRECISION:.1%}")
+    method: str = option("default", choice(*METHODS), "How the routes are chosen.", can_sweep=True)
+    oracle: str | None = option(
+        None,
+        choice(*ORACLES),
+        "How the greedy cover finds routes.",
+        usual="fast; tree-lp for guaranteed",
+    )
+    start: Source | None = option(None, FILE, "Today's routes, to improve on: route, stop, site.")
+    time_limit: float | None = option(
+        None, SECONDS, "Bounds the whole command.", usual="from the number of sites"
+    )
+    iterations: int | None = option(
+        None, whole(1), "An amount of work in place of a time limit, so that the result repeats."
+    )
+    seed: int = option(0, whole(0), "Seeds every random choice.", can_sweep=True)
+
+    @property
+    def keeps_all_days(self) -> bool:
+        return self.whole_history or self.method == "exact"
+
+    def _conflicts(self) -> Iterator[str]:
+        yield from _idle_precision(self.scenarios, self.precision)
+        if self.history is not None and self.demand is not None:
+            yield "Both --history and --demand are given.\nLeave one of them out."
+        if _is_auto(self.scenarios) and self.history is not None:
+            yield (
+                "--scenarios auto draws more days from a model, but a history has no more.\n"
+                "Leave it out to use all the days."
+            )
+        if self.since and self.demand is not None:
+            yield "--since chooses days of a history, not of a model.\nLeave it out."
+        if self.start is not None and self.method != "default":
+            yield (
+                f"--method {self.method} builds its routes from nothing, so --start would be "
+                "ignored.\nLeave one of them out."
+            )
+        if self.time_limit and self.iterations:
+            yield (
+                "--time-limit and --iterations both say when to stop.\n"
+                "Keep --time-limit for a deadline, or --iterations for a repeatable result."
+            )
+        usable = METHODS[self.method].oracles
+        if self.oracle and self.oracle not in (usable or ORACLES[:1]):
+            way_out = f"Choose one of: {', '.join(usable)}." if usable else "Leave it out."
+            yield f"--method {self.method} cannot use --oracle {self.oracle}.\n{way_out}"
+
+    def _completed(self) -> Self:
+        oracle = self.oracle or (METHODS[self.method].oracles or ORACLES)[0]
+        return replace(self, oracle=oracle, **_sample_size(self.scenarios, self.precision))
+
+
+@dataclass(frozen=True, eq=False)
+class EvaluateOptions(Options):
+    """Which routes are priced, on which days, and how."""
+
+    days: Source | None = option(
+        None,
+        FILE,
+        "The days to price: day, site, demand.",
+        usual="fresh days of the run's model, or the days that the run was priced on",
+    )
+    demand: DemandSource | None = option(
+        None, MODEL, "A model to draw days from. A sampler must be named again.", usual="the run's"
+    )
+    # The identity has the days themselves, in place of the options that choose them.
+    scenarios: int | None = option(
+        None,
+        SCENARIOS,
+        "How many days to draw, or auto to draw until the interval is within --precision.",
+        usual=f"{EVALUATED_DAYS:,}",
+        in_identity=False,
+    )
+    precision: float | None = option(None, SHARE, PRECISION_HELP, usual=f"{USUAL_PRECISION:.1%}")
+    time_limit: float | None = option(
+        None,
+        SECONDS,
+        "When auto scenarios give up.",
+        usual=f"{EVALUATION_SECONDS:g}",
+        in_identity=False,
+    )
+    seed: int | None = option(
+        None,
+        whole(0),
+        "Seeds the drawing. No seed repeats the days that planning used.",
+        usual="the run's",
+        in_identity=False,
+    )
+    routes: Source | None = option(
+        None, FILE, "Other routes to price: route, stop, site.", usual="the run's"
+    )
+    recourse: str | None = option(
+        None,
+        choice(*RECOURSE_KINDS),
+        "How a day is answered.",
+        usual="as the run's method prescribes; search with --routes",
+    )
+    deliveries: bool = option(
+        True, SWITCH, "Leave out the table with a row per order, by far the largest."
+    )
+
+    def _conflicts(self) -> Iterator[str]:
+        yield from _idle_precision(self.scenarios, self.precision)
+        if self.time_limit and not _is_auto(self.scenarios):
+            yield "--time-limit says when --scenarios auto gives up.\nAdd that."
+        if self.days is not None and (self.demand is not None or self.scenarios is not None):
+            other = "--scenarios" if self.demand is None else "--demand"
+            yield f"--days gives the days, but {other} asks to draw them.\nLeave one of them out."
+
+    def _completed(self) -> Self:
+        return replace(self, **_sample_size(self.scenarios, self.precision))
+
+
+@dataclass(frozen=True, eq=False)
+class Conventions(Options):
+    """What settles the points that a file leaves in doubt. A run remembers these."""
+
+    columns: dict[str, str] | None = option(
+        None, COLUMNS, "Headers that are unusual or ambiguous, as in site=Branch,demand=Crates."
+    )
+    dates: str | None = option(None, choice("day-first", "month-first"), "The order in a date.")
+    decimal: str | None = option(None, choice("point", "comma"), "The decimal mark.")
+
+    @property
+    def headers(self) -> dict[str, str]:
+        return self.columns or {}
+
+    def over(self, usual: Conventions) -> Conventions:
+        """Take from the usual conventions whatever these leave open."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        return replace(replace(usual, **given), columns=usual.headers | self.headers)
+
+    def _completed(self) -> Self:
+        return replace(self, columns=self.headers)
+
+
+@dataclass(frozen=True, eq=False)
+class RunOptions(Options):
+    """Where the work is done, and what becomes of earlier work. These never change a result."""
+
+    workers: int | None = option(
+        None, whole(1), "Processes to work in; 1 needs no Ray.", usual="one per core"
+    )
+    address: str | None = option(
+        None, ADDRESS, "A Ray cluster to use.", usual="a private local one"
+    )
+    resume: bool = option(False, SWITCH, "Go on from the checkpoint beside --out.")
+    overwrite: bool = option(False, SWITCH, "Replace an earlier result at --out.")
+
+
+PROBLEM_GROUPS = (ProblemOptions, SiteOptions, Conventions)
+PLAN_GROUPS = (ProblemOptions, SiteOptions, PlanOptions, Conventions)
+EVALUATE_GROUPS = (EvaluateOptions, Conventions)
+
+
+def _is_auto(scenarios: object) -> bool:
+    return scenarios == "auto"
+
+
+def _idle_precision(scenarios: object, precision: float | None) -> Iterator[str]:
+    if precision and not _is_auto(scenarios):
+        yield "--precision says when --scenarios auto has enough days.\nAdd that."
+
+
+def _sample_size(scenarios: object, precision: float | None) -> dict[str, Any]:
+    """Leave either a number of days, or for auto the precision to reach."""
+    if _is_auto(scenarios):
+        return {"scenarios": None, "precision": precision or USUAL_PRECISION}
+    return {"scenarios": scenarios, "precision": None}

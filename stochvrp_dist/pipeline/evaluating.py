@@ -1,0 +1,92 @@
+"""`evaluate`, from its checked inputs to its folder."""
+
+import time
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+from typing import Any
+
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.demand.drawn import EVALUATION_STREAM
+from stochvrp_dist.display.progress import showing_progress
+from stochvrp_dist.errors import RunError
+from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.options.kinds import MOST_DAYS
+from stochvrp_dist.options.table import EVALUATED_DAYS, EVALUATION_SECONDS
+from stochvrp_dist.pipeline.day_stream import DayStream
+from stochvrp_dist.pipeline.evaluation_input import EvaluationInput
+from stochvrp_dist.pipeline.footprint import evaluation_footprint, require_room_here
+from stochvrp_dist.pipeline.pricing import Pricing
+from stochvrp_dist.pipeline.recording import record_priced_plan
+from stochvrp_dist.pipeline.resuming import Resumption
+from stochvrp_dist.recourse.solver import solver_for
+from stochvrp_dist.store.evaluation_parts import EvaluationParts
+from stochvrp_dist.store.folder import Folder
+from stochvrp_dist.store.identity import days_identity, digest, identity_of
+from stochvrp_dist.store.manifest import EVALUATION, write_manifest
+from stochvrp_dist.store.stored_run import StoredRun
+
+CLOSING_SECONDS = 1.0
+
+
+def run_evaluation(
+    run: StoredRun,
+    prepared: EvaluationInput,
+    resumption: Resumption,
+    started: float,
+    progress: bool,
+) -> Folder:
+    problem, options, running = run.problem, prepared.options, resumption.running
+    recourse = options.recourse or (run.recourse if prepared.plan is None else "search")
+    seed = run.options.seed if options.seed is None else options.seed
+    options, plan = replace(options, recourse=recourse, seed=seed), prepared.plan or run.plan
+    days, origin = _choose_days(run, prepared, seed)
+    pricing = Pricing(solver_for(problem, recourse), plan, days, options.deliveries)
+    kept = len(days) if resumption.out is None and not options.precision else 0
+    require_room_here(evaluation_footprint(len(problem.sites), kept, options.deliveries), running)
+    which = days_identity(days, [origin, prepared.fingerprints.get("days", {}).get("sha256")])
+    identity = identity_of(problem, options, {"the routes": digest(plan.routes), "the days": which})
+    inputs = {
+        "settings": options.record() | {"workers": running.workers},
+        "problem": run.manifest["problem"],
+        "demand": origin,
+        "inputs": run.site_fingerprints | prepared.fingerprints,
+        "input_notes": prepared.notes,
+        "identity": identity.values,
+    }
+    seconds = options.time_limit or EVALUATION_SECONDS
+    deadline = Deadline(started + seconds - CLOSING_SECONDS) if options.precision else Deadline()
+    with showing_progress(progress) as display:
+        if finished := resumption.finished(identity, display):
+            return finished
+        destination, checkpoint = resumption.destination(), resumption.checkpoint(identity)
+        state = resumption.state(checkpoint, display)
+        parts = EvaluationParts(checkpoint, state) if checkpoint else None
+        stream = DayStream(pricing, options.precision, deadline, parts, display)
+        with destination.writing() as folder, ExitStack() as workers:
+            batches = stream.batches(running.workers, running.address, workers)
+            try:
+                costs = record_priced_plan(folder, problem, plan, batches, options.deliveries)
+            except (KeyboardInterrupt, SystemExit, RunError):
+                if parts:
+                    parts.save()  # before the workers are stopped, as a job has only seconds left
+                raise
+            figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
+            write_manifest(folder, EVALUATION, figures | inputs | {"cluster": stream.facts()})
+    if checkpoint:
+        checkpoint.discard()
+    return destination.folder
+
+
+def _choose_days(
+    run: StoredRun, prepared: EvaluationInput, seed: int
+) -> tuple[Days, dict[str, Any]]:
+    """Return the days to price, and their origin for the manifest."""
+    if prepared.days is not None:
+        return prepared.days, {"days": "given"}
+    if prepared.model is None and not run.has_model:
+        # A short history has no days to spare, and the final routes were made from all of it.
+        kind = "held-out" if run.manifest["estimate"] == "held-out" else "planned-on"
+        return run.priced_days(), {"days": kind}
+    model, options = prepared.model or run.model(), prepared.options
+    count = MOST_DAYS if options.precision else options.scenarios or EVALUATED_DAYS
+    return model.days(count, seed, EVALUATION_STREAM), {"days": "drawn", "model": model.to_json()}

@@ -1,0 +1,54 @@
+"""Reading and checking all that an evaluation needs. That takes no run, so a job does it first."""
+
+from typing import NamedTuple
+
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.demand.models import StorableModel
+from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.options.table import Conventions, EvaluateOptions
+from stochvrp_dist.pipeline.input_reader import Given, InputReader, ProblemInput
+from stochvrp_dist.recourse.solver import check_recourse
+from stochvrp_dist.store.fingerprints import Fingerprints
+from stochvrp_dist.tables.context import Reading
+from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.headers import require_columns_found
+
+
+class EvaluationInput(NamedTuple):
+    """The checked inputs. Whatever is None is left to the run."""
+
+    options: EvaluateOptions
+    plan: Plan | None
+    days: Days | None
+    model: StorableModel | None
+    notes: list[str]  # on how the files were read
+    fingerprints: Fingerprints
+
+
+def prepare_evaluation(
+    reader: InputReader, stated: ProblemInput, has_model: bool, given: Given
+) -> EvaluationInput:
+    """Check an evaluation of a run that is planned from a model, or else from a history."""
+    problem, options, said = (
+        stated.routing,
+        EvaluateOptions.checked(given),
+        Conventions.checked(given),
+    )
+    if options.recourse is not None:
+        check_recourse(problem, options.recourse)
+    if (options.scenarios or options.precision) and options.demand is None and not has_model:
+        raise InputError(
+            "The run is planned from a history, so --scenarios has no model to draw from.\n"
+            "Pass --days FILE, add --demand MODEL, or leave --scenarios out to use the run's "
+            "held-out days."
+        )
+    with Reading(said.over(stated.reading.conventions)).active() as reading:
+        plan = None if options.routes is None else reader.routes(options.routes, problem)
+        if plan and (broken := problem.broken_limit(plan)):
+            warn("--routes", f"{broken}.\nThey are priced as they are.")
+        days = None if options.days is None else reader.days(options.days, problem)
+        model = None if options.demand is None else reader.model(options.demand, problem)
+        require_columns_found(said.headers)
+    hashes = reader.fingerprints(**options.sources())
+    return EvaluationInput(options, plan, days, model, reading.notes, hashes)

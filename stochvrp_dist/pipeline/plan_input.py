@@ -1,0 +1,117 @@
+"""Reading and checking all that a plan needs, before any long work."""
+
+import time
+from copy import deepcopy
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.demand.drawn import BLOCK_DAYS
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.errors import InputError, collecting
+from stochvrp_dist.fit.request import PlanRequest
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.options.methods import METHODS
+from stochvrp_dist.options.sources import Source
+from stochvrp_dist.options.table import PlanOptions, RunOptions
+from stochvrp_dist.paper.conditions import check_conditions
+from stochvrp_dist.pipeline.first_format import days_as_first_chosen
+from stochvrp_dist.pipeline.footprint import Footprint, planning_footprint, require_room_here
+from stochvrp_dist.pipeline.history_window import days_to_plan_on
+from stochvrp_dist.pipeline.input_reader import Demand, Given, InputReader, ProblemInput
+from stochvrp_dist.readers.large_history import StoredDays
+from stochvrp_dist.store.fingerprints import Fingerprints
+from stochvrp_dist.store.identity import Identity, days_identity, digest, identity_of
+from stochvrp_dist.tables.context import Reading
+from stochvrp_dist.tables.headers import require_columns_found
+
+NO_DAYS = History((), np.zeros((0, 0)))  # what `check` has, if it could read none
+
+
+class PlanInput(NamedTuple):
+    problem: RoutingProblem
+    options: PlanOptions
+    as_read: Demand
+    demand: Demand  # without the days that are not planned on
+    start: Plan | None
+    reading: Reading
+    fingerprints: Fingerprints
+
+    def request(self, started: float) -> PlanRequest:
+        return PlanRequest(self.problem, self.demand, self.options, started, self.start)
+
+    def identity(self, resumes: bool) -> Identity:
+        start = {"--start": self.start and digest(self.start.routes)}
+        identity = identity_of(self.problem, self.options, start | self._days(self.demand))
+        if not resumes:
+            return identity
+        first = days_as_first_chosen(
+            self.as_read, self.problem.capacity, self.options.keeps_all_days
+        )
+        return replace(identity, in_format_1=self._days(first))
+
+    def footprint(self) -> Footprint:
+        options = self.options
+        days = options.scenarios or METHODS[options.method].scenarios
+        if isinstance(self.demand, History | StoredDays):
+            days = min(len(self.demand), options.scenarios or len(self.demand))
+        holds_all_days = options.method not in ("default", "padded") or options.oracle != "fast"
+        return planning_footprint(len(self.problem.sites), days, holds_all_days)
+
+    def _days(self, demand: Demand) -> dict[str, str]:
+        if isinstance(demand, History | StoredDays):
+            days = days_identity(demand, self.fingerprints.get("history", {}).get("sha256"))
+        else:
+            days = days_identity(demand.days(BLOCK_DAYS, 0, 0), demand.to_json())
+        return {"--history or --demand": days}
+
+
+def prepare_plan(
+    reader: InputReader, stated: ProblemInput, given: Given, running: RunOptions | None
+) -> PlanInput:
+    """Check a plan for `plan`, `check` or a job. Without `running`, it is to run elsewhere."""
+    problem, faults = stated.routing, reader.faults
+    options, start = PlanOptions.checked(given, faults), None
+    as_read: Demand = NO_DAYS
+    demand: Demand = NO_DAYS
+    with replace(deepcopy(stated.reading), faults=faults).active() as reading:
+        with collecting(faults):
+            as_read = demand = _demand(reader, problem, options)
+            if isinstance(as_read, History | StoredDays) and len(as_read):
+                demand = reader.once(
+                    days_to_plan_on, as_read, options.since, options.keeps_all_days
+                )
+        with collecting(faults):
+            start = None if options.start is None else _start(reader, problem, options.start)
+        require_columns_found(reading.conventions.headers)
+    hashes = stated.fingerprints | reader.fingerprints(**options.sources())
+    prepared = PlanInput(problem, options, as_read, demand, start, reading, hashes)
+    if demand is not NO_DAYS:
+        with collecting(faults):
+            check_conditions(prepared.request(time.monotonic()))
+        with collecting(faults):
+            if running:
+                require_room_here(prepared.footprint(), running)
+    return prepared
+
+
+def _demand(reader: InputReader, problem: RoutingProblem, options: PlanOptions) -> Demand:
+    if options.history is not None:
+        return reader.days(options.history, problem)
+    if options.demand is not None:
+        return reader.model(options.demand, problem)
+    if reader.faults is not None:
+        return NO_DAYS
+    raise InputError(
+        "There are no days to plan for.\nPass --history FILE with the columns day, site and "
+        "demand, or a model such as --demand poisson."
+    )
+
+
+def _start(reader: InputReader, problem: RoutingProblem, source: Source) -> Plan:
+    driven = reader.routes(source, problem)
+    if broken := problem.broken_limit(driven):
+        raise InputError(f"--start: {broken}.\nChange those routes, or raise the limit.")
+    return driven

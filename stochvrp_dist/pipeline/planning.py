@@ -1,0 +1,71 @@
+"""`plan`, from its checked inputs to its folder."""
+
+import time
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.display.progress import showing_progress
+from stochvrp_dist.engine.launch import open_workers
+from stochvrp_dist.engine.step_cache import CheckpointedCache, StepCache
+from stochvrp_dist.methods.warmup import warm_up
+from stochvrp_dist.pipeline.budget import after_compiling
+from stochvrp_dist.pipeline.estimating import make_plan
+from stochvrp_dist.pipeline.footprint import require_room_on_cluster
+from stochvrp_dist.pipeline.held_out import in_memory
+from stochvrp_dist.pipeline.plan_input import PlanInput
+from stochvrp_dist.pipeline.recording import record_result
+from stochvrp_dist.pipeline.resuming import Resumption
+from stochvrp_dist.readers.large_history import StoredDays
+from stochvrp_dist.store import run_folder
+from stochvrp_dist.store.folder import Folder
+from stochvrp_dist.store.manifest import RUN, write_manifest
+
+
+def run_plan(prepared: PlanInput, resumption: Resumption, started: float, progress: bool) -> Folder:
+    request, running = prepared.request(started), resumption.running
+    identity = prepared.identity(running.resume)
+    with showing_progress(progress) as display:
+        if finished := resumption.finished(identity, display):
+            return finished
+        destination, checkpoint = resumption.destination(), resumption.checkpoint(identity)
+        state = resumption.state(checkpoint, display)
+        request = replace(request, seconds_spent=state["seconds"]) if state else request
+        with destination.writing() as folder:
+            # The inputs go first: a full disk shows at once, and little is left for the end.
+            inputs = _store_inputs(folder, prepared) | {"identity": identity.values}
+            if warm_up(display):
+                request = after_compiling(request, display)
+            with open_workers(
+                running.workers, running.address, display, make_plan.__module__
+            ) as pool:
+                require_room_on_cluster(prepared.footprint(), pool)
+                cache = CheckpointedCache(checkpoint.save, state) if checkpoint else None
+                with cache.saving() if cache else nullcontext():
+                    result = make_plan(request, pool, display, cache or StepCache())
+                used = {"workers": pool.count, "recourse": request.method_spec.recourse}
+                inputs |= {"settings": prepared.options.record() | used, "cluster": pool.facts()}
+            if isinstance(prepared.as_read, StoredDays):
+                run_folder.write_history(folder, in_memory(result.priced), request.problem.sites)
+            figures = record_result(folder, result, request.problem)
+            figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
+            write_manifest(folder, RUN, figures | inputs)
+    if checkpoint:
+        checkpoint.discard()
+    return destination.folder
+
+
+def _store_inputs(folder: Folder, prepared: PlanInput) -> dict[str, Any]:
+    problem, demand = prepared.problem, prepared.as_read
+    if isinstance(demand, History):  # of a larger one, only the held-out days are kept, later
+        run_folder.write_history(folder, demand, problem.sites)
+    return {
+        "problem": run_folder.write_problem(folder, problem),
+        "demand": {"history_days": len(demand)}
+        if isinstance(demand, History | StoredDays)
+        else {"model": demand.to_json(), "largest_draw": float(demand.capacity)},
+        "inputs": prepared.fingerprints,
+        "conventions": prepared.reading.conventions.record(),
+        "input_notes": prepared.reading.notes,
+    }

@@ -1,0 +1,46 @@
+"""A run folder, opened: what `evaluate` and `dispatch` need of it."""
+
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.demand.models import StorableModel, model_from_json
+from stochvrp_dist.errors import InputError
+from stochvrp_dist.options.table import Conventions, EvaluateOptions, PlanOptions, SiteOptions
+from stochvrp_dist.store import run_folder
+from stochvrp_dist.store.fingerprints import Fingerprints
+from stochvrp_dist.store.folder import Folder
+from stochvrp_dist.store.manifest import RUN, Manifest, reporting_damage, require_unchanged
+
+
+class StoredRun:
+    def __init__(self, folder: Folder, manifest: Manifest) -> None:
+        self.folder, self.manifest = folder, manifest
+        self.problem = run_folder.read_problem(folder, manifest)
+        self.plan = run_folder.read_plan(folder, self.problem.sites)
+        with reporting_damage(folder, RUN.file):
+            self.conventions = Conventions.from_record(manifest["conventions"])
+            self.options = PlanOptions.from_record(manifest["settings"])
+            self.recourse = str(
+                EvaluateOptions.from_record(manifest["settings"]).recourse or "search"
+            )
+            self.has_model = manifest["demand"].get("model") is not None
+            roles = ("sites", *SiteOptions().sources())
+            self.site_fingerprints: Fingerprints = {
+                r: f for r, f in manifest["inputs"].items() if r in roles
+            }
+
+    def priced_days(self) -> History:
+        require_unchanged(self.folder, RUN, self.manifest)
+        return run_folder.read_held_out_days(self.folder, self.problem.sites)
+
+    def model(self) -> StorableModel:
+        with reporting_damage(self.folder, RUN.file):
+            # A run that does not say drew no order above the capacity.
+            demand = self.manifest["demand"]
+            largest = float(demand.get("largest_draw", self.problem.capacity))
+            model = model_from_json(demand["model"], self.problem.sites, largest)
+        if model.runs_user_code:
+            raise InputError(
+                f"{self.folder} was planned with a sampler of your own, and code is never run on a "
+                "folder's word.\nName the sampler again with --demand package.module:function, "
+                "or pass --days FILE."
+            )
+        return model
