@@ -24,7 +24,7 @@ def fault(place: str, cause: str, way_out: str) -> InputError:
 
 
 def quoted(value: object) -> str:
-    """Short and printable, whatever a damaged file held."""
+    """Quote a value so that it is short and printable, whatever a damaged file held."""
     text = "".join(letter if letter.isprintable() else "?" for letter in str(value)[:LONGEST_QUOTE])
     return f'"{text}..."' if len(str(value)) > LONGEST_QUOTE else f'"{text}"'
 

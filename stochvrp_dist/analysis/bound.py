@@ -35,7 +35,7 @@ class Bound(NamedTuple):
 
 
 def lower_bound(problem: RoutingProblem, orders: FloatArray) -> Bound:
-    """From [day, site] orders."""
+    """Bound the expected cost of any plan from below, given [day, site] orders."""
     sizes = (orders[: max(2, MOST_CELLS // orders.shape[1])] / problem.capacity).T
     road = np.minimum(problem.sites.distance, problem.sites.distance.T)
     road[DEPOT, 1:] = road[1:, DEPOT] = road[DEPOT, 1:] + problem.vehicle.route_cost / 2
@@ -57,7 +57,7 @@ def lower_bound(problem: RoutingProblem, orders: FloatArray) -> Bound:
 
 
 def _crossing_cost(loads: FloatArray, factor: float) -> FloatArray:
-    """[ring, day] from the loads inside, with the number of fixed routes that is best for each."""
+    """Price the crossings of each [ring, day], with each ring's best number of routes."""
     needed = np.maximum(np.ceil(loads - SLACK), loads > 0)
     days = needed.shape[1]
     # A further route pays while it is needed on more than one day in λ.
@@ -67,7 +67,10 @@ def _crossing_cost(loads: FloatArray, factor: float) -> FloatArray:
 
 
 def _moats(roads: FloatArray, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Grow a moat round each cluster until it meets another: [moat] widths, [moat, day] loads."""
+    """Grow a moat round each cluster until it meets another.
+
+    Return [moat] widths and [moat, day] loads.
+    """
     merges, points = linkage(roads, "single"), len(sizes)
     loads = np.vstack([sizes, np.zeros((points - 1, sizes.shape[1]))])
     born, width = np.append(np.zeros(points), merges[:, 2] / 2), np.zeros(len(loads))

@@ -9,7 +9,7 @@ MARGIN = 1.25
 
 
 def is_plainly_correlated(orders: FloatArray) -> bool:
-    """The strongest common factor of [day, site] orders, against those of shuffled days."""
+    """Tell whether the orders' strongest common factor exceeds those of shuffled days."""
     varying = orders[:, np.ptp(orders, axis=0) > 0]
     if varying.shape[1] < 2:
         return False

@@ -32,7 +32,7 @@ def costs_from_json(data: dict[str, Any]) -> Costs:
 
 @dataclass(frozen=True, kw_only=True)
 class Saving:
-    """A day, in the unit of the distances. Both plans are priced on the same days."""
+    """What a plan saves a day over other routes, on the same days, in the distances' unit."""
 
     rival_cost: float  # the expected cost of the other routes
     amount: float  # below 0 if they are cheaper
@@ -40,17 +40,20 @@ class Saving:
 
     @property
     def share(self) -> float:
-        """Of the other routes' cost."""
+        """Return the saving as a share of the other routes' cost."""
         return self.amount / self.rival_cost if self.rival_cost else 0.0
 
     @property
     def is_clear(self) -> bool:
-        """Whether the interval leaves out zero."""
+        """Tell whether the interval leaves out zero."""
         return self.interval is not None and (self.interval[0] > 0 or self.interval[1] < 0)
 
 
 def paired_saving(costs: FloatArray, rival_costs: FloatArray, surprise: float) -> Saving:
-    """`surprise` is the recourse that either plan alone may need on some day."""
+    """Compare two plans day by day.
+
+    `surprise` is the recourse that either alone may need some day.
+    """
     saved = np.where(np.isclose(rival_costs, costs, rtol=1e-14, atol=0), 0, rival_costs - costs)
     difference, usual = Moments().including(saved), float(np.median(saved))
     if saved.any():

@@ -32,7 +32,7 @@ class Levels(NamedTuple):
 
     @classmethod
     def of(cls, totals: FloatArray, calendar: Int64Array | None) -> "Levels":
-        """From [day] totals in order, and their dates as ordinals if they have any."""
+        """Make the levels of [day] totals in order, given any dates as ordinals."""
         day, factor = np.arange(len(totals)), np.ones(len(totals))
         if calendar is not None and len(totals) >= FEWEST_DAYS and totals.any():
             weekday = calendar % 7
@@ -47,7 +47,7 @@ class Levels(NamedTuple):
 
 
 class Drift(NamedTuple):
-    """The level at the start and at the end; and for a season, its lowest and its highest."""
+    """The level of demand at the start and at the end, and a season's lowest and highest."""
 
     start: float
     end: float
@@ -56,7 +56,7 @@ class Drift(NamedTuple):
 
 
 def present_level_since(levels: Levels) -> int:
-    """The first day after the last abrupt change of level that has lasted, or else 0."""
+    """Return the first day after the last abrupt change of level that has lasted, or else 0."""
     first = 0
     while point := _lasting_step(levels):
         levels = levels.since(point)
@@ -65,7 +65,7 @@ def present_level_since(levels: Levels) -> int:
 
 
 def drift_of(levels: Levels) -> Drift | None:
-    """None if the level is steady, or moves no more than chance would have it."""
+    """Describe how the level moves, or return None if it moves no more than by chance."""
     level, count = levels.level, len(levels.level)
     if count < FEWEST_DAYS or np.ptp(level) < LEAST_DRIFT * level.mean() or not level.any():
         return None
@@ -96,7 +96,10 @@ def drift_of(levels: Levels) -> Drift | None:
 
 
 def _lasting_step(levels: Levels) -> int:
-    """The first point after an abrupt and lasting step, or 0. It may be the last of a stair."""
+    """Return the first point after an abrupt and lasting step, or 0.
+
+    It may be the last of a stair.
+    """
     middle = _best_split(levels.level)
     for start in (0, _best_split(levels.level[:middle]), middle):
         point = start + _best_split(levels.level[start:])
@@ -106,13 +109,13 @@ def _lasting_step(levels: Levels) -> int:
 
 
 def _best_split(level: FloatArray) -> int:
-    """Into the two constant levels that fit best."""
+    """Split the values into the two constant levels that fit best."""
     before, excess = np.arange(1, len(level)), np.cumsum(level - level.sum() / max(len(level), 1))
     return int(np.append(0, excess[:-1] ** 2 / (before * (len(level) - before))).argmax())
 
 
 def _has_lasted(levels: Levels, start: int, point: int) -> bool:
-    """Whether the level after the point is far from the one since `start`, and is no season's."""
+    """Tell whether the level after the point is far from that since `start`, and no season."""
     _, time, level = levels
     if point - start < FEWEST_DAYS_BEFORE or len(level) - point < FEWEST_DAYS:
         return False
@@ -130,7 +133,7 @@ def _has_lasted(levels: Levels, start: int, point: int) -> bool:
 
 
 def _is_abrupt(levels: Levels, point: int) -> bool:
-    """Whether a step remains beside the best cubic, or alone fits better than that."""
+    """Tell whether a step remains beside the best cubic, or alone fits better than that."""
     level, curve = np.sqrt(levels.level), _powers(levels.time, 3)  # busy days vary more
     is_after = (np.arange(len(level)) >= point).astype(np.float64)
     step, rest = is_after - _fitted(curve, is_after), level - _fitted(curve, level)
@@ -145,7 +148,7 @@ def _is_abrupt(levels: Levels, point: int) -> bool:
 
 
 def _long_run_variance(residuals: FloatArray, freedom: int) -> float:
-    """Busy days that come in runs make the means of blocks vary more than their own spread says."""
+    """Estimate the variance from blocks of days, as busy days that come in runs add to it."""
     squares = float(residuals @ residuals)
     if squares == 0:
         return 0.0

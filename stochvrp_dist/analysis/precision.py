@@ -9,7 +9,7 @@ GROWTH = 1.25
 
 
 def next_look(days: int) -> int:
-    """Looks come at fixed sizes, so that where a sample ends does not depend on the workers."""
+    """Return the next sample size at which to test. Sizes are fixed, so the workers have no say."""
     size = FIRST_LOOK
     while size <= days:
         size = math.ceil(size * GROWTH)
@@ -17,7 +17,7 @@ def next_look(days: int) -> int:
 
 
 def half_width(costs: Moments) -> float:
-    """Of the 95% interval, as a share of the mean."""
+    """Return half the width of the 95% interval, as a share of the mean."""
     if costs.interval is None:
         return math.inf
     return (costs.interval[1] - costs.mean) / costs.mean if costs.mean else 0.0

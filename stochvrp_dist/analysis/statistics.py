@@ -34,7 +34,7 @@ class Moments:
     floor: float = -math.inf  # below which no value can lie
 
     def including(self, values: FloatArray) -> "Moments":
-        """Merges deviations, not sums of powers, which cancel when the mean is large."""
+        """Add values by merging deviations, as sums of powers cancel when the mean is large."""
         if len(values) == 0:
             return self
         count, least, most = self.count + len(values), float(values.min()), float(values.max())
@@ -62,7 +62,7 @@ class Moments:
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """For the mean, or None when one value gives no spread."""
+        """Return the 95% interval of the mean, or None when one value gives no spread."""
         if self.count < 2:
             return None
         low, high = self._end(self.least, -1), self._end(self.most, 1)
@@ -114,14 +114,14 @@ class CostTally:
         return cls(problem.fixed_cost(plan), len(plan.routes), problem.recourse_factor)
 
     def add(self, costs: FloatArray, demand: FloatArray) -> "CostTally":
-        """Each day's cost, and the sum of its orders."""
+        """Add each day's cost and the sum of its orders."""
         self._costs.add(costs)
         self._demand = self._demand.including(demand)
         return self
 
     @property
     def surprise(self) -> float:
-        """What recourse may cost on some day, even if none was seen."""
+        """Return what recourse may cost on some day, even if none was seen."""
         return self._trip if self._demand.most > self._demand.least * (1 + 1e-9) else 0.0
 
     @property

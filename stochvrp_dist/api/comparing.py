@@ -20,7 +20,7 @@ SAME_DAYS = "Evaluate each on the same --days, or with the same model and --seed
 
 
 def compare(*results: Evaluation | PathLike) -> pa.Table:
-    """A row for each run or evaluation, with what it saves over the first on their shared days."""
+    """Return a row for each result, with its saving over the first on their shared days."""
     if len(results) < 2:
         raise fault("compare", "it needs at least two folders", "Give the one to beat first.")
     opened = [as_result(result) for result in results]
@@ -34,7 +34,7 @@ def compare(*results: Evaluation | PathLike) -> pa.Table:
 
 
 def _names(results: Sequence[Evaluation]) -> list[str]:
-    """As short as tells them apart."""
+    """Name the results as briefly as tells them apart."""
     full = [result._location or f"result {n}" for n, result in enumerate(results, start=1)]
     short = [Path(name).name for name in full]
     return short if len(set(short)) == len(short) else full

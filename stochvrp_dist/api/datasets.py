@@ -11,7 +11,7 @@ from stochvrp_dist.tables.locations import file_system_of, shown
 
 
 def open_runs(folder: PathLike, table: str = "days") -> Any:
-    """A `pyarrow.dataset.Dataset` of this table in every run and evaluation below the folder.
+    """Return a `pyarrow.dataset.Dataset` of this table in every result below the folder.
 
     The further column `run` holds each one's path within the folder.
     """

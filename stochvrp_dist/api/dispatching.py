@@ -20,7 +20,7 @@ from stochvrp_dist.tables.headers import require_columns_found
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LoadingList:
-    """Which order rides which route on one day."""
+    """A day's loading list, which says which order rides which route."""
 
     cost: float
     fixed_cost: float

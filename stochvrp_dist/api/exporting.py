@@ -26,7 +26,7 @@ def export(run: Run | PathLike, out: PathLike, *, overwrite: bool = False) -> No
 
 
 def report(run: Run | PathLike, *, out: PathLike | None = None, overwrite: bool = False) -> str:
-    """Write the page to `out`, or as report.html in the run's folder. Returns where it is."""
+    """Write the page to `out`, or as report.html in the run's folder. Return where it is."""
     run = as_run(run)
     if out is None and run._location is None:
         raise InputError("The run is in memory, so it has no folder for the page.\nPass out=FILE.")

@@ -50,7 +50,7 @@ class Problem:
 
     @property
     def ids(self) -> tuple[str, ...]:
-        """The depot, then the sites: the order of every array that has an entry per site."""
+        """Return the depot, then the sites: the order of every array that has an entry per site."""
         return self._routing.sites.ids
 
     @property
@@ -79,7 +79,7 @@ class Problem:
 
     @property
     def distances(self) -> FloatArray:
-        """[from, to] in the order of `ids`. Read-only."""
+        """Return the read-only [from, to] distances, in the order of `ids`."""
         view = self._routing.sites.distance.view()
         view.flags.writeable = False
         return view

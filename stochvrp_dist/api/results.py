@@ -36,7 +36,7 @@ class Evaluation:
 
     @property
     def path(self) -> Path | None:
-        """The folder, or None if no `out` was given or it is a URI."""
+        """Return the folder, or None if no `out` was given or it is a URI."""
         return self._folder.path
 
     @property
@@ -49,22 +49,22 @@ class Evaluation:
 
     @property
     def metadata(self) -> dict[str, Any]:
-        """The content of run.json or evaluation.json."""
+        """Return the content of run.json or evaluation.json."""
         return deepcopy(self._manifest)
 
     @property
     def routes(self) -> pa.Table:
-        """`route, stop, site`: the fixed routes in driving order."""
+        """Return the fixed routes in driving order, as `route, stop, site`."""
         return self._table(run_folder.ROUTES)
 
     @property
     def days(self) -> pa.Table:
-        """`day, cost, recourse_length` and more, a row per day."""
+        """Return a row per day, with `day, cost, recourse_length` and more."""
         return self._table(run_folder.DAYS)
 
     @property
     def deliveries(self) -> pa.Table:
-        """`day, site, demand, stage, route, stop`, a row per order."""
+        """Return a row per order, with `day, site, demand, stage, route, stop`."""
         if run_folder.DELIVERIES not in self._manifest["files"]:
             raise InputError(
                 f"{self._folder} holds no deliveries.\n"
@@ -110,7 +110,7 @@ class Run(Evaluation):
 
     @property
     def saving(self) -> Saving | None:
-        """Over the padded plan. None if planning was stopped before there was one."""
+        """Return the saving over the padded plan, or None if planning stopped without one."""
         return self._savings.get("padded")
 
     @property
@@ -119,22 +119,22 @@ class Run(Evaluation):
 
     @property
     def hindsight_cost(self) -> float | None:
-        """An estimate for routing each day afresh. None if there was no time for it."""
+        """Estimate the cost of routing each day afresh, or return None if time ran out."""
         return self._hindsight_cost
 
     @property
     def lower_bound(self) -> float:
-        """No plan costs less, up to the sampling error in `metadata["lower_bound"]`."""
+        """Return a cost that no plan beats, up to the sampling error in `metadata`."""
         return self._lower_bound
 
     @property
     def comparison(self) -> pa.Table:
-        """`day, cost, padded_cost` and more: the days that `costs` and `saving` rest on."""
+        """Return the days that `costs` and `saving` rest on: `day, cost, padded_cost`, ...."""
         return self._table(run_folder.COMPARISON)
 
     @property
     def trace(self) -> pa.Table:
-        """The steps that the method took."""
+        """Return the steps that the method took."""
         return self._table(run_folder.TRACE)
 
 

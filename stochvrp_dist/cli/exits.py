@@ -20,7 +20,10 @@ WRONG_INPUT = 2
 
 @contextmanager
 def plain_endings() -> Iterator[None]:
-    """Only a fault of the program itself shows a traceback."""
+    """Turn errors into a message and an exit code.
+
+    Only a fault of the program shows a traceback.
+    """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Unwinding removes the half-written folder and stops the workers.
@@ -59,7 +62,7 @@ def _fail(message: str, code: int) -> NoReturn:
 
 
 def _discard_unwritable_output() -> None:
-    """Python would try again on its way out, complain, and change the exit code to 120."""
+    """Drop output that cannot be written, or Python would complain at exit and return 120."""
     for stream in filter(None, (sys.__stdout__, sys.__stderr__)):
         try:
             stream.flush()

@@ -17,7 +17,7 @@ class _ProbeRefuser:
 
 @contextmanager
 def quick_start() -> Iterator[None]:
-    """For a command that spends its time importing, owns its process and runs no user's code."""
+    """Speed up the imports of a command that owns its process and runs no user's code."""
     refuser = _ProbeRefuser()
     sys.meta_path.insert(0, refuser)
     gc.disable()  # imports make many objects and little garbage

@@ -1,4 +1,4 @@
-"""Checks orders that arrive as an array of days × sites."""
+"""Checking orders that arrive as an array of days × sites."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from stochvrp_dist.model.sites import DEPOT
 
 
 def as_numbers(values: object, source: str) -> FloatArray:
-    """A copy of the values, with NaN for any that are masked."""
+    """Return a copy of the values, with NaN for any that are masked."""
     try:
         array = np.asanyarray(values)
         if np.iscomplexobj(array):
@@ -22,7 +22,7 @@ def as_numbers(values: object, source: str) -> FloatArray:
 
 
 def checked_orders(values: object, ids: tuple[str, ...], source: str) -> FloatArray:
-    """[day, site] with the depot's column, which the values may lack."""
+    """Return the values as [day, site] orders with the depot's column, which they may lack."""
     orders = as_numbers(values, source)
     if orders.ndim != 2 or orders.shape[1] not in (len(ids) - 1, len(ids)):
         raise InputError(

@@ -11,7 +11,10 @@ class Days(Protocol):
     def __len__(self) -> int: ...
 
     def demand(self, start: int, stop: int) -> FloatArray:
-        """[day, site] orders in the user's units, within the capacity; the depot's column is 0."""
+        """Return [day, site] orders in the user's units, within the capacity.
+
+        The depot's column is 0.
+        """
 
     def labels(self, start: int, stop: int) -> list[str]: ...
 
@@ -20,4 +23,4 @@ class DemandModel(Protocol):
     """An endless, picklable supply of days."""
 
     def days(self, count: int, seed: int, stream: int) -> Days:
-        """Streams are independent, and a larger count extends a smaller one."""
+        """Draw days. Streams are independent, and a larger count extends a smaller one."""

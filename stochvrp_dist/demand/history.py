@@ -29,7 +29,7 @@ class History:
 
     @property
     def totals(self) -> FloatArray:
-        """[day] the sum of the orders."""
+        """Return the sum of each day's orders."""
         return np.asarray(self.orders.sum(axis=1))
 
     def demand(self, start: int, stop: int) -> FloatArray:
@@ -39,6 +39,6 @@ class History:
         return list(self.day_labels[start:stop])
 
     def select(self, indices: Sequence[int] | NDArray[np.integer]) -> "History":
-        """These days, in the order given."""
+        """Return these days, in the order given."""
         days = np.asarray(indices, dtype=np.int64)
         return History(tuple(self.day_labels[day] for day in days.tolist()), self.orders[days])

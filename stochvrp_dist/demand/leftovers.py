@@ -12,7 +12,7 @@ from stochvrp_dist.model.units import full_loads, last_loads
 
 @dataclass(frozen=True, eq=False)
 class Leftovers:
-    """Each order's last load, unless a dedicated route has no full load that day and takes it."""
+    """Days of last loads, less those that a dedicated route takes when it has no full load."""
 
     days: Days
     capacity: float
@@ -31,7 +31,7 @@ class Leftovers:
 
 
 def leftovers(days: Days, capacity: float, dedicated: Int64Array) -> Days:
-    """A history stays one, so that it can be widened."""
+    """Return the days' leftovers. Those of a history are a history, so that they can be widened."""
     left = Leftovers(days, capacity, dedicated)
     return (
         History(days.day_labels, left.demand(0, len(days))) if isinstance(days, History) else left

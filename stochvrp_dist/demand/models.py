@@ -14,7 +14,7 @@ StorableModel = StatisticalModel | SamplerModel
 
 
 def model_from_json(data: dict[str, Any], sites: Sites, capacity: float) -> StorableModel:
-    """The inverse of `to_json`. It imports and runs none of the user's code."""
+    """Rebuild a model from its `to_json`, without importing or running any of the user's code."""
     match data:
         case {"kind": "sampler", "name": str(name)}:
             return SamplerModel(name, sites.ids, capacity)

@@ -20,7 +20,7 @@ def profile_sums(days: Days, start: int, stop: int, capacity: float) -> FloatArr
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Sizes are in vehicles."""
+    """Each site's demand in a few figures. Sizes are in vehicles."""
 
     sums: FloatArray  # [4, site] DAYS, ORDERS, TOTAL and SQUARES
 
@@ -30,12 +30,12 @@ class Profile:
 
     @cached_property
     def mean_order(self) -> FloatArray:
-        """Over all days, those without an order too."""
+        """Return each site's mean order over all days, those without an order too."""
         return np.asarray(self.sums[TOTAL] / self.sums[DAYS])
 
     @cached_property
     def deviation(self) -> FloatArray:
-        """Each site's standard deviation, over all days."""
+        """Return each site's standard deviation, over all days."""
         variance = self.sums[SQUARES] / self.sums[DAYS] - self.mean_order**2
         return np.asarray(np.sqrt(variance * (variance > ROUNDING * self.mean_order**2)))
 
@@ -45,7 +45,7 @@ class Profile:
 
     @property
     def typical_order(self) -> float:
-        """The mean size of the order that a unit of demand belongs to."""
+        """Return the mean size of the order that a unit of demand belongs to."""
         total = self.sums[TOTAL].sum()
         return max(float(self.sums[SQUARES].sum() / total), 1e-4) if total else 1.0
 

@@ -50,7 +50,7 @@ class SamplerModel:
         return np.minimum(orders, self.capacity)
 
     def located(self) -> "SamplerModel":
-        """With the folder that its module was found in, for workers that search elsewhere."""
+        """Add the folder of the sampler's module, for workers that search elsewhere."""
         package = sys.modules.get(self.name.partition(":")[0].partition(".")[0])
         file = getattr(package, "__file__", None)
         if self.function is not None or file is None:

@@ -43,6 +43,6 @@ class Section:
         return Section(self.source, values, path)
 
     def children(self, key: str) -> dict[str, "Section"]:
-        """In order of name, so that the days drawn do not depend on the order in the file."""
+        """List the subtables by name, so that the draws do not depend on the file's order."""
         parent = self.child(key)
         return {name: parent.child(name) for name in sorted(parent.values)}

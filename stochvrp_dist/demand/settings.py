@@ -1,4 +1,4 @@
-"""Builds the built-in model from its settings, and checks them."""
+"""Building the built-in model from its settings, and checking them."""
 
 import math
 from typing import Any, NamedTuple

@@ -15,7 +15,7 @@ WIDENING_STREAM = 3
 
 @dataclass(frozen=True, eq=False)
 class Widening:
-    """A new day is a real one, in which some sites order as they did on other days.
+    """A model whose day is a real one, in which some sites order as they did on other days.
 
     `amount` is the share of such sites. It also scales a blur on each order and on the day's
     level, in proportion to how much these really vary, so what is constant stays constant.
@@ -51,7 +51,7 @@ def widened(history: History, capacity: float, amount: float, seed: int) -> Days
 
 
 def _variation(orders: FloatArray) -> FloatArray:
-    """Each column's standard deviation over its mean, among the days it is above zero."""
+    """Return each column's standard deviation over its mean, among the days it is above zero."""
     count = np.maximum((orders > 0).sum(axis=0), 1)
     mean = orders.sum(axis=0) / count
     variance = ((orders - mean) ** 2 * (orders > 0)).sum(axis=0) / count

@@ -10,7 +10,7 @@ _DIRECTION_CONTROLS = {*map(chr, range(0x202A, 0x202F)), *map(chr, range(0x2066,
 
 
 def printable(text: str) -> str:
-    """One line in which control characters are spelt out, so that a terminal obeys none."""
+    """Return one line in which control characters are spelt out, so that a terminal obeys none."""
     return "".join(ascii(letter)[1:-1] if _is_control(letter) else letter for letter in text)
 
 
@@ -23,18 +23,18 @@ def _is_control(letter: str) -> bool:
 
 
 def rounded(value: float, like: float) -> str:
-    """With as many decimals as suit `like`, so that figures in a column line up."""
+    """Format a figure with as many decimals as suit `like`, so that a column lines up."""
     whole_digits = math.floor(math.log10(abs(like))) + 1 if like else 1
     return f"{value:,.{max(0, SIGNIFICANT_DIGITS - whole_digits)}f}"
 
 
 def quantity(value: float) -> str:
-    """In full, less the noise that adding fractions leaves."""
+    """Format a quantity in full, less the noise that adding fractions leaves."""
     return f"{value:,.12g}"
 
 
 def share_of_days(share: float) -> str:
-    """Only none is 0%, and only all is 100%."""
+    """Format a share so that only none is 0%, and only all is 100%."""
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 

@@ -22,7 +22,7 @@ class Actor:
             os.environ["HOME"] = home  # only Ray itself needs the private one
         if preload:
             import_module(preload)
-        if on_cluster:  # or a node with a cold cache would spend its first spells compiling
+        if on_cluster:  # or a node with a cold cache would spend its first tasks compiling
             import_module(WARM_UP).warm_up()
         self._shards: dict[tuple[int, int], object] = {}
 

@@ -1,4 +1,4 @@
-"""The actors at work. One that fails is dismissed, and a new one joins when Ray has room for it.
+"""The actors at work. One that fails is removed, and a new one joins when Ray has room for it.
 
 Ray is never asked to restart an actor: it would answer the next call from an empty state.
 """
@@ -59,7 +59,7 @@ class ActorPool:
             )
 
     def members(self) -> list[PooledActor]:
-        """Never empty: it waits for one if it must."""
+        """Return the actors that are up, and wait for one if there is none."""
         self._admit_started()
         while not self._members:
             if not wait(self._starting, 2 * self._timeout, FIRST_COMPLETED).done:
@@ -71,11 +71,17 @@ class ActorPool:
         return self._members
 
     def timeout(self, attempt: int) -> float:
-        """It doubles, so that a call which is merely slow gets through in the end."""
+        """Return a call's timeout.
+
+        It doubles with each attempt, so that a slow call gets through.
+        """
         return self._timeout * math.pow(2, attempt)
 
     def result(self, member: PooledActor, future: Future[Any], seconds: float) -> Any:
-        """Raises LostError, and dismisses the member, unless the call ran to its end."""
+        """Return the call's result.
+
+        If it did not run to its end, remove the actor and raise LostError.
+        """
         from ray.exceptions import RayError, RayTaskError
 
         if member.is_lost:
@@ -95,7 +101,7 @@ class ActorPool:
         raise LostError(cause)
 
     def facts(self) -> dict[str, Any]:
-        """For the record of a run."""
+        """Say how the work was spread over the nodes, for the record of a run."""
         nodes = defaultdict[str, list[PooledActor]](list)
         for member in self._members + self._lost:
             nodes[member.where.node].append(member)
@@ -112,7 +118,7 @@ class ActorPool:
         }
 
     def shut_down(self) -> None:
-        """Another thread may still be assembling the crew."""
+        """Kill all the actors, even while another thread is still starting some."""
         import ray
 
         with self._starting_lock:

@@ -54,7 +54,7 @@ class JobServer:
             return str(client.get_job_logs(job))
 
     def follow(self, job: str) -> Iterator[str]:
-        """The log as it grows, until the job has ended. A brief outage does not end it."""
+        """Yield the log as it grows, until the job has ended. A brief outage does not end it."""
         shown, missed = 0, 0
         while True:
             try:
@@ -70,7 +70,7 @@ class JobServer:
             time.sleep(POLL_SECONDS)
 
     def stop(self, job: str) -> bool:
-        """Returns whether it was still running."""
+        """Stop the job, and return whether it was still running."""
         with self._client(job) as client:
             return bool(client.stop_job(job))
 

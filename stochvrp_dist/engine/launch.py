@@ -20,7 +20,7 @@ def open_workers(
     progress: Progress | None = None,
     preload: str | None = None,
 ) -> Iterator[Workers]:
-    """By default one worker per core: of this machine, or of the cluster at the address.
+    """Open the workers: by default one per core of this machine, or of the cluster at the address.
 
     An actor imports the module `preload` before it counts as up.
     """
@@ -36,7 +36,7 @@ def open_workers(
 
 
 def usable_cores() -> int:
-    """The cores this process may run on, or its container's quota if that is smaller."""
+    """Return the cores this process may run on, or its container's quota if that is smaller."""
     has_affinity = hasattr(os, "sched_getaffinity")
     cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     with suppress(OSError, ValueError):

@@ -17,7 +17,7 @@ from stochvrp_dist.model.progress import Progress
 
 
 class RayWorkers:
-    """Usable at once: while a private Ray starts, `map` makes its calls in the driver."""
+    """Workers on Ray. While a private Ray starts, `map` makes its calls in the driver."""
 
     def __init__(
         self, count: int | None, address: str | None, progress: Progress, preload: str | None
@@ -32,7 +32,7 @@ class RayWorkers:
         return self._count or self.pool().size
 
     def pool(self) -> ActorPool:
-        """Waits until it is up."""
+        """Return the actor pool, once it is up."""
         return self._session.pool.result()
 
     def wait_until_up(self, seconds: float) -> bool:

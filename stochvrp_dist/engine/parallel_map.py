@@ -36,7 +36,10 @@ class Call:
 
 
 class ParallelMap:
-    """Until `crew_if_up` gives a crew, the calls are made in a thread of the driver."""
+    """One `map` over the actors.
+
+    Until the pool is up, the calls are made in a thread of the driver.
+    """
 
     def __init__(
         self, function: Callable[..., Any], pool_if_up: Callable[[], ActorPool | None], workers: int

@@ -1,6 +1,6 @@
 """A Ray of our own that listens on loopback, contacts nothing else and leaves nothing behind.
 
-It is started by a keeper process (`supervisor.py`) in a session of its own. So it has its own HOME,
+It is started by a supervisor process (`supervisor.py`) in a session of its own. So it has its own HOME,
 Ctrl-C does not reach it, and it ends when our end of a pipe closes, however this process dies.
 """
 
@@ -23,7 +23,7 @@ LONGEST_TEMPORARY_PATH = 20
 
 
 def prepare_to_join() -> None:
-    """Before Ray is imported. A token that the user has named is one to be used."""
+    """Set the environment before Ray is imported, so that a token the user has named is used."""
     os.environ.update(QUIET_SETTINGS)
     if os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH"):
         os.environ.setdefault("RAY_AUTH_MODE", "token")
@@ -39,7 +39,7 @@ def private_home() -> Path:
 
 
 class PrivateRay:
-    """Starts at once, in the background. Create it before Ray is imported."""
+    """A Ray that starts at once, in the background. Create it before Ray is imported."""
 
     def __init__(self, workers: int) -> None:
         os.environ.update(QUIET_SETTINGS | LOOPBACK_SETTINGS)
@@ -66,7 +66,7 @@ class PrivateRay:
             )
 
     def address(self) -> str:
-        """Waits until Ray is up."""
+        """Return Ray's address, once it is up."""
         assert self.supervisor.stdout is not None
         address: str = self.supervisor.stdout.readline().decode().strip()
         if not address:

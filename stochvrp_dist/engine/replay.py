@@ -1,4 +1,4 @@
-"""Shards on actors. A shard is its recipe and the log of commits, so any actor can rebuild it."""
+"""Shards on actors. A shard is its constructor's call and the log of commits, so it can be rebuilt."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -58,7 +58,10 @@ class RayShards:
         raise given_up(loss)
 
     def _send(self, shard: int, message: Message) -> list[Future[Any]]:
-        """An actor takes its calls in order, so a rebuild needs no waiting in between."""
+        """Send a message, after rebuilding the shard if need be.
+
+        An actor takes its calls in order.
+        """
         key, references, messages = (self._group, shard), [], [message]
         if shard not in self._hosts or self._hosts[shard].is_lost:
             held = Counter(self._hosts.values())

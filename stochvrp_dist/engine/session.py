@@ -16,7 +16,7 @@ from stochvrp_dist.model.progress import Progress
 
 
 class Session:
-    """Joins the Ray that the program already uses, or the one at the address, or starts one.
+    """A connection to the Ray that the program uses, to the one at the address, or to a new one.
 
     Off the main thread, Ray also leaves the program's signal handlers alone.
     """
@@ -61,7 +61,7 @@ class Session:
         return self._pool
 
     def memory(self) -> float:
-        """In bytes, of all the nodes."""
+        """Return the memory of all the nodes, in bytes."""
         import ray
 
         self.pool.result()

@@ -12,7 +12,10 @@ from stochvrp_dist.options.environment import CHECKPOINT_INTERVAL
 
 
 class StepCache:
-    """Keeps nothing. Results must be plain JSON data, so that a checkpoint can hold them."""
+    """A cache of steps that keeps nothing.
+
+    Results must be JSON data, so that a checkpoint can hold them.
+    """
 
     def get_or_compute(self, name: str, compute: Callable[[], Any]) -> Any:
         return compute()
@@ -39,7 +42,10 @@ class CheckpointedCache(StepCache):
 
     @contextmanager
     def saving(self) -> Iterator[None]:
-        """Enter it after the workers: a stopped job has three seconds, and saving goes first."""
+        """Save on a timer and at the end.
+
+        Enter it after the workers, as a stopped job must save first.
+        """
         ended = threading.Event()
         timer = in_background(self._save_until, ended)
         try:

@@ -14,7 +14,7 @@ KEPT_VALUES = 16
 
 @dataclass(frozen=True)
 class Stored:
-    """Wrapped, so that Ray does not unpack it for every call."""
+    """A value in the object store, wrapped so that Ray does not unpack it for every call."""
 
     skeleton: Any  # a reference to the value's pickle, which lacks the large arrays
     arrays: tuple[Any, ...]  # references to those
@@ -22,7 +22,7 @@ class Stored:
 
 @dataclass(eq=False)
 class Shared:
-    """The driver's handle. Nothing is sent until an actor needs it."""
+    """The driver's handle on a value. Nothing is sent until an actor needs it."""
 
     value: Any
     stored: Stored | None = None
@@ -61,7 +61,7 @@ class Store:
 
 @lru_cache(KEPT_VALUES)
 def fetch(stored: Stored) -> Any:
-    """The large arrays are read-only views of the node's shared memory."""
+    """Return a stored value, whose large arrays are read-only views of the node's shared memory."""
     import ray
 
     class Unpickler(pickle.Unpickler):

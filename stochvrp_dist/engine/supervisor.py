@@ -41,13 +41,13 @@ def start_ray(workers: int, address_pipe: int) -> None:
 
 
 def adopt_orphans() -> None:
-    """So that a process stays among our descendants when its parent dies first."""
+    """Keep a process among our descendants when its parent dies first."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
 
 def end_descendants() -> None:
-    """Ray holds nothing worth saving, and a polite shutdown takes seconds."""
+    """Kill every descendant: Ray holds nothing of worth, and a polite shutdown is slow."""
     while descendants := psutil.Process().children(recursive=True):
         for process in descendants:
             with suppress(psutil.NoSuchProcess):

@@ -16,7 +16,10 @@ WORKERS_FED = 4  # by calls of the usual size, with the driver mostly idle
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """Without a deadline, nothing that is done may depend on the number of workers."""
+    """A named part of a job.
+
+    Without a deadline, its result may not depend on the number of workers.
+    """
 
     workers: Workers
     deadline: Deadline
@@ -28,7 +31,10 @@ class Work:
     _handles: dict[int, tuple[object, Any]] = field(default_factory=dict)
 
     def part(self, name: str, share: float = 1.0, effort: float = 1.0) -> "Work":
-        """It may use this share of the time that is left, and this multiple of the iterations."""
+        """Make a part with this share of the time left, and this multiple of the iterations.
+
+        The name seeds the part and keys it in a checkpoint, so it is never shown and never changed.
+        """
         deadline, iterations = self.deadline.share(share), self.iterations * effort
         return replace(self, name=f"{self.name}/{name}", deadline=deadline, iterations=iterations)
 
@@ -36,30 +42,30 @@ class Work:
         return replace(self, progress=Progress())
 
     def key(self, *numbers: int) -> tuple[int, ...]:
-        """A seed of this part's own."""
+        """Return a seed of this part's own."""
         return (self.seed, zlib.crc32(self.name.encode()), *numbers)
 
     def get_or_compute(self, compute: Callable[[], Any]) -> Any:
         return self.cache.get_or_compute(self.name, compute)
 
     def shared(self, value: object) -> Any:
-        """Sends the value once, however often it is asked for."""
+        """Send the value to the workers once, however often it is asked for."""
         if id(value) not in self._handles:
             self._handles[id(value)] = value, self.workers.share(value)
         return self._handles[id(value)][1]
 
     def at_least_one_each(self, calls: int) -> int:
-        """Against the clock, idle workers might as well make further calls."""
+        """Round the calls up to keep every worker busy, if there is a deadline."""
         count = self.workers.count
         return math.ceil(calls / count) * count if self.deadline.is_limited else calls
 
     def days_per_call(self, usual: int, days: int) -> int:
-        """The driver starts calls one by one, so more workers need longer calls to stay busy."""
+        """Size a call. The driver starts calls one by one, so more workers need longer ones."""
         count = self.workers.count
         return max(1, min(max(1, usual) * math.ceil(count / WORKERS_FED), days // max(8, count)))
 
     def work_limits(self, calls: int, steps_per_iteration: float) -> Iterator[WorkLimit]:
-        """Draw each as its call starts: it then makes up for calls that ran late."""
+        """Yield each call's limit. One that is drawn as its call starts makes up for late calls."""
         steps, count = math.ceil(self.iterations * steps_per_iteration), self.workers.count
         for call in range(calls):
             waves_left = math.ceil(calls / count) - call // count

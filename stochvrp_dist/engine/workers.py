@@ -19,13 +19,13 @@ class Shards(Protocol):
 
 
 class Workers(Protocol):
-    """A result never depends on which worker made it."""
+    """A pool of workers. A result never depends on which of them made it."""
 
     @property
     def count(self) -> int: ...
 
     def wait_until_up(self, seconds: float) -> bool:
-        """`map` works before that, but `shards` waits."""
+        """Wait this long for the workers. `map` works before they are up, but `shards` waits."""
 
     def share(self, value: Any) -> Any:
         """Send a large value once. Passed as an argument, the handle arrives as the value."""
@@ -39,7 +39,7 @@ class Workers(Protocol):
         """Keep `build(*call)` on the workers, one shard for each call."""
 
     def cluster_memory(self) -> float | None:
-        """In bytes. None if the workers are on this machine."""
+        """Return the cluster's memory in bytes, or None if the workers are on this machine."""
 
     def facts(self) -> dict[str, Any]:
-        """How the work was spread over nodes, and how many workers were lost."""
+        """Return how the work was spread over nodes, and how many workers were lost."""

@@ -23,7 +23,7 @@ class Demo:
 
 
 def run_demo(out: Path | None, workers: int) -> Demo:
-    """With `out`, the example's files and results are kept there for the user to try."""
+    """Plan, evaluate and dispatch the example. With `out`, keep its files and results there."""
     example = make_example()
     if out is not None:
         if out.exists():

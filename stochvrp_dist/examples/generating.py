@@ -46,7 +46,7 @@ def make_instance(
 
 
 def write_instance(instance: Instance, out: Path) -> list[str]:
-    """Returns the arguments that plan it."""
+    """Write the instance's files, and return the arguments that plan it."""
     names, mean = instance.names, instance.orders.mean(axis=0).round(3)
     places = {} if instance.places is None else dict(zip("xy", instance.places.T, strict=True))
     tables = {

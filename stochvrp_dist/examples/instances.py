@@ -13,7 +13,7 @@ SITES_PER_CLUSTER = 12
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """The depot is first. Either `places` or `matrix` gives the distances."""
+    """A made-up problem with the depot first. Either `places` or `matrix` gives the distances."""
 
     names: list[str]
     orders: FloatArray  # [day, site] the history
@@ -25,7 +25,7 @@ class Instance:
 
 
 def scattered(kind: str, sites: int, days: int, random: np.random.Generator) -> Instance:
-    """Random: independent orders. Clustered: a cluster is busy together. Star: all via a hub."""
+    """Make sites that are independent (random), busy by cluster, or round a hub (star)."""
     names = ["depot", *(f"site {number}" for number in range(1, sites + 1))]
     places, bustle = random.uniform(-50, 50, (sites, 2)), np.ones((2 * days, 1))
     if kind == "clustered":
@@ -52,13 +52,16 @@ def scattered(kind: str, sites: int, days: int, random: np.random.Generator) -> 
 def partite_hypergraph(
     vertices: int, edges: int, k: int, random: np.random.Generator
 ) -> list[list[str]]:
-    """Each edge takes one vertex from each of k parts."""
+    """Make a hypergraph whose edges take one vertex from each of k parts."""
     parts = np.array_split(random.permutation(vertices) + 1, k)
     return [[f"site {random.choice(part)}" for part in parts] for _ in range(edges)]
 
 
 def hardness(vertices: list[str], edges: list[list[str]]) -> Instance:
-    """The paper's reduction from a k-uniform hypergraph. A route through S is |U|/k + |S| long."""
+    """Make the paper's reduction from a k-uniform hypergraph.
+
+    A route through S is |U|/k + |S| long.
+    """
     size, k = len(vertices), len(edges[0])
     orders = np.array([[0, *(vertex in edge for vertex in vertices)] for edge in edges], np.float64)
     matrix = _star(np.append(size / (2 * k), np.full(size, 0.5)))

@@ -18,14 +18,17 @@ Offer = tuple[float, Route]  # a route, after what it saves a day
 
 
 def count_full_loads(days: Days, start: int, stop: int, capacity: float) -> list[list[int]]:
-    """Rows of a site, a number of full loads, and on how many of these days it has that many."""
+    """Return rows of a site, a number of full loads, and the days on which it has that many."""
     loads = full_loads(days.demand(start, stop), capacity)
     orders = np.column_stack([np.nonzero(loads)[1], loads[loads > 0]])
     return list(np.column_stack(np.unique(orders, axis=0, return_counts=True)).tolist())
 
 
 def paying_routes(network: Network, counts: Iterable[list[int]], days: int) -> list[Offer]:
-    """A site's kth route pays if the site has k full loads on one day in λ. The best come first."""
+    """List the dedicated routes that pay, the best first.
+
+    A site's kth does if it has k full loads on one day in λ.
+    """
     site, loads, seen = np.array(list(counts), np.int64).reshape(-1, 3).T
     offers, cost = [], direct_costs(network)
     for one in np.unique(site).tolist():
@@ -36,7 +39,7 @@ def paying_routes(network: Network, counts: Iterable[list[int]], days: int) -> l
 
 
 def within_the_fleet(data: SearchData, offers: list[Offer]) -> list[Offer]:
-    """Those that are worth more than the shared routes that they would displace."""
+    """Keep the dedicated routes that are worth more than the shared ones they would displace."""
     network, profile = data.network, data.profile
     if not offers or len(offers) + profile.orders_ever.sum() <= network.vehicle.available:
         return offers
@@ -48,7 +51,7 @@ def within_the_fleet(data: SearchData, offers: list[Offer]) -> list[Offer]:
 
 
 def worth_of(data: SearchData, route: Route) -> float:
-    """Roughly what recourse would pay to carry a shared route's load, less its own cost."""
+    """Estimate what recourse would pay to carry a shared route's load, less its own cost."""
     network, profile, stops = data.network, data.profile, list(route)
     cost = cost_of(network, route)
     by_load = (

@@ -71,7 +71,7 @@ def _search_data(work: Work, request: PlanRequest, days: Days, offers: list[Offe
 
 
 def _in_parts(work: Work, request: PlanRequest, look: Callable[..., Any], days: Days) -> list[Any]:
-    """What `look(days, start, stop, capacity)` finds in each part of the days."""
+    """Return what `look(days, start, stop, capacity)` finds in each part of the days."""
     size = max(1, PROFILED_ORDERS_PER_CALL // len(request.problem.sites))
     parts = [(start, start + size, request.problem.capacity) for start in range(0, len(days), size)]
     if len(parts) == 1:

@@ -24,7 +24,7 @@ class CoverStep(NamedTuple):
 
 @dataclass
 class FitLog:
-    """Of one fit, to one set of training days."""
+    """What one fit to one set of training days has found and done so far."""
 
     training: Days
     tried: list[PaddedPlan] = field(
@@ -54,21 +54,21 @@ class FitLog:
         return [plan for plan in known if plan is not None]
 
     def note_leader(self, phase: str, plan: Plan, costs: FloatArray) -> None:
-        """With its costs on the first training days."""
+        """Record the winner of a race, with its costs on the first training days."""
         self.leader, self.contenders = plan, []
         self._standings.append((phase, time.monotonic(), costs))
 
     def note_end(self, is_out_of_time: bool) -> None:
-        """Of a step that stops at its deadline or after its amount of work, whichever is first."""
+        """Record whether a step stopped at its deadline, and not after its amount of work."""
         self.ends.append(is_out_of_time)
 
     def note_construction(self, is_finished: bool, reason: str) -> None:
-        """Of a method that stops for this reason of its own, unless time runs out."""
+        """Record that a method stops for this reason of its own, unless time runs out."""
         self.stop_reason, self.is_unfinished = reason if is_finished else None, not is_finished
         self.note_end(not is_finished)
 
     def note_days(self, phase: str, *spans: range) -> None:
-        """Past the last day, a span goes round to the first."""
+        """Record the days that a phase saw. Past the last day, a span goes round to the first."""
         seen = self._days_seen.setdefault(phase, np.zeros(len(self.training), bool))
         for span in spans:
             if span.start == 0:
@@ -77,7 +77,7 @@ class FitLog:
                 seen[np.arange(span.start, span.stop) % len(seen)] = True
 
     def days_by_phase(self) -> dict[str, int]:
-        """How many distinct training days each phase saw."""
+        """Return how many distinct training days each phase saw."""
         return {phase: int(seen.sum()) for phase, seen in self._days_seen.items()}
 
     def trace(self, scale: float) -> pa.Table:
@@ -93,7 +93,7 @@ class FitLog:
         )
 
     def convergence(self, started: float) -> pa.Table:
-        """The leader's mean cost after each race, on the days that all the races share."""
+        """Return the leader's mean cost after each race, on the days that all the races share."""
         rows = self._standings
         shared = min((len(costs) for _, _, costs in rows), default=0)
         return pa.table(

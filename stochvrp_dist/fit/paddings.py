@@ -17,7 +17,7 @@ DIGITS = 9  # so that the unit of the orders leaves no trace
 
 
 class Padding(NamedTuple):
-    """A site is routed with `factor` times its mean order, plus `spread` standard deviations."""
+    """A site's size in routing: `factor` times its mean order, plus `spread` deviations."""
 
     factor: float
     rare: float = 0.0  # sites that order on a smaller share of days are left out
@@ -47,7 +47,7 @@ def wide_paddings(data: SearchData) -> list[Padding]:
 
 
 def near_paddings(data: SearchData, tried: list[Padding]) -> list[Padding]:
-    """Untried ones around the first of those tried, and of its kind; and its twin of the other."""
+    """List untried paddings near the best one and of its kind, and its twin of the other kind."""
     fills, by_spread = [_fill(data, padding) for padding in tried], tried[0].spread > 0
     higher = (1.12, 1.35) if fills[0] == max(fills) else (1.06, 1.025)
     lower = (0.9, 0.75) if fills[0] == min(fills) else (0.945, 0.975)
@@ -66,7 +66,7 @@ def _fill(data: SearchData, padding: Padding) -> float:
 
 
 def _filling_vehicles(data: SearchData, fill: float, by_spread: bool) -> Padding:
-    """The nearest padding that just fills a whole number of vehicles, and so spreads the slack."""
+    """Return the nearest padding that just fills a whole number of vehicles."""
     mean, deviation = (float(f.sum()) for f in (data.profile.mean_order, data.profile.deviation))
     room = FULLNESS * min(max(1, round(fill * mean / FULLNESS)), data.network.vehicle.available)
     if by_spread and room > mean:

@@ -37,6 +37,6 @@ class PlanRequest:
 
     @cached_property
     def own_solver(self) -> DaySolver:
-        """Answers days as the method prescribes."""
+        """Return the solver that answers days as the method prescribes."""
         recourse = self.method_spec.recourse
         return self.solver if recourse == "search" else solver_for(self.problem, recourse)

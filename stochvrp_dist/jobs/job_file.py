@@ -49,7 +49,7 @@ def as_arguments(section: Section) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Job:
-    """Its paths are as the file gives them: relative ones start from `folder`."""
+    """A job file's content. Paths are as the file gives them: relative ones start from `folder`."""
 
     name: str
     folder: Path
@@ -60,7 +60,7 @@ class Job:
     sweep: dict[str, list[Any]]
 
     def variants(self) -> Iterator[tuple[str, Section]]:
-        """Each run's name and its options of `plan`."""
+        """Return each run's name and its options of `plan`."""
         for values in product(*self.sweep.values()):
             chosen = dict(zip(self.sweep, values, strict=True))
             name = "_".join(f"{key.replace('_', '-')}-{value}" for key, value in chosen.items())

@@ -47,7 +47,7 @@ class WorkingFolder:
         self.folder, self._job, self._count, self._bytes = folder, job, 0, 0
 
     def add_input(self, location: str) -> str:
-        """A relative path travels with the job. Any other must be in reach of every node."""
+        """Copy in a file with a relative path. Any other must be in reach of every node."""
         file, sheet = split_sheet(location)
         if is_remote(file):
             return location

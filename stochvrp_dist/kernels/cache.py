@@ -18,7 +18,7 @@ _OWN_IMPORT = re.compile(r"^from (stochvrp_dist\.[\w.]+) import (.*)", re.MULTIL
 
 
 class Locator:
-    """What numba asks of a cache locator."""
+    """The locator through which numba finds a kernel's cache."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -42,7 +42,7 @@ class Locator:
 
 @cache
 def fingerprint(module: str) -> str:
-    """A hash of the module's source and of all that it imports from this package."""
+    """Return a hash of the module's source and of all that it imports from this package."""
     source, imported = _path_of(module).read_text("utf-8"), []
     for origin, names in _OWN_IMPORT.findall(source):
         if _path_of(origin).exists():

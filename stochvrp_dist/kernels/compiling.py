@@ -27,12 +27,15 @@ def subroutine(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A subroutine so small that passing its arguments would cost more than running it."""
+    """Compile a subroutine so small that passing its arguments would cost more than running it."""
     return _compile(function, forceinline=True, **_CALLED_BY_KERNELS)
 
 
 def view(function: Function) -> Function:
-    """One expression that slices an array. Without reference counts, only inlining allows that."""
+    """Compile one expression that slices an array.
+
+    Without reference counts, only inlining allows that.
+    """
     return _compile(function, inline="always")
 
 
@@ -58,7 +61,7 @@ def _compile(function: Function, **options: bool | str) -> Function:
 
 
 def _compile_once_for_all_integers(compiled: Any) -> None:
-    """Left alone, numba compiles a callee anew for every literal and every integer width."""
+    """Stop numba from compiling a callee anew for every literal and every integer width."""
     resolve = compiled.get_call_template
 
     def widen(kind: Any) -> Any:

@@ -17,7 +17,7 @@ def new_rng(*keys: int) -> Rng:
 
 @inlined
 def uniform(rng: Rng) -> float:
-    """A number in [0, 1)."""
+    """Return a number in [0, 1)."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -32,7 +32,7 @@ def randint(rng: Rng, count: int) -> int:
 
 @inlined
 def acceptance_threshold(rng: Rng, temperature: float) -> float:
-    """By how much simulated annealing lets this move raise the cost."""
+    """Draw by how much simulated annealing lets this move raise the cost."""
     return -temperature * math.log(1.0 - uniform(rng))
 
 

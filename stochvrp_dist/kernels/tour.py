@@ -13,7 +13,7 @@ LONGEST_MOVED_RUN = 3
 
 @inlined
 def stop_at(network: Network, stops: Int32Array, count: int, place: int) -> int:
-    """The stop at a place, which is the depot just before the first and just after the last."""
+    """Return the stop at a place, or the depot just before the first and just after the last."""
     return int(stops[place]) if 0 <= place < count else network.vehicle.depot
 
 
@@ -27,7 +27,7 @@ def place_of(stops: Int32Array, site: int) -> int:
 
 @inlined
 def cheapest_place(network: Network, stops: Int32Array, count: int, site: int) -> tuple[int, int]:
-    """The least detour that takes in the site, and the place it would have."""
+    """Return the least detour that takes in the site, and the place it would have."""
     arriving, leaving = network.inbound[site], network.outbound[site]
     best, best_place, previous = UNLIMITED, 0, network.vehicle.depot
     for place in range(count + 1):
@@ -56,7 +56,7 @@ def tour_length(network: Network, stops: Int32Array, count: int) -> int:
 
 @kernel
 def shorten(network: Network, stops: Int32Array, count: int) -> int:
-    """Apply 2-opt and or-opt moves until neither helps. Returns the length."""
+    """Apply 2-opt and or-opt moves until neither helps. Return the length."""
     while _reverse_runs(network, stops, count) or _move_runs(network, stops, count):
         pass
     return tour_length(network, stops, count)

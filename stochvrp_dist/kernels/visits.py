@@ -18,7 +18,7 @@ class Visits(NamedTuple):
 
 
 def visits_of(plan: Plan, sites: int, spare_routes: int = 0, spare_slots: int = 0) -> Visits:
-    """The spare room is for searches, which add routes and visits in place."""
+    """Lay a plan out for the kernels. The spare room is for searches, which add to it in place."""
     visited = np.array([site for route in plan.routes for site in route], dtype=np.int64)
     slots = int(np.bincount(visited, minlength=sites).max()) + spare_slots
     routes = len(plan.routes) + spare_routes

@@ -44,7 +44,10 @@ class Validation(NamedTuple):
 
 
 class CrossValidation:
-    """Keeps its first fold in view, for a run that is stopped before the final fit has a plan."""
+    """The folds of a short history.
+
+    The first is kept for a run that stops before the final fit has a plan.
+    """
 
     def __init__(self, request: PlanRequest, history: History) -> None:
         self._request, self._solver, self._history = request, request.solver, history
@@ -83,7 +86,7 @@ class CrossValidation:
         chains = [Chain(start, inputs.widened(amount).data, COST_PARAMS[0]) for amount in WIDENINGS]
         if not is_plain_routing(inputs, padded):
             for stage, share in zip(QUICK_STAGES, (0.4, 0.88), strict=True):
-                chains = self._improved(work.part(stage.name, share), inputs, stage, chains)
+                chains = self._improved(work.part(stage.key, share), inputs, stage, chains)
         plans = [chain.plan for chain in chains]
         costs = race(work.part("race"), self._solver, plans, unseen)
         return Fold(inputs, plans, costs.mean(axis=1))
@@ -91,7 +94,7 @@ class CrossValidation:
     def _improved(
         self, work: Work, inputs: FitInput, stage: Stage, old: list[Chain]
     ) -> list[Chain]:
-        """So brief a search may end worse than it began."""
+        """Anneal the chains, and keep the old plan of any that so brief a search has made worse."""
         new = run_stage(work.part("anneal", 0.88), inputs, stage, old)
         plans = [chain.plan for chain in old + new]
         costs = race(work.part("race"), self._solver, plans, inputs.log.training)
@@ -99,6 +102,6 @@ class CrossValidation:
 
 
 def _best(folds: list[Fold]) -> int:
-    """Neighbouring amounts do much alike, so each borrows from its neighbours' evidence."""
+    """Choose the widening. Neighbouring amounts do much alike, so their costs are smoothed."""
     costs = np.pad(np.sum([fold.costs for fold in folds], axis=0), 1, mode="edge")
     return ranking(np.convolve(costs, [1, 2, 1], mode="valid")[:, np.newaxis])[0]

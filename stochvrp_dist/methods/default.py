@@ -48,13 +48,13 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     chains = [Chain(plan, inputs.data, s) for plan, s in zip(cycle(starts), params, strict=False)]
 
     searching, left = work.part("search", 1 - SELECTION_SHARE), 1.0
-    for stage in stages:
-        work.progress.phase(stage.name)
-        part = searching.part(stage.name, min(1.0, stage.share / left))
+    for number, stage in enumerate(stages, start=1):
+        work.progress.phase(title := stage.title(number, len(stages)))
+        part = searching.part(stage.key, min(1.0, stage.share / left))
         left -= stage.share
         entrants = list(islice(cycle(chains), stage.chains * count // stages[0].chains))
         improved = run_stage(part.part("anneal", 1 - stage.racing), inputs, stage, entrants)
-        chains, costs = _ranked(part.part("race"), inputs, stage.name, improved + chains[:1])
+        chains, costs = _ranked(part.part("race"), inputs, title, improved + chains[:1])
 
     work.progress.phase("Choosing among the results")
     plans = [padded[0], *given, *(chain.plan for chain in chains[:FINALISTS])]
@@ -65,7 +65,7 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
 
 
 def is_plain_routing(inputs: FitInput, padded: Plan) -> bool:
-    """Whether the padded plan is all that there is to find.
+    """Tell whether the padded plan is all that there is to find.
 
     If every day is alike, a recourse route would be cheaper as a fixed one.
     """
@@ -104,7 +104,7 @@ def _chain_count(work: Work, inputs: FitInput) -> int:
 
 
 def _starts(inputs: FitInput, padded: list[Plan], covers: list[Plan]) -> list[Plan]:
-    """The most promising first, and as varied in their number of routes as may be."""
+    """List the starting plans, the most promising first and varied in their number of routes."""
     by_count: dict[int, Plan] = {}
     for plan in padded:
         by_count.setdefault(len(plan.routes), plan)

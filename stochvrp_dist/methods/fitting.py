@@ -14,7 +14,10 @@ TUNING_SHARE = 0.93  # of the padded plan's further time; the rest races it with
 
 
 def fit(work: Work, inputs: FitInput, widening: float = 0.0, is_final: bool = False) -> Plan:
-    """In the final fit the padded plan is the rival, and gets a second share of the time."""
+    """Fit a plan by the request's method.
+
+    In the final fit, the padded rival gets a second share of time.
+    """
     request, log, share = inputs.request, inputs.log, inputs.request.method_spec.padded_share
     is_constant = inputs.data.profile.is_constant
     if request.options.method == "default" and is_constant:
@@ -36,7 +39,7 @@ def fit(work: Work, inputs: FitInput, widening: float = 0.0, is_final: bool = Fa
 
 
 def _with_further_tuning(work: Work, inputs: FitInput, plan: Plan) -> Plan:
-    """The default method never delivers a plan that the padded one beats."""
+    """Tune the padded plan further. The default method delivers it if it then clearly wins."""
     work.progress.phase("Tuning the padded plan further")
     tune_further(work.part("padded", TUNING_SHARE), inputs, plan)
     if inputs.request.options.method != "default":

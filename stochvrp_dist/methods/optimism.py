@@ -13,7 +13,7 @@ from stochvrp_dist.model.arrays import BoolArray, FloatArray
 
 
 class Optimism(NamedTuple):
-    """Of the first days of the history."""
+    """The optimism of a method's plans, measured on the first days of the history."""
 
     unseen: FloatArray  # [day] the cost of recourse, for the plan that did not see the day
     excess: FloatArray  # [day] less its mean for the plans that did
@@ -21,7 +21,7 @@ class Optimism(NamedTuple):
 
     @classmethod
     def of_folds(cls, recourse: FloatArray) -> "Optimism":
-        """From [fold, day] costs of recourse, where fold f did not see days f, f + folds, ..."""
+        """Measure the optimism of [fold, day] recourse. Fold f lacked days f, f + folds, ..."""
         folds, days = recourse.shape
         is_unseen = np.arange(days) % folds == np.arange(folds)[:, np.newaxis]
         contrast = np.where(is_unseen, 1, -1 / (folds - 1))
@@ -29,7 +29,7 @@ class Optimism(NamedTuple):
         return cls((recourse * is_unseen).sum(axis=0), excess, float(share))
 
     def allowed_for(self, costs: FloatArray, needs: BoolArray) -> tuple[FloatArray, BoolArray]:
-        """A plan's [day] costs and needs of recourse on its own days, with the optimism added.
+        """Add the optimism to a plan's [day] costs and needs of recourse on its own days.
 
         It falls on the days that need recourse, and on its share of the likeliest others.
         """

@@ -37,7 +37,7 @@ class Round(NamedTuple):
 
 
 def padded_plans(work: Work, inputs: FitInput) -> list[Plan]:
-    """A plan for each padding that was tried, the best on the training days first."""
+    """Return a plan for each padding that was tried, the best on the training days first."""
     data, log = inputs.data, inputs.log
 
     def tune(work: Work, paddings: list[Padding]) -> None:
@@ -114,7 +114,10 @@ def _route_all(
 def _route_padded(
     data: SearchData, padding: Padding, start: Sequence[Route], work_limit: WorkLimit, seed: int
 ) -> Routing:
-    """Where hubs shorten the roads, PyVRP also routes as if each could be passed at will."""
+    """Route one padding.
+
+    Where hubs shorten the roads, also route as if each could be passed at will.
+    """
     network, loads, found = data.network, padded_loads(data, padding), []
     kept = Plan.of(filter(loads.item, route) for route in _once_each(network, start)).routes
     through_hubs = data.shortcuts and data.shortcuts.through_hubs
@@ -133,7 +136,7 @@ def _route_padded(
 
 
 def _once_each(network: Network, routes: Sequence[Route]) -> list[list[int]]:
-    """The routes with only that visit of each site which is the smallest detour."""
+    """Return the routes with only that visit of each site which is the smallest detour."""
     arcs, depot, visits = network.outbound.item, network.vehicle.depot, []
     for number, route in enumerate(routes):
         for before, site, after in zip((depot, *route), route, (*route[1:], depot), strict=False):

@@ -11,38 +11,46 @@ COARSE_SECONDS = 8e-5  # times the sites squared; a longer chain gains less than
 MOST_CHAINS = 32
 
 
+# These seed the stages and key them in checkpoints, so they must stay as they are.
+FIRST, SECOND, THIRD = "Shaping the routes", "Refining the best", "Polishing the best"
+
+
 class Stage(NamedTuple):
-    name: str
+    key: str
     annealer: Annealer
     chains: int
     cooling: Cooling
     share: float  # of the time, and in proportion to that, of the iterations
     racing: float = 0.07  # of its own time, at most
 
+    def title(self, number: int, count: int) -> str:
+        """Return the name that is shown for the stage at this place among the stages."""
+        return f"{self.annealer.name}, stage {number} of {count}"
+
 
 def stages_for(profile: Profile) -> tuple[Stage, ...]:
-    """The larger the problem, the less there is to gain from many starts or from true costs."""
+    """Choose the stages. A larger problem gains less from many starts or from true costs."""
     sites = int(profile.orders_ever.sum())
     if sites <= MOST_SITES_IF_SMALL:
         return (
-            Stage("Shaping the routes", COARSE, 6, Cooling(2, 0.03), 0.38),
-            Stage("Refining the best", fine(640), 4, Cooling(0.12, 0.025), 0.34),
-            Stage("Polishing the best", fine(1024), 2, Cooling(0.04, 0.008), 0.28),
+            Stage(FIRST, COARSE, 6, Cooling(2, 0.03), 0.38),
+            Stage(SECOND, fine(640), 4, Cooling(0.12, 0.025), 0.34),
+            Stage(THIRD, fine(1024), 2, Cooling(0.04, 0.008), 0.28),
         )
     # Splitting large orders misleads the coarse search, so they need more of the fine one.
     fine_share = min(0.55, 3 * profile.typical_order + 60 / sites - 0.1)
     coarse = 1 - fine_share if fine_share >= LEAST_FINE_SHARE else 1
     kept, days = (2, 1024) if sites <= 700 else (1, 512)
     stages = (
-        Stage("Shaping the routes", COARSE, 2 * kept, Cooling(3, 0.1), 0.66 * coarse, racing=0.12),
-        Stage("Refining the best", COARSE, kept, Cooling(0.15, 0.012), 0.34 * coarse, racing=0.2),
-        Stage("Polishing the best", fine(days), kept, Cooling(0.03, 0.008), 1 - coarse),
+        Stage(FIRST, COARSE, 2 * kept, Cooling(3, 0.1), 0.66 * coarse, racing=0.12),
+        Stage(SECOND, COARSE, kept, Cooling(0.15, 0.012), 0.34 * coarse, racing=0.2),
+        Stage(THIRD, fine(days), kept, Cooling(0.03, 0.008), 1 - coarse),
     )
     return tuple(stage for stage in stages if stage.share > 0)
 
 
 def chains_in_time(profile: Profile, seconds: float, workers: int) -> int:
-    """How many to begin with.
+    """Choose how many chains to begin with.
 
     A long coarse search ends up fitting the errors of its own prices. Those differ from chain to
     chain, so further time goes to further chains, and true costs choose among them.

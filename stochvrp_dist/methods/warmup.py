@@ -41,7 +41,7 @@ HALVES = ("coarse", "fine")  # they take about equally long
 
 
 def warm_up(progress: Progress | None = None) -> bool:
-    """Returns whether there was anything to compile."""
+    """Compile the kernels, and return whether there was anything to compile."""
     if _is_warm():
         return False
     if progress:
@@ -71,7 +71,7 @@ def _compile_in_parallel() -> None:
 
 
 def _compile(half: str) -> None:
-    """By running on a tiny problem, so that the types are those of real use."""
+    """Compile half the kernels by running them on a tiny problem, with the types of real use."""
     problem = RoutingProblem(Sites(tuple("dabc"), 1 - np.eye(4)), ProblemOptions(2.0, 2.0))
     days = History(("1", "2"), np.array([[0.0, 1, 1, 0], [0, 1, 1, 1]]))
     solver, plan = DaySolver(problem), Plan(((1, 2),))

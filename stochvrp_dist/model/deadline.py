@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 @dataclass(frozen=True)
 class Deadline:
-    """A deadline on `time.monotonic()`. Without one, the clock never decides anything."""
+    """A moment on `time.monotonic()`. The default is never, and then time decides nothing."""
 
     at: float = math.inf
 
@@ -27,7 +27,7 @@ class Deadline:
         return self.remaining() == 0
 
     def share(self, fraction: float) -> "Deadline":
-        """A clock for a phase that may use this part of the time that is left."""
+        """Return the deadline of a phase that may use this part of the time that is left."""
         if not self.is_limited:
             return self
         return Deadline(time.monotonic() + fraction * self.remaining())
@@ -37,7 +37,7 @@ class Deadline:
 
 
 class WorkLimit(NamedTuple):
-    """For one call on a worker, whose clock may not be the driver's. The first to run out rules."""
+    """The seconds and steps that one call on a worker may use. The first to run out ends it."""
 
     seconds: float
     steps: int
@@ -51,13 +51,13 @@ class WorkMeter:
         self._limit, self._began, self._steps = work_limit, time.monotonic(), 0
 
     def take(self, most: int) -> int:
-        """Count some steps as done, and say how many. Never many of a small allowance."""
+        """Count some steps as done, and return how many: never a large part of the limit."""
         steps = min(most, 1 + self._limit.steps // 20)
         self._steps += steps
         return steps
 
     def is_out_of_time(self) -> bool:
-        """Once the work has ended: whether it did so with steps to spare."""
+        """Tell, once the work has ended, whether it did so with steps to spare."""
         return self._steps < self._limit.steps
 
     def fraction(self) -> float:

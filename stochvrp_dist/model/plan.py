@@ -10,7 +10,7 @@ Route = tuple[int, ...]  # site indices in driving order, without the depot
 
 @dataclass(frozen=True)
 class Plan:
-    """A site may lie on several routes or on none, but only once on each."""
+    """The fixed routes. A site may lie on several or on none, but only once on each."""
 
     routes: tuple[Route, ...]
 
@@ -21,6 +21,6 @@ class Plan:
 
     @classmethod
     def of(cls, routes: Iterable[Iterable[int]]) -> "Plan":
-        """The plan of these routes, less the empty ones."""
+        """Return the plan of these routes, less the empty ones."""
         stops = (tuple(int(site) for site in route) for route in routes)
         return cls(tuple(route for route in stops if route))

@@ -59,7 +59,7 @@ class RoutingProblem:
 
     @property
     def round_trip(self) -> FloatArray:
-        """[site] from the depot and back."""
+        """Return the length of each site's trip from the depot and back."""
         return np.asarray(self._direct_legs.sum(axis=0))
 
     def length_of(self, *routes: Sequence[int]) -> float:
@@ -83,21 +83,21 @@ class RoutingProblem:
 
     @cached_property
     def length_scale(self) -> float:
-        """How many whole parts a unit of the user's distances has."""
+        """Return how many whole parts a unit of the user's distances has."""
         longest = min(float(self.sites.distance.max()), self.vehicle.max_length or math.inf)
         return PARTS / longest if longest > 0 else 1.0
 
     @property
     def length_limit(self) -> float:
-        """The longest route allowed, in whole parts."""
+        """Return the longest route allowed, in whole parts."""
         return float(round_down(np.array(self.vehicle.max_length or math.inf) * self.length_scale))
 
     def scale_lengths(self, roads: FloatArray) -> Int32Array:
-        """In whole parts. A road that alone exceeds the limit does so by one part."""
+        """Turn roads into whole parts. One that alone exceeds the limit does so by one part."""
         return np.minimum(round_down(roads * self.length_scale), PARTS + 1).astype(np.int32)
 
     def _is_too_long(self, legs: FloatArray) -> np.ndarray:
-        """Whether the route of these [leg] roads breaks the limit; or each of [leg, route]."""
+        """Tell whether the route of these [leg] roads breaks the limit; or each of [leg, route]."""
         return np.asarray(self.scale_lengths(legs).sum(axis=0, dtype=np.int64) > self.length_limit)
 
     @property

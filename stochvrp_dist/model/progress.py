@@ -2,13 +2,13 @@
 
 
 class Progress:
-    """Reports nothing. The command line overrides this for terminals and for logs."""
+    """A listener that reports nothing. The command line overrides it for terminals and for logs."""
 
     def phase(self, name: str) -> None:
-        """A new phase begins, which ends the one before."""
+        """Begin a new phase, which ends the one before."""
 
     def update(self, fraction: float, detail: str = "") -> None:
-        """The phase is this far along, from 0 to 1. May be called very often."""
+        """Say how far along the phase is, from 0 to 1. This may be called very often."""
 
     def note(self, message: str) -> None:
-        """Something the user should read, whatever the phase."""
+        """Show something that the user should read, whatever the phase."""

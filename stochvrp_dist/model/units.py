@@ -18,23 +18,26 @@ def round_down(parts: FloatArray) -> FloatArray:
 
 
 def overfills(demand: FloatArray, capacity: float) -> np.ndarray:
-    """Whether each order is too large for a vehicle of its own."""
+    """Tell whether each order is too large for a vehicle of its own."""
     return demand > capacity * (1 + 1 / PARTS)
 
 
 def full_loads(demand: FloatArray, capacity: float) -> Int64Array:
-    """How many vehicles each order fills before its last load, which may be full too."""
+    """Return how many vehicles each order fills before its last load, which may be full too."""
     return np.asarray(np.maximum(np.ceil(demand / capacity - 1 / PARTS) - 1, 0), np.int64)
 
 
 def last_loads(demand: FloatArray, capacity: float) -> FloatArray:
-    """What is left of each order after its full loads. It is above 0 wherever the order is."""
+    """Return what is left of each order after its full loads.
+
+    It is above 0 wherever the order is.
+    """
     if demand.max(initial=0) <= capacity:
         return demand
     return demand - capacity * full_loads(demand, capacity)
 
 
 def scale_loads(demand: FloatArray, capacity: float) -> Int32Array:
-    """Each order's last load in parts of a vehicle. Only the lack of an order is 0."""
+    """Return each order's last load in parts of a vehicle. Only the lack of an order is 0."""
     parts = round_down(last_loads(demand, capacity) * (PARTS / capacity))
     return np.ascontiguousarray(np.clip(parts, demand > 0, PARTS), dtype=np.int32)

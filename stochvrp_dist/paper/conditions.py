@@ -42,7 +42,10 @@ def check_conditions(request: PlanRequest) -> None:
 
 
 def why_no_guarantee(request: PlanRequest, unfinished: str | None) -> str | None:
-    """A remark, if the paper's proof does not cover the plan. `unfinished` is a step cut short."""
+    """Return a remark, if the paper's proof does not cover the plan.
+
+    `unfinished` is a step cut short.
+    """
     if unfinished:
         return f"Time ran out before {unfinished}, so the plan has no guarantee."
     if largest_departure(request.problem.sites.distance):

@@ -30,7 +30,7 @@ WORK_PER_ITERATION = 2.0
 
 
 class Optimum(NamedTuple):
-    """Costs are in the network's units."""
+    """The best plan that CP-SAT found, and its bound. Costs are in the network's units."""
 
     routes: list[Route] | None  # None if time ran out before any plan was found
     cost: float
@@ -86,7 +86,7 @@ def check_size(network: Network, orders: FloatArray, capacity: float) -> None:
 def solve_sample(
     network: Network, orders: FloatArray, capacity: float, effort: float, deadline: Deadline
 ) -> Optimum:
-    """For [day, site] orders in the user's units."""
+    """Solve the sampled problem of [day, site] orders in the user's units."""
     subsets, model = Subsets(network), cp_model.CpModel()
     days = np.stack([scale_loads(orders, capacity), full_loads(orders, capacity)], axis=1)
     # No plan needs more routes through some sites than those ever have loads.
@@ -114,7 +114,10 @@ def solve_sample(
 def _serve_day(
     model: cp_model.CpModel, subsets: Subsets, routes: dict[int, Any], day: Int64Array
 ) -> list[tuple[int, Any]]:
-    """The day's possible recourse trips, from each site's last load and count of full loads."""
+    """Add one day to the model, from its last loads and counts of full loads.
+
+    Return its possible trips.
+    """
     last, full = day
     ordering = sum(1 << site for site in np.flatnonzero(last[1:]).tolist())
     pools, carriers, full_carriers = defaultdict(list), defaultdict(list), defaultdict(list)
@@ -143,7 +146,7 @@ def _serve_day(
 
 
 def _fullest_loads(subsets: Subsets, day: Int32Array) -> Iterator[tuple[int, Int64Array]]:
-    """For each set of the day's orders, the loads within it to which no other of them fits."""
+    """Yield each set of the day's orders, with its loads to which no other of them fits."""
     sets = np.flatnonzero(subsets.only_ordering(day))[1:]
     spare = spare_room(subsets.vehicle, subsets.load(day)[sets])
     loads, spare = sets[spare >= 0], spare[spare >= 0]

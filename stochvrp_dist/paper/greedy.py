@@ -68,7 +68,7 @@ def plan_greedily(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
 
 
 def quick_covers(work: Work, inputs: FitInput) -> list[Plan]:
-    """Each of a few days of its own, on one worker. Those that ran out of time are left out."""
+    """Cover a few days on each of some workers. Covers that ran out of time are left out."""
 
     def calls() -> Iterator[tuple[Any, ...]]:
         for index, work_limit in enumerate(work.work_limits(QUICK_STARTS, 1)):

@@ -57,7 +57,7 @@ def plan_with_guarantee(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
 
 
 def theorem_sample_size(metric: Network) -> float:
-    """8 λ² n² D² ln|X| with |X| = 2^(n²), where the shortest edge is the unit of D."""
+    """Return 8 λ² n² D² ln|X| with |X| = 2^(n²), where the shortest edge is the unit of D."""
     points = len(metric.outbound)
     arcs = charged_arcs(metric, range(points))
     diameter = float(arcs.max() / arcs[arcs > 0].min()) if arcs.any() else 1.0
@@ -65,7 +65,7 @@ def theorem_sample_size(metric: Network) -> float:
 
 
 def _reductions(inputs: FitInput, orders: FloatArray) -> list[Reduced]:
-    """For each doubling of the guess, from a lower bound to the cost of no routes; no two alike."""
+    """Reduce the problem for each doubling of the guess, from a bound to the cost of no routes."""
     problem, network = inputs.request.problem, inputs.solver.network
     metric = closed_network(network)
     radius, cubed = direct_costs(metric) / 2, len(metric.outbound) ** 3

@@ -40,7 +40,7 @@ def plan_independently(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
 
 
 def copy_factor(points: int, factor: float) -> int:
-    """The least β at which Chernoff's bound on overflow, e^(β-1) / β^β, is within 1 / nλ.
+    """Return the least β at which Chernoff's bound on overflow, e^(β-1) / β^β, is within 1 / nλ.
 
     The expected cost of overflow is then at most the length of one copy of the routes.
     """
@@ -50,7 +50,10 @@ def copy_factor(points: int, factor: float) -> int:
 def partition_shares(
     metric: Network, mean_order: FloatArray, present: np.ndarray, deadline: Deadline
 ) -> tuple[FloatArray, float, bool]:
-    """The LP over [day, site] presence: each site's x, the value, and whether it is solved."""
+    """Solve the LP over [day, site] presence.
+
+    Return each site's x, the value, and whether it is solved.
+    """
     program, factor = new_program(), metric.recourse_factor
     arcs = charged_arcs(metric, range(len(mean_order)))
     unit = max(1.0, float(arcs.max()))

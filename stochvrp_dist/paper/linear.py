@@ -11,7 +11,7 @@ from stochvrp_dist.model.arrays import FloatArray
 
 
 class LinearProgram(NamedTuple):
-    """Maximise `profit · x` with `rows · x ≤ limit` and 0 ≤ x ≤ `upper`."""
+    """The program that maximises `profit · x` with `rows · x ≤ limit` and 0 ≤ x ≤ `upper`."""
 
     profit: FloatArray
     rows: sparse.csr_array

@@ -58,7 +58,7 @@ class Subsets:
         return np.asarray(~self.has[:, orders[1:] == 0].any(axis=1))
 
     def coverage(self, orders: Int32Array) -> Int64Array:
-        """[set] the most of one day's orders there that fit on a vehicle."""
+        """Count for each set the most of one day's orders there that fit on a vehicle."""
         by_size = [site for site in np.argsort(orders[1:]) if orders[site + 1] > 0]
         aboard = self.has[:, by_size]
         loads = np.cumsum(aboard * orders[1:][by_size].astype(np.int64), axis=1)

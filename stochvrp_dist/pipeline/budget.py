@@ -19,7 +19,7 @@ def usual_time_limit(sites: int) -> float:
 
 
 def after_compiling(request: PlanRequest, progress: Progress) -> PlanRequest:
-    """Compiling counts against a given limit, unless too little would be left for a plan."""
+    """Count compiling against a given time limit, unless too little would be left for a plan."""
     now = time.monotonic()
     if request.options.time_limit is None:
         return replace(request, started=now)
@@ -58,7 +58,7 @@ class Budget:
         )
 
     def stop_reason(self, log: FitLog) -> str:
-        """As the method's last step recorded it."""
+        """Say why planning stopped, as the method's last step recorded it."""
         if log.stop_reason is not None:
             return log.stop_reason
         if self.seconds is None:

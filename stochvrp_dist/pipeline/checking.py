@@ -24,7 +24,7 @@ CELLS_AT_ONCE = 2_000_000
 
 @dataclass
 class Findings:
-    """A figure is None if its input is absent or could not be read."""
+    """What `check` found. A figure is None if its input is absent or could not be read."""
 
     sites: int | None = None  # without the depot
     depot: str | None = None

@@ -16,7 +16,7 @@ from stochvrp_dist.store import schemas
 def compare(
     work: Work, inputs: FitInput, plan: Plan, days: Days, validation: Validation
 ) -> tuple[pa.Table, Answers]:
-    """The table of schemas.COMPARISON, with any optimism added, and the plan's own answers."""
+    """Return the COMPARISON table, with any optimism added, and the plan's own answers."""
     request = inputs.request
     rivals = {"padded_cost": inputs.log.padded, "start_cost": request.start}
     pairs = {"cost": (request.own_solver, plan)}

@@ -32,7 +32,7 @@ class DayStream:
     def batches(
         self, workers: int | None, address: str | None, stack: ExitStack
     ) -> Iterator[PricedDays]:
-        """The workers, if any are started, end with the stack."""
+        """Yield the priced days. The workers, if any are started, end with the stack."""
         self.progress.phase("Pricing the days")
         for batch in self.parts.stored(self.pricing.with_deliveries) if self.parts else ():
             yield self._counted(batch)

@@ -101,7 +101,7 @@ class _Planning:
         return self._inputs.log
 
     def falls_back(self) -> bool:
-        """Whether there is a plan to stop with. It may be the first fold's."""
+        """Tell whether there is a plan to stop with. It may be the first fold's."""
         if not (self._inputs and self._inputs.log.plans()) and self._validation:
             self._inputs, self._days = self._validation.first or (None, self._days)
             self._estimate, self._validated = "held-out", Validation(0.0)

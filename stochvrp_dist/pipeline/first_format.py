@@ -17,7 +17,7 @@ SIGNIFICANCE = 0.002
 
 
 def days_as_first_chosen(demand: Demand, capacity: float, keeps_all: bool) -> Demand:
-    """Draws were always capped, and a gradual change of level could leave days out."""
+    """Choose the days as format 1 did: draws were capped, and a trend could cut a history."""
     if isinstance(demand, StoredDays):
         return demand
     if not isinstance(demand, History):
@@ -28,7 +28,7 @@ def days_as_first_chosen(demand: Demand, capacity: float, keeps_all: bool) -> De
 
 
 def _level_shift(totals: FloatArray) -> int | None:
-    """The first day at the new level, from daily totals in calendar order, by Pettitt's test."""
+    """Return the first day at the new level, from daily totals in order, by Pettitt's test."""
     days, ordered = len(totals), np.sort(totals)
     if days <= FEWEST_DAYS_SINCE:
         return None

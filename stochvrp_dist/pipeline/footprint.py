@@ -56,7 +56,7 @@ def require_room_on_cluster(needs: Footprint, workers: Workers) -> None:
 
 
 def machine_memory() -> float:
-    """Or its container's limit, if that is lower."""
+    """Return this machine's memory, or its container's limit if that is lower."""
     memory = float(psutil.virtual_memory().total)
     with suppress(OSError, ValueError):
         memory = min(memory, int(CGROUP_LIMIT.read_text()))

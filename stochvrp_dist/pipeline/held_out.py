@@ -33,7 +33,7 @@ class Split(NamedTuple):
 
 
 def split_days(request: PlanRequest, usual_scenarios: int) -> Split:
-    """Of a model, or of a history that is long enough to spare some days."""
+    """Split the days of a model, or of a history that is long enough to spare some."""
     demand, seed = request.demand, request.options.seed
     if not isinstance(demand, History | StoredDays):
         count = MOST_HELD_OUT
@@ -63,7 +63,7 @@ def split_days(request: PlanRequest, usual_scenarios: int) -> Split:
 
 
 def in_memory(days: Days, count: int | None = None) -> History:
-    """The first days."""
+    """Read the first `count` days, or all, into memory."""
     stop = len(days) if count is None else count
     return History(tuple(days.labels(0, stop)), days.demand(0, stop))
 
@@ -71,9 +71,9 @@ def in_memory(days: Days, count: int | None = None) -> History:
 def answer_days(
     work: Work, pairs: Sequence[tuple[DaySolver, Plan]], days: Days, precision: float | None = None
 ) -> list[Answers]:
-    """Each plan's answers on the same first days.
+    """Return each plan's answers on the same first days.
 
-    On all of them, unless the clock runs out or the first plan's cost reaches the precision.
+    They are on all days, unless time runs out or the first plan's cost reaches the precision.
     """
     distinct, parts, costs = (
         list(dict.fromkeys(pairs)),
@@ -103,7 +103,7 @@ def answer_days(
 def _answer(
     days: Days, chosen: range, plans: list[Plan], *solvers: DaySolver
 ) -> tuple[FloatArray, list[Answers]]:
-    """The sum of each day's orders, and each plan's answers."""
+    """Return the sum of each day's orders, and each plan's answers."""
     orders = days.demand(chosen.start, chosen.stop)
     pairs = zip(solvers, plans, strict=True)
     return orders.sum(axis=1), [solver.answer(plan, orders) for solver, plan in pairs]

@@ -27,7 +27,10 @@ SOLVER_STEPS = 5  # in one iteration
 
 
 def hindsight_cost(work: Work, inputs: FitInput, days: History, answers: Answers) -> float | None:
-    """PyVRP routes a few of the days. The others follow by regression on a day's workload."""
+    """Estimate the cost of hindsight.
+
+    PyVRP routes a few days, and the rest follow by regression.
+    """
     problem = inputs.request.problem
     orders, distance = last_loads(days.orders, problem.capacity), problem.sites.distance
     direct = full_loads(days.orders, problem.capacity) @ problem.vehicle.cost(problem.round_trip)
@@ -52,7 +55,7 @@ def hindsight_cost(work: Work, inputs: FitInput, days: History, answers: Answers
 
 
 def _as_driven(answers: Answers, day: int) -> list[Route]:
-    """The day's routes without their idle stops."""
+    """Return the day's routes without their idle stops."""
     loading, fixed = loading_of(answers, day), defaultdict[int, Route](tuple)
     for site, route in loading.rides.items():
         fixed[route] += (site,)
@@ -62,7 +65,7 @@ def _as_driven(answers: Answers, day: int) -> list[Route]:
 def _route_afresh(
     data: SearchData, orders: FloatArray, start: list[Route], work_limit: WorkLimit
 ) -> float:
-    """In the network's units."""
+    """Route one day with PyVRP, and return its cost in the network's units."""
     network, (seconds, steps) = data.network, work_limit
     loads, steps = scale_loads(orders, data.capacity), min(steps, MOST_STEPS)
     found = route_orders(network, loads, iterations=steps, seconds=seconds, start=start)

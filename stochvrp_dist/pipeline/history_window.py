@@ -17,7 +17,7 @@ RECENT_SHARE = 0.15  # of the days, that the advice on a trend keeps
 
 
 def days_to_plan_on(history: Past, since: str | None, keeps_all: bool) -> Past:
-    """The days from `since` on; without it, those after an abrupt and lasting change of level."""
+    """Return the days from `since` on; without it, those after an abrupt and lasting step."""
     labels = history.labels(0, len(history))
     readings = dates_either_way(labels)
     calendar = np.array([day.toordinal() for day in readings[0]]) if readings else None

@@ -30,7 +30,7 @@ class Pricing:
     with_deliveries: bool
 
     def price(self, start: int, stop: int) -> tuple[PricedDays, float]:
-        """With the seconds that it took."""
+        """Price a range of days, and return them with the seconds that it took."""
         began = time.monotonic()
         demand, labels = self.days.demand(start, stop), self.days.labels(start, stop)
         answers, deliveries = self.solver.answer(self.plan, demand), None
@@ -40,14 +40,17 @@ class Pricing:
 
 
 class Batching:
-    """Cuts the days into calls, whose size follows the speed measured so far."""
+    """A cutter of days into calls, whose size follows the speed measured so far."""
 
     def __init__(self, pricing: Pricing, first_day: int) -> None:
         self._pricing, self._next_day = pricing, first_day
         self._size, self._days, self._seconds, self._slowest = 1, 0, 0.0, 0.0
 
     def here_while_quick(self, horizon: int) -> Generator[PricedDays, None, bool]:
-        """In this process, while the days up to the horizon are few. Returns whether all are."""
+        """Price days in this process while few are left before the horizon.
+
+        Return whether all are done.
+        """
         for start, stop in self._cuts(workers=1):
             yield self._noted(*self._pricing.price(start, stop))
             days_left = max(horizon - stop, stop)

@@ -45,7 +45,7 @@ def record_priced_plan(
     batches: Iterable[PricedDays],
     with_deliveries: bool,
 ) -> Costs:
-    """Streams the batches to the folder, so memory does not grow with the number of days."""
+    """Stream the batches to the folder, so that memory does not grow with the number of days."""
     folder.write_table(run_folder.ROUTES, routes_table(plan, problem.sites))
     costs, recourse, recourse_days = CostTally.of(plan, problem), Tally(), 0
     batches = iter(batches)
@@ -77,7 +77,7 @@ def record_priced_plan(
 
 
 def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -> dict[str, Any]:
-    """Returns the figures for the manifest."""
+    """Write a run's tables, and return the figures for its manifest."""
     count, comparison = len(result.priced), result.comparison
     labels, demand = result.priced.labels(0, count), result.priced.demand(0, count)
     priced = PricedDays(
@@ -112,7 +112,7 @@ def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -
 
 
 def _with_optimism(costs: Costs, total: Moments, comparison: pa.Table) -> Costs:
-    """The delivered plan's figures, from its days with the optimism added."""
+    """Return the delivered plan's figures, from its days with the optimism added."""
     return replace(
         costs,
         expected_recourse_cost=costs.expected_recourse_cost + total.mean - costs.expected_cost,

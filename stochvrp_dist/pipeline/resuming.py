@@ -32,7 +32,7 @@ class Resumption:
         return None if self.out is None else Checkpoint(self.out, self._kind, identity)
 
     def finished(self, identity: Identity, progress: Progress) -> Folder | None:
-        """A job that is restarted just after its end has nothing left to do."""
+        """Return the folder if this very command has finished it, as a restarted job may."""
         if self._earlier is None or (checkpoint := self.checkpoint(identity)) is None:
             return None
         stored = read_manifest(self._earlier, self._kind).get("identity", {})
@@ -44,7 +44,7 @@ class Resumption:
         return self._earlier
 
     def state(self, checkpoint: Checkpoint | None, progress: Progress) -> Any:
-        """What to go on from, or None."""
+        """Return the checkpoint's state to go on from, or None."""
         if checkpoint is None:
             return None
         state = None

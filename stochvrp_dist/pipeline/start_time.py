@@ -13,7 +13,7 @@ MAX_INTERPRETER_START_SECONDS = 0.5
 
 @contextmanager
 def counting_from_process_start() -> Iterator[None]:
-    """Enter before any slow import. All the process has done by then is load Python."""
+    """Count time limits from the process's start. Enter it before any slow import."""
     loading = min(time.process_time(), MAX_INTERPRETER_START_SECONDS)
     token = _started.set(time.monotonic() - loading)
     try:
@@ -23,6 +23,6 @@ def counting_from_process_start() -> Iterator[None]:
 
 
 def start_time() -> float:
-    """On the clock of time.monotonic()."""
+    """Return the moment on `time.monotonic()` from which a time limit counts."""
     started = _started.get()
     return time.monotonic() if started is None else started

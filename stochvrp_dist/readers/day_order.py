@@ -1,4 +1,4 @@
-"""Puts days in an order that does not depend on the order of rows."""
+"""Putting days in an order that does not depend on the order of rows."""
 
 import re
 from collections import defaultdict
@@ -18,13 +18,13 @@ USE_ISO_DATES = "Write every date as year-month-day, like 2024-03-05."
 
 
 def natural_key(label: str) -> tuple[list[str | tuple[int, str]], str]:
-    """Sorts "day 9" before "day 10"."""
+    """Return a key that sorts "day 9" before "day 10"."""
     parts = re.split(r"0*([0-9]+)", label)
     return [(len(part), part) if odd % 2 else part for odd, part in enumerate(parts)], label
 
 
 def in_order(name: str, place: Callable[[int], str], days: Labels) -> Labels:
-    """Dates by the calendar, with all the labels of one date as one day; else natural order."""
+    """Sort dates by the calendar, with one date's labels as one day; others naturally."""
     dates = _dates(place, days)
     if dates is None:
         groups = {label: [label] for label in sorted(days.distinct, key=natural_key)}
@@ -44,7 +44,7 @@ def in_order(name: str, place: Callable[[int], str], days: Labels) -> Labels:
 
 
 def as_dates(labels: Sequence[str]) -> list[date] | None:
-    """For days that are in order. None unless all are dates."""
+    """Read the labels of days that are in order as dates, or return None unless all are."""
     for formats in (DAY_FIRST, MONTH_FIRST):
         dates = list(takewhile(bool, (parse_date(label, formats) for label in labels)))
         if len(dates) == len(labels) and (known := [d for d in dates if d]) == sorted(known):
@@ -53,7 +53,7 @@ def as_dates(labels: Sequence[str]) -> list[date] | None:
 
 
 def dates_either_way(labels: Sequence[str]) -> list[list[date]]:
-    """The labels as dates: in no way, in one, or in two if nothing says whether days come first."""
+    """Read the labels as dates: in no way, in one, or in two if the day's place is in doubt."""
     said, readings = current().conventions.dates, []
     for formats in (MONTH_FIRST, DAY_FIRST) if said == "month-first" else (DAY_FIRST, MONTH_FIRST):
         dates = [day for day in takewhile(bool, (parse_date(x, formats) for x in labels)) if day]

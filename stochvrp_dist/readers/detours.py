@@ -14,7 +14,10 @@ LARGEST_INTEGERS = {2.0**bits - less for bits in (15, 16, 31, 32, 53, 63, 64) fo
 
 
 def with_detours(distance: FloatArray, name: str, ids: tuple[str, ...]) -> FloatArray:
-    """NaN is a distance that was not given, and infinity one that has no road."""
+    """Fill the gaps by shortest paths.
+
+    NaN is a distance that was not given, and infinity no road.
+    """
     given = ~np.isnan(distance)
     if len(ids) > 2 and np.count_nonzero(given & given.T) == len(ids):
         note_fact(name, "each pair is given once, and counts for both directions")
@@ -55,7 +58,7 @@ def with_detours(distance: FloatArray, name: str, ids: tuple[str, ...]) -> Float
 
 
 def _stand_ins(known: FloatArray) -> tuple[float, float]:
-    """The least distance that surely means no road, and the greatest that surely does not.
+    """Return the least distance that surely means no road, and the greatest that surely does not.
 
     Stand-ins may be most of a matrix, so each is judged against the distances below it.
     """
@@ -73,7 +76,7 @@ def _stand_ins(known: FloatArray) -> tuple[float, float]:
 
 
 def _looks_made_up(value: float, gap: float) -> bool:
-    """Such as 999999, the largest integer of some type, or 1e9 among roads of 20."""
+    """Tell a stand-in such as 999999, a type's largest integer, or 1e9 among roads of 20."""
     digits = f"{value:.14e}".partition("e")[0].replace(".", "").rstrip("0")
     is_nines = len(digits) >= 4 and set(digits) == {"9"} and (value > 999 or gap >= WIDE_GAP)
     is_huge = value >= 1e4 and gap >= HUGE_GAP  # and not a usual road beside one of next to nothing
@@ -82,7 +85,7 @@ def _looks_made_up(value: float, gap: float) -> bool:
 
 
 def _shortest_paths(distance: FloatArray, is_closed: BoolArray) -> FloatArray:
-    """From the sites that have a closed road; infinity from the others."""
+    """Return shortest paths from sites with a closed road, and infinity from the others."""
     from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
     roads = csgraph_from_dense(np.where(is_closed, np.inf, distance), null_value=np.inf)

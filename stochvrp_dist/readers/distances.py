@@ -29,7 +29,7 @@ def euclidean(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def great_circle(a: FloatArray, b: FloatArray) -> FloatArray:
-    """In km, between points of longitude and latitude in degrees."""
+    """Return the distances in km between points of longitude and latitude in degrees."""
     return EARTH_RADIUS_KM * _angle(np.radians(a), np.radians(b))
 
 
@@ -40,7 +40,7 @@ def _angle(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def _tsplib_geo(a: FloatArray, b: FloatArray) -> FloatArray:
-    """Between points of latitude and longitude, written as degrees.minutes."""
+    """Return TSPLIB's distances between latitudes and longitudes, written as degrees.minutes."""
 
     def radians(point: FloatArray) -> FloatArray:
         minutes, degrees = np.modf(point[::-1])

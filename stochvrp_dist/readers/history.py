@@ -1,4 +1,4 @@
-"""Reads a history of orders."""
+"""Reading a history of orders."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ ROLES = ("day", "site", "demand")
 
 
 def read_history(source: TableSource | FloatArray, sites: Sites, capacity: float) -> History:
-    """From a long or a wide table, or an array of days × sites."""
+    """Read a history from a long or a wide table, or from an array of days × sites."""
     if isinstance(source, np.ndarray):
         name = "the history array"
         orders = checked_orders(source, sites.ids, name)

@@ -1,4 +1,4 @@
-"""Reads a k-uniform hypergraph."""
+"""Reading a k-uniform hypergraph."""
 
 from collections import defaultdict
 
@@ -9,7 +9,7 @@ from stochvrp_dist.tables.table import TableSource, read_table
 
 
 def read_hypergraph(source: TableSource) -> list[list[str]]:
-    """From a table of edge and vertex. Returns each edge's vertices."""
+    """Read a table of edge and vertex, and return each edge's vertices."""
     table = read_table(source, "hypergraph", ("edge", "vertex"))
     names, vertices = read_labels(table, "edge"), read_labels(table, "vertex")
     if not 0 < len(vertices.distinct) <= MAX_SITES:

@@ -61,7 +61,7 @@ class ParquetHistory:
 
 @dataclass(frozen=True, eq=False)
 class StoredDays:
-    """Days in the order of the file."""
+    """The days of a large Parquet history, in the order of the file."""
 
     file: ParquetHistory
     names: np.ndarray  # [day]
@@ -99,7 +99,7 @@ class StoredDays:
 
 
 def open_large_history(source: object, sites: Sites, capacity: float) -> StoredDays | None:
-    """None unless it is a large, long Parquet table in which each day's rows are together."""
+    """Open a large, long Parquet table that keeps each day's rows together, or return None."""
     if not isinstance(source, str | os.PathLike) or not (sizes := _group_sizes(os.fspath(source))):
         return None
     given = os.fspath(source)
@@ -128,7 +128,7 @@ def open_large_history(source: object, sites: Sites, capacity: float) -> StoredD
 
 
 def _group_sizes(location: str) -> list[int]:
-    """The usual reader explains whatever goes wrong here."""
+    """Return the row groups' sizes, or none on any fault, which the usual reader then explains."""
     with suppress(pa.ArrowException, OSError, ValueError, InputError):
         if is_remote(location) or local_path(location).is_file():  # a pipe can be read only once
             file = _open(location)

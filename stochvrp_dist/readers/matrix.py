@@ -1,4 +1,4 @@
-"""Reads a distance matrix: rows are from, columns are to."""
+"""Reading a distance matrix: rows are from, columns are to."""
 
 import numpy as np
 
@@ -17,7 +17,10 @@ NO_ROAD = "[-x\u221e]|#?n/?a|nan|null|none|inf(inity)?|unreachable"
 
 
 def read_matrix(source: TableSource | FloatArray, ids: tuple[str, ...]) -> FloatArray:
-    """[from, to] in the order of the ids. A matrix without labels is in that order already."""
+    """Read [from, to] distances in the order of the ids.
+
+    A matrix without labels is in that order.
+    """
     if isinstance(source, np.ndarray):
         name = "the matrix array"
         distance = as_numbers(source, name)

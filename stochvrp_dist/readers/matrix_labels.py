@@ -1,4 +1,4 @@
-"""Tells the labels of a matrix from its distances."""
+"""Telling the labels of a matrix from its distances."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from stochvrp_dist.tables.labels import as_ids, clean_label, read_labels, sugges
 def split_labels(
     table: InputTable, ids: tuple[str, ...]
 ) -> tuple[InputTable, list[str], list[str]]:
-    """The distances alone, and the labels of their rows and columns if they have any."""
+    """Return the distances alone, and the labels of their rows and columns if they have any."""
     filled = [p for p, column in enumerate(table.columns) if not is_blank(column).all()]
     if len(filled) < 2 or len(table) < 2:
         raise wrong_size(table.name, (len(table), len(filled)), ids)
@@ -35,7 +35,7 @@ def split_labels(
 
 
 def _labelled_columns(table: InputTable, names: list[str], ids: tuple[str, ...]) -> list[int]:
-    """If both sides name every site: the column of labels, wherever it is, then the sites'."""
+    """If both sides name every site, return the column of labels, and then the sites'."""
     known = set(ids)
     of_sites = [position for position, name in enumerate(names) if name in known]
     if len(of_sites) == len(ids):
@@ -49,7 +49,7 @@ def _labelled_columns(table: InputTable, names: list[str], ids: tuple[str, ...])
 def _sides_of_table(
     header: list[str], columns: list[pa.ChunkedArray], ids: tuple[str, ...]
 ) -> tuple[bool, bool]:
-    """Whether the rows, and the columns, have labels. A table's columns always have names."""
+    """Tell whether the rows, and the columns, have labels. A table's columns always have names."""
     rows = len(columns) == len(columns[0]) + 1 or pa.types.is_string(columns[0].type)
     names = header[rows:]
     counted = names == [str(position) for position in range(len(names))]
@@ -59,7 +59,7 @@ def _sides_of_table(
 def _sides_of_grid(
     top: list[str], columns: list[pa.ChunkedArray], ids: tuple[str, ...]
 ) -> tuple[bool, bool]:
-    """Whether the rows, and the columns, have labels."""
+    """Tell whether the rows, and the columns, have labels."""
     spare = (len(columns) - len(ids), len(columns[0]) - len(ids))
     if spare in ((1, 0), (0, 1)):
         return spare == (1, 0), spare == (0, 1)

@@ -1,4 +1,4 @@
-"""Reads a demand model: a name, a TOML file or the user's own sampler."""
+"""Reading a demand model: a name, a TOML file or the user's own sampler."""
 
 import re
 from pathlib import Path
@@ -63,7 +63,7 @@ def _parameters(spec: str, text: str) -> dict[str, float]:
 
 
 def _tried(model: SamplerModel) -> SamplerModel:
-    """Faults show now, not in a worker after a long start."""
+    """Draw from a sampler now, so that a fault does not wait to show in a worker."""
     first, again = (model.days(BLOCK_DAYS, 0, 0).demand(0, BLOCK_DAYS) for _ in range(2))
     if not np.array_equal(first, again):
         warn(

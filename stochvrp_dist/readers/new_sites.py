@@ -52,7 +52,7 @@ def with_new_sites(table: InputTable, sites: Sites) -> Sites:
 
 
 def _from_new(sites: Sites, points: FloatArray, name: str) -> FloatArray:
-    """[new site, any site], measured as the run's own distances were."""
+    """Return [new site, any site] distances, measured as the run's own were."""
     metric, known = great_circle if sites.geographic else euclidean, len(sites)
 
     def straight(starts: FloatArray, ends: FloatArray) -> FloatArray:

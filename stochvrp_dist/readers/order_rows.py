@@ -40,7 +40,7 @@ def long_rows(table: InputTable, days: Labels | None, sites: Sites) -> OrderRows
 
 
 def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> FloatArray:
-    """[day, site]. `capacity` is the largest order allowed."""
+    """Add the rows up to [day, site] orders. `capacity` is the largest order allowed."""
     name, place, days, site, demand = order_rows
     shape = (len(days.distinct) if days else 1, len(sites))
     if shape[0] * shape[1] > MAX_CELLS:
@@ -104,7 +104,7 @@ def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> Fl
 
 
 def check_capacity(orders: FloatArray, source: str, sites: Sites, capacity: float) -> None:
-    """For orders that came as an array of [day, site]."""
+    """Refuse any order above the capacity in an array of [day, site]."""
     if (is_oversize := overfills(orders, capacity)).any():
         day, site = np.argwhere(is_oversize)[0]
         order = f"site {quoted(sites.ids[site])} ordered {orders[day, site]:.12g}"

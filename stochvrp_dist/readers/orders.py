@@ -1,4 +1,4 @@
-"""Reads one day's orders."""
+"""Reading one day's orders."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from stochvrp_dist.tables.table import TableSource, read_table
 def read_orders(
     source: TableSource | FloatArray, sites: Sites, capacity: float
 ) -> tuple[FloatArray, Sites]:
-    """[site] from a table of site and demand, or an array; and the sites, with any new ones."""
+    """Read [site] orders from a table or an array. Return them and the sites, with any new ones."""
     if isinstance(source, np.ndarray):
         name = "the orders array"
         orders = checked_orders(np.atleast_2d(source), sites.ids, name)
@@ -33,7 +33,7 @@ def read_orders(
 
 
 def _refuse_several_days(table: InputTable) -> None:
-    """A history given by mistake would otherwise add up to one heavy day."""
+    """Refuse a history given by mistake, which would add up to one heavy day."""
     if not table.has("day"):
         return
     days = in_order(table.name, table.place, read_labels(table, "day"))

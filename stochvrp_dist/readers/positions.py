@@ -16,7 +16,7 @@ NEAR, FAR = 4, 20  # in the usual distance of a site from the middle
 def checked_degrees(
     points: FloatArray, ids: tuple[str, ...], name: str, place: Callable[[int], str]
 ) -> FloatArray:
-    """[site, 2] longitude and latitude."""
+    """Check that [site, 2] points are longitude and latitude."""
     if (np.abs(points[:, 1]) > 90).all() and (np.abs(points[:, ::-1]) <= (180, 90)).all():
         warn(name, "every lat is beyond 90 degrees, so lat and lon are taken as swapped.")
         points = np.ascontiguousarray(points[:, ::-1])

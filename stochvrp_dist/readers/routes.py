@@ -1,4 +1,4 @@
-"""Reads fixed routes."""
+"""Reading fixed routes."""
 
 import os
 import re
@@ -29,7 +29,7 @@ ROLES = ("route", "stop", "site")
 
 
 def read_routes(source: TableSource, sites: Sites) -> Plan:
-    """From a VRPLIB solution, or a table whose routes come in the natural order of their names."""
+    """Read a VRPLIB solution, or a table whose routes come in the natural order of their names."""
     if isinstance(source, str | os.PathLike):
         name, data = shown(source), read_bytes(source)
         if not data.startswith(BINARY_MARKS):
@@ -63,7 +63,7 @@ def read_routes(source: TableSource, sites: Sites) -> Plan:
 
 
 def _warn_of_stray_name(table: InputTable, names: Labels) -> None:
-    """A slip in a route's number would split the route in two."""
+    """Warn of a likely slip in a route's number, which would split the route in two."""
     worded = [name for name in names.distinct if not name.isdigit()]
     if 0 < len(worded) < len(names.distinct) / 2:
         place = table.place(names.first_row(worded[0]))
@@ -71,7 +71,7 @@ def _warn_of_stray_name(table: InputTable, names: Labels) -> None:
 
 
 def _route(table: InputTable, name: str, visits: list[tuple[int, int]], sites: Sites) -> list[int]:
-    """The sites of these visits (row, site), less the depot at either end."""
+    """Return the sites of these visits (row, site), less the depot at either end."""
     row_of: dict[int, int] = {}
     for stop, (row, site) in enumerate(visits):
         if site == DEPOT and stop in (0, len(visits) - 1):

@@ -28,7 +28,7 @@ class SiteList:
 
 
 def check_site_count(count: int, place: str) -> None:
-    """The count includes the depot."""
+    """Refuse too few or too many sites. The count includes the depot."""
     if count < 2:
         raise fault(place, "there are no sites to serve", "List the depot and at least one site.")
     if count - 1 > MAX_SITES:

@@ -1,4 +1,4 @@
-"""Reads the depot and the sites, with the distances between them."""
+"""Reading the depot and the sites, with the distances between them."""
 
 import os
 
@@ -31,7 +31,7 @@ def read_sites(
     depot: str | None = None,
     matrix: TableSource | FloatArray | None = None,
 ) -> Sites:
-    """The depot comes first; the other sites keep the order of the source."""
+    """Read the sites, with the depot first and the others in the order of the source."""
     listed = _site_list(source)
     first = _depot_position(listed, depot)
     demand = _demand(listed, first)

@@ -59,7 +59,7 @@ def sites_from_vrplib(text: str, name: str) -> SiteList:
 
 
 def _ids(file: VrplibFile, size: int) -> tuple[str, ...]:
-    """Nodes count from 1, or in some files from 0."""
+    """Name the nodes, which count from 1 or in some files from 0."""
     lines = file.sections.get(COORDINATES) or file.sections.get(DEMAND, [])
     first = 0 if any(line.text.split()[0] == "0" for line in lines) else 1
     return tuple(map(str, range(first, first + size)))

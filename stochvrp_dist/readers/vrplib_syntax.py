@@ -1,4 +1,4 @@
-"""Splits a VRPLIB file into its keywords and sections."""
+"""Splitting a VRPLIB file into its keywords and sections."""
 
 import re
 from collections.abc import Iterator

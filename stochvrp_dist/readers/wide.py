@@ -28,7 +28,7 @@ ASIDE = re.compile(
 
 
 def wide_rows(table: InputTable, sites: Sites) -> OrderRows | None:
-    """None if the table is not wide."""
+    """Return a wide table's cells as rows of orders, or None if the table is not wide."""
     names = [clean_label(name) for name in table.header]
     used = [p for p, column in enumerate(table.columns) if names[p] or not is_blank(column).all()]
     if len(used) < 2 or (table.has("day") and table.has("site")):
@@ -91,7 +91,10 @@ def _column_per_site(
     table: InputTable, key: int, headers: dict[int, str], sites: Sites
 ) -> OrderRows:
     def is_aside(position: int, name: str) -> bool:
-        """A column of numbers under an unknown name is more likely a misspelt site."""
+        """Tell whether to ignore a column.
+
+        Numbers under an unknown name are more likely a misspelt site.
+        """
         cells = [] if name in sites.index else table.columns[position].to_pylist()
         words = [str(cell).strip() for cell in cells if cell is not None]
         is_notes = any(words) and not any(re.fullmatch(r"[\d.,\s+-]+", word) for word in words)
@@ -111,7 +114,7 @@ def _column_per_site(
 def _cells(
     table: InputTable, columns: list[int], days: list[str], day: Int32Array, site: Int32Array
 ) -> OrderRows:
-    """`day` and `site` broadcast to [column, row]."""
+    """Turn cells into rows of orders. `day` and `site` broadcast to [column, row]."""
     demand = read_numbers(table, columns, NO_ORDER)
     cells = np.nonzero((demand != 0) & ~np.isnan(demand))
     day, site = (np.broadcast_to(index, demand.shape)[cells] for index in (day, site))

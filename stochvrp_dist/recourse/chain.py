@@ -83,7 +83,7 @@ def _squeeze(
 def _find_room(
     network: Network, visits: Visits, day: Day, work: Workspace, head: int, size: int, reach: int
 ) -> tuple[int, int, int]:
-    """Grow the tree from link `head` on: the link that fits, its route, and the tree's size.
+    """Grow the tree from link `head` on. Return the link that fits, its route, and the tree's size.
 
     If none fits, the link is NOWHERE and the route is one that came close.
     """
@@ -110,7 +110,7 @@ def _find_room(
 
 @inlined
 def _shortfall(network: Network, day: Day, work: Workspace, index: int, route: int) -> int:
-    """The room that the link's order lacks on the route, once the chain before it has moved."""
+    """Return the room that the link's order lacks on the route, once the chain has moved."""
     link = work.links[index]
     load = day.load[route] + day.orders[link.site].demand
     if work.route_seen[route].search == work.search[0]:

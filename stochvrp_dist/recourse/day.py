@@ -37,7 +37,7 @@ STEP = np.dtype([(name, "i4") for name in ("site", "route", "trip", "previous")]
 
 
 class Day(NamedTuple):
-    """One day, or with a leading day axis on every array, a stack of days."""
+    """The state of one day, or with a leading day axis on every array, of a stack of days."""
 
     orders: RecordArray  # [site] ORDER
     load: Int64Array  # [route]
@@ -106,19 +106,22 @@ def undo(network: Network, day: Day, journal: Journal, mark: int) -> None:
 
 @inlined
 def trips_cost(network: Network, day: Day) -> float:
-    """The length of the day's trips and their charges, before λ."""
+    """Return the cost of the day's trips, before λ."""
     return float(driving_cost(network.vehicle, day.totals[0].length, day.totals[0].driven))
 
 
 def stack_costs(network: Network, days: Day) -> FloatArray:
-    """[day] `trips_cost` of a stack of days."""
+    """Return `trips_cost` for each of a stack of days."""
     totals = days.totals[:, 0]
     return np.asarray(driving_cost(network.vehicle, totals["length"], totals["driven"]))
 
 
 @inlined
 def trips_keep_limit(network: Network, day: Day) -> bool:
-    """Without the triangle inequality, taking an order off can make a trip too long."""
+    """Tell whether no trip is too long.
+
+    Without the triangle inequality, a removal can lengthen one.
+    """
     if not can_drive(network.vehicle, day.totals[0].length):
         for trip in range(day.totals[0].trips):
             if not can_drive(network.vehicle, day.trips[trip].length):

@@ -26,7 +26,10 @@ FINEST_GRID = 20_000  # sizes in a vehicle; parts of a billion still tell such f
 
 
 class ExactSolver(DaySolver):
-    """Begins from the search's answer. If time runs out, the bound and gap say what is proven."""
+    """A solver that improves the search's answer by CP-SAT.
+
+    Its bound and gap say what is proven.
+    """
 
     batch_orders = 1
 
@@ -53,7 +56,7 @@ class ExactSolver(DaySolver):
 
 class _DayModel:
     def __init__(self, network: Network, plan: Plan, loads: Int32Array, full: Int64Array) -> None:
-        """`loads` has each site's last load, and `full` its number of full loads."""
+        """State one day. `loads` has each site's last load, and `full` its number of full loads."""
         self._network, self._full, self._model = network, full, cp_model.CpModel()
         self._depot = depot = network.vehicle.depot
         model, choices = self._model, routes_of_orders(plan, loads)
@@ -113,7 +116,7 @@ class _DayModel:
             model.add(arrival <= driven.get(other, longest)).only_enforce_if(used)
 
     def improve(self, known: Loading) -> tuple[Loading, float]:
-        """The better of the known answer and CP-SAT's, and the share that another might save."""
+        """Return the better of the known answer and CP-SAT's, and the share left to save."""
         driven = {
             arc for trip in known.trips for arc in pairwise((self._depot, *trip, self._depot))
         }
@@ -148,7 +151,7 @@ class _DayModel:
 
 
 def new_cp_solver(work: float, seconds: float = np.inf) -> cp_model.CpSolver:
-    """On one core, so that its result repeats."""
+    """Make a CP-SAT solver that runs on one core, so that its result repeats."""
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
@@ -159,7 +162,7 @@ def new_cp_solver(work: float, seconds: float = np.inf) -> cp_model.CpSolver:
 
 
 def _coarsest_sizes(loads: list[int], capacity: int) -> tuple[list[int], int]:
-    """The same loads and capacity in small numbers, if they allow it: large ones blunt the cuts."""
+    """Restate the loads and capacity in small numbers if possible: large ones blunt the cuts."""
     shares = [Fraction(load, capacity).limit_denominator(FINEST_GRID) for load in loads]
     room = math.lcm(*(share.denominator for share in shares))
     if room <= FINEST_GRID and [int(share * capacity) for share in shares] == loads:

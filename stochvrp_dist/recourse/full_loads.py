@@ -21,7 +21,10 @@ def answer_split_orders(
     demand: FloatArray,
     answer_orders: Callable[[Plan, FloatArray], Answers],
 ) -> Answers:
-    """A route with one stop takes a full load, or else the last. The others are loaded as usual."""
+    """Answer days with full loads.
+
+    A route with one stop takes a full load, or else the last one.
+    """
     waiting, left = (
         full_loads(demand, problem.capacity),
         last_loads(demand, problem.capacity).copy(),

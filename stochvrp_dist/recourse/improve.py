@@ -34,7 +34,7 @@ SQUEEZE_CHANCE = 0.4
 def answer_days(
     network: Network, visits: Visits, demand: Int32Array, days: Day, work: Workspace, effort: float
 ) -> None:
-    """Fill in the stack of days. Each starts from the same dice, so that none affects another."""
+    """Fill in the stack of days. Each starts from the same seed, so that none affects another."""
     seed = work.rng[0]
     for index in range(len(demand)):
         work.rng[0] = seed
@@ -49,7 +49,7 @@ def answer_days(
 def load_day(
     network: Network, visits: Visits, day: Day, work: Workspace, demand: Int32Array
 ) -> None:
-    """A first answer. Orders with one route load first, as the others can go round them."""
+    """Make a first answer. Orders with one route load first, as the others can go round them."""
     _clear(network, day, demand)
     waiting = 0
     for has_choice in (False, True):
@@ -104,7 +104,10 @@ def improve_day(
 def ruin_and_recreate(
     network: Network, visits: Visits, day: Day, work: Workspace, centre: int, limit: float
 ) -> bool:
-    """One ruin and recreate around a recourse order. False once the trips exceed the limit."""
+    """Make one step around a recourse order.
+
+    Return False once the trips' cost exceeds the limit.
+    """
     count = remove_strings(network, day, work, centre)
     if uniform(work.rng) < DIVERT_CHANCE:
         _divert(network, day, work, centre)
@@ -136,7 +139,7 @@ def _divert(network: Network, day: Day, work: Workspace, centre: int) -> None:
 
 @subroutine
 def _sort_removed(network: Network, day: Day, work: Workspace, count: int, by_size: bool) -> None:
-    """Largest order first, or farthest first. The list is short: insertion sort."""
+    """Sort the removed orders, largest or farthest first. The list is short, so by insertion."""
     removed, remoteness = work.removed, network.outbound[network.vehicle.depot]
     for index in range(1, count):
         site, slot = removed[index], index

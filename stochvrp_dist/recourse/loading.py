@@ -35,7 +35,7 @@ class DayByDaySolver(DaySolver, ABC):
 
 
 def answers_of(problem: RoutingProblem, plan: Plan, loadings: list[Loading]) -> Answers:
-    """The answers for the last loads of these days."""
+    """Return the answers for the last loads of these days."""
     in_recourse = np.zeros((len(loadings), len(problem.sites)), bool)
     route, stop = np.full((2, *in_recourse.shape), NO_ORDER, np.int32)
     for day, loading in enumerate(loadings):

@@ -42,7 +42,7 @@ def trips_of(days: Day, index: int, depot: int) -> list[Route]:
 def replace_trips(
     network: Network, days: Day, index: int, stops: Int32Array, journal: Journal
 ) -> None:
-    """`stops` holds the same orders as the day's trips, with NOWHERE after each new trip."""
+    """Replace the day's trips. `stops` holds the same orders, with NOWHERE after each new trip."""
     day = day_of(days, index)
     for site in stops:
         if site != NOWHERE:

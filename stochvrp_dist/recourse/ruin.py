@@ -29,7 +29,7 @@ def any_recourse_order(day: Day, work: Workspace) -> int:
 
 @subroutine
 def remove_strings(network: Network, day: Day, work: Workspace, centre: int) -> int:
-    """Lift runs of stops from the trips nearest to a recourse order. Returns how many orders."""
+    """Remove runs of stops from the trips nearest to a recourse order, and count them."""
     count, site, earlier = 0, centre, NOWHERE
     for _ in range(1 + randint(work.rng, MOST_STRINGS)):
         trip = day.orders[site].trip
@@ -49,7 +49,7 @@ def remove_strings(network: Network, day: Day, work: Workspace, centre: int) -> 
 def remove_from_routes(
     network: Network, visits: Visits, day: Day, work: Workspace, centre: int, count: int
 ) -> int:
-    """Also lift a few orders along a random walk over the fixed routes that starts at `centre`.
+    """Also remove a few orders along a random walk over the fixed routes that starts at `centre`.
 
     A chain trades one order for one. This lets several small orders make way for a large one.
     """
@@ -78,7 +78,7 @@ def remove(network: Network, day: Day, work: Workspace, site: int, count: int) -
 def _remove_string(
     network: Network, day: Day, work: Workspace, site: int, length: int, count: int
 ) -> int:
-    """Lift `length` consecutive stops that include the site."""
+    """Remove `length` consecutive stops that include the site."""
     depot, forward = network.vehicle.depot, randint(work.rng, length + 1)
     for removed in range(length):
         order = day.orders[site]
@@ -93,7 +93,7 @@ def _remove_string(
 def _near_order(
     network: Network, day: Day, work: Workspace, centre: int, skip: int, also_skip: int
 ) -> int:
-    """A recourse order near the centre on some other trip, or NOWHERE."""
+    """Return a recourse order near the centre on some other trip, or NOWHERE."""
     best, nearest = float(UNLIMITED), NOWHERE
     for trip in range(day.totals[0].trips):
         if trip in (skip, also_skip):

@@ -24,7 +24,7 @@ ORDERS_PER_CALL = 4_000  # keeps a kernel call short enough for Ctrl-C
 
 
 class DaySolver:
-    """A day's answer depends only on the problem, the plan, the orders and the effort."""
+    """A solver whose answer depends only on the problem, plan, orders and effort."""
 
     batch_orders = 1000  # days × sites that a caller may ask for between looks at the clock
 
@@ -68,7 +68,7 @@ class DaySolver:
 
 
 def solve_days(network: Network, visits: Visits, loads: Int32Array, effort: float) -> Day:
-    """A stack of answered days, in integer units."""
+    """Return a stack of answered days, in integer units."""
     (count, sites), routes = loads.shape, len(visits.stops)
     days, work = new_days(count, sites, routes), new_workspace(sites, routes)
     step = max(1, ORDERS_PER_CALL // sites)

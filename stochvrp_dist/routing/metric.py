@@ -11,12 +11,12 @@ TOLERANCE = 1e-9  # of the longest distance
 
 
 def metric_closure(distance: FloatArray) -> FloatArray:
-    """Shortest paths, where a road's length is the mean of its two directions."""
+    """Return shortest paths, where a road's length is the mean of its two directions."""
     return shortest_paths((distance + distance.T) / 2, range(len(distance)))
 
 
 def shortest_paths(distance: FloatArray, through: Iterable[int]) -> FloatArray:
-    """Between all sites, by way of these only."""
+    """Return the shortest paths between all sites, by way of these only."""
     shortest = distance.copy()
     for via in through:
         np.minimum(shortest, shortest[:, via, np.newaxis] + shortest[via], out=shortest)
@@ -24,7 +24,7 @@ def shortest_paths(distance: FloatArray, through: Iterable[int]) -> FloatArray:
 
 
 def distances_from(start: int, roads: FloatArray | Int32Array) -> FloatArray:
-    """[site] by the shortest path."""
+    """Return the length of the shortest path from the start to each site."""
     reach, settled = roads[start].astype(np.float64), np.zeros(len(roads), bool)
     for _ in roads:
         nearest = int(np.where(settled, np.inf, reach).argmin())
@@ -34,26 +34,26 @@ def distances_from(start: int, roads: FloatArray | Int32Array) -> FloatArray:
 
 
 def has_shortcuts(distance: FloatArray) -> bool:
-    """Whether some road is longer than a way through other sites."""
+    """Tell whether some road is longer than a way through other sites."""
     gain = distance - shortest_paths(distance, range(1, len(distance)))
     return bool(gain.max() > TOLERANCE * distance.max())
 
 
 def largest_departure(distance: FloatArray) -> float:
-    """How far the matrix is from its closure, or 0 if by no more than rounding."""
+    """Return how far the matrix is from its closure, or 0 if by no more than rounding."""
     departure = float(np.abs(distance - metric_closure(distance)).max())
     return departure if departure > TOLERANCE * distance.max() else 0.0
 
 
 def closed_network(network: Network, contracted: float = 0.0) -> Network:
-    """Arcs shorter than `contracted` become 0."""
+    """Return the network on its metric closure, with arcs below `contracted` made 0."""
     arcs = np.ceil((network.outbound.astype(np.float64) + network.inbound) / 2)
     arcs[arcs < contracted] = 0
     return with_arcs(network, metric_closure(arcs).astype(np.int32))
 
 
 def charged_arcs(metric: Network, nodes: Sequence[int] | np.ndarray) -> FloatArray:
-    """Among these nodes, the depot first. Half of a route's charge falls on either end."""
+    """Return the arcs among these nodes, the depot first, with half a charge on either end."""
     arcs = metric.outbound[nodes][:, nodes].astype(np.float64)
     arcs[0, 1:] += metric.vehicle.route_cost / 2
     arcs[1:, 0] += metric.vehicle.route_cost / 2

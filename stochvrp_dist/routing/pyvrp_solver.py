@@ -40,7 +40,7 @@ def route_orders(
     seed: int = 0,
     start: Sequence[Route] = (),
 ) -> Routing:
-    """Routes for the sites whose [site] load is above zero. Their number has no limit."""
+    """Route the sites whose [site] load is above zero, on any number of vehicles."""
     sites = np.flatnonzero(loads)
     if len(sites) == 0:
         return Routing([])
@@ -74,7 +74,7 @@ def route_orders(
 
 
 def _penalties(data: pyvrp.ProblemData) -> pyvrp.PenaltyManager:
-    """They may rise as far as 64 bits allow, so that even a slight excess does not pay."""
+    """Let penalties rise as far as 64 bits allow, so that even a slight excess does not pay."""
     arcs, fleet = data.distance_matrix(0), data.vehicle_type(0)
     price = FIRST_PENALTY * (float((arcs[0] + arcs[:, 0])[1:].mean()) + fleet.fixed_cost + 1)
     for_load = price / fleet.capacity[0]

@@ -23,7 +23,7 @@ class Shortcuts:
 
     @cached_property
     def through_hubs(self) -> Network | None:
-        """The network in which any road may run through hubs, or None if that gains little.
+        """Return the network in which any road may run through hubs, or None if that gains little.
 
         It is too hopeful, as a route may pass each site only once.
         """
@@ -39,7 +39,10 @@ class Shortcuts:
         return with_arcs(self._network, shortest.astype(np.int32))
 
     def taken(self, route: Route) -> Route:
-        """The route with each site added that shortens it. The greatest gain gets a site first."""
+        """Return the route with each site added that shortens it.
+
+        The greatest gain gets a site first.
+        """
         is_settled, depot = False, self._depot
         while not is_settled:
             is_settled, passed = True, {depot, *route}
@@ -66,7 +69,10 @@ class Shortcuts:
 def _shortest_way(
     arcs: Int32Array, start: int, end: int, closed: list[int], to_go: FloatArray
 ) -> tuple[float, Route]:
-    """The gain over the direct road, and the sites passed, by A*. `to_go` never overestimates."""
+    """Return the gain over the direct road, and the sites passed, by A*.
+
+    `to_go` never overestimates.
+    """
     reach, previous = arcs[start].astype(np.float64), np.full(len(arcs), start)
     is_open = np.ones(len(arcs), bool)
     is_open[closed] = False

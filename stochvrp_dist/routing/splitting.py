@@ -9,7 +9,7 @@ from stochvrp_dist.model.plan import Route
 
 
 def cut_into_loads(network: Network, tour: Route, loads: Int32Array) -> list[Route]:
-    """The cheapest way to cut the tour into loads, so no dearer than the one in their proof."""
+    """Cut the tour into routes that fit, in the cheapest way (Beasley's split)."""
     arcs, vehicle = network.outbound.item, network.vehicle
     best, start_of = [0.0] + [np.inf] * len(tour), [0] * (len(tour) + 1)
     for start in range(len(tour)):

@@ -34,7 +34,8 @@ class Chain:
 
 
 class Annealer(NamedTuple):
-    search: Callable[..., SearchResult]  # of (ground, spell, style, premium)
+    name: str
+    search: Callable[..., SearchResult]  # of (data, task, params, premium)
     days_per_task: int
     steps_per_site: float  # in one iteration
     fewest_rounds: int
@@ -42,7 +43,7 @@ class Annealer(NamedTuple):
 
 
 class Cooling(NamedTuple):
-    """Temperatures, in the spacing of the sites."""
+    """The first and the last temperature, in the spacing of the sites."""
 
     first: float
     last: float
@@ -62,17 +63,19 @@ def _search_finely(data: SearchData, task: SearchTask, *_: object, days: int) ->
     return search_finely(data, task, days)
 
 
-COARSE = Annealer(coarse.search_coarsely, coarse.DAYS_PER_TASK, 10, 10, most_multiples=4)
+COARSE = Annealer(
+    "Coarse search", coarse.search_coarsely, coarse.DAYS_PER_TASK, 10, 10, most_multiples=4
+)
 
 
 def fine(days: int) -> Annealer:
-    return Annealer(partial(_search_finely, days=days), days, 300, 2)
+    return Annealer("Fine search", partial(_search_finely, days=days), days, 300, 2)
 
 
 def anneal(
     work: Work, chains: Sequence[Chain], annealer: Annealer, cooling: Cooling, days: range
 ) -> Iterator[Round]:
-    """Tries to get through the days, and yields each round as it ends."""
+    """Anneal the chains, trying to get through the days, and yield each round as it ends."""
     current, first_day = list(chains), days.start
     regions, rounds = work.part("shape").get_or_compute(partial(_shape, work, current, annealer))
     multiples = math.ceil(len(days) / (rounds * len(current) * regions * annealer.days_per_task))
@@ -92,7 +95,7 @@ def anneal(
 
 
 def _shape(work: Work, chains: list[Chain], annealer: Annealer) -> tuple[int, int]:
-    """How many regions each plan is cut into, and in how many rounds."""
+    """Return how many regions each plan is cut into, and in how many rounds."""
     sites = int(chains[0].data.profile.orders_ever.sum())
     regions, rounds = max(1, round(sites / SITES_PER_REGION)), annealer.fewest_rounds
     if work.deadline.is_limited:

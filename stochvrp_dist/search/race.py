@@ -21,7 +21,7 @@ FLOAT_NOISE = 1e-14  # would otherwise part equal plans, differently in each uni
 def race(
     work: Work, solver: DaySolver, plans: Sequence[Plan], days: Days, effort: float = RACING_EFFORT
 ) -> FloatArray:
-    """[plan, day] costs on the first days: as many as the work allows, and at least one.
+    """Return [plan, day] costs on the first days: as many as the work allows, and at least one.
 
     A plan that breaks a limit costs infinity.
     """
@@ -45,7 +45,7 @@ def race(
 
 
 def ranking(costs: FloatArray) -> list[int]:
-    """The cheapest first; of equals, the earlier."""
+    """Order the plans by mean cost, the cheapest first and of equals the earlier."""
     means = costs.mean(axis=1)
     order = np.argsort(means, kind="stable")
     is_dearer = means[order][1:] > means[order][:-1] * (1 + FLOAT_NOISE)
@@ -53,7 +53,7 @@ def ranking(costs: FloatArray) -> list[int]:
 
 
 def winner(final: FloatArray, earlier: FloatArray) -> int:
-    """Of [plan, day] costs in a final, whose last plans also have costs from an earlier race.
+    """Choose by [plan, day] costs in a final, whose last plans were in an earlier race too.
 
     Those are too close for the final alone to part them, so both races count among them. Their
     best must then beat the others in the final.

@@ -12,7 +12,7 @@ SPARE_ROUTES = 4
 
 
 class Region(NamedTuple):
-    """A search changes only the visits of its own sites on its own routes."""
+    """A part of a plan. A search changes only the visits of its own sites on its own routes."""
 
     owns_route: BoolArray  # [route] the plan's routes, then empty ones that it may open
     owns_site: BoolArray  # [site]
@@ -26,7 +26,7 @@ class Region(NamedTuple):
 def cut_regions(
     network: Network, plan: Plan, ordering: BoolArray, count: int, random: np.random.Generator
 ) -> list[Region]:
-    """Up to `count` regions of neighbouring routes. Each site belongs to one of them."""
+    """Return up to `count` regions of neighbouring routes. Each site belongs to one of them."""
     routes, sites = len(plan.routes), len(ordering)
     count = max(1, min(count, routes // 2))
     route_region, site_region = np.zeros(routes, np.int64), np.zeros(sites, np.int64)

@@ -1,4 +1,4 @@
-"""What a worker is given for one spell of search."""
+"""What a worker is given for one task of a search."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ class SearchData:
         return Plan(Plan.of(shared).routes + self.dedicated)
 
     def shared_routes(self, plan: Plan) -> Plan:
-        """The plan less the dedicated routes, and less any for which those leave no vehicle."""
+        """Return the plan less the dedicated routes, and any that those leave no vehicle."""
         routes = list(plan.routes)
         for route in self.dedicated:
             if route in routes:
@@ -54,7 +54,7 @@ class SearchData:
         return route
 
     def demand(self, first: int, count: int) -> FloatArray:
-        """[day, site] for up to `count` distinct days, going round to the start if need be."""
+        """Return [day, site] orders of up to `count` distinct days, wrapping round if need be."""
         first, count = first % len(self.days), min(count, len(self.days))
         parts = [self.days.demand(first, min(first + count, len(self.days)))]
         if len(parts[0]) < count:
@@ -66,7 +66,7 @@ class SearchData:
 
     @cached_property
     def spacing(self) -> float:
-        """The usual distance between neighbours that order: the unit of all temperatures."""
+        """Return the usual distance between neighbours that order: the unit of all temperatures."""
         sites = np.flatnonzero(self.profile.orders_ever)[:, np.newaxis]
         nearest = self.network.neighbours[sites, np.arange(self.network.neighbours.shape[1])]
         is_near = self.profile.orders_ever[nearest]
@@ -93,7 +93,10 @@ class SearchTask(NamedTuple):
     days: int = 0  # set aside for it, from `first_day` on
 
     def own_region(self) -> Region:
-        """Arrays come from Ray read-only, and numba would compile every kernel anew for those."""
+        """Copy the region.
+
+        Ray's arrays are read-only, and numba would compile every kernel anew for those.
+        """
         return Region(*(array.copy() for array in self.region))  # type: ignore[arg-type]
 
     def temperature(self, fraction: float) -> float:

@@ -72,7 +72,7 @@ class Checkpoint:
             raise OSError(error.errno, message, str(self.folder)) from None
 
     def discard(self) -> None:
-        """Only files of ours, and the state first, as it names the others."""
+        """Remove only files of ours, and the state first, as it names the others."""
         for name in sorted(names_in(self.folder), key=lambda name: name != STATE):
             if name.lstrip(".").startswith((STATE, PART_PREFIX)):
                 self.folder.remove(name)

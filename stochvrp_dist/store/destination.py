@@ -32,7 +32,7 @@ def open_folder(location: PathLike) -> Folder:
 
 
 def names_in(folder: Folder) -> list[str]:
-    """None, if there is no such folder."""
+    """List the folder's files, or none if there is no such folder."""
     try:
         return folder.names()
     except (FileNotFoundError, NotADirectoryError):
@@ -50,7 +50,7 @@ class Destination:
 
     @contextmanager
     def writing(self) -> Iterator[Folder]:
-        """Gives a draft, which becomes `self.folder` if the block ends well."""
+        """Yield a draft, which becomes `self.folder` if the block ends well."""
         if self._out is None:
             yield self.folder
         elif self.folder.path is None:
@@ -69,14 +69,17 @@ class Destination:
                 _swap_in(draft, path)
 
     def clear_dead_drafts(self) -> None:
-        """Those of a command with the same `--out` that was killed."""
+        """Remove the drafts of a command with the same `--out` that was killed."""
         if self.folder.path is not None:
             path = self.folder.path.resolve()
             for draft in path.parent.glob(f"{glob.escape(_hidden_stem(path))}*.partial"):
                 shutil.rmtree(draft, ignore_errors=True)
 
     def _upload(self, draft: Path) -> None:
-        """Stores have no rename. The manifest makes a folder whole, so it goes last."""
+        """Upload the draft.
+
+        Stores have no rename, so the manifest, which makes it whole, goes last.
+        """
         from stochvrp_dist.store.remote_folder import RemoteFolder
 
         assert isinstance(self.folder, RemoteFolder)
@@ -108,7 +111,7 @@ class Destination:
 
 @contextmanager
 def new_folder(out: PathLike) -> Iterator[Path]:
-    """Gives a draft, which becomes the folder if the block ends well."""
+    """Yield a draft, which becomes the folder if the block ends well."""
     path = local_path(out).absolute()
     if os.path.lexists(path):
         raise InputError(f"--out {out} already exists.\nName a new folder.")
@@ -191,7 +194,7 @@ def _swap_in(draft: Path, path: Path) -> None:
 
 
 def _hidden_beside(path: Path, suffix: str) -> Path:
-    """A rename is atomic only within one file system."""
+    """Name a hidden sibling, as a rename is atomic only within one file system."""
     return path.with_name(f"{_hidden_stem(path)}{secrets.token_hex(4)}.{suffix}")
 
 

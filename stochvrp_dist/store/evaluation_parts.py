@@ -36,7 +36,10 @@ class EvaluationParts:
             yield batch
 
     def save(self) -> None:
-        """The state goes last, so it never names a part that is not whole."""
+        """Write the waiting days.
+
+        The state goes last, so it never names a part that is not whole.
+        """
         if not self._waiting:
             return
         with self._checkpoint.writing():

@@ -21,7 +21,7 @@ WIDEST_COLUMN = 50
 
 
 def check_export(out: PathLike, overwrite: bool, more_formats: Collection[str] = ()) -> str:
-    """Returns the format, as the ending of the name."""
+    """Check that the file can be written, and return its format as the ending of its name."""
     ending, known = Path(name_of(out)).suffix.lower(), [*more_formats, *_ENCODERS]
     if ending not in known:
         raise InputError(

@@ -12,7 +12,7 @@ Fingerprints = dict[str, dict[str, str]]
 
 
 def fingerprints(**sources: object) -> Fingerprints:
-    """Leaves out what has no content to hash: an absent input, a model's name, a pipe."""
+    """Hash each source that has content: not an absent input, a model's name or a pipe."""
     found = {role: _fingerprint(source) for role, source in sources.items()}
     return {role: fingerprint for role, fingerprint in found.items() if fingerprint}
 

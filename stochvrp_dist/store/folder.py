@@ -40,7 +40,7 @@ class Folder(ABC):
             return file.read()
 
     def write_bytes(self, name: str, content: bytes) -> None:
-        """Atomically: a failure leaves the file as it was."""
+        """Write a file atomically, so that a failure leaves it as it was."""
         with self._create(name) as file:
             file.write(content)
 
@@ -63,7 +63,7 @@ class Folder(ABC):
 
     @contextmanager
     def stream_table(self, name: str, schema: pa.Schema) -> Iterator[Callable[[pa.Table], None]]:
-        """Gives a function that appends rows, and holds only about one row group in memory."""
+        """Yield a function that appends rows, and holds only about one row group in memory."""
         with (
             self._create(name) as file,
             pq.ParquetWriter(file, schema, write_page_checksum=True) as writer,
@@ -119,7 +119,7 @@ class DiskFolder(Folder):
 
 
 class MemoryFolder(Folder):
-    """Holds the results of a Python call that names no `out`."""
+    """A folder in memory, for the results of a Python call that names no `out`."""
 
     def __init__(self) -> None:
         self._files: dict[str, bytes] = {}

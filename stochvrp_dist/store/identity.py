@@ -44,7 +44,7 @@ def identity_of(problem: RoutingProblem, options: Options, inputs: dict[str, Any
 
 
 def digest(*parts: object) -> str:
-    """Of arrays of numbers, and of JSON data."""
+    """Return a short hash of arrays and JSON data."""
     total = hashlib.sha256()
     for part in parts:
         is_array = isinstance(part, np.ndarray)
@@ -53,7 +53,7 @@ def digest(*parts: object) -> str:
 
 
 def days_identity(days: Days, origin: object) -> str:
-    """Days that are not held are known by their origin and by the first of them."""
+    """Hash the days. Those that are not held are known by their origin and by the first of them."""
     if isinstance(days, History):
         return digest(days.day_labels, days.orders)
     return digest(len(days), origin, days.demand(0, BLOCK_DAYS))

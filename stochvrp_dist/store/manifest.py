@@ -38,7 +38,7 @@ EVALUATION = Kind("evaluation", "evaluate")
 
 
 def write_manifest(folder: Folder, kind: Kind, content: Manifest) -> None:
-    """Call this last, since it lists the folder's files."""
+    """Write the manifest. Call this last, since it lists the folder's files."""
     header = {
         "format": kind.format,
         "format_version": FORMAT_VERSION,
@@ -82,7 +82,7 @@ def require_unchanged(folder: Folder, kind: Kind, manifest: Manifest) -> None:
 
 @contextmanager
 def reporting_damage(folder: Folder, name: str) -> Iterator[None]:
-    """Whatever goes wrong in decoding a file of ours, the file is not as we wrote it."""
+    """Report any error in decoding a file of ours as damage to that file."""
     try:
         yield
     except MemoryError:

@@ -5,7 +5,10 @@ from typing import Any
 
 
 def routes_of_format_1(results: dict[str, Any]) -> dict[str, Any]:
-    """The steps that found routes, in today's form. Its costs followed another rule for fitting."""
+    """Keep the steps that found routes, in today's form.
+
+    Costs followed another rule for fitting.
+    """
     kept: dict[str, Any] = {}
     for name, result in results.items():
         if name.endswith("/routing"):

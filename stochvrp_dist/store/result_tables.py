@@ -56,7 +56,7 @@ def days_table(labels: Sequence[str], demand: FloatArray, answers: Answers) -> p
 def deliveries_table(
     labels: Sequence[str], demand: FloatArray, answers: Answers, plan: Plan, problem: RoutingProblem
 ) -> pa.Table:
-    """A row per order: day by day, fixed routes before recourse, each in driving order."""
+    """Return a row per order: day by day, fixed routes before recourse, each in driving order."""
     served, sites = answers.route != NO_ORDER, problem.sites
     ordinary = (
         *np.nonzero(served),
@@ -81,7 +81,7 @@ def deliveries_table(
 
 
 def _fixed_full_loads(answers: Answers, plan: Plan, capacity: float) -> tuple[NDArray[Any], ...]:
-    """The day, site, load, stage, route and stop of each full load that rides a fixed route."""
+    """Return the day, site, load, stage, route and stop of each full load on a fixed route."""
     day, route = np.nonzero(answers.full_load_for != NO_ORDER)
     site, stage = answers.full_load_for[day, route], np.zeros(len(day), np.int8)
     stop = [plan.routes[number].index(s) for number, s in zip(route, site, strict=True)]
@@ -89,7 +89,7 @@ def _fixed_full_loads(answers: Answers, plan: Plan, capacity: float) -> tuple[ND
 
 
 def _direct_trips(answers: Answers, capacity: float) -> tuple[NDArray[Any], ...]:
-    """The day, site, load, stage, route and stop of each full load that goes by recourse."""
+    """Return the day, site, load, stage, route and stop of each full load that goes by recourse."""
     orders = np.nonzero(answers.direct_trips)
     day, site = np.repeat(orders, answers.direct_trips[orders], axis=1)
     from_the_last = np.searchsorted(day, day, "right") - np.arange(len(day))
@@ -98,7 +98,7 @@ def _direct_trips(answers: Answers, capacity: float) -> tuple[NDArray[Any], ...]
 
 
 def loaded_routes_table(plan: Plan, deliveries: pa.Table, problem: RoutingProblem) -> pa.Table:
-    """A row per route, from one day's deliveries. A fixed route lists its idle stops too."""
+    """Return a row per route, from one day's deliveries. A fixed route lists its idle stops too."""
     sites = problem.sites
     routes = {
         (schemas.FIXED, n): dict.fromkeys(route, 0.0) for n, route in enumerate(plan.routes, 1)

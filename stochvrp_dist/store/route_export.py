@@ -21,7 +21,10 @@ Row = dict[str, Any]  # of schemas.LOADED_ROUTES, of which `load` and each `dema
 def export_routes(
     table: pa.Table, routes: list[Row], sites: Sites, cost: float, out: PathLike, overwrite: bool
 ) -> None:
-    """`table` and `routes` say the same, for formats that are tables and for those that are not."""
+    """Write routes to a file.
+
+    `table` and `routes` say the same, for tables and for other formats.
+    """
     ending = check_export(out, overwrite, ROUTE_FORMATS)
     stops = [[sites.index[stop["site"]] for stop in route["stops"]] for route in routes]
     if ending == ".sol":

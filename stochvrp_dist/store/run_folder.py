@@ -32,7 +32,7 @@ HISTORY = "history.parquet"
 
 
 def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
-    """Returns the rest of the problem, which belongs in the manifest under "problem"."""
+    """Write the sites and distances, and return the rest, which is the manifest's "problem"."""
     sites = problem.sites
     columns: dict[str, Any] = {"id": pa.array(sites.ids, pa.string())}
     if sites.coordinates is not None:
@@ -91,7 +91,7 @@ def write_history(folder: Folder, history: History, sites: Sites) -> None:
 
 
 def read_held_out_days(folder: Folder, sites: Sites) -> History:
-    """The days of the stored history on which the run was priced."""
+    """Return the days of the stored history on which the run was priced."""
     with reporting_damage(folder, DAYS):
         labels = folder.read_table(DAYS)["day"].to_pylist()
     with reporting_damage(folder, HISTORY):

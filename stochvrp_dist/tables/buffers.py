@@ -10,13 +10,13 @@ from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
 
 
 def to_bools(flags: pa.Array | pa.ChunkedArray) -> BoolArray:
-    """False for a null."""
+    """Convert flags to numpy, with False for a null."""
     bools: BoolArray = _values(flags.cast(pa.uint8()), np.uint8).view(np.bool_)
     return bools & to_bools(flags.is_valid()) if flags.null_count else bools
 
 
 def to_floats(column: pa.Array | pa.ChunkedArray) -> FloatArray:
-    """NaN for a null."""
+    """Convert a column to numpy, with NaN for a null."""
     floats = _values(column.cast(pa.float64(), safe=False), np.float64)
     if column.null_count:
         floats[to_bools(column.is_null())] = np.nan
@@ -24,7 +24,7 @@ def to_floats(column: pa.Array | pa.ChunkedArray) -> FloatArray:
 
 
 def factorised(column: pa.ChunkedArray) -> tuple[pa.Array, Int32Array]:
-    """The distinct values of a column that has rows, and each row's position among them."""
+    """Return the distinct values of a column that has rows, and each row's position among them."""
     chunks = column.dictionary_encode(null_encoding="encode").chunks
     codes = pa.chunked_array([chunk.indices for chunk in chunks])
     return chunks[-1].dictionary, _values(codes, np.int32)  # the chunks share one dictionary
@@ -46,8 +46,10 @@ def _values(column: pa.Array | pa.ChunkedArray, dtype: type[np.generic]) -> NDAr
 
 
 def reader_of(data: bytes | memoryview) -> pa.BufferReader:
-    """Over a copy. Arrow's threads let go of their input late, and if that is a Python object
-    and the interpreter is by then shutting down, the process aborts.
+    """Read from a copy of the bytes.
+
+    Arrow's threads let go of their input late, and if that is a Python object and the interpreter
+    is by then shutting down, the process aborts.
     """
     copy = pa.allocate_buffer(len(data))
     pa.FixedSizeBufferWriter(copy).write(data)

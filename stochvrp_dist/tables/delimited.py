@@ -30,7 +30,7 @@ class Layout(NamedTuple):
 def find_header(
     data: bytes, roles: Sequence[str], delimiters: Sequence[str] = DELIMITERS
 ) -> Layout:
-    """The line and delimiter that name the most of the columns wanted; the first, of equals."""
+    """Return the line and delimiter that name most of the columns wanted; of equals, the first."""
 
     def merit(layout: Layout) -> tuple[int, bool, int]:
         named, filled = claims(layout.header), sum(bool(cell.strip()) for cell in layout.header)
@@ -40,7 +40,7 @@ def find_header(
 
 
 def find_grid(data: bytes, delimiters: Sequence[str] = DELIMITERS) -> Layout:
-    """The first line that is about as full as those below it, so not a title."""
+    """Return the first line that is about as full as those below it, so not a title."""
     layouts = _layouts(data, 12, delimiters)
     last = [layout for layout in layouts if layout.first_line == layouts[-1].first_line]
     delimiter = next((layout.delimiter for layout in last if len(layout.header) > 1), " ")
@@ -53,7 +53,7 @@ def find_grid(data: bytes, delimiters: Sequence[str] = DELIMITERS) -> Layout:
 
 
 def split_columns(data: bytes, name: str, layout: Layout, skip: int) -> list[pa.ChunkedArray]:
-    """Every row after the first `skip` lines, empty ones too, so that rows can be numbered."""
+    """Return every row after the first `skip` lines, empty ones too, to keep their numbers."""
     start = sum(map(len, islice(io.BytesIO(data), skip)))
     width = len(layout.header)
     has_quotes = data.find(b'"', start) >= 0
@@ -106,7 +106,7 @@ def _parse(
 
 
 def _evened(text: str, name: str, layout: Layout, skip: int) -> bytes:
-    """Plain CSV in which every row is as wide as the header."""
+    """Return plain CSV in which every row is as wide as the header."""
     width = len(layout.header)
     even = io.StringIO()
     writer = csv.writer(even, quoting=csv.QUOTE_ALL)

@@ -24,7 +24,7 @@ def note_fact(place: str, fact: str) -> None:
 
 
 def refuse(culprits: Sequence[Any] | np.ndarray, explain: Callable[[Any], InputError]) -> None:
-    """Raises for the first. When faults are being collected it returns: mend them and go on."""
+    """Raise the first culprit's error. If faults are being collected, add them all and return."""
     collected = current().faults
     for culprit in culprits[:MOST_OF_A_KIND]:
         if collected is None:

@@ -12,7 +12,7 @@ TWINS = {"id": "site", "site": "id"}
 
 
 def claims(header: Sequence[str]) -> dict[str, list[int]]:
-    """For each role there, the columns with the best claim to it; several are ambiguous."""
+    """Return for each role the columns with the best claim to it. Several are ambiguous."""
     chosen = {role: _chosen(role, header) for role in HEADERS}
     taken = {position for positions in chosen.values() for position in positions}
     by_name: dict[str, list[int]] = {}
@@ -45,7 +45,7 @@ def require_columns_found(wanted: dict[str, str]) -> None:
 
 
 def _chosen(role: str, header: Sequence[str]) -> list[int]:
-    """By --columns."""
+    """Return the columns that --columns names for the role."""
     return _named(role, header) or _named(TWINS.get(role, ""), header)
 
 
@@ -57,5 +57,5 @@ def _named(role: str, header: Sequence[str]) -> list[int]:
 
 
 def _plain(name: str) -> str:
-    """Without case, spaces, punctuation or a unit in brackets."""
+    """Strip a header of case, spaces, punctuation and a unit in brackets."""
     return re.sub(r"[(\[][^()\[\]]*[)\]]\s*$|[\s_.#\"-]", "", name.casefold())

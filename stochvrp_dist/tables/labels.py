@@ -37,7 +37,7 @@ class Labels(NamedTuple):
 
 
 def clean_label(value: object) -> str:
-    """Labels that look the same are the same."""
+    """Normalise a label, so that those that look the same are the same."""
     if value is None or value != value:
         return ""
     return unicodedata.normalize("NFC", str(value)).translate(INVISIBLE).strip()
@@ -85,12 +85,12 @@ def _own_name(text: str) -> str:
 
 
 def read_site_indices(table: InputTable, ids: tuple[str, ...], role: str = "site") -> Int32Array:
-    """[row] the index of the site that each row names."""
+    """Return the index of the site that each row names."""
     return site_indices(read_labels(table, role), ids, table.place)
 
 
 def site_indices(labels: Labels, ids: tuple[str, ...], place: Callable[[int], str]) -> Int32Array:
-    """[row], with BLANK for no label, and UNKNOWN where a fault has been collected."""
+    """Return each row's site, with BLANK for no label and UNKNOWN where a fault was collected."""
     # An exported CSV shields a name like a formula with an apostrophe.
     index = {f"'{site}": position for position, site in enumerate(ids) if site[0] in "=+-@"}
     index |= {site: position for position, site in enumerate(ids)} | {"": BLANK}
@@ -111,7 +111,7 @@ def site_indices(labels: Labels, ids: tuple[str, ...], place: Callable[[int], st
 
 
 def as_ids(labels: list[str], ids: tuple[str, ...]) -> list[str]:
-    """Letter case is forgiven, unless it tells two sites apart."""
+    """Match labels to ids. Letter case is forgiven, unless it tells two sites apart."""
     by_case = {site.casefold(): site for site in ids}
     if len(by_case) < len(ids):
         return labels

@@ -27,7 +27,7 @@ def local_path(location: PathLike) -> Path:
 
 
 def shown(location: PathLike) -> str:
-    """Without a URI's credentials and options, which may be secret."""
+    """Return the location without a URI's credentials and options, which may be secret."""
     text = os.fspath(location)
     return re.sub(r"(?<=://)[^?]*@", "", text).partition("?")[0] if is_remote(text) else text
 
@@ -37,7 +37,7 @@ def name_of(location: PathLike) -> str:
 
 
 def file_system_of(location: PathLike) -> tuple[Any, str]:
-    """With the location's path in it."""
+    """Return the location's file system, and its path there."""
     from pyarrow import fs
 
     if not is_remote(location):
@@ -59,7 +59,7 @@ def file_system_of(location: PathLike) -> tuple[Any, str]:
 
 
 def extended(location: PathLike, ending: str) -> str:
-    """The location with more at the end of its path: "/name" is inside it, ".name" beside it."""
+    """Add to the end of a location's path: "/name" is inside it, and ".name" beside it."""
     if not is_remote(location):
         return f"{local_path(location).resolve()}{ending}"
     address, mark, options = os.fspath(location).partition("?")
@@ -80,6 +80,6 @@ def open_input(location: PathLike) -> BinaryIO:
 
 
 def split_sheet(location: PathLike) -> tuple[str, str | None]:
-    """`book.xlsx#Orders` names one sheet of a workbook."""
+    """Split a location such as `book.xlsx#Orders` into the file and the sheet."""
     named = re.fullmatch(r"(.*\.xls[xm])#(.+)", os.fspath(location), re.IGNORECASE)
     return (named[1], named[2]) if named else (os.fspath(location), None)

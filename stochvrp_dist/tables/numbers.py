@@ -21,7 +21,7 @@ MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
 
 
 def read_numbers(table: InputTable, positions: Sequence[int], gap: str = "") -> FloatArray:
-    """[column, row], NaN for a cell that is empty or matches the pattern `gap`.
+    """Read [column, row] numbers, with NaN for a cell that is empty or matches the pattern `gap`.
 
     The columns settle the decimal mark together.
     """
@@ -49,7 +49,7 @@ def _typed(table: InputTable, position: int) -> FloatArray:
 
 
 class _Text:
-    """Text columns, end to end."""
+    """Several text columns, joined end to end."""
 
     def __init__(self, table: InputTable, positions: list[int]) -> None:
         self.table = table

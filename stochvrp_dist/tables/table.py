@@ -99,7 +99,10 @@ def _from_text(data: bytes, name: str, wanted: Wanted, delimiters: Sequence[str]
 
 
 def _best_sheet(sheets: dict[str, bytes], file: str, wanted: Wanted) -> str:
-    """The only one with all the columns wanted. Which of several is meant is never guessed."""
+    """Return the only sheet with all the columns wanted.
+
+    Which of several is meant is never guessed.
+    """
 
     def fits(text: bytes) -> bool:
         named = claims(find_header(text, wanted.roles, [","]).header)
@@ -142,7 +145,7 @@ def _read_binary(data: bytes, name: str) -> pa.Table:
 
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """One type for all the ways in which Arrow holds text."""
+    """Convert all the ways in which Arrow holds text to one type."""
     if pa.types.is_dictionary(column.type):
         column = pa.chunked_array(
             [_plain(chunk.dictionary).take(chunk.indices) for chunk in column.chunks]

@@ -40,7 +40,10 @@ def read_bytes(location: PathLike) -> bytes:
 
 
 def as_utf8(data: bytes, name: str, known_words: Sequence[str] = ()) -> bytes:
-    """With plain line ends and no mark. Words known to occur can settle the code page."""
+    """Convert text to UTF-8 with plain line ends and no mark.
+
+    Known words can settle the code page.
+    """
     if data.startswith(ARCHIVE_MARKS):
         raise fault(name, "it is an old workbook or an archive", "Save it as xlsx, CSV or Parquet.")
     if encoding := _wide_encoding(data):

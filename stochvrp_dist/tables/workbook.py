@@ -19,7 +19,7 @@ UNCALCULATED = re.compile(
 
 
 def read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, bytes]:
-    """The sheet that is wanted, or all the visible ones that hold anything."""
+    """Return the sheet that is wanted, or all the visible ones that hold anything."""
     import openpyxl
 
     try:

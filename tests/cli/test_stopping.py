@@ -9,7 +9,7 @@ from stochvrp_dist.examples.bakery import make_example
 from stochvrp_dist.store.export import export_table
 
 
-@pytest.mark.parametrize("phase", ["Covering the orders", "Shaping the routes"])
+@pytest.mark.parametrize("phase", ["Covering the orders", "Coarse search"])
 def test_ctrl_c_writes_the_best_plan_so_far(phase, tmp_path):
     export_table(make_example().sites, tmp_path / "sites.csv", overwrite=False)
     (tmp_path / "model.toml").write_text('distribution = "poisson"\ndemand = 15\n')

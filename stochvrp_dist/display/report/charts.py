@@ -39,7 +39,7 @@ class Axis(NamedTuple):
 
 
 def spread_chart(series: dict[str, FloatArray]) -> Markup:
-    """A histogram of daily cost for each name, with its 95th percentile."""
+    """Draw a histogram of daily cost for each name, with its 95th percentile."""
     every = np.concatenate(list(series.values()))
     # The last bar takes the few days beyond it, which would otherwise squash all the rest.
     top = max(np.percentile(costs, 99) for costs in series.values())
@@ -69,7 +69,10 @@ def spread_chart(series: dict[str, FloatArray]) -> Markup:
 def line_chart(
     xs: Sequence[float], ys: Sequence[float], names: Sequence[str], titles: tuple[str, str]
 ) -> Markup:
-    """`names` says what each point is, and `titles` what the axes are."""
+    """Draw a line through points.
+
+    `names` says what each point is, and `titles` what the axes are.
+    """
     pad = (max(ys) - min(ys)) / 12
     x, y = Axis.over([0, *xs], LEFT, RIGHT), Axis.over([min(ys) - pad, max(ys) + pad], BOTTOM, TOP)
     marks = [
@@ -83,7 +86,7 @@ def line_chart(
 
 
 def bar(share: float, low: float | None = None, high: float | None = None) -> Markup:
-    """For a table's cell, from 0 to 1, with a range over it if one is given."""
+    """Draw a bar from 0 to 1 for a table's cell, with a range over it if one is given."""
     parts = [tag("rect", width=200, height=12, class_="track")]
     parts.append(tag("rect", width=200.0 * share, height=12, class_="fill"))
     if low is not None and high is not None:

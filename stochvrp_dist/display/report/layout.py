@@ -9,7 +9,7 @@ LANDMARKS = 300
 
 
 def flat_positions(sites: Sites) -> FloatArray:
-    """[site, 2] east and north, on one scale."""
+    """Return each site's [east, north] position, on one scale."""
     if sites.coordinates is None or not np.ptp(sites.coordinates, axis=0).any():
         return _from_distances(sites.distance)
     if not sites.geographic:
@@ -20,7 +20,7 @@ def flat_positions(sites: Sites) -> FloatArray:
 
 
 def _from_distances(distance: FloatArray) -> FloatArray:
-    """Multidimensional scaling, from the distances to some of the sites."""
+    """Place the sites by multidimensional scaling of their distances to some of them."""
     marks = np.unique(np.linspace(0, len(distance) - 1, LANDMARKS).astype(int))
     squares = ((distance[:, marks] + distance[marks].T) / (distance.max() or 1)) ** 2
     squares -= squares[marks].mean(axis=0)

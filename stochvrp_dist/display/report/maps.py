@@ -68,7 +68,7 @@ class Maps:
         )
 
     def _line(self, route: Route) -> list[Markup]:
-        """The legs to and from the depot are apart, so that they can be drawn faintly."""
+        """Draw a route. The legs to and from the depot are apart, so that they can be faint."""
         legs = [route[0], DEPOT, route[-1]]
         return [
             tag("polyline", points=points(*self._places[stops].T), class_=kind)
@@ -89,12 +89,12 @@ class Maps:
         return tag("g", self._dot(site), ring, title, class_=f"site {kind}", data_route=listed)
 
     def _dot(self, site: int, kind: str = "dot") -> Markup:
-        """A line of no length, as its width does not grow with the zoom."""
+        """Draw a site as a line of no length, whose width does not grow with the zoom."""
         x, y = self._places[site]
         return tag("path", d=f"M{x:.1f} {y:.1f}h0", class_=kind)
 
     def _colours(self) -> list[int]:
-        """Each route takes the colour whose nearest other use is farthest away."""
+        """Give each route the colour whose nearest other use is farthest away."""
         centres = [self._places[list(route)].mean(axis=0) for route in self._plan.routes]
         colours: list[int] = []
         for centre in centres:

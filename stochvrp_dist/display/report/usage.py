@@ -11,7 +11,7 @@ from stochvrp_dist.store import schemas
 
 
 def route_loads(deliveries: pa.Table, days: pa.Table, routes: int) -> FloatArray:
-    """[route, day] of the fixed routes."""
+    """Return the [route, day] loads of the fixed routes."""
     fixed, loads = _of_stage(deliveries, schemas.FIXED), np.zeros((routes, len(days)))
     day = pc.index_in(fixed["day"], days["day"].combine_chunks()).to_numpy()
     np.add.at(loads, (fixed["route"].to_numpy() - 1, day), fixed["demand"].to_numpy())
@@ -19,7 +19,7 @@ def route_loads(deliveries: pa.Table, days: pa.Table, routes: int) -> FloatArray
 
 
 def recourse_days_by_site(deliveries: pa.Table) -> list[tuple[str, int]]:
-    """The site with the most first."""
+    """Count the days on which each site needs recourse, the site with the most first."""
     counts = _of_stage(deliveries, schemas.RECOURSE).group_by("site")
     rows = counts.aggregate([("day", "count_distinct")]).to_pylist()
     pairs = [(row["site"], row["day_count_distinct"]) for row in rows]

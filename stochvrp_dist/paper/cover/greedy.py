@@ -35,7 +35,7 @@ class Cover:
 
 
 def useful_shards(ground: GroundSet) -> int:
-    """Each step costs the driver a call per shard, so beyond some number they only add time."""
+    """Limit the shards. Each step costs the driver a call per shard, so too many only add time."""
     days, sites = len(ground.days), len(ground.network.outbound)
     if ground.oracle.pilot_days == ALL_DAYS:  # an LP or an enumeration dwarfs any call
         return max(days, ground.oracle.searches)
@@ -43,7 +43,10 @@ def useful_shards(ground: GroundSet) -> int:
 
 
 def greedy_cover(ground: GroundSet, work: Work) -> Cover:
-    """Searches and prices are remembered, so a resumed cover only repeats its commits."""
+    """Cover all the orders.
+
+    Searches and prices are cached, so a resumed cover only repeats its commits.
+    """
     workers = work.workers
     parts, shared = min(workers.count, useful_shards(ground)), workers.share(ground)
     day_price = ground.network.recourse_factor / len(ground.days)

@@ -122,7 +122,10 @@ def _choose(
     length: int,
     detour_offset: float,
 ) -> tuple[int, int]:
-    """Update the detours for the stop just put at `place`: the next site, and those still open."""
+    """Update the detours for the stop just put at `place`.
+
+    Return the next site, and how many are open.
+    """
     added, before = growth.stops[place], stop_at(network, growth.stops, count, place - 1)
     best_site, best_score, kept = NOWHERE, 0.0, 0
     for index in range(open_count):

@@ -17,33 +17,39 @@ SETS = pa.schema([("day", pa.int64()), ("stops", pa.list_(pa.int32())), ("cost",
 
 
 class Oracle(Protocol):
-    """Finds sets that cover many orders per length. It runs on the workers, so it must pickle.
+    """A finder of sets that cover many orders per length.
 
-    Orders are in the network's integer units, and zero once covered. The same arguments must
-    give the same sets.
+    It runs on the workers, so it must pickle. Orders are in the network's integer units, and zero
+    once covered. The same arguments must give the same sets.
     """
 
     @property
     def searches(self) -> int:
-        """How many independent first-stage searches make up a round."""
+        """Return how many independent first-stage searches make up a round."""
 
     @property
     def pilot_days(self) -> int:
-        """A first-stage search sees this many days. Its routes are then priced on all of them."""
+        """Return how many days a first-stage search sees.
+
+        Its routes are then priced on all days.
+        """
 
     @property
     def slack(self) -> float:
-        """A batch may take second-stage sets that fall short of the best ratio by this share."""
+        """Return the share by which a batch's sets may fall short of the best ratio."""
 
     def fixed_routes(
         self, network: Network, uncovered: Int32Array, searches: range, key: tuple[int, ...]
     ) -> list[Route]:
-        """Candidates from some of a round's searches, over [day, site] orders."""
+        """Return candidates from some of a round's searches, over [day, site] orders."""
 
     def recourse_route(
         self, network: Network, uncovered: Int32Array, key: tuple[int, ...]
     ) -> Route:
-        """A route that carries all its stops' [site] orders. Never empty, as some order is left."""
+        """Return a route that carries all its stops' [site] orders.
+
+        Never empty, as some order is left.
+        """
 
 
 def sets_table(days: Sequence[int], routes: Sequence[Route], costs: Sequence[float]) -> pa.Table:
@@ -51,7 +57,7 @@ def sets_table(days: Sequence[int], routes: Sequence[Route], costs: Sequence[flo
 
 
 def flat_stops(sets: pa.Table) -> tuple[Int32Array, Int32Array]:
-    """All the sets' stops end to end, and the offset at which each set begins."""
+    """Return all the sets' stops end to end, and the offset at which each set begins."""
     stops = sets["stops"].combine_chunks()
     offsets = np.array(stops.offsets, np.int32)
     return np.array(stops.flatten(), np.int32), offsets - offsets[0]

@@ -18,7 +18,7 @@ DAYS_PER_READ = 1024
 
 @dataclass(frozen=True)
 class GroundSet:
-    """All that a shard is built from."""
+    """The orders to cover, with all else that a shard is built from."""
 
     network: Network
     days: Days
@@ -47,7 +47,10 @@ def part_of(count: int, index: int, parts: int) -> range:
 
 
 class CoverShard:
-    """Also keeps its own copy of the pilot days, so that searches need no orders sent to them."""
+    """A range of days.
+
+    It also keeps a copy of the pilot days, so that searches need no orders sent.
+    """
 
     def __init__(self, ground: GroundSet, index: int, parts: int) -> None:
         self.network, self.oracle, self.seed = ground.network, ground.oracle, ground.seed
@@ -63,7 +66,7 @@ class CoverShard:
         return int(np.count_nonzero(self.uncovered))
 
     def search(self, step: int) -> pa.Table:
-        """Candidate fixed routes, with their coverage of the pilot days."""
+        """Return candidate fixed routes, with their coverage of the pilot days."""
         key = (self.seed, step)
         routes = self.oracle.fixed_routes(self.network, self.pilot, self.searches, key)
         costs = [cost_of(self.network, route) for route in routes]
@@ -83,7 +86,7 @@ class CoverShard:
         return Batch(len(sets), float(sets["cost"].to_numpy().sum()), len(stops), piloted)
 
     def _propose(self, step: int, threshold: float) -> pa.Table:
-        """Disjoint recourse routes of at least this many orders per cost, for every day."""
+        """Return disjoint recourse routes of at least this many orders per cost, for every day."""
         days, routes, costs = [], [], []
         for row in np.flatnonzero(self.ceiling >= threshold):
             left, ratio = self.uncovered[row].copy(), -1.0
@@ -102,7 +105,7 @@ class CoverShard:
         return sets_table(days, routes, costs)
 
     def apply_route(self, sets: pa.Table) -> int:
-        """Commit one first-stage set. Returns the orders it covers here."""
+        """Commit one first-stage set. Return the orders it covers here."""
         stops, _ = flat_stops(sets)
         cover_with_route(self.pilot, self.network.vehicle, stops, self.scratch)
         return cover_with_route(self.uncovered, self.network.vehicle, stops, self.scratch)

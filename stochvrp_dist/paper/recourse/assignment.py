@@ -12,7 +12,7 @@ RIDES_FROM = 0.5 - NEGLIGIBLE
 
 
 def round_assignment(riding: FloatArray, size: FloatArray) -> dict[int, int]:
-    """A route for each order that rides at least half. Sizes are in vehicles.
+    """Return a route for each order that rides at least half. Sizes are in vehicles.
 
     Scaled to ride whole, these orders load a route with at most 2. At a vertex of that polytope
     the split orders can be matched to routes, which adds at most 1.
@@ -34,7 +34,7 @@ def round_assignment(riding: FloatArray, size: FloatArray) -> dict[int, int]:
 
 
 def _vertex(shares: FloatArray, size: FloatArray) -> FloatArray:
-    """An extreme point among the assignments that load no route more than this one does."""
+    """Return an extreme point among the assignments that load no route more than this one does."""
     order, route = np.nonzero(shares)
     pairs, (orders, routes) = np.arange(len(order)), shares.shape
     whole = sparse.csr_array((np.ones(len(pairs)), (order, pairs)), shape=(orders, len(pairs)))

@@ -27,7 +27,7 @@ def new_program() -> Any:
 
 
 class FractionalTree:
-    """Node 0 is the depot. Node v needs `needs[v - 1]`, a variable of the program."""
+    """A tree's edges and cuts in an LP. Node 0 is the depot, and node v needs `needs[v - 1]`."""
 
     def __init__(self, program: Any, cost: FloatArray, needs: Sequence[Any]) -> None:
         self._program, self._cost, self._needs = program, cost, needs
@@ -44,7 +44,10 @@ class FractionalTree:
         self.extend()
 
     def inspect(self) -> bool:
-        """Whether the solution leaves a set short or an edge worth adding. It changes nothing."""
+        """Tell whether the solution leaves a set short or an edge worth adding.
+
+        It changes nothing.
+        """
         self._new_sets = self._short_sets()
         self._new_edges = np.zeros(self._cost.shape, bool)
         if self._rows and not self._new_sets:
@@ -98,7 +101,7 @@ class FractionalTree:
 
 
 def solve_with_cuts(program: Any, trees: Sequence[FractionalTree], deadline: Deadline) -> bool:
-    """Returns whether the solution is that of the whole LP, and not of what time allowed."""
+    """Add cuts until none is violated, and return whether the deadline allowed that."""
     while True:
         if program.Solve() != program.OPTIMAL:
             # Without scaling GLOP can stall. Afresh and with it, it does not.

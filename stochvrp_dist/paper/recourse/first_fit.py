@@ -12,7 +12,7 @@ from stochvrp_dist.routing.metric import closed_network
 
 
 def first_fit(choices: dict[int, list[int]], loads: Int32Array, vehicle: Vehicle) -> dict[int, int]:
-    """Largest first, each site's order takes the first of its routes that has room, if any has."""
+    """Put each order, the largest first, on the first of its routes that has room, if any has."""
     rides, carried = {}, dict[int, int]()
     for site in sorted(choices, key=lambda site: -loads[site]):
         for route in choices[site]:

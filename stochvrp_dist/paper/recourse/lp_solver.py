@@ -26,7 +26,7 @@ class LpSolver(FirstFitSolver):
 
 
 def _fleets(plan: Plan) -> list[list[int]]:
-    """The routes that the LP sees as one: five copies if all routes come so, or else each alone."""
+    """Group the routes that the LP sees as one: five copies if all come so, or each alone."""
     copies = defaultdict[Route, list[int]](list)
     for number, route in enumerate(plan.routes):
         copies[route].append(number)

@@ -13,7 +13,7 @@ from stochvrp_dist.routing.splitting import cut_into_loads
 
 
 def partitioned_tour(network: Network, metric: Network, loads: Int32Array) -> list[Route]:
-    """Routes for the [site] loads above zero: a tour of twice the spanning tree at most, cut up."""
+    """Route the [site] loads above zero by cutting up a tour of at most twice the spanning tree."""
     nodes = np.concatenate([[DEPOT], np.flatnonzero(loads)])
     # SciPy reads 0 as no edge. Adding 1 to all of them leaves the tree the same.
     tree = minimum_spanning_tree(charged_arcs(metric, nodes) + 1)

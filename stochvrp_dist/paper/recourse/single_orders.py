@@ -16,7 +16,7 @@ def no_two_fit(loads: Int32Array, vehicle: Vehicle) -> bool:
 
 
 def best_single_rides(network: Network, plan: Plan, loads: Int32Array) -> dict[int, int]:
-    """Each order flows to the sink through a fixed route for nothing, or by its own round trip."""
+    """Load a day by a flow, in which an order rides for nothing or pays its own round trip."""
     flow, first_route, sink = SimpleMinCostFlow(), len(loads), len(loads) + len(plan.routes)
     choices, arcs = routes_of_orders(plan, loads), {}
     for site, routes in choices.items():

@@ -14,25 +14,25 @@ Edges = dict[int, dict[int, float]]
 
 
 class Tree(NamedTuple):
-    """Nodes are in depth-first order. An edge has the index of the node below it."""
+    """A rooted tree with nodes in depth-first order. An edge has the index of the node below it."""
 
     parent: Int64Array  # [node] the root is its own
     length: FloatArray  # [node] of the edge above
     point: Int64Array  # [node] its row in the metric, or INNER. Point 0 is the root
 
     def below(self) -> BoolArray:
-        """[edge, node] whether the node is in the subtree under the edge."""
+        """Tell for each [edge, node] whether the node is in the subtree under the edge."""
         within = np.eye(len(self.parent), dtype=bool)
         for node in range(len(self.parent) - 1, ROOT, -1):
             within[self.parent[node]] |= within[node]
         return within
 
     def depth(self) -> int:
-        """In edges: the paper's ℓ."""
+        """Return the depth in edges, which is the paper's ℓ."""
         return int(self.below().sum(axis=0).max()) - 1
 
     def reach(self) -> FloatArray:
-        """[node] the distance from the root."""
+        """Return each node's distance from the root."""
         return np.asarray(self.length @ self.below())
 
 
@@ -58,7 +58,7 @@ def embed(distance: FloatArray, random: np.random.Generator) -> Tree:
 
 
 def _rooted(edges: Edges, points: int) -> Tree:
-    """Hung from point 0, without the inner nodes that do not branch."""
+    """Hang the tree from point 0, without the inner nodes that do not branch."""
     rows: list[tuple[int, float, int]] = []
     waiting = [(0, -1, ROOT, 0.0)]
     while waiting:

@@ -24,7 +24,7 @@ RANDOM_ROUNDINGS = 3
 
 @dataclass(frozen=True)
 class TreeOracle:
-    """The network must be a symmetric metric."""
+    """The paper's oracle. The network must be a symmetric metric."""
 
     trees: int = 2
     pilot_days: int = ALL_DAYS
@@ -52,7 +52,7 @@ class TreeOracle:
 
 
 def budgets(tree: Tree) -> FloatArray:
-    """Doubling, from the shortest tour that reaches a site to one that covers the whole tree."""
+    """List budgets that double, from the shortest tour to a site up to one of the whole tree."""
     reach = tree.reach()[1:][tree.point[1:] != INNER]
     least, most = max(2 * reach.min(), 1.0), max(2 * tree.length.sum(), 1.0)
     return np.asarray(least * 2.0 ** np.arange(math.ceil(math.log2(most / least)) + 1))
@@ -79,7 +79,7 @@ def _routes(
 
 
 def _fullest_load(network: Network, orders: Int32Array, route: Route) -> Route:
-    """The route through as many of its orders as fit, which are the smallest."""
+    """Return the route through as many of its orders as fit, which are the smallest."""
     by_size = sorted(route, key=lambda site: orders[site])
     loads = np.cumsum(orders[by_size], dtype=np.int64)
     fitting = set(np.array(by_size)[can_carry(network.vehicle, loads)])

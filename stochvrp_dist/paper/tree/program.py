@@ -23,7 +23,7 @@ class Fractional(NamedTuple):
 
 
 def tree_program(tree: Tree, knapsacks: Knapsacks, budget: float) -> LinearProgram:
-    """The variables are the edges, then the items."""
+    """State LP(B). The variables are the edges, then the items."""
     nodes = len(tree.parent)
     node, knapsack = np.nonzero(_in_reach(tree, knapsacks, budget))
     edges, items = sparse.eye_array(nodes, format="csr"), sparse.eye_array(len(node))
@@ -64,5 +64,5 @@ def solve_tree_program(tree: Tree, knapsacks: Knapsacks, budget: float) -> Fract
 
 
 def _in_reach(tree: Tree, knapsacks: Knapsacks, budget: float) -> np.ndarray:
-    """No tour within the budget gets to the other items, so the LP may do without them."""
+    """Tell which items a tour within the budget can reach. The LP may do without the others."""
     return (knapsacks.profit > 0) & (2 * tree.reach() <= budget * (1 + NEGLIGIBLE))[:, np.newaxis]

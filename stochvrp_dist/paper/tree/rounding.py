@@ -18,7 +18,7 @@ class Rounded(NamedTuple):
 
 
 def round_at_random(tree: Tree, solution: Fractional, random: np.random.Generator) -> BoolArray:
-    """Garg, Konjevod and Ravi's rounding: an edge is chosen with the chance that the LP gives."""
+    """Round as Garg, Konjevod and Ravi do: choose an edge with the chance that the LP gives."""
     chosen = random.random(len(tree.parent)) < _given_parent(tree, solution)
     for node in range(1, len(chosen)):
         chosen[node] &= chosen[tree.parent[node]]
@@ -62,7 +62,7 @@ def _given_parent(tree: Tree, solution: Fractional) -> FloatArray:
 def _subtree_moments(
     tree: Tree, knapsacks: Knapsacks, solution: Fractional, chance: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """[node, 3, knapsack] and [node] length, of what is chosen there and below if the node is."""
+    """Return the [node, 3, knapsack] moments and [node] length chosen below a chosen node."""
     taken = solution.item / np.maximum(solution.edge, 1e-300)[:, np.newaxis]
     sure = np.array([knapsacks.profit, knapsacks.size, np.zeros(taken.shape)])
     moments, length = _by_chance(sure, taken).transpose(1, 0, 2), tree.length.copy()
@@ -73,7 +73,7 @@ def _subtree_moments(
 
 
 def _by_chance(moments: FloatArray, chance: FloatArray) -> FloatArray:
-    """The moments of something that is there only with this chance."""
+    """Return the moments of something that is there only with this chance."""
     thinned = chance * moments
     thinned[COVARIANCE] += chance * (1 - chance) * moments[PROFIT] * moments[SIZE]
     return thinned

@@ -1,4 +1,4 @@
-"""Vector arithmetic over days. Loads are in vehicles, less the onset of strain.
+"""Vector arithmetic over days. Loads are in vehicles, less the onset of the penalty.
 
 Sums are taken in integers. So they vectorise, and are the same on every processor.
 """
@@ -17,7 +17,10 @@ CACHE_LINE = 64
 
 
 def aligned_zeros(*shape: int) -> Float32Array:
-    """Vectors that straddle cache lines take about a fifth longer."""
+    """Return zeros that begin on a cache line.
+
+    Vectors that straddle one take about a fifth longer.
+    """
     size = math.prod(shape) * Single().itemsize
     space = np.zeros(size + CACHE_LINE, np.uint8)
     return space[-space.ctypes.data % CACHE_LINE :][:size].view(Single).reshape(shape)
@@ -56,7 +59,7 @@ def balance(
 
 @inlined
 def relieve(load: Float32Array, part: Float32Array, shed: Float32Array, threshold: Single) -> None:
-    """Split them anew between a route and recourse, to bring the load near the threshold."""
+    """Split a site's orders between a route and recourse, to bring the load to the threshold."""
     for day in range(len(load)):
         handed = least(most(load[day] - threshold, -shed[day]), part[day])
         load[day] -= handed
@@ -84,7 +87,7 @@ def fill(target: Float32Array, value: Single) -> None:
 
 @inlined
 def plus(total: np.int32, term: Single) -> np.int32:
-    """Kept to 32 bits, which doubles the days in a vector."""
+    """Add a term in 32 bits, which doubles the days in a vector."""
     return np.int32(np.int32(total) + np.int32(term))
 
 

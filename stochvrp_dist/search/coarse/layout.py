@@ -1,6 +1,6 @@
 """A plan with its split loads, and the steps that change it.
 
-A search keeps two layouts. It changes one, marks what it touched, and then copies the marked
+A search keeps two layouts. It changes one, notes what it touched, and then copies those
 parts to the other to accept the change, or back to reject it.
 """
 
@@ -93,7 +93,7 @@ def add_visit(
 
 @subroutine
 def drop_visit(network: Network, layout: Layout, touched: Touched, route: int, place: int) -> None:
-    """What rode there moves to another of the site's visits, if it has one."""
+    """Remove a visit. What rode there moves to another of the site's visits, if it has one."""
     visits, site = layout.visits, layout.visits.stops[route, place]
     _remove_stop(network, layout, route, place)
     visits.route_count[site] -= 1
@@ -126,7 +126,7 @@ def balance_site(costs: OverflowCosts, layout: Layout, touched: Touched, site: i
 
 @subroutine
 def driving_change(costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched) -> float:
-    """How much more the routes themselves cost, in length and in charges."""
+    """Return how much more the routes themselves cost, in length and in charges."""
     length = opened = 0
     for route in members(touched.routes):
         length += layout.routes[route].length - before.routes[route].length

@@ -4,7 +4,7 @@ Each day, an order is split among its site's routes and recourse so as to minimi
 
 - What is shed to recourse pays its share of a round trip to the site. So full routes pass load on
   to one another, and what is shed in the end lies near the depot.
-- Whole orders cannot fill a vehicle exactly, so a route pays a strain from a little below its
+- Whole orders cannot fill a vehicle exactly, so a route pays a penalty from a little below its
   capacity. That grows with the square of the load, until shedding is cheaper.
 
 The cost is convex, and a route's load above the onset is the price of room on it.
@@ -24,10 +24,13 @@ OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart fr
 
 
 class CostParams(NamedTuple):
-    """Sizes are in typical orders. No one setting suits all problems, so searches differ in it."""
+    """The shape of the overflow costs, in typical orders.
+
+    No one suits all problems, so chains differ.
+    """
 
     width: float = 1.5  # the load above the onset at which a site of mean price sheds
-    head_start: float = 0.3  # how far below the capacity the strain sets in
+    head_start: float = 0.3  # how far below the capacity the penalty sets in
     light_day: float = 0.4  # the day's overflow at which the premium is halved
     flat_fare: float = 0.35  # mean round trips added to each, for the way from stop to stop
 
@@ -49,7 +52,7 @@ class OverflowCosts(NamedTuple):
 def overflow_costs(
     network: Network, profile: Profile, loads: Int32Array, params: CostParams
 ) -> OverflowCosts:
-    """For these [day, site] loads, which have no weight yet."""
+    """State the costs of these [day, site] loads, which have no weights yet."""
     trip = network.recourse_factor * direct_costs(network)
     trip[~profile.orders_ever] = 0  # a far site that never orders must not set the scale
     shedding_price = trip + params.flat_fare * trip.sum() / (1 + profile.orders_ever.sum()) + 1
@@ -73,7 +76,7 @@ def overflow_costs(
 
 
 def weighted(costs: OverflowCosts, weight: FloatArray) -> OverflowCosts:
-    """With each day's cost counted this many times, in the finest units that cannot overflow."""
+    """Count each day's cost this many times, in the finest units that cannot overflow."""
     dearest_order = max(float(costs.orders.max()), 1e-9) * float(costs.threshold.max())
     scale = LARGEST_SUM / (dearest_order * weight.sum())
     scaled = aligned_zeros(len(weight))

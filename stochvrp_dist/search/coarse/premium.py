@@ -1,7 +1,7 @@
-"""What light days pay on top of the terms.
+"""What light days pay on top of the overflow costs.
 
 A day's first overflow needs a trip of its own, while later ones share trips. So a day of heaviness
-h costs 1 + premium · log(1 + h) / h times what the terms say. The premium is fitted to true answers
+h costs 1 + premium · log(1 + h) / h times its overflow cost. The premium is fitted to true answers
 as the search goes on.
 """
 
@@ -17,14 +17,14 @@ LARGEST_PREMIUM = 200.0
 
 
 class Overflow(NamedTuple):
-    """Of the orders of visited sites."""
+    """The overflow of the orders of visited sites."""
 
-    cost: FloatArray  # [day] by the terms
+    cost: FloatArray  # [day] by the overflow costs
     heaviness: FloatArray  # [day] the amount, in light days
 
 
 class PremiumFit(NamedTuple):
-    """Sums over days, whose ratio is the premium at which the terms match the true cost."""
+    """Sums over days, whose ratio is the premium that makes the overflow costs true."""
 
     unexplained: float = 0.0
     exposure: float = 0.0
@@ -45,12 +45,12 @@ def overflow_of(costs: OverflowCosts, layout: Layout, light_day: float) -> Overf
 
 
 def day_weights(overflow: Overflow, premium: float) -> FloatArray:
-    """The slope of each day's concave cost, at its present overflow."""
+    """Return the slope of each day's concave cost, at its present overflow."""
     return 1 + premium / (1 + overflow.heaviness)
 
 
 def fit_premium(overflow: Overflow, true_cost: FloatArray) -> PremiumFit:
-    """From the true cost of the overflow on the first days.
+    """Fit the premium to the true cost of the overflow on the first days.
 
     Days count by their exposure. Orders that merely pack badly cost something on days with none,
     and to match that would drive the premium ever higher as the search cuts the exposure.

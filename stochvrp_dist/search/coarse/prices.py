@@ -1,8 +1,8 @@
 """Foreseeing what a change of visits will cost, before any load has moved out of its way.
 
 Room on a route is priced at its load in the accepted layout, plus a share of the load that has come
-since. That share is the fear: 1 if the route must keep it all, and near 0 if it will spread over
-many routes. With no fear, the estimate is a lower bound, as the cost is convex.
+since. That share is the congestion weight: 1 if the route must keep it all, and near 0 if it will
+spread over many routes. With a weight of 0, the estimate is a lower bound, as the cost is convex.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from stochvrp_dist.search.coarse.state import SearchState
 
 @subroutine
 def least_change(state: SearchState) -> float:
-    """That the step can make to the cost, if the accepted loads were settled."""
+    """Bound the step's change in cost from below, as if the accepted loads were settled."""
     layout, accepted = state.layout, state.accepted
     change = driving_change(state.costs, layout, accepted, state.touched)
     for site in members(state.touched.sites):
@@ -28,7 +28,7 @@ def least_change(state: SearchState) -> float:
 
 @subroutine
 def price_orders(state: SearchState, visits: Visits, site: int, congestion_weight: Single) -> float:
-    """What the site's orders pay at each day's best price, which is left in `scene.best_price`."""
+    """Return what the site's orders pay at each day's best price, left in `best_price`."""
     costs, best = state.costs, state.best_price
     if visits.route_count[site] == 0:
         return float(costs.off_price[site])
@@ -59,7 +59,7 @@ def cost_of_first_visit(
 def saving_of_further_visit(
     state: SearchState, site: int, route: int, congestion_weight: Single
 ) -> float:
-    """For the site that was quoted last. Its order moves over until the two prices meet."""
+    """Estimate a visit's saving for the site priced last, whose order moves till prices meet."""
     costs, load, settled = state.costs, state.layout.load[route], state.accepted.load[route]
     order, best, total = costs.orders[site], state.best_price, np.int32(0)
     handed_per_gap, half_weight = HALF / congestion_weight, HALF * congestion_weight

@@ -1,4 +1,4 @@
-"""Giving lifted sites their visits back: first one each, then further ones where they pay."""
+"""Giving removed sites their visits back: first one each, then further ones where they pay."""
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def recreate(state: SearchState) -> None:
 
 @subroutine
 def add_first_visit(state: SearchState, site: int, congestion_weight: Single) -> None:
-    """On the cheapest route, which may be a new one, unless recourse is cheaper still."""
+    """Put the site on the cheapest route, even a new one, unless recourse is cheaper still."""
     best, best_route, best_place = state.costs.off_price[site], NOWHERE, 0
     _find_nearby_routes(state, site)
     spare = empty_route(state.layout.visits, state.region.owns_route)
@@ -107,7 +107,7 @@ def _visit(state: SearchState, site: int, route: int, place: int) -> None:
 
 @inlined
 def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[float, int]:
-    """The added cost and the best place, which is NOWHERE unless ours, allowed and worth it."""
+    """Return the added cost and the best place, or NOWHERE unless ours, allowed and worth it."""
     if not state.region.owns_route[route] or uniform(state.rng) < BLINK_CHANCE:
         return 0.0, NOWHERE
     network, vehicle, layout = state.network, state.network.vehicle, state.layout
@@ -129,7 +129,7 @@ def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[fl
 
 @inlined
 def _find_nearby_routes(state: SearchState, site: int) -> None:
-    """Those that visit a neighbour, or pass close by on their way from or to the depot."""
+    """List the routes that visit a neighbour, or pass close by on a leg to or from the depot."""
     network, visits, nearby = state.network, state.layout.visits, state.nearby
     arriving, leaving = network.inbound[site], network.outbound[site]
     depot, close = network.vehicle.depot, UNLIMITED
@@ -149,7 +149,7 @@ def _find_nearby_routes(state: SearchState, site: int) -> None:
 
 @inlined
 def _queue_removed(state: SearchState) -> int:
-    """In random order, largest first or farthest first. The list is short: insertion sort."""
+    """Queue the removed sites at random, largest first or farthest first, by insertion sort."""
     queue, count, draw = state.queue, 0, uniform(state.rng)
     for site in members(state.removed):
         queue[count] = site

@@ -1,4 +1,4 @@
-"""One worker's spell of the coarse search."""
+"""One worker's task in the coarse search."""
 
 from itertools import count
 
@@ -39,7 +39,7 @@ SETTLING_SWEEPS = 30
 STEPS_PER_CALL = 100
 CHECKED_ORDERS = 25_000  # days × sites answered in earnest, to fit the premium
 CHECKING_EFFORT = 0.03
-CHECKING_SHARE = 0.1  # of a spell, at most
+CHECKING_SHARE = 0.1  # of a task, at most
 CHECKED_PER_CALL = 4
 
 
@@ -78,7 +78,7 @@ def search_coarsely(
 
 
 def days_to_draw(temperature: float, sites: int) -> int:
-    """The luck of a draw acts as heat does, so it takes more days to go colder."""
+    """Size a draw. Its luck acts as a temperature does, so it takes more days to go colder."""
     wanted = min(
         FEWEST_DAYS + DAYS_AT_UNIT_TEMPERATURE / temperature, MOST_DAYS, MOST_CELLS / sites
     )
@@ -86,7 +86,7 @@ def days_to_draw(temperature: float, sites: int) -> int:
 
 
 def _anneal_on_draw(state: SearchState, task: SearchTask, meter: WorkMeter, due: float) -> None:
-    """It ends by the `due` fraction of the spell if it can, so that all the days get their turn."""
+    """Anneal until the `due` fraction of the task if possible, so that all days get a turn."""
     fewest, done = max(len(state.queue), 2 * STEPS_PER_CALL), 0
     while done < LONGEST_DRAW * fewest and meter.fraction() < (1 if done < fewest else due):
         taken = meter.take(STEPS_PER_CALL)
@@ -95,7 +95,7 @@ def _anneal_on_draw(state: SearchState, task: SearchTask, meter: WorkMeter, due:
 
 
 def _carried_over(state: SearchState) -> tuple[Plan, Region]:
-    """The plan so far, and its region with the empty routes moved to the end."""
+    """Return the plan so far, and its region with the empty routes moved to the end."""
     visits, region = state.layout.visits, state.region
     order = np.argsort(visits.stop_count == 0, kind="stable")
     return plan_of(visits), region._replace(owns_route=region.owns_route[order])
@@ -104,7 +104,7 @@ def _carried_over(state: SearchState) -> tuple[Plan, Region]:
 def _check(
     state: SearchState, loads: Int32Array, overflow: Overflow, deadline: Deadline
 ) -> PremiumFit:
-    """Compare the terms with true answers on the scene's first days."""
+    """Compare the overflow costs with true answers on the state's first days."""
     network, costs, visits, checked = state.network, state.costs, state.layout.visits, list[float]()
     wanted = min(len(loads), CHECKED_ORDERS // loads.shape[1])
     while not checked or (len(checked) < wanted and not deadline.expired()):

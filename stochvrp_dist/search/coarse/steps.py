@@ -61,9 +61,10 @@ def anneal(state: SearchState, steps: int, temperature: float) -> None:
 
 @inlined
 def _is_new_and_allowed(state: SearchState) -> bool:
-    """A third of all steps only rebuild what they ruined.
+    """Tell whether the step changed anything and broke no limit.
 
-    Without the triangle inequality, dropping a visit can make a route too long.
+    A third only rebuild what they ruined. Without the triangle inequality, dropping a visit can
+    make a route too long.
     """
     is_new = False
     for route in members(state.touched.routes):

@@ -25,7 +25,7 @@ def new_edit(sites: int) -> Edit:
 
 @subroutine
 def draft(edit: Edit, visits: Visits, side: int, route: int) -> None:
-    """Begin from the route as it is."""
+    """Begin one side of an edit from the route as it is."""
     edit.route[side] = route
     edit.size[side] = 0 if route == NOWHERE else visits.stop_count[route]
     for place in range(edit.size[side]):
@@ -39,7 +39,7 @@ def stops_of(edit: Edit, side: int) -> Int32Array:
 
 @subroutine
 def include(network: Network, edit: Edit, side: int, site: int) -> None:
-    """At its cheapest place, unless it is there already."""
+    """Insert the site at its cheapest place, unless it is there already."""
     if edit.route[side] == NOWHERE or place_of(stops_of(edit, side), site) != NOWHERE:
         return
     stops = edit.stops[side]
@@ -52,7 +52,7 @@ def include(network: Network, edit: Edit, side: int, site: int) -> None:
 
 @subroutine
 def append(edit: Edit, side: int, sites: Int32Array) -> None:
-    """Those that are not there already."""
+    """Append those of the sites that are not there already."""
     for site in sites:
         if place_of(stops_of(edit, side), site) == NOWHERE:
             edit.stops[side, edit.size[side]] = site
@@ -70,7 +70,7 @@ def exclude(edit: Edit, side: int, site: int) -> None:
 
 @subroutine
 def swap_in(edit: Edit, visits: Visits) -> None:
-    """Afterwards the edit holds the stops that the plan had."""
+    """Exchange the edit's stops with the plan's."""
     for side in (HOME, AWAY):
         route = edit.route[side]
         if route == NOWHERE:

@@ -36,7 +36,7 @@ def accept_if_cheaper(
 ) -> tuple[bool, int]:
     """Repair the days if their mean cost of trips grows by no more than is allowed.
 
-    Returns whether it did, and the work done. `windfall` is a saving that one day might bring,
+    Return whether it did, and the work done. `windfall` is a saving that one day might bring,
     which keeps a run of unchanged days from looking like certainty.
     """
     network, work, size = sample.network, sample.work, len(sample.changed)
@@ -70,7 +70,7 @@ def accept_if_cheaper(
 
 @subroutine
 def _settle(sample: Sample, count: int) -> None:
-    """Otherwise later moves would get credit for merely tidying these days."""
+    """Improve the days that got dearer, or later moves would get credit for merely tidying them."""
     for record in sample.changed[:count]:
         if record[GREW]:
             day = day_of(sample.days, record[DAY])

@@ -35,7 +35,7 @@ def new_change(sites: int) -> Change:
 
 @subroutine
 def describe(change: Change, visits: Visits, undone: Edit, adds_visits: bool) -> None:
-    """For an edit that has been swapped in."""
+    """Fill in what an edit that has been swapped in means for the days."""
     change.lost_count[0] = 0
     for side in (HOME, AWAY):
         for site in stops_of(undone, side):
@@ -90,7 +90,7 @@ def _reload(
 
 @inlined
 def _list_claims(network: Network, day: Day, work: Workspace, change: Change, count: int) -> int:
-    """Append the recourse orders nearest to the edit to the lifted ones."""
+    """Append the recourse orders nearest to the edit to the removed ones."""
     for closeness, most in ((ON_EDITED_ROUTE, MOST_CLAIMS), (ONE_ROUTE_AWAY, MOST_DISTANT_CLAIMS)):
         end = count + most
         for trip in range(day.totals[0].trips):

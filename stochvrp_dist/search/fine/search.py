@@ -1,4 +1,4 @@
-"""One worker's spell of the fine search."""
+"""One worker's task in the fine search."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from stochvrp_dist.search.fine.repair import new_change
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
 SETTLING_EFFORT = 0.05
-SETTLING_SHARE = 0.25  # of a spell, at most, before the first move
+SETTLING_SHARE = 0.25  # of a task, at most, before the first move
 DAYS_PER_CALL = 8
 EFFORT_PER_CALL = 10_000
 REDRAWN_PER_CALL = 2
@@ -41,7 +41,7 @@ def search_finely(data: SearchData, task: SearchTask, days: int) -> SearchResult
 
 
 def _answered(data: SearchData, task: SearchTask, loads: Int32Array, meter: WorkMeter) -> Sample:
-    """As many of the days as the time allows."""
+    """Answer as many of the days as the time allows."""
     (count, sites), routes = loads.shape, len(task.region.owns_route)
     visits = visits_of(task.plan, sites, routes - len(task.plan.routes), steps.SPARE_SLOTS)
     work = new_workspace(sites, routes, JOURNAL_STEPS)._replace(rng=new_rng(*task.key))

@@ -25,7 +25,7 @@ POSSIBLE_SAVING = 0.5  # of a round trip
 
 
 def new_record() -> FloatArray:
-    """[kind, class of detour, 2] the WINS and WORK of such moves; the last kind sums them all."""
+    """Make the [kind, class of detour, 2] WINS and WORK of moves. The last kind sums them all."""
     return np.ones((KINDS + 1, DETOUR_CLASSES, 2))
 
 
@@ -70,7 +70,7 @@ def anneal(
 
 @subroutine
 def _inspect(sample: Sample, region: Region, edit: Edit) -> tuple[bool, bool, float]:
-    """Whether the edit is allowed and changes who is visited, adds a visit, and its added cost."""
+    """Return whether the edit is allowed and changes visits, whether it adds one, and its cost."""
     network, visits = sample.network, sample.visits
     gained = lost = detour = opened = 0
     for side in (HOME, AWAY):
@@ -108,7 +108,10 @@ def _detour_class(detour: float) -> int:
 
 @inlined
 def _yield(own: FloatArray, overall: FloatArray) -> float:
-    """Wins per work, over that of all moves. Little experience counts as average."""
+    """Return a move's wins per work, over that of all moves.
+
+    Little experience counts as average.
+    """
     usual = overall[WINS] / overall[WORK]
     return float(own[WINS] / (own[WORK] * usual + 1))
 
