@@ -7,17 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from stochvrp_dist.analysis.costs import Costs
+    from stochvrp_dist.analysis.costs import Costs, Saving
     from stochvrp_dist.api.comparing import compare
     from stochvrp_dist.api.datasets import open_runs
     from stochvrp_dist.api.dispatching import LoadingList, dispatch
-    from stochvrp_dist.api.evaluating import evaluate
     from stochvrp_dist.api.exporting import export, report
-    from stochvrp_dist.api.planning import plan
+    from stochvrp_dist.api.planning import evaluate, plan
     from stochvrp_dist.api.problem import Problem
-
-    pass
-    from stochvrp_dist.analysis.costs import Saving
     from stochvrp_dist.api.results import Evaluation, Run, load_run
     from stochvrp_dist.errors import InputError, InputWarning, RunError
 
@@ -42,25 +38,18 @@ __all__ = [
 ]
 
 # Each name is imported on first use, so that a command loads only the libraries it needs.
-_MODULE_OF = {
-    "Costs": "analysis.costs",
-    "Evaluation": "api.results",
-    "InputError": "errors",
-    "InputWarning": "errors",
-    "LoadingList": "api.dispatching",
-    "Problem": "api.problem",
-    "Run": "api.results",
-    "RunError": "errors",
-    "Saving": "analysis.costs",
-    "compare": "api.comparing",
-    "dispatch": "api.dispatching",
-    "evaluate": "api.evaluating",
-    "export": "api.exporting",
-    "load_run": "api.results",
-    "open_runs": "api.datasets",
-    "plan": "api.planning",
-    "report": "api.exporting",
+_NAMES_IN = {
+    "analysis.costs": ("Costs", "Saving"),
+    "api.comparing": ("compare",),
+    "api.datasets": ("open_runs",),
+    "api.dispatching": ("LoadingList", "dispatch"),
+    "api.exporting": ("export", "report"),
+    "api.planning": ("evaluate", "plan"),
+    "api.problem": ("Problem",),
+    "api.results": ("Evaluation", "Run", "load_run"),
+    "errors": ("InputError", "InputWarning", "RunError"),
 }
+_MODULE_OF = {name: module for module, names in _NAMES_IN.items() for name in names}
 
 if not TYPE_CHECKING:  # hidden from type checkers, which would accept any misspelt name
 

@@ -67,10 +67,7 @@ def _crossing_cost(loads: FloatArray, factor: float) -> FloatArray:
 
 
 def _moats(roads: FloatArray, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Grow a moat round each cluster until it meets another.
-
-    Return [moat] widths and [moat, day] loads.
-    """
+    """Grow moats round clusters until they meet. Return [moat] widths and [moat, day] loads."""
     merges, points = linkage(roads, "single"), len(sizes)
     loads = np.vstack([sizes, np.zeros((points - 1, sizes.shape[1]))])
     born, width = np.append(np.zeros(points), merges[:, 2] / 2), np.zeros(len(loads))

@@ -50,17 +50,12 @@ class Saving:
 
 
 def paired_saving(costs: FloatArray, rival_costs: FloatArray, surprise: float) -> Saving:
-    """Compare two plans day by day.
-
-    `surprise` is the recourse that either alone may need some day.
-    """
+    """Compare two plans by day. `surprise` is recourse that either alone may need some day."""
     saved = np.where(np.isclose(rival_costs, costs, rtol=1e-14, atol=0), 0, rival_costs - costs)
     difference, usual = Moments().including(saved), float(np.median(saved))
     if saved.any():
-        least, most = (
-            min(difference.least, usual - surprise),
-            max(difference.most, usual + surprise),
-        )
+        least = min(difference.least, usual - surprise)
+        most = max(difference.most, usual + surprise)
         difference = replace(difference, least=least, most=most)
     rival_cost = float(rival_costs.mean())
     return Saving(rival_cost=rival_cost, amount=difference.mean, interval=difference.interval)

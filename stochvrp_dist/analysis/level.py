@@ -96,10 +96,7 @@ def drift_of(levels: Levels) -> Drift | None:
 
 
 def _lasting_step(levels: Levels) -> int:
-    """Return the first point after an abrupt and lasting step, or 0.
-
-    It may be the last of a stair.
-    """
+    """Return the first point after a lasting step, or the last step of a stair; or else 0."""
     middle = _best_split(levels.level)
     for start in (0, _best_split(levels.level[:middle]), middle):
         point = start + _best_split(levels.level[start:])

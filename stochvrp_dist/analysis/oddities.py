@@ -6,12 +6,15 @@ from datetime import date
 import numpy as np
 
 from stochvrp_dist.demand.history import History
+from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import DEPOT, Sites
 
 FAR = 20  # times the usual distance from the depot
 LOPSIDED = 5  # times the way back
 HUGE = 20  # times the site's usual order
 FEWEST_DAYS = 20
+SHUFFLES = 19
+MARGIN = 1.25
 
 
 def oddities_of_sites(sites: Sites) -> list[str]:
@@ -54,3 +57,14 @@ def oddities_of_days(history: History, dates: list[date] | None, sites: Sites) -
 def _listed(what: str, names: Sequence[str]) -> list[str]:
     more = f", and {len(names) - 5:,} more" if len(names) > 5 else ""
     return [f"{what}: {', '.join(names[:5])}{more}."] if names else []
+
+
+def is_plainly_correlated(orders: FloatArray) -> bool:
+    """Tell whether the orders' strongest common factor exceeds those of shuffled days."""
+    varying = orders[:, np.ptp(orders, axis=0) > 0]
+    if varying.shape[1] < 2:
+        return False
+    scores = (varying - varying.mean(axis=0)) / varying.std(axis=0)
+    random = np.random.default_rng(0)
+    by_chance = max(np.linalg.norm(random.permuted(scores, axis=0), 2) for _ in range(SHUFFLES))
+    return bool(np.linalg.norm(scores, 2) ** 2 > MARGIN * by_chance**2)

@@ -21,6 +21,8 @@ FEW_VALUES = (
     20  # with fewer, the extremes seen say little, and the interval grows as Student's does
 )
 TRIP_PER_ROUTE = 2 / 3  # the usual cost of a trip for one order, over that of a fixed route
+FIRST_LOOK = 256  # days; fewer could miss the rare dear ones, and look surer than they are
+GROWTH = 1.25
 
 
 @dataclass(frozen=True)
@@ -129,3 +131,24 @@ class CostTally:
         seen = self._costs.moments
         most = max(seen.most, self._fixed_cost + self.surprise)
         return replace(seen, most=most, floor=self._fixed_cost)
+
+
+def next_look(days: int) -> int:
+    """Return the next sample size at which to test. Sizes are fixed, so the workers have no say."""
+    size = FIRST_LOOK
+    while size <= days:
+        size = math.ceil(size * GROWTH)
+    return size
+
+
+def half_width(costs: Moments) -> float:
+    """Return half the width of the 95% interval, as a share of the mean."""
+    if costs.interval is None:
+        return math.inf
+    return (costs.interval[1] - costs.mean) / costs.mean if costs.mean else 0.0
+
+
+def is_enough(costs: Moments, precision: float | None) -> bool:
+    if precision is None or next_look(costs.count - 1) != costs.count:
+        return False
+    return half_width(costs) <= precision

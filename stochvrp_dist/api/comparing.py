@@ -14,7 +14,7 @@ from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.run_folder import problem_options
-from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.reading import warn
 
 SAME_DAYS = "Evaluate each on the same --days, or with the same model and --seed."
 

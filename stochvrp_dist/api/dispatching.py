@@ -14,8 +14,8 @@ from stochvrp_dist.store import schemas
 from stochvrp_dist.store.export import check_export
 from stochvrp_dist.store.result_tables import deliveries_table, loaded_routes_table
 from stochvrp_dist.store.route_export import ROUTE_FORMATS, export_routes
-from stochvrp_dist.tables.context import Reading
 from stochvrp_dist.tables.headers import require_columns_found
+from stochvrp_dist.tables.reading import Reading
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

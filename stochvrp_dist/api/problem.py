@@ -8,7 +8,7 @@ from stochvrp_dist.options.sources import Columns, Source
 from stochvrp_dist.options.table import PROBLEM_GROUPS
 from stochvrp_dist.pipeline.input_reader import InputReader, ProblemInput
 from stochvrp_dist.store.stored_run import StoredRun
-from stochvrp_dist.tables.context import Reading
+from stochvrp_dist.tables.reading import Reading
 
 
 @documenting(*PROBLEM_GROUPS)

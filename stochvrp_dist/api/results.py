@@ -129,7 +129,7 @@ class Run(Evaluation):
 
     @property
     def comparison(self) -> pa.Table:
-        """Return the days that `costs` and `saving` rest on: `day, cost, padded_cost`, ...."""
+        """Return the days that `costs` and `saving` rest on, with each plan's cost."""
         return self._table(run_folder.COMPARISON)
 
     @property

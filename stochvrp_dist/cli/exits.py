@@ -20,10 +20,7 @@ WRONG_INPUT = 2
 
 @contextmanager
 def plain_endings() -> Iterator[None]:
-    """Turn errors into a message and an exit code.
-
-    Only a fault of the program shows a traceback.
-    """
+    """Turn errors into messages and exit codes. Only the program's own show a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Unwinding removes the half-written folder and stops the workers.

@@ -2,13 +2,11 @@
 
 import click
 
-from stochvrp_dist.cli.demo import demo
-from stochvrp_dist.cli.dispatch import dispatch
+from stochvrp_dist.cli.examples import demo, generate
 from stochvrp_dist.cli.exits import plain_endings
-from stochvrp_dist.cli.generate import generate
 from stochvrp_dist.cli.jobs import logs, run, status, stop, submit
 from stochvrp_dist.cli.plan import check, evaluate, plan
-from stochvrp_dist.cli.results import compare, export, report
+from stochvrp_dist.cli.results import compare, dispatch, export, report
 
 
 @click.group(

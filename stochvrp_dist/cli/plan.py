@@ -10,12 +10,11 @@ import click
 import stochvrp_dist
 from stochvrp_dist.cli import options
 from stochvrp_dist.cli.exits import WRONG_INPUT
-from stochvrp_dist.display.findings import describe_findings
 from stochvrp_dist.display.progress import tell
 from stochvrp_dist.display.records import evaluation_record, run_record
-from stochvrp_dist.display.summaries import describe_evaluation, describe_run
+from stochvrp_dist.display.summaries import describe_evaluation, describe_findings, describe_run
+from stochvrp_dist.model.deadline import counting_from_process_start
 from stochvrp_dist.options.table import EVALUATE_GROUPS, PLAN_GROUPS, PROBLEM_GROUPS, RunOptions
-from stochvrp_dist.pipeline.start_time import counting_from_process_start
 
 
 @click.command(short_help="Choose fixed routes and estimate their cost.")

@@ -1,8 +1,20 @@
-"""What every source of days offers."""
+"""What every source of days offers, and days that are drawn on request in seeded blocks."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
+import numpy as np
+
 from stochvrp_dist.model.arrays import FloatArray
+
+# Changing this changes the days that every seed gives.
+BLOCK_DAYS = 128
+# Each use has a stream of its own, so that evaluated days are new under any seed.
+TRAINING_STREAM, HELD_OUT_STREAM, SELECTION_STREAM, EVALUATION_STREAM = 0, 1, 2, 100
+
+Draw = Callable[[np.random.Generator, int], FloatArray]  # a count of days to [day, site]
 
 
 class Days(Protocol):
@@ -11,10 +23,7 @@ class Days(Protocol):
     def __len__(self) -> int: ...
 
     def demand(self, start: int, stop: int) -> FloatArray:
-        """Return [day, site] orders in the user's units, within the capacity.
-
-        The depot's column is 0.
-        """
+        """Return [day, site] orders in the user's units, capped; the depot's column is 0."""
 
     def labels(self, start: int, stop: int) -> list[str]: ...
 
@@ -24,3 +33,36 @@ class DemandModel(Protocol):
 
     def days(self, count: int, seed: int, stream: int) -> Days:
         """Draw days. Streams are independent, and a larger count extends a smaller one."""
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnDays:
+    draw: Draw
+    site_count: int  # with the depot
+    count: int
+    seed: int
+    stream: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def demand(self, start: int, stop: int) -> FloatArray:
+        start, stop, _ = slice(start, stop).indices(self.count)
+        orders = np.empty((max(stop - start, 0), self.site_count))
+        day = start
+        while day < stop:
+            block, offset = divmod(day, BLOCK_DAYS)
+            part = _block(self, block)[offset : offset + stop - day]
+            orders[day - start : day - start + len(part)] = part
+            day += len(part)
+        return orders
+
+    def labels(self, start: int, stop: int) -> list[str]:
+        return [str(day) for day in range(self.count)[start:stop]]
+
+
+@lru_cache(1)  # days are often asked for a few at a time
+def _block(days: DrawnDays, block: int) -> FloatArray:
+    # SeedSequence takes no negative numbers.
+    seeds = np.random.SeedSequence(days.seed % 2**64, spawn_key=(days.stream % 2**32, block))
+    return days.draw(np.random.default_rng(seeds), BLOCK_DAYS)

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from stochvrp_dist.demand.arrays import checked_orders
-from stochvrp_dist.demand.drawn import DrawnDays
+from stochvrp_dist.demand.days import DrawnDays
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray
 

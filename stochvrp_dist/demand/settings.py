@@ -1,12 +1,16 @@
-"""Building the built-in model from its settings, and checking them."""
+"""Building a demand model from its settings or from a run folder, and checking them."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.section import Section
+from stochvrp_dist.demand.arrays import checked_orders
+from stochvrp_dist.demand.sampler import SamplerModel
 from stochvrp_dist.demand.statistical import SharedFactor, StatisticalModel
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.sites import DEPOT, Sites
 
@@ -14,6 +18,47 @@ FORMAT_VERSION = 1
 DISTRIBUTIONS = ("fixed", "poisson", "gamma", "bernoulli")
 SITE_KEYS = ("distribution", "demand", "cv", "p")
 LARGEST_CV = 100.0
+StorableModel = StatisticalModel | SamplerModel
+
+
+@dataclass(frozen=True)
+class Section:
+    source: str
+    values: dict[str, Any]
+    path: tuple[str, ...] = ()
+
+    def fault(self, cause: str, way_out: str) -> InputError:
+        place = f", [{'.'.join(self.path)}]" if self.path else ""
+        return InputError(f"{self.source}{place}: {cause}.\n{way_out}")
+
+    def allow_only(self, keys: Sequence[str]) -> None:
+        for key in self.values:
+            if key not in keys:
+                raise self.fault(f'"{key}" is not a setting here', f"Use {', '.join(keys)}.")
+
+    def number(self, key: str, default: float, most: float = math.inf) -> float:
+        if key not in self.values:
+            return default
+        value = self.values[key]
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if not (is_number and 0 <= value <= min(most, 1e100)):
+            allowed = "of at least 0" if math.isinf(most) else f"from 0 to {most:g}"
+            raise self.fault(f"{key} is {value!r}", f"Give a number {allowed}, such as 0.5.")
+        return float(value)
+
+    def child(self, key: str) -> "Section":
+        values = self.values.get(key, {})
+        path = (*self.path, key)
+        if not isinstance(values, dict):
+            raise self.fault(
+                f"{key} is {values!r}, not a table", f"Put its settings under [{'.'.join(path)}]."
+            )
+        return Section(self.source, values, path)
+
+    def children(self, key: str) -> dict[str, "Section"]:
+        """List the subtables by name, so that the draws do not depend on the file's order."""
+        parent = self.child(key)
+        return {name: parent.child(name) for name in sorted(parent.values)}
 
 
 class SiteLaw(NamedTuple):
@@ -143,3 +188,17 @@ def _position(section: Section, site: str, sites: Sites) -> int:
     if sites.index[site] == DEPOT:
         raise section.fault(f'"{site}" is the depot, which orders nothing', "Remove it.")
     return sites.index[site]
+
+
+def model_from_json(data: dict[str, Any], sites: Sites, capacity: float) -> StorableModel:
+    """Rebuild a model from its `to_json`, without importing or running any of the user's code."""
+    match data:
+        case {"kind": "sampler", "name": str(name)}:
+            return SamplerModel(name, sites.ids, capacity)
+        case {"kind": "statistical", "name": str(name), "settings": dict(settings), "demand": mean}:
+            demand = checked_orders([mean], sites.ids, name)[0]
+            return build_model(name, settings, replace(sites, demand=demand), capacity)
+    raise InputError(
+        "The run's demand model is damaged, or was written by a newer version.\n"
+        "Upgrade stochvrp, or plan again."
+    )

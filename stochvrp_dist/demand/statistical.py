@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.drawn import DrawnDays
+from stochvrp_dist.demand.days import DrawnDays
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 
 # Both keep the generators' parameters in range, and change no draw by a visible amount.

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.drawn import DrawnDays
+from stochvrp_dist.demand.days import Days, DrawnDays
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.arrays import FloatArray
 

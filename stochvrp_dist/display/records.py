@@ -19,9 +19,5 @@ def run_record(run: "Run") -> dict[str, Any]:
 
 
 def loading_record(loading: "LoadingList") -> dict[str, Any]:
-    return {
-        "cost": loading.cost,
-        "fixed_cost": loading.fixed_cost,
-        "recourse_cost": loading.recourse_cost,
-        "routes": loading.routes.to_pylist(),
-    }
+    costs = {name: getattr(loading, name) for name in ("cost", "fixed_cost", "recourse_cost")}
+    return costs | {"routes": loading.routes.to_pylist()}

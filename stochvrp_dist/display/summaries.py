@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from stochvrp_dist.analysis.costs import Costs, Saving
     from stochvrp_dist.api.dispatching import LoadingList
     from stochvrp_dist.api.results import Evaluation, Run
+    from stochvrp_dist.pipeline.checking import Findings
 
 # Daily costs are skewed, and with fewer days than this Student's t does not make up for it.
 FEW_DAYS = 30
@@ -163,3 +164,22 @@ def _route_lines(route: dict[str, Any], capacity: float, day_cost: float) -> lis
         for number, (name, load) in enumerate(zip(names, loads, strict=True), start=1)
     ]
     return [heading, *stops, ""]
+
+
+def describe_findings(found: "Findings") -> str:
+    lines = []
+    if found.sites is not None:
+        lines.append(f'{counted(found.sites, "site")} and the depot "{found.depot}".')
+    if found.days and found.orders is not None and found.total_demand is not None:
+        days = counted(found.days, "drawn day" if found.days_are_drawn else "day")
+        daily, orders = found.total_demand / found.days, counted(found.orders, "order")
+        fleet = f", or {daily / found.capacity:.1f} vehicles" if found.capacity else ""
+        lines += [
+            f"{days} with {orders}, of {quantity(found.total_demand)} in all.",
+            f"A day's demand is {daily:,.6g} on average{fleet}.",
+        ]
+    for heading, items in {"Read as": found.read_as, "Worth a look": found.warnings}.items():
+        listed = [f"  {' '.join(item.splitlines())}" for item in items]
+        lines += ["", f"{heading}:", *listed] if items else []
+    verdict = f"{counted(len(found.faults), 'fault')} to mend." if found.faults else "No faults."
+    return "\n".join(map(printable, [*lines, "", verdict])).lstrip()

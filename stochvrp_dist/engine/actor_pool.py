@@ -37,11 +37,9 @@ class PooledActor:
 class ActorPool:
     def __init__(self, start_actor: Callable[[], Any], size: int, progress: Progress) -> None:
         self.size, self.store = size, Store()
-        self._start_actor, self._progress, self._timeout = (
-            start_actor,
-            progress,
-            CALL_TIMEOUT.seconds(),
-        )
+        self._start_actor = start_actor
+        self._progress = progress
+        self._timeout = CALL_TIMEOUT.seconds()
         self._members: list[PooledActor] = []
         self._lost: list[PooledActor] = []
         self._starting: dict[Future[ActorLocation], Any] = {}
@@ -71,17 +69,11 @@ class ActorPool:
         return self._members
 
     def timeout(self, attempt: int) -> float:
-        """Return a call's timeout.
-
-        It doubles with each attempt, so that a slow call gets through.
-        """
+        """Return a timeout that doubles with each attempt, so that a slow call gets through."""
         return self._timeout * math.pow(2, attempt)
 
     def result(self, member: PooledActor, future: Future[Any], seconds: float) -> Any:
-        """Return the call's result.
-
-        If it did not run to its end, remove the actor and raise LostError.
-        """
+        """Return a call's result, or remove the actor that lost it and raise LostError."""
         from ray.exceptions import RayError, RayTaskError
 
         if member.is_lost:

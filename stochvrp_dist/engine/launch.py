@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.model.progress import Progress
 
@@ -27,7 +26,7 @@ def open_workers(
     if address is None:
         count = count or usable_cores()
         if count == 1:
-            yield InProcessWorkers()
+            yield Workers()
             return
     from stochvrp_dist.engine.on_ray import RayWorkers
 

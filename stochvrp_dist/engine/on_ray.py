@@ -1,22 +1,21 @@
 """Workers that are Ray actors."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from itertools import count as counter
 from typing import Any
 
 from stochvrp_dist.engine.actor_pool import ActorPool
-from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.parallel_map import ParallelMap
 from stochvrp_dist.engine.replay import RayShards
 from stochvrp_dist.engine.session import Session
 from stochvrp_dist.engine.store import Shared
-from stochvrp_dist.engine.workers import Result
+from stochvrp_dist.engine.workers import Calls, Result, Workers
 from stochvrp_dist.model.progress import Progress
 
 
-class RayWorkers:
+class RayWorkers(Workers):
     """Workers on Ray. While a private Ray starts, `map` makes its calls in the driver."""
 
     def __init__(
@@ -41,19 +40,17 @@ class RayWorkers:
     def share(self, value: Any) -> Shared:
         return Shared(value)
 
-    def map(
-        self, function: Callable[..., Result], calls: Iterable[tuple[Any, ...]]
-    ) -> Iterator[Result]:
+    def map(self, function: Callable[..., Result], calls: Calls) -> Iterator[Result]:
         return ParallelMap(function, self._pool_if_up, self.count).results(calls)
 
-    def shards(self, build: Callable[..., object], calls: Sequence[tuple[Any, ...]]) -> RayShards:
+    def shards(self, build: Callable[..., object], calls: Calls) -> RayShards:
         return RayShards(self.pool(), next(self._groups), build, calls)
 
     def cluster_memory(self) -> float | None:
         return self._session.memory() if self._is_on_cluster else None
 
     def facts(self) -> dict[str, Any]:
-        return (self._pool_if_up() or InProcessWorkers()).facts()
+        return (self._pool_if_up() or Workers()).facts()
 
     def close(self) -> None:
         self._session.close()

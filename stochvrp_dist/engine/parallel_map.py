@@ -3,7 +3,7 @@
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -17,8 +17,8 @@ from stochvrp_dist.engine.actor_pool import (
     PooledActor,
     given_up,
 )
-from stochvrp_dist.engine.background import in_background
 from stochvrp_dist.engine.store import Shared
+from stochvrp_dist.engine.workers import Calls, in_background
 from stochvrp_dist.model.deadline import WorkLimit
 
 WAITING_RESULTS_PER_WORKER = 64  # so that one slow call does not idle the others
@@ -36,10 +36,7 @@ class Call:
 
 
 class ParallelMap:
-    """One `map` over the actors.
-
-    Until the pool is up, the calls are made in a thread of the driver.
-    """
+    """One `map` over the actors, or in a thread of the driver until they are up."""
 
     def __init__(
         self, function: Callable[..., Any], pool_if_up: Callable[[], ActorPool | None], workers: int
@@ -50,7 +47,7 @@ class ParallelMap:
         self._to_repeat, self._in_order = deque[Call](), deque[Call]()
         self._next_inspection = 0.0
 
-    def results(self, calls: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+    def results(self, calls: Calls) -> Iterator[Any]:
         waiting = iter(calls)
         while True:
             self._fill(waiting)

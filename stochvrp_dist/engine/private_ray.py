@@ -1,6 +1,6 @@
 """A Ray of our own that listens on loopback, contacts nothing else and leaves nothing behind.
 
-It is started by a supervisor process (`supervisor.py`) in a session of its own. So it has its own HOME,
+It is started by a supervisor (`supervisor.py`) in a session of its own. So it has its own HOME,
 Ctrl-C does not reach it, and it ends when our end of a pipe closes, however this process dies.
 """
 

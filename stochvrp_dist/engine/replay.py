@@ -1,7 +1,7 @@
-"""Shards on actors. A shard is its constructor's call and the log of commits, so it can be rebuilt."""
+"""Shards on actors. Any actor can rebuild a shard from its arguments and the log of commits."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
@@ -12,17 +12,18 @@ from stochvrp_dist.engine.actor_pool import (
     PooledActor,
     given_up,
 )
+from stochvrp_dist.engine.workers import Calls, Shards
 
 Message = tuple[str, tuple[Any, ...]]  # a method and its arguments
 
 
-class RayShards:
+class RayShards(Shards):
     def __init__(
         self,
         pool: ActorPool,
         group: int,
         build: Callable[..., object],
-        calls: Sequence[tuple[Any, ...]],
+        calls: Calls,
     ) -> None:
         self._pool, self._group, self._build = pool, group, build
         self._recipes = [pool.store.for_actor(call) for call in calls]
@@ -58,10 +59,7 @@ class RayShards:
         raise given_up(loss)
 
     def _send(self, shard: int, message: Message) -> list[Future[Any]]:
-        """Send a message, after rebuilding the shard if need be.
-
-        An actor takes its calls in order.
-        """
+        """Send a message, after any that rebuild the shard: an actor takes calls in order."""
         key, references, messages = (self._group, shard), [], [message]
         if shard not in self._hosts or self._hosts[shard].is_lost:
             held = Counter(self._hosts.values())

@@ -9,8 +9,8 @@ from functools import partial
 
 from stochvrp_dist.engine.actor import Actor
 from stochvrp_dist.engine.actor_pool import ActorPool
-from stochvrp_dist.engine.background import in_background
 from stochvrp_dist.engine.private_ray import PrivateRay, prepare_to_join
+from stochvrp_dist.engine.workers import in_background
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.progress import Progress
 

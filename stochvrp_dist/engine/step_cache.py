@@ -7,15 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from stochvrp_dist.engine.background import in_background
+from stochvrp_dist.engine.workers import in_background
 from stochvrp_dist.options.environment import CHECKPOINT_INTERVAL
 
 
 class StepCache:
-    """A cache of steps that keeps nothing.
-
-    Results must be JSON data, so that a checkpoint can hold them.
-    """
+    """A cache of steps that keeps nothing. Results must be JSON data, for checkpoints."""
 
     def get_or_compute(self, name: str, compute: Callable[[], Any]) -> Any:
         return compute()
@@ -42,10 +39,7 @@ class CheckpointedCache(StepCache):
 
     @contextmanager
     def saving(self) -> Iterator[None]:
-        """Save on a timer and at the end.
-
-        Enter it after the workers, as a stopped job must save first.
-        """
+        """Save on a timer and at the end. Enter it after the workers, so that it ends first."""
         ended = threading.Event()
         timer = in_background(self._save_until, ended)
         try:

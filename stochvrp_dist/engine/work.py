@@ -16,10 +16,7 @@ WORKERS_FED = 4  # by calls of the usual size, with the driver mostly idle
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """A named part of a job.
-
-    Without a deadline, its result may not depend on the number of workers.
-    """
+    """A named part of a job. With no deadline, the number of workers may not affect it."""
 
     workers: Workers
     deadline: Deadline

@@ -25,10 +25,7 @@ def count_full_loads(days: Days, start: int, stop: int, capacity: float) -> list
 
 
 def paying_routes(network: Network, counts: Iterable[list[int]], days: int) -> list[Offer]:
-    """List the dedicated routes that pay, the best first.
-
-    A site's kth does if it has k full loads on one day in λ.
-    """
+    """List the routes that pay, best first: a site's kth, if it has k loads one day in λ."""
     site, loads, seen = np.array(list(counts), np.int64).reshape(-1, 3).T
     offers, cost = [], direct_costs(network)
     for one in np.unique(site).tolist():
@@ -54,8 +51,7 @@ def worth_of(data: SearchData, route: Route) -> float:
     """Estimate what recourse would pay to carry a shared route's load, less its own cost."""
     network, profile, stops = data.network, data.profile, list(route)
     cost = cost_of(network, route)
-    by_load = (
-        driving_cost(network.vehicle, round_trip(network, stops), 1) @ profile.mean_order[stops]
-    )
+    direct = driving_cost(network.vehicle, round_trip(network, stops), 1)
+    by_load = direct @ profile.mean_order[stops]
     by_visits = cost * profile.order_chance[stops].mean()
     return float(network.recourse_factor * max(by_load, by_visits) - cost)

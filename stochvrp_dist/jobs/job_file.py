@@ -32,9 +32,8 @@ KIND_NAMES = {
 Section = dict[str, Any]  # by job key
 
 KEYS = {each.job_key: each for group in PLAN_GROUPS + EVALUATE_GROUPS for each in group.table()}
-TOP = {"version": (int,), "out": (str,), "workers": (int,)} | dict.fromkeys(
-    ("plan", "evaluate", "sweep"), (dict,)
-)
+TOP = {"version": (int,), "out": (str,), "workers": (int,)}
+TOP |= dict.fromkeys(("plan", "evaluate", "sweep"), (dict,))
 PLAN = {"sites": (str,)} | {o.job_key: o.kind.job_types for g in PLAN_GROUPS for o in g.table()}
 EVALUATE = {o.job_key: o.kind.job_types for group in EVALUATE_GROUPS for o in group.table()}
 SWEPT = [each.job_key for group in PLAN_GROUPS for each in group.table() if each.can_sweep]
@@ -42,9 +41,7 @@ SWEPT = [each.job_key for group in PLAN_GROUPS for each in group.table() if each
 
 def as_arguments(section: Section) -> dict[str, Any]:
     """Name the options of a section as Python does."""
-    return {
-        KEYS[key].name: KEYS[key].flipped(value) for key, value in section.items() if key in KEYS
-    }
+    return {KEYS[key].name: KEYS[key].flipped(section[key]) for key in section.keys() & KEYS.keys()}
 
 
 @dataclass(frozen=True)

@@ -40,14 +40,12 @@ def run_job(job: Job, out: str, running: RunOptions) -> pa.Table:
     for number, (name, prepared) in enumerate(runs.items(), start=1):
         tell(f"Run {number} of {len(runs)}: {name}")
         place = Resumption(extended(out, f"/runs/{name}"), RUN, running)
-        run = Run(run_plan(prepared.plan, place, time.monotonic(), progress=True))
+        run = Run(run_plan(prepared.plan, place, time.monotonic(), True))
         judged: Evaluation = run
-        if prepared.evaluation is not None:
+        if evaluation := prepared.evaluation:
             place = Resumption(extended(out, f"/evaluations/{name}"), EVALUATION, running)
             started = time.monotonic()
-            judged = Evaluation(
-                run_evaluation(run._stored, prepared.evaluation, place, started, progress=True)
-            )
+            judged = Evaluation(run_evaluation(run._stored, evaluation, place, started, True))
         rows.append(_row(name, run, judged))
     summary = pa.Table.from_pylist(rows, schemas.JOB_SUMMARY)
     export_table(summary, extended(out, f"/{SUMMARY}"), overwrite=True)
@@ -86,9 +84,8 @@ def _prepare(
     if (has_model := "demand" in planning) and "days" not in evaluating:
         evaluating = {"demand": planning["demand"]} | evaluating  # a run vouches for no sampler
     with _blaming("[evaluate]"):
-        return PreparedRun(
-            plan, prepare_evaluation(reader, problem, has_model, as_arguments(evaluating))
-        )
+        evaluation = prepare_evaluation(reader, problem, has_model, as_arguments(evaluating))
+    return PreparedRun(plan, evaluation)
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from stochvrp_dist.errors import fault
 from stochvrp_dist.jobs.job_file import Job
 from stochvrp_dist.jobs.running import check_places, prepare_job
 from stochvrp_dist.options.table import RunOptions
-from stochvrp_dist.tables.faults import warn
 from stochvrp_dist.tables.locations import is_remote, local_path, split_sheet
+from stochvrp_dist.tables.reading import warn
 
 MOST_SHIPPED_BYTES = 95 * 2**20  # Ray's limit is 100 MiB, and the code goes too
 RAYS_OWN_FOLDER = Path("/tmp/ray")

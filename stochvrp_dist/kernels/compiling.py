@@ -32,10 +32,7 @@ def inlined(function: Function) -> Function:
 
 
 def view(function: Function) -> Function:
-    """Compile one expression that slices an array.
-
-    Without reference counts, only inlining allows that.
-    """
+    """Inline an expression that slices an array, which needs that without reference counts."""
     return _compile(function, inline="always")
 
 

@@ -26,6 +26,11 @@ def uniform(rng: Rng) -> float:
 
 
 @inlined
+def between(rng: Rng, low: float, high: float) -> float:
+    return low + (high - low) * uniform(rng)
+
+
+@inlined
 def randint(rng: Rng, count: int) -> int:
     return int(uniform(rng) * count)
 

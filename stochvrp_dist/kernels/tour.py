@@ -91,18 +91,14 @@ def _move_runs(network: Network, stops: Int32Array, count: int) -> bool:
     for first in range(count):
         for last in range(first, min(first + LONGEST_MOVED_RUN, count)):
             head, tail = stops[first], stops[last]
-            before, after = (
-                stop_at(network, stops, count, first - 1),
-                stop_at(network, stops, count, last + 1),
-            )
+            before = stop_at(network, stops, count, first - 1)
+            after = stop_at(network, stops, count, last + 1)
             saved = arcs[before, head] + arcs[tail, after] - arcs[before, after]
             for gap in range(count + 1):
                 if first <= gap <= last + 1:
                     continue
-                left, right = (
-                    stop_at(network, stops, count, gap - 1),
-                    stop_at(network, stops, count, gap),
-                )
+                left = stop_at(network, stops, count, gap - 1)
+                right = stop_at(network, stops, count, gap)
                 if arcs[left, head] + arcs[tail, right] - arcs[left, right] < saved:
                     if gap < first:
                         _swap_runs(stops, gap, first, last + 1)

@@ -82,10 +82,8 @@ def is_plain_routing(inputs: FitInput, padded: Plan) -> bool:
 
 
 def run_stage(work: Work, inputs: FitInput, stage: Stage, chains: list[Chain]) -> list[Chain]:
-    log, work = (
-        inputs.log,
-        replace(work, iterations=work.iterations * 8 * stage.share / len(chains)),
-    )
+    log = inputs.log
+    work = replace(work, iterations=work.iterations * 8 * stage.share / len(chains))
     days = range(log.next_day, log.next_day + math.ceil(stage.share * len(log.training)))
     for done in anneal(work, chains, stage.annealer, stage.cooling, days):
         log.contenders, log.next_day = [chain.plan for chain in done.chains], done.next_day

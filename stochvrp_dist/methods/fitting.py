@@ -14,10 +14,7 @@ TUNING_SHARE = 0.93  # of the padded plan's further time; the rest races it with
 
 
 def fit(work: Work, inputs: FitInput, widening: float = 0.0, is_final: bool = False) -> Plan:
-    """Fit a plan by the request's method.
-
-    In the final fit, the padded rival gets a second share of time.
-    """
+    """Fit a plan by the request's method. In the final fit, the rival gets further time."""
     request, log, share = inputs.request, inputs.log, inputs.request.method_spec.padded_share
     is_constant = inputs.data.profile.is_constant
     if request.options.method == "default" and is_constant:

@@ -1,14 +1,15 @@
 """What planners do today: route the mean demand, padded, and leave out sites that rarely order."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.fit.dedicated import worth_of
 from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.fit.paddings import (
@@ -99,7 +100,7 @@ def _route_all(
 ) -> list[tuple[Padding, Routing]]:
     count = work.at_least_one_each(len(paddings))
 
-    def calls() -> Iterator[tuple[Any, ...]]:
+    def calls() -> Calls:
         work_limits = work.work_limits(count, SOLVER_STEPS)
         tasks = zip(work_limits, cycle(paddings), cycle(starts), strict=False)
         for index, (work_limit, padding, start) in enumerate(tasks):
@@ -114,10 +115,7 @@ def _route_all(
 def _route_padded(
     data: SearchData, padding: Padding, start: Sequence[Route], work_limit: WorkLimit, seed: int
 ) -> Routing:
-    """Route one padding.
-
-    Where hubs shorten the roads, also route as if each could be passed at will.
-    """
+    """Route one padding; where hubs shorten the roads, also as if each were always open."""
     network, loads, found = data.network, padded_loads(data, padding), []
     kept = Plan.of(filter(loads.item, route) for route in _once_each(network, start)).routes
     through_hubs = data.shortcuts and data.shortcuts.through_hubs

@@ -11,8 +11,8 @@ from filelock import FileLock
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.profile import Profile, profile_sums
-from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.cache import cache_folder
 from stochvrp_dist.kernels.compiling import is_cached
 from stochvrp_dist.kernels.visits import visits_of
@@ -81,7 +81,7 @@ def _compile(half: str) -> None:
     task = SearchTask(plan, region, 0, 1.0, 1.0, WorkLimit(np.inf, 1), (0,))
     if half == "coarse":
         sets = GroundSet(data.network, days, 2, FastOracle(), 0)
-        greedy_cover(sets, Work(InProcessWorkers(), Deadline(), 1, 0))
+        greedy_cover(sets, Work(Workers(), Deadline(), 1, 0))
         search_coarsely(data, task._replace(plan=Plan(())), CostParams(), 1.0)
     else:
         solver.answer(plan, days.orders)

@@ -13,10 +13,7 @@ NO_ORDER = -1
 
 @dataclass(frozen=True, eq=False)
 class Answers:
-    """How some days are served.
-
-    Routes and stops count from 0, and recourse routes within their day.
-    """
+    """How some days are served. Routes and stops count from 0, recourse ones within a day."""
 
     in_recourse: BoolArray  # [day, site]
     route: Int32Array  # [day, site] the route that carries the order, or NO_ORDER
@@ -37,10 +34,7 @@ def priced_answers(
     length: FloatArray,
     trips: Int32Array,
 ) -> Answers:
-    """Price answers that have no full loads.
-
-    `places` is their `in_recourse`, `route` and `stop`.
-    """
+    """Price answers without full loads. `places` is `in_recourse`, `route` and `stop`."""
     none = np.zeros((len(length), 0), np.int32)
     return Answers(*places, length, trips, day_costs(problem, plan, length, trips), none, none)
 
@@ -49,6 +43,4 @@ def day_costs(
     problem: RoutingProblem, plan: Plan, length: FloatArray, trips: Int32Array
 ) -> FloatArray:
     """Return each day's cost, from the length and the number of its recourse routes."""
-    return problem.fixed_cost(plan) + problem.recourse_factor * (
-        problem.vehicle.cost(length, trips)
-    )
+    return problem.fixed_cost(plan) + problem.recourse_factor * problem.vehicle.cost(length, trips)

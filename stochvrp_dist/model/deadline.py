@@ -1,9 +1,17 @@
-"""When work must stop."""
+"""When work must stop, and the moment from which a time limit counts."""
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import NamedTuple
+
+# Not an argument of `plan`, whose public options should hold nothing that only the command needs.
+_started: ContextVar[float | None] = ContextVar("started", default=None)
+# A longer time was spent by whatever ran in this process before it became the command.
+MAX_INTERPRETER_START_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -64,3 +72,20 @@ class WorkMeter:
         seconds, steps = self._limit
         elapsed = time.monotonic() - self._began
         return max(elapsed / max(seconds, 1e-9), self._steps / max(steps, 1))
+
+
+@contextmanager
+def counting_from_process_start() -> Iterator[None]:
+    """Count time limits from the process's start. Enter it before any slow import."""
+    loading = min(time.process_time(), MAX_INTERPRETER_START_SECONDS)
+    token = _started.set(time.monotonic() - loading)
+    try:
+        yield
+    finally:
+        _started.reset(token)
+
+
+def start_time() -> float:
+    """Return the moment on `time.monotonic()` from which a time limit counts."""
+    started = _started.get()
+    return time.monotonic() if started is None else started

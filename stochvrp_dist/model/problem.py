@@ -33,13 +33,8 @@ class RoutingProblem:
     def vehicle(self) -> VehicleType:
         options = self.options
         assert options.capacity is not None
-        return VehicleType(
-            options.capacity,
-            DEPOT,
-            options.max_routes,
-            options.max_route_length,
-            options.route_cost,
-        )
+        limits = options.max_routes, options.max_route_length
+        return VehicleType(options.capacity, DEPOT, *limits, options.route_cost)
 
     @property
     def capacity(self) -> float:

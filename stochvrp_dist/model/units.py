@@ -28,10 +28,7 @@ def full_loads(demand: FloatArray, capacity: float) -> Int64Array:
 
 
 def last_loads(demand: FloatArray, capacity: float) -> FloatArray:
-    """Return what is left of each order after its full loads.
-
-    It is above 0 wherever the order is.
-    """
+    """Return what is left of each order after its full loads: above 0 wherever it is."""
     if demand.max(initial=0) <= capacity:
         return demand
     return demand - capacity * full_loads(demand, capacity)

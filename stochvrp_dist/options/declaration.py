@@ -50,9 +50,9 @@ class Option:
         return None if is_absent and self.default is None else self.kind.check(self.flag, value)
 
 
-def option(default: Any, kind: ValueKind, help: str, **more: Any) -> Any:
+def option(default: Any, kind: ValueKind, help: str, usual: str = "", **more: Any) -> Any:
     """Declare a field of an `Options` class. The arguments are those of `Option`."""
-    return field(default=default, metadata={"option": Option(default, kind, help, **more)})
+    return field(default=default, metadata={"option": Option(default, kind, help, usual, **more)})
 
 
 @dataclass(frozen=True, eq=False)

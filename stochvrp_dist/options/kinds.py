@@ -109,6 +109,15 @@ MODEL = FILE._replace(metavar="MODEL")
 SITE = ValueKind("ID", lambda _, value: str(value), (str, int))
 ADDRESS = ValueKind("RAY", lambda _, value: str(value))
 DATE = ValueKind("DATE", _date, (date, str))
+FACTOR = number(
+    "L",
+    lambda factor: factor >= 1,
+    "Give a number of at least 1. It is the price of a recourse trip over that of a fixed "
+    "route of the same length: pass --lambda 2 if extra trips cost double.",
+)
+CAPACITY = number("Q", lambda q: q > 0, "Give what one vehicle holds, in the unit of the orders.")
+LENGTH = number("D", lambda length: length > 0, "Give a length above 0.")
+CHARGE = number("C", lambda c: c >= 0, "Give a charge of at least 0, in the unit of the distances.")
 SECONDS = number("SECONDS", lambda seconds: seconds > 0, "Give a number of seconds above 0.")
 SCENARIOS = ValueKind("M", _scenarios, (str, int), _count_or_auto)
 SHARE = ValueKind("P", _share, (str, int, float))

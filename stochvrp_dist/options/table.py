@@ -6,22 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
+from stochvrp_dist.options import kinds
 from stochvrp_dist.options.declaration import Options, option
-from stochvrp_dist.options.kinds import (
-    ADDRESS,
-    COLUMNS,
-    DATE,
-    FILE,
-    MODEL,
-    SCENARIOS,
-    SECONDS,
-    SHARE,
-    SITE,
-    SWITCH,
-    choice,
-    number,
-    whole,
-)
 from stochvrp_dist.options.methods import METHODS, ORACLES, RECOURSE_KINDS
 
 if TYPE_CHECKING:  # `--help` should not wait for numpy and pyarrow
@@ -37,43 +23,25 @@ class ProblemOptions(Options):
     """The prices and limits of routes."""
 
     recourse_factor: float = option(
-        1.0,
-        number(
-            "L",
-            lambda factor: factor >= 1,
-            "Give a number of at least 1. It is the price of a recourse trip over that of a fixed "
-            "route of the same length: pass --lambda 2 if extra trips cost double.",
-        ),
-        "A recourse route costs this many times as much as a fixed one; at least 1.",
-        key="lambda",
-        is_required=True,
-        can_sweep=True,
-    )
+        1.0, kinds.FACTOR,
+        "A recourse route costs this many times as much as a fixed one; at least 1.", key="lambda",
+        is_required=True, can_sweep=True,
+    )  # fmt: skip
     capacity: float | None = option(
-        None,
-        number("Q", lambda q: q > 0, "Give what one vehicle holds, in the unit of the orders."),
-        "What one vehicle holds.",
-        usual="the VRPLIB file's",
-        can_sweep=True,
+        None, kinds.CAPACITY, "What one vehicle holds.", "the VRPLIB file's", can_sweep=True
     )
-    max_routes: int | None = option(None, whole(1), "The most fixed routes.", can_sweep=True)
+    max_routes: int | None = option(None, kinds.whole(1), "The most fixed routes.", can_sweep=True)
     max_route_length: float | None = option(
-        None,
-        number("D", lambda length: length > 0, "Give a length above 0."),
-        "The longest that any route may be, fixed or recourse.",
-        can_sweep=True,
+        None, kinds.LENGTH, "The longest that any route may be, fixed or recourse.", can_sweep=True
     )
     route_cost: float = option(
-        0.0,
-        number("C", lambda c: c >= 0, "Give a charge of at least 0, in the unit of the distances."),
-        "A charge for each route. A recourse route pays --lambda times it.",
+        0.0, kinds.CHARGE, "A charge for each route. A recourse route pays --lambda times it.",
         can_sweep=True,
-    )
+    )  # fmt: skip
     oversize: str = option(
-        "refuse",
-        choice("refuse", "split"),
+        "refuse", kinds.choice("refuse", "split"),
         "Refuse an order above the capacity, or split it into full loads and a last one.",
-    )
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +49,10 @@ class SiteOptions(Options):
     """How the sites are laid out."""
 
     depot: str | None = option(
-        None, SITE, "The depot's id.", usual="the first site, or the VRPLIB file's"
+        None, kinds.SITE, "The depot's id.", "the first site, or the VRPLIB file's"
     )
     matrix: Source | None = option(
-        None, FILE, "Distances from row to column.", usual="from the coordinates"
+        None, kinds.FILE, "Distances from row to column.", "from the coordinates"
     )
 
 
@@ -92,39 +60,46 @@ class SiteOptions(Options):
 class PlanOptions(Options):
     """What is planned on, how, and for how long."""
 
-    history: Source | None = option(None, FILE, "Past orders: day, site, demand; or a wide table.")
-    whole_history: bool = option(
-        False, SWITCH, "Keep the days from before a lasting step in demand.", in_identity=False
+    history: Source | None = option(
+        None, kinds.FILE, "Past orders: day, site, demand; or a wide table."
     )
-    since: str | None = option(None, DATE, "Plan on all the history's days from this date on.")
+    whole_history: bool = option(
+        False, kinds.SWITCH, "Keep the days from before a lasting step in demand.",
+        in_identity=False,
+    )  # fmt: skip
+    since: str | None = option(
+        None, kinds.DATE, "Plan on all the history's days from this date on."
+    )
     demand: DemandSource | None = option(
         None,
-        MODEL,
+        kinds.MODEL,
         "In place of a history: fixed, poisson, gamma:cv=0.4, bernoulli:p=0.5, a TOML file "
         "or package.module:function.",
     )
     scenarios: int | None = option(
-        None,
-        SCENARIOS,
+        None, kinds.SCENARIOS,
         "How many days to plan on, or auto to price the plan to --precision.",
-        usual="all of a history; of a model, 10,000 for default and padded",
+        "all of a history; of a model, 10,000 for default and padded",
+    )  # fmt: skip
+    precision: float | None = option(None, kinds.SHARE, PRECISION_HELP, f"{USUAL_PRECISION:.1%}")
+    method: str = option(
+        "default", kinds.choice(*METHODS), "How the routes are chosen.", can_sweep=True
     )
-    precision: float | None = option(None, SHARE, PRECISION_HELP, usual=f"{USUAL_PRECISION:.1%}")
-    method: str = option("default", choice(*METHODS), "How the routes are chosen.", can_sweep=True)
     oracle: str | None = option(
-        None,
-        choice(*ORACLES),
-        "How the greedy cover finds routes.",
-        usual="fast; tree-lp for guaranteed",
+        None, kinds.choice(*ORACLES), "How the greedy cover finds routes.",
+        "fast; tree-lp for guaranteed",
+    )  # fmt: skip
+    start: Source | None = option(
+        None, kinds.FILE, "Today's routes, to improve on: route, stop, site."
     )
-    start: Source | None = option(None, FILE, "Today's routes, to improve on: route, stop, site.")
     time_limit: float | None = option(
-        None, SECONDS, "Bounds the whole command.", usual="from the number of sites"
+        None, kinds.SECONDS, "Bounds the whole command.", "from the number of sites"
     )
     iterations: int | None = option(
-        None, whole(1), "An amount of work in place of a time limit, so that the result repeats."
-    )
-    seed: int = option(0, whole(0), "Seeds every random choice.", can_sweep=True)
+        None, kinds.whole(1),
+        "An amount of work in place of a time limit, so that the result repeats.",
+    )  # fmt: skip
+    seed: int = option(0, kinds.whole(0), "Seeds every random choice.", can_sweep=True)
 
     @property
     def keeps_all_days(self) -> bool:
@@ -166,48 +141,36 @@ class EvaluateOptions(Options):
     """Which routes are priced, on which days, and how."""
 
     days: Source | None = option(
-        None,
-        FILE,
-        "The days to price: day, site, demand.",
-        usual="fresh days of the run's model, or the days that the run was priced on",
-    )
+        None, kinds.FILE, "The days to price: day, site, demand.",
+        "fresh days of the run's model, or the days that the run was priced on",
+    )  # fmt: skip
     demand: DemandSource | None = option(
-        None, MODEL, "A model to draw days from. A sampler must be named again.", usual="the run's"
+        None, kinds.MODEL, "A model to draw days from. A sampler must be named again.", "the run's"
     )
     # The identity has the days themselves, in place of the options that choose them.
     scenarios: int | None = option(
-        None,
-        SCENARIOS,
+        None, kinds.SCENARIOS,
         "How many days to draw, or auto to draw until the interval is within --precision.",
-        usual=f"{EVALUATED_DAYS:,}",
-        in_identity=False,
-    )
-    precision: float | None = option(None, SHARE, PRECISION_HELP, usual=f"{USUAL_PRECISION:.1%}")
+        f"{EVALUATED_DAYS:,}", in_identity=False,
+    )  # fmt: skip
+    precision: float | None = option(None, kinds.SHARE, PRECISION_HELP, f"{USUAL_PRECISION:.1%}")
     time_limit: float | None = option(
-        None,
-        SECONDS,
-        "When auto scenarios give up.",
-        usual=f"{EVALUATION_SECONDS:g}",
+        None, kinds.SECONDS, "When auto scenarios give up.", f"{EVALUATION_SECONDS:g}",
         in_identity=False,
-    )
+    )  # fmt: skip
     seed: int | None = option(
-        None,
-        whole(0),
-        "Seeds the drawing. No seed repeats the days that planning used.",
-        usual="the run's",
-        in_identity=False,
-    )
+        None, kinds.whole(0), "Seeds the drawing. No seed repeats the days that planning used.",
+        "the run's", in_identity=False,
+    )  # fmt: skip
     routes: Source | None = option(
-        None, FILE, "Other routes to price: route, stop, site.", usual="the run's"
+        None, kinds.FILE, "Other routes to price: route, stop, site.", "the run's"
     )
     recourse: str | None = option(
-        None,
-        choice(*RECOURSE_KINDS),
-        "How a day is answered.",
-        usual="as the run's method prescribes; search with --routes",
-    )
+        None, kinds.choice(*RECOURSE_KINDS), "How a day is answered.",
+        "as the run's method prescribes; search with --routes",
+    )  # fmt: skip
     deliveries: bool = option(
-        True, SWITCH, "Leave out the table with a row per order, by far the largest."
+        True, kinds.SWITCH, "Leave out the table with a row per order, by far the largest."
     )
 
     def _conflicts(self) -> Iterator[str]:
@@ -227,10 +190,13 @@ class Conventions(Options):
     """What settles the points that a file leaves in doubt. A run remembers these."""
 
     columns: dict[str, str] | None = option(
-        None, COLUMNS, "Headers that are unusual or ambiguous, as in site=Branch,demand=Crates."
+        None, kinds.COLUMNS,
+        "Headers that are unusual or ambiguous, as in site=Branch,demand=Crates.",
+    )  # fmt: skip
+    dates: str | None = option(
+        None, kinds.choice("day-first", "month-first"), "The order in a date."
     )
-    dates: str | None = option(None, choice("day-first", "month-first"), "The order in a date.")
-    decimal: str | None = option(None, choice("point", "comma"), "The decimal mark.")
+    decimal: str | None = option(None, kinds.choice("point", "comma"), "The decimal mark.")
 
     @property
     def headers(self) -> dict[str, str]:
@@ -250,13 +216,13 @@ class RunOptions(Options):
     """Where the work is done, and what becomes of earlier work. These never change a result."""
 
     workers: int | None = option(
-        None, whole(1), "Processes to work in; 1 needs no Ray.", usual="one per core"
+        None, kinds.whole(1), "Processes to work in; 1 needs no Ray.", "one per core"
     )
     address: str | None = option(
-        None, ADDRESS, "A Ray cluster to use.", usual="a private local one"
+        None, kinds.ADDRESS, "A Ray cluster to use.", "a private local one"
     )
-    resume: bool = option(False, SWITCH, "Go on from the checkpoint beside --out.")
-    overwrite: bool = option(False, SWITCH, "Replace an earlier result at --out.")
+    resume: bool = option(False, kinds.SWITCH, "Go on from the checkpoint beside --out.")
+    overwrite: bool = option(False, kinds.SWITCH, "Replace an earlier result at --out.")
 
 
 PROBLEM_GROUPS = (ProblemOptions, SiteOptions, Conventions)

@@ -2,8 +2,8 @@
 
 import warnings
 
-from stochvrp_dist.analysis.correlation import is_plainly_correlated
-from stochvrp_dist.demand.drawn import TRAINING_STREAM
+from stochvrp_dist.analysis.oddities import is_plainly_correlated
+from stochvrp_dist.demand.days import TRAINING_STREAM
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputError, InputWarning
 from stochvrp_dist.fit.request import PlanRequest
@@ -42,10 +42,7 @@ def check_conditions(request: PlanRequest) -> None:
 
 
 def why_no_guarantee(request: PlanRequest, unfinished: str | None) -> str | None:
-    """Return a remark, if the paper's proof does not cover the plan.
-
-    `unfinished` is a step cut short.
-    """
+    """Say why the paper's proof does not apply, if so. `unfinished` is a step cut short."""
     if unfinished:
         return f"Time ran out before {unfinished}, so the plan has no guarantee."
     if largest_departure(request.problem.sites.distance):

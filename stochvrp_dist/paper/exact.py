@@ -114,10 +114,7 @@ def solve_sample(
 def _serve_day(
     model: cp_model.CpModel, subsets: Subsets, routes: dict[int, Any], day: Int64Array
 ) -> list[tuple[int, Any]]:
-    """Add one day to the model, from its last loads and counts of full loads.
-
-    Return its possible trips.
-    """
+    """Add a day of last loads and counts of full loads, and return its possible trips."""
     last, full = day
     ordering = sum(1 << site for site in np.flatnonzero(last[1:]).tolist())
     pools, carriers, full_carriers = defaultdict(list), defaultdict(list), defaultdict(list)
@@ -132,9 +129,8 @@ def _serve_day(
             taken.append(model.new_int_var(0, int(full[site + 1]), ""))
             full_carriers[site].append(taken[-1])
         model.add(sum(taken) <= sum(pools[passed]))
-    trips = [
-        (trip, model.new_bool_var("")) for trip in np.flatnonzero(subsets.trips(last)).tolist()
-    ]
+    possible = np.flatnonzero(subsets.trips(last)).tolist()
+    trips = [(trip, model.new_bool_var("")) for trip in possible]
     for site, riders in carriers.items():
         visiting = [used for trip, used in trips if subsets.has[trip, site]]
         model.add_at_most_one(visiting)

@@ -1,25 +1,23 @@
 """The greedy set cover: as a method, over shards of all the days, and as a quick start."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Calls, Workers
 from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.fit.log import CoverStep
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.paper.cover.exact_oracle import ExactOracle
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.paper.cover.greedy import Cover, greedy_cover
 from stochvrp_dist.paper.cover.oracle import Oracle
 from stochvrp_dist.paper.cover.shard import GroundSet
-from stochvrp_dist.paper.subsets import Subsets
+from stochvrp_dist.paper.subsets import ExactOracle, Subsets
 from stochvrp_dist.routing.metric import closed_network
 from stochvrp_dist.search.task import SearchData
 
@@ -44,7 +42,7 @@ def oracle_for(work: Work, name: str | None, network: Network) -> Oracle:
 
 def cover_on_workers(work: Work, sets: GroundSet) -> dict[str, Any]:
     is_up = work.workers.wait_until_up(PATIENCE * work.deadline.remaining())
-    covering = work if is_up else replace(work, workers=InProcessWorkers())
+    covering = work if is_up else replace(work, workers=Workers())
     return _as_data(greedy_cover(sets, covering))
 
 
@@ -52,10 +50,8 @@ def plan_greedily(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     data, log, name = inputs.data, inputs.log, inputs.request.options.oracle
     network, days = data.network, data.days
     if name == "tree-lp":
-        network, days = (
-            closed_network(network),
-            _some_days(data, 0, inputs.request.options.scenarios or LP_DAYS),
-        )
+        network = closed_network(network)
+        days = _some_days(data, 0, inputs.request.options.scenarios or LP_DAYS)
     sets = GroundSet(network, days, data.capacity, oracle_for(work, name, network), work.seed)
     work.progress.phase("Covering the orders")
     found = work.get_or_compute(partial(cover_on_workers, work, sets))
@@ -70,7 +66,7 @@ def plan_greedily(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
 def quick_covers(work: Work, inputs: FitInput) -> list[Plan]:
     """Cover a few days on each of some workers. Covers that ran out of time are left out."""
 
-    def calls() -> Iterator[tuple[Any, ...]]:
+    def calls() -> Calls:
         for index, work_limit in enumerate(work.work_limits(QUICK_STARTS, 1)):
             yield work.shared(inputs.data), index, work_limit, work.seed + index
 
@@ -86,7 +82,7 @@ def _cover_quickly(
     deadline = Deadline.after(work_limit.seconds)
     days = _some_days(data, index * QUICK_ORACLE.pilot_days, QUICK_ORACLE.pilot_days)
     sets = GroundSet(data.network, days, data.capacity, QUICK_ORACLE, seed)
-    return _as_data(greedy_cover(sets, Work(InProcessWorkers(), deadline, 1, seed)))
+    return _as_data(greedy_cover(sets, Work(Workers(), deadline, 1, seed)))
 
 
 def _some_days(data: SearchData, first: int, count: int) -> History:

@@ -17,7 +17,7 @@ from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.paper.conditions import why_no_guarantee
 from stochvrp_dist.paper.recourse.cuts import FractionalTree, new_program, solve_with_cuts
-from stochvrp_dist.paper.recourse.partitioning import partitioned_tour
+from stochvrp_dist.paper.recourse.first_fit import partitioned_tour
 from stochvrp_dist.routing.metric import charged_arcs, closed_network
 from stochvrp_dist.routing.pyvrp_solver import route_orders
 
@@ -50,10 +50,7 @@ def copy_factor(points: int, factor: float) -> int:
 def partition_shares(
     metric: Network, mean_order: FloatArray, present: np.ndarray, deadline: Deadline
 ) -> tuple[FloatArray, float, bool]:
-    """Solve the LP over [day, site] presence.
-
-    Return each site's x, the value, and whether it is solved.
-    """
+    """Solve the LP over [day, site] presence. Return x, the value, and if it was solved."""
     program, factor = new_program(), metric.recourse_factor
     arcs = charged_arcs(metric, range(len(mean_order)))
     unit = max(1.0, float(arcs.max()))

@@ -1,4 +1,9 @@
-"""The shortest tour of every set of sites (Held and Karp). Site s is bit s - 1 of a set."""
+"""The shortest tour of every set of sites (Held and Karp), and the oracle that tries them all.
+
+Site s is bit s - 1 of a set.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,6 +13,7 @@ from stochvrp_dist.kernels.rules import UNLIMITED, can_carry, can_drive, driving
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.paper.cover.oracle import ALL_DAYS
 
 MOST_SITES = 15
 
@@ -63,3 +69,31 @@ class Subsets:
         aboard = self.has[:, by_size]
         loads = np.cumsum(aboard * orders[1:][by_size].astype(np.int64), axis=1)
         return np.asarray((aboard & can_carry(self.vehicle, loads)).sum(axis=1))
+
+
+@dataclass(frozen=True)
+class ExactOracle:
+    subsets: Subsets
+    searches: int = 1
+    pilot_days: int = ALL_DAYS
+    slack: float = 0.0
+
+    def fixed_routes(
+        self, network: Network, uncovered: Int32Array, searches: range, key: tuple[int, ...]
+    ) -> list[Route]:
+        if not (searches and uncovered.any()):
+            return []
+        days, copies = np.unique(uncovered, axis=0, return_counts=True)
+        covered = np.zeros(len(self.subsets.size), np.int64)
+        for day, count in zip(days, copies, strict=True):
+            covered += count * self.subsets.coverage(day)
+        return [self._best(covered)]
+
+    def recourse_route(
+        self, network: Network, uncovered: Int32Array, key: tuple[int, ...]
+    ) -> Route:
+        return self._best(self.subsets.size * self.subsets.trips(uncovered))
+
+    def _best(self, covered: Int64Array) -> Route:
+        ratio = covered * self.subsets.allowed / np.maximum(self.subsets.cost, 1)
+        return self.subsets.tour(int(ratio.argmax()))

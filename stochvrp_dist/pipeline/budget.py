@@ -40,22 +40,17 @@ class Budget:
     def of(cls, request: PlanRequest, progress: Progress) -> "Budget":
         if request.options.iterations is not None:
             return cls(request, None, Deadline(), request.options.iterations)
-        sites = len(request.problem.sites) - 1
-        method_spec = (
-            METHODS["guaranteed"] if request.options.oracle == "tree-lp" else request.method_spec
-        )
-        seconds = request.options.time_limit or max(
-            usual_time_limit(sites), method_spec.least_usual_seconds
-        )
+        options, sites = request.options, len(request.problem.sites) - 1
+        method = METHODS["guaranteed" if options.oracle == "tree-lp" else options.method]
+        seconds = options.time_limit or max(usual_time_limit(sites), method.least_usual_seconds)
         if request.options.time_limit is None:
             progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
         spent = min(request.seconds_spent, (1 - LEAST_AFTER_RESUMING) * seconds)
         request = replace(request, started=request.started - spent)
         closing = min(CLOSING_SECONDS + CLOSING_SHARE * seconds, seconds / 4)
         # A tiny problem is solved long before any usual limit.
-        return cls(
-            request, seconds, Deadline(request.started + seconds - closing), 10 + 2 * sites**2
-        )
+        iterations = 10 + 2 * sites**2
+        return cls(request, seconds, Deadline(request.started + seconds - closing), iterations)
 
     def stop_reason(self, log: FitLog) -> str:
         """Say why planning stopped, as the method's last step recorded it."""

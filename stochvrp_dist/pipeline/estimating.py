@@ -8,7 +8,6 @@ import numpy as np
 from stochvrp_dist.analysis.bound import MOST_CELLS, Bound, lower_bound
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.step_cache import StepCache
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
@@ -22,8 +21,7 @@ from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.budget import Budget
-from stochvrp_dist.pipeline.comparison import compare
-from stochvrp_dist.pipeline.held_out import MOST_HELD_OUT, in_memory, split_days
+from stochvrp_dist.pipeline.held_out import MOST_HELD_OUT, compare, in_memory, split_days
 from stochvrp_dist.pipeline.hindsight import hindsight_cost
 from stochvrp_dist.pipeline.recording import PlanResult
 from stochvrp_dist.pipeline.remarks import NO_FOLDS, remarks_on
@@ -50,7 +48,7 @@ def make_plan(
             raise
     progress.note("Stopping with the best plan so far. Press Ctrl-C again to give it up.")
     # The workers may be busy for some seconds yet.
-    hurry = Work(InProcessWorkers(), Deadline.after(SECONDS_AFTER_STOP), work.iterations, work.seed)
+    hurry = Work(Workers(), Deadline.after(SECONDS_AFTER_STOP), work.iterations, work.seed)
     return planning.finish(hurry, planning.best_so_far(hurry.part("race", 0.3)))
 
 

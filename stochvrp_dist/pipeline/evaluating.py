@@ -5,21 +5,19 @@ from contextlib import ExitStack
 from dataclasses import asdict, replace
 from typing import Any
 
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.drawn import EVALUATION_STREAM
+from stochvrp_dist.demand.days import EVALUATION_STREAM, Days
 from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.errors import RunError
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.options.kinds import MOST_DAYS
 from stochvrp_dist.options.table import EVALUATED_DAYS, EVALUATION_SECONDS
-from stochvrp_dist.pipeline.day_stream import DayStream
 from stochvrp_dist.pipeline.evaluation_input import EvaluationInput
 from stochvrp_dist.pipeline.footprint import evaluation_footprint, require_room_here
-from stochvrp_dist.pipeline.pricing import Pricing
+from stochvrp_dist.pipeline.pricing import DayStream, Pricing
 from stochvrp_dist.pipeline.recording import record_priced_plan
 from stochvrp_dist.pipeline.resuming import Resumption
 from stochvrp_dist.recourse.solver import solver_for
-from stochvrp_dist.store.evaluation_parts import EvaluationParts
+from stochvrp_dist.store.checkpoints import EvaluationParts
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.identity import days_identity, digest, identity_of
 from stochvrp_dist.store.manifest import EVALUATION, write_manifest
@@ -58,11 +56,12 @@ def run_evaluation(
     with showing_progress(progress) as display:
         if finished := resumption.finished(identity, display):
             return finished
-        destination, checkpoint = resumption.destination(), resumption.checkpoint(identity)
-        state = resumption.state(checkpoint, display)
-        parts = EvaluationParts(checkpoint, state) if checkpoint else None
-        stream = DayStream(pricing, options.precision, deadline, parts, display)
-        with destination.writing() as folder, ExitStack() as workers:
+        with (
+            resumption.writing(identity, display) as (folder, checkpoint, state),
+            ExitStack() as workers,
+        ):
+            parts = EvaluationParts(checkpoint, state) if checkpoint else None
+            stream = DayStream(pricing, options.precision, deadline, parts, display)
             batches = stream.batches(running.workers, running.address, workers)
             try:
                 costs = record_priced_plan(folder, problem, plan, batches, options.deliveries)
@@ -72,9 +71,7 @@ def run_evaluation(
                 raise
             figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
             write_manifest(folder, EVALUATION, figures | inputs | {"cluster": stream.facts()})
-    if checkpoint:
-        checkpoint.discard()
-    return destination.folder
+    return resumption.folder
 
 
 def _choose_days(

@@ -3,16 +3,15 @@
 from typing import NamedTuple
 
 from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.models import StorableModel
+from stochvrp_dist.demand.settings import StorableModel
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.options.table import Conventions, EvaluateOptions
 from stochvrp_dist.pipeline.input_reader import Given, InputReader, ProblemInput
 from stochvrp_dist.recourse.solver import check_recourse
-from stochvrp_dist.store.fingerprints import Fingerprints
-from stochvrp_dist.tables.context import Reading
-from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.store.identity import Fingerprints
 from stochvrp_dist.tables.headers import require_columns_found
+from stochvrp_dist.tables.reading import Reading, warn
 
 
 class EvaluationInput(NamedTuple):
@@ -30,11 +29,9 @@ def prepare_evaluation(
     reader: InputReader, stated: ProblemInput, has_model: bool, given: Given
 ) -> EvaluationInput:
     """Check an evaluation of a run that is planned from a model, or else from a history."""
-    problem, options, said = (
-        stated.routing,
-        EvaluateOptions.checked(given),
-        Conventions.checked(given),
-    )
+    problem = stated.routing
+    options = EvaluateOptions.checked(given)
+    said = Conventions.checked(given)
     if options.recourse is not None:
         check_recourse(problem, options.recourse)
     if (options.scenarios or options.precision) and options.demand is None and not has_model:

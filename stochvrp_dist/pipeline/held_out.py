@@ -1,23 +1,26 @@
-"""Days kept from the planning, and plans' answers on them."""
+"""Days kept from the planning, and the delivered plan and its rivals priced on them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import fields
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
-from stochvrp_dist.analysis.precision import is_enough, next_look
-from stochvrp_dist.analysis.statistics import CostTally
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.drawn import HELD_OUT_STREAM, SELECTION_STREAM, TRAINING_STREAM
+from stochvrp_dist.analysis.statistics import CostTally, is_enough, next_look
+from stochvrp_dist.demand.days import HELD_OUT_STREAM, SELECTION_STREAM, TRAINING_STREAM, Days
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Calls
+from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.fit.request import PlanRequest
+from stochvrp_dist.methods.cross_validation import FOLDS, Validation
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.store import schemas
 
 HELD_OUT_SHARE, SELECTION_SHARE = 0.15, 0.12
 MOST_HELD_OUT, MOST_SELECTION = 2000, 4000
@@ -34,24 +37,22 @@ class Split(NamedTuple):
 
 def split_days(request: PlanRequest, usual_scenarios: int) -> Split:
     """Split the days of a model, or of a history that is long enough to spare some."""
-    demand, seed = request.demand, request.options.seed
+    demand, options, seed = request.demand, request.options, request.options.seed
     if not isinstance(demand, History | StoredDays):
         count = MOST_HELD_OUT
-        if request.options.precision:
+        if options.precision:
             count = max(count, MOST_PRICED_CELLS // len(request.problem.sites))
-        elif request.options.iterations:
-            count = min(count, DAYS_PER_ITERATION * (request.options.iterations + 4))
+        elif options.iterations:
+            count = min(count, DAYS_PER_ITERATION * (options.iterations + 4))
         return Split(
-            demand.days(request.options.scenarios or usual_scenarios, seed, TRAINING_STREAM),
+            demand.days(options.scenarios or usual_scenarios, seed, TRAINING_STREAM),
             demand.days(MOST_SELECTION, seed, SELECTION_STREAM),
             demand.days(count, seed, HELD_OUT_STREAM),
         )
     shuffled = np.random.default_rng(seed).permutation(len(demand))
     held = min(MOST_HELD_OUT, round(HELD_OUT_SHARE * len(demand)))
     spared = held + min(MOST_SELECTION, round(SELECTION_SHARE * len(demand)))
-    training = shuffled[spared if request.options.method == "default" else held :][
-        : request.options.scenarios
-    ]
+    training = shuffled[spared if options.method == "default" else held :][: options.scenarios]
     if isinstance(demand, History):
         return Split(*map(demand.select, (training, shuffled[held:spared], shuffled[:held])))
     # Each is read in one pass over the file. Only the spared days are held, and in random order.
@@ -75,15 +76,13 @@ def answer_days(
 
     They are on all days, unless time runs out or the first plan's cost reaches the precision.
     """
-    distinct, parts, costs = (
-        list(dict.fromkeys(pairs)),
-        [],
-        CostTally.of(pairs[0][1], pairs[0][0].problem),
-    )
+    distinct = list(dict.fromkeys(pairs))
+    parts = []
+    costs = CostTally.of(pairs[0][1], pairs[0][0].problem)
     size = work.days_per_call(pairs[0][0].batch_orders // len(pairs[0][0].problem.sites), len(days))
     solvers, plans = [work.shared(s) for s, _ in distinct], [plan for _, plan in distinct]
 
-    def calls() -> Iterator[tuple[Any, ...]]:
+    def calls() -> Calls:
         start = 0
         while start < len(days) and (start < FEWEST_DAYS or not work.deadline.expired()):
             stop = min(start + size, len(days), next_look(start))
@@ -114,3 +113,36 @@ def _joined(parts: Sequence[Answers]) -> Answers:
     arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
     figures = {name: np.concatenate([p.figures[name] for p in parts]) for name in parts[0].figures}
     return Answers(**arrays, figures=figures)
+
+
+def compare(
+    work: Work, inputs: FitInput, plan: Plan, days: Days, validation: Validation
+) -> tuple[pa.Table, Answers]:
+    """Return the COMPARISON table, with any optimism added, and the plan's own answers."""
+    request = inputs.request
+    rivals = {"padded_cost": inputs.log.padded, "start_cost": request.start}
+    pairs = {"cost": (request.own_solver, plan)}
+    pairs |= {name: (inputs.solver, rival) for name, rival in rivals.items() if rival is not None}
+    answered = answer_days(work, list(pairs.values()), days, request.options.precision)
+    count, columns = len(answered[0].cost), dict[str, object]()
+    own, padded = validation.own, validation.padded
+    if own and padded:
+        own = padded if _is_same(plan, inputs.log.padded) else own
+        # The padded plan is fitted less closely, so more optimism would be noise in our favour.
+        padded = min(padded, own, key=lambda optimism: optimism.excess.mean())
+    for (name, (_, routes)), answers in zip(pairs.items(), answered, strict=True):
+        costs, needs = answers.cost, answers.recourse_routes > 0
+        # Equal plans get equal figures, and the routes of --start were not fitted to these days.
+        optimism = own if _is_same(routes, plan) else padded if name == "padded_cost" else None
+        if optimism:
+            costs, needs = optimism.allowed_for(costs, needs)
+        columns |= {name: costs} | ({"needs_recourse": needs} if name == "cost" else {})
+    columns["day"] = days.labels(0, count)
+    if validation.own:
+        columns["fold"] = 1 + np.arange(count) % FOLDS
+    whole = {name: columns.get(name, pa.nulls(count)) for name in schemas.COMPARISON.names}
+    return pa.table(whole, schema=schemas.COMPARISON), answered[0]
+
+
+def _is_same(plan: Plan, other: Plan | None) -> bool:
+    return other is not None and sorted(plan.routes) == sorted(other.routes)

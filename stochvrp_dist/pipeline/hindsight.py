@@ -2,13 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.kernels.network import cost_of
 from stochvrp_dist.model.answer import Answers
@@ -27,10 +26,7 @@ SOLVER_STEPS = 5  # in one iteration
 
 
 def hindsight_cost(work: Work, inputs: FitInput, days: History, answers: Answers) -> float | None:
-    """Estimate the cost of hindsight.
-
-    PyVRP routes a few days, and the rest follow by regression.
-    """
+    """Estimate the cost of hindsight from a few days by PyVRP, and the rest by regression."""
     problem = inputs.request.problem
     orders, distance = last_loads(days.orders, problem.capacity), problem.sites.distance
     direct = full_loads(days.orders, problem.capacity) @ problem.vehicle.cost(problem.round_trip)
@@ -43,7 +39,7 @@ def hindsight_cost(work: Work, inputs: FitInput, days: History, answers: Answers
     middles = (2 * np.arange(count) + 1) * len(orders) // (2 * count)
     chosen = np.argsort(workload, kind="stable")[middles]
 
-    def calls() -> Iterator[tuple[Any, ...]]:
+    def calls() -> Calls:
         for day, work_limit in zip(chosen, work.work_limits(count, SOLVER_STEPS), strict=True):
             yield work.shared(inputs.data), orders[day], _as_driven(answers, day), work_limit
 

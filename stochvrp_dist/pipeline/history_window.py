@@ -10,7 +10,7 @@ from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import BoolArray
 from stochvrp_dist.readers.day_order import dates_either_way
 from stochvrp_dist.readers.large_history import StoredDays
-from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.reading import warn
 
 Past = History | StoredDays
 RECENT_SHARE = 0.15  # of the days, that the advice on a trend keeps

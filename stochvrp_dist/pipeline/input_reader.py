@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar, cast
 
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.models import StorableModel
+from stochvrp_dist.demand.settings import StorableModel
 from stochvrp_dist.errors import InputError, collecting
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -18,8 +18,8 @@ from stochvrp_dist.readers.large_history import StoredDays, open_large_history
 from stochvrp_dist.readers.models import read_demand_model
 from stochvrp_dist.readers.routes import read_routes
 from stochvrp_dist.readers.sites import read_sites
-from stochvrp_dist.store.fingerprints import Fingerprints, fingerprints
-from stochvrp_dist.tables.context import Reading, current
+from stochvrp_dist.store.identity import Fingerprints, fingerprints
+from stochvrp_dist.tables.reading import Reading, current
 
 ANY_CAPACITY = 1e200  # stands in when `check` knows of none, so that the days can still be read
 
@@ -81,23 +81,16 @@ class InputReader:
     def once(self, read: Callable[..., Read], *arguments: Any, **named: Any) -> Read:
         """Call `read` unless the same call was made before. Either way, its notes are taken."""
         outer, values = current(), (*arguments, *named, *named.values())
-        key = (
-            read,
-            repr(outer.conventions),
-            *(v if isinstance(v, str | float) else id(v) for v in values),
-        )
-        own = (
-            self._results[key][1]
-            if key in self._results
-            else Reading(outer.conventions, self.faults)
-        )
+        names = (value if isinstance(value, str | float) else id(value) for value in values)
+        key, own = (read, repr(outer.conventions), *names), Reading(outer.conventions, self.faults)
         try:
             if key not in self._results:
                 with own.active():  # the values are kept, so that their ids stay their own
                     self._results[key] = read(*arguments, **named), own, values
+            result, own, _ = self._results[key]
         finally:
             outer.absorb(own)
-        return cast(Read, self._results[key][0])
+        return cast(Read, result)
 
 
 def _read_days(source: Source, sites: Sites, largest: float) -> History | StoredDays:

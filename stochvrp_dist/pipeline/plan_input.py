@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.drawn import BLOCK_DAYS
+from stochvrp_dist.demand.days import BLOCK_DAYS
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputError, collecting
 from stochvrp_dist.fit.request import PlanRequest
@@ -22,10 +22,9 @@ from stochvrp_dist.pipeline.footprint import Footprint, planning_footprint, requ
 from stochvrp_dist.pipeline.history_window import days_to_plan_on
 from stochvrp_dist.pipeline.input_reader import Demand, Given, InputReader, ProblemInput
 from stochvrp_dist.readers.large_history import StoredDays
-from stochvrp_dist.store.fingerprints import Fingerprints
-from stochvrp_dist.store.identity import Identity, days_identity, digest, identity_of
-from stochvrp_dist.tables.context import Reading
+from stochvrp_dist.store.identity import Fingerprints, Identity, days_identity, digest, identity_of
 from stochvrp_dist.tables.headers import require_columns_found
+from stochvrp_dist.tables.reading import Reading
 
 NO_DAYS = History((), np.zeros((0, 0)))  # what `check` has, if it could read none
 
@@ -47,9 +46,8 @@ class PlanInput(NamedTuple):
         identity = identity_of(self.problem, self.options, start | self._days(self.demand))
         if not resumes:
             return identity
-        first = days_as_first_chosen(
-            self.as_read, self.problem.capacity, self.options.keeps_all_days
-        )
+        capacity, keeps_all = self.problem.capacity, self.options.keeps_all_days
+        first = days_as_first_chosen(self.as_read, capacity, keeps_all)
         return replace(identity, in_format_1=self._days(first))
 
     def footprint(self) -> Footprint:

@@ -29,10 +29,8 @@ def run_plan(prepared: PlanInput, resumption: Resumption, started: float, progre
     with showing_progress(progress) as display:
         if finished := resumption.finished(identity, display):
             return finished
-        destination, checkpoint = resumption.destination(), resumption.checkpoint(identity)
-        state = resumption.state(checkpoint, display)
-        request = replace(request, seconds_spent=state["seconds"]) if state else request
-        with destination.writing() as folder:
+        with resumption.writing(identity, display) as (folder, checkpoint, state):
+            request = replace(request, seconds_spent=state["seconds"]) if state else request
             # The inputs go first: a full disk shows at once, and little is left for the end.
             inputs = _store_inputs(folder, prepared) | {"identity": identity.values}
             if warm_up(display):
@@ -51,9 +49,7 @@ def run_plan(prepared: PlanInput, resumption: Resumption, started: float, progre
             figures = record_result(folder, result, request.problem)
             figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
             write_manifest(folder, RUN, figures | inputs)
-    if checkpoint:
-        checkpoint.discard()
-    return destination.folder
+    return resumption.folder
 
 
 def _store_inputs(folder: Folder, prepared: PlanInput) -> dict[str, Any]:

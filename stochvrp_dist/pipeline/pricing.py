@@ -3,13 +3,19 @@
 import math
 import time
 from collections.abc import Generator, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import Any
 
-from stochvrp_dist.analysis.precision import next_look
+from stochvrp_dist.analysis.statistics import CostTally, half_width, is_enough, next_look
 from stochvrp_dist.demand.days import Days
+from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.store.checkpoints import EvaluationParts
 from stochvrp_dist.store.result_tables import PricedDays, days_table, deliveries_table
 
 # The driver spends a few milliseconds on a call, so more workers need longer calls.
@@ -47,10 +53,7 @@ class Batching:
         self._size, self._days, self._seconds, self._slowest = 1, 0, 0.0, 0.0
 
     def here_while_quick(self, horizon: int) -> Generator[PricedDays, None, bool]:
-        """Price days in this process while few are left before the horizon.
-
-        Return whether all are done.
-        """
+        """Price days here while few are left before the horizon. Return whether all are."""
         for start, stop in self._cuts(workers=1):
             yield self._noted(*self._pricing.price(start, stop))
             days_left = max(horizon - stop, stop)
@@ -84,3 +87,59 @@ class Batching:
 
     def _seconds_per_day(self) -> float:
         return max(self._seconds / max(self._days, 1), 1e-7)
+
+
+@dataclass
+class DayStream:
+    pricing: Pricing
+    precision: float | None
+    deadline: Deadline
+    parts: EvaluationParts | None
+    progress: Progress
+    _pool: Workers | None = None
+
+    def __post_init__(self) -> None:
+        self._costs = CostTally.of(self.pricing.plan, self.pricing.solver.problem)
+
+    def batches(
+        self, workers: int | None, address: str | None, stack: ExitStack
+    ) -> Iterator[PricedDays]:
+        """Yield the priced days. The workers, if any are started, end with the stack."""
+        self.progress.phase("Pricing the days")
+        for batch in self.parts.stored(self.pricing.with_deliveries) if self.parts else ():
+            yield self._counted(batch)
+        if self._is_done():
+            return
+        fresh = self._fresh(workers, address, stack)
+        for batch in self.parts.keeping(fresh) if self.parts else fresh:
+            yield self._counted(batch)
+            if self._is_done() or self.deadline.expired():
+                return
+
+    def facts(self) -> dict[str, Any]:
+        return (self._pool or Workers()).facts()
+
+    def _fresh(
+        self, workers: int | None, address: str | None, stack: ExitStack
+    ) -> Iterator[PricedDays]:
+        batching = Batching(self.pricing, self._costs.moments.count)
+        if workers is None and address is None:
+            horizon = 0 if self.precision else len(self.pricing.days)
+            if (yield from batching.here_while_quick(horizon)):
+                return
+        self._pool = stack.enter_context(open_workers(workers, address, self.progress))
+        yield from batching.on(self._pool)
+
+    def _is_done(self) -> bool:
+        costs = self._costs.moments
+        return costs.count == len(self.pricing.days) or is_enough(costs, self.precision)
+
+    def _counted(self, batch: PricedDays) -> PricedDays:
+        self._costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
+        costs, total = self._costs.moments, len(self.pricing.days)
+        if self.precision is None:
+            self.progress.update(costs.count / total, f"{costs.count:,} of {total:,} days")
+        else:
+            reached = max(half_width(costs), self.precision)
+            self.progress.update((self.precision / reached) ** 2, f"{costs.count:,} days")
+        return batch

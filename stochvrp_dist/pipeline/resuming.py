@@ -1,5 +1,7 @@
 """Where a command writes, and what an earlier try at it has left there."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from stochvrp_dist.errors import InputError
@@ -12,6 +14,8 @@ from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.identity import Identity
 from stochvrp_dist.store.manifest import Kind, read_manifest
 
+Draft = tuple[Folder, Checkpoint | None, Any]  # and the state to go on from, if any
+
 
 class Resumption:
     def __init__(self, out: PathLike | None, kind: Kind, running: RunOptions) -> None:
@@ -23,18 +27,16 @@ class Resumption:
         if running.resume and out is not None and kind.file in names_in(open_folder(out)):
             self._earlier = open_folder(out)
         else:
-            self.destination()
+            self._destination()
 
-    def destination(self) -> Destination:
+    def _destination(self) -> Destination:
         return Destination(self.out, self._kind, self.running.overwrite)
-
-    def checkpoint(self, identity: Identity) -> Checkpoint | None:
-        return None if self.out is None else Checkpoint(self.out, self._kind, identity)
 
     def finished(self, identity: Identity, progress: Progress) -> Folder | None:
         """Return the folder if this very command has finished it, as a restarted job may."""
-        if self._earlier is None or (checkpoint := self.checkpoint(identity)) is None:
+        if self._earlier is None or self.out is None:
             return None
+        checkpoint = Checkpoint(self.out, self._kind, identity)
         stored = read_manifest(self._earlier, self._kind).get("identity", {})
         if self.running.overwrite and (identity.differences(stored) or checkpoint.exists()):
             return None
@@ -43,10 +45,20 @@ class Resumption:
         progress.note(f"{self._earlier} is already finished.")
         return self._earlier
 
-    def state(self, checkpoint: Checkpoint | None, progress: Progress) -> Any:
+    @contextmanager
+    def writing(self, identity: Identity, progress: Progress) -> Iterator[Draft]:
+        """Yield a draft that becomes `self.folder`. Only then is the checkpoint discarded."""
+        destination = self._destination()
+        checkpoint = None if self.out is None else Checkpoint(self.out, self._kind, identity)
+        state = checkpoint and self._state(checkpoint, progress)
+        with destination.writing() as folder:
+            yield folder, checkpoint, state
+        self.folder = destination.folder
+        if checkpoint:
+            checkpoint.discard()
+
+    def _state(self, checkpoint: Checkpoint, progress: Progress) -> Any:
         """Return the checkpoint's state to go on from, or None."""
-        if checkpoint is None:
-            return None
         state = None
         if self.running.resume and checkpoint.exists():
             state = checkpoint.load()
@@ -61,5 +73,5 @@ class Resumption:
                 "instead, stop now and add --resume."
             )
         if self.running.resume:
-            self.destination().clear_dead_drafts()
+            self._destination().clear_dead_drafts()
         return state

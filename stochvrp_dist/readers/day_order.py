@@ -10,9 +10,8 @@ import numpy as np
 
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.options.dates import DAY_FIRST, MONTH_FIRST, parse_date
-from stochvrp_dist.tables.context import current
-from stochvrp_dist.tables.faults import warn
 from stochvrp_dist.tables.labels import Labels
+from stochvrp_dist.tables.reading import current, warn
 
 USE_ISO_DATES = "Write every date as year-month-day, like 2024-03-05."
 

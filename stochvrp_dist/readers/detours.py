@@ -5,7 +5,7 @@ import numpy as np
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.readers.site_list import LARGEST_NUMBER
-from stochvrp_dist.tables.faults import note_fact, warn
+from stochvrp_dist.tables.reading import note_fact, warn
 
 STAND_IN_FACTOR, DETOUR_FACTOR = 1000, 100
 LEAST_GAP, WIDE_GAP, HUGE_GAP = 3, 1e3, 1e6  # a stand-in over the longest distance below it
@@ -14,10 +14,7 @@ LARGEST_INTEGERS = {2.0**bits - less for bits in (15, 16, 31, 32, 53, 63, 64) fo
 
 
 def with_detours(distance: FloatArray, name: str, ids: tuple[str, ...]) -> FloatArray:
-    """Fill the gaps by shortest paths.
-
-    NaN is a distance that was not given, and infinity no road.
-    """
+    """Fill gaps by shortest paths. NaN is a distance not given, and infinity is no road."""
     given = ~np.isnan(distance)
     if len(ids) > 2 and np.count_nonzero(given & given.T) == len(ids):
         note_fact(name, "each pair is given once, and counts for both directions")

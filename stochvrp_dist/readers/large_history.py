@@ -16,17 +16,11 @@ from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.options.table import Conventions
 from stochvrp_dist.readers.history import ROLES
-from stochvrp_dist.readers.order_rows import (
-    OrderRows,
-    check_capacity,
-    long_rows,
-    orders_from_rows,
-)
-from stochvrp_dist.tables.context import Reading, current
-from stochvrp_dist.tables.faults import note_fact
+from stochvrp_dist.readers.order_rows import OrderRows, check_capacity, long_rows, orders_from_rows
 from stochvrp_dist.tables.headers import claims
 from stochvrp_dist.tables.labels import read_labels
 from stochvrp_dist.tables.locations import file_system_of, is_remote, local_path, shown
+from stochvrp_dist.tables.reading import Reading, current, note_fact
 from stochvrp_dist.tables.table import Wanted, from_arrow
 
 LARGE_ROWS = 20_000_000

@@ -7,20 +7,17 @@ from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.readers.detours import with_detours
 from stochvrp_dist.readers.matrix_labels import label_positions, split_labels, wrong_size
-from stochvrp_dist.tables.faults import note_fact, refuse, warn
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import read_site_indices
 from stochvrp_dist.tables.numbers import read_numbers
+from stochvrp_dist.tables.reading import note_fact, refuse, warn
 from stochvrp_dist.tables.table import Otherwise, TableSource, read_table
 
 NO_ROAD = "[-x\u221e]|#?n/?a|nan|null|none|inf(inity)?|unreachable"
 
 
 def read_matrix(source: TableSource | FloatArray, ids: tuple[str, ...]) -> FloatArray:
-    """Read [from, to] distances in the order of the ids.
-
-    A matrix without labels is in that order.
-    """
+    """Read [from, to] distances in the ids' order, which a matrix without labels must have."""
     if isinstance(source, np.ndarray):
         name = "the matrix array"
         distance = as_numbers(source, name)
@@ -71,10 +68,8 @@ def _from_pairs(table: InputTable, ids: tuple[str, ...]) -> FloatArray:
     note_fact(table.name, "a row for each pair of sites")
     starts, ends = (read_site_indices(table, ids, role) for role in ("from", "to"))
     lengths = read_numbers(table, [table.position("distance")], NO_ROAD)[0]
-    distance, rows = (
-        np.full((len(ids), len(ids)), np.nan),
-        np.flatnonzero((starts >= 0) & (ends >= 0)),
-    )
+    distance = np.full((len(ids), len(ids)), np.nan)
+    rows = np.flatnonzero((starts >= 0) & (ends >= 0))
     pairs, lengths = (starts[rows], ends[rows]), np.where(np.isnan(lengths), np.inf, lengths)
     distance[pairs] = lengths[rows]
 

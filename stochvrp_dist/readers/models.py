@@ -5,18 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from stochvrp_dist.demand.drawn import BLOCK_DAYS
-from stochvrp_dist.demand.models import StorableModel
+from stochvrp_dist.demand.days import BLOCK_DAYS
 from stochvrp_dist.demand.sampler import Sampler, SamplerModel
-from stochvrp_dist.demand.settings import DISTRIBUTIONS, build_model
+from stochvrp_dist.demand.settings import DISTRIBUTIONS, StorableModel, build_model
 from stochvrp_dist.demand.statistical import StatisticalModel
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.problem import MOST_LOADS, SplitLimit
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.options.sources import PathLike
-from stochvrp_dist.tables.faults import warn
 from stochvrp_dist.tables.locations import name_of, shown
+from stochvrp_dist.tables.reading import warn
 from stochvrp_dist.tables.text import read_toml
 
 
@@ -78,10 +77,8 @@ def _warn_if_oversize(model: StatisticalModel, sites: Sites) -> None:
     oversize = np.flatnonzero(overfills(model.demand, model.capacity))
     if not len(oversize):
         return
-    limit, way_out = (
-        f"the capacity of {model.capacity:.12g}",
-        " Pass --oversize split to keep them.",
-    )
+    limit = f"the capacity of {model.capacity:.12g}"
+    way_out = " Pass --oversize split to keep them."
     if isinstance(model.capacity, SplitLimit):
         limit, way_out = f"{MOST_LOADS:,} times the capacity", ""
     warn(

@@ -7,13 +7,12 @@ import numpy as np
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import Sites
-from stochvrp_dist.readers.distances import euclidean, great_circle
-from stochvrp_dist.readers.positions import GLOBE, PLANE, checked_degrees
+from stochvrp_dist.readers.distances import GLOBE, PLANE, checked_degrees, euclidean, great_circle
 from stochvrp_dist.readers.site_list import check_coordinates, check_site_count
-from stochvrp_dist.tables.faults import warn
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import read_labels, suggestion
 from stochvrp_dist.tables.numbers import read_numbers
+from stochvrp_dist.tables.reading import warn
 
 SAMPLED_SITES = 200  # whose distances show how roads compare with straight lines
 

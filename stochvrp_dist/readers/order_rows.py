@@ -10,10 +10,10 @@ from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.problem import MOST_LOADS, SplitLimit
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.units import overfills
-from stochvrp_dist.tables.faults import refuse, warn
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import BLANK, Labels, read_labels, site_indices
 from stochvrp_dist.tables.numbers import read_numbers
+from stochvrp_dist.tables.reading import refuse, warn
 
 MAX_CELLS = 500_000_000  # 4 GB of orders
 

@@ -11,18 +11,12 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.readers.day_order import natural_key
 from stochvrp_dist.readers.solutions import parse_solution
-from stochvrp_dist.tables.faults import warn
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import Labels, read_labels, read_site_indices
 from stochvrp_dist.tables.locations import shown
 from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.table import (
-    BINARY_MARKS,
-    TableSource,
-    Wanted,
-    parse_table,
-    read_table,
-)
+from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.tables.table import BINARY_MARKS, TableSource, Wanted, parse_table, read_table
 from stochvrp_dist.tables.text import as_utf8, read_bytes
 
 ROLES = ("route", "stop", "site")

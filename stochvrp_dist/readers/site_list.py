@@ -8,7 +8,7 @@ import numpy as np
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import MAX_SITES
-from stochvrp_dist.tables.faults import refuse
+from stochvrp_dist.tables.reading import refuse
 
 LARGEST_NUMBER = 1e100  # its square is still finite
 

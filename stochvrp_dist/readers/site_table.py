@@ -7,14 +7,20 @@ import numpy as np
 from stochvrp_dist.demand.arrays import as_numbers
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.readers.distances import euclidean, great_circle, pairwise
-from stochvrp_dist.readers.positions import GLOBE, PLANE, checked_degrees
+from stochvrp_dist.readers.distances import (
+    GLOBE,
+    PLANE,
+    checked_degrees,
+    euclidean,
+    great_circle,
+    pairwise,
+)
 from stochvrp_dist.readers.site_list import SiteList, check_coordinates, check_site_count
-from stochvrp_dist.tables.faults import refuse
 from stochvrp_dist.tables.headers import is_chosen
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import read_labels
 from stochvrp_dist.tables.numbers import read_numbers
+from stochvrp_dist.tables.reading import refuse
 
 
 def sites_from_array(source: FloatArray) -> SiteList:

@@ -12,16 +12,10 @@ from stochvrp_dist.readers.site_list import SiteList
 from stochvrp_dist.readers.site_table import sites_from_array, sites_from_table
 from stochvrp_dist.readers.vrplib import sites_from_vrplib
 from stochvrp_dist.readers.vrplib_syntax import looks_like_vrplib
-from stochvrp_dist.tables.faults import note_fact, refuse, warn
 from stochvrp_dist.tables.labels import clean_label, suggestion
 from stochvrp_dist.tables.locations import shown
-from stochvrp_dist.tables.table import (
-    BINARY_MARKS,
-    TableSource,
-    Wanted,
-    parse_table,
-    read_table,
-)
+from stochvrp_dist.tables.reading import note_fact, refuse, warn
+from stochvrp_dist.tables.table import BINARY_MARKS, TableSource, Wanted, parse_table, read_table
 from stochvrp_dist.tables.text import as_utf8, read_bytes
 
 

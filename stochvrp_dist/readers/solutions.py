@@ -11,10 +11,7 @@ ROUTE_LINE = re.compile(r"^[ \t]*route[ \t]*#?[ \t]*\d+[ \t]*:(.*)", re.IGNORECA
 
 
 def customer_numbers(ids: tuple[str, ...]) -> list[int]:
-    """Number the sites as a solution does.
-
-    Where ids are node numbers from 1, customer k is node k + 1.
-    """
+    """Number the sites as a solution does: if ids count from 1, customer k is node k + 1."""
     for first in (0, 1):
         if set(ids) == set(map(str, range(first, first + len(ids)))):
             return [int(site) - first for site in ids]

@@ -9,9 +9,8 @@ from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.readers.detours import with_detours
 from stochvrp_dist.readers.distances import VRPLIB_METRICS, pairwise
 from stochvrp_dist.readers.site_list import SiteList, check_coordinates, check_site_count
-from stochvrp_dist.readers.vrplib_syntax import VrplibFile, split_vrplib
-from stochvrp_dist.readers.vrplib_weights import explicit_distances
-from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.readers.vrplib_syntax import VrplibFile, explicit_distances, split_vrplib
+from stochvrp_dist.tables.reading import warn
 
 COORDINATES, DISPLAY, DEMAND = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION"
 UNDERSTOOD = {

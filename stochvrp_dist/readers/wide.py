@@ -9,16 +9,10 @@ from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.day_order import in_order
 from stochvrp_dist.readers.order_rows import OrderRows
-from stochvrp_dist.tables.faults import note_fact, warn
 from stochvrp_dist.tables.input_table import InputTable, is_blank
-from stochvrp_dist.tables.labels import (
-    Labels,
-    as_ids,
-    clean_label,
-    read_labels,
-    site_indices,
-)
+from stochvrp_dist.tables.labels import Labels, as_ids, clean_label, read_labels, site_indices
 from stochvrp_dist.tables.numbers import read_numbers
+from stochvrp_dist.tables.reading import note_fact, warn
 
 NO_ORDER = "[-\u2013\u2014]"  # how accounts show a zero
 DAY_LIKE = re.compile(r"\d|^(mon|tue|wed|thu|fri|sat|sun)([a-z]*day)?$", re.IGNORECASE)
@@ -91,10 +85,7 @@ def _column_per_site(
     table: InputTable, key: int, headers: dict[int, str], sites: Sites
 ) -> OrderRows:
     def is_aside(position: int, name: str) -> bool:
-        """Tell whether to ignore a column.
-
-        Numbers under an unknown name are more likely a misspelt site.
-        """
+        """Tell whether to ignore a column. One of numbers is more likely a misspelt site."""
         cells = [] if name in sites.index else table.columns[position].to_pylist()
         words = [str(cell).strip() for cell in cells if cell is not None]
         is_notes = any(words) and not any(re.fullmatch(r"[\d.,\s+-]+", word) for word in words)

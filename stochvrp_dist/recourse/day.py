@@ -118,10 +118,7 @@ def stack_costs(network: Network, days: Day) -> FloatArray:
 
 @inlined
 def trips_keep_limit(network: Network, day: Day) -> bool:
-    """Tell whether no trip is too long.
-
-    Without the triangle inequality, a removal can lengthen one.
-    """
+    """Tell whether no trip is too long: on roads with shortcuts, a removal can lengthen one."""
     if not can_drive(network.vehicle, day.totals[0].length):
         for trip in range(day.totals[0].trips):
             if not can_drive(network.vehicle, day.trips[trip].length):

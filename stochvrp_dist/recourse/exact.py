@@ -26,10 +26,7 @@ FINEST_GRID = 20_000  # sizes in a vehicle; parts of a billion still tell such f
 
 
 class ExactSolver(DaySolver):
-    """A solver that improves the search's answer by CP-SAT.
-
-    Its bound and gap say what is proven.
-    """
+    """A solver that improves the search's answer by CP-SAT, and says what it has proven."""
 
     batch_orders = 1
 
@@ -89,10 +86,8 @@ class _DayModel:
         model.minimize(cost)
 
     def _limit_loads(self, loads: Int32Array, skipped: dict[int, Any]) -> None:
-        model, (size, room) = (
-            self._model,
-            _coarsest_sizes(loads.tolist(), self._network.vehicle.capacity),
-        )
+        model = self._model
+        (size, room) = _coarsest_sizes(loads.tolist(), self._network.vehicle.capacity)
         aboard = defaultdict(list)
         for (site, route), rides in self._rides.items():
             aboard[route].append(size[site] * rides)
@@ -117,9 +112,8 @@ class _DayModel:
 
     def improve(self, known: Loading) -> tuple[Loading, float]:
         """Return the better of the known answer and CP-SAT's, and the share left to save."""
-        driven = {
-            arc for trip in known.trips for arc in pairwise((self._depot, *trip, self._depot))
-        }
+        depot = self._depot
+        driven = {arc for trip in known.trips for arc in pairwise((depot, *trip, depot))}
         for arc, used in self._arcs.items():
             self._model.add_hint(used, arc in driven)
         for (site, route), rides in self._rides.items():

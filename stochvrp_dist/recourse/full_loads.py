@@ -21,14 +21,9 @@ def answer_split_orders(
     demand: FloatArray,
     answer_orders: Callable[[Plan, FloatArray], Answers],
 ) -> Answers:
-    """Answer days with full loads.
-
-    A route with one stop takes a full load, or else the last one.
-    """
-    waiting, left = (
-        full_loads(demand, problem.capacity),
-        last_loads(demand, problem.capacity).copy(),
-    )
+    """Answer days with full loads. A one-stop route takes a full load, or else the last."""
+    waiting = full_loads(demand, problem.capacity)
+    left = last_loads(demand, problem.capacity).copy()
     full_load_for = np.full((len(demand), len(plan.routes)), NO_ORDER, np.int32)
     own_route, shared = np.full(demand.shape, NO_ORDER, np.int32), []
     for number, (site, *others) in enumerate(plan.routes):

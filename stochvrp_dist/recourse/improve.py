@@ -64,11 +64,10 @@ def load_day(
                 work.removed[waiting] = site
                 waiting += 1
     _sort_removed(network, day, work, waiting, True)
+    effort = Effort(FULL_REACH, MAX_SQUEEZES, 0.0)
     for index in range(waiting):
         work.journal.size[0] = 0
-        place(
-            network, visits, day, work, work.removed[index], Effort(FULL_REACH, MAX_SQUEEZES, 0.0)
-        )
+        place(network, visits, day, work, work.removed[index], effort)
     work.journal.size[0] = 0
 
 
@@ -86,10 +85,8 @@ def improve_day(
     for _ in range(steps):
         if journal.size[0] + (MAX_REMOVED + 1) * STEPS_PER_ORDER > len(journal.steps):
             undo(network, day, journal, start)
-        mark, limit = (
-            journal.size[0],
-            trips_cost(network, day) + acceptance_threshold(work.rng, temperature),
-        )
+        mark = journal.size[0]
+        limit = trips_cost(network, day) + acceptance_threshold(work.rng, temperature)
         if not ruin_and_recreate(network, visits, day, work, any_recourse_order(day, work), limit):
             undo(network, day, journal, mark)
         elif trips_cost(network, day) <= best:
@@ -104,10 +101,7 @@ def improve_day(
 def ruin_and_recreate(
     network: Network, visits: Visits, day: Day, work: Workspace, centre: int, limit: float
 ) -> bool:
-    """Make one step around a recourse order.
-
-    Return False once the trips' cost exceeds the limit.
-    """
+    """Make one step around a recourse order. Return False once the cost exceeds the limit."""
     count = remove_strings(network, day, work, centre)
     if uniform(work.rng) < DIVERT_CHANCE:
         _divert(network, day, work, centre)

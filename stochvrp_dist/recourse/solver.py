@@ -49,11 +49,9 @@ class DaySolver:
         return self.read_answers(plan, days)
 
     def read_answers(self, plan: Plan, days: Day) -> Answers:
-        distance, depot, orders = (
-            self.problem.sites.distance,
-            self.problem.vehicle.depot,
-            days.orders,
-        )
+        distance = self.problem.sites.distance
+        depot = self.problem.vehicle.depot
+        orders = days.orders
         route = np.full(orders.shape, NO_ORDER, np.int32)
         stop = np.full(orders.shape, NO_ORDER, np.int32)
         _number_stops(visits_of(plan, len(distance)), days, route, stop)

@@ -39,10 +39,7 @@ class Shortcuts:
         return with_arcs(self._network, shortest.astype(np.int32))
 
     def taken(self, route: Route) -> Route:
-        """Return the route with each site added that shortens it.
-
-        The greatest gain gets a site first.
-        """
+        """Add to the route each site that shortens it. The greatest gain gets a site first."""
         is_settled, depot = False, self._depot
         while not is_settled:
             is_settled, passed = True, {depot, *route}
@@ -69,10 +66,7 @@ class Shortcuts:
 def _shortest_way(
     arcs: Int32Array, start: int, end: int, closed: list[int], to_go: FloatArray
 ) -> tuple[float, Route]:
-    """Return the gain over the direct road, and the sites passed, by A*.
-
-    `to_go` never overestimates.
-    """
+    """Return the gain over the direct road, and the sites passed, by A* on the bound `to_go`."""
     reach, previous = arcs[start].astype(np.float64), np.full(len(arcs), start)
     is_open = np.ones(len(arcs), bool)
     is_open[closed] = False

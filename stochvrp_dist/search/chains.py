@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.coarse import search as coarse
 from stochvrp_dist.search.coarse.overflow_costs import CostParams
@@ -63,9 +64,7 @@ def _search_finely(data: SearchData, task: SearchTask, *_: object, days: int) ->
     return search_finely(data, task, days)
 
 
-COARSE = Annealer(
-    "Coarse search", coarse.search_coarsely, coarse.DAYS_PER_TASK, 10, 10, most_multiples=4
-)
+COARSE = Annealer("Coarse search", coarse.search_coarsely, coarse.DAYS_PER_TASK, 10, 10, 4)
 
 
 def fine(days: int) -> Annealer:
@@ -84,9 +83,8 @@ def anneal(
     for index in range(rounds):
         part = work.part(f"round {index}", 1 / (rounds - index), 1 / rounds)
         span = Cooling(cooling.at(index / rounds), cooling.at((index + 1) / rounds))
-        found = part.get_or_compute(
-            partial(_round, part, current, annealer, span, regions, first_day)
-        )
+        searching = partial(_round, part, current, annealer, span, regions, first_day)
+        found = part.get_or_compute(searching)
         current = [_advanced(chain, own) for chain, own in zip(current, found, strict=True)]
         seen = [range(*span) for own in found for span in own["seen"]]
         first_day += len(seen) * per_task
@@ -131,7 +129,7 @@ def _round(
         ]
     sites = np.mean([len(region.sites) for _, region in tasks])
 
-    def calls() -> Iterator[tuple[Any, ...]]:
+    def calls() -> Calls:
         work_limits = work.work_limits(len(tasks), annealer.steps_per_site * float(sites))
         for index, ((number, region), work_limit) in enumerate(
             zip(tasks, work_limits, strict=True)

@@ -93,10 +93,7 @@ class SearchTask(NamedTuple):
     days: int = 0  # set aside for it, from `first_day` on
 
     def own_region(self) -> Region:
-        """Copy the region.
-
-        Ray's arrays are read-only, and numba would compile every kernel anew for those.
-        """
+        """Copy the region, as numba would compile anew for Ray's read-only arrays."""
         return Region(*(array.copy() for array in self.region))  # type: ignore[arg-type]
 
     def temperature(self, fraction: float) -> float:

@@ -76,10 +76,7 @@ class Destination:
                 shutil.rmtree(draft, ignore_errors=True)
 
     def _upload(self, draft: Path) -> None:
-        """Upload the draft.
-
-        Stores have no rename, so the manifest, which makes it whole, goes last.
-        """
+        """Upload the draft, with the manifest last, as stores have no rename."""
         from stochvrp_dist.store.remote_folder import RemoteFolder
 
         assert isinstance(self.folder, RemoteFolder)

@@ -1,20 +1,24 @@
-"""All that a result depends on. Only a command with the same identity may resume it."""
+"""Hashes of a result's inputs, and its identity: all that a command must share to resume it."""
 
 import hashlib
 import json
+import os
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.drawn import BLOCK_DAYS
+from stochvrp_dist.demand.days import BLOCK_DAYS, Days
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.declaration import Options
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.store.migrations import is_of_format_1, upgraded_identity
+from stochvrp_dist.tables.locations import is_remote, local_path, name_of, open_input, split_sheet
+
+Fingerprints = dict[str, dict[str, str]]
 
 
 @dataclass(frozen=True)
@@ -57,3 +61,38 @@ def days_identity(days: Days, origin: object) -> str:
     if isinstance(days, History):
         return digest(days.day_labels, days.orders)
     return digest(len(days), origin, days.demand(0, BLOCK_DAYS))
+
+
+def fingerprints(**sources: object) -> Fingerprints:
+    """Hash each source that has content: not an absent input, a model's name or a pipe."""
+    found = {role: _fingerprint(source) for role, source in sources.items()}
+    return {role: fingerprint for role, fingerprint in found.items() if fingerprint}
+
+
+def _fingerprint(source: object) -> dict[str, str] | None:
+    if isinstance(source, str | os.PathLike):
+        return _of_file(os.fspath(source))
+    if isinstance(source, np.ndarray):
+        digest = hashlib.sha256(f"{source.shape}".encode())
+        digest.update(
+            repr(source.tolist()).encode() if source.dtype.hasobject else source.tobytes()
+        )
+        return {"source": "numpy array", "sha256": digest.hexdigest()}
+    if isinstance(source, pa.Table):
+        sink = pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, source.schema) as writer:
+            writer.write_table(source.combine_chunks())
+        return {"source": "Arrow table", "sha256": hashlib.sha256(sink.getvalue()).hexdigest()}
+    return None
+
+
+def _of_file(location: str) -> dict[str, str] | None:
+    file, sheet = split_sheet(location)
+    if not is_remote(file) and not (file and os.path.isfile(local_path(file))):  # noqa: PTH113
+        return None
+    digest = hashlib.sha256()
+    with open_input(file) as stream:
+        while block := stream.read(1 << 23):
+            digest.update(block)
+    # Only the name: a run is passed around, and its maker's folders are their own affair.
+    return {"source": name_of(file) + (f"#{sheet}" if sheet else ""), "sha256": digest.hexdigest()}

@@ -5,10 +5,7 @@ from typing import Any
 
 
 def routes_of_format_1(results: dict[str, Any]) -> dict[str, Any]:
-    """Keep the steps that found routes, in today's form.
-
-    Costs followed another rule for fitting.
-    """
+    """Keep the steps that found routes. Costs are dropped, as the rule for fitting differed."""
     kept: dict[str, Any] = {}
     for name, result in results.items():
         if name.endswith("/routing"):
@@ -27,10 +24,9 @@ def upgraded_problem(stated: dict[str, Any]) -> dict[str, Any]:
 
 
 def upgraded_identity(stored: dict[str, Any]) -> dict[str, Any]:
-    splits = stored.get("--oversize")
-    return stored | (
-        {"--oversize": "split" if splits else "refuse"} if isinstance(splits, bool) else {}
-    )
+    if isinstance(splits := stored.get("--oversize"), bool):
+        return stored | {"--oversize": "split" if splits else "refuse"}
+    return stored
 
 
 def is_of_format_1(identity: dict[str, Any]) -> bool:

@@ -1,7 +1,7 @@
 """Plans and answers as Arrow tables, in the user's ids and counting from 1."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +24,14 @@ class PricedDays(NamedTuple):
 
 def texts_at(texts: Sequence[str], positions: NDArray[Any]) -> pa.Array:
     return pa.array(texts, pa.string()).take(positions)
+
+
+def orders_table(orders: FloatArray, days: Iterable[object], ids: Sequence[str]) -> pa.Table:
+    listed = orders > 0
+    listed[~listed.any(axis=1), -1] = True  # a day without orders keeps its place by a row of 0
+    day, site = np.nonzero(listed)
+    columns = [texts_at([*map(str, days)], day), texts_at(ids, site), orders[listed]]
+    return pa.table(columns, schema=schemas.HISTORY)
 
 
 def routes_table(plan: Plan, sites: Sites) -> pa.Table:

@@ -11,7 +11,7 @@ from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.readers.solutions import solution_text
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export, export_table
-from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.reading import warn
 
 ROUTE_FORMATS = (".geojson", ".sol")
 
@@ -21,10 +21,7 @@ Row = dict[str, Any]  # of schemas.LOADED_ROUTES, of which `load` and each `dema
 def export_routes(
     table: pa.Table, routes: list[Row], sites: Sites, cost: float, out: PathLike, overwrite: bool
 ) -> None:
-    """Write routes to a file.
-
-    `table` and `routes` say the same, for tables and for other formats.
-    """
+    """Write routes to a file: from `table` if its format is a table, or else from `routes`."""
     ending = check_export(out, overwrite, ROUTE_FORMATS)
     stops = [[sites.index[stop["site"]] for stop in route["stops"]] for route in routes]
     if ending == ".sol":

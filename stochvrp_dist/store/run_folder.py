@@ -13,11 +13,10 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.options.table import ProblemOptions
-from stochvrp_dist.store import schemas
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.manifest import RUN, Manifest, reporting_damage
 from stochvrp_dist.store.migrations import upgraded_problem
-from stochvrp_dist.store.result_tables import texts_at
+from stochvrp_dist.store.result_tables import orders_table
 
 ROUTES = "routes.parquet"
 DAYS = "days.parquet"
@@ -81,13 +80,7 @@ def read_plan(folder: Folder, sites: Sites) -> Plan:
 
 
 def write_history(folder: Folder, history: History, sites: Sites) -> None:
-    demand = history.demand(0, len(history))
-    listed = demand > 0
-    listed[~listed.any(axis=1), -1] = True  # a day without orders keeps its place by a row of 0
-    day, site = np.nonzero(listed)
-    labels = history.labels(0, len(history))
-    columns = [texts_at(labels, day), texts_at(sites.ids, site), demand[listed]]
-    folder.write_table(HISTORY, pa.table(columns, schema=schemas.HISTORY))
+    folder.write_table(HISTORY, orders_table(history.orders, history.day_labels, sites.ids))
 
 
 def read_held_out_days(folder: Folder, sites: Sites) -> History:

@@ -19,26 +19,11 @@ DAYS = pa.schema(
     ]
 )
 
-DELIVERIES = pa.schema(
-    [
-        ("day", pa.string()),
-        ("site", pa.string()),
-        ("demand", pa.float64()),
-        ("stage", pa.string()),
-        ("route", pa.int32()),
-        ("stop", pa.int32()),
-    ]
-)
 
-LOADS = pa.schema(
-    [
-        ("stage", pa.string()),
-        ("route", pa.int32()),
-        ("stop", pa.int32()),
-        ("site", pa.string()),
-        ("demand", pa.float64()),
-    ]
-)
+HISTORY = pa.schema([("day", pa.string()), ("site", pa.string()), ("demand", pa.float64())])
+_PLACE = [("stage", pa.string()), ("route", pa.int32()), ("stop", pa.int32())]
+DELIVERIES = pa.schema([*HISTORY, *_PLACE])
+LOADS = pa.schema([*_PLACE, *HISTORY.remove(0)])
 
 LOADED_ROUTES = pa.schema(
     [
@@ -50,7 +35,6 @@ LOADED_ROUTES = pa.schema(
     ]
 )
 
-HISTORY = pa.schema([("day", pa.string()), ("site", pa.string()), ("demand", pa.float64())])
 
 COMPARISON = pa.schema(
     [

@@ -1,12 +1,12 @@
 """A run folder, opened: what `evaluate` and `dispatch` need of it."""
 
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.models import StorableModel, model_from_json
+from stochvrp_dist.demand.settings import StorableModel, model_from_json
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.options.table import Conventions, EvaluateOptions, PlanOptions, SiteOptions
+from stochvrp_dist.options.table import Conventions, PlanOptions, SiteOptions
 from stochvrp_dist.store import run_folder
-from stochvrp_dist.store.fingerprints import Fingerprints
 from stochvrp_dist.store.folder import Folder
+from stochvrp_dist.store.identity import Fingerprints
 from stochvrp_dist.store.manifest import RUN, Manifest, reporting_damage, require_unchanged
 
 
@@ -18,9 +18,7 @@ class StoredRun:
         with reporting_damage(folder, RUN.file):
             self.conventions = Conventions.from_record(manifest["conventions"])
             self.options = PlanOptions.from_record(manifest["settings"])
-            self.recourse = str(
-                EvaluateOptions.from_record(manifest["settings"]).recourse or "search"
-            )
+            self.recourse = str(manifest["settings"]["recourse"])
             self.has_model = manifest["demand"].get("model") is not None
             roles = ("sites", *SiteOptions().sources())
             self.site_fingerprints: Fingerprints = {

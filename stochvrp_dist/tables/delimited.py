@@ -75,10 +75,8 @@ def _layouts(data: bytes, count: int, delimiters: Sequence[str] = DELIMITERS) ->
         texts = accumulate(text for _, text in head[index : index + WRAPPED_LINES])
         closed = ((more, text) for more, text in enumerate(texts) if text.count(b'"') % 2 == 0)
         more, text = next(closed, (0, line))
-        flat, taken = (
-            text.decode().replace("\n", " ").strip(" "),
-            head[index + more][0] - number + 1,
-        )
+        flat = text.decode().replace("\n", " ").strip(" ")
+        taken = head[index + more][0] - number + 1
         layouts += [Layout(mark, number, _cells(flat, mark), taken) for mark in delimiters]
     return layouts
 

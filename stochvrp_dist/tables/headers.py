@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.options.columns import HEADERS
-from stochvrp_dist.tables.context import current
-from stochvrp_dist.tables.faults import refuse
+from stochvrp_dist.tables.reading import current, refuse
 
 TWINS = {"id": "site", "site": "id"}
 

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import BoolArray, Int64Array
 from stochvrp_dist.tables.buffers import to_bools, to_mask
-from stochvrp_dist.tables.faults import note_fact
 from stochvrp_dist.tables.headers import claims
+from stochvrp_dist.tables.reading import note_fact
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,8 @@ import pyarrow as pa
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.tables.buffers import factorised
-from stochvrp_dist.tables.faults import refuse
 from stochvrp_dist.tables.input_table import InputTable
+from stochvrp_dist.tables.reading import refuse
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")) | {0xA0: " "}
 # What spreadsheets and data frames write for a gap. A site may truly be called NA.

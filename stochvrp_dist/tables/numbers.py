@@ -10,9 +10,8 @@ import pyarrow.compute as pc
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.tables.buffers import factorised, to_bools, to_floats, to_mask
-from stochvrp_dist.tables.context import current
-from stochvrp_dist.tables.faults import note_fact, refuse
 from stochvrp_dist.tables.input_table import InputTable
+from stochvrp_dist.tables.reading import current, note_fact, refuse
 
 # Between thousands in any country, unlike the point and the comma.
 GROUPING = " '\u2019\u00a0\u202f"

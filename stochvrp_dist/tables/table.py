@@ -13,10 +13,10 @@ import pyarrow as pa
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.tables.buffers import reader_of
 from stochvrp_dist.tables.delimited import DELIMITERS, find_grid, find_header, split_columns
-from stochvrp_dist.tables.faults import note_fact
 from stochvrp_dist.tables.headers import claims, note_chosen
 from stochvrp_dist.tables.input_table import InputTable, is_blank
 from stochvrp_dist.tables.locations import name_of, shown, split_sheet
+from stochvrp_dist.tables.reading import note_fact
 from stochvrp_dist.tables.text import as_utf8, read_bytes
 from stochvrp_dist.tables.workbook import read_sheets
 
@@ -99,10 +99,7 @@ def _from_text(data: bytes, name: str, wanted: Wanted, delimiters: Sequence[str]
 
 
 def _best_sheet(sheets: dict[str, bytes], file: str, wanted: Wanted) -> str:
-    """Return the only sheet with all the columns wanted.
-
-    Which of several is meant is never guessed.
-    """
+    """Return the only sheet with all the columns wanted. Of several, none is guessed."""
 
     def fits(text: bytes) -> bool:
         named = claims(find_header(text, wanted.roles, [","]).header)

@@ -8,8 +8,8 @@ from typing import Any
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.options.sources import PathLike
-from stochvrp_dist.tables.faults import note_fact, warn
 from stochvrp_dist.tables.locations import open_input, shown, split_sheet
+from stochvrp_dist.tables.reading import note_fact, warn
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
 MARKS = (
@@ -40,10 +40,7 @@ def read_bytes(location: PathLike) -> bytes:
 
 
 def as_utf8(data: bytes, name: str, known_words: Sequence[str] = ()) -> bytes:
-    """Convert text to UTF-8 with plain line ends and no mark.
-
-    Known words can settle the code page.
-    """
+    """Convert to UTF-8 with plain line ends and no mark. Known words settle the code page."""
     if data.startswith(ARCHIVE_MARKS):
         raise fault(name, "it is an old workbook or an archive", "Save it as xlsx, CSV or Parquet.")
     if encoding := _wide_encoding(data):

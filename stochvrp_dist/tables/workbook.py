@@ -9,7 +9,7 @@ from datetime import datetime, time
 from typing import Any
 
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.tables.faults import warn
+from stochvrp_dist.tables.reading import warn
 
 MOST_UNPACKED_BYTES = 1 << 30
 MOST_CELLS = 30_000_000

@@ -69,10 +69,7 @@ def spread_chart(series: dict[str, FloatArray]) -> Markup:
 def line_chart(
     xs: Sequence[float], ys: Sequence[float], names: Sequence[str], titles: tuple[str, str]
 ) -> Markup:
-    """Draw a line through points.
-
-    `names` says what each point is, and `titles` what the axes are.
-    """
+    """Draw a line through points. `names` labels the points, and `titles` the axes."""
     pad = (max(ys) - min(ys)) / 12
     x, y = Axis.over([0, *xs], LEFT, RIGHT), Axis.over([min(ys) - pad, max(ys) + pad], BOTTOM, TOP)
     marks = [

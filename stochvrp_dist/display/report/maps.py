@@ -6,14 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stochvrp_dist.display.report.layout import flat_positions
 from stochvrp_dist.display.report.markup import Content, Markup, points, tag
+from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.sites import DEPOT, Sites
 
 WIDTH, TALLEST, LOWEST, MARGIN = 1000.0, 820.0, 240.0, 24.0
 COLOURS = 10  # in the style sheet
 CROWDED = 300  # sites
+LANDMARKS = 300
 
 
 class Maps:
@@ -103,3 +104,25 @@ class Maps:
                 nearest[colour] = min(nearest[colour], math.dist(centre, other))
             colours.append(int(nearest.argmax()))
         return colours
+
+
+def flat_positions(sites: Sites) -> FloatArray:
+    """Return each site's [east, north] position, on one scale."""
+    if sites.coordinates is None or not np.ptp(sites.coordinates, axis=0).any():
+        return _from_distances(sites.distance)
+    if not sites.geographic:
+        return sites.coordinates
+    lon, lat = sites.coordinates.T
+    east = (lon - lon[DEPOT] + 180) % 360 - 180  # whole across the date line
+    return np.column_stack([east * np.cos(np.radians(lat.mean())), lat])
+
+
+def _from_distances(distance: FloatArray) -> FloatArray:
+    """Place the sites by multidimensional scaling of their distances to some of them."""
+    marks = np.unique(np.linspace(0, len(distance) - 1, LANDMARKS).astype(int))
+    squares = ((distance[:, marks] + distance[marks].T) / (distance.max() or 1)) ** 2
+    squares -= squares[marks].mean(axis=0)
+    inner = -(squares[marks] - squares[marks].mean(axis=1, keepdims=True)) / 2
+    values, vectors = np.linalg.eigh(inner)
+    sizes = np.sqrt(np.maximum(values[:-3:-1], 0))
+    return np.asarray(-squares @ (vectors[:, :-3:-1] / np.where(sizes > 1e-6, sizes, np.inf)) / 2)

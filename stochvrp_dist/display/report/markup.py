@@ -12,10 +12,7 @@ Content = str | Iterable["Content"]
 
 
 def tag(name: str, /, *content: Content, **attributes: object) -> Markup:
-    """Make an HTML element.
-
-    In an attribute's name `_` stands for `-`, and a last one is dropped.
-    """
+    """Make an element. In an attribute's name `_` stands for `-`, and a last one is dropped."""
     pairs = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{escape(_attribute(value))}"'
         for key, value in attributes.items()

@@ -49,10 +49,7 @@ class Candidates:
                 heapq.heappush(self._heap, Candidate(-math.inf, route, cost, -1))
 
     def best(self, step: int) -> Candidate | None:
-        """Return the candidate that now covers most per cost.
-
-        It stays a candidate: copies may pay.
-        """
+        """Return the candidate that now covers most per cost. It stays, as copies may pay."""
         heap, calls = self._heap, count()
         while heap and heap[0].priced_at != step:
             stale: list[Candidate] = []

@@ -43,10 +43,7 @@ def useful_shards(ground: GroundSet) -> int:
 
 
 def greedy_cover(ground: GroundSet, work: Work) -> Cover:
-    """Cover all the orders.
-
-    Searches and prices are cached, so a resumed cover only repeats its commits.
-    """
+    """Cover all the orders. Its steps are cached, so a resumed cover only repeats commits."""
     workers = work.workers
     parts, shared = min(workers.count, useful_shards(ground)), workers.share(ground)
     day_price = ground.network.recourse_factor / len(ground.days)

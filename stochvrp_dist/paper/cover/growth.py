@@ -122,10 +122,7 @@ def _choose(
     length: int,
     detour_offset: float,
 ) -> tuple[int, int]:
-    """Update the detours for the stop just put at `place`.
-
-    Return the next site, and how many are open.
-    """
+    """Update the detours for the new stop at `place`. Return the next site and open count."""
     added, before = growth.stops[place], stop_at(network, growth.stops, count, place - 1)
     best_site, best_score, kept = NOWHERE, 0.0, 0
     for index in range(open_count):
@@ -155,9 +152,7 @@ def _choose(
 
 @inlined
 def _detour(network: Network, growth: Growth, site: int, count: int, gap: int) -> int:
-    left, right = (
-        stop_at(network, growth.stops, count, gap - 1),
-        stop_at(network, growth.stops, count, gap),
-    )
+    left = stop_at(network, growth.stops, count, gap - 1)
+    right = stop_at(network, growth.stops, count, gap)
     arcs = network.outbound
     return int(arcs[left, site] + network.inbound[right, site] - arcs[left, right])

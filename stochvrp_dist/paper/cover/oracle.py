@@ -29,10 +29,7 @@ class Oracle(Protocol):
 
     @property
     def pilot_days(self) -> int:
-        """Return how many days a first-stage search sees.
-
-        Its routes are then priced on all days.
-        """
+        """Return how many days a first-stage search sees. Its routes are priced on all."""
 
     @property
     def slack(self) -> float:
@@ -46,10 +43,7 @@ class Oracle(Protocol):
     def recourse_route(
         self, network: Network, uncovered: Int32Array, key: tuple[int, ...]
     ) -> Route:
-        """Return a route that carries all its stops' [site] orders.
-
-        Never empty, as some order is left.
-        """
+        """Return a route of at least one stop that carries all its stops' [site] orders."""
 
 
 def sets_table(days: Sequence[int], routes: Sequence[Route], costs: Sequence[float]) -> pa.Table:

@@ -47,10 +47,7 @@ def part_of(count: int, index: int, parts: int) -> range:
 
 
 class CoverShard:
-    """A range of days.
-
-    It also keeps a copy of the pilot days, so that searches need no orders sent.
-    """
+    """A range of days, with a copy of the pilot days so that searches need no orders sent."""
 
     def __init__(self, ground: GroundSet, index: int, parts: int) -> None:
         self.network, self.oracle, self.seed = ground.network, ground.oracle, ground.seed

@@ -44,10 +44,7 @@ class FractionalTree:
         self.extend()
 
     def inspect(self) -> bool:
-        """Tell whether the solution leaves a set short or an edge worth adding.
-
-        It changes nothing.
-        """
+        """Tell whether a set is left short or an edge is worth adding, but change nothing."""
         self._new_sets = self._short_sets()
         self._new_edges = np.zeros(self._cost.shape, bool)
         if self._rows and not self._new_sets:

@@ -17,10 +17,7 @@ CACHE_LINE = 64
 
 
 def aligned_zeros(*shape: int) -> Float32Array:
-    """Return zeros that begin on a cache line.
-
-    Vectors that straddle one take about a fifth longer.
-    """
+    """Return zeros that begin on a cache line, as straddling one takes a fifth longer."""
     size = math.prod(shape) * Single().itemsize
     space = np.zeros(size + CACHE_LINE, np.uint8)
     return space[-space.ctypes.data % CACHE_LINE :][:size].view(Single).reshape(shape)

@@ -203,10 +203,8 @@ def _insert_stop(network: Network, layout: Layout, route: int, place: int, site:
 def _remove_stop(network: Network, layout: Layout, route: int, place: int) -> None:
     stops, legs = layout.visits.stops[route], layout.legs[route]
     count, replaced = layout.visits.stop_count[route], legs[place] + legs[place + 1]
-    before, after = (
-        stop_at(network, stops, count, place - 1),
-        stop_at(network, stops, count, place + 1),
-    )
+    before = stop_at(network, stops, count, place - 1)
+    after = stop_at(network, stops, count, place + 1)
     layout.routes[route].checksum -= _checksum(stops[place])
     for index in range(place + 1, count):
         stops[index - 1], legs[index] = stops[index], legs[index + 1]

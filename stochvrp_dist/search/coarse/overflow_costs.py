@@ -24,10 +24,7 @@ OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart fr
 
 
 class CostParams(NamedTuple):
-    """The shape of the overflow costs, in typical orders.
-
-    No one suits all problems, so chains differ.
-    """
+    """The shape of the overflow costs, in typical orders. No one shape suits all problems."""
 
     width: float = 1.5  # the load above the onset at which a site of mean price sheds
     head_start: float = 0.3  # how far below the capacity the penalty sets in

@@ -62,13 +62,11 @@ def saving_of_further_visit(
     """Estimate a visit's saving for the site priced last, whose order moves till prices meet."""
     costs, load, settled = state.costs, state.layout.load[route], state.accepted.load[route]
     order, best, total = costs.orders[site], state.best_price, np.int32(0)
-    handed_per_gap, half_weight = HALF / congestion_weight, HALF * congestion_weight
+    handed_per_gap, slope = HALF / congestion_weight, HALF * congestion_weight
     for day in range(len(order)):
         offer = _congested(load[day], settled[day], congestion_weight)
         handed = least(order[day], most(best[day] - offer, ZERO) * handed_per_gap)
-        gap = most(best[day] - half_weight * handed, ZERO) - most(
-            offer + half_weight * handed, ZERO
-        )
+        gap = most(best[day] - slope * handed, ZERO) - most(offer + slope * handed, ZERO)
         total = plus(total, costs.weight[day] * handed * gap)
     return float(total * costs.unit)
 

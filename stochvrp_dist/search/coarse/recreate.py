@@ -5,7 +5,7 @@ import numpy as np
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
 from stochvrp_dist.kernels.network import NOWHERE
-from stochvrp_dist.kernels.rng import shuffle, uniform
+from stochvrp_dist.kernels.rng import between, shuffle, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.visits import empty_route, is_visited_by
 from stochvrp_dist.search.coarse.flow import Single
@@ -22,18 +22,14 @@ PLACES = 2**20  # more than any route has
 OPEN_CHANCE = 0.02
 BLINK_CHANCE = 0.03
 LEAST_CONGESTION_WEIGHT, MOST_CONGESTION_WEIGHT = 0.03, 0.5  # see prices.py
-LEAST_SAVING_WEIGHT, MOST_SAVING_WEIGHT = (
-    0.5,
-    2.0,
-)  # multiplies what a further visit is expected to save
+LEAST_SAVING_WEIGHT = 0.5
+MOST_SAVING_WEIGHT = 2.0
 
 
 @subroutine
 def recreate(state: SearchState) -> None:
     count, rng, route_count = _queue_removed(state), state.rng, state.layout.visits.route_count
-    congestion_weight = Single(
-        LEAST_CONGESTION_WEIGHT + (MOST_CONGESTION_WEIGHT - LEAST_CONGESTION_WEIGHT) * uniform(rng)
-    )
+    congestion_weight = Single(between(rng, LEAST_CONGESTION_WEIGHT, MOST_CONGESTION_WEIGHT))
     must_open = uniform(rng) < OPEN_CHANCE
     for site in state.queue[:count]:
         if must_open:
@@ -42,7 +38,7 @@ def recreate(state: SearchState) -> None:
         elif route_count[site] == 0:
             add_first_visit(state, site, congestion_weight)
     shuffle(rng, state.queue, count)
-    saving_weight = LEAST_SAVING_WEIGHT + (MOST_SAVING_WEIGHT - LEAST_SAVING_WEIGHT) * uniform(rng)
+    saving_weight = between(rng, LEAST_SAVING_WEIGHT, MOST_SAVING_WEIGHT)
     for site in state.queue[:count]:
         while 0 < route_count[site] < MOST_VISITS and _add_further_visit(
             state, site, congestion_weight, saving_weight
@@ -82,9 +78,8 @@ def _add_further_visit(
         detour, place = _detour(state, site, route, saving_weight * orders_price + best)
         if place == NOWHERE:
             continue
-        change = detour - saving_weight * saving_of_further_visit(
-            state, site, route, congestion_weight
-        )
+        saving = saving_of_further_visit(state, site, route, congestion_weight)
+        change = detour - saving_weight * saving
         if change < best:
             best, best_route, best_place = change, route, place
     if best_route != NOWHERE:

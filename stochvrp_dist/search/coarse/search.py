@@ -1,6 +1,6 @@
 """One worker's task in the coarse search."""
 
-from itertools import count
+from itertools import compress, count
 
 import numpy as np
 
@@ -33,7 +33,7 @@ from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 DAYS_PER_TASK = 576
 FEWEST_DAYS, MOST_DAYS = 64, 1024  # in one draw; whole multiples of the first fill the vectors
 MOST_CELLS = 2_000_000  # days × sites in one draw
-DAYS_AT_UNIT_TEMPERATURE = 10
+DAYS_AT_ONE_DEGREE = 10
 LONGEST_DRAW = 6  # steps per site; then fresh days, so that the plan fits none of them too closely
 SETTLING_SWEEPS = 30
 STEPS_PER_CALL = 100
@@ -49,13 +49,10 @@ def search_coarsely(
     meter, rng = task.work_limit.begin(), new_rng(*task.key)
     plan, region, premium_fit, drawn = task.plan, task.own_region(), PremiumFit(), 0
     if not len(region.sites):
-        return SearchResult(
-            [r for r, ours in zip(plan.routes, region.owns_route, strict=False) if ours], 0
-        )
+        return SearchResult(list(compress(plan.routes, region.owns_route)), 0)
     for draw in count():
-        days = days_to_draw(
-            task.temperature(meter.fraction()) / data.spacing, len(region.owns_site)
-        )
+        temperature = task.temperature(meter.fraction()) / data.spacing
+        days = days_to_draw(temperature, len(region.owns_site))
         loads, drawn = data.loads(task.first_day + drawn, days), drawn + days
         costs = overflow_costs(data.network, data.profile, loads, params)
         state = empty_state(data.network, costs, region, rng)
@@ -79,9 +76,7 @@ def search_coarsely(
 
 def days_to_draw(temperature: float, sites: int) -> int:
     """Size a draw. Its luck acts as a temperature does, so it takes more days to go colder."""
-    wanted = min(
-        FEWEST_DAYS + DAYS_AT_UNIT_TEMPERATURE / temperature, MOST_DAYS, MOST_CELLS / sites
-    )
+    wanted = min(FEWEST_DAYS + DAYS_AT_ONE_DEGREE / temperature, MOST_DAYS, MOST_CELLS / sites)
     return FEWEST_DAYS * max(1, round(wanted / FEWEST_DAYS))
 
 

@@ -71,14 +71,8 @@ def accept_if_cheaper(
 @subroutine
 def _settle(sample: Sample, count: int) -> None:
     """Improve the days that got dearer, or later moves would get credit for merely tidying them."""
+    network, visits = sample.network, sample.visits
     for record in sample.changed[:count]:
         if record[GREW]:
             day = day_of(sample.days, record[DAY])
-            improve_day(
-                sample.network,
-                sample.visits,
-                day,
-                sample.work,
-                SETTLING_STEPS,
-                SETTLING_TEMPERATURE,
-            )
+            improve_day(network, visits, day, sample.work, SETTLING_STEPS, SETTLING_TEMPERATURE)

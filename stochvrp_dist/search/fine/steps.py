@@ -54,10 +54,8 @@ def anneal(
         describe(change, visits, edit, adds_visits)
         allowed = (acceptance_threshold(rng, temperature) - detour) / network.recourse_factor
         direct = driving_cost(network.vehicle, round_trip(network, edit.stops[HOME, 0]), 1)
-        possible_saving = POSSIBLE_SAVING * direct
-        wins, work = accept_if_cheaper(
-            sample, change, allowed, possible_saving if adds_visits else 0.0
-        )
+        possible_saving = POSSIBLE_SAVING * direct if adds_visits else 0.0
+        wins, work = accept_if_cheaper(sample, change, allowed, possible_saving)
         if wins:
             _shorten_routes(sample, edit)
         else:
@@ -108,10 +106,7 @@ def _detour_class(detour: float) -> int:
 
 @inlined
 def _yield(own: FloatArray, overall: FloatArray) -> float:
-    """Return a move's wins per work, over that of all moves.
-
-    Little experience counts as average.
-    """
+    """Return a move's wins per work, over that of all moves; a new one counts as average."""
     usual = overall[WINS] / overall[WORK]
     return float(own[WINS] / (own[WORK] * usual + 1))
 

@@ -1,0 +1,66 @@
+"""One reading of the user's files: its conventions, and the faults and facts that it finds."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from stochvrp_dist.errors import InputError, InputWarning
+from stochvrp_dist.options.table import Conventions
+
+MOST_OF_A_KIND = 20
+
+
+@dataclass
+class Reading:
+    conventions: Conventions = field(default_factory=Conventions)
+    faults: list[str] | None = None  # given a list, readers go on past the faults they can
+    notes: list[str] = field(default_factory=list)  # the warnings
+    facts: list[str] = field(default_factory=list)  # how each file was read
+    roles_found: set[str] = field(default_factory=set)  # of `conventions.columns`
+
+    def absorb(self, other: "Reading") -> None:
+        self.notes += other.notes
+        self.facts += [fact for fact in other.facts if fact not in self.facts]
+        self.roles_found |= other.roles_found
+
+    @contextmanager
+    def active(self) -> Iterator["Reading"]:
+        token = _current.set(self)
+        try:
+            yield self
+        finally:
+            _current.reset(token)
+
+
+_current: ContextVar[Reading | None] = ContextVar("reading", default=None)
+
+
+def current() -> Reading:
+    return _current.get() or Reading()
+
+
+def warn(place: str, message: str) -> None:
+    current().notes.append(f"{place}: {message}")
+    if current().faults is None:  # or else the notes are shown with the faults
+        warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
+
+
+def note_fact(place: str, fact: str) -> None:
+    if f"{place}: {fact}" not in current().facts:
+        current().facts.append(f"{place}: {fact}")
+
+
+def refuse(culprits: Sequence[Any] | np.ndarray, explain: Callable[[Any], InputError]) -> None:
+    """Raise the first culprit's error. If faults are being collected, add them all and return."""
+    collected = current().faults
+    for culprit in culprits[:MOST_OF_A_KIND]:
+        if collected is None:
+            raise explain(culprit)
+        collected.append(str(explain(culprit)))
+    if collected is not None and len(culprits) > MOST_OF_A_KIND:
+        collected[-1] += f" There are {len(culprits) - MOST_OF_A_KIND:,} more like it."
