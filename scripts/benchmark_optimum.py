@@ -12,7 +12,7 @@ import numpy as np
 from cases import print_header, print_row
 
 from stochvrp_dist import InputWarning, Problem, evaluate, plan
-from stochvrp_dist.examples.instances import scattered
+from stochvrp_dist.examples.generating import scattered
 
 METHODS = {
     "exact": {"method": "exact", "iterations": 40},

@@ -7,6 +7,7 @@ import pytest
 
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.model.sites import Sites
+from tests.commands import run_command
 
 # A shell's background job ignores Ctrl-C, and so would every process that the tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -54,6 +55,8 @@ def stochvrp(folder):
     """Runs a command line as a process of its own, in the folder of the example files."""
 
     def run(line, python=(), **options):
+        if not python and options.keys() <= {"cwd"}:
+            return run_command(line.split(), options.get("cwd", folder))
         command = [sys.executable, *python, "-m", "stochvrp_dist", *line.split()]
         defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": folder}
         return subprocess.run(command, text=True, check=False, **defaults | options)

@@ -4,6 +4,7 @@ import re
 
 import pyarrow.parquet as pq
 import pytest
+from click.testing import CliRunner
 
 from stochvrp_dist.cli.main import stochvrp as command
 
@@ -72,8 +73,9 @@ def test_a_run_never_imports_its_sampler_unasked(stochvrp, planning, folder):
     assert json.loads(named.stdout)["expected_cost"] == 20
 
 
-def test_the_demo_prints_commands_that_give_its_result(stochvrp, tmp_path):
-    shown = stochvrp("demo --out kept", cwd=tmp_path).stdout
+def test_the_demo_prints_commands_that_give_its_result(stochvrp, tmp_path, monkeypatch):
+    monkeypatch.setattr("stochvrp_dist.examples.demo.ITERATIONS", 2)
+    shown = CliRunner().invoke(command, ["demo", "--out", str(tmp_path / "kept")]).stdout
     plan, _, dispatch = re.findall(r"^\$ stochvrp (.*)$", shown, re.MULTILINE)
     kept = tmp_path / "kept"
     stored = json.loads((kept / "run" / "run.json").read_text())["costs"]

@@ -3,11 +3,11 @@
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+
+from tests.commands import run_command
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,12 +19,20 @@ def examples(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("stochvrp ")]
 
 
+def briefly(arguments):
+    """A plan against the clock would use all the time that it is given."""
+    if "--time-limit" in arguments:
+        arguments[arguments.index("--time-limit") + 1] = "3"
+    elif arguments[0] == "plan" and "--iterations" not in arguments:
+        arguments += ["--time-limit", "3"]
+    return arguments
+
+
 @pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     shutil.copytree(ROOT / "jobs", tmp_path / "jobs", ignore=shutil.ignore_patterns("results"))
     for arguments in examples(page):
-        command = [sys.executable, "-m", "stochvrp_dist", *arguments]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        done = run_command(briefly(arguments), tmp_path)
         assert (done.returncode, "Warning" in done.stderr) == (0, False), (arguments, done.stderr)
 
 

@@ -73,7 +73,7 @@ def test_sigterm_writes_a_checkpoint_without_the_timer(work, tmp_path):
     environment = os.environ | {"STOCHVRP_CHECKPOINT_SECONDS": "3600"}
     options = {"cwd": work, "env": environment, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([*command, "--out", tmp_path / "out"], **options) as driver:
-        next(said for said in driver.stderr if "Refining" in said)
+        next(said for said in driver.stderr if "stage 2" in said)
         driver.terminate()
         assert "SIGTERM" in driver.stderr.read()
     assert (

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from stochvrp_dist.examples.bakery import make_example
+from stochvrp_dist.examples.demo import make_example
 from stochvrp_dist.store.export import export_table
 
 

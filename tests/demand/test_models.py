@@ -5,8 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from stochvrp_dist.demand.models import model_from_json
-from stochvrp_dist.demand.settings import build_model
+from stochvrp_dist.demand.settings import build_model, model_from_json
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.sites import Sites
 

@@ -9,9 +9,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from stochvrp_dist import Problem, plan, report
-from stochvrp_dist.display.report.layout import flat_positions
+from stochvrp_dist.display.report.maps import flat_positions
 from stochvrp_dist.display.summaries import describe_saving
-from stochvrp_dist.examples.bakery import make_example
+from stochvrp_dist.examples.demo import make_example
 from stochvrp_dist.model.sites import Sites
 
 HOSTILE = '</title></svg><script>document.title="ran"</script><img src=x onerror=alert(1)>'

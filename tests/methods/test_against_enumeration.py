@@ -1,5 +1,6 @@
 """Tiny problems of every awkward kind, through the public functions, against brute force."""
 
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -106,19 +107,21 @@ def test_the_tables_hold_every_full_load(seed):
     assert all(naive.within(sum(loads), 0.7) for loads in carried.values())
 
 
+@cache
+def in_first_units(kind):
+    orders = np.vstack([awkward(kind, seed)[1] for seed in range(8)])
+    return orders, planned(awkward(kind, 1)[0], orders, iterations=2)
+
+
 @pytest.mark.parametrize(
     ("km", "kg"), [(1 / 1.609344, 2.20462262), (1e-7, 3), (60 * np.pi, 1e9 / 7)]
 )
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "stand-ins"])
 def test_another_unit_changes_only_the_unit_of_the_answer(kind, km, kg):
-    options = awkward(kind, 1)[0]
-    orders = np.vstack([awkward(kind, seed)[1] for seed in range(8)])
+    options, (orders, run) = awkward(kind, 1)[0], in_first_units(kind)
     units = {"matrix": km, "max_route_length": km, "route_cost": km, "capacity": kg}
     converted = {name: value * units[name] for name, value in options.items() if name in units}
-    run, other = (
-        planned(stated, days, iterations=2)
-        for stated, days in ((options, orders), (options | converted, orders * kg))
-    )
+    other = planned(options | converted, orders * kg, iterations=2)
     assert other.routes == run.routes
     assert other.costs.expected_cost == pytest.approx(km * run.costs.expected_cost, rel=1e-9)
     assert other.costs.interval == pytest.approx(km * np.array(run.costs.interval), rel=1e-9)

@@ -5,15 +5,14 @@ import pytest
 
 from stochvrp_dist.analysis.bound import lower_bound
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.network import build_network
 from stochvrp_dist.model.deadline import Deadline
-from stochvrp_dist.paper.cover.exact_oracle import ExactOracle
 from stochvrp_dist.paper.cover.greedy import greedy_cover
 from stochvrp_dist.paper.cover.shard import GroundSet
 from stochvrp_dist.paper.exact import solve_sample
-from stochvrp_dist.paper.subsets import Subsets
+from stochvrp_dist.paper.subsets import ExactOracle, Subsets
 from tests import naive
 
 
@@ -41,7 +40,7 @@ def test_the_optimum_lies_between_the_bound_and_the_greedy_cover_s_guarantee(see
     problem = naive.with_options(problem, route_cost=20 * (seed % 2))
     best, network = optimum(problem, demand), build_network(problem)
     data = GroundSet(network, History.numbered(demand), 10, ExactOracle(Subsets(network)), 0)
-    greedy = greedy_cover(data, Work(InProcessWorkers(), Deadline(), 1, 0)).cost
+    greedy = greedy_cover(data, Work(Workers(), Deadline(), 1, 0)).cost
     harmonic = sum(1 / k for k in range(1, np.count_nonzero(demand) + 1))
     assert best * (1 - 1e-6) <= greedy / problem.length_scale <= harmonic * best
     assert 0.5 * best < lower_bound(problem, demand).value <= best * (1 + 1e-6)

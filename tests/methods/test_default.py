@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import InputError, InputWarning, Problem, dispatch, evaluate, load_run, plan
-from stochvrp_dist.examples.bakery import make_example
+from stochvrp_dist.examples.demo import make_example
 
 SITES = make_example().sites.append_column("demand", pa.array([0] + [12, 16, 20] * 10))
 
@@ -101,7 +101,7 @@ def test_limits_that_cannot_be_met_are_refused(limits, message):
 def test_routes_that_break_a_limit_are_no_start_but_can_be_priced(run):
     with pytest.raises(InputError, match=r"there are \d routes, but --max-routes is 2"):
         planned({"max_routes": 2}, start=run.routes)
-    limited = planned({"max_routes": 2}, iterations=1)
+    limited = planned({"max_routes": 2}, method="padded", scenarios=20, iterations=1)
     with pytest.warns(InputWarning, match="--max-routes is 2"):
         judged = evaluate(limited, routes=run.routes, scenarios=5)
     assert judged.costs.fixed_cost == run.costs.fixed_cost

@@ -21,8 +21,8 @@ def test_the_stages_share_all_the_time_among_fewer_and_fewer_chains(sites, order
 
 
 def test_a_large_problem_is_polished_only_if_its_orders_are_large():
-    assert stages_for(profile(2000, 0.2))[-1].name == "Polishing the best"
-    assert stages_for(profile(2000, 0.02))[-1].name == "Refining the best"
+    assert stages_for(profile(2000, 0.2))[-1].annealer.name == "Fine search"
+    assert stages_for(profile(2000, 0.02))[-1].annealer.name == "Coarse search"
 
 
 def test_more_time_or_more_workers_buy_more_chains():

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.engine.in_process import InProcessWorkers
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.network import build_network
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
@@ -60,7 +60,7 @@ def test_an_expired_clock_leaves_the_orders_uncovered():
 
 
 def test_a_small_sample_is_not_spread_over_a_thousand_workers():
-    class Many(InProcessWorkers):
+    class Many(Workers):
         count = 1024
 
         def shards(self, build, calls):

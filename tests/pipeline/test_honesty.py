@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import InputWarning, Problem, evaluate, plan
-from stochvrp_dist.methods.optimism import Optimism
+from stochvrp_dist.methods.cross_validation import Optimism
 from stochvrp_dist.pipeline import estimating as planning
 
 

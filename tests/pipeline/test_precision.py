@@ -1,7 +1,7 @@
 import pytest
 
 from stochvrp_dist import InputError, evaluate, plan
-from stochvrp_dist.analysis.precision import next_look
+from stochvrp_dist.analysis.statistics import next_look
 from stochvrp_dist.display.summaries import describe_evaluation
 
 

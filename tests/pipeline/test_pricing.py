@@ -7,7 +7,7 @@ import pytest
 from stochvrp_dist import Problem, plan
 from stochvrp_dist.analysis.statistics import Tally
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.engine.in_process import InProcessWorkers
+from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.pipeline.pricing import Batching, Pricing
 from stochvrp_dist.recourse.solver import DaySolver
 
@@ -20,7 +20,7 @@ def test_work_handed_to_the_workers_midway_loses_and_repeats_no_day():
     solver = DaySolver(run._routing)
     batching = Batching(Pricing(solver, run._plan, days, with_deliveries=False), first_day=10)
 
-    batches = [*islice(batching.here_while_quick(700), 3), *batching.on(InProcessWorkers())]
+    batches = [*islice(batching.here_while_quick(700), 3), *batching.on(Workers())]
     priced = pa.concat_tables(batch.days for batch in batches)
 
     assert priced["day"].to_pylist() == days.labels(10, 700)
