@@ -17,9 +17,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 
 CONFIDENCE = 0.95
 BLOCK = 4096
-FEW_VALUES = (
-    20  # with fewer, the extremes seen say little, and the interval grows as Student's does
-)
+FEW_VALUES = 20  # with fewer, the extremes seen say little, so the interval grows as Student's
 TRIP_PER_ROUTE = 2 / 3  # the usual cost of a trip for one order, over that of a fixed route
 FIRST_LOOK = 256  # days; fewer could miss the rare dear ones, and look surer than they are
 GROWTH = 1.25

@@ -20,14 +20,12 @@ from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
 
 MOST_VISITS = 4  # of one site
 
-ROUTE = np.dtype(
-    [
-        ("length", "i8"),
-        ("penalty", "i8"),
-        ("checksum", "i8"),  # of its sites, in any order
-    ]
-)
+# The checksum is of its sites, in any order.
+ROUTE = np.dtype([("length", "i8"), ("penalty", "i8"), ("checksum", "i8")])
 STALE = -(2**62)  # in place of a weighted sum that must be taken again
+
+
+Visit = tuple[int, int, int]  # a site, a route, and the place on it
 
 
 class Layout(NamedTuple):
@@ -68,13 +66,9 @@ def empty_layout(costs: OverflowCosts, routes: int) -> Layout:
 
 @subroutine
 def add_visit(
-    network: Network,
-    costs: OverflowCosts,
-    layout: Layout,
-    touched: Touched,
-    visit: tuple[int, int, int],
+    network: Network, costs: OverflowCosts, layout: Layout, touched: Touched, visit: Visit
 ) -> None:
-    """Add (site, route, place). A site's first visit takes its whole order; others take none."""
+    """Add a visit. A site's first visit takes its whole order; others take none."""
     (site, route, place), visits = visit, layout.visits
     _insert_stop(network, layout, route, place, site)
     slot = visits.route_count[site]
@@ -130,9 +124,7 @@ def driving_change(costs: OverflowCosts, layout: Layout, before: Layout, touched
     length = opened = 0
     for route in members(touched.routes):
         length += layout.routes[route].length - before.routes[route].length
-        opened += int(layout.visits.stop_count[route] > 0) - int(
-            before.visits.stop_count[route] > 0
-        )
+        opened += min(layout.visits.stop_count[route], 1) - min(before.visits.stop_count[route], 1)
     return float(driving_cost(costs.vehicle, length, opened))
 
 

@@ -22,8 +22,7 @@ PLACES = 2**20  # more than any route has
 OPEN_CHANCE = 0.02
 BLINK_CHANCE = 0.03
 LEAST_CONGESTION_WEIGHT, MOST_CONGESTION_WEIGHT = 0.03, 0.5  # see prices.py
-LEAST_SAVING_WEIGHT = 0.5
-MOST_SAVING_WEIGHT = 2.0
+LEAST_SAVING_WEIGHT, MOST_SAVING_WEIGHT = 0.5, 2.0  # times what a further visit should save
 
 
 @subroutine
