@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,9 @@ from stochvrp_dist.search.task import SearchData
 
 SOLVER_STEPS = 10  # in one iteration
 ROUTING_SHARE = 0.8  # of a round; the rest prices its plans
+# PyVRP's plans for one padding differ by some per cent in true cost, so a small problem, which it
+# solves at once, gains from fresh starts. Telling those apart takes more days.
+MOST_SITES_TO_RESTART, RESTARTS, RESTARTING_SHARE = 300, 8, 0.45
 
 
 class Round(NamedTuple):
@@ -59,6 +62,10 @@ def padded_plans(work: Work, inputs: FitInput) -> list[Plan]:
 def tune_further(work: Work, inputs: FitInput, guide: Plan) -> None:
     """Give the padded plan more time, and the method's plan as another start for PyVRP."""
     data = inputs.data
+    if data.profile.orders_ever.sum() <= MOST_SITES_TO_RESTART:
+        by_count = {len(tried.plan.routes): tried.padding for tried in inputs.log.tried[::-1]}
+        best = [padding for padding in _paddings(inputs) if padding in by_count.values()][:4]
+        _round(work.part("afresh", 0.45), inputs, list(islice(cycle(best), RESTARTS)), Plan(()))
     fresh = near_paddings(data, _paddings(inputs))[:2]
     _round(work.part("guided", 0.35), inputs, _paddings(inputs)[:2] + fresh, guide)
     _round(work.part("near", 0.5), inputs, near_paddings(data, _paddings(inputs))[:4])
@@ -79,7 +86,8 @@ def _round(
     began, data, log, ranked = time.monotonic(), inputs.data, inputs.log, inputs.log.tried
     own = {tried.padding: tried.plan for tried in ranked}
     starts = [guide or own.get(padding) or log.padded for padding in paddings]
-    routing = work.part("routing", 0.98 if data.profile.is_constant else ROUTING_SHARE)
+    share = RESTARTING_SHARE if guide == Plan(()) else ROUTING_SHARE
+    routing = work.part("routing", 0.98 if data.profile.is_constant else share)
     stored = routing.get_or_compute(partial(_route_all, routing, data, paddings, starts))
     found = [(Padding(*padding), Routing(*routed)) for padding, routed in stored]
     rivals = ranked[:2] + [PaddedPlan(padding, data.whole_plan(r.routes)) for padding, r in found]
