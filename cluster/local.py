@@ -128,6 +128,8 @@ def run_nodes(folder: Path) -> None:
         signals[:] = set(signals) - {signal.SIGUSR1}
         while not signals:
             time.sleep(0.05)
+            # Ray waits for a stopped job until its processes are reaped, and they are now ours.
+            os.waitpid(-1, os.WNOHANG)
 
 
 def wait_for_nodes(folder: Path, count: int, server: psutil.Process) -> dict[str, Any]:

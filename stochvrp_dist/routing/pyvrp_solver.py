@@ -60,10 +60,9 @@ def route_orders(
     memory = int(np.clip(expected / (2 * len(sites)), SHORTEST_MEMORY, LONGEST_MEMORY))
     settings = pyvrp.IteratedLocalSearchParams(history_length=memory)
     search = pyvrp.IteratedLocalSearch(data, penalties, descend, first, settings)
-    with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):
-        found = search.run(
-            lambda _: next(steps) == iterations or time.monotonic() > deadline, False
-        )
+    # `catch_warnings` is not safe while Ray is imported in another thread.
+    warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
+    found = search.run(lambda _: next(steps) == iterations or time.monotonic() > deadline, False)
     best = found.best
     if not best.is_feasible():
         best = descend(best, penalties.max_cost_evaluator(), exhaustive=True)

@@ -13,7 +13,7 @@ from stochvrp_dist.store.export import export_table
 def test_ctrl_c_writes_the_best_plan_so_far(phase, tmp_path):
     export_table(make_example().sites, tmp_path / "sites.csv", overwrite=False)
     (tmp_path / "model.toml").write_text('distribution = "poisson"\ndemand = 15\n')
-    line = "plan sites.csv --demand model.toml --capacity 100 --lambda 3 --time-limit 20 --out run"
+    line = "plan sites.csv --demand model.toml --capacity 100 --lambda 3 --time-limit 10 --out run"
     command = [sys.executable, "-m", "stochvrp_dist", *line.split(), "--workers", "1", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, cwd=tmp_path, text=True, **pipes) as planning:

@@ -20,7 +20,7 @@ class LocalCluster:
     def __init__(self, folder):
         self.folder = folder
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith("RAY_")}
-        self.environment |= S3_ENVIRONMENT
+        self.environment |= S3_ENVIRONMENT | {"STOCHVRP_CHECKPOINT_SECONDS": "0.5"}
 
     def script(self, action):
         command = [sys.executable, ROOT / "cluster" / "local.py", action, self.folder]

@@ -14,6 +14,7 @@ import pytest
 from moto.server import ThreadedMotoServer
 
 from stochvrp_dist import load_run
+from tests.commands import run_command
 
 BAKERY = Path(__file__).parents[2] / "jobs" / "bakery"
 AWKWARD = "my sites; $(touch ran) 'é'.csv"
@@ -37,8 +38,8 @@ def job(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def local(cluster, job):
-    done = cluster.run("run", job(), "--workers", 1)
+def local(job):
+    done = run_command(["run", job(), "--workers", 1], job().parent)
     assert done.returncode == 0, done.stderr
     return load_run(job().parent / "out" / "runs" / "plan")
 
@@ -138,8 +139,8 @@ def kill_node(pid):
 
 
 def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, tmp_path):
-    long_cover = job(scenarios=40_000)
-    cluster.run("run", long_cover, "--workers", 1, "--out", tmp_path / "calm")
+    long_cover = job(scenarios=20_000)
+    run_command(["run", long_cover, "--workers", 1, "--out", tmp_path / "calm"], tmp_path)
     line = ["run", long_cover, "--address", cluster.state["address"], "--out", tmp_path]
     state = tmp_path / "runs" / "plan.checkpoint" / "checkpoint.json"
     with cluster.start(*line, env={"STOCHVRP_CHECKPOINT_SECONDS": "0.02"}) as driver:

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -19,7 +17,7 @@ def test_a_full_load_fits_and_anything_more_does_not(capacity):
 
 
 def test_distances_are_rounded_down_to_billionths_and_neighbours_come_nearest_first():
-    problem = replace(
+    problem = naive.with_options(
         naive.random_problem(np.random.default_rng(0), 9, metric=False), route_cost=1e9
     )
     network, distance = build_network(problem), problem.sites.distance

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import Problem, plan
-from stochvrp_dist.pipeline import planning
+from stochvrp_dist.api import planning
 
 
 def reason(sites, **options):
