@@ -19,8 +19,9 @@ from scipy.special import stdtrit
 
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.sites import DEPOT, MAX_SITES
+from stochvrp_dist.model.sites import DEPOT, MAX_SITES, Sites
 from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.routing.metric import distances_from
 
 CIRCLE_SHARES = (0.0, 0.6, 0.8, 0.92, 1.0)
@@ -36,6 +37,12 @@ class Bound(NamedTuple):
 
 def lower_bound(problem: RoutingProblem, orders: FloatArray) -> Bound:
     """Bound the expected cost of any plan from below, given [day, site] orders."""
+    if not problem.is_plain:
+        bounds = (
+            lower_bound(_relaxed(problem, n), load)
+            for n, load in enumerate(np.atleast_3d(orders).transpose(2, 0, 1))
+        )
+        return max(bounds, key=lambda bound: bound.value - (bound.sampling_error or 0))
     sizes = (orders[: max(2, MOST_CELLS // orders.shape[1])] / problem.capacity).T
     road = np.minimum(problem.sites.distance, problem.sites.distance.T)
     road[DEPOT, 1:] = road[1:, DEPOT] = road[DEPOT, 1:] + problem.vehicle.route_cost / 2
@@ -54,6 +61,24 @@ def lower_bound(problem: RoutingProblem, orders: FloatArray) -> Bound:
     # Each candidate had its chance to be lucky.
     quantile = stdtrit(len(daily) - 1, 1 - (1 - CONFIDENCE) / len(CIRCLE_SHARES))
     return Bound(float(daily.mean()), float(quantile * daily.std(ddof=1) / math.sqrt(len(daily))))
+
+
+def _relaxed(problem: RoutingProblem, load: int) -> RoutingProblem:
+    """Return a plain problem that is no dearer: one load, the best of all kinds, and one depot."""
+    vehicles = problem.vehicles
+    depots, distance = (
+        [v.depot for v in vehicles],
+        problem.sites.distance * min(v.distance_cost for v in vehicles),
+    )
+    distance[DEPOT], distance[:, DEPOT] = (
+        distance[depots].min(axis=0),
+        distance[:, depots].min(axis=1),
+    )
+    room, charge = float(problem.capacities[load]), min(v.route_cost for v in vehicles)
+    return RoutingProblem(
+        Sites(problem.sites.ids, distance),
+        ProblemOptions(problem.recourse_factor, room, route_cost=charge),
+    )
 
 
 def _crossing_cost(loads: FloatArray, factor: float) -> FloatArray:

@@ -8,6 +8,7 @@ import numpy as np
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.model.units import order_sizes
 
 FAR = 20  # times the usual distance from the depot
 LOPSIDED = 5  # times the way back
@@ -34,8 +35,8 @@ def oddities_of_sites(sites: Sites) -> list[str]:
 
 
 def oddities_of_days(history: History, dates: list[date] | None, sites: Sites) -> list[str]:
-    orders, labels = history.orders, history.day_labels
-    idle = np.flatnonzero(~orders.any(axis=0))[1:]
+    orders, labels = order_sizes(history.orders, 1.0), history.day_labels
+    idle = np.setdiff1d(np.flatnonzero(~orders.any(axis=0)), sites.depots)
     notes = _listed("Sites that never order", [sites.ids[site] for site in idle])
     empty = [labels[day] for day in np.flatnonzero(~orders.any(axis=1))]
     notes += _listed("Days without orders, which count and pay for the fixed routes", empty)

@@ -1,18 +1,21 @@
 """`dispatch`: one morning's loading list."""
 
-from dataclasses import dataclass, field, replace
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.api.results import Run, as_run
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.options.sources import Columns, PathLike, Source
 from stochvrp_dist.options.table import Conventions
+from stochvrp_dist.pipeline.problem_rules import impossible_order, impossible_orders, with_sites
 from stochvrp_dist.readers.orders import read_orders
 from stochvrp_dist.recourse.solver import solver_for
 from stochvrp_dist.store import schemas
+from stochvrp_dist.store.deliveries import deliveries_table, loaded_routes_table
 from stochvrp_dist.store.export import check_export
-from stochvrp_dist.store.result_tables import deliveries_table, loaded_routes_table
 from stochvrp_dist.store.route_export import ROUTE_FORMATS, export_routes
 from stochvrp_dist.tables.headers import require_columns_found
 from stochvrp_dist.tables.reading import Reading
@@ -27,6 +30,13 @@ class LoadingList:
     recourse_cost: float  # λ included
     routes: pa.Table = field(repr=False)  # stage, route, length, load, stops: a row per route
     deliveries: pa.Table = field(repr=False)  # stage, route, stop, site, demand: a row per order
+    unserved: tuple[str, ...] = ()  # the sites whose orders no vehicle can bring
+
+
+class UnservedError(InputError):
+    def __init__(self, message: str, loading: LoadingList | None = None) -> None:
+        super().__init__(message)
+        self.loading = loading
 
 
 def dispatch(
@@ -39,6 +49,9 @@ def dispatch(
     overwrite: bool = False,
 ) -> LoadingList:
     """Load one day's orders on the run's fixed routes, and route the rest as recourse.
+
+    An order that no vehicle can bring raises an InputError that names it. The list of the other
+    orders is still written to `out`, and is the error's `loading`.
 
     Args:
         orders: A table of `site, demand`, or an array with an entry per site. A site that is new
@@ -53,20 +66,28 @@ def dispatch(
     problem, plan = run._routing, run._plan
     said = Conventions.checked({"columns": columns, "decimal": decimal})
     with Reading(said.over(run._stored.conventions)).active():
-        demand, sites = read_orders(orders, problem.sites, problem.largest_order)
+        read = read_orders(orders, problem.sites, math.inf)
+        problem, day = with_sites(problem, read), read.orders[np.newaxis].copy()
         require_columns_found(said.headers)
-    problem, day = replace(problem, sites=sites), demand[np.newaxis]
-    problem.require_reach()
+    unserved = np.flatnonzero(impossible_orders(problem, day)[0]).tolist()
+    faults = [str(impossible_order(problem, read.place(s), s, read.orders[s])) for s in unserved]
+    day[0, unserved] = 0
     answers = solver_for(problem, run._stored.recourse).answer(plan, day)
-    recourse = problem.vehicle.cost(answers.recourse_length, answers.recourse_routes)
-    deliveries = deliveries_table([""], day, answers, plan, problem).select(schemas.LOADS.names)
+    deliveries = deliveries_table([""], day, answers, plan, problem).select(
+        schemas.loads_of(problem).names
+    )
     loading = LoadingList(
         cost=float(answers.cost[0]),
         fixed_cost=problem.fixed_cost(plan),
-        recourse_cost=problem.recourse_factor * float(recourse[0]),
+        recourse_cost=problem.recourse_factor * float(answers.recourse_cost[0]),
         routes=loaded_routes_table(plan, deliveries, problem),
         deliveries=deliveries,
+        unserved=tuple(problem.sites.ids[site] for site in unserved),
     )
     if out is not None:
-        export_routes(deliveries, loading.routes.to_pylist(), sites, loading.cost, out, overwrite)
+        export_routes(deliveries, loading.routes.to_pylist(), problem, loading.cost, out, overwrite)
+    if faults:
+        raise UnservedError(
+            "\n".join([*faults, "The loading list has all the other orders."]), loading
+        )
     return loading

@@ -13,16 +13,17 @@ from stochvrp_dist.tables.locations import shown
 def export(run: Run | PathLike, out: PathLike, *, overwrite: bool = False) -> None:
     """Write the fixed routes as .csv, .xlsx, .parquet, .geojson or a VRPLIB .sol file."""
     run = as_run(run)
-    sites = run._routing.sites
+    problem, sites = run._routing, run._routing.sites
     routes = [
         {
             "route": number,
-            "length": run._routing.length_of(route),
+            "length": problem.length_of(route, kind),
             "stops": [{"site": sites.ids[site]} for site in route],
         }
-        for number, route in enumerate(run._plan.routes, start=1)
+        | ({"vehicle": problem.fleet[kind].name} if problem.fleet else {})
+        for number, (route, kind) in enumerate(run._plan.items(), start=1)
     ]
-    export_routes(run.routes, routes, sites, run.costs.fixed_cost, out, overwrite)
+    export_routes(run.routes, routes, problem, run.costs.fixed_cost, out, overwrite)
 
 
 def report(run: Run | PathLike, *, out: PathLike | None = None, overwrite: bool = False) -> str:

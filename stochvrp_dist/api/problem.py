@@ -1,5 +1,7 @@
 """The problem as a user states it."""
 
+from collections.abc import Sequence
+
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
@@ -13,7 +15,7 @@ from stochvrp_dist.tables.reading import Reading
 
 @documenting(*PROBLEM_GROUPS)
 class Problem:
-    """A depot, sites, the capacity of a vehicle and the price of recourse.
+    """The sites, the vehicles and their rules, and the price of recourse.
 
     Args:
         sites: A VRPLIB file, a table with `id` and `x, y` or `lat, lon`, or an array of x and y.
@@ -24,13 +26,22 @@ class Problem:
         sites: Source,
         *,
         recourse_factor: float,
-        capacity: float | None = None,
+        capacity: float | Sequence[float] | None = None,
         depot: str | None = None,
         matrix: Source | None = None,
         max_routes: int | None = None,
         max_route_length: float | None = None,
         route_cost: float = 0.0,
         oversize: str = "refuse",
+        fleet: Source | None = None,
+        loads: str | Sequence[str] | None = None,
+        rounding: str | None = None,
+        durations: Source | None = None,
+        duration_unit: str = "minutes",
+        speed: float | None = None,
+        service_time: float | None = None,
+        service_per_unit: float = 0.0,
+        max_route_duration: float | None = None,
         columns: Columns | None = None,
         dates: str | None = None,
         decimal: str | None = None,
@@ -59,6 +70,7 @@ class Problem:
 
     @property
     def capacity(self) -> float:
+        """Return the most that any vehicle holds, of the first load."""
         return self._routing.capacity
 
     @property
@@ -86,6 +98,6 @@ class Problem:
 
     def __repr__(self) -> str:
         return (
-            f"<Problem: {len(self.ids) - 1} sites, depot {self.depot!r}, "
+            f"<Problem: {self._routing.sites.customers} sites, depot {self.depot!r}, "
             f"capacity {self.capacity:g}, recourse_factor {self.recourse_factor:g}>"
         )

@@ -9,7 +9,7 @@ import click
 
 from stochvrp_dist.cli import options
 from stochvrp_dist.display.records import evaluation_record, loading_record, run_record
-from stochvrp_dist.display.summaries import describe_evaluation, describe_loading, describe_run
+from stochvrp_dist.display.summaries import describe_evaluation, describe_run
 
 COUNT = click.IntRange(min=1)
 
@@ -32,6 +32,7 @@ COUNT = click.IntRange(min=1)
 @options.as_json
 def demo(out: Path | None, workers: int, as_json: bool) -> None:
     """Plan routes for a made-up bakery, price them on later days, and load one morning's orders."""
+    from stochvrp_dist.display.loading_list import describe_loading
     from stochvrp_dist.examples.demo import ITERATIONS, run_demo
 
     run, evaluation, loading = run_demo(out, workers)
@@ -47,7 +48,7 @@ def demo(out: Path | None, workers: int, as_json: bool) -> None:
     steps = {
         planning: describe_run(run),
         "evaluate run --days future.csv --out judged": describe_evaluation(evaluation),
-        "dispatch run orders.csv": describe_loading(loading, problem.capacity),
+        "dispatch run orders.csv": describe_loading(loading, problem._routing),
     }
     click.echo("A made-up bakery delivers crates to shops whose orders change from day to day.")
     for command, result in steps.items():

@@ -1,7 +1,7 @@
 """`stochvrp dispatch`, `report`, `compare` and `export`: what is done with a finished run."""
 
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,10 +9,13 @@ import stochvrp_dist
 from stochvrp_dist.cli import options
 from stochvrp_dist.cli.startup import quick_start
 from stochvrp_dist.display.records import loading_record
-from stochvrp_dist.display.summaries import describe_loading
 from stochvrp_dist.display.tables import describe_comparison
 from stochvrp_dist.display.text import printable
+from stochvrp_dist.errors import InputError
 from stochvrp_dist.options.table import Conventions
+
+if TYPE_CHECKING:
+    from stochvrp_dist.api.dispatching import LoadingList
 
 
 @click.command(short_help="Print one day's loading list.")
@@ -27,14 +30,22 @@ def dispatch(run: str, orders: str, as_json: bool, **settings: Any) -> None:
     """Load one day's ORDERS on the fixed routes of RUN, and route the rest as recourse.
 
     ORDERS is a table with the columns site and demand. A site that is new since planning needs
-    its position there too.
+    its position there too. An order that no vehicle can bring is named, and the exit code is 2.
     """
+    from stochvrp_dist.display.loading_list import describe_loading  # late, as it needs numpy
+
     opened = stochvrp_dist.load_run(run)
-    loading = stochvrp_dist.dispatch(opened, orders, **settings)
-    if as_json:
-        click.echo(json.dumps(loading_record(loading)))
-    else:
-        click.echo(describe_loading(loading, opened.problem.capacity))
+
+    def show(loading: "LoadingList") -> None:
+        text = describe_loading(loading, opened._routing)
+        click.echo(json.dumps(loading_record(loading)) if as_json else text)
+
+    try:
+        show(stochvrp_dist.dispatch(opened, orders, **settings))
+    except InputError as error:
+        if loading := getattr(error, "loading", None):
+            show(loading)
+        raise
 
 
 @click.command(short_help="Write a run's report, as one web page.")

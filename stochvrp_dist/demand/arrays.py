@@ -4,7 +4,7 @@ import numpy as np
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.model.sites import DEPOT, Sites
 
 
 def as_numbers(values: object, source: str) -> FloatArray:
@@ -21,27 +21,30 @@ def as_numbers(values: object, source: str) -> FloatArray:
         ) from None
 
 
-def checked_orders(values: object, ids: tuple[str, ...], source: str) -> FloatArray:
-    """Return the values as [day, site] orders with the depot's column, which they may lack."""
-    orders = as_numbers(values, source)
-    if orders.ndim != 2 or orders.shape[1] not in (len(ids) - 1, len(ids)):
+def checked_orders(values: object, sites: Sites, source: str) -> FloatArray:
+    """Return the values as orders of days, with the depots' columns, which they may lack."""
+    orders, ids, depots = as_numbers(values, source), sites.ids, list(sites.depots)
+    several = f", and along a third axis the loads {', '.join(sites.loads)}" * bool(sites.loads[1:])
+    is_shaped = orders.ndim > 1 and orders.shape[2:] == sites.day_shape[1:]
+    if not is_shaped or orders.shape[1] not in (sites.customers, len(ids)):
         raise InputError(
-            f"{source}: the shape is {orders.shape}, but there are {len(ids) - 1} sites.\n"
-            "Give a row for each day and a column for each site, without the depot."
+            f"{source}: the shape is {orders.shape}, but there are {sites.customers} sites.\n"
+            f"Give a row for each day and a column for each site, without the depot{several}."
         )
     if orders.shape[1] < len(ids):
-        orders = np.insert(orders, DEPOT, 0.0, axis=1)
-    elif orders[:, DEPOT].any():
+        orders = np.insert(orders, np.array(depots) - np.arange(len(depots)), 0.0, axis=1)
+    for depot in (depot for depot in depots if orders[:, depot].any()):
+        column = "the first" if depot == DEPOT else f"column {depot}"
         raise InputError(
-            f"{source}: there are {len(ids)} columns for {len(ids) - 1} sites, and the first "
-            f'is not 0, so it cannot be the depot "{ids[DEPOT]}".\n'
+            f"{source}: there are {len(ids)} columns for {sites.customers} sites, and {column} "
+            f'is not 0, so it cannot be the depot "{ids[depot]}".\n'
             "Give a column for each site, without the depot."
         )
     faulty = ~(np.isfinite(orders) & (orders >= 0))
     if faulty.any():
-        day, site = np.argwhere(faulty)[0]
+        cell = tuple(np.argwhere(faulty)[0])
         raise InputError(
-            f'{source}, day {day}: site "{ids[site]}" ordered {orders[day, site]:.12g}.\n'
+            f'{source}, day {cell[0]}: site "{ids[cell[1]]}" ordered {orders[cell]:.12g}.\n'
             "An order must be a finite number of at least 0; use 0 for no order."
         )
     return orders

@@ -38,7 +38,7 @@ class DemandModel(Protocol):
 @dataclass(frozen=True, eq=False)
 class DrawnDays:
     draw: Draw
-    site_count: int  # with the depot
+    shape: tuple[int, ...]  # of a day
     count: int
     seed: int
     stream: int
@@ -48,7 +48,7 @@ class DrawnDays:
 
     def demand(self, start: int, stop: int) -> FloatArray:
         start, stop, _ = slice(start, stop).indices(self.count)
-        orders = np.empty((max(stop - start, 0), self.site_count))
+        orders = np.empty((max(stop - start, 0), *self.shape))
         day = start
         while day < stop:
             block, offset = divmod(day, BLOCK_DAYS)

@@ -7,15 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.units import first_load
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class History:
     day_labels: tuple[str, ...]
-    orders: FloatArray  # [day, site] the depot's column is 0
+    orders: FloatArray  # [day, site], or [day, site, load] for several loads; a depot's are 0
 
     def __init__(self, labels: tuple[str, ...], orders: FloatArray) -> None:
-        if orders.ndim != 2 or len(labels) != len(orders):
+        if orders.ndim not in (2, 3) or len(labels) != len(orders):
             raise ValueError(f"{len(labels)} labels for orders of shape {orders.shape}")
         object.__setattr__(self, "day_labels", tuple(labels))
         object.__setattr__(self, "orders", orders)
@@ -29,8 +30,8 @@ class History:
 
     @property
     def totals(self) -> FloatArray:
-        """Return the sum of each day's orders."""
-        return np.asarray(self.orders.sum(axis=1))
+        """Return the sum of each day's orders, in their first load."""
+        return np.asarray(first_load(self.orders).sum(axis=1))
 
     def demand(self, start: int, stop: int) -> FloatArray:
         return self.orders[start:stop].copy()

@@ -7,7 +7,7 @@ import numpy as np
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.arrays import FloatArray, Int64Array
-from stochvrp_dist.model.units import full_loads, last_loads
+from stochvrp_dist.model.problem import RoutingProblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,24 +15,23 @@ class Leftovers:
     """Days of last loads, less those that a dedicated route takes when it has no full load."""
 
     days: Days
-    capacity: float
+    problem: RoutingProblem
     dedicated: Int64Array  # [site] how many routes serve it alone
 
     def __len__(self) -> int:
         return len(self.days)
 
     def demand(self, start: int, stop: int) -> FloatArray:
-        orders = self.days.demand(start, stop)
-        is_left = full_loads(orders, self.capacity) >= self.dedicated
-        return np.asarray(last_loads(orders, self.capacity) * is_left)
+        full, last = self.problem.split(self.days.demand(start, stop))
+        return np.asarray((last.T * (full >= self.dedicated).T).T)
 
     def labels(self, start: int, stop: int) -> list[str]:
         return self.days.labels(start, stop)
 
 
-def leftovers(days: Days, capacity: float, dedicated: Int64Array) -> Days:
+def leftovers(days: Days, problem: RoutingProblem, dedicated: Int64Array) -> Days:
     """Return the days' leftovers. Those of a history are a history, so that they can be widened."""
-    left = Leftovers(days, capacity, dedicated)
+    left = Leftovers(days, problem, dedicated)
     return (
         History(days.day_labels, left.demand(0, len(days))) if isinstance(days, History) else left
     )

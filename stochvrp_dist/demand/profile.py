@@ -7,14 +7,18 @@ import numpy as np
 
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.units import order_sizes
 
 DAYS, ORDERS, TOTAL, SQUARES = range(4)
 ROUNDING = 1e-10  # of a long sum of squares
 
 
-def profile_sums(days: Days, start: int, stop: int, capacity: float) -> FloatArray:
-    orders = days.demand(start, stop) / capacity
-    count = np.full(orders.shape[1], len(orders))
+def profile_sums(days: Days, start: int, stop: int, capacity: float | FloatArray) -> FloatArray:
+    demand = days.demand(start, stop)
+    orders = order_sizes(demand, capacity)
+    if demand.ndim == 3:
+        orders = np.dstack([orders, demand / capacity])
+    count = np.full(orders.shape[1:], len(orders))
     return np.array([count, (orders > 0).sum(axis=0), orders.sum(axis=0), (orders**2).sum(axis=0)])
 
 
@@ -23,6 +27,16 @@ class Profile:
     """Each site's demand in a few figures. Sizes are in vehicles."""
 
     sums: FloatArray  # [4, site] DAYS, ORDERS, TOTAL and SQUARES
+    loads: tuple["Profile", ...] = ()  # of each, if there are several; the size is their largest
+
+    @classmethod
+    def of(cls, sums: FloatArray) -> "Profile":
+        size, *loads = np.atleast_3d(sums).transpose(2, 0, 1)
+        return cls(size, tuple(map(cls, loads)))
+
+    @property
+    def by_load(self) -> tuple["Profile", ...]:
+        return self.loads or (self,)
 
     @cached_property
     def order_chance(self) -> FloatArray:
@@ -51,4 +65,4 @@ class Profile:
 
     @property
     def is_constant(self) -> bool:
-        return not self.deviation.any()
+        return not any(load.deviation.any() for load in self.by_load)

@@ -14,6 +14,7 @@ from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.demand.days import DrawnDays
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.sites import Sites
 
 Sampler = Callable[[np.random.Generator, int], object]
 
@@ -23,13 +24,13 @@ class SamplerModel:
     runs_user_code: ClassVar[bool] = True
 
     name: str  # package.module:function
-    ids: tuple[str, ...]
+    sites: Sites
     capacity: float
     function: Sampler | None = None  # None imports it by name, at the first draw
     folder: Path = field(default_factory=Path.cwd)  # a worker may have started elsewhere
 
     def days(self, count: int, seed: int, stream: int) -> DrawnDays:
-        return DrawnDays(self.draw, len(self.ids), count, seed, stream)
+        return DrawnDays(self.draw, self.sites.day_shape, count, seed, stream)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
         source = f"sampler {self.name}"
@@ -41,7 +42,7 @@ class SamplerModel:
                 f"{source}: it raised {type(error).__name__}: {error}\n"
                 "It must take a numpy Generator and a count, and return days × sites."
             ) from error
-        orders = checked_orders(drawn, self.ids, source)
+        orders = checked_orders(drawn, self.sites, source)
         if len(orders) != count:
             raise InputError(
                 f"{source}: it returned {len(orders)} days when asked for {count}.\n"

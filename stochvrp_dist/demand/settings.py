@@ -10,15 +10,17 @@ import numpy as np
 from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.demand.sampler import SamplerModel
 from stochvrp_dist.demand.statistical import SharedFactor, StatisticalModel
+from stochvrp_dist.demand.within_reach import WithinReach, leading_load
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, Sites
 
 FORMAT_VERSION = 1
 DISTRIBUTIONS = ("fixed", "poisson", "gamma", "bernoulli")
 SITE_KEYS = ("distribution", "demand", "cv", "p")
 LARGEST_CV = 100.0
-StorableModel = StatisticalModel | SamplerModel
+StorableModel = StatisticalModel | SamplerModel | WithinReach
 
 
 @dataclass(frozen=True)
@@ -136,8 +138,11 @@ def _law(section: Section, inherited: SiteLaw) -> SiteLaw:
 def _demand(top: Section, laws: list[SiteLaw], sites: Sites) -> FloatArray:
     demand = np.array([law.demand for law in laws])
     if sites.demand is not None:
-        demand = np.where(np.isnan(demand), sites.demand, demand)
-    demand[DEPOT] = 0.0
+        demand = np.where(np.isnan(demand), leading_load(sites.demand), demand)
+    elif sites.loads[1:]:
+        way_out = f"Give the sites the columns {', '.join(sites.loads)}, or pass --history."
+        raise top.fault("the sites have no loads to draw around", way_out)
+    demand[list(sites.depots)] = 0.0
     if np.isnan(demand).any():
         raise top.fault(
             f'site "{sites.ids[int(np.isnan(demand).argmax())]}" has no demand to draw around',
@@ -190,15 +195,21 @@ def _position(section: Section, site: str, sites: Sites) -> int:
     return sites.index[site]
 
 
-def model_from_json(data: dict[str, Any], sites: Sites, capacity: float) -> StorableModel:
+def model_from_json(
+    data: dict[str, Any], sites: Sites, capacity: float
+) -> StatisticalModel | SamplerModel:
     """Rebuild a model from its `to_json`, without importing or running any of the user's code."""
     match data:
         case {"kind": "sampler", "name": str(name)}:
-            return SamplerModel(name, sites.ids, capacity)
+            return SamplerModel(name, sites, capacity)
         case {"kind": "statistical", "name": str(name), "settings": dict(settings), "demand": mean}:
-            demand = checked_orders([mean], sites.ids, name)[0]
+            demand = checked_orders([mean], replace(sites, loads=sites.loads[:1]), name)[0]
             return build_model(name, settings, replace(sites, demand=demand), capacity)
     raise InputError(
         "The run's demand model is damaged, or was written by a newer version.\n"
         "Upgrade stochvrp, or plan again."
     )
+
+
+def for_problem(model: StatisticalModel | SamplerModel, problem: RoutingProblem) -> StorableModel:
+    return model if problem.is_plain else WithinReach(model, problem)

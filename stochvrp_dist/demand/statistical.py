@@ -36,7 +36,7 @@ class StatisticalModel:
     pattern_factor: FloatArray  # [pattern, site]
 
     def days(self, count: int, seed: int, stream: int) -> DrawnDays:
-        return DrawnDays(self.draw, len(self.demand), count, seed, stream)
+        return DrawnDays(self.draw, self.demand.shape, count, seed, stream)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
         pattern = rng.choice(len(self.pattern_chance), size=count, p=self.pattern_chance)

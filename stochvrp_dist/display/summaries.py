@@ -1,12 +1,11 @@
 """Results in words. Plain text, so that no site name is ever read as markup."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from stochvrp_dist.display.text import counted, printable, quantity, rounded, share_of_days
 
 if TYPE_CHECKING:
     from stochvrp_dist.analysis.costs import Costs, Saving
-    from stochvrp_dist.api.dispatching import LoadingList
     from stochvrp_dist.api.results import Evaluation, Run
     from stochvrp_dist.pipeline.checking import Findings
 
@@ -26,9 +25,9 @@ ESTIMATES = {
 
 
 def describe_run(run: "Run") -> str:
-    sites = counted(len(run.problem.ids) - 1, "site")
+    sites = counted(run._routing.sites.customers, "site")
     lines = [
-        f"Planned {counted(run.costs.fixed_routes, 'fixed route')} for {sites}.",
+        f"Planned {counted(run.costs.fixed_routes, 'fixed route')} for {sites}{_fleet_used(run)}.",
         f"Stopped because {run.stop_reason}.",
         "",
         ESTIMATES[run.metadata["estimate"]].format(counted(run.costs.days, "day")),
@@ -49,6 +48,12 @@ def describe_run(run: "Run") -> str:
         _days_used(run),
     ]
     return "\n".join(lines + _notes(run) + _written(run))
+
+
+def _fleet_used(run: "Run") -> str:
+    kinds, fleet = run._plan.kinds, run._routing.fleet
+    used = [f"{kinds.count(k)} × {printable(v.name)}" for k, v in enumerate(fleet) if k in kinds]
+    return f": {', '.join(used)}" if used else ""
 
 
 def _days_used(run: "Run") -> str:
@@ -110,23 +115,6 @@ def describe_evaluation(evaluation: "Evaluation") -> str:
     return "\n".join(lines + _notes(evaluation) + _written(evaluation))
 
 
-def describe_loading(loading: "LoadingList", capacity: float) -> str:
-    routes = loading.routes.to_pylist()
-    lines = [line for route in routes for line in _route_lines(route, capacity, loading.cost)]
-    recourse_routes = sum(route["stage"] == "recourse" for route in routes)
-    fixed, recourse, total = (
-        rounded(cost, like=loading.cost)
-        for cost in (loading.fixed_cost, loading.recourse_cost, loading.cost)
-    )
-    lines += [
-        f"{counted(loading.deliveries.num_rows, 'order')} on "
-        f"{counted(len(routes) - recourse_routes, 'fixed route')} and "
-        f"{counted(recourse_routes, 'recourse route')}.",
-        f"Cost of the day: {total} ({fixed} fixed + {recourse} recourse).",
-    ]
-    return "\n".join(lines)
-
-
 def _cost_lines(costs: "Costs") -> list[str]:
     def figure(value: float) -> str:
         return rounded(value, like=costs.expected_cost)
@@ -149,21 +137,6 @@ def _cost_lines(costs: "Costs") -> list[str]:
 
 def _written(result: "Evaluation") -> list[str]:
     return ["", f"Written to {printable(result._location)}"] if result._location else []
-
-
-def _route_lines(route: dict[str, Any], capacity: float, day_cost: float) -> list[str]:
-    heading = (
-        f"{route['stage'].capitalize()} route {route['route']}: load {quantity(route['load'])} "
-        f"of {quantity(capacity)}, length {rounded(route['length'], like=day_cost)}"
-    )
-    names = [printable(stop["site"]) for stop in route["stops"]]
-    loads = [quantity(stop["demand"]) if stop["demand"] else "-" for stop in route["stops"]]
-    name_width, load_width = max(map(len, names)), max(map(len, loads))
-    stops = [
-        f"{number:>5}  {name:<{name_width}}  {load:>{load_width}}"
-        for number, (name, load) in enumerate(zip(names, loads, strict=True), start=1)
-    ]
-    return [heading, *stops, ""]
 
 
 def describe_findings(found: "Findings") -> str:

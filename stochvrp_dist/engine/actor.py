@@ -16,14 +16,19 @@ class ActorLocation(NamedTuple):
     process: int
 
 
+class Preload(NamedTuple):
+    module: str | None
+    has_rules: bool
+
+
 class Actor:
-    def __init__(self, home: str | None, on_cluster: bool, preload: str | None) -> None:
+    def __init__(self, home: str | None, on_cluster: bool, preload: Preload) -> None:
         if home is not None:
             os.environ["HOME"] = home  # only Ray itself needs the private one
-        if preload:
-            import_module(preload)
+        if preload.module:
+            import_module(preload.module)
         if on_cluster:  # or a node with a cold cache would spend its first tasks compiling
-            import_module(WARM_UP).warm_up()
+            import_module(WARM_UP).warm_up(None, preload.has_rules)
         self._shards: dict[tuple[int, int], object] = {}
 
     def ready(self) -> ActorLocation:

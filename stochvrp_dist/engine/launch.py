@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from stochvrp_dist.engine.actor import Preload
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.model.progress import Progress
 
@@ -18,10 +19,12 @@ def open_workers(
     address: str | None,
     progress: Progress | None = None,
     preload: str | None = None,
+    has_rules: bool = False,
 ) -> Iterator[Workers]:
     """Open the workers: by default one per core of this machine, or of the cluster at the address.
 
-    An actor imports the module `preload` before it counts as up.
+    An actor imports the module `preload` before it counts as up. On a cluster it also compiles
+    the kernels, with further rules or without.
     """
     if address is None:
         count = count or usable_cores()
@@ -30,7 +33,9 @@ def open_workers(
             return
     from stochvrp_dist.engine.on_ray import RayWorkers
 
-    with closing(RayWorkers(count, address, progress or Progress(), preload)) as workers:
+    with closing(
+        RayWorkers(count, address, progress or Progress(), Preload(preload, has_rules))
+    ) as workers:
         yield workers
 
 

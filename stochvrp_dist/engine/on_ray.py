@@ -6,6 +6,7 @@ from concurrent.futures import wait
 from itertools import count as counter
 from typing import Any
 
+from stochvrp_dist.engine.actor import Preload
 from stochvrp_dist.engine.actor_pool import ActorPool
 from stochvrp_dist.engine.parallel_map import ParallelMap
 from stochvrp_dist.engine.replay import RayShards
@@ -19,7 +20,7 @@ class RayWorkers(Workers):
     """Workers on Ray. While a private Ray starts, `map` makes its calls in the driver."""
 
     def __init__(
-        self, count: int | None, address: str | None, progress: Progress, preload: str | None
+        self, count: int | None, address: str | None, progress: Progress, preload: Preload
     ) -> None:
         self._session = Session(count, address, progress, preload)
         self._count = count

@@ -7,7 +7,7 @@ import threading
 from concurrent.futures import Future
 from functools import partial
 
-from stochvrp_dist.engine.actor import Actor
+from stochvrp_dist.engine.actor import Actor, Preload
 from stochvrp_dist.engine.actor_pool import ActorPool
 from stochvrp_dist.engine.private_ray import PrivateRay, prepare_to_join
 from stochvrp_dist.engine.workers import in_background
@@ -22,7 +22,7 @@ class Session:
     """
 
     def __init__(
-        self, count: int | None, address: str | None, progress: Progress, preload: str | None
+        self, count: int | None, address: str | None, progress: Progress, preload: Preload
     ) -> None:
         self._preload = preload
         self._joined_before = "ray" in sys.modules and sys.modules["ray"].is_initialized()

@@ -16,7 +16,10 @@ from stochvrp_dist.demand.widening import widened
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.fit.dedicated import Offer, count_full_loads, paying_routes, within_the_fleet
 from stochvrp_dist.fit.log import FitLog
+from stochvrp_dist.fit.paddings import usual_service
 from stochvrp_dist.fit.request import PlanRequest
+from stochvrp_dist.kernels.scaling import with_usual_service, without_vehicles
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.search.task import SearchData
 
@@ -38,42 +41,49 @@ class FitInput:
         history, data = self.data.days, self.data
         if amount == 0 or not isinstance(history, History):
             return self
-        days = widened(history, data.capacity, amount, self.request.options.seed)
+        days = widened(history, data.problem, amount, self.request.options.seed)
         return replace(self, data=replace(data, days=days))
 
 
 def fit_input(work: Work, request: PlanRequest, training: Days, selection: Days) -> FitInput:
     network, offers = request.solver.network, list[Offer]()
     if request.problem.splits_oversize:
-        counting = partial(_in_parts, work, request, count_full_loads, training)
+        counting = partial(_in_parts, work, request, count_full_loads, training, request.problem)
         counts = work.part("full loads").get_or_compute(counting)
-        offers = paying_routes(network, chain.from_iterable(counts), len(training))
+        offers = paying_routes(request.problem, network, chain.from_iterable(counts), len(training))
     data = _search_data(work, request, training, offers)
     if len(kept := within_the_fleet(data, offers)) < len(offers):
         data = _search_data(work.part("within the fleet"), request, training, kept)
-    shared = network.vehicle._replace(available=network.vehicle.available - len(kept))
-    data = replace(data, network=network._replace(vehicle=shared))
+    data = replace(data, network=without_vehicles(data.network, data.dedicated))
     log = FitLog(training)
     log.note_days("profile", range(len(training)))
     return FitInput(request, data, selection, log)
 
 
 def _search_data(work: Work, request: PlanRequest, days: Days, offers: list[Offer]) -> SearchData:
-    problem, dedicated = request.problem, tuple(route for _, route in offers)
+    problem, sites = request.problem, [site for _, site in offers]
+    dedicated = Plan.of(([site] for site in sites), problem.reach.largest[sites])
+    capacity = problem.capacities if problem.sites.loads[1:] else problem.capacity
     if problem.splits_oversize:
-        counts = np.bincount([site for (site,) in dedicated], minlength=len(problem.sites))
-        days = leftovers(days, problem.capacity, counts)
+        counts = np.bincount(np.array(sites, int), minlength=len(problem.sites))
+        days = leftovers(days, problem, counts)
     sums = work.part("profile").get_or_compute(
-        lambda: np.sum(_in_parts(work, request, profile_sums, days), axis=0).tolist()
+        lambda: np.sum(_in_parts(work, request, profile_sums, days, capacity), axis=0).tolist()
     )
-    network, profile = request.solver.network, Profile(np.array(sums))
-    return SearchData(network, days, profile, problem.capacity, dedicated, request.shortcuts)
+    network, profile = request.solver.network, Profile.of(np.array(sums))
+    if problem.clock is not None:
+        network = with_usual_service(network, problem, usual_service(problem, profile))
+    return SearchData(problem, network, days, profile, dedicated, request.shortcuts)
 
 
-def _in_parts(work: Work, request: PlanRequest, look: Callable[..., Any], days: Days) -> list[Any]:
-    """Return what `look(days, start, stop, capacity)` finds in each part of the days."""
+def _in_parts(
+    work: Work, request: PlanRequest, look: Callable[..., Any], days: Days, of: Any
+) -> list[Any]:
+    """Return what `look(days, start, stop, of)` finds in each part of the days."""
     size = max(1, PROFILED_ORDERS_PER_CALL // len(request.problem.sites))
-    parts = [(start, start + size, request.problem.capacity) for start in range(0, len(days), size)]
+    parts = [(start, start + size) for start in range(0, len(days), size)]
     if len(parts) == 1:
-        return [look(days, *parts[0])]
-    return list(work.workers.map(look, ((work.shared(days), *part) for part in parts)))
+        return [look(days, *parts[0], of)]
+    return list(
+        work.workers.map(look, ((work.shared(days), *part, work.shared(of)) for part in parts))
+    )

@@ -4,15 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.demand.profile import Profile
+from stochvrp_dist.kernels.network import Orders
+from stochvrp_dist.kernels.scaling import scale_orders
+from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.units import is_ordered, scale_loads
 from stochvrp_dist.search.task import SearchData
 
 FIRST_FILLS = (1.25, 1.1, 0.95, 1.4)  # the padded demand over the mean demand
 RARE_CHANCES = (0.08, 0.25)
 FULLNESS = 0.985  # of the fleet, that routing can reach
 CHEAP_RECOURSE = 1.5  # below this λ, having no fixed route is worth a try
+TIME_STEPS = (1.12, 0.88, 1.3, 0.7)
 DIGITS = 9  # so that the unit of the orders leaves no trace
 
 
@@ -22,6 +27,7 @@ class Padding(NamedTuple):
     factor: float
     rare: float = 0.0  # sites that order on a smaller share of days are left out
     spread: float = 0.0
+    time: float = 1.0  # multiplies its mean service
 
 
 class PaddedPlan(NamedTuple):
@@ -29,18 +35,43 @@ class PaddedPlan(NamedTuple):
     plan: Plan
 
 
-def padded_loads(data: SearchData, padding: Padding) -> Int32Array:
-    profile = data.profile
+def padded_orders(data: SearchData, padding: Padding) -> Orders:
+    profile, problem = data.profile, data.problem
     if profile.is_constant:  # to the last part, as a mean is not exact
-        return np.asarray(data.loads(0, 1)[0])
-    sizes = padding.factor * profile.mean_order + padding.spread * profile.deviation
-    is_routed = profile.orders_ever & (profile.order_chance >= padding.rare)
-    return scale_loads(np.clip(sizes, 1e-12, 1) * is_routed, 1)
+        return data.loads(0, 1)[0]
+    sizes = np.column_stack(
+        [padding.factor * p.mean_order + padding.spread * p.deviation for p in profile.by_load]
+    )
+    sizes = (
+        np.clip(sizes, 1e-12, 1)
+        * (profile.orders_ever & (profile.order_chance >= padding.rare))[:, np.newaxis]
+    )
+    if problem.is_plain:
+        return scale_loads(sizes[:, 0], 1)
+    orders = problem.reach.capped((sizes * problem.capacities).reshape(1, *problem.sites.day_shape))
+    if problem.clock is None:
+        return scale_orders(problem, orders)[0]
+    service = np.minimum(
+        padding.time * usual_service(problem, profile), problem.reach.time_for(orders)[0]
+    )
+    return scale_orders(problem, orders, service * is_ordered(orders))[0]
+
+
+def usual_service(problem: RoutingProblem, profile: Profile) -> FloatArray:
+    """Return each site's mean service in minutes, over all days."""
+    assert problem.clock is not None
+    first_load = profile.by_load[0].mean_order * problem.capacity
+    return np.asarray(
+        problem.clock.service * profile.order_chance + problem.clock.per_unit * first_load
+    )
 
 
 def wide_paddings(data: SearchData) -> list[Padding]:
     paddings = [_filling_vehicles(data, fill, by_spread=False) for fill in FIRST_FILLS]
     paddings += [_filling_vehicles(data, fill, by_spread=True) for fill in FIRST_FILLS[:2]]
+    if _service_varies(data):
+        paddings = [padding._replace(time=_fill(data, padding)) for padding in paddings]
+        paddings += [paddings[0]._replace(time=time) for time in (1.0, 1.6)]
     if data.network.recourse_factor < CHEAP_RECOURSE:
         paddings.append(Padding(1.0, rare=2.0))
     return list(dict.fromkeys(paddings))
@@ -54,10 +85,24 @@ def near_paddings(data: SearchData, tried: list[Padding]) -> list[Padding]:
     steps = [step for pair in zip(higher, lower, strict=True) for step in pair]
     near = [_filling_vehicles(data, fills[0] * step, by_spread) for step in steps]
     near.append(_filling_vehicles(data, fills[0], not by_spread))
+    if _service_varies(data):
+        timed = [tried[0]._replace(time=round(tried[0].time * step, DIGITS)) for step in TIME_STEPS]
+        near = [padding._replace(time=tried[0].time) for padding in near]
+        near = [padding for pair in zip(timed, near, strict=False) for padding in pair] + near[
+            len(timed) :
+        ]
     chance = data.profile.order_chance[data.profile.orders_ever]
     sparse = [tried[0]._replace(rare=rare) for rare in RARE_CHANCES if (chance < rare).any()]
     untried = [padding for padding in dict.fromkeys(sparse + near) if padding not in tried]
     return untried or [tried[0]._replace(factor=tried[0].factor * 0.96)]
+
+
+def _service_varies(data: SearchData) -> bool:
+    """Tell whether times need a padding. Constant service is planned for as it is."""
+    clock, chance = data.problem.clock, data.profile.order_chance
+    return clock is not None and bool(
+        clock.per_unit or (clock.service * chance * (1 - chance)).sum() > 0.01 * clock.service.sum()
+    )
 
 
 def _fill(data: SearchData, padding: Padding) -> float:
@@ -69,6 +114,8 @@ def _filling_vehicles(data: SearchData, fill: float, by_spread: bool) -> Padding
     """Return the nearest padding that just fills a whole number of vehicles."""
     mean, deviation = (float(f.sum()) for f in (data.profile.mean_order, data.profile.deviation))
     room = FULLNESS * min(max(1, round(fill * mean / FULLNESS)), data.network.vehicle.available)
+    if not data.problem.is_plain:  # whose vehicles are not all filled, nor all alike
+        room = fill * mean
     if by_spread and room > mean:
         return Padding(1.0, spread=round((room - mean) / deviation, DIGITS))
     return Padding(round(room / mean, DIGITS))

@@ -67,10 +67,14 @@ def prepare_job(job: Job, running: RunOptions | None = None) -> dict[str, Prepar
     job, reader, runs = job.with_files(job.locate), InputReader(), {}
     variants = dict(job.variants())
     # Days that fit the smallest vehicle need no second reading.
-    for name in sorted(variants, key=lambda name: variants[name].get("capacity", 0)):
+    for name in sorted(variants, key=lambda name: _room(variants[name].get("capacity"))):
         with _blaming(f"{job.name}, {name}" if job.sweep else job.name):
             runs[name] = _prepare(reader, variants[name], job.evaluate, running)
     return {name: runs[name] for name in variants}
+
+
+def _room(capacity: object) -> float:
+    return capacity if isinstance(capacity, int | float) else 0
 
 
 def _prepare(

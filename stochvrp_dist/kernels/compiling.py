@@ -14,6 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LOCATOR = "stochvrp_dist.kernels.cache.Locator"
 _CALLED_BY_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INLINE = {"forceinline": True, "error_model": "numpy", "_nrt": False, **_CALLED_BY_KERNELS}
 
 
 def kernel(function: Function) -> Function:
@@ -38,12 +39,39 @@ def view(function: Function) -> Function:
 
 def portable(function: Function) -> Function:
     """Leave a small function as it is for Python and numpy, and inline it in kernels."""
-    settings = {"forceinline": True, "error_model": "numpy", "_nrt": False, **_CALLED_BY_KERNELS}
-    return cast(Function, numba.extending.register_jitable(**settings)(function))
+    return cast(Function, numba.extending.register_jitable(**_INLINE)(function))
 
 
-def is_cached(compiled: Any) -> bool:
-    return bool(compiled.signatures or compiled._cache._cache_file._load_index())
+def by_rules(plain: Function, general: Function) -> Function:
+    """Join two versions of a subroutine. The first argument is a network, or begins with one.
+
+    The type of the network's `rules` chooses the version when the caller is compiled. So a plain
+    problem pays nothing for the rules that it does not have.
+    """
+
+    def either(*arguments: Any) -> Any:
+        raise TypeError("only kernels may call this")
+
+    def choose(*kinds: Any) -> Any:
+        network = kinds[0]
+        while "rules" not in network.fields:
+            network = network[0]
+        body = plain if network[network.fields.index("rules")] == numba.types.none else general
+        return lambda *arguments: body(*arguments)
+
+    numba.extending.overload(either, jit_options=_INLINE, strict=False)(choose)
+    return cast(Function, either)
+
+
+def if_rules(otherwise: object = None) -> Callable[[Function], Function]:
+    """Compile a subroutine for further rules. In a plain problem it just returns `otherwise`."""
+    constant: Any = portable(lambda *_: otherwise)
+    return lambda function: by_rules(constant, subroutine(function))
+
+
+def is_cached(compiled: Any, has_rules: bool) -> bool:
+    signatures = [*compiled.signatures, *compiled._cache._cache_file._load_index()]
+    return any(("Rules(" in str(signature)) == has_rules for signature in signatures)
 
 
 def _compile(function: Function, **options: bool | str) -> Function:

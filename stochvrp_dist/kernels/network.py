@@ -1,89 +1,135 @@
 """The problem in the whole numbers that kernels work in."""
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.kernels.compiling import portable
-from stochvrp_dist.kernels.rules import UNLIMITED, Vehicle, driving_cost
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.plan import Route
+from stochvrp_dist.kernels.rules import LOADS, UNLIMITED, Vehicle, driving_cost
+from stochvrp_dist.model.arrays import FloatArray, Int32Array, RecordArray
+from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import PARTS
-
-if TYPE_CHECKING:  # a kernel is compiled anew whenever anything that it imports changes
-    from stochvrp_dist.model.problem import RoutingProblem
 
 NEIGHBOURS = 48
 NOWHERE = -1  # in place of an index
 
 
+SITE = np.dtype(
+    [
+        ("open", "i8"),
+        ("close", "i8"),
+        ("kinds", "i8"),  # the set of those that may deliver there
+        ("usual_service", "i8"),  # the mean over all days, where a search knows it
+    ],
+    align=True,
+)
+# An order under further rules. Its `demand` is its largest load, and is 0 only for no order.
+ORDER_SIZE = np.dtype([("demand", "i4"), ("load", "i4", LOADS), ("service", "i4")], align=True)
+
+Kind = Any  # a Vehicle, or under further rules a record of KIND
+Orders = Any  # [..., site] in whole parts: a number, or under further rules a record of ORDER_SIZE
+
+
+class Rules(NamedTuple):
+    """What a problem has beyond the plain one's rules."""
+
+    fleet: RecordArray  # [kind] KIND
+    sites: RecordArray  # [site] SITE
+    driving: Int32Array  # [from, to] times; empty without a clock
+    is_timed: bool
+    has_windows: bool  # at sites other than the depots
+    has_bars: bool  # some kind may not deliver somewhere
+
+
 class Network(NamedTuple):
-    """The roads and the vehicle. Arrays are read-only, as they are when they come from Ray."""
+    """The roads and the vehicles. Arrays are read-only, as they are when they come from Ray."""
 
     outbound: Int32Array  # [from, to]
     inbound: Int32Array  # [to, from] so that both arcs of a detour lie in the site's own rows
-    neighbours: Int32Array  # [site, rank] the nearest other sites, never the depot
-    vehicle: Vehicle
+    neighbours: Int32Array  # [site, rank] the nearest other sites, never a depot
+    vehicle: Vehicle  # under further rules, only its depot and its limit on all routes count
     recourse_factor: float
+    rules: Rules = None  # type: ignore[assignment]  # None in a plain problem
 
 
-def build_network(problem: "RoutingProblem") -> Network:
-    vehicle = Vehicle(
-        depot=problem.vehicle.depot,
-        capacity=PARTS,
-        available=min(problem.vehicle.available or UNLIMITED, UNLIMITED),
-        max_length=int(min(problem.length_limit, UNLIMITED)),
-        route_cost=float(problem.vehicle.route_cost * problem.length_scale),
-    )
-    roads = _roads(problem.scale_lengths(problem.sites.distance), vehicle.depot)
-    return Network(*roads, vehicle, float(problem.recourse_factor))
+def new_network(arcs: Int32Array, vehicle: Vehicle, factor: float, rules: Any = None) -> Network:
+    depots = [vehicle.depot, *(() if rules is None else rules.fleet["depot"].tolist())]
+    return Network(*_roads(arcs, sorted(set(depots))), vehicle, factor, rules)
 
 
 def with_arcs(network: Network, arcs: Int32Array) -> Network:
-    return Network(*_roads(arcs, network.vehicle.depot), network.vehicle, network.recourse_factor)
+    return new_network(arcs, network.vehicle, network.recourse_factor, network.rules)
+
+
+def vehicles_of(network: Network) -> list[Kind]:
+    """Return each kind of vehicle, for use outside the kernels."""
+    return (
+        [network.vehicle] if network.rules is None else list(network.rules.fleet.view(np.recarray))
+    )
+
+
+def sizes_of(orders: Orders) -> Int32Array:
+    return np.asarray(orders["demand"] if orders.dtype.names else orders)
 
 
 @portable
-def round_trip(network: Network, site: Any) -> Any:
+def round_trip(network: Network, site: Any, depot: int) -> Any:
     """Return the length of a route to this site alone, or to each of an array of sites."""
-    depot = network.vehicle.depot
     return network.outbound[depot, site] + network.inbound[depot, site]
 
 
-def length_of(network: Network, route: Route) -> int:
-    depot = network.vehicle.depot
+def length_of(network: Network, route: Route, kind: int = 0) -> int:
+    depot = network.vehicle.depot if network.rules is None else network.rules.fleet["depot"][kind]
     return sum(network.outbound.item(arc) for arc in pairwise((depot, *route, depot)))
 
 
-def cost_of(network: Network, *routes: Route) -> float:
+def cost_of(network: Network, *routes: Route, kind: int = 0) -> float:
     """Return the cost of these routes, before λ."""
-    length = sum(length_of(network, route) for route in routes)
-    return float(driving_cost(network.vehicle, length, len(routes)))
+    length = sum(length_of(network, route, kind) for route in routes)
+    return float(driving_cost(vehicles_of(network)[kind], length, len(routes)))
 
 
-def direct_costs(network: Network) -> FloatArray:
-    """Return for each site what a route to it alone costs, before λ."""
-    sites, vehicle = np.arange(len(network.outbound)), network.vehicle
-    return np.asarray(driving_cost(vehicle, round_trip(network, sites), sites != vehicle.depot))
+def plan_cost(network: Network, plan: Plan) -> float:
+    by_kind = {
+        kind: [r for r, its in plan.items() if its == kind] for kind in sorted(set(plan.kinds))
+    }
+    return sum((cost_of(network, *routes, kind=kind) for kind, routes in by_kind.items()), 0.0)
 
 
-def _roads(arcs: Int32Array, depot: int) -> tuple[Int32Array, Int32Array, Int32Array]:
+def direct_costs(network: Network, per_load: bool = False) -> FloatArray:
+    """Return for each site the least that a route to it alone costs, before λ.
+
+    With `per_load`, it is the cost of bringing as much as the largest vehicle holds.
+    """
+    sites, costs = np.arange(len(network.outbound)), []
+    for kind, vehicle in enumerate(vehicles_of(network)):
+        cost = driving_cost(
+            vehicle, round_trip(network, sites, vehicle.depot), sites != vehicle.depot
+        )
+        if network.rules is not None:
+            cost *= PARTS / max(vehicle.capacity.min(), 1) if per_load else 1
+            cost[network.rules.sites["kinds"] >> kind & 1 == 0] = np.inf
+        costs.append(cost)
+    return np.asarray(np.min(costs, axis=0))
+
+
+def _roads(arcs: Int32Array, depots: list[int]) -> tuple[Int32Array, Int32Array, Int32Array]:
     outbound = np.ascontiguousarray(arcs)
     np.fill_diagonal(outbound, 0)
     inbound = outbound if np.array_equal(outbound, outbound.T) else outbound.T.copy()
-    neighbours = _nearest(outbound + inbound, depot)
+    neighbours = _nearest(outbound + inbound, depots)
     for array in (outbound, inbound, neighbours):
         array.setflags(write=False)
     return outbound, inbound, neighbours
 
 
-def _nearest(both_ways: Int32Array, depot: int) -> Int32Array:
+def _nearest(both_ways: Int32Array, depots: list[int]) -> Int32Array:
     size = len(both_ways)
-    count = max(0, min(NEIGHBOURS, size - 2))
+    count = max(0, min(NEIGHBOURS, size - 1 - len(depots)))
     # The site's index breaks ties, so that the order is the same on every processor.
     keys = both_ways.astype(np.int64) * size + np.arange(size)
     np.fill_diagonal(keys, UNLIMITED)
-    keys[:, depot] = UNLIMITED
+    keys[:, depots] = UNLIMITED
     keys.partition(count, axis=1)
     return (np.sort(keys[:, :count], axis=1) % size).astype(np.int32)

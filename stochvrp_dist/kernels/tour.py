@@ -12,9 +12,9 @@ LONGEST_MOVED_RUN = 3
 
 
 @inlined
-def stop_at(network: Network, stops: Int32Array, count: int, place: int) -> int:
+def stop_at(depot: int, stops: Int32Array, count: int, place: int) -> int:
     """Return the stop at a place, or the depot just before the first and just after the last."""
-    return int(stops[place]) if 0 <= place < count else network.vehicle.depot
+    return int(stops[place]) if 0 <= place < count else depot
 
 
 @inlined
@@ -26,12 +26,14 @@ def place_of(stops: Int32Array, site: int) -> int:
 
 
 @inlined
-def cheapest_place(network: Network, stops: Int32Array, count: int, site: int) -> tuple[int, int]:
+def cheapest_place(
+    network: Network, depot: int, stops: Int32Array, count: int, site: int
+) -> tuple[int, int]:
     """Return the least detour that takes in the site, and the place it would have."""
     arriving, leaving = network.inbound[site], network.outbound[site]
-    best, best_place, previous = UNLIMITED, 0, network.vehicle.depot
+    best, best_place, previous = UNLIMITED, 0, depot
     for place in range(count + 1):
-        following = stop_at(network, stops, count, place)
+        following = stop_at(depot, stops, count, place)
         detour = arriving[previous] + leaving[following] - network.outbound[previous, following]
         if detour < best:
             best, best_place = detour, place
@@ -39,27 +41,41 @@ def cheapest_place(network: Network, stops: Int32Array, count: int, site: int) -
     return best, best_place
 
 
-def shortened(network: Network, route: Route) -> Route:
-    stops = np.array(route, np.int32)
-    shorten(network, stops, len(stops))
-    return tuple(stops.tolist())
+def shortened(network: Network, route: Route, kind: int = 0) -> Route:
+    """Return the route in a shorter order, unless that may cost it time."""
+    rules, stops = network.rules, np.array(route, np.int32)
+    if rules is not None and rules.has_windows:
+        return route
+    depot = network.vehicle.depot if rules is None else int(rules.fleet["depot"][kind])
+    shorten(network._replace(rules=None), depot, stops, len(stops))  # type: ignore[arg-type]
+    shorter = tuple(stops.tolist())
+    return shorter if is_no_slower(network, depot, shorter, route) else route
+
+
+def is_no_slower(network: Network, depot: int, new: Route, old: Route) -> bool:
+    if network.rules is None or not network.rules.is_timed:
+        return True
+    after, before = (
+        network.rules.driving[[depot, *r], [*r, depot]].sum(dtype=np.int64) for r in (new, old)
+    )
+    return bool(after <= before)
 
 
 @subroutine
-def tour_length(network: Network, stops: Int32Array, count: int) -> int:
-    arcs, length, previous = network.outbound, 0, network.vehicle.depot
+def tour_length(network: Network, depot: int, stops: Int32Array, count: int) -> int:
+    arcs, length, previous = network.outbound, 0, depot
     for place in range(count):
         length += arcs[previous, stops[place]]
         previous = stops[place]
-    return int(length + arcs[previous, network.vehicle.depot])
+    return int(length + arcs[previous, depot])
 
 
 @kernel
-def shorten(network: Network, stops: Int32Array, count: int) -> int:
+def shorten(network: Network, depot: int, stops: Int32Array, count: int) -> int:
     """Apply 2-opt and or-opt moves until neither helps. Return the length."""
-    while _reverse_runs(network, stops, count) or _move_runs(network, stops, count):
+    while _reverse_runs(network, depot, stops, count) or _move_runs(network, depot, stops, count):
         pass
-    return tour_length(network, stops, count)
+    return tour_length(network, depot, stops, count)
 
 
 @inlined
@@ -70,12 +86,12 @@ def reverse(stops: Int32Array, first: int, last: int) -> None:
 
 
 @subroutine
-def _reverse_runs(network: Network, stops: Int32Array, count: int) -> bool:
+def _reverse_runs(network: Network, depot: int, stops: Int32Array, count: int) -> bool:
     arcs, improved = network.outbound, False
     for first in range(count - 1):
-        before, turned = stop_at(network, stops, count, first - 1), 0
+        before, turned = stop_at(depot, stops, count, first - 1), 0
         for last in range(first + 1, count):
-            after = stop_at(network, stops, count, last + 1)
+            after = stop_at(depot, stops, count, last + 1)
             turned += arcs[stops[last], stops[last - 1]] - arcs[stops[last - 1], stops[last]]
             added = arcs[before, stops[last]] + arcs[stops[first], after] + turned
             if added < arcs[before, stops[first]] + arcs[stops[last], after]:
@@ -86,19 +102,19 @@ def _reverse_runs(network: Network, stops: Int32Array, count: int) -> bool:
 
 
 @subroutine
-def _move_runs(network: Network, stops: Int32Array, count: int) -> bool:
+def _move_runs(network: Network, depot: int, stops: Int32Array, count: int) -> bool:
     arcs, improved = network.outbound, False
     for first in range(count):
         for last in range(first, min(first + LONGEST_MOVED_RUN, count)):
             head, tail = stops[first], stops[last]
-            before = stop_at(network, stops, count, first - 1)
-            after = stop_at(network, stops, count, last + 1)
+            before = stop_at(depot, stops, count, first - 1)
+            after = stop_at(depot, stops, count, last + 1)
             saved = arcs[before, head] + arcs[tail, after] - arcs[before, after]
             for gap in range(count + 1):
                 if first <= gap <= last + 1:
                     continue
-                left = stop_at(network, stops, count, gap - 1)
-                right = stop_at(network, stops, count, gap)
+                left = stop_at(depot, stops, count, gap - 1)
+                right = stop_at(depot, stops, count, gap)
                 if arcs[left, head] + arcs[tail, right] - arcs[left, right] < saved:
                     if gap < first:
                         _swap_runs(stops, gap, first, last + 1)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.kernels.compiling import inlined
+from stochvrp_dist.kernels.compiling import inlined, view
 from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.model.arrays import BoolArray, Int32Array
 from stochvrp_dist.model.plan import Plan
@@ -15,6 +15,7 @@ class Visits(NamedTuple):
     stop_count: Int32Array  # [route]
     routes: Int32Array  # [site, slot] the routes that visit the site
     route_count: Int32Array  # [site]
+    kind: Int32Array  # [route] of vehicle
 
 
 def visits_of(plan: Plan, sites: int, spare_routes: int = 0, spare_slots: int = 0) -> Visits:
@@ -27,6 +28,7 @@ def visits_of(plan: Plan, sites: int, spare_routes: int = 0, spare_slots: int = 
         stop_count=np.zeros(routes, np.int32),
         routes=np.zeros((sites, slots), np.int32),
         route_count=np.zeros(sites, np.int32),
+        kind=np.array([*plan.kinds, *[0] * spare_routes], np.int32),
     )
     for index, route in enumerate(plan.routes):
         stops = np.array(route)
@@ -39,7 +41,12 @@ def visits_of(plan: Plan, sites: int, spare_routes: int = 0, spare_slots: int = 
 
 def plan_of(visits: Visits) -> Plan:
     routes = zip(visits.stops, visits.stop_count, strict=True)
-    return Plan.of(stops[:count] for stops, count in routes)
+    return Plan.of((stops[:count] for stops, count in routes), visits.kind)
+
+
+@view
+def stops_on(visits: Visits, route: int) -> Int32Array:
+    return visits.stops[route, : visits.stop_count[route]]
 
 
 @inlined

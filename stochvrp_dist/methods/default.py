@@ -17,10 +17,10 @@ from stochvrp_dist.search.race import race, ranking, winner
 # It names the steps in a checkpoint. Change it with the stages, or old results will be misread.
 EDITION = "edition 2"
 COST_PARAMS = (
-    CostParams(1.5, 0.3, 0.4, 0.35),
-    CostParams(1.5, 0.15, 0.25, 0.35),
-    CostParams(1.0, 0.3, 1.0, 0.2),
-    CostParams(2.0, 0.4, 0.6, 0.6),
+    CostParams(1.5, 0.3, 0.4, 0.35, 0.75),
+    CostParams(1.5, 0.15, 0.25, 0.35, 1.0),
+    CostParams(1.0, 0.3, 1.0, 0.2, 0.5),
+    CostParams(2.0, 0.4, 0.6, 0.6, 0.75),
 )
 COVER_SHARE, SLOW_COVER_SHARE = 0.03, 0.4
 SELECTION_SHARE = 0.035
@@ -35,8 +35,10 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         plans = [padded[0], *given]
         return plans[ranking(race(work.part("plain"), inputs.solver, plans, inputs.selection))[0]]
     work = work.part(EDITION)
-    work.progress.phase("Covering the orders")
-    if inputs.request.options.oracle == "fast":
+    if not inputs.data.problem.is_plain:  # whose rules the cover does not know
+        covers = []
+    elif inputs.request.options.oracle == "fast":
+        work.progress.phase("Covering the orders")
         covers = quick_covers(work.part("cover", COVER_SHARE), inputs)
     else:
         covers = [plan_greedily(work.part("cover", SLOW_COVER_SHARE), inputs, padded)]
@@ -89,10 +91,7 @@ def run_stage(work: Work, inputs: FitInput, stage: Stage, chains: list[Chain]) -
         log.contenders, log.next_day = [chain.plan for chain in done.chains], done.next_day
         log.note_days("search", *done.seen)
         log.note_end(done.is_out_of_time)
-    return [
-        replace(chain, plan=Plan.of(map(inputs.data.by_shortcuts, chain.plan.routes)))
-        for chain in done.chains
-    ]
+    return [replace(chain, plan=inputs.data.by_shortcuts(chain.plan)) for chain in done.chains]
 
 
 def _chain_count(work: Work, inputs: FitInput) -> int:
@@ -103,9 +102,9 @@ def _chain_count(work: Work, inputs: FitInput) -> int:
 
 def _starts(inputs: FitInput, padded: list[Plan], covers: list[Plan]) -> list[Plan]:
     """List the starting plans, the most promising first and varied in their number of routes."""
-    by_count: dict[int, Plan] = {}
+    by_count: dict[object, Plan] = {}
     for plan in padded:
-        by_count.setdefault(len(plan.routes), plan)
+        by_count.setdefault(tuple(sorted(plan.kinds)), plan)
     best, *others = by_count.values()
     given = [] if inputs.request.start is None else [inputs.request.start]
     return [*given, best, *covers[:1], *others[:3], *covers[1:]]

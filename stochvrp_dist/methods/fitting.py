@@ -18,7 +18,7 @@ def fit(work: Work, inputs: FitInput, widening: float = 0.0, is_final: bool = Fa
     request, log, share = inputs.request, inputs.log, inputs.request.method_spec.padded_share
     is_constant = inputs.data.profile.is_constant
     if request.options.method == "default" and is_constant:
-        is_free = request.start is None and request.problem.vehicle.available is None
+        is_free = request.start is None and request.problem.options.max_routes is None
         is_free &= not (request.shortcuts and request.shortcuts.through_hubs)
         share = PLAIN_ROUTING_SHARE if is_free else 0.5
     work.progress.phase("Routing the padded demand")

@@ -1,10 +1,9 @@
 """What planners do today: route the mean demand, padded, and leave out sites that rarely order."""
 
 import time
-from collections.abc import Sequence
 from functools import partial
 from itertools import cycle, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,14 +15,20 @@ from stochvrp_dist.fit.paddings import (
     PaddedPlan,
     Padding,
     near_paddings,
-    padded_loads,
+    padded_orders,
     wide_paddings,
 )
-from stochvrp_dist.kernels.network import Network, cost_of, length_of
+from stochvrp_dist.kernels.network import (
+    Network,
+    length_of,
+    plan_cost,
+    sizes_of,
+    vehicles_of,
+)
 from stochvrp_dist.kernels.rules import can_drive
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.deadline import WorkLimit
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.pyvrp_solver import Routing, route_orders
 from stochvrp_dist.search.race import race, ranking
 from stochvrp_dist.search.task import SearchData
@@ -90,7 +95,7 @@ def _round(
     routing = work.part("routing", 0.98 if data.profile.is_constant else share)
     stored = routing.get_or_compute(partial(_route_all, routing, data, paddings, starts))
     found = [(Padding(*padding), Routing(*routed)) for padding, routed in stored]
-    rivals = ranked[:2] + [PaddedPlan(padding, data.whole_plan(r.routes)) for padding, r in found]
+    rivals = ranked[:2] + [PaddedPlan(padding, data.whole_plan(r.plan)) for padding, r in found]
     log.contenders = [tried.plan for tried in rivals]
     costs = race(work.part("race"), inputs.solver, log.contenders, log.training)
     order, best_of = ranking(costs), dict[Padding, PaddedPlan]()
@@ -113,40 +118,42 @@ def _route_all(
         tasks = zip(work_limits, cycle(paddings), cycle(starts), strict=False)
         for index, (work_limit, padding, start) in enumerate(tasks):
             if work_limit.seconds > 0 or not (index or start):
-                routes = data.shared_routes(start).routes if start else ()
+                shared = data.shared_routes(start or Plan(()))
                 seed = int(np.random.SeedSequence(work.key(index)).generate_state(1)[0])
-                yield work.shared(data), padding, routes, work_limit, seed
+                yield work.shared(data), padding, shared, work_limit, seed
 
     return list(zip(cycle(paddings), work.workers.map(_route_padded, calls()), strict=False))
 
 
 def _route_padded(
-    data: SearchData, padding: Padding, start: Sequence[Route], work_limit: WorkLimit, seed: int
+    data: SearchData, padding: Padding, start: Plan, work_limit: WorkLimit, seed: int
 ) -> Routing:
     """Route one padding; where hubs shorten the roads, also as if each were always open."""
-    network, loads, found = data.network, padded_loads(data, padding), []
-    kept = Plan.of(filter(loads.item, route) for route in _once_each(network, start)).routes
+    network, orders, found = data.network, padded_orders(data, padding), []
+    kept = Plan.of(
+        (filter(sizes_of(orders).item, route) for route in _once_each(network, start)), start.kinds
+    )
     through_hubs = data.shortcuts and data.shortcuts.through_hubs
-    views = [network, through_hubs] if through_hubs else [network]
+    views, vehicles = [network, through_hubs] if through_hubs else [network], vehicles_of(network)
     for roads in views:
-        seconds, steps = work_limit.seconds / len(views), work_limit.steps
-        routed = route_orders(
-            roads, loads, iterations=steps, seconds=seconds, seed=seed, start=kept
-        )
-        routes = [data.by_shortcuts(route) for route in routed.routes]
-        if all(can_drive(network.vehicle, length_of(network, route)) for route in routes):
-            found.append(routed._replace(routes=routes))
-    best = min(found, key=lambda routed: cost_of(network, *routed.routes))
-    routes = sorted(best.routes, key=lambda route: -worth_of(data, route))
-    return best._replace(routes=routes[: network.vehicle.available])
+        limits: Any = {"iterations": work_limit.steps, "seconds": work_limit.seconds / len(views)}
+        routed = route_orders(roads, orders, seed=seed, start=kept, within_fleet=True, **limits)
+        plan = data.by_shortcuts(routed.plan)
+        if all(can_drive(vehicles[k], length_of(network, route, k)) for route, k in plan.items()):
+            found.append((plan, routed))
+    plan, routed = min(found, key=lambda pair: plan_cost(network, pair[0]))
+    worths = [-worth_of(data, route, kind) for route, kind in plan.items()]
+    plan = plan.only(np.argsort(worths, kind="stable")[: network.vehicle.available])
+    return routed._replace(routes=plan.routes, kinds=plan.kinds)
 
 
-def _once_each(network: Network, routes: Sequence[Route]) -> list[list[int]]:
+def _once_each(network: Network, plan: Plan) -> list[list[int]]:
     """Return the routes with only that visit of each site which is the smallest detour."""
-    arcs, depot, visits = network.outbound.item, network.vehicle.depot, []
-    for number, route in enumerate(routes):
+    arcs, vehicles, visits = network.outbound.item, vehicles_of(network), []
+    for number, (route, kind) in enumerate(plan.items()):
+        depot = vehicles[kind].depot
         for before, site, after in zip((depot, *route), route, (*route[1:], depot), strict=False):
             detour = arcs(before, site) + arcs(site, after) - arcs(before, after)
             visits.append((detour, site, number))
     home = {site: number for _, site, number in sorted(visits, reverse=True)}
-    return [[site for site in route if home[site] == number] for number, route in enumerate(routes)]
+    return [[site for site in route if home[site] == n] for n, route in enumerate(plan.routes)]

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,11 +25,10 @@ from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.paper.cover.greedy import greedy_cover
-from stochvrp_dist.paper.cover.growth import grow_route
 from stochvrp_dist.paper.cover.shard import GroundSet
-from stochvrp_dist.recourse.day import new_journal
 from stochvrp_dist.recourse.polish import replace_trips
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
+from stochvrp_dist.recourse.state import new_journal
 from stochvrp_dist.search.coarse import steps as coarse
 from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.coarse.search import search_coarsely
@@ -40,29 +40,30 @@ from stochvrp_dist.search.task import SearchData, SearchTask
 HALVES = ("coarse", "fine")  # they take about equally long
 
 
-def warm_up(progress: Progress | None = None) -> bool:
+def warm_up(progress: Progress | None = None, has_rules: bool = False) -> bool:
     """Compile the kernels, and return whether there was anything to compile."""
-    if _is_warm():
+    if _is_warm(has_rules):
         return False
     if progress:
-        progress.note("Compiling the kernels. This happens once, and takes about half a minute.")
+        progress.note("Compiling the kernels. This happens once, and takes about a minute.")
     with FileLock(cache_folder() / "compiling.lock"):  # a node's actors all start at once
-        if not _is_warm():
-            _compile_in_parallel()
+        if not _is_warm(has_rules):
+            _compile_in_parallel(has_rules)
     return True
 
 
-def _is_warm() -> bool:
-    return all(map(is_cached, (grow_route, replace_trips, coarse.anneal, fine.anneal)))
+def _is_warm(has_rules: bool) -> bool:
+    return all(is_cached(k, has_rules) for k in (replace_trips, coarse.anneal, fine.anneal))
 
 
-def _compile_in_parallel() -> None:
+def _compile_in_parallel(has_rules: bool) -> None:
     search_path = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])
     environment = os.environ | {"STOCHVRP_CACHE": str(cache_folder()), "PYTHONPATH": search_path}
     with ExitStack() as running:
         compilers = []
         for half in HALVES:
             command = [sys.executable, "-P", "-m", "stochvrp_dist.methods.warmup", half]
+            command += ["rules"] * has_rules
             compilers.append(subprocess.Popen(command, env=environment, start_new_session=True))
             running.callback(compilers[-1].wait)
             running.callback(compilers[-1].kill)
@@ -70,18 +71,21 @@ def _compile_in_parallel() -> None:
             compiler.wait()
 
 
-def _compile(half: str) -> None:
+def _compile(half: str, has_rules: bool) -> None:
     """Compile half the kernels by running them on a tiny problem, with the types of real use."""
     problem = RoutingProblem(Sites(tuple("dabc"), 1 - np.eye(4)), ProblemOptions(2.0, 2.0))
+    problem = replace(problem, fleet=problem.vehicles) if has_rules else problem
     days = History(("1", "2"), np.array([[0.0, 1, 1, 0], [0, 1, 1, 1]]))
     solver, plan = DaySolver(problem), Plan(((1, 2),))
-    data = SearchData(solver.network, days, Profile(profile_sums(days, 0, 2, 2)), 2)
+    data = SearchData(problem, solver.network, days, Profile(profile_sums(days, 0, 2, 2)))
     random = np.random.default_rng(0)
     (region,) = cut_regions(data.network, plan, data.profile.orders_ever, 1, random)
     task = SearchTask(plan, region, 0, 1.0, 1.0, WorkLimit(np.inf, 1), (0,))
     if half == "coarse":
-        sets = GroundSet(data.network, days, 2, FastOracle(), 0)
-        greedy_cover(sets, Work(Workers(), Deadline(), 1, 0))
+        if not has_rules:
+            greedy_cover(
+                GroundSet(data.network, days, 2, FastOracle(), 0), Work(Workers(), Deadline(), 1, 0)
+            )
         search_coarsely(data, task._replace(plan=Plan(())), CostParams(), 1.0)
     else:
         solver.answer(plan, days.orders)
@@ -92,6 +96,7 @@ def _compile(half: str) -> None:
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        _compile(sys.argv[1])
+        _compile(sys.argv[1], has_rules=len(sys.argv) > 2)
     else:
-        warm_up(Progress())
+        warm_up()
+        warm_up(has_rules=True)

@@ -20,7 +20,9 @@ class Answers:
     stop: Int32Array  # [day, site] the site's place on that route, or NO_ORDER
     recourse_length: FloatArray  # [day] in the user's units, before λ
     recourse_routes: Int32Array  # [day]
+    recourse_cost: FloatArray  # [day] before λ
     cost: FloatArray  # [day] all that the day costs, fixed routes included
+    kind: Int32Array  # [day, site] the vehicle of an order in recourse; no columns if plain
     # Unless orders are split, these two have no columns. The arrays above are of the last loads.
     full_load_for: Int32Array  # [day, fixed route] the site whose full load it carries, or NO_ORDER
     direct_trips: Int32Array  # [day, site] its other full loads: the day's last recourse routes
@@ -34,13 +36,12 @@ def priced_answers(
     length: FloatArray,
     trips: Int32Array,
 ) -> Answers:
-    """Price answers without full loads. `places` is `in_recourse`, `route` and `stop`."""
-    none = np.zeros((len(length), 0), np.int32)
-    return Answers(*places, length, trips, day_costs(problem, plan, length, trips), none, none)
+    """Price plain answers without full loads. `places` is their first three fields."""
+    none, recourse = np.zeros((len(length), 0), np.int32), problem.vehicle.cost(length, trips)
+    return Answers(
+        *places, length, trips, recourse, day_costs(problem, plan, recourse), none, none, none
+    )
 
 
-def day_costs(
-    problem: RoutingProblem, plan: Plan, length: FloatArray, trips: Int32Array
-) -> FloatArray:
-    """Return each day's cost, from the length and the number of its recourse routes."""
-    return problem.fixed_cost(plan) + problem.recourse_factor * problem.vehicle.cost(length, trips)
+def day_costs(problem: RoutingProblem, plan: Plan, recourse_cost: FloatArray) -> FloatArray:
+    return problem.fixed_cost(plan) + problem.recourse_factor * recourse_cost

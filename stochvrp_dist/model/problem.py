@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from stochvrp_dist.errors import InputError
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.errors import InputError, quoted
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.reach import Reach
 from stochvrp_dist.model.sites import DEPOT, Sites
-from stochvrp_dist.model.units import PARTS, round_down
+from stochvrp_dist.model.units import PARTS, full_loads, last_loads, round_down
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import ProblemOptions
 
@@ -24,21 +26,62 @@ class SplitLimit(float):
 
 @dataclass(frozen=True, eq=False)
 class RoutingProblem:
-    """Everything that prices a plan, apart from the demand."""
+    """Everything that prices a plan, apart from the demand.
+
+    A plain problem is the paper's: one depot, one kind of vehicle, one load, and no clock.
+    """
 
     sites: Sites
-    options: ProblemOptions  # with a capacity
+    options: ProblemOptions  # with a capacity, unless there is a fleet
+    fleet: tuple[VehicleType, ...] = ()  # if a file names the kinds of vehicle
+    clock: Clock | None = None
+    barred: BoolArray | None = None  # [site, kind] whether that kind may not deliver there
+    rule_flags: tuple[str, ...] = ()  # that asked for further rules; a VRPLIB file needs none
+    file_limits: tuple[str, ...] = ()  # the options that such a file has set
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.fleet or self.clock or self.sites.loads[1:])
 
     @cached_property
-    def vehicle(self) -> VehicleType:
+    def vehicles(self) -> tuple[VehicleType, ...]:
+        """Return the kinds of vehicle. Without a fleet, the options describe the only one."""
+        if self.fleet:
+            return self.fleet
         options = self.options
-        assert options.capacity is not None
-        limits = options.max_routes, options.max_route_length
-        return VehicleType(options.capacity, DEPOT, *limits, options.route_cost)
+        only = VehicleType(options.capacities, DEPOT, options.max_routes, options.max_route_length)
+        return (
+            replace(only, route_cost=options.route_cost, max_duration=options.max_route_duration),
+        )
+
+    @property
+    def vehicle(self) -> VehicleType:
+        """Return the first kind of vehicle, which in a plain problem is the only one."""
+        return self.vehicles[0]
+
+    @cached_property
+    def kind_named(self) -> dict[str, int]:
+        """Return each kind's place among the vehicles. Without a fleet, its name is empty."""
+        return {vehicle.name: kind for kind, vehicle in enumerate(self.vehicles)}
+
+    @cached_property
+    def capacities(self) -> FloatArray:
+        """Return for each load the most that any vehicle holds."""
+        return np.asarray(np.max([vehicle.capacity for vehicle in self.vehicles], axis=0))
 
     @property
     def capacity(self) -> float:
-        return self.vehicle.capacity
+        """Return the most that any vehicle holds of the first load."""
+        return float(self.capacities[0])
+
+    @property
+    def allowed(self) -> BoolArray:
+        shape = len(self.sites), len(self.vehicles)
+        return np.ones(shape, bool) if self.barred is None else ~self.barred
+
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self)
 
     @property
     def recourse_factor(self) -> float:
@@ -50,67 +93,116 @@ class RoutingProblem:
 
     @property
     def largest_order(self) -> float:
+        """Return the largest order that a reader takes. Under further rules, `reach` decides."""
+        if not self.is_plain:
+            return math.inf
         return SplitLimit(MOST_LOADS * self.capacity) if self.splits_oversize else self.capacity
 
     @property
-    def round_trip(self) -> FloatArray:
-        """Return the length of each site's trip from the depot and back."""
-        return np.asarray(self._direct_legs.sum(axis=0))
+    def vehicles_per_order(self) -> int:
+        return MOST_LOADS if self.splits_oversize else 1
 
-    def length_of(self, *routes: Sequence[int]) -> float:
-        legs = (self.vehicle.legs(route, self.sites.distance) for route in routes)
-        return sum((float(of_route.sum()) for of_route in legs), 0.0)
+    def split(self, days: FloatArray) -> tuple[Int64Array, FloatArray]:
+        """Return each order's number of full loads, and its last load."""
+        if self.is_plain:
+            return full_loads(days, self.capacity), last_loads(days, self.capacity)
+        return self.reach.split(days)
+
+    def direct(self, figure: FloatArray) -> FloatArray:
+        """Pick from a [site, kind] figure of `reach` that of the kind that carries full loads."""
+        return np.asarray(figure[np.arange(len(figure)), self.reach.largest])
+
+    def length_of(self, route: Sequence[int], kind: int = 0) -> float:
+        return float(self.vehicles[kind].legs(route, self.sites.distance).sum())
 
     def fixed_cost(self, plan: Plan) -> float:
         """Return what the plan's routes cost each day."""
-        return self.vehicle.cost(self.length_of(*plan.routes), len(plan.routes))
+        total = 0.0
+        for kind, vehicle in enumerate(self.vehicles):
+            lengths = [self.length_of(route, kind) for route, its in plan.items() if its == kind]
+            total += vehicle.cost(sum(lengths, 0.0), len(lengths))
+        return total
 
     def broken_limit(self, plan: Plan) -> str | None:
-        """Say which of the vehicle's limits the plan breaks, if any."""
-        count, limit = self.vehicle.available, self.vehicle.max_length
-        if count is not None and len(plan.routes) > count:
-            return f"there are {len(plan.routes)} routes, but --max-routes is {count}"
-        for number, route in enumerate(plan.routes if limit is not None else (), start=1):
-            if self._is_too_long(legs := self.vehicle.legs(route, self.sites.distance)):
-                length = f"route {number} is {legs.sum():.12g} long"
-                return f"{length}, but --max-route-length is {limit:.12g}"
+        """Say which limit the plan's routes break even with nothing to deliver, if any."""
+        if (most := self.options.max_routes) is not None and len(plan.routes) > most:
+            return f"there are {len(plan.routes)} routes, but --max-routes is {most}"
+        for kind, vehicle in enumerate(self.fleet):
+            if (
+                vehicle.available is not None
+                and (used := plan.kinds.count(kind)) > vehicle.available
+            ):
+                name = quoted(vehicle.name)
+                return f"{used} routes use {name}, but its count is {vehicle.available}"
+        for number, (route, kind) in enumerate(plan.items(), start=1):
+            if broken := self._too_long(route, kind):
+                return f"route {number} {broken}"
+        return None
+
+    def _too_long(self, route: Route, kind: int) -> str | None:
+        vehicle, clock = self.vehicles[kind], self.clock
+        if vehicle.max_length is not None:
+            legs = vehicle.legs(route, self.sites.distance)
+            if self.scale_lengths(legs).sum(dtype=np.int64) > self.length_limits[kind]:
+                limit = "its vehicle's limit" if self.fleet else "--max-route-length"
+                return f"is {legs.sum():.12g} long, but {limit} is {vehicle.max_length:.12g}"
+        if clock is not None:
+            day = clock.close[vehicle.depot] - clock.open[vehicle.depot]
+            driving = vehicle.legs(route, clock.driving).sum()
+            most = min(day, vehicle.max_duration or day)
+            if driving > most + (len(route) + 3) / self.time_scale:
+                return f"takes {driving:.6g} minutes to drive, but its vehicle has {most:.6g}"
         return None
 
     @cached_property
     def length_scale(self) -> float:
         """Return how many whole parts a unit of the user's distances has."""
-        longest = min(float(self.sites.distance.max()), self.vehicle.max_length or math.inf)
+        limit = max(vehicle.max_length or math.inf for vehicle in self.vehicles)
+        longest = min(float(self.sites.distance.max()), limit)
         return PARTS / longest if longest > 0 else 1.0
 
     @property
-    def length_limit(self) -> float:
-        """Return the longest route allowed, in whole parts."""
-        return float(round_down(np.array(self.vehicle.max_length or math.inf) * self.length_scale))
+    def length_limits(self) -> FloatArray:
+        """Return for each kind the longest route allowed, in whole parts."""
+        limits = np.array([vehicle.max_length or math.inf for vehicle in self.vehicles])
+        return round_down(limits * self.length_scale)
 
     def scale_lengths(self, roads: FloatArray) -> Int32Array:
         """Turn roads into whole parts. One that alone exceeds the limit does so by one part."""
         return np.minimum(round_down(roads * self.length_scale), PARTS + 1).astype(np.int32)
 
-    def _is_too_long(self, legs: FloatArray) -> np.ndarray:
-        """Tell whether the route of these [leg] roads breaks the limit; or each of [leg, route]."""
-        return np.asarray(self.scale_lengths(legs).sum(axis=0, dtype=np.int64) > self.length_limit)
+    @cached_property
+    def longest_time(self) -> float:
+        """Return the longest that a route may take, in minutes."""
+        assert self.clock is not None
+        days = self.clock.close - self.clock.open
+        return float(max(min(days[v.depot], v.max_duration or math.inf) for v in self.vehicles))
 
-    @property
-    def _direct_legs(self) -> FloatArray:
-        distance, depot = self.sites.distance, self.vehicle.depot
-        return np.array([distance[depot], distance[:, depot]])
+    @cached_property
+    def time_scale(self) -> float:
+        """Return how many whole parts a minute has."""
+        clock = self.clock
+        assert clock is not None
+        service = clock.service.max() + clock.per_unit * self.capacity
+        longest = max(min(max(clock.driving.max(), service), self.longest_time), clock.open.max())
+        return PARTS / float(longest) if longest > 0 else 1.0
 
     def require_reach(self) -> None:
         """Refuse a site that no route may reach, as any order may have to go alone by recourse."""
-        if (limit := self.vehicle.max_length) is None:
+        beyond = np.flatnonzero(~self.reach.may.any(axis=1))
+        if not len(beyond):
             return
-        round_trip = self.round_trip
-        farthest = int(round_trip.argmax())
-        beyond = int(self._is_too_long(self._direct_legs).sum())
-        if beyond:
-            others = f" So do {beyond - 1} more." if beyond > 1 else ""
+        site = int(beyond[self.reach.length[beyond, 0].argmax()])
+        name = quoted(self.sites.ids[site])
+        others = f" So do {len(beyond) - 1} more." * (len(beyond) > 1)
+        if self.is_plain:
             raise InputError(
-                f"--max-route-length is {limit:.12g}, but the trip to site "
-                f'"{self.sites.ids[farthest]}" and back exceeds it: {round_trip[farthest]:.12g}.'
-                f"{others}\nRaise the limit to at least that, or leave such sites out."
+                f"--max-route-length is {self.vehicle.max_length:.12g}, but the trip to site "
+                f"{name} and back exceeds it: {self.reach.length[site, 0]:.12g}.{others}\n"
+                "Raise the limit to at least that, or leave such sites out."
             )
+        others = f" Nor can {len(beyond) - 1} more." * (len(beyond) > 1)
+        raise InputError(
+            f"Site {name} cannot be served: {self.reach.why_not(site)}.{others}\n"
+            "Ease that rule, or leave such sites out."
+        )

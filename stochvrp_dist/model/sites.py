@@ -11,15 +11,27 @@ MAX_SITES = 10_000
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """The depot, at index 0, and the sites. Every array has an entry for the depot."""
+    """The depot, at index 0, and the sites. Every array has an entry for each depot too."""
 
     ids: tuple[str, ...]
     distance: FloatArray  # [from, to] may be asymmetric and break the triangle inequality
     coordinates: FloatArray | None = None  # [site, 2] x and y, or longitude and latitude
     geographic: bool = False
-    demand: FloatArray | None = None  # [site] what a named model draws around
+    demand: FloatArray | None = None  # [site] or [site, load] what a model draws around
     capacity: float | None = None  # as a VRPLIB file states it
     are_straight: bool = False  # the distances come from the positions, so there are no shortcuts
+    depots: tuple[int, ...] = (DEPOT,)  # with any further ones, which a fleet names
+    loads: tuple[str, ...] = ("demand",)  # the names of what an order is measured in
+
+    @property
+    def customers(self) -> int:
+        """Return how many of the sites are not depots."""
+        return len(self.ids) - len(self.depots)
+
+    @property
+    def day_shape(self) -> tuple[int, ...]:
+        """Return the shape of a day's orders, which have a last axis only for several loads."""
+        return (len(self.ids), len(self.loads)) if self.loads[1:] else (len(self.ids),)
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -7,7 +7,7 @@ fits, in any unit and with any decimals, and an excess of a billionth for each t
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 
 PARTS = 10**9
 FLOAT_NOISE = 1e-3  # of a part: 0.3 / 0.1 must not round down to 2
@@ -38,3 +38,17 @@ def scale_loads(demand: FloatArray, capacity: float) -> Int32Array:
     """Return each order's last load in parts of a vehicle. Only the lack of an order is 0."""
     parts = round_down(last_loads(demand, capacity) * (PARTS / capacity))
     return np.ascontiguousarray(np.clip(parts, demand > 0, PARTS), dtype=np.int32)
+
+
+def first_load(days: FloatArray) -> FloatArray:
+    """Return [day, site] from orders that may have a last axis for several loads."""
+    return np.atleast_3d(days)[:, :, 0]
+
+
+def is_ordered(days: FloatArray) -> BoolArray:
+    return days > 0 if days.ndim == 2 else np.asarray(days.any(axis=2))
+
+
+def order_sizes(days: FloatArray, capacity: float | FloatArray) -> FloatArray:
+    """Return the [day, site] share of a vehicle that each order takes, in its largest load."""
+    return np.asarray(days / capacity if days.ndim == 2 else (days / capacity).max(axis=2))

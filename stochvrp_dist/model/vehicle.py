@@ -7,6 +7,8 @@ from typing import TypeVar, cast
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.sites import DEPOT
 
+MOST_KINDS = 62  # so that a set of them fits a whole number
+
 Figure = TypeVar("Figure", float, FloatArray)
 
 
@@ -14,15 +16,19 @@ Figure = TypeVar("Figure", float, FloatArray)
 class VehicleType:
     """What a vehicle may do and what it costs, on fixed routes and recourse routes alike."""
 
-    capacity: float
+    capacity: tuple[float, ...]  # [load]
     depot: int = DEPOT  # the site where its routes start and end
     available: int | None = None  # for fixed routes; recourse may use any number
     max_length: float | None = None
     route_cost: float = 0.0
+    distance_cost: float = 1.0
+    max_duration: float | None = None  # in minutes, waiting included
+    name: str = ""
+    numbers: tuple[int, ...] = ()  # of the vehicles of a VRPLIB file that are of this kind
 
     def cost(self, length: Figure, routes: int | Int32Array = 1) -> Figure:
         """Return the cost, before λ, of this many routes with this length in all."""
-        return cast(Figure, length + self.route_cost * routes)
+        return cast(Figure, self.distance_cost * length + self.route_cost * routes)
 
     def legs(self, route: Sequence[int], distance: FloatArray) -> FloatArray:
         return distance[[self.depot, *route], [*route, self.depot]]

@@ -1,7 +1,7 @@
 """The kinds of value that options take, and how each is checked."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date
 from functools import partial
@@ -13,6 +13,9 @@ from stochvrp_dist.options.columns import HEADERS
 from stochvrp_dist.options.dates import DAY_FIRST, MONTH_FIRST, parse_date
 
 MOST_DAYS = 1_000_000_000
+MOST_LOAD_KINDS = 4
+TAKEN_NAMES = {"day", "site", "stage", "route", "stop", "stops", "vehicle", "start", "time"}
+TAKEN_NAMES |= {"length", "load", "departure", "return", "id"}
 LOOSEST_PRECISION = 0.25  # so that 0.5, meant as per cent, is refused
 
 
@@ -86,6 +89,33 @@ def _share(flag: str, value: object) -> float:
     return float(number("", lambda p: 0 < p < LOOSEST_PRECISION, way_out).check(flag, value))
 
 
+def _capacity(flag: str, value: Any) -> float | list[float]:
+    if isinstance(value, str) and "," in value:
+        value = value.split(",")
+    rooms = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    for index, room in enumerate(rooms):
+        with suppress(ValueError):
+            rooms[index] = float(room) if isinstance(room, str) else room
+    rooms = [ROOM.check(flag, room) for room in rooms or [value]]
+    return rooms if rooms[1:] else float(rooms[0])
+
+
+def _load_names(flag: str, value: Any) -> list[str]:
+    names = [str(name).strip() for name in (value.split(",") if isinstance(value, str) else value)]
+    folded = [name.casefold() for name in names]
+    if not (0 < len(set(folded) - {""}) == len(names) <= MOST_LOAD_KINDS):
+        raise InputError(
+            f"{flag} is {quoted(','.join(names))}.\n"
+            f"Name 1 to {MOST_LOAD_KINDS} different columns, as in {flag} weight,volume."
+        )
+    if taken := (set(folded) & TAKEN_NAMES | set(folded[1:]) & {"demand"}):
+        raise InputError(
+            f"{flag} names {quoted(min(taken))}, which the results use for another column.\n"
+            "Give that load's column another header."
+        )
+    return names
+
+
 def _headers(flag: str, value: Any) -> dict[str, str]:
     check_role = partial(choice(*HEADERS).check, f"A role in {flag}")
     return {check_role(str(role).strip().lower()): str(name) for role, name in dict(value).items()}
@@ -115,7 +145,12 @@ FACTOR = number(
     "Give a number of at least 1. It is the price of a recourse trip over that of a fixed "
     "route of the same length: pass --lambda 2 if extra trips cost double.",
 )
-CAPACITY = number("Q", lambda q: q > 0, "Give what one vehicle holds, in the unit of the orders.")
+ROOM = number("Q", lambda q: q > 0, "Give what one vehicle holds, in the unit of the orders.")
+CAPACITY = ValueKind("Q", _capacity, (str, int, float))
+LOADS = ValueKind("NAME,...", _load_names, (list, str))
+SPEED = number("V", lambda speed: speed > 0, "Give the distance driven in an hour.")
+MINUTES = number("M", lambda minutes: minutes >= 0, "Give a number of minutes, of at least 0.")
+SHIFT = number("M", lambda minutes: minutes > 0, "Give a number of minutes above 0.")
 LENGTH = number("D", lambda length: length > 0, "Give a length above 0.")
 CHARGE = number("C", lambda c: c >= 0, "Give a charge of at least 0, in the unit of the distances.")
 SECONDS = number("SECONDS", lambda seconds: seconds > 0, "Give a number of seconds above 0.")

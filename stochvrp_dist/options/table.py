@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # `--help` should not wait for numpy and pyarrow
 
 USUAL_PRECISION = 0.005
 EVALUATED_DAYS, EVALUATION_SECONDS = 1000, 600.0
+MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 PRECISION_HELP = "For auto scenarios: the half-width of the interval, as a share of the cost."
 
 
@@ -27,8 +28,12 @@ class ProblemOptions(Options):
         "A recourse route costs this many times as much as a fixed one; at least 1.", key="lambda",
         is_required=True, can_sweep=True,
     )  # fmt: skip
-    capacity: float | None = option(
-        None, kinds.CAPACITY, "What one vehicle holds.", "the VRPLIB file's", can_sweep=True
+    capacity: float | list[float] | None = option(
+        None,
+        kinds.CAPACITY,
+        "What one vehicle holds; with --loads, a number for each, as in 1200,9.",
+        "the VRPLIB file's",
+        can_sweep=True,
     )
     max_routes: int | None = option(None, kinds.whole(1), "The most fixed routes.", can_sweep=True)
     max_route_length: float | None = option(
@@ -42,17 +47,64 @@ class ProblemOptions(Options):
         "refuse", kinds.choice("refuse", "split"),
         "Refuse an order above the capacity, or split it into full loads and a last one.",
     )  # fmt: skip
+    loads: list[str] | None = option(
+        None, kinds.LOADS, "Up to four columns that take the place of demand, as in weight,volume."
+    )
+    rounding: str | None = option(
+        None, kinds.choice("nearest", "tenths", "none"),
+        "How distances between coordinates are rounded; tenths cuts off after one decimal.",
+        "nearest for EUC_2D, tenths for Solomon's files, or else none",
+    )  # fmt: skip
+    speed: float | None = option(
+        None, kinds.SPEED, "The distance driven in an hour. It turns the clock on.", can_sweep=True
+    )
+    duration_unit: str = option("minutes", kinds.choice(*MINUTES_IN), "The unit of --durations.")
+    service_time: float | None = option(
+        None, kinds.MINUTES, "Minutes at a delivery, at each site whose own service is not given.",
+        can_sweep=True,
+    )  # fmt: skip
+    service_per_unit: float = option(
+        0.0, kinds.MINUTES, "Further minutes for each unit of the first load.", can_sweep=True
+    )
+    max_route_duration: float | None = option(
+        None, kinds.SHIFT,
+        "The most minutes from leaving the depot to being back, fixed or recourse.",
+        can_sweep=True,
+    )  # fmt: skip
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        assert self.capacity is not None
+        return tuple(self.capacity) if isinstance(self.capacity, list) else (self.capacity,)
+
+    @property
+    def load_names(self) -> tuple[str, ...]:
+        return tuple(self.loads or ["demand"])
+
+    def _conflicts(self) -> Iterator[str]:
+        if self.capacity is not None and len(self.capacities) != len(self.load_names):
+            given = ",".join(f"{room:g}" for room in self.capacities)
+            yield (
+                f"--capacity is {given}, but the loads are {', '.join(self.load_names)}.\n"
+                "Give one number for each of --loads, in their order, and with a decimal point."
+            )
 
 
 @dataclass(frozen=True, eq=False)
 class SiteOptions(Options):
-    """How the sites are laid out."""
+    """The files and the depot that go with the sites."""
 
     depot: str | None = option(
         None, kinds.SITE, "The depot's id.", "the first site, or the VRPLIB file's"
     )
     matrix: Source | None = option(
         None, kinds.FILE, "Distances from row to column.", "from the coordinates"
+    )
+    durations: Source | None = option(
+        None, kinds.FILE, "Driving times from row to column, in place of --speed."
+    )
+    fleet: Source | None = option(
+        None, kinds.FILE, "A row for each kind of vehicle, in place of --capacity."
     )
 
 

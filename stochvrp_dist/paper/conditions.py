@@ -7,7 +7,7 @@ from stochvrp_dist.demand.days import TRAINING_STREAM
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputError, InputWarning
 from stochvrp_dist.fit.request import PlanRequest
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.options.methods import METHODS
 from stochvrp_dist.paper.subsets import refuse_too_many

@@ -52,7 +52,9 @@ def plan_greedily(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     if name == "tree-lp":
         network = closed_network(network)
         days = _some_days(data, 0, inputs.request.options.scenarios or LP_DAYS)
-    sets = GroundSet(network, days, data.capacity, oracle_for(work, name, network), work.seed)
+    sets = GroundSet(
+        network, days, data.problem.capacity, oracle_for(work, name, network), work.seed
+    )
     work.progress.phase("Covering the orders")
     found = work.get_or_compute(partial(cover_on_workers, work, sets))
     log.cover_steps = [CoverStep(*step) for step in found["steps"]]
@@ -60,7 +62,7 @@ def plan_greedily(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     log.note_construction(not found["uncovered"], "every order is covered")
     if found["uncovered"] and inputs.request.options.method == "greedy":
         log.remarks.append(f"Time ran out with {found['uncovered']:,} orders still to cover.")
-    return data.whole_plan(data.by_shortcuts(tuple(route)) for route in found["routes"])
+    return data.whole_plan(data.by_shortcuts(Plan.of(found["routes"])))
 
 
 def quick_covers(work: Work, inputs: FitInput) -> list[Plan]:
@@ -73,7 +75,11 @@ def quick_covers(work: Work, inputs: FitInput) -> list[Plan]:
     found = work.get_or_compute(lambda: list(work.workers.map(_cover_quickly, calls())))
     inputs.log.cover_steps = [CoverStep(*step) for step in found[0]["steps"]]
     inputs.log.note_days("cover", range(QUICK_STARTS * QUICK_ORACLE.pilot_days))
-    return [inputs.data.whole_plan(cover["routes"]) for cover in found if not cover["uncovered"]]
+    return [
+        inputs.data.whole_plan(Plan.of(cover["routes"]))
+        for cover in found
+        if not cover["uncovered"]
+    ]
 
 
 def _cover_quickly(
@@ -81,7 +87,7 @@ def _cover_quickly(
 ) -> dict[str, Any]:
     deadline = Deadline.after(work_limit.seconds)
     days = _some_days(data, index * QUICK_ORACLE.pilot_days, QUICK_ORACLE.pilot_days)
-    sets = GroundSet(data.network, days, data.capacity, QUICK_ORACLE, seed)
+    sets = GroundSet(data.network, days, data.problem.capacity, QUICK_ORACLE, seed)
     return _as_data(greedy_cover(sets, Work(Workers(), deadline, 1, seed)))
 
 

@@ -53,7 +53,9 @@ def plan_with_guarantee(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     }
     no_guarantee = why_no_guarantee(request, "every order was covered" if uncovered else None)
     log.remarks.append(no_guarantee or _remark(log.details, request.options.oracle))
-    return inputs.data.whole_plan(route for route in found["routes"] for _ in range(COPIES))
+    return inputs.data.whole_plan(
+        Plan.of(route for route in found["routes"] for _ in range(COPIES))
+    )
 
 
 def theorem_sample_size(metric: Network) -> float:
@@ -84,7 +86,7 @@ def _reductions(inputs: FitInput, orders: FloatArray) -> list[Reduced]:
 def _cover(work: Work, inputs: FitInput, reduced: Reduced) -> dict[str, Any]:
     days = History.numbered(reduced.orders)
     oracle = oracle_for(work, inputs.request.options.oracle, reduced.network)
-    sets = GroundSet(reduced.network, days, inputs.data.capacity, oracle, work.seed)
+    sets = GroundSet(reduced.network, days, inputs.data.problem.capacity, oracle, work.seed)
     return cover_on_workers(work, sets)
 
 

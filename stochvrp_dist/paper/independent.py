@@ -36,7 +36,9 @@ def plan_independently(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     unfinished = None if found["is_solved"] else "the partition LP was solved"
     remark = f"Each route is driven {copies} times: β is {beta}, and orders stay whole."
     inputs.log.remarks += filter(None, [remark, why_no_guarantee(inputs.request, unfinished)])
-    return inputs.data.whole_plan(route for route in found["routes"] for _ in range(copies))
+    return inputs.data.whole_plan(
+        Plan.of(route for route in found["routes"] for _ in range(copies))
+    )
 
 
 def copy_factor(points: int, factor: float) -> int:
@@ -88,8 +90,8 @@ def _partition_and_route(work: Work, inputs: FitInput) -> dict[str, Any]:
     # PyVRP starts from the routes that carry the guarantee, and is heeded only if it beats them.
     proven, seconds = partitioned_tour(network, metric, loads), work.deadline.remaining()
     better = route_orders(
-        network, loads, iterations=SOLVER_ITERATIONS, seconds=seconds, start=proven
+        network, loads, iterations=SOLVER_ITERATIONS, seconds=seconds, start=Plan.of(proven)
     )
-    routes = min(proven, better.routes, key=lambda routes: cost_of(network, *routes))
+    routes = min(proven, list(better.routes), key=lambda routes: cost_of(network, *routes))
     details = {"sample_days": days, "fixed_sites": int(np.count_nonzero(loads))}
     return {"routes": routes, "is_solved": is_solved, "details": details}

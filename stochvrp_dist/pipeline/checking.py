@@ -11,15 +11,15 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import collecting
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.model.units import first_load, is_ordered
 from stochvrp_dist.options.sources import Source
 from stochvrp_dist.options.table import RunOptions
-from stochvrp_dist.pipeline.input_reader import ANY_CAPACITY, Given, InputReader
+from stochvrp_dist.pipeline.input_reader import ANY_CAPACITY, CELLS_AT_ONCE, Given, InputReader
 from stochvrp_dist.pipeline.plan_input import NO_DAYS, prepare_plan
 from stochvrp_dist.readers.day_order import as_dates
 from stochvrp_dist.readers.large_history import StoredDays
 
 DRAWN_DAYS = 1000
-CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass
@@ -45,7 +45,7 @@ def check(sites: Source, given: Given) -> Findings:
     with warnings.catch_warnings(record=True, action="always") as warned, collecting(found.faults):
         running, stated = RunOptions.checked(given, found.faults), reader.problem(sites, given)
         routing = stated.routing
-        found.sites, found.depot = len(routing.sites) - 1, routing.sites.ids[DEPOT]
+        found.sites, found.depot = routing.sites.customers, routing.sites.ids[DEPOT]
         found.capacity = None if routing.capacity == ANY_CAPACITY else routing.capacity
         prepared = prepare_plan(reader, stated, given, running)
         found.read_as = prepared.reading.facts
@@ -63,7 +63,8 @@ def _count(found: Findings, days: Days, routing: RoutingProblem) -> None:
     size, orders, total = max(1, CELLS_AT_ONCE // len(routing.sites)), 0, 0.0
     for first in range(0, len(days), size):
         demand = days.demand(first, min(first + size, len(days)))
-        orders, total = orders + int(np.count_nonzero(demand)), total + demand.sum()
+        orders = orders + int(np.count_nonzero(is_ordered(demand)))
+        total = total + first_load(demand).sum()
     found.days, found.orders, found.total_demand = len(days), orders, float(f"{total:.13g}")
     if isinstance(days, History):
         found.warnings += oddities_of_days(days, as_dates(days.day_labels), routing.sites)

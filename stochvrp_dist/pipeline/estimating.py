@@ -131,7 +131,7 @@ class _Planning:
             comparison=comparison,
             priced=priced,
             answers=answers,
-            hindsight_cost=hindsight_cost(work, inputs, priced, answers),
+            hindsight_cost=hindsight_cost(work, inputs, plan, priced, answers),
             bound=self._bound,
             remarks=remarks,
             trace=log.trace(self._request.problem.length_scale),

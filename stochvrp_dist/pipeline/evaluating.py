@@ -19,7 +19,7 @@ from stochvrp_dist.pipeline.resuming import Resumption
 from stochvrp_dist.recourse.solver import solver_for
 from stochvrp_dist.store.checkpoints import EvaluationParts
 from stochvrp_dist.store.folder import Folder
-from stochvrp_dist.store.identity import days_identity, digest, identity_of
+from stochvrp_dist.store.identity import days_identity, identity_of, plan_digest
 from stochvrp_dist.store.manifest import EVALUATION, write_manifest
 from stochvrp_dist.store.stored_run import StoredRun
 
@@ -33,7 +33,7 @@ def run_evaluation(
     started: float,
     progress: bool,
 ) -> Folder:
-    problem, options, running = run.problem, prepared.options, resumption.running
+    problem, options, running = prepared.problem, prepared.options, resumption.running
     recourse = options.recourse or (run.recourse if prepared.plan is None else "search")
     seed = run.options.seed if options.seed is None else options.seed
     options, plan = replace(options, recourse=recourse, seed=seed), prepared.plan or run.plan
@@ -42,7 +42,7 @@ def run_evaluation(
     kept = len(days) if resumption.out is None and not options.precision else 0
     require_room_here(evaluation_footprint(len(problem.sites), kept, options.deliveries), running)
     which = days_identity(days, [origin, prepared.fingerprints.get("days", {}).get("sha256")])
-    identity = identity_of(problem, options, {"the routes": digest(plan.routes), "the days": which})
+    identity = identity_of(problem, options, {"the routes": plan_digest(plan), "the days": which})
     inputs = {
         "settings": options.record() | {"workers": running.workers},
         "problem": run.manifest["problem"],
@@ -84,6 +84,6 @@ def _choose_days(
         # A short history has no days to spare, and the final routes were made from all of it.
         kind = "held-out" if run.manifest["estimate"] == "held-out" else "planned-on"
         return run.priced_days(), {"days": kind}
-    model, options = prepared.model or run.model(), prepared.options
+    model, options = prepared.model or run.model(prepared.problem), prepared.options
     count = MOST_DAYS if options.precision else options.scenarios or EVALUATED_DAYS
     return model.days(count, seed, EVALUATION_STREAM), {"days": "drawn", "model": model.to_json()}

@@ -6,8 +6,10 @@ from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.settings import StorableModel
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.table import Conventions, EvaluateOptions
 from stochvrp_dist.pipeline.input_reader import Given, InputReader, ProblemInput
+from stochvrp_dist.pipeline.problem_rules import as_plain
 from stochvrp_dist.recourse.solver import check_recourse
 from stochvrp_dist.store.identity import Fingerprints
 from stochvrp_dist.tables.headers import require_columns_found
@@ -17,6 +19,7 @@ from stochvrp_dist.tables.reading import Reading, warn
 class EvaluationInput(NamedTuple):
     """The checked inputs. Whatever is None is left to the run."""
 
+    problem: RoutingProblem
     options: EvaluateOptions
     plan: Plan | None
     days: Days | None
@@ -41,6 +44,8 @@ def prepare_evaluation(
             "held-out days."
         )
     with Reading(said.over(stated.reading.conventions)).active() as reading:
+        if options.recourse not in (None, "search") and not problem.is_plain:
+            problem = _plain_for(problem, f"--recourse {options.recourse}")
         plan = None if options.routes is None else reader.routes(options.routes, problem)
         if plan and (broken := problem.broken_limit(plan)):
             warn("--routes", f"{broken}.\nThey are priced as they are.")
@@ -48,4 +53,12 @@ def prepare_evaluation(
         model = None if options.demand is None else reader.model(options.demand, problem)
         require_columns_found(said.headers)
     hashes = reader.fingerprints(**options.sources())
-    return EvaluationInput(options, plan, days, model, reading.notes, hashes)
+    return EvaluationInput(problem, options, plan, days, model, reading.notes, hashes)
+
+
+def _plain_for(problem: RoutingProblem, option: str) -> RoutingProblem:
+    if not problem.rule_flags and (problem.fleet[1:] or problem.vehicle.distance_cost != 1):
+        raise InputError(
+            f"{option} knows one kind of vehicle, and the run has a fleet.\nUse --recourse search."
+        )
+    return as_plain(problem, option)

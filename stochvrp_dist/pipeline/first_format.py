@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stochvrp_dist.demand.history import History
+from stochvrp_dist.demand.within_reach import WithinReach
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.pipeline.input_reader import Demand
 from stochvrp_dist.readers.day_order import as_dates
@@ -18,7 +19,7 @@ SIGNIFICANCE = 0.002
 
 def days_as_first_chosen(demand: Demand, capacity: float, keeps_all: bool) -> Demand:
     """Choose the days as format 1 did: draws were capped, and a trend could cut a history."""
-    if isinstance(demand, StoredDays):
+    if isinstance(demand, StoredDays | WithinReach):
         return demand
     if not isinstance(demand, History):
         return replace(demand, capacity=capacity)

@@ -18,6 +18,7 @@ from stochvrp_dist.methods.cross_validation import FOLDS, Validation
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.units import first_load
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.store import schemas
@@ -105,7 +106,7 @@ def _answer(
     """Return the sum of each day's orders, and each plan's answers."""
     orders = days.demand(chosen.start, chosen.stop)
     pairs = zip(solvers, plans, strict=True)
-    return orders.sum(axis=1), [solver.answer(plan, orders) for solver, plan in pairs]
+    return first_load(orders).sum(axis=1), [solver.answer(plan, orders) for solver, plan in pairs]
 
 
 def _joined(parts: Sequence[Answers]) -> Answers:
@@ -145,4 +146,4 @@ def compare(
 
 
 def _is_same(plan: Plan, other: Plan | None) -> bool:
-    return other is not None and sorted(plan.routes) == sorted(other.routes)
+    return other is not None and sorted(plan.items()) == sorted(other.items())

@@ -1,26 +1,43 @@
 """The one way from a command's arguments and files to checked inputs."""
 
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar, cast
 
+import numpy as np
+
+from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.settings import StorableModel
-from stochvrp_dist.errors import InputError, collecting
+from stochvrp_dist.demand.settings import StorableModel, for_problem
+from stochvrp_dist.demand.statistical import StatisticalModel
+from stochvrp_dist.demand.within_reach import WithinReach
+from stochvrp_dist.errors import InputError, collecting, quoted
+from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.sources import DemandSource, Source
 from stochvrp_dist.options.table import Conventions, ProblemOptions, SiteOptions
+from stochvrp_dist.pipeline.problem_rules import (
+    build_problem,
+    conflicts,
+    impossible_order,
+    impossible_orders,
+    rule_flags,
+)
 from stochvrp_dist.readers.history import read_history
 from stochvrp_dist.readers.large_history import StoredDays, open_large_history
 from stochvrp_dist.readers.models import read_demand_model
 from stochvrp_dist.readers.routes import read_routes
-from stochvrp_dist.readers.sites import read_sites
+from stochvrp_dist.readers.sites import read_site_files
 from stochvrp_dist.store.identity import Fingerprints, fingerprints
-from stochvrp_dist.tables.reading import Reading, current
+from stochvrp_dist.tables.locations import shown
+from stochvrp_dist.tables.reading import Reading, current, refuse, warn
 
+CELLS_AT_ONCE = 2_000_000
 ANY_CAPACITY = 1e200  # stands in when `check` knows of none, so that the days can still be read
 
 Given = Mapping[str, Any]  # the arguments of a public function, by name
@@ -43,36 +60,70 @@ class InputReader:
     def __init__(self, faults: list[str] | None = None) -> None:
         self.faults = faults
         self._results: dict[object, tuple[Any, Reading, object]] = {}
-        self._least_limit = math.inf
+        self._least_limit, self._fleet = math.inf, tuple[VehicleType, ...]()
 
     def problem(self, sites: Source, given: Given) -> ProblemInput:
-        layout = SiteOptions.checked(given, self.faults)
-        with Reading(Conventions.checked(given, self.faults), self.faults).active() as reading:
-            read = self.once(read_sites, sites, depot=layout.depot, matrix=layout.matrix)
-        capacity = read.capacity if given.get("capacity") is None else given["capacity"]
-        if capacity is None and self.faults is None:
-            raise InputError(
-                "The sites do not state a capacity.\n"
-                "Pass --capacity with what one vehicle holds, in the unit of the orders."
+        faults = self.faults
+        layout, options = SiteOptions.checked(given, faults), ProblemOptions.checked(given, faults)
+        how = {"loads": ",".join(options.load_names), "rounding": options.rounding}
+        with Reading(Conventions.checked(given, faults), faults).active() as reading:
+            stated = self.once(
+                read_site_files, sites, has_speed=bool(options.speed), **vars(layout), **how
             )
-        if capacity is None:
-            reading.notes.append("No capacity is given, so orders are not checked against one.")
-        options = ProblemOptions.checked({**given, "capacity": capacity}, self.faults)
-        routing = RoutingProblem(read, replace(options, capacity=options.capacity or ANY_CAPACITY))
-        with collecting(self.faults):
+            flags = rule_flags(options, layout)
+            refuse(list(conflicts(stated, options, flags)), InputError)
+            if not stated.fleet:
+                options = replace(options, capacity=self._capacity(stated.sites, options, given))
+            routing = build_problem(stated, options, flags)
+        with collecting(faults):
             routing.require_reach()
         return ProblemInput(routing, reading, self.fingerprints(sites=sites, **layout.sources()))
+
+    def _capacity(self, sites: Sites, options: ProblemOptions, given: Given) -> float | list[float]:
+        capacity, loads = options.capacity or sites.capacity, len(sites.loads)
+        if capacity is not None and np.size(capacity) == loads:
+            return capacity
+        if self.faults is None:
+            raise InputError(
+                "The sites do not state a capacity.\n"
+                "Pass --capacity with what one vehicle holds, in the unit of the orders, "
+                "or --fleet."
+            )
+        if given.get("capacity") is None:
+            current().notes.append("No capacity is given, so orders are not checked against one.")
+        return [ANY_CAPACITY] * loads
 
     def days(self, source: Source, problem: RoutingProblem) -> History | StoredDays:
         """Read a history. One whose orders fit a smaller vehicle is not read again."""
         self._least_limit = min(self._least_limit, problem.largest_order)
-        return self.once(_read_days, source, problem.sites, self._least_limit)
+        days = self.once(_read_days, source, problem.sites, self._least_limit)
+        if not problem.is_plain:
+            _refuse_impossible(
+                days,
+                problem,
+                shown(source) if isinstance(source, str | os.PathLike) else "the days",
+            )
+        return days
 
     def model(self, source: DemandSource, problem: RoutingProblem) -> StorableModel:
-        return self.once(read_demand_model, source, problem.sites, problem.largest_order)
+        model = for_problem(
+            self.once(read_demand_model, source, problem.sites, problem.largest_order), problem
+        )
+        if isinstance(model, WithinReach) and isinstance(named := model.model, StatisticalModel):
+            usual = model.in_loads(named.demand[np.newaxis])
+            for site in np.flatnonzero(
+                impossible_orders(problem, usual)[0] & problem.reach.may.any(axis=1)
+            )[:1]:
+                why = problem.reach.why_not(site, usual[0, site])
+                warn(
+                    named.name,
+                    f"draws are capped, as at {quoted(problem.sites.ids[site])}, where {why}.",
+                )
+        return model
 
     def routes(self, source: Source, problem: RoutingProblem) -> Plan:
-        return self.once(read_routes, source, problem.sites)
+        self._fleet = problem.fleet and (self._fleet or problem.fleet)  # a sweep changes no name
+        return self.once(read_routes, source, problem.sites, self._fleet)
 
     def fingerprints(self, **sources: object) -> Fingerprints:
         """Hash the sources. `check` keeps no result, and some of its files may be missing."""
@@ -95,3 +146,20 @@ class InputReader:
 
 def _read_days(source: Source, sites: Sites, largest: float) -> History | StoredDays:
     return open_large_history(source, sites, largest) or read_history(source, sites, largest)
+
+
+def _refuse_impossible(days: Days, problem: RoutingProblem, name: str) -> None:
+    """Refuse the orders that no vehicle can bring. A site beyond all reach is named elsewhere."""
+    size, found = max(1, CELLS_AT_ONCE // len(problem.sites)), []
+    for first in range(0, len(days), size):
+        orders = days.demand(first, min(first + size, len(days)))
+        cells = np.argwhere(impossible_orders(problem, orders) & problem.reach.may.any(axis=1))
+        found += [(first + day, site, orders[day, site]) for day, site in cells.tolist()]
+
+    def explain(each: tuple[int, int, FloatArray]) -> InputError:
+        day, site, order = each
+        return impossible_order(
+            problem, name, site, order, f" on day {quoted(days.labels(day, day + 1)[0])}"
+        )
+
+    refuse(found, explain)

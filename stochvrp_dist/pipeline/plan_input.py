@@ -21,8 +21,15 @@ from stochvrp_dist.pipeline.first_format import days_as_first_chosen
 from stochvrp_dist.pipeline.footprint import Footprint, planning_footprint, require_room_here
 from stochvrp_dist.pipeline.history_window import days_to_plan_on
 from stochvrp_dist.pipeline.input_reader import Demand, Given, InputReader, ProblemInput
+from stochvrp_dist.pipeline.problem_rules import as_plain
 from stochvrp_dist.readers.large_history import StoredDays
-from stochvrp_dist.store.identity import Fingerprints, Identity, days_identity, digest, identity_of
+from stochvrp_dist.store.identity import (
+    Fingerprints,
+    Identity,
+    days_identity,
+    identity_of,
+    plan_digest,
+)
 from stochvrp_dist.tables.headers import require_columns_found
 from stochvrp_dist.tables.reading import Reading
 
@@ -42,7 +49,7 @@ class PlanInput(NamedTuple):
         return PlanRequest(self.problem, self.demand, self.options, started, self.start)
 
     def identity(self, resumes: bool) -> Identity:
-        start = {"--start": self.start and digest(self.start.routes)}
+        start = {"--start": self.start and plan_digest(self.start)}
         identity = identity_of(self.problem, self.options, start | self._days(self.demand))
         if not resumes:
             return identity
@@ -76,6 +83,8 @@ def prepare_plan(
     demand: Demand = NO_DAYS
     with replace(deepcopy(stated.reading), faults=faults).active() as reading:
         with collecting(faults):
+            problem = _honoured(problem, options)
+        with collecting(faults):
             as_read = demand = _demand(reader, problem, options)
             if isinstance(as_read, History | StoredDays) and len(as_read):
                 demand = reader.once(
@@ -93,6 +102,17 @@ def prepare_plan(
             if running:
                 require_room_here(prepared.footprint(), running)
     return prepared
+
+
+def _honoured(problem: RoutingProblem, options: PlanOptions) -> RoutingProblem:
+    """Return the problem as far as the method and the oracle know its rules."""
+    knows_length = options.oracle != "tree-lp" and options.method != "independent"
+    if options.method not in ("default", "padded"):
+        is_known = problem.is_plain and knows_length and options.method != "guaranteed"
+        return problem if is_known else as_plain(problem, f"--method {options.method}")
+    if options.oracle == "fast" or (problem.is_plain and knows_length):
+        return problem
+    return as_plain(problem, f"--oracle {options.oracle}")
 
 
 def _demand(reader: InputReader, problem: RoutingProblem, options: PlanOptions) -> Demand:

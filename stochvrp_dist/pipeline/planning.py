@@ -33,10 +33,10 @@ def run_plan(prepared: PlanInput, resumption: Resumption, started: float, progre
             request = replace(request, seconds_spent=state["seconds"]) if state else request
             # The inputs go first: a full disk shows at once, and little is left for the end.
             inputs = _store_inputs(folder, prepared) | {"identity": identity.values}
-            if warm_up(display):
+            if warm_up(display, has_rules := not request.problem.is_plain):
                 request = after_compiling(request, display)
             with open_workers(
-                running.workers, running.address, display, make_plan.__module__
+                running.workers, running.address, display, make_plan.__module__, has_rules
             ) as pool:
                 require_room_on_cluster(prepared.footprint(), pool)
                 cache = CheckpointedCache(checkpoint.save, state) if checkpoint else None
@@ -48,7 +48,7 @@ def run_plan(prepared: PlanInput, resumption: Resumption, started: float, progre
                 run_folder.write_history(folder, in_memory(result.priced), request.problem.sites)
             figures = record_result(folder, result, request.problem)
             figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
-            write_manifest(folder, RUN, figures | inputs)
+            write_manifest(folder, RUN, figures | inputs, version=2 if has_rules else 1)
     return resumption.folder
 
 

@@ -16,7 +16,8 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.store.checkpoints import EvaluationParts
-from stochvrp_dist.store.result_tables import PricedDays, days_table, deliveries_table
+from stochvrp_dist.store.deliveries import deliveries_table
+from stochvrp_dist.store.result_tables import PricedDays, days_table
 
 # The driver spends a few milliseconds on a call, so more workers need longer calls.
 SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 1.0, 0.02
@@ -127,7 +128,11 @@ class DayStream:
             horizon = 0 if self.precision else len(self.pricing.days)
             if (yield from batching.here_while_quick(horizon)):
                 return
-        self._pool = stack.enter_context(open_workers(workers, address, self.progress))
+        self._pool = stack.enter_context(
+            open_workers(
+                workers, address, self.progress, None, not self.pricing.solver.problem.is_plain
+            )
+        )
         yield from batching.on(self._pool)
 
     def _is_done(self) -> bool:

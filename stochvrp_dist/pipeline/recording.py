@@ -16,9 +16,11 @@ from stochvrp_dist.demand.days import Days
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.units import first_load
 from stochvrp_dist.store import run_folder, schemas
+from stochvrp_dist.store.deliveries import deliveries_table
 from stochvrp_dist.store.folder import Folder
-from stochvrp_dist.store.result_tables import PricedDays, days_table, deliveries_table, routes_table
+from stochvrp_dist.store.result_tables import PricedDays, days_table, routes_table
 
 
 @dataclass(frozen=True)
@@ -46,14 +48,14 @@ def record_priced_plan(
     with_deliveries: bool,
 ) -> Costs:
     """Stream the batches to the folder, so that memory does not grow with the number of days."""
-    folder.write_table(run_folder.ROUTES, routes_table(plan, problem.sites))
+    folder.write_table(run_folder.ROUTES, routes_table(plan, problem))
     costs, recourse, recourse_days = CostTally.of(plan, problem), Tally(), 0
-    batches = iter(batches)
+    batches, fixed_cost = iter(batches), problem.fixed_cost(plan)
     first = next(batches)
     with ExitStack() as files:
         append_days = files.enter_context(folder.stream_table(run_folder.DAYS, first.days.schema))
         if with_deliveries:
-            deliveries = folder.stream_table(run_folder.DELIVERIES, schemas.DELIVERIES)
+            deliveries = folder.stream_table(run_folder.DELIVERIES, schemas.deliveries_of(problem))
             append_deliveries = files.enter_context(deliveries)
         for batch in chain([first], batches):
             append_days(batch.days)
@@ -61,13 +63,14 @@ def record_priced_plan(
                 append_deliveries(batch.deliveries)
             costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
             lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
-            recourse.add(problem.vehicle.cost(lengths, trips))
+            extra = (batch.days["cost"].to_numpy() - fixed_cost) / problem.recourse_factor
+            recourse.add(problem.vehicle.cost(lengths, trips) if problem.is_plain else extra)
             recourse_days += int(np.count_nonzero(trips))
     daily_cost = costs.moments
     return Costs(
         days=daily_cost.count,
         fixed_routes=len(plan.routes),
-        fixed_cost=problem.fixed_cost(plan),
+        fixed_cost=fixed_cost,
         expected_recourse_cost=problem.recourse_factor * recourse.moments.mean,
         expected_cost=daily_cost.mean,
         interval=daily_cost.interval,
@@ -86,13 +89,13 @@ def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -
     )
     costs = record_priced_plan(folder, problem, result.plan, [priced], with_deliveries=True)
     daily = comparison["cost"].to_numpy()
-    tally = CostTally.of(result.plan, problem).add(daily, demand.sum(axis=1))
+    tally = CostTally.of(result.plan, problem).add(daily, first_load(demand).sum(axis=1))
     if result.estimate == "cross-validation":
         costs = _with_optimism(costs, tally.moments, comparison)
     folder.write_table(run_folder.COMPARISON, comparison)
     folder.write_table(run_folder.TRACE, result.trace)
     folder.write_table(run_folder.CONVERGENCE, result.convergence)
-    padded_routes = routes_table(result.padded or Plan(()), problem.sites)
+    padded_routes = routes_table(result.padded or Plan(()), problem)
     folder.write_table(run_folder.PADDED_ROUTES, padded_routes)
     savings = {
         rival: asdict(paired_saving(daily, column.to_numpy(), tally.surprise))

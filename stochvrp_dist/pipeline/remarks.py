@@ -35,7 +35,7 @@ def _rival(inputs: FitInput, is_stopped: bool) -> list[str]:
 
 def _shortcuts(inputs: FitInput, plan: Plan) -> list[str]:
     ids, ordering = inputs.request.problem.sites.ids, inputs.data.profile.orders_ever
-    served = {site for route in inputs.data.dedicated for site in route}
+    served = {site for route in inputs.data.dedicated.routes for site in route}
     passed = sorted(
         {site for route in plan.routes for site in route if not ordering[site]} - served
     )
@@ -47,7 +47,7 @@ def _shortcuts(inputs: FitInput, plan: Plan) -> list[str]:
 
 
 def _full_loads(inputs: FitInput, plan: Plan) -> list[str]:
-    count = (Counter(plan.routes) & Counter(inputs.data.dedicated)).total()
+    count = (Counter(plan.items()) & Counter(inputs.data.dedicated.items())).total()
     return (
         [f"Fixed routes of their own carry up to {count:,} of the full loads a day."]
         if count

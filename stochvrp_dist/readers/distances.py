@@ -58,6 +58,12 @@ def _nearest(values: FloatArray) -> FloatArray:
     return np.floor(values + 0.5)  # np.round sends halves to the even neighbour
 
 
+def rounded_metric(metric: Metric, rounding: str | None) -> Metric:
+    if rounding == "tenths":  # 0.3 may be a hair less as a float
+        return lambda a, b: np.floor(10 * metric(a, b) + 1e-9) / 10
+    return (lambda a, b: _nearest(metric(a, b))) if rounding == "nearest" else metric
+
+
 VRPLIB_METRICS: dict[str, Metric] = {
     **dict.fromkeys(("EUC_2D", "EUC_3D"), lambda a, b: _nearest(euclidean(a, b))),
     **dict.fromkeys(("MAN_2D", "MAN_3D"), lambda a, b: _nearest(np.abs(a - b).sum(axis=0))),

@@ -94,6 +94,8 @@ class StoredDays:
 
 def open_large_history(source: object, sites: Sites, capacity: float) -> StoredDays | None:
     """Open a large, long Parquet table that keeps each day's rows together, or return None."""
+    if sites.loads != ("demand",):
+        return None
     if not isinstance(source, str | os.PathLike) or not (sizes := _group_sizes(os.fspath(source))):
         return None
     given = os.fspath(source)

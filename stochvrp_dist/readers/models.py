@@ -7,7 +7,7 @@ import numpy as np
 
 from stochvrp_dist.demand.days import BLOCK_DAYS
 from stochvrp_dist.demand.sampler import Sampler, SamplerModel
-from stochvrp_dist.demand.settings import DISTRIBUTIONS, StorableModel, build_model
+from stochvrp_dist.demand.settings import DISTRIBUTIONS, build_model
 from stochvrp_dist.demand.statistical import StatisticalModel
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.problem import MOST_LOADS, SplitLimit
@@ -19,11 +19,13 @@ from stochvrp_dist.tables.reading import warn
 from stochvrp_dist.tables.text import read_toml
 
 
-def read_demand_model(spec: PathLike | Sampler, sites: Sites, capacity: float) -> StorableModel:
+def read_demand_model(
+    spec: PathLike | Sampler, sites: Sites, capacity: float
+) -> StatisticalModel | SamplerModel:
     if callable(spec):
         named = spec if hasattr(spec, "__qualname__") else type(spec)
         name = f"{named.__module__}:{named.__qualname__}"
-        return _tried(SamplerModel(name, sites.ids, capacity, spec))
+        return _tried(SamplerModel(name, sites, capacity, spec))
     text = str(spec).strip()
     distribution, _, parameters = (part.strip().lower() for part in text.partition(":"))
     if isinstance(spec, Path) or shown(text).lower().endswith(".toml"):
@@ -31,7 +33,7 @@ def read_demand_model(spec: PathLike | Sampler, sites: Sites, capacity: float) -
     elif distribution in DISTRIBUTIONS:
         settings = {"distribution": distribution, **_parameters(text, parameters)}
     elif re.fullmatch(r"[\w.]+:[\w.]+", text):
-        return _tried(SamplerModel(text, sites.ids, capacity))
+        return _tried(SamplerModel(text, sites, capacity))
     else:
         raise fault(
             f"--demand {quoted(text)}",

@@ -7,7 +7,14 @@ import numpy as np
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import Sites
-from stochvrp_dist.readers.distances import GLOBE, PLANE, checked_degrees, euclidean, great_circle
+from stochvrp_dist.readers.distances import (
+    GLOBE,
+    PLANE,
+    checked_degrees,
+    euclidean,
+    great_circle,
+    rounded_metric,
+)
 from stochvrp_dist.readers.site_list import check_coordinates, check_site_count
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import read_labels, suggestion
@@ -61,8 +68,9 @@ def _from_new(sites: Sites, points: FloatArray, name: str) -> FloatArray:
     lines = straight(points[: len(roads)], points[:known])
     if np.allclose(roads, lines, rtol=1e-9, atol=0) or not lines.any():
         return new
-    if np.array_equal(roads, np.floor(lines + 0.5)):
-        return np.asarray(np.floor(new + 0.5))
+    for rounding in ("nearest", "tenths"):
+        if np.array_equal(roads, rounded_metric(lambda a, _: a, rounding)(lines, lines)):
+            return rounded_metric(lambda a, _: a, rounding)(new, new)
     ratio = float(np.median(roads[lines > 0] / lines[lines > 0]))
     warn(
         name,

@@ -23,24 +23,35 @@ class OrderRows(NamedTuple):
     place: Callable[[int], str]  # of a row
     days: Labels | None  # without them, all the rows are one day's
     site: Int32Array  # [row]
-    demand: FloatArray  # [row]
+    demand: FloatArray  # [row], or [row, load] for several loads
 
 
 def long_rows(table: InputTable, days: Labels | None, sites: Sites) -> OrderRows:
     site = site_indices(read_labels(table, "site", may_be_blank=True), sites.ids, table.place)
-    demand = read_numbers(table, [table.position("demand")])[0]
+    demand = read_numbers(table, table.load_positions(sites.loads))
     if (is_blank := site == BLANK).any():  # a row with only its day says that nobody ordered
         refuse(
-            np.flatnonzero(is_blank & (np.nan_to_num(demand) != 0)),
+            np.flatnonzero(is_blank & np.nan_to_num(demand).any(axis=0)),
             lambda row: fault(
                 table.place(row), "the site is missing", "Fill it in, or remove the row."
             ),
         )
-    return OrderRows(table.name, table.place, days, site, demand)
+    return OrderRows(
+        table.name, table.place, days, site, demand.T if sites.loads[1:] else demand[0]
+    )
 
 
 def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> FloatArray:
     """Add the rows up to [day, site] orders. `capacity` is the largest order allowed."""
+    if order_rows.demand.ndim == 1:
+        return _one_load(order_rows, sites, capacity, sites.loads[0])
+    loads = zip(order_rows.demand.T, sites.loads, strict=True)
+    return np.dstack(
+        [_one_load(order_rows._replace(demand=d), sites, capacity, n) for d, n in loads]
+    )
+
+
+def _one_load(order_rows: OrderRows, sites: Sites, capacity: float, load: str) -> FloatArray:
     name, place, days, site, demand = order_rows
     shape = (len(days.distinct) if days else 1, len(sites))
     if shape[0] * shape[1] > MAX_CELLS:
@@ -58,7 +69,11 @@ def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> Fl
         return f"site {quoted(sites.ids[site[row]])} {amount}{when}"
 
     def unusable(row: int) -> InputError:
-        what = "has no demand" if np.isnan(demand[row]) else f"ordered {demand[row]:.12g}"
+        what = f"has no {load}" if np.isnan(demand[row]) else f"ordered {demand[row]:.12g}"
+        if site[row] in sites.depots[1:]:
+            return fault(
+                place(row), f"{order(row, what)}, but it is a depot of the fleet", "Remove the row."
+            )
         if site[row] == DEPOT:
             silent = np.setdiff1d(np.arange(1, len(sites)), site[demand > 0])
             hint = f" Only {quoted(sites.ids[silent[0]])} never orders." if len(silent) == 1 else ""
@@ -67,10 +82,11 @@ def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> Fl
         way_out = "Give a number of at least 0, or remove the row if there was no order."
         return fault(place(row), order(row, what), way_out)
 
-    faulty = ~(np.isfinite(demand) & (demand >= 0)) | ((site == DEPOT) & (demand != 0))
+    is_depot = np.isin(site, sites.depots) if sites.depots[1:] else site == DEPOT
+    faulty = ~(np.isfinite(demand) & (demand >= 0)) | (is_depot & (demand != 0))
     if faulty.any():
         rows = np.flatnonzero(faulty)
-        at_depot = site[rows] == DEPOT  # one cause, however many days it shows on
+        at_depot = is_depot[rows]  # one cause, however many days it shows on
         refuse(np.sort([*rows[at_depot][:1], *rows[~at_depot]]), unusable)
         demand = np.where(faulty, 0, demand)
 
@@ -81,7 +97,7 @@ def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> Fl
     seen[cell] = True
     if np.count_nonzero(seen) < len(cell):
         rows = np.flatnonzero((np.bincount(cell)[cell] > 1) & (site != DEPOT))
-        if len(rows):
+        if len(rows) and load == sites.loads[0]:
             warn(
                 place(int(rows[0])),
                 f"{order(int(rows[0]), 'has several rows')}. Such rows were added up: "
@@ -95,7 +111,7 @@ def orders_from_rows(order_rows: OrderRows, sites: Sites, capacity: float) -> Fl
     def oversize(row: int) -> InputError:
         total = orders[cell[row]]
         amount = f"ordered {total:.12g}" + (" over several rows" if total > demand[row] else "")
-        return _oversize(place(row), order(row, amount), capacity)
+        return oversize_fault(place(row), order(row, amount), capacity)
 
     if overfills(orders.max(), capacity):
         rows = np.flatnonzero(overfills(orders[cell], capacity))
@@ -108,10 +124,10 @@ def check_capacity(orders: FloatArray, source: str, sites: Sites, capacity: floa
     if (is_oversize := overfills(orders, capacity)).any():
         day, site = np.argwhere(is_oversize)[0]
         order = f"site {quoted(sites.ids[site])} ordered {orders[day, site]:.12g}"
-        raise _oversize(f"{source}, day {day}", order, capacity)
+        raise oversize_fault(f"{source}, day {day}", order, capacity)
 
 
-def _oversize(place: str, order: str, capacity: float) -> InputError:
+def oversize_fault(place: str, order: str, capacity: float) -> InputError:
     if isinstance(capacity, SplitLimit):
         cause = f"{order}, more than {MOST_LOADS:,} times the capacity"
         return fault(place, cause, "Check that the orders and --capacity have the same unit.")
@@ -120,3 +136,8 @@ def _oversize(place: str, order: str, capacity: float) -> InputError:
         f"{order}, more than the capacity of {capacity:.12g}",
         "Raise --capacity, or plan with --oversize split to send the full loads directly.",
     )
+
+
+def order_roles(sites: Sites) -> tuple[str, ...]:
+    """Return the roles by which a table of orders is found. Named loads have none."""
+    return ("site", "demand") if sites.loads == ("demand",) else ("site",)

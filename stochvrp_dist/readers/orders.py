@@ -1,5 +1,8 @@
 """Reading one day's orders."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from stochvrp_dist.demand.arrays import checked_orders
@@ -8,28 +11,45 @@ from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.day_order import in_order
 from stochvrp_dist.readers.new_sites import with_new_sites
-from stochvrp_dist.readers.order_rows import check_capacity, long_rows, orders_from_rows
+from stochvrp_dist.readers.order_rows import (
+    check_capacity,
+    long_rows,
+    order_roles,
+    orders_from_rows,
+)
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import read_labels
 from stochvrp_dist.tables.table import TableSource, read_table
 
 
-def read_orders(
-    source: TableSource | FloatArray, sites: Sites, capacity: float
-) -> tuple[FloatArray, Sites]:
-    """Read [site] orders from a table or an array. Return them and the sites, with any new ones."""
+class DayOrders(NamedTuple):
+    orders: FloatArray  # [site], or [site, load]
+    sites: Sites  # with any that are new
+    place: Callable[[int], str]  # of a site's order
+    new_rows: InputTable | None = None  # a row for each new site
+
+
+def read_orders(source: TableSource | FloatArray, sites: Sites, capacity: float) -> DayOrders:
+    """Read one day's orders from a table or an array."""
     if isinstance(source, np.ndarray):
-        name = "the orders array"
-        orders = checked_orders(np.atleast_2d(source), sites.ids, name)
+        name, is_one_day = "the orders array", source.ndim <= len(sites.day_shape)
+        orders = checked_orders(source[np.newaxis] if is_one_day else source, sites, name)
         if len(orders) != 1:
             raise fault(name, f"it holds {len(orders)} days", "Give the orders of one day.")
         check_capacity(orders, name, sites, capacity)
-    else:
-        table = read_table(source, "orders", ("site", "demand"), sites.ids)
-        _refuse_several_days(table)
-        sites = with_new_sites(table, sites)
-        orders = orders_from_rows(long_rows(table, None, sites), sites, capacity)
-    return orders.ravel(), sites
+        return DayOrders(orders[0], sites, lambda _: name)
+    table, known = read_table(source, "orders", order_roles(sites), sites.ids), len(sites)
+    _refuse_several_days(table)
+    sites = with_new_sites(table, sites)
+    rows = long_rows(table, None, sites)
+
+    def first_row(site: int) -> int:
+        return int((rows.site == site).argmax())
+
+    is_new = np.isin(np.arange(len(table)), [first_row(site) for site in range(known, len(sites))])
+    new_rows = table.only_rows(is_new) if is_new.any() else None
+    orders = orders_from_rows(rows, sites, capacity)[0]
+    return DayOrders(orders, sites, lambda site: table.place(first_row(site)), new_rows)
 
 
 def _refuse_several_days(table: InputTable) -> None:

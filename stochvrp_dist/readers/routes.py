@@ -3,12 +3,14 @@
 import os
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.readers.day_order import natural_key
 from stochvrp_dist.readers.solutions import parse_solution
 from stochvrp_dist.tables.input_table import InputTable
@@ -22,14 +24,14 @@ from stochvrp_dist.tables.text import as_utf8, read_bytes
 ROLES = ("route", "stop", "site")
 
 
-def read_routes(source: TableSource, sites: Sites) -> Plan:
+def read_routes(source: TableSource, sites: Sites, fleet: Sequence[VehicleType] = ()) -> Plan:
     """Read a VRPLIB solution, or a table whose routes come in the natural order of their names."""
     if isinstance(source, str | os.PathLike):
         name, data = shown(source), read_bytes(source)
         if not data.startswith(BINARY_MARKS):
             data = as_utf8(data, name, sites.ids)
             if name.lower().endswith(".sol") or re.search(rb"(?im)^ *route *#\d+ *:", data):
-                return parse_solution(data.decode(), name, sites.ids)
+                return parse_solution(data.decode(), name, sites, fleet)
         table = parse_table(data, name, Wanted(ROLES, sites.ids))
     else:
         table = read_table(source, "routes", ROLES)
@@ -50,10 +52,44 @@ def read_routes(source: TableSource, sites: Sites) -> Plan:
                 f"in row {table.row_number(earlier)}",
                 "Give each stop of a route its own number.",
             )
-    return Plan.of(
-        _route(table, route, [(row, site[row]) for _, row in sorted(rows_of[route].items())], sites)
-        for route in sorted(rows_of, key=natural_key)
-    )
+    routes, kinds, kind_of = [], [], _kinds(table, fleet)
+    for route in sorted(rows_of, key=natural_key):
+        rows = [row for _, row in sorted(rows_of[route].items())]
+        kinds.append(_kind_of_route(table, route, [(row, kind_of[row]) for row in rows]))
+        depot = fleet[kinds[-1]].depot if fleet else DEPOT
+        routes.append(_route(table, route, [(row, site[row]) for row in rows], sites, depot))
+    return Plan.of(routes, kinds)
+
+
+def _kinds(table: InputTable, fleet: Sequence[VehicleType]) -> list[int | None]:
+    """Return the kind that each row names. With one kind, the column is not needed."""
+    if len(fleet) <= 1:
+        return [0] * len(table)
+    table.require([*ROLES, "vehicle"])
+    index = {v.name.casefold(): kind for kind, v in enumerate(fleet)}
+    names = read_labels(table, "vehicle", may_be_blank=True)
+    index |= {f"'{name}": kind for name, kind in index.items() if name[0] in "=+-@"}  # as exported
+    for name in names.distinct:
+        if name and name.casefold() not in index:
+            way_out = f"Use {', '.join(quoted(vehicle.name) for vehicle in fleet[:8])}."
+            raise fault(
+                table.place(names.first_row(name)),
+                f"vehicle {quoted(name)} is not in the fleet",
+                way_out,
+            )
+    return [index.get(name.casefold()) for name in names.per_row()]
+
+
+def _kind_of_route(table: InputTable, name: str, rows: list[tuple[int, int | None]]) -> int:
+    named = {kind: row for row, kind in rows[::-1] if kind is not None}
+    if len(named) != 1:
+        cause = f"route {quoted(name)} has {'several vehicles' if named else 'no vehicle'}"
+        raise fault(
+            table.place(max(named.values(), default=rows[0][0])),
+            cause,
+            "Name one kind of the fleet.",
+        )
+    return next(iter(named))
 
 
 def _warn_of_stray_name(table: InputTable, names: Labels) -> None:
@@ -64,13 +100,20 @@ def _warn_of_stray_name(table: InputTable, names: Labels) -> None:
         warn(place, f"{quoted(worded[0])} is not a number, and counts as a route of its own.")
 
 
-def _route(table: InputTable, name: str, visits: list[tuple[int, int]], sites: Sites) -> list[int]:
+def _route(
+    table: InputTable, name: str, visits: list[tuple[int, int]], sites: Sites, depot: int
+) -> list[int]:
     """Return the sites of these visits (row, site), less the depot at either end."""
     row_of: dict[int, int] = {}
     for stop, (row, site) in enumerate(visits):
-        if site == DEPOT and stop in (0, len(visits) - 1):
+        if site == depot and stop in (0, len(visits) - 1):
             continue
-        if site == DEPOT:
+        if site in sites.depots and site != depot:
+            cause = f"route {quoted(name)} stops at {quoted(sites.ids[site])}, another's depot"
+            raise fault(
+                table.place(row), cause, "Remove the stop, or give the route a vehicle from there."
+            )
+        if site == depot:
             raise fault(
                 table.place(row),
                 f"route {quoted(name)} returns to the depot {quoted(sites.ids[site])} on its way",

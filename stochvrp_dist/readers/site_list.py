@@ -1,16 +1,29 @@
 """Sites as a source lists them, before the depot is moved to the front."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import MAX_SITES
+from stochvrp_dist.readers.fleet import StatedVehicle
+from stochvrp_dist.readers.site_rules import Hours
+from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.reading import refuse
 
 LARGEST_NUMBER = 1e100  # its square is still finite
+
+
+class FileRules(NamedTuple):
+    """The rules that a benchmark file brings. Its driving times are its distances."""
+
+    hours: Hours | None = None
+    fleet: tuple[StatedVehicle, ...] = ()
+    limits: Mapping[str, float] = MappingProxyType({})  # on a route, by their options' names
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +38,8 @@ class SiteList:
     capacity: float | None = None
     depots: tuple[str, ...] = ()
     has_matrix: bool = False  # of its own
+    table: InputTable | None = None  # whose further columns may hold rules
+    rules: FileRules = FileRules()  # noqa: RUF009 (a tuple)
 
 
 def check_site_count(count: int, place: str) -> None:

@@ -1,5 +1,6 @@
 """Sites from a table, or from an array of points."""
 
+from collections.abc import Sequence
 from typing import NoReturn
 
 import numpy as np
@@ -14,6 +15,7 @@ from stochvrp_dist.readers.distances import (
     euclidean,
     great_circle,
     pairwise,
+    rounded_metric,
 )
 from stochvrp_dist.readers.site_list import SiteList, check_coordinates, check_site_count
 from stochvrp_dist.tables.headers import is_chosen
@@ -23,7 +25,7 @@ from stochvrp_dist.tables.numbers import read_numbers
 from stochvrp_dist.tables.reading import refuse
 
 
-def sites_from_array(source: FloatArray) -> SiteList:
+def sites_from_array(source: FloatArray, rounding: str | None) -> SiteList:
     name = "the sites array"
     points = as_numbers(source, name)
     if points.ndim != 2 or points.shape[1] != 2:
@@ -31,15 +33,17 @@ def sites_from_array(source: FloatArray) -> SiteList:
     check_site_count(len(points), name)
     ids = tuple(map(str, range(len(points))))
     check_coordinates(points, ids, lambda site: f"{name}, row {site}")
-    return SiteList(name, ids, lambda: pairwise(points, euclidean), points)
+    return SiteList(
+        name, ids, lambda: pairwise(points, rounded_metric(euclidean, rounding)), points
+    )
 
 
-def sites_from_table(table: InputTable) -> SiteList:
+def sites_from_table(table: InputTable, loads: Sequence[str], rounding: str | None) -> SiteList:
     check_site_count(len(table), table.name)
     table, ids = _distinct_sites(table)
     axes = _axes(table)
-    roles = [*axes, "demand"] if table.has("demand") else axes
-    numbers = read_numbers(table, [table.position(role) for role in roles])
+    sized = table.load_positions(loads) if table.has_loads(loads) else []
+    numbers = read_numbers(table, [table.position(axis) for axis in axes] + sized)
     points = np.ascontiguousarray(numbers[:2].T) if axes else None
     if points is not None:
         check_coordinates(points, ids, table.place)
@@ -49,10 +53,14 @@ def sites_from_table(table: InputTable) -> SiteList:
     def distance() -> FloatArray:
         if points is None:
             _refuse_without_positions(table)
-        return pairwise(points, great_circle if axes == GLOBE else euclidean)
+        return pairwise(
+            points, rounded_metric(great_circle if axes == GLOBE else euclidean, rounding)
+        )
 
-    demand = numbers[-1] if table.has("demand") else None
-    return SiteList(table.name, ids, distance, points, axes == GLOBE, demand, table.place)
+    demand = (numbers[len(axes) :].T if loads[1:] else numbers[-1]) if sized else None
+    return SiteList(
+        table.name, ids, distance, points, axes == GLOBE, demand, table.place, table=table
+    )
 
 
 def _distinct_sites(table: InputTable) -> tuple[InputTable, tuple[str, ...]]:

@@ -1,38 +1,74 @@
 """Reading the depot and the sites, with the distances between them."""
 
 import os
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.readers.fleet import StatedVehicle, read_fleet
 from stochvrp_dist.readers.matrix import read_matrix
-from stochvrp_dist.readers.site_list import SiteList
+from stochvrp_dist.readers.site_list import FileRules, SiteList
+from stochvrp_dist.readers.site_rules import Access, Hours, read_access, read_hours, warn_of_unused
 from stochvrp_dist.readers.site_table import sites_from_array, sites_from_table
 from stochvrp_dist.readers.vrplib import sites_from_vrplib
-from stochvrp_dist.readers.vrplib_syntax import looks_like_vrplib
-from stochvrp_dist.tables.labels import clean_label, suggestion
+from stochvrp_dist.readers.vrplib_syntax import (
+    looks_like_solomon,
+    looks_like_vrplib,
+    split_solomon,
+    split_vrplib,
+)
+from stochvrp_dist.tables.labels import as_ids, clean_label, suggestion
 from stochvrp_dist.tables.locations import shown
 from stochvrp_dist.tables.reading import note_fact, refuse, warn
 from stochvrp_dist.tables.table import BINARY_MARKS, TableSource, Wanted, parse_table, read_table
 from stochvrp_dist.tables.text import as_utf8, read_bytes
 
 
-def read_sites(
+class StatedSites(NamedTuple):
+    """All that the files say, with the sites in their final order."""
+
+    sites: Sites
+    rules: FileRules  # that a benchmark file brings
+    fleet: tuple[StatedVehicle, ...]  # of --fleet, or else of that file
+    hours: Hours | None  # with the clock
+    durations: FloatArray | None  # in their file's unit
+    access: list[Access] | None  # with a fleet
+
+
+def read_sites(source: TableSource | FloatArray, **more: Any) -> Sites:
+    return read_site_files(source, **more).sites
+
+
+def read_site_files(
     source: TableSource | FloatArray,
     *,
     depot: str | None = None,
     matrix: TableSource | FloatArray | None = None,
-) -> Sites:
+    durations: TableSource | FloatArray | None = None,
+    fleet: TableSource | None = None,
+    loads: str = "demand",
+    rounding: str | None = None,
+    has_speed: bool = False,
+) -> StatedSites:
     """Read the sites, with the depot first and the others in the order of the source."""
-    listed = _site_list(source)
-    first = _depot_position(listed, depot)
-    demand = _demand(listed, first)
-    distance = _distances(listed, matrix)
-    note_fact(listed.name, f"the depot is {quoted(listed.ids[first])}")
+    names = tuple(loads.split(","))
+    listed = _site_list(source, names, rounding)
+    if listed.table is None and listed.demand is not None and names[1:]:
+        raise fault(listed.name, "it has one load", "Leave --loads out, or give a table of sites.")
+    if rounding and (matrix is not None or listed.has_matrix):
+        raise fault("--rounding", "the distances come from a matrix", "Leave it out.")
+    kinds = listed.rules.fleet if fleet is None else read_fleet(fleet, names)
+    homes = [_fleet_depot(listed, kind) for kind in kinds]
+    first = _depot_position(listed, depot, homes)
     order = [first, *range(first), *range(first + 1, len(listed.ids))]
-    return Sites(
+    depots = sorted({first, *(home for home in homes if home is not None)}, key=order.index)
+    demand, distance = _demand(listed, depots), _distances(listed, matrix)
+    note_fact(listed.name, f"the depot is {' and '.join(quoted(listed.ids[d]) for d in depots)}")
+    sites = Sites(
         ids=tuple(listed.ids[site] for site in order),
         distance=distance[np.ix_(order, order)] if first else distance,
         coordinates=None if listed.coordinates is None else listed.coordinates[order],
@@ -40,7 +76,21 @@ def read_sites(
         demand=None if demand is None else demand[order],
         capacity=listed.capacity,
         are_straight=matrix is None and not listed.has_matrix,
+        depots=tuple(map(order.index, depots)),
+        loads=names,
     )
+    hours, access, has_clock = listed.rules.hours, None, has_speed or durations is not None
+    if (table := listed.table) is not None:
+        warn_of_unused(table, has_clock, bool(kinds))
+        hours = read_hours(table) if has_clock else None
+        access = read_access(table) if kinds and table.has("vehicles") else None
+    if hours is None and has_clock:
+        hours = Hours.none(len(order))
+    minutes = (
+        None if durations is None else read_matrix(durations, listed.ids)[np.ix_(order, order)]
+    )
+    access = access and [access[site] for site in order]
+    return StatedSites(sites, listed.rules, kinds, hours and hours.of(order), minutes, access)
 
 
 def _distances(listed: SiteList, matrix: TableSource | FloatArray | None) -> FloatArray:
@@ -51,21 +101,39 @@ def _distances(listed: SiteList, matrix: TableSource | FloatArray | None) -> Flo
         return np.zeros((len(listed.ids), len(listed.ids)))  # so that the days can be checked
 
 
-def _site_list(source: TableSource | FloatArray) -> SiteList:
+def _site_list(
+    source: TableSource | FloatArray, loads: Sequence[str], rounding: str | None
+) -> SiteList:
     if isinstance(source, np.ndarray):
-        return sites_from_array(source)
+        return sites_from_array(source, rounding)
     if not isinstance(source, str | os.PathLike):
-        return sites_from_table(read_table(source, "sites", ("id",)))
+        return sites_from_table(read_table(source, "sites", ("id",)), loads, rounding)
     name, data = shown(source), read_bytes(source)
     if not data.startswith(BINARY_MARKS):
         data = as_utf8(data, name)
+        if looks_like_solomon(data):
+            note_fact(name, "a file in Solomon's layout")
+            return sites_from_vrplib(split_solomon(data.decode(), name), rounding or "tenths")
         if name.lower().endswith(".vrp") or looks_like_vrplib(data):
             note_fact(name, "a VRPLIB file")
-            return sites_from_vrplib(data.decode(), name)
-    return sites_from_table(parse_table(data, name, Wanted(("id",))))
+            return sites_from_vrplib(split_vrplib(data.decode(), name), rounding)
+    return sites_from_table(parse_table(data, name, Wanted(("id",))), loads, rounding)
 
 
-def _depot_position(listed: SiteList, depot: str | None) -> int:
+def _fleet_depot(listed: SiteList, kind: StatedVehicle) -> int | None:
+    if kind.depot is None:
+        return None
+    (depot,) = as_ids([kind.depot], listed.ids)
+    if depot not in listed.ids:
+        cause = f"the depot {quoted(depot)} of vehicle {quoted(kind.name)} is not among the sites"
+        raise fault(
+            kind.place, cause, f"{suggestion(depot, listed.ids)}Give the id of one of them."
+        )
+    return listed.ids.index(depot)
+
+
+def _depot_position(listed: SiteList, depot: str | None, homes: list[int | None]) -> int:
+    """Return the problem's own depot. `homes` are those of the kinds of vehicle."""
     if depot is not None:
         depot = clean_label(depot)
         if depot not in listed.ids:
@@ -75,11 +143,14 @@ def _depot_position(listed: SiteList, depot: str | None) -> int:
                 f"{suggestion(depot, listed.ids)}Pass --depot the id of one of them.",
             )
         return listed.ids.index(depot)
+    if homes and None not in homes:
+        return min(home for home in homes if home is not None)
     if len(set(listed.depots)) > 1:
         raise fault(
             listed.name,
-            f"DEPOT_SECTION names the nodes {', '.join(listed.depots)}, but a plan has one depot",
-            "Choose one with --depot.",
+            f"DEPOT_SECTION names the nodes {', '.join(listed.depots)}, "
+            "but no vehicle says which is its own",
+            "Choose one with --depot, or give a --fleet.",
         )
     if listed.depots:
         return listed.ids.index(listed.depots[0])
@@ -92,23 +163,26 @@ def _depot_position(listed: SiteList, depot: str | None) -> int:
     return 0
 
 
-def _demand(listed: SiteList, depot: int) -> FloatArray | None:
+def _demand(listed: SiteList, depots: list[int]) -> FloatArray | None:
     if listed.demand is None or np.isnan(listed.demand).all():
         return None
-    demand = listed.demand.copy()
-    if np.nan_to_num(demand[depot]):
-        warn(
-            listed.demand_place(depot),
-            f"the depot {quoted(listed.ids[depot])} has a demand of {demand[depot]:.12g}, "
-            "which is ignored. If it is not the depot, pass --depot.",
-        )
-    demand[depot] = 0
+    demand = listed.demand.reshape(len(listed.ids), -1).copy()
+    for depot in depots:
+        if (amounts := np.nan_to_num(demand[depot])).any():
+            warn(
+                listed.demand_place(depot),
+                f"the depot {quoted(listed.ids[depot])} has a demand of "
+                f"{amounts[amounts != 0][0]:.12g}, which is ignored. "
+                "If it is not the depot, pass --depot.",
+            )
+    demand[depots] = 0
 
     def explain(site: int) -> InputError:
-        amount = "no demand" if np.isnan(demand[site]) else f"a demand of {demand[site]:.12g}"
+        value = demand[site, faulty[site].argmax()]
+        amount = "no demand" if np.isnan(value) else f"a demand of {value:.12g}"
         cause = f"site {quoted(listed.ids[site])} has {amount}"
         return fault(listed.demand_place(site), cause, "Give a number of at least 0.")
 
     faulty = ~(np.isfinite(demand) & (demand >= 0))
-    refuse(np.flatnonzero(faulty), explain)
-    return np.where(faulty, 0, demand)
+    refuse(np.flatnonzero(faulty.any(axis=1)), explain)
+    return np.where(faulty, 0, demand).reshape(listed.demand.shape)

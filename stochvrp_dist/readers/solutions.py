@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable, Sequence
 
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.model.vehicle import VehicleType
+from stochvrp_dist.tables.reading import warn
 
-ROUTE_LINE = re.compile(r"^[ \t]*route[ \t]*#?[ \t]*\d+[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
+ROUTE_LINE = re.compile(r"^[ \t]*route[ \t]*#?[ \t]*(\d+)[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
 
 
 def customer_numbers(ids: tuple[str, ...]) -> list[int]:
@@ -27,19 +29,44 @@ def solution_text(routes: Iterable[Sequence[int]], ids: tuple[str, ...], cost: f
     return f"{''.join(lines)}Cost {cost:.12g}\n"
 
 
-def parse_solution(text: str, name: str, ids: tuple[str, ...]) -> Plan:
+def by_vehicle_number(plan: Plan, fleet: Sequence[VehicleType]) -> list[Route]:
+    """Put each route at its vehicle's number, if it has one, with empty routes between."""
+    free = [list(vehicle.numbers) for vehicle in fleet]
+    if not any(free) or any(plan.kinds.count(kind) > len(own) for kind, own in enumerate(free)):
+        if fleet[1:]:
+            warn("--out", "a .sol file does not say which vehicle drives each of these routes.")
+        return list(plan.routes)
+    numbered = {free[kind].pop(0): route for route, kind in plan.items()}
+    return [numbered.get(number, ()) for number in range(1, max(numbered, default=0) + 1)]
+
+
+def parse_solution(text: str, name: str, sites: Sites, fleet: Sequence[VehicleType]) -> Plan:
+    """Read the routes. Where the vehicles are numbered, route k belongs to vehicle k."""
+    ids = sites.ids
+    kind_of = {n: kind for kind, vehicle in enumerate(fleet) for n in vehicle.numbers}
+    if fleet[1:] and not kind_of:
+        raise fault(
+            name,
+            "it does not say which vehicle drives a route",
+            "Give a table of route, stop, site and vehicle.",
+        )
     site_of = {str(number): site for site, number in enumerate(customer_numbers(ids))}
-    routes = []
+    routes, kinds = [], []
     for number, line in enumerate(text.split("\n"), start=1):
         place, route = f"{name}, line {number}", list[int]()
         if not (match := ROUTE_LINE.match(line)):
             if re.match(r"\s*(route\b|\d)", line, re.IGNORECASE):
                 raise fault(place, f"{quoted(line)} is no route", 'Write it as "Route #1: 4 7 2".')
             continue
-        for word in match[1].split():
-            if site_of.get(word, DEPOT) == DEPOT or site_of[word] in route:
+        for word in match[2].split():
+            if site_of.get(word, DEPOT) in sites.depots or site_of[word] in route:
                 cause = f"{quoted(word)} is no customer, or is on the route twice"
                 raise fault(place, cause, "Customers count from 1, without the depot.")
             route.append(site_of[word])
+        if route and kind_of and int(match[1]) not in kind_of:
+            raise fault(
+                place, f"there is no vehicle {match[1]}", "Number each route as its vehicle."
+            )
         routes.append(route)
-    return Plan.of(routes)
+        kinds.append(kind_of.get(int(match[1]), 0))
+    return Plan.of(routes, kinds)

@@ -95,6 +95,39 @@ def split_vrplib(text: str, name: str) -> VrplibFile:
     return file
 
 
+def looks_like_solomon(text: bytes) -> bool:
+    return re.search(rb"(?im)^\s*VEHICLE\s+NUMBER\s+CAPACITY\s*$", text[:2000]) is not None
+
+
+def split_solomon(text: str, name: str) -> VrplibFile:
+    """Restate a file in Solomon's layout as the VRPLIB file that says the same."""
+    lines = list(_lines(text, name))
+    fleet_at = next(n for n, line in enumerate(lines) if line.text.upper().endswith("CAPACITY")) + 1
+    fleet, *rows = [
+        line for line in lines[fleet_at:] if not line.text.upper().startswith(("CUST", "EOF"))
+    ] or lines[-1:]
+    for line, width in ((fleet, 2), *((row, 7) for row in rows)):
+        if len(line.numbers()) != width:
+            wanted = "number, x, y, demand, ready time, due date and service time"
+            wanted = wanted if width == 7 else "number of vehicles and their capacity"
+            raise fault(
+                line.place,
+                f"{quoted(line.text)} does not have {width} numbers",
+                f"Give the {wanted}.",
+            )
+
+    def picked(line: Line, *columns: int) -> Line:
+        return Line(line.place, " ".join(line.text.split()[column] for column in columns))
+
+    keywords = {"VEHICLES": picked(fleet, 0), "CAPACITY": picked(fleet, 1)}
+    keywords |= {"DIMENSION": Line(name, str(len(rows))), "EDGE_WEIGHT_TYPE": Line(name, "EUC_2D")}
+    sections = {"NODE_COORD": (1, 2), "DEMAND": (3,), "TIME_WINDOW": (4, 5), "SERVICE_TIME": (6,)}
+    listed = {
+        f"{key}_SECTION": [picked(row, 0, *own) for row in rows] for key, own in sections.items()
+    }
+    return VrplibFile(name, keywords, listed)
+
+
 def _lines(text: str, name: str) -> Iterator[Line]:
     for number, line in enumerate(text.split("\n"), start=1):
         if line.strip() and not line.lstrip().startswith("#"):
@@ -145,3 +178,47 @@ def _weights(file: VrplibFile) -> FloatArray:
         if rows[-1].min() < 0:
             raise fault(line.place, f"a distance is {rows[-1].min():g}", "Make it at least 0.")
     return np.concatenate(rows)
+
+
+class NodeValues(NamedTuple):
+    values: FloatArray  # [node, value] in order of node number
+    places: list[str]  # [node]
+
+
+def node_values(
+    file: VrplibFile, section: str, ids: tuple[str, ...], width: int, noun: str = "node"
+) -> NodeValues | None:
+    if section not in file.sections:
+        return None
+    values, places = np.zeros((len(ids), width)), [""] * len(ids)
+    for line in file.sections[section]:
+        numbers = line.numbers()
+        if len(numbers) != 1 + width:
+            raise fault(
+                line.place,
+                f"{quoted(line.text)} does not fit {section}",
+                f"Give the {noun}'s number and {width} more.",
+            )
+        node = node_at(numbers[0], ids, line.place)
+        if places[node]:
+            cause = f"{noun} {ids[node]} is listed twice in {section}"
+            raise fault(line.place, cause, "Remove or renumber one of the two lines.")
+        values[node], places[node] = numbers[1:], line.place
+    if "" in places:
+        raise fault(
+            file.name,
+            f"{noun} {ids[places.index('')]} of {len(ids)} is missing from {section}",
+            f"Add it, or correct {'DIMENSION' if noun == 'node' else 'VEHICLES'}.",
+        )
+    return NodeValues(values, places)
+
+
+def node_at(number: float, ids: tuple[str, ...], place: str) -> int:
+    node = number - int(ids[0])
+    if node != int(node) or not 0 <= node < len(ids):
+        raise fault(
+            place,
+            f"node {number:.12g} is not one of the nodes {ids[0]} to {ids[-1]}",
+            "Correct its number, or DIMENSION.",
+        )
+    return int(node)

@@ -9,10 +9,14 @@ from typing import NamedTuple
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rng import randint, uniform
-from stochvrp_dist.kernels.rules import UNLIMITED, spare_room
+from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.recourse.day import Day, put_on_route, put_on_trip, take_off
-from stochvrp_dist.recourse.insertion import cheapest_insertion, empty_trip
+from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.recourse.day import put_on_route, put_on_trip, take_off
+from stochvrp_dist.recourse.ejections import add_link, lack_in_chain, push_out
+from stochvrp_dist.recourse.rides import tightest_load
+from stochvrp_dist.recourse.state import Day
+from stochvrp_dist.recourse.trips import cheapest_insertion, empty_trip
 from stochvrp_dist.recourse.workspace import MAX_CHAIN, Workspace
 
 
@@ -34,7 +38,7 @@ def place(
         _start_tree(work, site)
         last, route, links = _find_room(network, visits, day, work, 0, 1, effort.reach)
         if last != NOWHERE:
-            put_on_route(day, work.journal, _shift(network, day, work, last), route)
+            put_on_route(network, day, work.journal, _shift(network, day, work, last), route)
             return
         if attempt == effort.squeezes or route == NOWHERE:
             break
@@ -61,7 +65,7 @@ def send_to_recourse(network: Network, day: Day, work: Workspace, site: int) -> 
 @inlined
 def _start_tree(work: Workspace, site: int) -> None:
     work.search[0] += 1
-    _add_link(work, 0, site, NOWHERE, NOWHERE, 0)
+    add_link(work, 0, site, NOWHERE, NOWHERE, 0)
 
 
 @inlined
@@ -69,14 +73,14 @@ def _squeeze(
     network: Network, visits: Visits, day: Day, work: Workspace, route: int, reach: int
 ) -> None:
     """Free some room on the route at no cost: overfill it, and let a chain relieve it."""
-    overfill = spare_room(network.vehicle, day.load[route]) + 1
-    day.load[route] += overfill
-    _start_tree(work, network.vehicle.depot)  # which stands for no order
-    size = _push_out(visits, day, work, 0, route, 1, 1)
+    load, room = tightest_load(network, visits, day, route)
+    day.load[load] += room + 1
+    _start_tree(work, DEPOT)  # which stands for no order
+    size = push_out(network, visits, day, work, 0, route, 1, 1)
     last, target, _ = _find_room(network, visits, day, work, 1, size, reach + size)
-    day.load[route] -= overfill
+    day.load[load] -= room + 1
     if last != NOWHERE:
-        put_on_route(day, work.journal, _shift(network, day, work, last), target)
+        put_on_route(network, day, work.journal, _shift(network, day, work, last), target)
 
 
 @subroutine
@@ -96,57 +100,16 @@ def _find_room(
             route = visits.routes[link.site, slot + choices if slot < 0 else slot]
             if route == link.route:
                 continue
-            shortfall = _shortfall(network, day, work, head, route)
-            if shortfall <= 0:
+            lack = lack_in_chain(network, visits, day, work, head, route)
+            if lack <= 0:
                 return head, route, size
-            miss = shortfall * (1 + link.depth) * uniform(work.rng)
+            miss = lack * (1 + link.depth) * uniform(work.rng)
             if miss < least_miss:
                 closest, least_miss = route, miss
             if size < reach and link.depth < MAX_CHAIN:
-                size = _push_out(visits, day, work, head, route, shortfall, size)
+                size = push_out(network, visits, day, work, head, route, lack, size)
         head += 1
     return NOWHERE, closest, size
-
-
-@inlined
-def _shortfall(network: Network, day: Day, work: Workspace, index: int, route: int) -> int:
-    """Return the room that the link's order lacks on the route, once the chain has moved."""
-    link = work.links[index]
-    load = day.load[route] + day.orders[link.site].demand
-    if work.route_seen[route].search == work.search[0]:
-        while link.parent != NOWHERE:
-            parent = work.links[link.parent]
-            if link.route == route:
-                load += day.orders[parent.site].demand - day.orders[link.site].demand
-            link = parent
-    return int(-spare_room(network.vehicle, load))
-
-
-@inlined
-def _push_out(
-    visits: Visits, day: Day, work: Workspace, parent: int, route: int, shortfall: int, size: int
-) -> int:
-    """Add to the tree each order on the route that is large enough to make room."""
-    mark = work.route_seen[route]
-    if mark.search == work.search[0] and mark.shortfall <= shortfall:
-        return size
-    mark.search, mark.shortfall = work.search[0], shortfall
-    depth = work.links[parent].depth + 1
-    for stop in range(visits.stop_count[route]):
-        site = visits.stops[route, stop]
-        order = day.orders[site]
-        makes_room = (order.route == route) & (order.demand >= shortfall)
-        if makes_room & (work.site_seen[site] != work.search[0]):
-            _add_link(work, size, site, route, parent, depth)
-            size += 1
-    return size
-
-
-@inlined
-def _add_link(work: Workspace, index: int, site: int, route: int, parent: int, depth: int) -> None:
-    link = work.links[index]
-    link.site, link.route, link.parent, link.depth = site, route, parent, depth
-    work.site_seen[site] = work.search[0]
 
 
 @inlined
@@ -159,7 +122,7 @@ def _shift(network: Network, day: Day, work: Workspace, last: int) -> int:
     link = work.links[last]
     while link.parent != NOWHERE:
         parent = work.links[link.parent]
-        if parent.site != network.vehicle.depot:
-            put_on_route(day, work.journal, parent.site, link.route)
+        if parent.site != DEPOT:
+            put_on_route(network, day, work.journal, parent.site, link.route)
         link = parent
     return int(work.links[last].site)

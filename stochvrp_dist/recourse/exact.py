@@ -15,6 +15,7 @@ from stochvrp_dist.kernels.rules import UNLIMITED, can_carry, decisive_charge
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse.full_loads import with_full_loads
 from stochvrp_dist.recourse.loading import Loading, answers_of, loading_of, routes_of_orders
@@ -46,8 +47,7 @@ class ExactSolver(DaySolver):
             for day, loading in enumerate(loadings):
                 carried[day, list(loading.full_loads)] = list(loading.full_loads.values())
             answers = with_full_loads(problem, plan, demand, answers, carried)
-        recourse = problem.vehicle.cost(answers.recourse_length, answers.recourse_routes)
-        figures = {"recourse_bound": (1 - gaps) * recourse, "recourse_gap": gaps}
+        figures = {"recourse_bound": (1 - gaps) * answers.recourse_cost, "recourse_gap": gaps}
         return replace(answers, figures=figures)
 
 
@@ -55,7 +55,7 @@ class _DayModel:
     def __init__(self, network: Network, plan: Plan, loads: Int32Array, full: Int64Array) -> None:
         """State one day. `loads` has each site's last load, and `full` its number of full loads."""
         self._network, self._full, self._model = network, full, cp_model.CpModel()
-        self._depot = depot = network.vehicle.depot
+        self._depot = depot = DEPOT
         model, choices = self._model, routes_of_orders(plan, loads)
         self._full_rides = {
             (s, r): model.new_bool_var("") for s in choices for r in choices[s] if full[s]

@@ -12,7 +12,7 @@ from stochvrp_dist.model.answer import NO_ORDER, Answers, day_costs
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.units import full_loads, last_loads
+from stochvrp_dist.model.units import is_ordered
 
 
 def answer_split_orders(
@@ -22,21 +22,21 @@ def answer_split_orders(
     answer_orders: Callable[[Plan, FloatArray], Answers],
 ) -> Answers:
     """Answer days with full loads. A one-stop route takes a full load, or else the last."""
-    waiting = full_loads(demand, problem.capacity)
-    left = last_loads(demand, problem.capacity).copy()
+    waiting, left = problem.split(demand)
+    left = left.copy()
     full_load_for = np.full((len(demand), len(plan.routes)), NO_ORDER, np.int32)
-    own_route, shared = np.full(demand.shape, NO_ORDER, np.int32), []
+    own_route, shared = np.full(demand.shape[:2], NO_ORDER, np.int32), []
     for number, (site, *others) in enumerate(plan.routes):
-        if others:
+        if others or plan.kinds[number] != problem.reach.largest[site]:
             shared.append(number)
             continue
         is_full = waiting[:, site] > 0
-        is_spare = ~is_full & (left[:, site] > 0)
+        is_spare = ~is_full & is_ordered(left[:, [site]])[:, 0]
         full_load_for[is_full, number], own_route[is_spare, site] = site, number
         waiting[is_full, site] -= 1
         left[is_spare, site] = 0
 
-    answers = answer_orders(Plan(tuple(plan.routes[number] for number in shared)), left)
+    answers = answer_orders(plan.only(shared), left)
     rides = (answers.route != NO_ORDER) & ~answers.in_recourse
     answers.route[rides] = np.array(shared, np.int32)[answers.route[rides]]
     is_empty = np.ones(full_load_for.shape, bool)
@@ -44,9 +44,9 @@ def answer_split_orders(
     rides_alone = own_route != NO_ORDER
     answers.route[rides_alone], answers.stop[rides_alone] = own_route[rides_alone], 0
 
-    for number in shared if waiting.any() else ():
+    for number in shared if waiting.any() and problem.is_plain else ():
         stops = np.array(plan.routes[number])
-        stops = stops[np.argsort(-problem.round_trip[stops], kind="stable")]
+        stops = stops[np.argsort(-problem.reach.length[stops, 0], kind="stable")]
         (days,) = np.nonzero(is_empty[:, number] & waiting[:, stops].any(axis=1))
         farthest = stops[(waiting[np.ix_(days, stops)] > 0).argmax(axis=1)]
         full_load_for[days, number] = farthest
@@ -62,16 +62,20 @@ def with_full_loads(
     full_load_for: Int32Array,
 ) -> Answers:
     """Add to the answers of the last loads a direct trip for each full load that has no route."""
-    direct = full_loads(demand, problem.capacity).astype(np.int32)
+    direct = problem.split(demand)[0].astype(np.int32)
     day, route = np.nonzero(full_load_for != NO_ORDER)
     np.subtract.at(direct, (day, full_load_for[day, route]), 1)
-    length = answers.recourse_length + (direct * problem.round_trip).sum(axis=1)
+    length = answers.recourse_length + (direct * problem.direct(problem.reach.length)).sum(axis=1)
     trips = (answers.recourse_routes + direct.sum(axis=1)).astype(np.int32)
+    cost = problem.vehicle.cost(length, trips)
+    if not problem.is_plain:
+        cost = answers.recourse_cost + (direct * problem.direct(problem.reach.cost)).sum(axis=1)
     return replace(
         answers,
         recourse_length=length,
         recourse_routes=trips,
-        cost=day_costs(problem, plan, length, trips),
+        recourse_cost=cost,
+        cost=day_costs(problem, plan, cost),
         full_load_for=full_load_for,
         direct_trips=direct,
     )

@@ -1,22 +1,17 @@
 """Answering a day: load the fixed routes, then ruin and recreate the recourse under annealing."""
 
-from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.compiling import by_rules, inlined, kernel, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, Network, Orders
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, shuffle, uniform
-from stochvrp_dist.kernels.rules import can_carry
+from stochvrp_dist.kernels.rules import LOADS
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place, send_to_recourse
-from stochvrp_dist.recourse.day import (
-    Day,
-    day_of,
-    put_on_route,
-    take_off,
-    trips_cost,
-    trips_keep_limit,
-    undo,
-)
+from stochvrp_dist.recourse.day import put_on_route, take_off, undo
+from stochvrp_dist.recourse.rides import shortfall, tightest_load
 from stochvrp_dist.recourse.ruin import any_recourse_order, remove_from_routes, remove_strings
+from stochvrp_dist.recourse.state import Day, day_of
+from stochvrp_dist.recourse.trips import trips_cost, trips_fit
 from stochvrp_dist.recourse.workspace import MAX_REMOVED, MAX_SQUEEZES, STEPS_PER_ORDER, Workspace
 
 FULL_REACH = 400
@@ -32,7 +27,7 @@ SQUEEZE_CHANCE = 0.4
 
 @kernel
 def answer_days(
-    network: Network, visits: Visits, demand: Int32Array, days: Day, work: Workspace, effort: float
+    network: Network, visits: Visits, demand: Orders, days: Day, work: Workspace, effort: float
 ) -> None:
     """Fill in the stack of days. Each starts from the same seed, so that none affects another."""
     seed = work.rng[0]
@@ -46,20 +41,19 @@ def answer_days(
 
 
 @subroutine
-def load_day(
-    network: Network, visits: Visits, day: Day, work: Workspace, demand: Int32Array
-) -> None:
+def load_day(network: Network, visits: Visits, day: Day, work: Workspace, demand: Orders) -> None:
     """Make a first answer. Orders with one route load first, as the others can go round them."""
-    _clear(network, day, demand)
+    _take_orders(network, day, demand)
+    _clear(network, day)
     waiting = 0
     for has_choice in (False, True):
         for site in range(len(demand)):
-            if demand[site] == 0 or (visits.route_count[site] > 1) != has_choice:
+            if day.orders[site].demand == 0 or (visits.route_count[site] > 1) != has_choice:
                 continue
-            route = _emptiest_route(visits, day, site)
-            if route != NOWHERE and can_carry(network.vehicle, day.load[route] + demand[site]):
+            route = _emptiest_route(network, visits, day, site)
+            if route != NOWHERE and shortfall(network, visits, day, work, site, route) <= 0:
                 work.journal.size[0] = 0
-                put_on_route(day, work.journal, site, route)
+                put_on_route(network, day, work.journal, site, route)
             else:
                 work.removed[waiting] = site
                 waiting += 1
@@ -117,7 +111,7 @@ def ruin_and_recreate(
         place(network, visits, day, work, work.removed[index], effort)
         if trips_cost(network, day) > limit:
             return False
-    return trips_keep_limit(network, day)
+    return trips_fit(network, day)
 
 
 @inlined
@@ -134,7 +128,7 @@ def _divert(network: Network, day: Day, work: Workspace, centre: int) -> None:
 @subroutine
 def _sort_removed(network: Network, day: Day, work: Workspace, count: int, by_size: bool) -> None:
     """Sort the removed orders, largest or farthest first. The list is short, so by insertion."""
-    removed, remoteness = work.removed, network.outbound[network.vehicle.depot]
+    removed, remoteness = work.removed, network.outbound[DEPOT]
     for index in range(1, count):
         site, slot = removed[index], index
         key = day.orders[site].demand if by_size else remoteness[site]
@@ -148,21 +142,41 @@ def _sort_removed(network: Network, day: Day, work: Workspace, count: int, by_si
 
 
 @inlined
-def _emptiest_route(visits: Visits, day: Day, site: int) -> int:
-    best = NOWHERE
+def _emptiest_route(network: Network, visits: Visits, day: Day, site: int) -> int:
+    best, most = NOWHERE, 0
     for slot in range(visits.route_count[site]):
         route = visits.routes[site, slot]
-        if best == NOWHERE or day.load[route] < day.load[best]:
-            best = route
+        room = tightest_load(network, visits, day, route)[1]
+        if best == NOWHERE or room > most:
+            best, most = route, room
     return best
 
 
 @inlined
-def _clear(network: Network, day: Day, demand: Int32Array) -> None:
+def _take_plain_orders(network: Network, day: Day, demand: Orders) -> None:
     for site in range(len(demand)):
+        day.orders[site].demand = demand[site]
+
+
+@inlined
+def _take_general_orders(network: Network, day: Day, demand: Orders) -> None:
+    for site in range(len(demand)):
+        order, given = day.orders[site], demand[site]
+        order.demand, order.service, day.trips[site].cost = given.demand, given.service, 0
+        for each in range(LOADS):
+            order.load[each] = given.load[each]
+    day.totals[0].cost = 0
+
+
+_take_orders = by_rules(_take_plain_orders, _take_general_orders)
+
+
+@inlined
+def _clear(network: Network, day: Day) -> None:
+    for site in range(len(day.orders)):
         order, trip = day.orders[site], day.trips[site]
-        order.demand, order.route, order.trip = demand[site], NOWHERE, NOWHERE
-        trip.length, trip.load, trip.first, trip.size = 0, 0, network.vehicle.depot, 0
+        order.route, order.trip = NOWHERE, NOWHERE
+        trip.length, trip.load, trip.first, trip.size = 0, 0, DEPOT, 0
     for route in range(len(day.load)):
         day.load[route] = 0
     totals = day.totals[0]

@@ -44,7 +44,7 @@ def answers_of(problem: RoutingProblem, plan: Plan, loadings: list[Loading]) -> 
         for number, trip in enumerate(map(list, loading.trips)):
             in_recourse[day, trip], route[day, trip] = True, number
             stop[day, trip] = range(len(trip))
-    length = np.array([problem.length_of(*loading.trips) for loading in loadings])
+    length = np.array([sum(map(problem.length_of, loading.trips), 0.0) for loading in loadings])
     trips = np.array([len(loading.trips) for loading in loadings], np.int32)
     figures = {n: np.array([day.figures[n] for day in loadings]) for n in loadings[0].figures}
     answers = priced_answers(problem, plan, (in_recourse, route, stop), length, trips)

@@ -3,10 +3,12 @@
 import numpy as np
 
 from stochvrp_dist.kernels.compiling import kernel
-from stochvrp_dist.kernels.network import NOWHERE, Network, cost_of
+from stochvrp_dist.kernels.network import NOWHERE, ORDER_SIZE, Network, plan_cost
 from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.plan import Route
-from stochvrp_dist.recourse.day import Day, Journal, day_of, new_journal, put_on_trip, take_off
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.recourse.day import put_on_trip, take_off
+from stochvrp_dist.recourse.state import Day, Journal, day_of, new_journal
 
 # With fewer orders PyVRP gains under 0.3% of the recourse, for several times the kernel's time.
 FEWEST_ORDERS = 100
@@ -18,24 +20,29 @@ def polish_large_days(network: Network, days: Day) -> None:
         # Imported late: most days never need it, and `dispatch` should start quickly.
         from stochvrp_dist.routing.pyvrp_solver import route_orders
 
-        orders = days.orders[index]
-        loads = orders["demand"] * (orders["trip"] != NOWHERE)
-        known = trips_of(days, index, network.vehicle.depot)
-        trips = route_orders(network, loads, iterations=ITERATIONS, start=known).routes
-        if cost_of(network, *trips) < cost_of(network, *known):
-            stops = np.array([site for trip in trips for site in (*trip, NOWHERE)], np.int32)
+        orders, known = days.orders[index], trips_of(network, days, index)
+        loads = (
+            orders["demand"]
+            if network.rules is None
+            else orders[list(ORDER_SIZE.names or ())].astype(ORDER_SIZE)
+        )
+        loads = np.where(orders["trip"] != NOWHERE, loads, np.zeros_like(loads))
+        trips = route_orders(network, loads, iterations=ITERATIONS, start=known).plan
+        if plan_cost(network, trips) < plan_cost(network, known):
+            stops = np.array([site for trip in trips.routes for site in (*trip, NOWHERE)], np.int32)
             replace_trips(network, days, index, stops, new_journal(2 * len(stops)))
 
 
-def trips_of(days: Day, index: int, depot: int) -> list[Route]:
+def trips_of(network: Network, days: Day, index: int) -> Plan:
     following, trips = days.orders["next"][index].tolist(), []
-    for site in days.trips["first"][index][days.trips["size"][index] > 0].tolist():
+    driven = days.trips[index][days.trips["size"][index] > 0]
+    for site in driven["first"].tolist():
         stops = []
-        while site != depot:
+        while site != DEPOT:
             stops.append(site)
             site = following[site]
-        trips.append(tuple(stops))
-    return trips
+        trips.append(stops)
+    return Plan.of(trips, () if network.rules is None else driven["kind"])
 
 
 @kernel
@@ -47,10 +54,10 @@ def replace_trips(
     for site in stops:
         if site != NOWHERE:
             take_off(network, day, journal, site)
-    trip, previous = 0, network.vehicle.depot
+    trip, previous = 0, DEPOT
     for site in stops:
         if site == NOWHERE:
-            trip, previous = trip + 1, network.vehicle.depot
+            trip, previous = trip + 1, DEPOT
         else:
             put_on_trip(network, day, journal, site, trip, previous)
             previous = site

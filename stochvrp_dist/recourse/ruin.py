@@ -5,7 +5,9 @@ from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.recourse.day import Day, take_off
+from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.recourse.day import take_off
+from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.workspace import MAX_REMOVED, Workspace
 
 LONGEST_STRING = 10
@@ -79,10 +81,10 @@ def _remove_string(
     network: Network, day: Day, work: Workspace, site: int, length: int, count: int
 ) -> int:
     """Remove `length` consecutive stops that include the site."""
-    depot, forward = network.vehicle.depot, randint(work.rng, length + 1)
+    forward = randint(work.rng, length + 1)
     for removed in range(length):
         order = day.orders[site]
-        goes_on = order.next != depot and (removed < forward or order.previous == depot)
+        goes_on = order.next != DEPOT and (removed < forward or order.previous == DEPOT)
         following = order.next if goes_on else order.previous
         count = remove(network, day, work, site, count)
         site = following
@@ -100,7 +102,7 @@ def _near_order(
             continue
         blur = 0.2 + uniform(work.rng)
         site = day.trips[trip].first
-        while site != network.vehicle.depot:
+        while site != DEPOT:
             if blur * network.outbound[centre, site] < best:
                 best, nearest = blur * network.outbound[centre, site], site
             site = day.orders[site].next

@@ -1,23 +1,25 @@
 """Answers in the user's units: the entry point of `plan`, `evaluate` and `dispatch`."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.kernels.compiling import kernel
-from stochvrp_dist.kernels.network import NOWHERE, Network, build_network
+from stochvrp_dist.kernels.network import NOWHERE, Network, Orders
+from stochvrp_dist.kernels.scaling import build_network, scale_orders
 from stochvrp_dist.kernels.visits import Visits, visits_of
-from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers
+from stochvrp_dist.model.answer import NO_ORDER, Answers, day_costs, priced_answers
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.options.methods import RECOURSE_KINDS, imported
-from stochvrp_dist.recourse.day import Day, day_of, new_days
 from stochvrp_dist.recourse.full_loads import answer_split_orders
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import polish_large_days
+from stochvrp_dist.recourse.state import Day, day_of, new_days
 from stochvrp_dist.recourse.workspace import new_workspace
 
 ORDERS_PER_CALL = 4_000  # keeps a kernel call short enough for Ctrl-C
@@ -44,31 +46,44 @@ class DaySolver:
 
     def answer_orders(self, plan: Plan, demand: FloatArray, effort: float) -> Answers:
         """Serve orders of which none exceeds the capacity."""
-        loads = scale_loads(demand, self.problem.capacity)
+        loads = scale_orders(self.problem, demand)
         days = solve_days(self.network, visits_of(plan, len(self.problem.sites)), loads, effort)
         return self.read_answers(plan, days)
 
     def read_answers(self, plan: Plan, days: Day) -> Answers:
-        distance = self.problem.sites.distance
-        depot = self.problem.vehicle.depot
-        orders = days.orders
+        problem, orders, distance = self.problem, days.orders, self.problem.sites.distance
         route = np.full(orders.shape, NO_ORDER, np.int32)
         stop = np.full(orders.shape, NO_ORDER, np.int32)
         _number_stops(visits_of(plan, len(distance)), days, route, stop)
         in_recourse = orders["trip"] != NOWHERE
         day, site = np.nonzero(in_recourse)
-        is_last = orders["next"][day, site] == depot
-        arcs = distance[orders["previous"][day, site], site]
-        arcs[is_last] += distance[site[is_last], depot]
+        is_first, is_last = (orders[end][day, site] == DEPOT for end in ("previous", "next"))
+        kind = np.zeros(len(day), np.int32)
+        if not problem.is_plain:
+            kind = days.trips["kind"][day, orders["trip"][day, site]]
+        home = np.array([vehicle.depot for vehicle in problem.vehicles])[kind]
+        arcs = distance[np.where(is_first, home, orders["previous"][day, site]), site]
+        arcs[is_last] += distance[site[is_last], home[is_last]]
         length = np.bincount(day, arcs, len(orders)).astype(np.float64)
         trips = np.bincount(day[is_last], minlength=len(orders)).astype(np.int32)
-        return priced_answers(self.problem, plan, (in_recourse, route, stop), length, trips)
+        answers = priced_answers(problem, plan, (in_recourse, route, stop), length, trips)
+        if problem.is_plain:
+            return answers
+        per_length, charge = np.array([(v.distance_cost, v.route_cost) for v in problem.vehicles])[
+            kind
+        ].T
+        cost = np.bincount(day, per_length * arcs + charge * is_last, len(orders)).astype(
+            np.float64
+        )
+        kinds = np.zeros(orders.shape, np.int32)
+        kinds[day, site] = kind
+        return replace(answers, recourse_cost=cost, cost=day_costs(problem, plan, cost), kind=kinds)
 
 
-def solve_days(network: Network, visits: Visits, loads: Int32Array, effort: float) -> Day:
+def solve_days(network: Network, visits: Visits, loads: Orders, effort: float) -> Day:
     """Return a stack of answered days, in integer units."""
     (count, sites), routes = loads.shape, len(visits.stops)
-    days, work = new_days(count, sites, routes), new_workspace(sites, routes)
+    days, work = new_days(network, count, routes), new_workspace(sites, routes)
     step = max(1, ORDERS_PER_CALL // sites)
     for start in range(0, count, step):
         batch = slice(start, start + step)
@@ -98,7 +113,7 @@ def _number_stops(visits: Visits, days: Day, route_of: Int32Array, stop_of: Int3
 
 
 def check_recourse(problem: RoutingProblem, name: str) -> None:
-    if (sites := len(problem.sites) - 1) > (most := RECOURSE_KINDS[name].most_sites):
+    if (sites := problem.sites.customers) > (most := RECOURSE_KINDS[name].most_sites):
         raise InputError(
             f"--recourse {name} holds {most:,} sites, not {sites:,}.\nUse --recourse search."
         )

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.kernels.rng import Rng, new_rng
+from stochvrp_dist.kernels.timing import PLACE
 from stochvrp_dist.model.arrays import Int32Array, Int64Array, RecordArray
-from stochvrp_dist.recourse.day import Journal, new_journal
+from stochvrp_dist.recourse.state import Journal, new_journal
 
 MAX_CHAIN = 12  # ejections in a row
 MAX_REMOVED = 64  # orders taken off in one ruin
@@ -22,7 +23,7 @@ LINK = np.dtype(
     ],
     align=True,
 )
-ROUTE_MARK = np.dtype([("search", "i8"), ("shortfall", "i8")], align=True)
+ROUTE_MARK = np.dtype([("search", "i8"), ("lack", "i8")], align=True)
 
 
 class Workspace(NamedTuple):
@@ -33,6 +34,7 @@ class Workspace(NamedTuple):
     removed: Int32Array  # [site] orders waiting to be placed
     journal: Journal
     rng: Rng
+    places: RecordArray  # [place] PLACE: the route that was timed last
 
 
 def new_workspace(sites: int, routes: int, journal_steps: int = 2**17) -> Workspace:
@@ -44,4 +46,5 @@ def new_workspace(sites: int, routes: int, journal_steps: int = 2**17) -> Worksp
         removed=np.zeros(sites, np.int32),
         journal=new_journal(journal_steps),
         rng=new_rng(0),
+        places=np.zeros(sites + 1, PLACE),
     )

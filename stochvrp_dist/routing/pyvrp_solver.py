@@ -1,4 +1,4 @@
-"""The plain capacitated routing problem, solved by PyVRP on the network's own whole numbers."""
+"""The routing of one known day, solved by PyVRP on the network's own whole numbers."""
 
 import time
 import warnings
@@ -10,11 +10,10 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
 
-from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.model.arrays import Int32Array
-from stochvrp_dist.model.plan import Route
+from stochvrp_dist.kernels.network import Network, Orders, sizes_of
+from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import PARTS
-from stochvrp_dist.routing.pyvrp_model import problem_data
+from stochvrp_dist.routing.pyvrp_model import Model, clients_of, model_of
 from stochvrp_dist.routing.splitting import cut_into_loads
 
 # PyVRP's own settings suit runs of many minutes, and cost over 1% in runs of seconds.
@@ -26,34 +25,44 @@ LARGEST_COST = 2.0**61
 
 
 class Routing(NamedTuple):
-    routes: list[Route]
+    routes: Sequence[Route]
     is_fallback: bool = False  # PyVRP found nothing feasible, so its routes were cut up
     is_out_of_time: bool = False  # or else it took all its iterations
+    kinds: Sequence[int] = ()
+
+    @property
+    def plan(self) -> Plan:
+        return Plan.of(self.routes, self.kinds)
 
 
 def route_orders(
     network: Network,
-    loads: Int32Array,
+    orders: Orders,
     *,
     iterations: int,
     seconds: float = np.inf,
     seed: int = 0,
-    start: Sequence[Route] = (),
+    start: Plan | None = None,
+    within_fleet: bool = False,
 ) -> Routing:
-    """Route the sites whose [site] load is above zero, on any number of vehicles."""
-    sites = np.flatnonzero(loads)
-    if len(sites) == 0:
+    """Route the [site] orders, on any number of vehicles.
+
+    Under further rules, `within_fleet` keeps to each kind's count, and leaves out the orders that
+    are better sent by recourse.
+    """
+    if not sizes_of(orders).any():
         return Routing([])
     deadline, steps = time.monotonic() + seconds, iter(range(iterations + 1))
-    data, random = problem_data(network, sites, loads), pyvrp.RandomNumberGenerator(seed % 2**32)
+    model = model_of(network, orders, within_fleet)
+    random = pyvrp.RandomNumberGenerator(seed % 2**32)
+    data, sites = model.data, model.sites
     descend, penalties = LocalSearch(data, random, compute_neighbours(data)), _penalties(data)
     for operator in OPERATORS:
         if operator.supports(data):
             descend.add_operator(operator(data))
-    client_of = {int(site): client for client, site in enumerate(sites)}
-    first = pyvrp.Solution(data, [[client_of[site] for site in route] for route in start])
+    first = model.solution(start or Plan(()))
     if not first.is_complete():
-        first = first if start else pyvrp.Solution.make_random(data, random)
+        first = first if first.num_routes() else pyvrp.Solution.make_random(data, random)
         first = descend(first, penalties.max_cost_evaluator(), exhaustive=True)
 
     expected = min(iterations, seconds * STEPS_PER_SECOND)
@@ -66,22 +75,53 @@ def route_orders(
     best = found.best
     if not best.is_feasible():
         best = descend(best, penalties.max_cost_evaluator(), exhaustive=True)
-    routes = [tuple(int(sites[a.idx]) for a in route if a.is_client()) for route in best.routes()]
-    if not best.is_feasible():
-        routes = [trip for route in routes for trip in cut_into_loads(network, route, loads)]
-    return Routing(routes, not best.is_feasible(), found.num_iterations < iterations)
+    plan = (
+        model.plan(best.routes()) if best.is_feasible() else _cut_up(network, model, orders, best)
+    )
+    return Routing(
+        plan.routes, not best.is_feasible(), found.num_iterations < iterations, plan.kinds
+    )
+
+
+def _cut_up(network: Network, model: Model, orders: Orders, broken: pyvrp.Solution) -> Plan:
+    """Cut routes that do not fit into some that do."""
+    if network.rules is None:
+        routes = model.plan(broken.routes()).routes
+        return Plan.of(trip for route in routes for trip in cut_into_loads(network, route, orders))
+    data, pieces = model.data, list[pyvrp.Route]()
+    left = [vehicle.num_available for vehicle in data.vehicle_types()]
+    for route in broken.routes():
+        clients = clients_of(route)
+        while clients:
+            heads = (
+                pyvrp.Route(data, clients[:end], vehicle)
+                for end in range(len(clients), 0, -1)
+                for vehicle in (route.vehicle_type(), *range(len(left)))
+                if left[vehicle]
+            )
+            pieces.append(next(head for head in heads if head.is_feasible()))
+            left[pieces[-1].vehicle_type()] -= 1
+            clients = clients[len(clients_of(pieces[-1])) :]
+    return model.plan(pieces)
 
 
 def _penalties(data: pyvrp.ProblemData) -> pyvrp.PenaltyManager:
     """Let penalties rise as far as 64 bits allow, so that even a slight excess does not pay."""
-    arcs, fleet = data.distance_matrix(0), data.vehicle_type(0)
-    price = FIRST_PENALTY * (float((arcs[0] + arcs[:, 0])[1:].mean()) + fleet.fixed_cost + 1)
-    for_load = price / fleet.capacity[0]
-    for_length = max(FIRST_PENALTY, price / max(fleet.max_distance, 1))
+    arcs, fleet, depots = data.distance_matrix(0), data.vehicle_type(0), data.num_depots
+    per_length = max(fleet.unit_distance_cost, 1)
+    price = FIRST_PENALTY * (
+        per_length * float((arcs[0] + arcs[:, 0])[depots:].mean()) + fleet.fixed_cost + 1
+    )
+    for_load, loads = price / PARTS, data.num_load_dimensions
+    for_length = max(FIRST_PENALTY * per_length, price / max(fleet.max_distance, 1))
+    service = np.mean([client.service_duration for client in data.clients()])
+    minutes = float(data.duration_matrix(0)[0].mean() + service)
+    most = LARGEST_COST / (2 * PARTS * len(arcs) * (loads + 2 * (minutes > 0)))
+    for_time = min(price / (FIRST_PENALTY * minutes), most) if minutes else 1
     settings = pyvrp.PenaltyParams(
         solutions_between_updates=PENALTY_STEPS,
         penalty_decrease=PENALTY_DECREASE,
-        min_penalty=for_load / 100,
-        max_penalty=LARGEST_COST / (2 * PARTS * len(arcs)),
+        min_penalty=min(for_load / 100, most),
+        max_penalty=most,
     )
-    return pyvrp.PenaltyManager(([for_load], 1, for_length), settings)
+    return pyvrp.PenaltyManager(([for_load] * loads, for_time, for_length), settings)

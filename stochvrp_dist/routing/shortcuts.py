@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from stochvrp_dist.kernels.network import Network, with_arcs
+from stochvrp_dist.kernels.network import Network, vehicles_of, with_arcs
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Route
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.routing.metric import distances_from, shortest_paths
 
 ROUNDING = 2  # parts that a further arc may have lost, which are no gain
@@ -17,9 +18,10 @@ LEAST_MEAN_GAIN = 0.002  # of all roads; less is the rounding of a road matrix
 
 class Shortcuts:
     def __init__(self, network: Network) -> None:
-        self._network, self._depot = network, network.vehicle.depot
-        self._from_depot = distances_from(self._depot, network.outbound)
-        self._to_depot = distances_from(self._depot, network.inbound)
+        self._network = network
+        self._depots = {int(v.depot) for v in vehicles_of(network)} | {DEPOT}
+        self._from = {depot: distances_from(depot, network.outbound) for depot in self._depots}
+        self._to = {depot: distances_from(depot, network.inbound) for depot in self._depots}
 
     @cached_property
     def through_hubs(self) -> Network | None:
@@ -27,7 +29,9 @@ class Shortcuts:
 
         It is too hopeful, as a route may pass each site only once.
         """
-        arcs, depot = self._network.outbound.astype(np.float64), self._depot
+        if self._network.rules is not None:  # whose times it would not know
+            return None
+        arcs, depot = self._network.outbound.astype(np.float64), DEPOT
         saved = sum(
             np.maximum(roads[depot] - roads[depot, :, np.newaxis] - roads, 0).sum(axis=1)
             for roads in (arcs, arcs.T)
@@ -38,12 +42,14 @@ class Shortcuts:
             return None
         return with_arcs(self._network, shortest.astype(np.int32))
 
-    def taken(self, route: Route) -> Route:
+    def taken(self, route: Route, depot: int = DEPOT) -> Route:
         """Add to the route each site that shortens it. The greatest gain gets a site first."""
-        is_settled, depot = False, self._depot
+        is_settled = False
         while not is_settled:
-            is_settled, passed = True, {depot, *route}
-            ways = [self._way(*leg, list(passed)) for leg in pairwise((depot, *route, depot))]
+            is_settled, passed = True, {*self._depots, *route}
+            ways = [
+                self._way(*leg, depot, list(passed)) for leg in pairwise((depot, *route, depot))
+            ]
             added: list[Route] = [()] * len(ways)
             for leg in sorted(range(len(ways)), key=lambda leg: -ways[leg][0]):
                 if passed.isdisjoint(through := ways[leg][1]):
@@ -55,11 +61,11 @@ class Shortcuts:
             route = tuple(site for through, end in stops for site in (*through, end))[:-1]
         return route
 
-    def _way(self, start: int, end: int, closed: list[int]) -> tuple[float, Route]:
-        if start == self._depot:  # searched backwards, as the distance still to go is then known
-            gain, back = _shortest_way(self._network.inbound, end, start, closed, self._from_depot)
+    def _way(self, start: int, end: int, depot: int, closed: list[int]) -> tuple[float, Route]:
+        if start == depot:  # searched backwards, as the distance still to go is then known
+            gain, back = _shortest_way(self._network.inbound, end, start, closed, self._from[depot])
             return gain, back[::-1]
-        to_go = np.maximum(self._to_depot - self._to_depot[end], 0)
+        to_go = np.maximum(self._to[depot] - self._to[depot][end], 0)
         return _shortest_way(self._network.outbound, start, end, closed, to_go)
 
 

@@ -40,7 +40,7 @@ class Annealer(NamedTuple):
     days_per_task: int
     steps_per_site: float  # in one iteration
     fewest_rounds: int
-    most_multiples: int = 1  # of `days_per_spell`, to get through a large sample
+    most_multiples: int = 1  # of `days_per_task`, to get through a large sample
 
 
 class Cooling(NamedTuple):
@@ -115,11 +115,12 @@ def _round(
 ) -> list[dict[str, Any]]:
     plans = [chain.data.shared_routes(chain.plan) for chain in chains]
     found: list[dict[str, Any]] = [
-        {"routes": [], "evidence": [0, 0], "seen": [], "late": False} for _ in chains
+        {"routes": [], "kinds": [], "evidence": [0, 0], "seen": [], "late": False} for _ in chains
     ]
     if work.deadline.expired():
         return [
-            own | {"routes": p.routes, "late": True} for own, p in zip(found, plans, strict=True)
+            own | {"routes": p.routes, "kinds": p.kinds, "late": True}
+            for own, p in zip(found, plans, strict=True)
         ]
     random, tasks = np.random.default_rng(work.key()), []
     for number, chain in enumerate(chains):
@@ -142,7 +143,8 @@ def _round(
 
     for index, result in enumerate(work.workers.map(annealer.search, calls())):
         own, day = found[tasks[index][0]], first_day + index * annealer.days_per_task
-        own["routes"] += result.routes
+        own["routes"] += result.plan.routes
+        own["kinds"] += result.plan.kinds
         own["evidence"] = np.add(own["evidence"], result.premium_fit).tolist()
         own["late"] |= result.is_out_of_time
         own["seen"].append((day, day + result.days_seen))
@@ -152,5 +154,6 @@ def _round(
 def _advanced(chain: Chain, found: dict[str, Any]) -> Chain:
     pairs = zip(chain.premium_fit, found["evidence"], strict=True)
     premium_fit = PremiumFit(*(FIT_DECAY * old + new for old, new in pairs))
-    plan, premium = chain.data.whole_plan(found["routes"]), premium_fit.premium(chain.premium)
+    plan = chain.data.whole_plan(Plan.of(found["routes"], found.get("kinds", ())))
+    premium = premium_fit.premium(chain.premium)
     return replace(chain, plan=plan, premium=premium, premium_fit=premium_fit)

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.kernels.network import Network, vehicles_of
+from stochvrp_dist.kernels.visits import Visits, plan_of
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.model.plan import Plan
 
 SPARE_ROUTES = 4
 
@@ -17,10 +18,13 @@ class Region(NamedTuple):
     owns_route: BoolArray  # [route] the plan's routes, then empty ones that it may open
     owns_site: BoolArray  # [site]
     sites: Int32Array  # those it owns
+    available: Int64Array  # [kind] how many routes the whole plan may have, as this search sees it
 
-    def routes_of(self, stops: Int32Array, counts: Int32Array) -> list[Route]:
-        owned = np.flatnonzero(self.owns_route & (counts > 0))
-        return [tuple(stops[route, : counts[route]].tolist()) for route in owned]
+    def part_of(self, plan: Plan) -> Plan:
+        return plan.only(np.flatnonzero(self.owns_route[: len(plan.routes)]))
+
+    def routes_in(self, visits: Visits) -> Plan:
+        return plan_of(visits._replace(stop_count=visits.stop_count * self.owns_route))
 
 
 def cut_regions(
@@ -41,12 +45,16 @@ def cut_regions(
     matters[[site for route in plan.routes for site in route]] = True
     needed = SPARE_ROUTES if routes else int(matters.sum())
     room, first = min(network.vehicle.available - routes, needed * count), random.integers(count)
-    regions = []
+    used = np.bincount(np.array(plan.kinds, int), minlength=len(vehicles := vehicles_of(network)))
+    free, regions = np.array([vehicle.available for vehicle in vehicles]) - used, []
     for region in range(count):
         spare = np.ones((room + (region + first) % count) // count, bool)
         owns_site = matters & (site_region == region)
         owns_route = np.concatenate([route_region == region, spare])
-        regions.append(Region(owns_route, owns_site, np.flatnonzero(owns_site).astype(np.int32)))
+        available = used + (free + (region + first) % count) // count
+        regions.append(
+            Region(owns_route, owns_site, np.flatnonzero(owns_site).astype(np.int32), available)
+        )
     return regions
 
 

@@ -1,6 +1,5 @@
 """What a worker is given for one task of a search."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,12 +8,13 @@ import numpy as np
 
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.profile import Profile
-from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.kernels.tour import shortened
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.kernels.network import Network, Orders, direct_costs, vehicles_of
+from stochvrp_dist.kernels.scaling import scale_orders
+from stochvrp_dist.kernels.tour import is_no_slower, shortened
+from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.deadline import WorkLimit
-from stochvrp_dist.model.plan import Plan, Route
-from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.routing.shortcuts import Shortcuts
 from stochvrp_dist.search.coarse.premium import PremiumFit
 from stochvrp_dist.search.region import Region
@@ -30,28 +30,39 @@ class SearchData:
     network's limit on routes is for the others, the shared routes.
     """
 
+    problem: RoutingProblem
     network: Network
     days: Days
     profile: Profile
-    capacity: float  # in the user's units
-    dedicated: tuple[Route, ...] = ()
+    dedicated: Plan = Plan(())  # noqa: RUF009 (frozen)
     shortcuts: Shortcuts | None = None  # if the roads may have any
 
-    def whole_plan(self, shared: Iterable[Iterable[int]]) -> Plan:
-        return Plan(Plan.of(shared).routes + self.dedicated)
+    def whole_plan(self, shared: Plan) -> Plan:
+        return shared + self.dedicated
 
     def shared_routes(self, plan: Plan) -> Plan:
         """Return the plan less the dedicated routes, and any that those leave no vehicle."""
-        routes = list(plan.routes)
-        for route in self.dedicated:
-            if route in routes:
-                routes.remove(route)
-        return Plan(tuple(routes[: self.network.vehicle.available]))
+        spare, kept = self.dedicated.items(), list[int]()
+        left = [vehicle.available for vehicle in vehicles_of(self.network)]
+        for number, (route, kind) in enumerate(plan.items()):
+            if (route, kind) in spare:
+                spare.remove((route, kind))
+            elif left[kind] > 0:
+                left[kind] -= 1
+                kept.append(number)
+        return plan.only(kept[: self.network.vehicle.available])
 
-    def by_shortcuts(self, route: Route) -> Route:
-        while self.shortcuts and (longer := self.shortcuts.taken(route)) != route:
-            route = shortened(self.network, longer)
-        return route
+    def by_shortcuts(self, plan: Plan) -> Plan:
+        """Send each route through further sites, wherever that is shorter and takes no longer."""
+        routes = []
+        for route, kind in plan.items():
+            depot = self.problem.vehicles[kind].depot
+            while self.shortcuts and (longer := self.shortcuts.taken(route, depot)) != route:
+                if not is_no_slower(self.network, depot, longer, route):
+                    break
+                route = shortened(self.network, longer, kind)
+            routes.append(route)
+        return Plan(tuple(routes), plan.kinds)
 
     def demand(self, first: int, count: int) -> FloatArray:
         """Return [day, site] orders of up to `count` distinct days, wrapping round if need be."""
@@ -61,8 +72,12 @@ class SearchData:
             parts.append(self.days.demand(0, count - len(parts[0])))
         return np.concatenate(parts)
 
-    def loads(self, first: int, count: int) -> Int32Array:
-        return scale_loads(self.demand(first, count), self.capacity)
+    def loads(self, first: int, count: int) -> Orders:
+        return scale_orders(self.problem, self.demand(first, count))
+
+    @cached_property
+    def haul_costs(self) -> FloatArray:
+        return direct_costs(self.network, per_load=True)
 
     @cached_property
     def spacing(self) -> float:
@@ -76,7 +91,7 @@ class SearchData:
 
 
 class SearchResult(NamedTuple):
-    routes: list[Route]
+    plan: Plan  # the routes of the task's region
     days_seen: int
     premium_fit: PremiumFit = PremiumFit()
     is_out_of_time: bool = False

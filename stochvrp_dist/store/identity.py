@@ -12,6 +12,7 @@ import pyarrow as pa
 from stochvrp_dist.demand.days import BLOCK_DAYS, Days
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.declaration import Options
 from stochvrp_dist.options.table import ProblemOptions
@@ -43,6 +44,11 @@ class Identity:
 def identity_of(problem: RoutingProblem, options: Options, inputs: dict[str, Any]) -> Identity:
     """Join the options with the hashes of the command's other inputs."""
     sites = {"the sites or their distances": digest(problem.sites.ids, problem.sites.distance)}
+    if not problem.is_plain:
+        clock = vars(problem.clock).values() if problem.clock else ()
+        sites["the fleet or the times"] = digest(
+            [vars(v) for v in problem.fleet], problem.allowed, *clock
+        )
     values = sites | problem.options.identity() | inputs | options.identity()
     return Identity(values, ProblemOptions().identity() | type(options).checked({}).identity())
 
@@ -54,6 +60,10 @@ def digest(*parts: object) -> str:
         is_array = isinstance(part, np.ndarray)
         total.update(np.ascontiguousarray(part).data if is_array else json.dumps(part).encode())
     return total.hexdigest()[:32]
+
+
+def plan_digest(plan: Plan) -> str:
+    return digest(plan.routes, plan.kinds) if any(plan.kinds) else digest(plan.routes)
 
 
 def days_identity(days: Days, origin: object) -> str:

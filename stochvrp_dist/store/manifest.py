@@ -13,7 +13,7 @@ import pyarrow as pa
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.store.folder import Folder
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the latest. Only a run with further rules needs it
 PACKAGES = ("stochvrp-dist", "numpy", "numba", "ortools", "pyarrow", "pyvrp", "ray", "scipy")
 
 Manifest = dict[str, Any]
@@ -37,11 +37,11 @@ RUN = Kind("run", "plan")
 EVALUATION = Kind("evaluation", "evaluate")
 
 
-def write_manifest(folder: Folder, kind: Kind, content: Manifest) -> None:
+def write_manifest(folder: Folder, kind: Kind, content: Manifest, version: int = 1) -> None:
     """Write the manifest. Call this last, since it lists the folder's files."""
     header = {
         "format": kind.format,
-        "format_version": FORMAT_VERSION,
+        "format_version": version,
         "created": datetime.now(UTC).isoformat(),
     }
     footer = {"versions": _versions(), "files": sorted([*folder.names(), kind.file])}

@@ -6,9 +6,11 @@ from typing import Any
 import pyarrow as pa
 
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.model.clock import nearest_minute
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.sources import PathLike
-from stochvrp_dist.readers.solutions import solution_text
+from stochvrp_dist.readers.solutions import by_vehicle_number, solution_text
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export, export_table
 from stochvrp_dist.tables.reading import warn
@@ -19,21 +21,33 @@ Row = dict[str, Any]  # of schemas.LOADED_ROUTES, of which `load` and each `dema
 
 
 def export_routes(
-    table: pa.Table, routes: list[Row], sites: Sites, cost: float, out: PathLike, overwrite: bool
+    table: pa.Table,
+    routes: list[Row],
+    problem: RoutingProblem,
+    cost: float,
+    out: PathLike,
+    overwrite: bool,
 ) -> None:
     """Write routes to a file: from `table` if its format is a table, or else from `routes`."""
     ending = check_export(out, overwrite, ROUTE_FORMATS)
+    sites, kind_of = problem.sites, problem.kind_named
     stops = [[sites.index[stop["site"]] for stop in route["stops"]] for route in routes]
+    plan = Plan.of(stops, (kind_of[route.get("vehicle", "")] for route in routes))
     if ending == ".sol":
-        write_file(out, solution_text(stops, sites.ids, cost).encode(), overwrite)
+        text = solution_text(by_vehicle_number(plan, problem.fleet), sites.ids, cost)
+        write_file(out, text.encode(), overwrite)
     elif ending == ".geojson":
-        collection = {"type": "FeatureCollection", "features": _features(routes, stops, sites)}
+        collection = {"type": "FeatureCollection", "features": _features(routes, plan, problem)}
         write_file(out, json.dumps(collection).encode(), overwrite)
     else:
+        if "start" in table.column_names and ending != ".parquet":  # for people to read
+            times = [nearest_minute(start) for start in table["start"].to_pylist()]
+            table = table.append_column("time", pa.array(times, pa.string()))
         export_table(table, out, overwrite)
 
 
-def _features(routes: list[Row], stops: list[list[int]], sites: Sites) -> list[Row]:
+def _features(routes: list[Row], plan: Plan, problem: RoutingProblem) -> list[Row]:
+    sites, depots = problem.sites, [problem.vehicles[kind].depot for kind in plan.kinds]
     if sites.coordinates is None:
         raise InputError(
             "The sites have no positions, so there is no map to write.\n"
@@ -43,11 +57,11 @@ def _features(routes: list[Row], stops: list[list[int]], sites: Sites) -> list[R
         warn("--out", "the sites have x and y, which a map program will take for degrees.")
     points = sites.coordinates.tolist()
     lines = [
-        _feature("LineString", [points[site] for site in (DEPOT, *visited, DEPOT)], route)
-        for route, visited in zip(routes, stops, strict=True)
+        _feature("LineString", [points[site] for site in (depot, *visited, depot)], route)
+        for route, visited, depot in zip(routes, plan.routes, depots, strict=True)
     ]
     return lines + [
-        _feature("Point", points[site], {"site": name, "is_depot": site == DEPOT})
+        _feature("Point", points[site], {"site": name, "is_depot": site in sites.depots})
         for site, name in enumerate(sites.ids)
     ]
 

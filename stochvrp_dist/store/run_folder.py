@@ -1,6 +1,7 @@
 """The files of a run. Each comes back exactly as it was stored."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import asdict, fields, replace
 from itertools import groupby
 from typing import Any
 
@@ -8,15 +9,17 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.demand.history import History
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.manifest import RUN, Manifest, reporting_damage
 from stochvrp_dist.store.migrations import upgraded_problem
-from stochvrp_dist.store.result_tables import orders_table
+from stochvrp_dist.store.result_tables import load_columns, orders_table
 
 ROUTES = "routes.parquet"
 DAYS = "days.parquet"
@@ -27,6 +30,7 @@ CONVERGENCE = "convergence.parquet"
 PADDED_ROUTES = "padded_routes.parquet"
 SITES = "sites.parquet"
 DISTANCES = "distances.parquet"
+DURATIONS = "durations.parquet"
 HISTORY = "history.parquet"
 
 
@@ -37,50 +41,112 @@ def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
     if sites.coordinates is not None:
         columns |= zip(_axes(sites.geographic), sites.coordinates.T, strict=True)
     if sites.demand is not None:
-        columns["demand"] = sites.demand
+        columns |= load_columns(sites.loads, sites.demand)
+    if (clock := problem.clock) is not None:
+        columns |= {"open": clock.open, "close": clock.close, "service": clock.service}
+        folder.write_table(DURATIONS, pa.table({"duration": clock.driving.ravel()}))
     folder.write_table(SITES, pa.table(columns))
     folder.write_table(DISTANCES, pa.table({"distance": sites.distance.ravel()}))
     return {
-        "sites": len(sites) - 1,
+        "sites": sites.customers,
         "depot": sites.ids[DEPOT],
         **problem.options.record(),
+        "capacity": problem.options.capacity or problem.capacity,
         "splits_oversize": problem.splits_oversize,
         "straight_lines": sites.are_straight,
-    }
+        "file_limits": problem.file_limits,
+    } | (
+        {}
+        if problem.is_plain
+        else {"fleet": _fleet_record(problem), "rule_flags": problem.rule_flags}
+    )
+
+
+def _fleet_record(problem: RoutingProblem) -> list[dict[str, Any]]:
+    ids = np.array(problem.sites.ids)
+    return [
+        asdict(vehicle)
+        | {"depot": problem.sites.ids[vehicle.depot], "barred_from": ids[~may].tolist()}
+        for vehicle, may in zip(problem.fleet, problem.allowed.T, strict=False)
+    ]
 
 
 def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
+    with reporting_damage(folder, RUN.file):
+        stated = manifest["problem"]
+        options = problem_options(stated)
     with reporting_damage(folder, SITES):
         table = folder.read_table(SITES)
         ids = tuple(table["id"].to_pylist())
         geographic = "lat" in table.column_names
         axes = [_floats(table, axis) for axis in _axes(geographic) if axis in table.column_names]
-        demand = _floats(table, "demand") if "demand" in table.column_names else None
+        demand = _loads(table, options.load_names) if "demand" in table.column_names else None
+        hours = [_floats(table, n) for n in ("open", "close", "service") if n in table.column_names]
     with reporting_damage(folder, DISTANCES):
         distance = _floats(folder.read_table(DISTANCES), "distance").reshape(len(ids), len(ids))
     sites = Sites(ids, distance, np.column_stack(axes) if axes else None, geographic, demand)
+    with reporting_damage(folder, DURATIONS):
+        clock = None
+        if hours:
+            driving = _floats(folder.read_table(DURATIONS), "duration").reshape(distance.shape)
+            clock = Clock(driving, hours[0], hours[1], hours[2], options.service_per_unit)
     with reporting_damage(folder, RUN.file):
-        stated = manifest["problem"]
-        sites = replace(sites, are_straight=bool(stated.get("straight_lines")))
-        return RoutingProblem(sites, problem_options(stated))
+        fleet, barred = _read_fleet(stated.get("fleet", []), sites)
+        depots = tuple(sorted({DEPOT, *(vehicle.depot for vehicle in fleet)}))
+        sites = replace(
+            sites,
+            are_straight=bool(stated.get("straight_lines")),
+            depots=depots,
+            loads=options.load_names,
+        )
+        flags, limits = (
+            tuple(map(str, stated.get(key, ()))) for key in ("rule_flags", "file_limits")
+        )
+        return RoutingProblem(sites, options, fleet, clock, barred, flags, limits)
+
+
+def _read_fleet(
+    records: list[dict[str, Any]], sites: Sites
+) -> tuple[tuple[VehicleType, ...], BoolArray | None]:
+    fleet, barred = [], np.zeros((len(sites), len(records)), bool)
+    for kind, record in enumerate(records):
+        known: dict[str, Any] = {
+            each.name: record[each.name] for each in fields(VehicleType) if each.name in record
+        }
+        known |= {
+            "capacity": tuple(map(float, record["capacity"])),
+            "numbers": tuple(record["numbers"]),
+        }
+        known["depot"] = sites.index[record["depot"]]
+        fleet.append(VehicleType(**known))
+        barred[[sites.index[site] for site in record["barred_from"]], kind] = True
+    return tuple(fleet), barred if fleet else None
 
 
 def problem_options(stated: dict[str, Any]) -> ProblemOptions:
     """Read the options from the "problem" of a manifest."""
     options = ProblemOptions.from_record(upgraded_problem(stated))
-    return replace(options, capacity=float(stated["capacity"]))
+    if stated["capacity"] is None:
+        raise ValueError("it has no capacity")
+    return options
 
 
-def read_plan(folder: Folder, sites: Sites) -> Plan:
+def read_plan(folder: Folder, problem: RoutingProblem) -> Plan:
     with reporting_damage(folder, ROUTES):
-        rows = folder.read_table(ROUTES).to_pylist()
+        rows, sites = folder.read_table(ROUTES).to_pylist(), problem.sites
+        kinds = {row["route"]: problem.kind_named[row.get("vehicle", "")] for row in rows}
         visits = sorted((row["route"], row["stop"], sites.index[row["site"]]) for row in rows)
         routes = groupby(visits, key=lambda visit: visit[0])
-        return Plan.of([site for _, _, site in route] for _, route in routes)
+        return Plan.of(
+            ([site for _, _, site in route] for _, route in routes),
+            map(kinds.__getitem__, sorted(kinds)),
+        )
 
 
 def write_history(folder: Folder, history: History, sites: Sites) -> None:
-    folder.write_table(HISTORY, orders_table(history.orders, history.day_labels, sites.ids))
+    folder.write_table(
+        HISTORY, orders_table(history.orders, history.day_labels, sites.ids, sites.loads)
+    )
 
 
 def read_held_out_days(folder: Folder, sites: Sites) -> History:
@@ -92,14 +158,24 @@ def read_held_out_days(folder: Folder, sites: Sites) -> History:
         rows = table["day"].combine_chunks().dictionary_encode()
         columns = table["site"].combine_chunks().dictionary_encode()
         site = np.array([sites.index[name] for name in columns.dictionary.to_pylist()])
-        demand = np.zeros((len(rows.dictionary), len(sites)))
-        demand[rows.indices.to_numpy(), site[columns.indices.to_numpy()]] = _floats(table, "demand")
+        demand = np.zeros((len(rows.dictionary), *sites.day_shape))
+        demand[rows.indices.to_numpy(), site[columns.indices.to_numpy()]] = _loads(
+            table, sites.loads
+        )
         row_of = {label: row for row, label in enumerate(rows.dictionary.to_pylist())}
         return History(tuple(labels), demand[[row_of[label] for label in labels]])
 
 
 def _axes(geographic: bool) -> tuple[str, str]:
     return ("lon", "lat") if geographic else ("x", "y")
+
+
+def _loads(table: pa.Table, loads: Sequence[str]) -> FloatArray:
+    return (
+        np.column_stack([_floats(table, n) for n in loads])
+        if loads[1:]
+        else _floats(table, "demand")
+    )
 
 
 def _floats(table: pa.Table, column: str) -> FloatArray:

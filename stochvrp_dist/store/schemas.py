@@ -2,6 +2,8 @@
 
 import pyarrow as pa
 
+from stochvrp_dist.model.problem import RoutingProblem
+
 FIXED = "fixed"
 RECOURSE = "recourse"
 
@@ -31,7 +33,6 @@ LOADED_ROUTES = pa.schema(
         ("route", pa.int32()),
         ("length", pa.float64()),
         ("load", pa.float64()),
-        ("stops", pa.list_(pa.struct([("site", pa.string()), ("demand", pa.float64())]))),
     ]
 )
 
@@ -78,3 +79,37 @@ JOB_SUMMARY = pa.schema(
         ("seconds", pa.float64()),
     ]
 )
+
+
+def deliveries_of(problem: RoutingProblem) -> pa.Schema:
+    return pa.schema([*DELIVERIES, *vehicle_field(problem), *_start(problem), *_loads(problem)])
+
+
+def loads_of(problem: RoutingProblem) -> pa.Schema:
+    return pa.schema([*LOADS, *list(deliveries_of(problem))[len(DELIVERIES) :]])
+
+
+def loaded_routes_of(problem: RoutingProblem) -> pa.Schema:
+    stop = pa.struct([*HISTORY.remove(0), *_start(problem), *_loads(problem)])
+    times = [(name, pa.float64()) for name in ("departure", "return") if problem.clock]
+    return pa.schema(
+        [
+            *LOADED_ROUTES,
+            ("stops", pa.list_(stop)),
+            *vehicle_field(problem),
+            *times,
+            *_loads(problem),
+        ]
+    )
+
+
+def vehicle_field(problem: RoutingProblem) -> list[tuple[str, pa.DataType]]:
+    return [("vehicle", pa.string())] * bool(problem.fleet)
+
+
+def _start(problem: RoutingProblem) -> list[tuple[str, pa.DataType]]:
+    return [("start", pa.float64())] * bool(problem.clock)
+
+
+def _loads(problem: RoutingProblem) -> list[tuple[str, pa.DataType]]:
+    return [(name, pa.float64()) for name in problem.sites.loads if name != "demand"]

@@ -24,6 +24,12 @@ def claims(header: Sequence[str]) -> dict[str, list[int]]:
     return {role: positions for role, positions in chosen.items() if positions}
 
 
+def named(name: str, header: Sequence[str]) -> list[int]:
+    """Return the columns with this header, or else those that differ only in its form."""
+    same = [p for p, other in enumerate(header) if other.strip() == name]
+    return same or [p for p, other in enumerate(header) if _plain(other) == _plain(name)]
+
+
 def is_chosen(role: str, header: Sequence[str]) -> bool:
     return bool(_chosen(role, header))
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import BoolArray, Int64Array
 from stochvrp_dist.tables.buffers import to_bools, to_mask
-from stochvrp_dist.tables.headers import claims
+from stochvrp_dist.tables.headers import claims, named
 from stochvrp_dist.tables.reading import note_fact
 
 
@@ -52,6 +52,24 @@ class InputTable:
             )
         note_fact(self.name, f"column {quoted(first)} is the {role}")
         return self._claims[role][0]
+
+    def load_positions(self, loads: Sequence[str], role: str = "demand") -> list[int]:
+        """Return the columns of the loads. A single one may stand under the role's name."""
+        found = [named(load, self.header) for load in loads]
+        if len(loads) == 1 and (loads[0] == "demand" or (not found[0] and self.has(role))):
+            return [self.position(role)]
+        for load, positions in zip(loads, found, strict=True):
+            if not positions:
+                raise self.lacks(f"column {quoted(load)}", "Give it a column for each of --loads.")
+            if positions[1:]:
+                raise fault(self.name, f"several columns could be {quoted(load)}", "Rename one.")
+        return [position for (position,) in found]
+
+    def has_loads(self, loads: Sequence[str]) -> bool:
+        is_named = loads[0] != "demand" or loads[1:]
+        return any(is_named and named(n, self.header) for n in loads) or (
+            not loads[1:] and self.has("demand")
+        )
 
     def require(self, roles: Sequence[str]) -> None:
         for role in roles:

@@ -3,6 +3,9 @@ import pytest
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.widening import widened
+from tests.naive import random_problem
+
+PROBLEM = random_problem(np.random.default_rng(0), 5, capacity=60)
 
 
 @pytest.fixture
@@ -15,7 +18,7 @@ def history():
 
 
 def test_new_days_keep_the_means_the_correlation_and_the_capacity(history):
-    days = widened(history, 60, 0.35, seed=1).demand(0, 8000)
+    days = widened(history, PROBLEM, 0.35, seed=1).demand(0, 8000)
     assert days.mean(axis=0) == pytest.approx(history.orders.mean(axis=0), rel=0.08)
     assert np.corrcoef(days[:, 1], days[:, 2])[0, 1] > 0.85
     assert days.max() == 60
@@ -24,4 +27,4 @@ def test_new_days_keep_the_means_the_correlation_and_the_capacity(history):
 
 
 def test_no_widening_is_the_history_itself(history):
-    assert widened(history, 60, 0.0, seed=1) is history
+    assert widened(history, PROBLEM, 0.0, seed=1) is history

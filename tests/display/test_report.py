@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -90,6 +91,22 @@ def test_a_route_can_be_singled_out_and_the_map_zoomed(browser, run):
     assert page.eval_on_selector("#map", "e => e.viewBox.baseVal.width") == 500
     page.select_option("select", "")
     assert page.locator(".chosen").count() == 0
+
+
+def test_it_shows_the_fleet_a_timeline_and_the_causes(browser, tmp_path):
+    grocer = Path(__file__).parents[2] / "jobs" / "grocer"
+    rules = {"fleet": grocer / "fleet.csv", "loads": "weight,volume", "speed": 45}
+    problem = Problem(grocer / "sites.csv", recourse_factor=1.5, service_per_unit=0.02, **rules)
+    run = plan(problem, history=grocer / "history.csv", iterations=2, workers=1, out=tmp_path / "r")
+    page = opened(browser, run)
+    used = page.locator("#fleet td:nth-child(5)").all_inner_texts()
+    assert sum(int(text.split()[0]) for text in used) == run.costs.fixed_routes
+    assert page.locator("#map .depot").count() == 2
+    day = re.search(r"The bad day, (\S+)\.", page.inner_text("#clock"))[1]
+    (row,) = (row for row in run.days.to_pylist() if row["day"] == day)
+    assert page.locator(".shift rect").count() == row["orders"]
+    assert page.locator(".shift.recourse").count() == row["recourse_routes"] > 0
+    assert f"{sum(run.days['recourse_orders'].to_pylist()):,} orders" in page.inner_text("#causes")
 
 
 def test_a_thousand_sites_make_a_small_page(browser, tmp_path):

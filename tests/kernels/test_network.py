@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.units import scale_loads
 from tests import naive
 

@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.kernels.tour import shorten
 from tests import naive
 
@@ -13,7 +13,7 @@ def test_no_reversal_or_moved_stop_shortens_the_result(seed):
     random = np.random.default_rng(seed)
     network = build_network(naive.random_problem(random, 12, metric=seed % 2 == 0))
     stops = (random.permutation(12) + 1).astype(np.int32)
-    arcs, length = network.outbound, shorten(network, stops, 12)
+    arcs, length = network.outbound, shorten(network, 0, stops, 12)
     tour = stops.tolist()
     assert sorted(tour) == list(range(1, 13))
     assert length == naive.length(arcs, tour)

@@ -7,7 +7,7 @@ from stochvrp_dist.analysis.bound import lower_bound
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.paper.cover.greedy import greedy_cover
 from stochvrp_dist.paper.cover.shard import GroundSet

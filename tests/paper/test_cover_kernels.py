@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.network import build_network
 from stochvrp_dist.kernels.rules import Vehicle
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.paper.cover.growth import grow_route, new_growth
 from stochvrp_dist.paper.cover.knapsack import cover_with_route, price_routes

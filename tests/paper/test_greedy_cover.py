@@ -5,7 +5,7 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.paper.cover.greedy import greedy_cover
@@ -33,7 +33,7 @@ def test_every_order_is_covered_once_and_fixed_sets_cost_their_length(seed):
     result = cover(problem, demand)
     assert sum(step.orders_covered for step in result.steps) == np.count_nonzero(demand)
     fixed = sum(step.cost for step in result.steps if step.stage == "fixed")
-    assert fixed / problem.length_scale == pytest.approx(problem.length_of(*result.plan.routes))
+    assert fixed / problem.length_scale == pytest.approx(problem.fixed_cost(result.plan))
 
 
 @pytest.mark.parametrize(("days_with_an_order", "routes"), [(4, ()), (6, ((1,),))])

@@ -7,7 +7,7 @@ import pytest
 
 from stochvrp_dist import InputError, InputWarning, Problem, dispatch, evaluate, plan
 from stochvrp_dist.examples.generating import hardness, partite_hypergraph, scattered
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.paper.independent import copy_factor, partition_shares
 from tests import naive

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.paper.subsets import Subsets
 from stochvrp_dist.paper.tree.embedding import INNER, Tree, embed

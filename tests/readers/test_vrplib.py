@@ -65,10 +65,8 @@ def test_matrix_formats(write, layouts, weights):
 
 
 def test_what_the_model_leaves_out_is_named(write):
-    with pytest.warns(InputWarning, match="time windows"):
-        read_sites(
-            write(FILE.replace("DEPOT_SECTION", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_SECTION"))
-        )
+    with pytest.warns(InputWarning, match="no account of PRIZE_SECTION"):
+        read_sites(write(FILE.replace("DEPOT_SECTION", "PRIZE_SECTION\n1 9\nDEPOT_SECTION")))
 
 
 @pytest.mark.parametrize(
@@ -80,7 +78,7 @@ def test_what_the_model_leaves_out_is_named(write):
         ("1 3 4", "9 3 4", "line 8: node 9 is not one of the nodes 1 to 3"),
         ("1 3 4", "1 3,5 4", 'line 8: "3,5" is not a number'),
         ("3 5", "3 -5", 'line 12: site "3" has a demand of -5'),
-        (" -1", " 1", "one depot"),
+        (" -1", " 1", "no vehicle says which is its own"),
         ("EUC_2D", "XRAY", '"XRAY" is not known'),
     ],
 )

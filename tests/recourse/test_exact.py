@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import InputError
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse import exact

@@ -5,7 +5,8 @@ import pytest
 
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.demand.profile import Profile, profile_sums
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.fit.paddings import usual_service
+from stochvrp_dist.kernels.scaling import build_network, with_usual_service
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.search.region import cut_regions
 from stochvrp_dist.search.task import SearchData, SearchTask
@@ -15,8 +16,11 @@ from stochvrp_dist.search.task import SearchData, SearchTask
 def data_for():
     def build(problem, demand):
         days = History(tuple(map(str, range(len(demand)))), demand)
-        profile = Profile(profile_sums(days, 0, len(days), problem.capacity))
-        return SearchData(build_network(problem), days, profile, problem.capacity)
+        profile = Profile.of(profile_sums(days, 0, len(days), problem.capacities))
+        network = build_network(problem)
+        if problem.clock:
+            network = with_usual_service(network, problem, usual_service(problem, profile))
+        return SearchData(problem, network, days, profile)
 
     return build
 

@@ -9,7 +9,8 @@ from stochvrp_dist.kernels.visits import plan_of, visits_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.search.coarse import steps
-from stochvrp_dist.search.coarse.layout import STALE, copy_touched
+from stochvrp_dist.search.coarse.layout import copy_touched
+from stochvrp_dist.search.coarse.loads import STALE
 from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
 from stochvrp_dist.search.coarse.premium import Overflow, day_weights, fit_premium, overflow_of
 from stochvrp_dist.search.coarse.prices import least_change
@@ -118,7 +119,7 @@ def test_no_step_gains_more_than_the_prices_allow(random_case, state_for):
 
     @numba.njit(_nrt=False)
     def reject(state):
-        copy_touched(state.accepted, state.layout, state.touched)
+        copy_touched(state.network, state.accepted, state.layout, state.touched)
 
     data, plan = random_case(0)
     state = state_for(data, plan)

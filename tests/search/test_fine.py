@@ -39,4 +39,4 @@ def test_moves_change_the_number_of_routes(orders, start, routes, data_for, spel
     problem = naive.random_problem(np.random.default_rng(3), 4, capacity=10, factor=5)
     data = data_for(problem, np.tile([0.0] + [orders] * 4, (5, 1)))
     (task,) = spells_for(data, Plan(start), 50_000, heat=0.1)
-    assert len(search.search_finely(data, task, 5).routes) == routes
+    assert len(search.search_finely(data, task, 5).plan.routes) == routes

@@ -10,8 +10,8 @@ from stochvrp_dist.search.fine.search import search_finely
 from tests import naive
 
 SEARCHES = {
-    "coarse": lambda data, task: search_coarsely(data, task, CostParams(), 10.0).routes,
-    "fine": lambda data, task: search_finely(data, task, 20).routes,
+    "coarse": lambda data, task: search_coarsely(data, task, CostParams(), 10.0).plan.routes,
+    "fine": lambda data, task: search_finely(data, task, 20).plan.routes,
 }
 
 
@@ -51,4 +51,5 @@ def test_read_only_arrays_as_from_ray_compile_nothing_anew(name, regions):
     for array in task.region:
         array.setflags(write=False)
     SEARCHES[name](data, task)
-    assert len({"coarse": coarse, "fine": fine}[name].anneal.signatures) == 1
+    signatures = {"coarse": coarse, "fine": fine}[name].anneal.signatures
+    assert sum("Rules(" not in str(signature) for signature in signatures) == 1

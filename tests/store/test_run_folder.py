@@ -26,8 +26,9 @@ def test_the_problem_comes_back_exactly(tmp_path, sites):
 
 def test_overlapping_routes_come_back_in_order(tmp_path):
     folder, plan = DiskFolder(tmp_path), Plan(((2, 1), (1,), (1,)))
-    folder.write_table(run_folder.ROUTES, routes_table(plan, SITES))
-    assert run_folder.read_plan(folder, SITES) == plan
+    problem = problem_of(SITES, 1, 1)
+    folder.write_table(run_folder.ROUTES, routes_table(plan, problem))
+    assert run_folder.read_plan(folder, problem) == plan
 
 
 def test_held_out_days_come_back_even_without_orders(tmp_path):

@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
 from stochvrp_dist.display.report.markup import Content, Markup, points, tag
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, Sites
 
 WIDTH, TALLEST, LOWEST, MARGIN = 1000.0, 820.0, 240.0, 24.0
@@ -18,8 +19,9 @@ LANDMARKS = 300
 
 
 class Maps:
-    def __init__(self, sites: Sites, plan: Plan) -> None:
-        self._sites, self._plan = sites, plan
+    def __init__(self, problem: RoutingProblem, plan: Plan) -> None:
+        sites = problem.sites
+        self._sites, self._vehicles, self._plan = sites, problem.vehicles, plan
         places = flat_positions(sites) * (1, -1)
         places = places - (places.min(axis=0) + places.max(axis=0)) / 2
         room = np.array([WIDTH, TALLEST]) - 2 * MARGIN
@@ -34,33 +36,29 @@ class Maps:
 
     def of_plan(self) -> Markup:
         routes = [
-            tag(
-                "g",
-                self._line(route),
-                tag("title", f"Route {n}"),
-                class_=f"route c{colour}",
-                data_route=n,
-            )
-            for n, (route, colour) in enumerate(
-                zip(self._plan.routes, self.colours, strict=True), 1
-            )
+            tag("g", line, tag("title", f"Route {n}"), class_=f"route c{colour}", data_route=n)
+            for n, line, colour in zip(count(1), self._lines(self._plan), self.colours)
         ]
-        sites = sorted(range(1, len(self._sites)), key=lambda site: len(self.routes_at[site]))
+        sites = [site for site in range(len(self._sites)) if site not in self._sites.depots]
+        sites.sort(key=lambda site: len(self.routes_at[site]))
         return self._frame("The fixed routes", routes, map(self._site, sites), id="map")
 
-    def of_day(self, trips: Sequence[Route]) -> Markup:
-        fixed = tag("g", map(self._line, self._plan.routes), class_="backdrop")
-        visited = dict.fromkeys(site for trip in trips for site in trip)
+    def of_day(self, trips: Plan) -> Markup:
+        fixed = tag("g", self._lines(self._plan), class_="backdrop")
+        visited = dict.fromkeys(site for trip in trips.routes for site in trip)
         stops = (tag("g", self._dot(s), tag("title", self._sites.ids[s])) for s in visited)
-        recourse = tag("g", map(self._line, trips), stops, class_="recourse")
+        recourse = tag("g", self._lines(trips), stops, class_="recourse")
         return self._frame("One day's recourse routes", fixed, recourse)
 
     def _frame(self, label: str, *layers: Content, **attributes: object) -> Markup:
-        depot = tag("g", self._dot(DEPOT), tag("title", self._sites.ids[DEPOT]), class_="depot")
+        depots = [
+            tag("g", self._dot(depot), tag("title", self._sites.ids[depot]), class_="depot")
+            for depot in self._sites.depots
+        ]
         return tag(
             "svg",
             layers,
-            depot,
+            depots,
             viewBox=f"0 0 {WIDTH:.0f} {self._height:.0f}",
             class_="map crowded" if len(self._sites) > CROWDED else "map",
             role="img",
@@ -68,9 +66,12 @@ class Maps:
             **attributes,
         )
 
-    def _line(self, route: Route) -> list[Markup]:
+    def _lines(self, plan: Plan) -> list[list[Markup]]:
+        return [self._line(route, self._vehicles[kind].depot) for route, kind in plan.items()]
+
+    def _line(self, route: Route, depot: int) -> list[Markup]:
         """Draw a route. The legs to and from the depot are apart, so that they can be faint."""
-        legs = [route[0], DEPOT, route[-1]]
+        legs = [route[0], depot, route[-1]]
         return [
             tag("polyline", points=points(*self._places[stops].T), class_=kind)
             for kind, stops in (("legs", legs), ("way", list(route)))

@@ -1,21 +1,39 @@
 """What the report says, section by section."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stochvrp_dist.analysis import causes
 from stochvrp_dist.display.report.charts import bar, line_chart, spread_chart
 from stochvrp_dist.display.report.maps import Maps
 from stochvrp_dist.display.report.markup import Content, Markup, row, table, tag
-from stochvrp_dist.display.report.usage import recourse_days_by_site, recourse_trips, route_loads
+from stochvrp_dist.display.report.timeline import timeline
+from stochvrp_dist.display.report.usage import (
+    on_days,
+    recourse_days_by_site,
+    recourse_trips,
+    route_fills,
+    trips_by_vehicle,
+)
 from stochvrp_dist.display.summaries import describe_bound, describe_saving
 from stochvrp_dist.display.text import counted, quantity, rounded, share_of_days
 from stochvrp_dist.store import run_folder
+from stochvrp_dist.store.deliveries import loaded_routes_table
 
 if TYPE_CHECKING:
     from stochvrp_dist.api.results import Run
 
 LISTED_SITES = 12
+BAD_DAY = 0.95  # the share of days that cost less
+EXPLAINED_ORDERS = 100_000  # days × sites
+CAUSES = {
+    causes.ROOM: "No room",
+    causes.TIME: "No time",
+    causes.BOTH: "Neither room nor time",
+    causes.NO_ROUTE: "No fixed route delivers there",
+    causes.NEITHER: "It would have fitted, but cost no more by recourse",
+}
 BASES = {
     "held-out": "The figures come from {} that took no part in the planning.",
     "cross-validation": "The figures come from {}, and allow for unseen days by cross-validation.",
@@ -28,15 +46,20 @@ class Sections:
     def __init__(self, run: "Run") -> None:
         self._run, self._stored, self._sites = run, run.metadata, run._routing.sites
         self._days, self._deliveries = run.days, run.deliveries
-        self._maps = Maps(self._sites, run._plan)
+        self._problem, self._plan = run._routing, run._plan
+        self._maps = Maps(self._problem, self._plan)
 
     def all(self) -> list[Markup]:
+        is_timed = self._problem.clock is not None
         return [
             self._headline(),
             _section("routes", "The fixed routes", self._routes()),
+            *([_section("fleet", "The fleet", self._fleet())] if self._problem.fleet else ()),
             _section("days", "A typical day and a bad one", self._two_days()),
+            *([_section("clock", "A day's timeline", self._timeline())] if is_timed else ()),
             _section("spread", "What a day costs", self._spread()),
             _section("loads", "Each route's load", self._loads()),
+            _section("causes", "What causes the recourse", self._causes()),
             _section("recourse", "The sites that most often need recourse", self._needy_sites()),
             _section("search", "How the search converged", self._convergence()),
         ]
@@ -77,7 +100,11 @@ class Sections:
 
     def _routes(self) -> Content:
         routes, ids = self._run._plan.routes, self._sites.ids
-        visits = [len(self._maps.routes_at[site]) for site in range(1, len(ids))]
+        visits = [
+            len(self._maps.routes_at[site])
+            for site in range(len(ids))
+            if site not in self._sites.depots
+        ]
         choices = [tag("option", f"Route {n}", value=n) for n in range(1, len(routes) + 1)]
         chooser = tag("select", tag("option", "All routes", value=""), choices, aria_label="Route")
         zoom = [
@@ -110,16 +137,57 @@ class Sections:
             stops,
         ]
 
+    def _fleet(self) -> Content:
+        trips, rows = trips_by_vehicle(self._deliveries), []
+        for kind, vehicle in enumerate(self._problem.fleet):
+            used, most = self._plan.kinds.count(kind), vehicle.available
+            rows.append(
+                row(
+                    vehicle.name,
+                    self._sites.ids[vehicle.depot],
+                    ", ".join(map(quantity, vehicle.capacity)),
+                    f"{trips[vehicle.name] / len(self._days):.2f}",
+                    f"{used}" if most is None else f"{used} of {most}",
+                    bar(used / most) if most else "",
+                )
+            )
+        holds = ", ".join(self._sites.loads).replace("demand", "capacity").capitalize()
+        return table(("", "Depot", holds, "Recourse routes a day", "Fixed routes", ""), rows)
+
+    def _day_at(self, share: float) -> dict[str, Any]:
+        """Return the row of the day that is dearer than this share of the days."""
+        by_cost = np.argsort(self._days["cost"].to_numpy(), kind="stable")
+        return dict(self._days.slice(by_cost[round(share * (len(by_cost) - 1))], 1).to_pylist()[0])
+
+    def _timeline(self) -> Content:
+        day = self._day_at(BAD_DAY)["day"]
+        routes = loaded_routes_table(self._plan, on_days(self._deliveries, day), self._problem)
+        meaning = f"The bad day, {day}. Blocks are deliveries, with driving or waiting between."
+        return [_note(meaning), timeline(routes.to_pylist(), self._problem) if routes else ""]
+
+    def _causes(self) -> Content:
+        days = self._days["day"].to_pylist()[: max(1, EXPLAINED_ORDERS // len(self._sites))]
+        found = causes.recourse_causes(self._problem, self._plan, on_days(self._deliveries, *days))
+        rows = [
+            row(CAUSES[cause], f"{count / found.total():.0%}", bar(count / found.total()))
+            for cause, count in found.most_common()
+        ]
+        meaning = (
+            f"{counted(found.total(), 'order')} went by recourse in {counted(len(days), 'day')}. "
+            "Each is held against its site's fixed routes, as they were loaded that day."
+        )
+        return [_note(meaning), table(("", "Orders", ""), rows) if rows else ""]
+
     def _two_days(self) -> Content:
-        by_cost, figures = np.argsort(self._days["cost"].to_numpy(), kind="stable"), []
-        for name, share in (("Typical", 0.5), ("Bad", 0.95)):
-            (day,) = self._days.slice(by_cost[round(share * (len(by_cost) - 1))], 1).to_pylist()
+        figures = []
+        for name, day in (("Typical", self._day_at(0.5)), ("Bad", self._day_at(BAD_DAY))):
             caption = (
                 f"{day['day']}. It costs {self._cost(day['cost'])}, with "
                 f"{day['recourse_orders']:,} of {counted(day['orders'], 'order')} on "
                 f"{counted(day['recourse_routes'], 'recourse route')}."
             )
-            drawn = self._maps.of_day(recourse_trips(self._deliveries, day["day"], self._sites))
+            trips = recourse_trips(on_days(self._deliveries, day["day"]), self._problem)
+            drawn = self._maps.of_day(trips)
             figures.append(
                 tag("figure", drawn, tag("figcaption", tag("b", f"{name} day: "), caption))
             )
@@ -137,30 +205,27 @@ class Sections:
         return [_note(meaning), spread_chart(series)]
 
     def _loads(self) -> Content:
-        routes, capacity = self._run._plan.routes, self._run.problem.capacity
-        if not routes:
+        problem, plan, rows = self._problem, self._plan, []
+        if not plan.routes:
             return _note("There are no fixed routes: every order goes by recourse.")
-        fullness, rows = route_loads(self._deliveries, self._days, len(routes)) / capacity, []
-        for index, (route, shares) in enumerate(zip(routes, fullness, strict=True)):
-            colour = f"swatch c{self._maps.colours[index]}"
+        fills = route_fills(self._deliveries, self._days, problem, plan)
+        for number, (route, kind) in enumerate(plan.items(), start=1):
+            colour, shares = f"swatch c{self._maps.colours[number - 1]}", fills[number - 1]
+            link = tag("a", f"Route {number}", href="#routes", class_=colour, data_route=number)
             rows.append(
                 row(
-                    tag(
-                        "a",
-                        f"Route {index + 1}",
-                        href="#routes",
-                        class_=colour,
-                        data_route=index + 1,
-                    ),
+                    [link, f" {problem.fleet[kind].name}" if problem.fleet else ""],
                     str(len(route)),
-                    self._cost(self._run._routing.length_of(route)),
+                    self._cost(problem.length_of(route, kind)),
                     f"{shares.mean():.0%}",
                     bar(shares.mean(), *np.percentile(shares, [5, 95])),
                 )
             )
-        meaning = f"Of a capacity of {quantity(capacity)}. The line spans 9 days in 10."
+        room = f"a capacity of {quantity(problem.capacity)}"
+        if problem.fleet or self._sites.loads[1:]:
+            room = "what its vehicle holds" + ", in the fullest load" * bool(self._sites.loads[1:])
         return [
-            _note(meaning, self._caveat()),
+            _note(f"Of {room}. The line spans 9 days in 10.", self._caveat()),
             table(("", "Stops", "Length", "Mean load", ""), rows),
         ]
 

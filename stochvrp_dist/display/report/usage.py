@@ -1,21 +1,38 @@
 """How a plan's routes and sites fare over some days, from the table of deliveries."""
 
+from collections import Counter
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.plan import Route
-from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store import schemas
 
 
-def route_loads(deliveries: pa.Table, days: pa.Table, routes: int) -> FloatArray:
-    """Return the [route, day] loads of the fixed routes."""
-    fixed, loads = _of_stage(deliveries, schemas.FIXED), np.zeros((routes, len(days)))
+def route_fills(
+    deliveries: pa.Table, days: pa.Table, problem: RoutingProblem, plan: Plan
+) -> FloatArray:
+    """Return the [route, day] share of its vehicle that a route fills, by its fullest load."""
+    fixed, fills = _of_stage(deliveries, schemas.FIXED), np.zeros((len(plan.routes), len(days)))
     day = pc.index_in(fixed["day"], days["day"].combine_chunks()).to_numpy()
-    np.add.at(loads, (fixed["route"].to_numpy() - 1, day), fixed["demand"].to_numpy())
-    return loads
+    for each, name in enumerate(problem.sites.loads):
+        loads = np.zeros_like(fills)
+        np.add.at(loads, (fixed["route"].to_numpy() - 1, day), fixed[name].to_numpy())
+        rooms = np.array([problem.vehicles[kind].capacity[each] or 1 for kind in plan.kinds])
+        fills = np.maximum(fills, loads / rooms[:, np.newaxis])
+    return fills
+
+
+def trips_by_vehicle(deliveries: pa.Table) -> Counter[str]:
+    trips = _of_stage(deliveries, schemas.RECOURSE).group_by(["day", "route", "vehicle"])
+    return Counter(trips.aggregate([])["vehicle"].to_pylist())
+
+
+def on_days(deliveries: pa.Table, *days: str) -> pa.Table:
+    return deliveries.filter(pc.is_in(deliveries["day"], pa.array(days, pa.string())))
 
 
 def recourse_days_by_site(deliveries: pa.Table) -> list[tuple[str, int]]:
@@ -26,12 +43,13 @@ def recourse_days_by_site(deliveries: pa.Table) -> list[tuple[str, int]]:
     return sorted(pairs, key=lambda pair: (-pair[1], pair[0]))
 
 
-def recourse_trips(deliveries: pa.Table, day: str, sites: Sites) -> list[Route]:
-    trips: dict[int, list[int]] = {}
-    rows = _of_stage(deliveries.filter(pc.equal(deliveries["day"], day)), schemas.RECOURSE)
-    for order in rows.to_pylist():
-        trips.setdefault(order["route"], []).append(sites.index[order["site"]])
-    return [tuple(stops) for stops in trips.values()]
+def recourse_trips(deliveries: pa.Table, problem: RoutingProblem) -> Plan:
+    """Return the recourse routes among one day's deliveries."""
+    trips: dict[tuple[int, int], list[int]] = {}
+    for order in _of_stage(deliveries, schemas.RECOURSE).to_pylist():
+        key = order["route"], problem.kind_named[order.get("vehicle", "")]
+        trips.setdefault(key, []).append(problem.sites.index[order["site"]])
+    return Plan.of(trips.values(), (kind for _, kind in trips))
 
 
 def _of_stage(deliveries: pa.Table, stage: str) -> pa.Table:

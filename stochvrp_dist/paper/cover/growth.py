@@ -58,7 +58,11 @@ def grow_route(
         site, open_count = _choose(
             network, orders, growth, place, count, open_count, length, detour_offset
         )
-    return best_count, best_covered, shorten(network, growth.best, best_count)
+    return (
+        best_count,
+        best_covered,
+        shorten(network, network.vehicle.depot, growth.best, best_count),
+    )
 
 
 @inlined
@@ -69,7 +73,7 @@ def _start(network: Network, orders: Int32Array, growth: Growth) -> int:
     for site in range(len(orders)):
         if _gain(orders, growth, site) > 0:
             growth.open_sites[count], growth.follows[site] = site, network.vehicle.depot
-            growth.detour[site] = round_trip(network, site)
+            growth.detour[site] = round_trip(network, site, network.vehicle.depot)
             count += 1
     return count
 
@@ -123,7 +127,10 @@ def _choose(
     detour_offset: float,
 ) -> tuple[int, int]:
     """Update the detours for the new stop at `place`. Return the next site and open count."""
-    added, before = growth.stops[place], stop_at(network, growth.stops, count, place - 1)
+    added, before = (
+        growth.stops[place],
+        stop_at(network.vehicle.depot, growth.stops, count, place - 1),
+    )
     best_site, best_score, kept = NOWHERE, 0.0, 0
     for index in range(open_count):
         site = growth.open_sites[index]
@@ -140,7 +147,7 @@ def _choose(
             detour = _detour(network, growth, site, count, gap)
             if detour < growth.detour[site]:
                 growth.detour[site] = detour
-                growth.follows[site] = stop_at(network, growth.stops, count, gap - 1)
+                growth.follows[site] = stop_at(network.vehicle.depot, growth.stops, count, gap - 1)
         price = max(growth.detour[site], 0) + detour_offset + 1.0
         could_win = len(growth.room) > best_score * price
         if could_win and can_drive(network.vehicle, length + growth.detour[site]):
@@ -152,7 +159,7 @@ def _choose(
 
 @inlined
 def _detour(network: Network, growth: Growth, site: int, count: int, gap: int) -> int:
-    left = stop_at(network, growth.stops, count, gap - 1)
-    right = stop_at(network, growth.stops, count, gap)
+    left = stop_at(network.vehicle.depot, growth.stops, count, gap - 1)
+    right = stop_at(network.vehicle.depot, growth.stops, count, gap)
     arcs = network.outbound
     return int(arcs[left, site] + network.inbound[right, site] - arcs[left, right])

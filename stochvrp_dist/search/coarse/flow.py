@@ -65,6 +65,54 @@ def relieve(load: Float32Array, part: Float32Array, shed: Float32Array, threshol
 
 
 @inlined
+def hand_over(
+    loads: tuple[Float32Array, Float32Array],
+    parts: tuple[Float32Array, Float32Array],
+    handed: Float32Array,
+) -> None:
+    """Move the parts as `balance` does, but only note in `handed` what that does to the loads."""
+    (one, other), (on_one, on_other) = loads, parts
+    for day in range(len(one)):
+        handed[day] = least(most(HALF * (one[day] - other[day]), -on_other[day]), on_one[day])
+    add(on_one, handed, -1)
+    add(on_other, handed, 1)
+
+
+@inlined
+def hand_to_recourse(
+    load: Float32Array,
+    parts: tuple[Float32Array, Float32Array],
+    threshold: Single,
+    handed: Float32Array,
+) -> bool:
+    """Do the same for `relieve`, and tell whether anything moved."""
+    (part, shed), moved = parts, np.int32(0)
+    for day in range(len(load)):
+        handed[day] = least(most(load[day] - threshold, -shed[day]), part[day])
+        moved |= np.int32(handed[day] != ZERO)
+    if moved:
+        add(part, handed, -1)
+        add(shed, handed, 1)
+    return bool(moved)
+
+
+@inlined
+def add_mixed(
+    total: Float32Array,
+    factors: tuple[Float32Array, Float32Array],
+    sign: int,
+    room: Single,
+    fullest: Float32Array,
+    is_first: bool,
+) -> None:
+    """Add a product to one of a route's loads, and keep its fullest load up to date."""
+    (amount, mix), floor = factors, Single(-1e30) if is_first else Single(1e30)
+    for day in range(len(total)):
+        total[day] += Single(sign) * amount[day] * mix[day]
+        fullest[day] = most(least(fullest[day], floor), total[day] - room)
+
+
+@inlined
 def add(target: Float32Array, source: Float32Array, sign: int) -> None:
     for day in range(len(target)):
         target[day] += Single(sign) * source[day]

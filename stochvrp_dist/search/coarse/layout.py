@@ -1,67 +1,30 @@
-"""A plan with its split loads, and the steps that change it.
+"""The steps that change a layout's routes, and what they cost.
 
 A search keeps two layouts. It changes one, notes what it touched, and then copies those
 parts to the other to accept the change, or back to reject it.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from stochvrp_dist.kernels.compiling import inlined, subroutine
-from stochvrp_dist.kernels.index_set import IndexSet, clear, insert, members
+from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.fleet import vehicle_of
+from stochvrp_dist.kernels.index_set import clear, insert, members
 from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.kernels.rules import driving_cost
-from stochvrp_dist.kernels.tour import stop_at
-from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.arrays import Float32Array, Int32Array, Int64Array, RecordArray
+from stochvrp_dist.kernels.rules import route_change
+from stochvrp_dist.kernels.timing import time_route
+from stochvrp_dist.kernels.tour import shorten, stop_at, tour_length
+from stochvrp_dist.kernels.visits import Visits, stops_on
+from stochvrp_dist.model.arrays import RecordArray
 from stochvrp_dist.search.coarse import flow
+from stochvrp_dist.search.coarse.loads import (
+    STALE,
+    Layout,
+    Touched,
+    Visit,
+    copy_amounts,
+    outdate,
+    retake_room,
+    shift_load,
+)
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
-
-MOST_VISITS = 4  # of one site
-
-# The checksum is of its sites, in any order.
-ROUTE = np.dtype([("length", "i8"), ("penalty", "i8"), ("checksum", "i8")])
-STALE = -(2**62)  # in place of a weighted sum that must be taken again
-
-
-Visit = tuple[int, int, int]  # a site, a route, and the place on it
-
-
-class Layout(NamedTuple):
-    visits: Visits
-    routes: RecordArray  # [route] ROUTE
-    legs: Int32Array  # [route, place] the arc into each stop, and then the one home
-    load: Float32Array  # [route, day] in vehicles, less the onset
-    part: Float32Array  # [site, slot, day] of the order that rides on that visit
-    shed: Float32Array  # [site, day] the rest of a visited site's order
-    shedding_cost: Int64Array  # [site]
-
-
-class Touched(NamedTuple):
-    routes: IndexSet
-    sites: IndexSet
-
-
-def empty_layout(costs: OverflowCosts, routes: int) -> Layout:
-    sites, days = costs.orders.shape
-    visits = Visits(
-        np.zeros((routes, sites), np.int32),
-        np.zeros(routes, np.int32),
-        np.zeros((sites, MOST_VISITS), np.int32),
-        np.zeros(sites, np.int32),
-    )
-    load = flow.aligned_zeros(routes, days)
-    load -= costs.onset
-    return Layout(
-        visits=visits,
-        routes=np.zeros(routes, ROUTE),
-        legs=np.zeros((routes, sites + 1), np.int32),
-        load=load,
-        part=flow.aligned_zeros(sites, MOST_VISITS, days),
-        shed=flow.aligned_zeros(sites, days),
-        shedding_cost=np.zeros(sites, np.int64),
-    )
 
 
 @subroutine
@@ -71,6 +34,7 @@ def add_visit(
     """Add a visit. A site's first visit takes its whole order; others take none."""
     (site, route, place), visits = visit, layout.visits
     _insert_stop(network, layout, route, place, site)
+    retake_room(network, costs, layout, route, visits.kind[route])
     slot = visits.route_count[site]
     visits.routes[site, slot] = route
     visits.route_count[site] += 1
@@ -78,7 +42,8 @@ def add_visit(
         flow.copy(layout.part[site, slot], costs.orders[site])
         flow.fill(layout.shed[site], flow.ZERO)
         layout.shedding_cost[site] = 0
-        _shift_load(layout, touched, route, costs.orders[site], 1)
+        shift_load(network, costs, layout, (site, route), costs.orders[site], 1)
+        outdate(layout, touched, route)
     else:
         flow.fill(layout.part[site, slot], flow.ZERO)
     insert(touched.routes, route)
@@ -86,51 +51,87 @@ def add_visit(
 
 
 @subroutine
-def drop_visit(network: Network, layout: Layout, touched: Touched, route: int, place: int) -> None:
+def drop_visit(
+    network: Network, costs: OverflowCosts, layout: Layout, touched: Touched, route: int, place: int
+) -> None:
     """Remove a visit. What rode there moves to another of the site's visits, if it has one."""
     visits, site = layout.visits, layout.visits.stops[route, place]
     _remove_stop(network, layout, route, place)
+    retake_room(network, costs, layout, route, visits.kind[route])
     visits.route_count[site] -= 1
     slot, last, parts = 0, visits.route_count[site], layout.part[site]
     while visits.routes[site, slot] != route:
         slot += 1
-    _shift_load(layout, touched, route, parts[slot], -1)
+    shift_load(network, costs, layout, (site, route), parts[slot], -1)
+    outdate(layout, touched, route)
     if last > 0:
         heir = 0 if slot == last else last
-        _shift_load(layout, touched, visits.routes[site, heir], parts[slot], 1)
+        shift_load(network, costs, layout, (site, visits.routes[site, heir]), parts[slot], 1)
+        outdate(layout, touched, visits.routes[site, heir])
         flow.add(parts[min(slot, heir)], parts[last], 1)
         visits.routes[site, slot] = visits.routes[site, last]
     insert(touched.sites, site)
 
 
+@if_rules()
+def set_kind(
+    network: Network, costs: OverflowCosts, layout: Layout, touched: Touched, route: int, kind: int
+) -> None:
+    """Give a route another vehicle. From another depot, its stops may go in another order."""
+    visits, fleet, old = layout.visits, network.rules.fleet, layout.visits.kind[route]
+    visits.kind[route], depot = kind, fleet[kind].depot
+    if depot != fleet[old].depot:
+        stops, count, legs = visits.stops[route], visits.stop_count[route], layout.legs[route]
+        if not network.rules.has_windows:
+            shorten(network, depot, stops, count)
+        layout.routes[route].length = tour_length(network, depot, stops, count)
+        for place in range(count + 1):
+            legs[place] = network.outbound[
+                stop_at(depot, stops, count, place - 1), stop_at(depot, stops, count, place)
+            ]
+    retake_room(network, costs, layout, route, old)
+    outdate(layout, touched, route)
+
+
 @inlined
-def balance_site(costs: OverflowCosts, layout: Layout, touched: Touched, site: int) -> None:
-    routes, parts = layout.visits.routes[site], layout.part[site]
-    for later in range(1, layout.visits.route_count[site]):
-        for earlier in range(later):
-            loads = layout.load[routes[earlier]], layout.load[routes[later]]
-            flow.balance(loads, (parts[earlier], parts[later]))
-    for slot in range(layout.visits.route_count[site]):
-        load = layout.load[routes[slot]]
-        flow.relieve(load, parts[slot], layout.shed[site], costs.threshold[site])
-        _outdate(layout, touched, routes[slot])
-    layout.shedding_cost[site] = STALE
-    insert(touched.sites, site)
+def time_usual_day(
+    network: Network, costs: OverflowCosts, visits: Visits, route: int, places: RecordArray
+) -> int:
+    """Time a route in `places` with each stop's usual service, and return its overtime."""
+    stops = stops_on(visits, route)
+    for place in range(len(stops)):
+        is_shared = int(visits.route_count[stops[place]] > 1)
+        places[place].service = costs.further.service[stops[place], is_shared]
+    return time_route(network.rules, network.rules.fleet[visits.kind[route]], stops, places)
+
+
+@if_rules(otherwise=0.0)
+def late_cost(network: Network, costs: OverflowCosts, overtime: int) -> float:
+    return costs.further.late_cost * (overtime > 0) + costs.further.cost_per_minute * overtime
 
 
 @subroutine
-def driving_change(costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched) -> float:
-    """Return how much more the routes themselves cost, in length and in charges."""
-    length = opened = 0
+def driving_change(
+    network: Network, costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched
+) -> float:
+    """Return how much more the routes themselves cost, in length, in charges and for being late."""
+    length = charges = 0.0
     for route in members(touched.routes):
-        length += layout.routes[route].length - before.routes[route].length
-        opened += min(layout.visits.stop_count[route], 1) - min(before.visits.stop_count[route], 1)
-    return float(driving_cost(costs.vehicle, length, opened))
+        now, old = layout.routes[route], before.routes[route]
+        vehicle = vehicle_of(network, layout.visits.kind[route])
+        former = vehicle_of(network, before.visits.kind[route])
+        stops, old_stops = layout.visits.stop_count[route], before.visits.stop_count[route]
+        driving, charge = route_change(vehicle, now.length, stops, former, old.length, old_stops)
+        lateness = late_cost(network, costs, now.late) - late_cost(network, costs, old.late)
+        length, charges = length + (driving + lateness), charges + charge
+    return length + charges
 
 
 @subroutine
-def cost_change(costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched) -> float:
-    change = driving_change(costs, layout, before, touched)
+def cost_change(
+    network: Network, costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched
+) -> float:
+    change = driving_change(network, costs, layout, before, touched)
     for route in members(touched.routes):
         change += _penalty_cost(costs, layout, route) - _penalty_cost(costs, before, route)
     for site in members(touched.sites):
@@ -139,7 +140,7 @@ def cost_change(costs: OverflowCosts, layout: Layout, before: Layout, touched: T
 
 
 @subroutine
-def copy_touched(source: Layout, target: Layout, touched: Touched) -> None:
+def copy_touched(network: Network, source: Layout, target: Layout, touched: Touched) -> None:
     for route in members(touched.routes):
         count = target.visits.stop_count[route] = source.visits.stop_count[route]
         target.routes[route] = source.routes[route]
@@ -148,6 +149,7 @@ def copy_touched(source: Layout, target: Layout, touched: Touched) -> None:
         for place in range(count + 1):
             target.legs[route, place] = source.legs[route, place]
         flow.copy(target.load[route], source.load[route])
+        copy_amounts(network, source, target, route)
     for site in members(touched.sites):
         target.visits.route_count[site] = source.visits.route_count[site]
         for slot in range(source.visits.route_count[site]):
@@ -180,8 +182,9 @@ def _site_cost(costs: OverflowCosts, layout: Layout, site: int) -> float:
 @inlined
 def _insert_stop(network: Network, layout: Layout, route: int, place: int, site: int) -> None:
     stops, legs = layout.visits.stops[route], layout.legs[route]
+    depot = vehicle_of(network, layout.visits.kind[route]).depot
     count, replaced = layout.visits.stop_count[route], legs[place]
-    before, after = stop_at(network, stops, count, place - 1), stop_at(network, stops, count, place)
+    before, after = stop_at(depot, stops, count, place - 1), stop_at(depot, stops, count, place)
     for index in range(count, place, -1):
         stops[index], legs[index + 1] = stops[index - 1], legs[index]
     stops[place] = site
@@ -194,9 +197,10 @@ def _insert_stop(network: Network, layout: Layout, route: int, place: int, site:
 @inlined
 def _remove_stop(network: Network, layout: Layout, route: int, place: int) -> None:
     stops, legs = layout.visits.stops[route], layout.legs[route]
+    depot = vehicle_of(network, layout.visits.kind[route]).depot
     count, replaced = layout.visits.stop_count[route], legs[place] + legs[place + 1]
-    before = stop_at(network, stops, count, place - 1)
-    after = stop_at(network, stops, count, place + 1)
+    before = stop_at(depot, stops, count, place - 1)
+    after = stop_at(depot, stops, count, place + 1)
     layout.routes[route].checksum -= _checksum(stops[place])
     for index in range(place + 1, count):
         stops[index - 1], legs[index] = stops[index], legs[index + 1]
@@ -208,17 +212,3 @@ def _remove_stop(network: Network, layout: Layout, route: int, place: int) -> No
 @inlined
 def _checksum(site: int) -> int:
     return site**3
-
-
-@inlined
-def _shift_load(
-    layout: Layout, touched: Touched, route: int, amount: Float32Array, sign: int
-) -> None:
-    flow.add(layout.load[route], amount, sign)
-    _outdate(layout, touched, route)
-
-
-@inlined
-def _outdate(layout: Layout, touched: Touched, route: int) -> None:
-    layout.routes[route].penalty = STALE
-    insert(touched.routes, route)

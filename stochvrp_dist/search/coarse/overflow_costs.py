@@ -15,10 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.demand.profile import Profile
-from stochvrp_dist.kernels.network import Network, direct_costs
-from stochvrp_dist.kernels.rules import Vehicle
-from stochvrp_dist.model.arrays import Float32Array, FloatArray, Int32Array
+from stochvrp_dist.kernels.network import Network, Orders, direct_costs, sizes_of
+from stochvrp_dist.model.arrays import Float32Array, FloatArray
+from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.search.coarse.flow import LARGEST_SUM, aligned_zeros
+from stochvrp_dist.search.coarse.further import FurtherCosts, further_costs
 
 OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart from its load
 
@@ -30,6 +31,9 @@ class CostParams(NamedTuple):
     head_start: float = 0.3  # how far below the capacity the penalty sets in
     light_day: float = 0.4  # the day's overflow at which the premium is halved
     flat_fare: float = 0.35  # mean round trips added to each, for the way from stop to stop
+    shared_service: float = (
+        0.75  # of its usual service, that a site with several visits has at each
+    )
 
 
 class OverflowCosts(NamedTuple):
@@ -38,37 +42,46 @@ class OverflowCosts(NamedTuple):
     mean_order: FloatArray  # [site] in vehicles
     trip_price: FloatArray  # [site] λ times its round trip
     off_price: FloatArray  # [site] a day, if no route visits it
-    vehicle: Vehicle
     onset: float
     width: float  # in vehicles
     stiffness: float  # the price of a vehicle of room, per vehicle of load above the onset
     weight: Float32Array  # [day]
     unit: float  # turns a weighted sum over the days into a cost a day
+    further: FurtherCosts = None  # type: ignore[assignment]  # None in a plain problem
 
 
 def overflow_costs(
-    network: Network, profile: Profile, loads: Int32Array, params: CostParams
+    network: Network, profile: Profile, loads: Orders, params: CostParams
 ) -> OverflowCosts:
     """State the costs of these [day, site] loads, which have no weights yet."""
     trip = network.recourse_factor * direct_costs(network)
     trip[~profile.orders_ever] = 0  # a far site that never orders must not set the scale
-    shedding_price = trip + params.flat_fare * trip.sum() / (1 + profile.orders_ever.sum()) + 1
+    haul = np.where(
+        profile.orders_ever, network.recourse_factor * direct_costs(network, per_load=True), 0
+    )
+    shedding_price = haul + params.flat_fare * haul.sum() / (1 + profile.orders_ever.sum()) + 1
     width = params.width * profile.typical_order
     stiffness = float(np.average(shedding_price, weights=profile.mean_order + 1e-12)) / width
     orders = aligned_zeros(*loads.T.shape)
-    np.divide(loads.T, network.vehicle.capacity, out=orders)
+    np.divide(sizes_of(loads).T, PARTS, out=orders)
+    off_price = trip * (OWN_TRIP_SHARE * profile.order_chance + profile.mean_order)
+    head_start, further = params.head_start * profile.typical_order, None
+    if network.rules is not None:
+        off_price += (haul - trip) * profile.mean_order
+        lateness = float(off_price.sum() / max(profile.orders_ever.sum(), 1))
+        further = further_costs(network, loads, orders, head_start, params.shared_service, lateness)
     return OverflowCosts(
         orders=orders,
         threshold=(shedding_price / stiffness).astype(np.float32),
         mean_order=profile.mean_order + 1e-12,
         trip_price=trip,
-        off_price=trip * (OWN_TRIP_SHARE * profile.order_chance + profile.mean_order),
-        vehicle=network.vehicle,
-        onset=1 - params.head_start * profile.typical_order,
+        off_price=off_price,
+        onset=1 - head_start if further is None else float(further.room[0].min()),
         width=width,
         stiffness=stiffness,
         weight=aligned_zeros(len(loads)),
         unit=0.0,
+        further=further,
     )
 
 

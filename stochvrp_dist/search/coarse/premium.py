@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.search.coarse.layout import Layout
+from stochvrp_dist.search.coarse.loads import Layout
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
 
 LARGEST_PREMIUM = 200.0

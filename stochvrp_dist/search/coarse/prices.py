@@ -19,7 +19,7 @@ from stochvrp_dist.search.coarse.state import SearchState
 def least_change(state: SearchState) -> float:
     """Bound the step's change in cost from below, as if the accepted loads were settled."""
     layout, accepted = state.layout, state.accepted
-    change = driving_change(state.costs, layout, accepted, state.touched)
+    change = driving_change(state.network, state.costs, layout, accepted, state.touched)
     for site in members(state.touched.sites):
         change += price_orders(state, layout.visits, site, ZERO)
         change -= price_orders(state, accepted.visits, site, ZERO)

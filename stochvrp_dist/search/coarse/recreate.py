@@ -1,15 +1,20 @@
 """Giving removed sites their visits back: first one each, then further ones where they pay."""
 
+import math
+
 import numpy as np
 
-from stochvrp_dist.kernels.compiling import inlined, subroutine
+from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
+from stochvrp_dist.kernels.fleet import free_kind, may_deliver, vehicle_of
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.kernels.network import NOWHERE, round_trip
 from stochvrp_dist.kernels.rng import between, shuffle, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
-from stochvrp_dist.kernels.visits import empty_route, is_visited_by
+from stochvrp_dist.kernels.timing import timely_place
+from stochvrp_dist.kernels.visits import empty_route, is_visited_by, stops_on
 from stochvrp_dist.search.coarse.flow import Single
-from stochvrp_dist.search.coarse.layout import MOST_VISITS, add_visit, balance_site
+from stochvrp_dist.search.coarse.layout import add_visit, late_cost, set_kind, time_usual_day
+from stochvrp_dist.search.coarse.loads import MOST_VISITS, balance_site
 from stochvrp_dist.search.coarse.prices import (
     cost_of_first_visit,
     price_orders,
@@ -51,7 +56,7 @@ def add_first_visit(state: SearchState, site: int, congestion_weight: Single) ->
     best, best_route, best_place = state.costs.off_price[site], NOWHERE, 0
     _find_nearby_routes(state, site)
     spare = empty_route(state.layout.visits, state.region.owns_route)
-    if spare != NOWHERE:
+    if spare != NOWHERE and _equip(state, spare, site, best):
         insert(state.nearby, spare)
     for route in members(state.nearby):
         detour, place = _detour(state, site, route, best)
@@ -89,14 +94,15 @@ def _add_further_visit(
 @inlined
 def _open_route(state: SearchState, site: int) -> None:
     route = empty_route(state.layout.visits, state.region.owns_route)
-    if route != NOWHERE and state.layout.visits.route_count[site] < MOST_VISITS:
+    is_open = route != NOWHERE and state.layout.visits.route_count[site] < MOST_VISITS
+    if is_open and _equip(state, route, site, math.inf):
         _visit(state, site, route, 0)
 
 
 @subroutine
 def _visit(state: SearchState, site: int, route: int, place: int) -> None:
     add_visit(state.network, state.costs, state.layout, state.touched, (site, route, place))
-    balance_site(state.costs, state.layout, state.touched, site)
+    balance_site(state.network, state.costs, state.layout, state.touched, site)
 
 
 @inlined
@@ -104,7 +110,8 @@ def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[fl
     """Return the added cost and the best place, or NOWHERE unless ours, allowed and worth it."""
     if not state.region.owns_route[route] or uniform(state.rng) < BLINK_CHANCE:
         return 0.0, NOWHERE
-    network, vehicle, layout = state.network, state.network.vehicle, state.layout
+    network, layout = state.network, state.layout
+    vehicle = vehicle_of(network, layout.visits.kind[route])
     arriving, leaving = network.inbound[site], network.outbound[site]
     stops, legs = layout.visits.stops[route], layout.legs[route]
     count = layout.visits.stop_count[route]
@@ -118,7 +125,55 @@ def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[fl
     detour, place = best // PLACES, best % PLACES
     is_allowed = can_drive(vehicle, layout.routes[route].length + detour)
     cost = driving_cost(vehicle, detour, count == 0)
-    return cost, place if is_allowed and cost < worth else NOWHERE
+    if not (is_allowed and cost < worth):
+        return cost, NOWHERE
+    cost, place = _within_rules(state, site, route, cost, place)
+    return cost, place if cost < worth else NOWHERE
+
+
+@inlined
+def _as_it_is(
+    state: SearchState, site: int, route: int, cost: float, place: int
+) -> tuple[float, int]:
+    return cost, place
+
+
+@subroutine
+def _on_time(
+    state: SearchState, site: int, route: int, cost: float, place: int
+) -> tuple[float, int]:
+    network, costs, visits = state.network, state.costs, state.layout.visits
+    if not may_deliver(network.rules, visits.kind[route], site):
+        return math.inf, NOWHERE
+    if len(costs.further.service) == 0:
+        return cost, place
+    vehicle, stops = network.rules.fleet[visits.kind[route]], stops_on(visits, route)
+    late = time_usual_day(network, costs, visits, route, state.places)
+    service = costs.further.service[site, min(visits.route_count[site], 1)]
+    detour, place, later = timely_place(network, vehicle, stops, state.places, site, service)
+    if not can_drive(vehicle, state.layout.routes[route].length + detour):
+        return math.inf, NOWHERE
+    lateness = max(late_cost(network, costs, later) - late_cost(network, costs, late), 0.0)
+    return driving_cost(vehicle, detour, len(stops) == 0) + lateness, place
+
+
+# The cost and the place of the shortest insertion, or of the one that the rules make better.
+_within_rules = by_rules(_as_it_is, _on_time)
+
+
+@if_rules(otherwise=True)
+def _equip(state: SearchState, route: int, site: int, worth: float) -> bool:
+    """Give an empty route a vehicle for the site, if there is one and it may be worth it."""
+    network, layout = state.network, state.layout
+    kind = free_kind(network, layout.visits, state.region.available, site, state.rng)
+    if kind == NOWHERE:
+        return False
+    vehicle = network.rules.fleet[kind]
+    length = round_trip(network, site, vehicle.depot)
+    if driving_cost(vehicle, length, 1) >= worth or not can_drive(vehicle, length):
+        return False
+    set_kind(network, state.costs, layout, state.touched, route, kind)
+    return True
 
 
 @inlined
@@ -126,7 +181,7 @@ def _find_nearby_routes(state: SearchState, site: int) -> None:
     """List the routes that visit a neighbour, or pass close by on a leg to or from the depot."""
     network, visits, nearby = state.network, state.layout.visits, state.nearby
     arriving, leaving = network.inbound[site], network.outbound[site]
-    depot, close = network.vehicle.depot, UNLIMITED
+    close = UNLIMITED
     clear(nearby)
     for neighbour in network.neighbours[site, :NEIGHBOURS_ASKED]:
         close = leaving[neighbour] // 2
@@ -135,6 +190,7 @@ def _find_nearby_routes(state: SearchState, site: int) -> None:
     for route in range(len(visits.stop_count)):
         if visits.stop_count[route] > 0:
             first, last = visits.stops[route, 0], visits.stops[route, visits.stop_count[route] - 1]
+            depot = vehicle_of(network, visits.kind[route]).depot
             going = arriving[depot] + leaving[first] - network.outbound[depot, first]
             coming = arriving[last] + leaving[depot] - network.inbound[depot, last]
             if min(going, coming) <= close:

@@ -1,15 +1,18 @@
 """Removing visits: strings from neighbouring routes (Christiaens and Vanden Berghe's SISR)."""
 
-from stochvrp_dist.kernels.compiling import inlined, subroutine
+from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.fleet import in_use, may_deliver
 from stochvrp_dist.kernels.index_set import clear, insert
+from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.tour import place_of
-from stochvrp_dist.search.coarse.layout import drop_visit
+from stochvrp_dist.search.coarse.layout import drop_visit, set_kind
 from stochvrp_dist.search.coarse.state import SearchState
 
 MOST_STRINGS = 3
 LONGEST_STRING = 5
 LONG_STRING_CHANCE = 0.02  # up to the whole route, which closes or splits it
+RETYPE_CHANCE = 0.06
 
 
 @subroutine
@@ -40,10 +43,82 @@ def _remove_string(state: SearchState, route: int, site: int) -> None:
     length = 1 + randint(rng, min(count, LONGEST_STRING))
     if uniform(rng) < LONG_STRING_CHANCE:
         length = min(count, 1 + randint(rng, 2 * count))
-    first = place_of(visits.stops[route], site) - randint(rng, length)
-    first = max(0, min(first, count - length))
+    _remove_around(state, route, site, length)
+
+
+@subroutine
+def _remove_around(state: SearchState, route: int, site: int, length: int) -> None:
+    visits = state.layout.visits
+    first = place_of(visits.stops[route], site) - randint(state.rng, length)
+    first = max(0, min(first, visits.stop_count[route] - length))
     for place in range(first + length - 1, first - 1, -1):
         stop = visits.stops[route, place]
         if state.region.owns_site[stop]:
             insert(state.removed, stop)
-            drop_visit(state.network, state.layout, state.touched, route, place)
+            drop_visit(state.network, state.costs, state.layout, state.touched, route, place)
+
+
+@if_rules()
+def change_vehicle(state: SearchState, centre: int) -> None:
+    """Now and then, give the centre's route a free vehicle, or exchange it with another route's.
+
+    A route that shrinks loses stops in proportion, and one that grows may take a neighbour's.
+    """
+    visits, region, rng = state.layout.visits, state.region, state.rng
+    if (
+        len(region.available) == 1
+        or visits.route_count[centre] == 0
+        or uniform(rng) > RETYPE_CHANCE
+    ):
+        return
+    route, kind = visits.routes[centre, 0], randint(rng, len(region.available))
+    old, partner = visits.kind[route], NOWHERE
+    if kind == old or not region.owns_route[route]:
+        return
+    if in_use(visits, kind) >= region.available[kind]:
+        for other in range(len(visits.kind)):
+            is_of_kind = visits.kind[other] == kind and visits.stop_count[other] > 0
+            if (
+                is_of_kind
+                and region.owns_route[other]
+                and (partner == NOWHERE or uniform(rng) < 0.3)
+            ):
+                partner = other
+        if partner == NOWHERE:
+            return
+    _retype(state, route, kind)
+    if partner != NOWHERE and visits.stop_count[partner] > 0:
+        _retype(state, partner, old)
+
+
+@subroutine
+def _retype(state: SearchState, route: int, kind: int) -> None:
+    fleet, old = state.network.rules.fleet, state.layout.visits.kind[route]
+    set_kind(state.network, state.costs, state.layout, state.touched, route, kind)
+    _make_way(state, route, (1 + fleet[kind].capacity[0]) / (1 + fleet[old].capacity[0]))
+
+
+@subroutine
+def _make_way(state: SearchState, route: int, growth: float) -> None:
+    """Remove stops for a route whose room has grown by this factor, and those it may not serve."""
+    network, visits, rng = state.network, state.layout.visits, state.rng
+    count = visits.stop_count[route]
+    site = visits.stops[route, randint(rng, count)]
+    length = int(count * abs(growth - 1) + uniform(rng))
+    if growth < 1:
+        _remove_around(state, route, site, min(length, count))
+    elif length > 0:
+        for neighbour in network.neighbours[site]:
+            other = visits.routes[neighbour, 0]
+            if (
+                visits.route_count[neighbour] > 0
+                and other != route
+                and state.region.owns_route[other]
+            ):
+                _remove_around(
+                    state, other, neighbour, min(length + randint(rng, 3), visits.stop_count[other])
+                )
+                break
+    for place in range(visits.stop_count[route] - 1, -1, -1):
+        if not may_deliver(network.rules, visits.kind[route], visits.stops[route, place]):
+            _remove_around(state, route, visits.stops[route, place], 1)

@@ -1,17 +1,17 @@
 """One worker's task in the coarse search."""
 
-from itertools import compress, count
+from itertools import count
 
 import numpy as np
 
+from stochvrp_dist.kernels.network import Orders
 from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.tour import shortened
 from stochvrp_dist.kernels.visits import plan_of, visits_of
-from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.deadline import Deadline, WorkMeter
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.recourse.day import stack_costs
 from stochvrp_dist.recourse.solver import solve_days
+from stochvrp_dist.recourse.trips import stack_costs
 from stochvrp_dist.search.coarse import steps
 from stochvrp_dist.search.coarse.overflow_costs import (
     OWN_TRIP_SHARE,
@@ -49,7 +49,7 @@ def search_coarsely(
     meter, rng = task.work_limit.begin(), new_rng(*task.key)
     plan, region, premium_fit, drawn = task.plan, task.own_region(), PremiumFit(), 0
     if not len(region.sites):
-        return SearchResult(list(compress(plan.routes, region.owns_route)), 0)
+        return SearchResult(region.part_of(plan), 0)
     for draw in count():
         temperature = task.temperature(meter.fraction()) / data.spacing
         days = days_to_draw(temperature, len(region.owns_site))
@@ -68,10 +68,11 @@ def search_coarsely(
         plan, region = _carried_over(state)
         if meter.fraction() >= 1:
             break
-    visits = state.layout.visits
-    routes = state.region.routes_of(visits.stops, visits.stop_count)
-    routes = [shortened(data.network, route) for route in routes]
-    return SearchResult(routes, drawn, premium_fit, meter.is_out_of_time())
+    own = state.region.routes_in(state.layout.visits)
+    own = Plan(
+        tuple(shortened(data.network, route, kind) for route, kind in own.items()), own.kinds
+    )
+    return SearchResult(own, drawn, premium_fit, meter.is_out_of_time())
 
 
 def days_to_draw(temperature: float, sites: int) -> int:
@@ -96,9 +97,7 @@ def _carried_over(state: SearchState) -> tuple[Plan, Region]:
     return plan_of(visits), region._replace(owns_route=region.owns_route[order])
 
 
-def _check(
-    state: SearchState, loads: Int32Array, overflow: Overflow, deadline: Deadline
-) -> PremiumFit:
+def _check(state: SearchState, loads: Orders, overflow: Overflow, deadline: Deadline) -> PremiumFit:
     """Compare the overflow costs with true answers on the state's first days."""
     network, costs, visits, checked = state.network, state.costs, state.layout.visits, list[float]()
     wanted = min(len(loads), CHECKED_ORDERS // loads.shape[1])

@@ -7,9 +7,10 @@ import numpy as np
 from stochvrp_dist.kernels.index_set import IndexSet, new_index_set
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rng import Rng
-from stochvrp_dist.model.arrays import Float32Array, Int32Array
+from stochvrp_dist.kernels.timing import PLACE
+from stochvrp_dist.model.arrays import Float32Array, Int32Array, RecordArray
 from stochvrp_dist.search.coarse.flow import aligned_zeros
-from stochvrp_dist.search.coarse.layout import Layout, Touched, empty_layout
+from stochvrp_dist.search.coarse.loads import Layout, Touched, empty_layout
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
 from stochvrp_dist.search.region import Region
 
@@ -26,6 +27,7 @@ class SearchState(NamedTuple):
     swept: IndexSet  # scratch: sites
     queue: Int32Array  # scratch: sites in the order they are placed
     best_price: Float32Array  # scratch: [day]
+    places: RecordArray  # scratch: [place] PLACE; None in a plain problem
     rng: Rng
 
 
@@ -43,5 +45,6 @@ def empty_state(network: Network, costs: OverflowCosts, region: Region, rng: Rng
         swept=new_index_set(sites),
         queue=np.zeros(sites, np.int32),
         best_price=aligned_zeros(days),
+        places=costs.further and np.zeros(sites + 1, PLACE),
         rng=rng,
     )

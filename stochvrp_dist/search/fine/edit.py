@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.kernels.compiling import subroutine, view
+from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine, view
+from stochvrp_dist.kernels.fleet import vehicle_of
 from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.timing import PLACE, time_route, timely_place
 from stochvrp_dist.kernels.tour import cheapest_place, place_of
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.model.arrays import FloatArray, Int32Array, RecordArray
 
 HOME, AWAY = 0, 1  # the two sides of an edit
 
@@ -17,16 +19,22 @@ class Edit(NamedTuple):
     route: Int32Array  # [side] or NOWHERE, if that side is unused
     stops: Int32Array  # [side, place]
     size: Int32Array  # [side] how many stops
+    kind: Int32Array  # [side] of vehicle
+    places: RecordArray  # [place] PLACE, to time a side
+    service_share: FloatArray  # [1] of each stop's usual service, that the choice of a place allows
 
 
 def new_edit(sites: int) -> Edit:
-    return Edit(np.zeros(2, np.int32), np.zeros((2, sites), np.int32), np.zeros(2, np.int32))
+    route, size, kind = (np.zeros(2, np.int32) for _ in range(3))
+    return Edit(
+        route, np.zeros((2, sites), np.int32), size, kind, np.zeros(sites + 1, PLACE), np.ones(1)
+    )
 
 
 @subroutine
 def draft(edit: Edit, visits: Visits, side: int, route: int) -> None:
     """Begin one side of an edit from the route as it is."""
-    edit.route[side] = route
+    edit.route[side], edit.kind[side] = route, 0 if route == NOWHERE else visits.kind[route]
     edit.size[side] = 0 if route == NOWHERE else visits.stop_count[route]
     for place in range(edit.size[side]):
         edit.stops[side, place] = visits.stops[route, place]
@@ -37,13 +45,34 @@ def stops_of(edit: Edit, side: int) -> Int32Array:
     return edit.stops[side, : edit.size[side]]
 
 
+@inlined
+def _shortest_place(network: Network, edit: Edit, side: int, site: int) -> int:
+    depot = vehicle_of(network, edit.kind[side]).depot
+    return cheapest_place(network, depot, edit.stops[side], edit.size[side], site)[1]
+
+
+@inlined
+def _timely_place(network: Network, edit: Edit, side: int, site: int) -> int:
+    rules, stops, share = network.rules, stops_of(edit, side), edit.service_share[0]
+    if not rules.has_windows:
+        return _shortest_place(network, edit, side, site)
+    for place in range(len(stops)):
+        edit.places[place].service = int(share * rules.sites[stops[place]].usual_service)
+    vehicle, service = rules.fleet[edit.kind[side]], int(share * rules.sites[site].usual_service)
+    time_route(rules, vehicle, stops, edit.places)
+    return timely_place(network, vehicle, stops, edit.places, site, service)[1]
+
+
+_best_place = by_rules(_shortest_place, _timely_place)
+
+
 @subroutine
 def include(network: Network, edit: Edit, side: int, site: int) -> None:
     """Insert the site at its cheapest place, unless it is there already."""
     if edit.route[side] == NOWHERE or place_of(stops_of(edit, side), site) != NOWHERE:
         return
     stops = edit.stops[side]
-    _, place = cheapest_place(network, stops, edit.size[side], site)
+    place = _best_place(network, edit, side, site)
     for index in range(edit.size[side], place, -1):
         stops[index] = stops[index - 1]
     stops[place] = site
@@ -83,6 +112,7 @@ def swap_in(edit: Edit, visits: Visits) -> None:
         for place in range(max(old, new)):
             stops[place], edit.stops[side, place] = edit.stops[side, place], stops[place]
         visits.stop_count[route], edit.size[side] = new, old
+        visits.kind[route], edit.kind[side] = edit.kind[side], visits.kind[route]
         for site in stops[:new]:
             visits.routes[site, visits.route_count[site]] = route
             visits.route_count[site] += 1

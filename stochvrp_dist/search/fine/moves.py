@@ -1,10 +1,11 @@
 """The moves. Each drafts an edit of a site's route (home) and of a neighbour's (away)."""
 
-from stochvrp_dist.kernels.compiling import inlined, subroutine
+from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.fleet import free_kind, vehicle_of
 from stochvrp_dist.kernels.network import NOWHERE, Network
-from stochvrp_dist.kernels.rng import Rng, randint, uniform
+from stochvrp_dist.kernels.rng import Rng, between, randint, uniform
 from stochvrp_dist.kernels.tour import place_of, shorten
-from stochvrp_dist.kernels.visits import Visits, empty_route
+from stochvrp_dist.kernels.visits import Visits, empty_route, stops_on
 from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.search.fine.edit import (
     AWAY,
@@ -18,49 +19,105 @@ from stochvrp_dist.search.fine.edit import (
 )
 from stochvrp_dist.search.region import Region
 
-COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE, TAILS, OPEN, SPLIT, CLOSE = range(10)
+COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE, TAILS, OPEN, SPLIT, CLOSE, RETYPE, REORDER = range(12)
 # Drawn uniformly, so a move is as likely as it is frequent here.
 MOVES = 4 * (COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE) + (TAILS, TAILS, OPEN, SPLIT, CLOSE)
-KINDS = max(MOVES) + 1
+MOVE_COUNT = REORDER + 1
+RETYPE_CHANCE, REORDER_CHANCE = 0.04, 0.06  # under further rules, in place of those moves
 NEIGHBOURS_ASKED = 20
 ANY_ROUTE_CHANCE = 0.15  # a route may pass close by without visiting a neighbour
 
 
 @subroutine
 def propose(network: Network, visits: Visits, region: Region, edit: Edit, rng: Rng) -> int:
-    """Draft a random move, and return its kind. It may change nothing."""
-    kind, site = MOVES[randint(rng, len(MOVES))], region.sites[randint(rng, len(region.sites))]
+    """Draft a random move, and return which it is. It may change nothing."""
+    move, site = MOVES[randint(rng, len(MOVES))], region.sites[randint(rng, len(region.sites))]
     other = _neighbour(network, site, rng)
     home, away = _any_route(visits, site, rng), _any_route(visits, other, rng)
-    if kind in (OPEN, SPLIT):
+    if move in (OPEN, SPLIT):
         away = empty_route(visits, region.owns_route)
     elif uniform(rng) < ANY_ROUTE_CHANCE:
         away = randint(rng, len(visits.stop_count))
     draft(edit, visits, HOME, home)
     draft(edit, visits, AWAY, NOWHERE if away == home else away)
+    own = _vary_vehicles_and_order(network, visits, region, edit, site, rng)
+    if own != NOWHERE:
+        return own
     stops = visits.stops[max(home, 0), : edit.size[HOME]]
     place = place_of(stops, site)
     if home == NOWHERE:
         include(network, edit, AWAY, site)
         return COPY
-    if kind in (COPY, DROP, RELOCATE):
+    if move in (COPY, DROP, RELOCATE):
         run = stops[place : place + 1 + int(3 * uniform(rng) ** 3)]
-        _hand_over(network, edit, run, kind != DROP, kind != COPY)
-    elif kind in (OPEN, SPLIT):
+        _hand_over(network, edit, run, move != DROP, move != COPY)
+    elif move in (OPEN, SPLIT):
         run = stops[place : place + 1 + randint(rng, len(stops))]
-        _hand_over(network, edit, run, True, kind == SPLIT)
-    elif kind == CLOSE:
+        _hand_over(network, edit, run, True, move == SPLIT)
+    elif move == CLOSE:
         _hand_over(network, edit, stops, uniform(rng) < 0.5, True)
-    elif kind == SWAP:
+    elif move == SWAP:
         _swap(network, edit, site, other)
-    elif kind == TRADE:
+    elif move == TRADE:
         _trade(network, visits, edit, site, rng)
-    elif kind == REPLACE:
+    elif move == REPLACE:
         exclude(edit, HOME, site)
         include(network, edit, HOME, other)
     elif edit.route[AWAY] != NOWHERE:
         _exchange_tails(network, visits, edit, place + 1, other)
-    return kind
+    return move
+
+
+@if_rules(otherwise=NOWHERE)
+def _vary_vehicles_and_order(
+    network: Network, visits: Visits, region: Region, edit: Edit, site: int, rng: Rng
+) -> int:
+    """Choose the drafts' kinds, and perhaps make a move of it. Return that move, or NOWHERE."""
+    edit.service_share[0], draw = between(rng, 0.5, 1.0), uniform(rng)
+    if edit.route[AWAY] != NOWHERE and edit.size[AWAY] == 0:
+        edit.kind[AWAY] = max(free_kind(network, visits, region.available, site, rng), 0)
+    if edit.route[HOME] == NOWHERE:
+        return NOWHERE
+    if len(region.available) > 1 and draw < 3 * RETYPE_CHANCE:  # or else beside another move
+        _retype(network, visits, region, edit, site, rng)
+        return RETYPE if draw < RETYPE_CHANCE else NOWHERE
+    if network.rules.is_timed and draw > 1 - REORDER_CHANCE:
+        stops = stops_on(visits, edit.route[HOME])
+        first = place_of(stops, site)
+        run = stops[first : first + 1 + randint(rng, 3)]
+        for stop in run:
+            exclude(edit, HOME, stop)
+        for stop in run:
+            include(network, edit, HOME, stop)
+        _shorten_side(network, edit, HOME)
+        return REORDER
+    return NOWHERE
+
+
+@inlined
+def _retype(
+    network: Network, visits: Visits, region: Region, edit: Edit, site: int, rng: Rng
+) -> None:
+    """Exchange the two sides' vehicles, or give one side a vehicle that is free."""
+    side = randint(rng, 2) if edit.size[AWAY] > 0 else HOME
+    if side == AWAY and edit.kind[HOME] != edit.kind[AWAY] and uniform(rng) < 0.5:
+        edit.kind[HOME], edit.kind[AWAY] = edit.kind[AWAY], edit.kind[HOME]
+        return
+    kind = free_kind(network, visits, region.available, site, rng)
+    if kind != NOWHERE:
+        edit.kind[side] = kind
+
+
+@if_rules(otherwise=False)
+def _has_windows(network: Network) -> bool:
+    return network.rules.has_windows
+
+
+@inlined
+def _shorten_side(network: Network, edit: Edit, side: int) -> None:
+    if not _has_windows(network):
+        depot = vehicle_of(network, edit.kind[side]).depot
+        shorten(network, depot, edit.stops[side], edit.size[side])
 
 
 @inlined
@@ -103,7 +160,7 @@ def _exchange_tails(network: Network, visits: Visits, edit: Edit, cut: int, othe
     append(edit, HOME, away[other_cut:])
     append(edit, AWAY, home[cut:])
     for side in (HOME, AWAY):
-        shorten(network, edit.stops[side], edit.size[side])
+        _shorten_side(network, edit, side)
 
 
 @inlined

@@ -3,14 +3,17 @@
 import math
 from typing import NamedTuple
 
-from stochvrp_dist.kernels.compiling import subroutine
+from stochvrp_dist.kernels.compiling import if_rules, subroutine
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rng import randint
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.arrays import Int64Array
-from stochvrp_dist.recourse.day import Day, day_of, trips_cost, undo
+from stochvrp_dist.recourse.day import undo
 from stochvrp_dist.recourse.improve import improve_day
+from stochvrp_dist.recourse.state import Day, day_of
+from stochvrp_dist.recourse.trips import trips_cost
 from stochvrp_dist.recourse.workspace import STEPS_PER_ORDER, Workspace
+from stochvrp_dist.search.fine.edit import AWAY, HOME
 from stochvrp_dist.search.fine.repair import MOST_CLAIMS, Change, repair
 
 DAYS_BETWEEN_LOOKS = 16
@@ -40,7 +43,10 @@ def accept_if_cheaper(
     which keeps a run of unchanged days from looking like certainty.
     """
     network, work, size = sample.network, sample.work, len(sample.changed)
-    room = len(work.journal.steps) - (change.lost_count[0] + 2 * MOST_CLAIMS) * STEPS_PER_ORDER
+    placed = (
+        change.lost_count[0] + 2 * MOST_CLAIMS + _may_be_unloaded(network, sample.visits, change)
+    )
+    room = len(work.journal.steps) - placed * STEPS_PER_ORDER
     first, searches = randint(work.rng, size), work.search[0]
     total, squares, count, seen, wins = 0.0, possible_saving**2, 0, 0, True
     while wins and seen < size:
@@ -66,6 +72,11 @@ def accept_if_cheaper(
     if wins:
         _settle(sample, count)
     return wins, int(work.search[0] - searches + seen // DAYS_BETWEEN_LOOKS)
+
+
+@if_rules(otherwise=0)
+def _may_be_unloaded(network: Network, visits: Visits, change: Change) -> int:
+    return int(visits.stop_count[change.routes[HOME]] + visits.stop_count[change.routes[AWAY]])
 
 
 @subroutine

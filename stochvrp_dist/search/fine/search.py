@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from stochvrp_dist.kernels.network import Orders
 from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.visits import visits_of
-from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.deadline import WorkMeter
-from stochvrp_dist.recourse.day import Day, new_days
 from stochvrp_dist.recourse.improve import answer_days
+from stochvrp_dist.recourse.state import Day, new_days
 from stochvrp_dist.recourse.workspace import new_workspace
 from stochvrp_dist.search.fine import steps
 from stochvrp_dist.search.fine.edit import new_edit
@@ -36,16 +36,17 @@ def search_finely(data: SearchData, task: SearchTask, days: int) -> SearchResult
             _answer(sample, drawn % size, loads[drawn % len(loads)][np.newaxis])
             drawn += 1
     is_out_of_time = len(region.sites) > 0 and meter.is_out_of_time()
-    routes = region.routes_of(sample.visits.stops, sample.visits.stop_count)
-    return SearchResult(routes, min(drawn, len(loads)), is_out_of_time=is_out_of_time)
+    return SearchResult(
+        region.routes_in(sample.visits), min(drawn, len(loads)), is_out_of_time=is_out_of_time
+    )
 
 
-def _answered(data: SearchData, task: SearchTask, loads: Int32Array, meter: WorkMeter) -> Sample:
+def _answered(data: SearchData, task: SearchTask, loads: Orders, meter: WorkMeter) -> Sample:
     """Answer as many of the days as the time allows."""
     (count, sites), routes = loads.shape, len(task.region.owns_route)
     visits = visits_of(task.plan, sites, routes - len(task.plan.routes), steps.SPARE_SLOTS)
     work = new_workspace(sites, routes, JOURNAL_STEPS)._replace(rng=new_rng(*task.key))
-    days, changed = new_days(count, sites, routes), np.zeros((count, 3), np.int64)
+    days, changed = new_days(data.network, count, routes), np.zeros((count, 3), np.int64)
     sample, done = Sample(data.network, visits, days, work, changed), 0
     while done < count and (done == 0 or meter.fraction() < SETTLING_SHARE):
         _answer(sample, done, loads[done : done + DAYS_PER_CALL])
@@ -53,6 +54,6 @@ def _answered(data: SearchData, task: SearchTask, loads: Int32Array, meter: Work
     return sample._replace(days=Day(*(array[:done] for array in days)), changed=changed[:done])
 
 
-def _answer(sample: Sample, first: int, loads: Int32Array) -> None:
+def _answer(sample: Sample, first: int, loads: Orders) -> None:
     days = Day(*(array[first : first + len(loads)] for array in sample.days))
     answer_days(sample.network, sample.visits, loads, days, sample.work, SETTLING_EFFORT)

@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
-from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, round_trip
+from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
+from stochvrp_dist.kernels.fleet import in_use, may_deliver, vehicle_of
+from stochvrp_dist.kernels.network import NOWHERE, Network, round_trip
 from stochvrp_dist.kernels.rng import acceptance_threshold, uniform
-from stochvrp_dist.kernels.rules import can_drive, driving_cost
+from stochvrp_dist.kernels.rules import can_drive, driving_cost, route_change
+from stochvrp_dist.kernels.timing import can_drive_idle, is_timed
 from stochvrp_dist.kernels.tour import place_of, shorten, tour_length
-from stochvrp_dist.kernels.visits import is_visited_by
+from stochvrp_dist.kernels.visits import Visits, is_visited_by
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
-from stochvrp_dist.search.fine.moves import KINDS, propose
+from stochvrp_dist.search.fine.moves import MOVE_COUNT, propose
 from stochvrp_dist.search.fine.pricing import Sample, accept_if_cheaper
 from stochvrp_dist.search.fine.repair import Change, describe
 from stochvrp_dist.search.region import Region
@@ -25,8 +27,8 @@ POSSIBLE_SAVING = 0.5  # of a round trip
 
 
 def new_record() -> FloatArray:
-    """Make the [kind, class of detour, 2] WINS and WORK of moves. The last kind sums them all."""
-    return np.ones((KINDS + 1, DETOUR_CLASSES, 2))
+    """Make the [move, class of detour, 2] WINS and WORK of moves. The last move sums them all."""
+    return np.ones((MOVE_COUNT + 1, DETOUR_CLASSES, 2))
 
 
 @kernel
@@ -43,17 +45,18 @@ def anneal(
     edit, change = scratch
     while effort > 0:
         effort -= 1
-        kind = propose(network, visits, region, edit, rng)
+        move = propose(network, visits, region, edit, rng)
         is_allowed, adds_visits, detour = _inspect(sample, region, edit)
         if not is_allowed:
             continue
-        own, overall = record[kind, _detour_class(detour / temperature)], record[KINDS, 0]
+        own, overall = record[move, _detour_class(detour / temperature)], record[MOVE_COUNT, 0]
         if uniform(rng) > max(LEAST_CHANCE, _yield(own, overall)):
             continue
         swap_in(edit, visits)
-        describe(change, visits, edit, adds_visits)
+        describe(network, change, visits, edit, adds_visits)
         allowed = (acceptance_threshold(rng, temperature) - detour) / network.recourse_factor
-        direct = driving_cost(network.vehicle, round_trip(network, edit.stops[HOME, 0]), 1)
+        vehicle = vehicle_of(network, edit.kind[HOME])
+        direct = driving_cost(vehicle, round_trip(network, edit.stops[HOME, 0], vehicle.depot), 1)
         possible_saving = POSSIBLE_SAVING * direct if adds_visits else 0.0
         wins, work = accept_if_cheaper(sample, change, allowed, possible_saving)
         if wins:
@@ -68,34 +71,79 @@ def anneal(
 
 @subroutine
 def _inspect(sample: Sample, region: Region, edit: Edit) -> tuple[bool, bool, float]:
-    """Return whether the edit is allowed and changes visits, whether it adds one, and its cost."""
+    """Return whether the edit is allowed and new, whether it adds a visit, and what it costs."""
     network, visits = sample.network, sample.visits
-    gained = lost = detour = opened = 0
+    gained, lost, altered, detour, charges = 0, 0, False, 0.0, 0.0
     for side in (HOME, AWAY):
         route, stops = edit.route[side], stops_of(edit, side)
         if route == NOWHERE:
             continue
-        before, length = gained + lost, tour_length(network, stops, len(stops))
+        before = gained + lost
         for site in stops:
             if not is_visited_by(visits, site, route):
                 gained += 1
                 is_crowded = visits.route_count[site] + 2 > visits.routes.shape[1]
-                if is_crowded or not region.owns_site[site]:
+                if (
+                    is_crowded
+                    or not region.owns_site[site]
+                    or _is_barred(network, edit.kind[side], site)
+                ):
                     return False, False, 0.0
         for site in visits.stops[route, : visits.stop_count[route]]:
             if place_of(stops, site) == NOWHERE:
                 lost += 1
                 if not region.owns_site[site]:
                     return False, False, 0.0
-        if gained + lost == before:
+        if gained + lost == before and not _is_altered(network, visits, edit, side):
             edit.route[side], edit.size[side] = NOWHERE, 0
             continue
-        if not (can_drive(network.vehicle, length) and region.owns_route[route]):
+        vehicle, old = vehicle_of(network, edit.kind[side]), vehicle_of(network, visits.kind[route])
+        length = tour_length(network, vehicle.depot, stops, len(stops))
+        if not (can_drive(vehicle, length) and region.owns_route[route]):
             return False, False, 0.0
-        old = tour_length(network, visits.stops[route], visits.stop_count[route])
-        detour += length - old
-        opened += int(len(stops) > 0) - int(visits.stop_count[route] > 0)
-    return gained + lost > 0, gained > 0, driving_cost(network.vehicle, detour, opened)
+        count = visits.stop_count[route]
+        old_length = tour_length(network, old.depot, visits.stops[route], count)
+        driving, charge = route_change(vehicle, length, len(stops), old, old_length, count)
+        altered, detour, charges = True, detour + driving, charges + charge
+    return (
+        altered and _keeps_further_rules(network, visits, region, edit),
+        gained > 0,
+        detour + charges,
+    )
+
+
+@if_rules(otherwise=False)
+def _is_barred(network: Network, kind: int, site: int) -> bool:
+    """Tell whether the kind may not deliver to the site."""
+    return not may_deliver(network.rules, kind, site)
+
+
+@if_rules(otherwise=False)
+def _is_altered(network: Network, visits: Visits, edit: Edit, side: int) -> bool:
+    """Tell whether a side with the same sites has another vehicle, or an order that may matter."""
+    route, stops = edit.route[side], stops_of(edit, side)
+    is_altered = len(stops) > 0 and edit.kind[side] != visits.kind[route]
+    for place in range(len(stops) if network.rules.is_timed else 0):
+        is_altered |= stops[place] != visits.stops[route, place]
+    return bool(is_altered)
+
+
+@if_rules(otherwise=True)
+def _keeps_further_rules(network: Network, visits: Visits, region: Region, edit: Edit) -> bool:
+    """Tell whether there are vehicles for the edit, and time to drive it without deliveries."""
+    for side in (HOME, AWAY):
+        kind, stops = edit.kind[side], stops_of(edit, side)
+        if len(stops) == 0:
+            continue
+        used = in_use(visits, kind)
+        for each in (HOME, AWAY):
+            route = edit.route[each]
+            if route != NOWHERE:
+                used += edit.kind[each] == kind and edit.size[each] > 0
+                used -= visits.kind[route] == kind and visits.stop_count[route] > 0
+        if used > region.available[kind] or not can_drive_idle(network.rules, kind, stops):
+            return False
+    return True
 
 
 @inlined
@@ -113,7 +161,9 @@ def _yield(own: FloatArray, overall: FloatArray) -> float:
 
 @inlined
 def _shorten_routes(sample: Sample, edit: Edit) -> None:
+    """Shorten the edited routes, unless the days' answers rest on the order of their stops."""
+    network, visits = sample.network, sample.visits
     for route in edit.route:
-        if route != NOWHERE:
-            stops, count = sample.visits.stops[route], sample.visits.stop_count[route]
-            shorten(sample.network, stops, count)
+        if route != NOWHERE and not is_timed(network):
+            depot = vehicle_of(network, visits.kind[route]).depot
+            shorten(network, depot, visits.stops[route], visits.stop_count[route])

@@ -1,0 +1,68 @@
+"""Why orders went by recourse: what their sites' fixed routes lacked, as those were loaded."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from stochvrp_dist.kernels.network import vehicles_of
+from stochvrp_dist.kernels.scaling import build_network, scale_orders
+from stochvrp_dist.kernels.timing import IDLE, overtime_of
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.units import overfills
+from stochvrp_dist.store import schemas
+
+NO_ROUTE, ROOM, TIME, BOTH, NEITHER = "no route", "room", "time", "both", "neither"
+# By whether a route has the room and the time. A site's most promising route names the cause.
+CAUSES = {(True, True): NEITHER, (True, False): TIME, (False, True): ROOM, (False, False): BOTH}
+
+Delivery = dict[str, Any]
+
+
+def recourse_causes(problem: RoutingProblem, plan: Plan, deliveries: pa.Table) -> Counter[str]:
+    """Count the recourse orders among these deliveries by their cause."""
+    routes, days = _Routes(problem, plan), defaultdict[str, list[Delivery]](list)
+    for order in deliveries.to_pylist():
+        days[order["day"]].append(order)
+    causes = Counter[str]()
+    for orders in days.values():
+        aboard = defaultdict[int, list[Delivery]](list)
+        for order in orders:
+            if order["stage"] == schemas.FIXED:
+                aboard[order["route"] - 1].append(order)
+        causes.update(routes.cause(o, aboard) for o in orders if o["stage"] == schemas.RECOURSE)
+    return causes
+
+
+class _Routes:
+    def __init__(self, problem: RoutingProblem, plan: Plan) -> None:
+        self._problem, self._plan = problem, plan
+        self._network = build_network(problem) if problem.clock else None
+        self._choices, allowed = defaultdict[str, list[int]](list), problem.allowed
+        for number, (route, kind) in enumerate(plan.items()):
+            for site in route:
+                if allowed[site, kind]:
+                    self._choices[problem.sites.ids[site]].append(number)
+
+    def cause(self, order: Delivery, aboard: dict[int, list[Delivery]]) -> str:
+        offers = [self._offer(n, [*aboard[n], order]) for n in self._choices[order["site"]]]
+        return CAUSES[max(offers)] if offers else NO_ROUTE
+
+    def _offer(self, number: int, orders: list[Delivery]) -> tuple[bool, bool]:
+        """Tell whether the route has the room for all these orders, and whether the time."""
+        problem, kind, sites = self._problem, self._plan.kinds[number], self._problem.sites
+        day = np.zeros((len(sites), len(sites.loads)))
+        for order in orders:
+            day[sites.index[order["site"]]] += [order[name] for name in sites.loads]
+        rooms = zip(day.sum(axis=0), problem.vehicles[kind].capacity, strict=True)
+        has_room = not any(overfills(load, room) for load, room in rooms)
+        if self._network is None:
+            return has_room, True
+        stops = self._plan.routes[number]
+        with np.errstate(invalid="ignore"):  # two loads of one site may exceed any vehicle
+            scaled = scale_orders(problem, day.reshape(1, *sites.day_shape))[0, list(stops)]
+        service = np.where(day[list(stops)].any(axis=1), scaled["service"], IDLE).tolist()
+        vehicle = vehicles_of(self._network)[kind]
+        return has_room, overtime_of(self._network.rules, vehicle, stops, service) == 0

@@ -1,0 +1,58 @@
+"""One day's routes against the clock, as SVG."""
+
+import math
+from typing import Any
+
+from stochvrp_dist.display.report.charts import WIDTH, Axis
+from stochvrp_dist.display.report.markup import Markup, tag
+from stochvrp_dist.model.clock import DAY, nearest_minute, time_of_day
+from stochvrp_dist.model.problem import RoutingProblem
+
+LEFT, RIGHT, TOP, ROW = 110.0, WIDTH - 24, 24.0, 18.0
+TICK_MINUTES = (5, 15, 30, 60, 120, 240, 360)
+MOST_TICKS = 12
+
+
+def timeline(routes: list[dict[str, Any]], problem: RoutingProblem) -> Markup:
+    """Draw a row for each loaded route: a line while it is out, and a block for each service."""
+    x = Axis.over([route[end] for route in routes for end in ("departure", "return")], LEFT, RIGHT)
+    rough = (x.high - x.low) / MOST_TICKS
+    step = next((m for m in TICK_MINUTES if m >= rough), DAY * math.ceil(rough / DAY))
+    bottom = TOP + ROW * len(routes)
+    grid = [
+        [
+            tag("line", x1=x.at(minute), x2=x.at(minute), y1=TOP - 4, y2=bottom),
+            tag("text", time_of_day(minute), x=x.at(minute), y=TOP - 10, text_anchor="middle"),
+        ]
+        for minute in range(step * math.ceil(x.low / step), int(x.high) + 1, step)
+    ]
+    rows = [_row(route, problem, x, TOP + ROW * (n + 0.5)) for n, route in enumerate(routes)]
+    return tag(
+        "svg",
+        tag("g", grid, class_="axes"),
+        rows,
+        viewBox=f"0 0 {WIDTH:.0f} {bottom:.0f}",
+        class_="chart timeline",
+        role="img",
+        aria_label="Each route's day",
+    )
+
+
+def _row(route: dict[str, Any], problem: RoutingProblem, x: Axis, y: float) -> Markup:
+    clock, blocks = problem.clock, []
+    assert clock is not None
+    for stop in (stop for stop in route["stops"] if stop["start"] is not None):
+        service = clock.service[problem.sites.index[stop["site"]]] + clock.per_unit * stop["demand"]
+        left, right = x.at(stop["start"]), x.at(stop["start"] + service)
+        title = tag("title", f"{stop['site']}: {nearest_minute(stop['start'])}")
+        blocks.append(tag("rect", title, x=left, y=y - 5, width=max(right - left, 1.5), height=10))
+    name = f"{'Route' if route['stage'] == 'fixed' else 'Recourse'} {route['route']}"
+    day = f"{nearest_minute(route['departure'])} to {nearest_minute(route['return'])}"
+    return tag(
+        "g",
+        tag("title", ", ".join(filter(None, (name, route.get("vehicle"), day)))),
+        tag("text", name, x=0, y=y + 4),
+        tag("line", x1=x.at(route["departure"]), x2=x.at(route["return"]), y1=y, y2=y),
+        blocks,
+        class_=f"shift {route['stage']}",
+    )

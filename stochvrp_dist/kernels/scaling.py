@@ -1,0 +1,113 @@
+"""From a problem in the user's units to the whole numbers of the kernels.
+
+Under further rules, a load counts in parts of the largest vehicle, and a cost in lengths at the
+mean `distance_cost`. Times are rounded down like loads and lengths, and only closing times up.
+"""
+
+import numpy as np
+
+from stochvrp_dist.kernels.network import ORDER_SIZE, SITE, Network, Orders, Rules, new_network
+from stochvrp_dist.kernels.rules import KIND, UNLIMITED, Vehicle
+from stochvrp_dist.kernels.timing import NEVER
+from stochvrp_dist.model.arrays import FloatArray, RecordArray
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.model.units import PARTS, is_ordered, round_down, scale_loads
+
+LARGEST_CHARGE = 2.0**44  # far above any detour, and still safe to add up in whole numbers
+
+
+def build_network(problem: RoutingProblem) -> Network:
+    vehicle = Vehicle(
+        depot=DEPOT,
+        capacity=PARTS,
+        available=min(problem.options.max_routes or UNLIMITED, UNLIMITED),
+        max_length=int(min(problem.length_limits.max(), UNLIMITED)),
+        route_cost=float(problem.vehicle.route_cost * problem.length_scale),
+    )
+    arcs, factor = problem.scale_lengths(problem.sites.distance), float(problem.recourse_factor)
+    return new_network(arcs, vehicle, factor, None if problem.is_plain else _rules(problem))
+
+
+def scale_orders(
+    problem: RoutingProblem, days: FloatArray, service: FloatArray | None = None
+) -> Orders:
+    """Return [day, site] orders, each of which some vehicle holds. `service` replaces their own."""
+    if problem.is_plain:
+        return scale_loads(days, problem.capacity)
+    orders, loads = np.zeros(days.shape[:2], ORDER_SIZE), np.atleast_3d(days)
+    orders["load"][:, :, : loads.shape[2]] = round_down(loads * (PARTS / problem.capacities))
+    orders["demand"] = np.maximum(orders["load"].max(axis=2), is_ordered(days))
+    if problem.clock is not None:
+        service = problem.clock.service_for(days) if service is None else service
+        orders["service"] = _whole_times(problem, service)
+    return orders
+
+
+def with_usual_service(network: Network, problem: RoutingProblem, minutes: FloatArray) -> Network:
+    sites = network.rules.sites.copy()
+    sites["usual_service"] = _whole_times(problem, minutes)
+    return network._replace(rules=network.rules._replace(sites=_frozen(sites)))
+
+
+def without_vehicles(network: Network, taken: Plan) -> Network:
+    """Return the network with only those vehicles available that the plan leaves."""
+    vehicle = network.vehicle._replace(available=network.vehicle.available - len(taken.routes))
+    if network.rules is None:
+        return network._replace(vehicle=vehicle)
+    fleet = network.rules.fleet.copy()
+    fleet["available"] -= np.bincount(np.array(taken.kinds, int), minlength=len(fleet))
+    return network._replace(vehicle=vehicle, rules=network.rules._replace(fleet=_frozen(fleet)))
+
+
+def _rules(problem: RoutingProblem) -> Rules:
+    sites, clock, driving = np.zeros(len(problem.sites), SITE), problem.clock, np.zeros((0, 0))
+    sites["kinds"] = problem.allowed @ (1 << np.arange(len(problem.vehicles)))
+    sites["close"], is_customer = NEVER, ~np.isin(np.arange(len(sites)), problem.sites.depots)
+    if clock is not None:
+        sites["open"] = round_down(clock.open * problem.time_scale)
+        sites["close"] = np.minimum(-round_down(-clock.close * problem.time_scale), NEVER)
+        driving = _whole_times(problem, clock.driving)
+    depots, customers = sites[~is_customer], sites[is_customer]
+    has_windows = (customers["open"] > depots["open"].min()) | (
+        customers["close"] < depots["close"].max()
+    )
+    return Rules(
+        fleet=_frozen(_fleet(problem)),
+        sites=_frozen(sites),
+        driving=_frozen(driving.astype(np.int32)),
+        is_timed=clock is not None,
+        has_windows=bool(has_windows.any()),
+        has_bars=not problem.allowed.all(),
+    )
+
+
+def _fleet(problem: RoutingProblem) -> RecordArray:
+    vehicles = problem.vehicles
+    fleet, unit = np.zeros(len(vehicles), KIND), np.mean([v.distance_cost for v in vehicles]) or 1.0
+    fleet["depot"] = [v.depot for v in vehicles]
+    fleet["available"] = [
+        UNLIMITED if v.available is None else min(v.available, UNLIMITED) for v in vehicles
+    ]
+    fleet["max_length"] = np.minimum(problem.length_limits, UNLIMITED)
+    shifts = np.array([v.max_duration or np.inf for v in vehicles])
+    minute = problem.time_scale if problem.clock else 1
+    fleet["max_duration"] = np.minimum(round_down(shifts * minute), NEVER)
+    charges = np.array([v.route_cost for v in vehicles]) * problem.length_scale / unit
+    fleet["route_cost"] = charges / max(1, charges.max() / LARGEST_CHARGE)
+    fleet["distance_cost"] = [v.distance_cost / unit for v in vehicles]
+    room = np.array([v.capacity for v in vehicles]) * (PARTS / problem.capacities)
+    fleet["capacity"] = 2 * PARTS
+    fleet["capacity"][:, : room.shape[1]] = round_down(room)
+    return fleet
+
+
+def _whole_times(problem: RoutingProblem, minutes: FloatArray) -> FloatArray:
+    """Scale the times of legs or of service. One that alone is too long for any route stays so."""
+    return np.minimum(round_down(minutes * problem.time_scale), PARTS + 4)
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    array.setflags(write=False)
+    return array

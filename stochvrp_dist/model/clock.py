@@ -1,0 +1,57 @@
+"""Driving times, opening hours and service, in minutes. A day's first midnight is minute 0."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.model.arrays import FloatArray, Int64Array
+from stochvrp_dist.model.units import first_load, is_ordered
+
+DAY = 1440
+
+
+class Stops(NamedTuple):
+    """The deliveries of some routes, in driving order, as [route, stop] arrays."""
+
+    site: Int64Array  # the route's depot where it has no further stop
+    leg: FloatArray  # the driving since the stop before, or since the depot
+    service: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    driving: FloatArray  # [from, to]
+    open: FloatArray  # [site] when service may begin; a depot's bound its vehicles' day
+    close: FloatArray  # [site] infinite where there is no limit
+    service: FloatArray  # [site] at a stop that gets a delivery
+    per_unit: float = 0.0  # further service for each unit of the first load
+
+    def service_for(self, days: FloatArray) -> FloatArray:
+        """Return the [day, site] minutes that these orders take at their sites."""
+        return np.asarray(self.service * is_ordered(days) + self.per_unit * first_load(days))
+
+    def starts(self, depot: Int64Array, stops: Stops) -> FloatArray:
+        """Return when service begins at each stop of routes that fit, and end at their depots.
+
+        A route leaves as early as it can without making its day longer.
+        """
+        elapsed = (stops.leg + stops.service).cumsum(axis=1) - stops.service
+        # The departures between which a stop is reached while it is open, if nothing waits.
+        earliest, latest = self.open[stops.site] - elapsed, self.close[stops.site] - elapsed
+        departure = np.maximum(
+            np.minimum(earliest.max(axis=1), latest.min(axis=1)), self.open[depot]
+        )
+        start = elapsed + np.maximum(np.maximum.accumulate(earliest, axis=1), departure[:, None])
+        return np.asarray(start.round(6))
+
+
+def time_of_day(minutes: float) -> str:
+    """Format minutes as 07:42, with any seconds, and with the day if it is a later one."""
+    day, seconds = divmod(round(60 * minutes), 60 * DAY)
+    text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")
+    return f"{text} (+{day})" if day else text
+
+
+def nearest_minute(minutes: float) -> str:
+    return time_of_day(round(minutes))

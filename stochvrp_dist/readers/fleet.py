@@ -1,0 +1,159 @@
+"""Reading a fleet: a row for each kind of vehicle."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.vehicle import MOST_KINDS
+from stochvrp_dist.tables.input_table import InputTable, is_blank
+from stochvrp_dist.tables.labels import read_labels
+from stochvrp_dist.tables.numbers import read_numbers
+from stochvrp_dist.tables.reading import refuse, warn
+from stochvrp_dist.tables.table import TableSource, read_table
+from stochvrp_dist.tables.times import read_durations
+
+PRICES_AND_LIMITS = ("count", "route_cost", "distance_cost", "max_length")
+BLANK, CURRENCY = "[-\u2013]", r"\p{Sc}"
+NO_LIMIT = "(?i)^ *(\u221e|inf(inity)?|unlimited|no limit|any|none|n/?a) *$"
+TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum", re.IGNORECASE)
+
+
+class StatedVehicle(NamedTuple):
+    """A kind of vehicle as a file states it. What is None is left to the options."""
+
+    name: str
+    place: str
+    capacity: tuple[float, ...]
+    depot: str | None = None
+    available: int | None = None
+    route_cost: float | None = None
+    distance_cost: float | None = None
+    max_length: float | None = None
+    max_duration: float | None = None
+    numbers: tuple[int, ...] = ()
+
+
+def read_fleet(source: TableSource, loads: Sequence[str]) -> tuple[StatedVehicle, ...]:
+    table = _without_totals(read_table(source, "fleet", ("vehicle",)))
+    if not 0 < len(table) <= MOST_KINDS:
+        cause = f"it has {len(table):,} kinds of vehicle"
+        raise fault(
+            table.name, cause, f"Give 1 to {MOST_KINDS}, with a count where several are alike."
+        )
+    names, roles = _names(table), [role for role in PRICES_AND_LIMITS if table.has(role)]
+    rooms = table.load_positions(loads, "capacity")
+    table = _in_plain_digits(table, roles)
+    numbers = read_numbers(table, rooms + [table.position(role) for role in roles], BLANK)
+    figures = dict(zip(roles, numbers[len(rooms) :], strict=True))
+    if table.has("max_duration"):
+        figures["max_duration"] = read_durations(table, table.position("max_duration"))
+    _check_capacities(table, names, loads, numbers[: len(rooms)])
+    for role, values in figures.items():
+        _check_figures(table, names, role, values)
+    depots = [""] * len(table)
+    if table.has("depot"):
+        depots = read_labels(table, "depot", may_be_blank=True).per_row()
+    _warn_of_unknown(
+        table,
+        [*rooms, *(table.position(r) for r in (*figures, "vehicle", "depot") if table.has(r))],
+    )
+    fleet = []
+    for row, name in enumerate(names):
+        given: dict[str, Any] = {
+            r: float(v[row]) for r, v in figures.items() if np.isfinite(v[row])
+        }
+        available = int(given.pop("count")) if "count" in given else None
+        capacity = tuple(numbers[: len(rooms), row].tolist())
+        fleet.append(
+            StatedVehicle(name, table.place(row), capacity, depots[row] or None, available, **given)
+        )
+    return tuple(fleet)
+
+
+def _without_totals(table: InputTable) -> InputTable:
+    names = read_labels(table, "vehicle").per_row() if len(table) else []
+    is_total = np.array([bool(TOTAL.fullmatch(name)) for name in names], bool)
+    for row in np.flatnonzero(is_total).tolist():
+        warn(table.place(row), f"the row {quoted(names[row])} is left out.")
+    return table.only_rows(~is_total)
+
+
+def _in_plain_digits(table: InputTable, roles: list[str]) -> InputTable:
+    """Take the currency off the prices, and empty the limits that say there is none."""
+    columns = list(table.columns)
+    for role in roles:
+        position, aside = table.position(role), CURRENCY if "cost" in role else NO_LIMIT
+        if pa.types.is_string(columns[position].type):
+            columns[position] = pc.replace_substring_regex(columns[position], aside, "")
+    return replace(table, columns=columns)
+
+
+def _names(table: InputTable) -> list[str]:
+    names, seen = read_labels(table, "vehicle").per_row(), set[str]()
+    for row, name in enumerate(names):
+        if name.casefold() in seen or "|" in name:
+            cause = "has a | in its name" if "|" in name else "is listed twice"
+            raise fault(
+                table.place(row),
+                f"vehicle {quoted(name)} {cause}",
+                "Give each kind a plain name of its own.",
+            )
+        seen.add(name.casefold())
+    return names
+
+
+def _check_capacities(
+    table: InputTable, names: list[str], loads: Sequence[str], rooms: FloatArray
+) -> None:
+    """Refuse a missing capacity. One of 0 is allowed, for a load that some other vehicle takes."""
+    faulty = (
+        ~(np.isfinite(rooms) & (rooms >= 0))
+        | ~rooms.any(axis=0)
+        | ~rooms.any(axis=1, keepdims=True)
+    )
+
+    def explain(cell: tuple[int, int]) -> InputError:
+        load, row = cell
+        what = "capacity" if len(loads) == 1 else loads[load]
+        amount = f"no {what}" if np.isnan(rooms[load, row]) else f"a {what} of {rooms[load, row]:g}"
+        return fault(
+            table.place(row), f"vehicle {quoted(names[row])} has {amount}", "Give what it holds."
+        )
+
+    refuse(np.argwhere(faulty), explain)
+    rooms[faulty] = np.finfo(np.float32).max
+
+
+def _check_figures(table: InputTable, names: list[str], role: str, values: FloatArray) -> None:
+    faulty, wanted = values < 0, "a number of at least 0"
+    if role == "count":
+        faulty = faulty | (np.nan_to_num(values, posinf=0) % 1 != 0)
+        wanted = "a whole number of at least 0"
+    elif role.startswith("max"):
+        faulty, wanted = values <= 0, "a number above 0"
+    else:
+        faulty |= np.isinf(values)
+
+    def explain(row: int) -> InputError:
+        cause = f"vehicle {quoted(names[row])} has a {role} of {values[row]:g}"
+        return fault(table.place(row), cause, f"Give {wanted}, or leave the cell empty.")
+
+    refuse(np.flatnonzero(faulty), explain)
+    values[faulty] = np.nan
+
+
+def _warn_of_unknown(table: InputTable, used: list[int]) -> None:
+    """Name the other columns, as a misspelt limit would be dropped without a word."""
+    others = [
+        p for p, column in enumerate(table.columns) if p not in used and not is_blank(column).all()
+    ]
+    if others:
+        headers = ", ".join(quoted(table.header[p]) for p in others[:8])
+        warn(table.name, f"these columns are not used: {headers}.")

@@ -1,0 +1,110 @@
+"""The windows, service times, vehicles and depots of a VRPLIB file, in PyVRP's dialect."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.model.vehicle import MOST_KINDS
+from stochvrp_dist.readers.fleet import StatedVehicle
+from stochvrp_dist.readers.site_list import FileRules
+from stochvrp_dist.readers.site_rules import Hours
+from stochvrp_dist.readers.vrplib_syntax import VrplibFile, node_at, node_values
+from stochvrp_dist.tables.reading import refuse
+
+WINDOWS, SERVICE = "TIME_WINDOW_SECTION", "SERVICE_TIME"
+# What a vehicle has, as a keyword for all or as a section with a line for each.
+OF_VEHICLES = {
+    "CAPACITY": "capacity",
+    "VEHICLES_DEPOT": "depot",
+    "VEHICLES_FIXED_COST": "route_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
+    "VEHICLES_MAX_DISTANCE": "max_length",
+    "VEHICLES_MAX_DURATION": "max_duration",
+}
+MOST_VEHICLES = 1_000_000
+
+
+def file_rules(file: VrplibFile, ids: tuple[str, ...]) -> tuple[FileRules, set[str]]:
+    """Return the rules, and the keys that they came from."""
+    keys = {*file.keywords, *file.sections}
+    has_service = bool(keys & {SERVICE, f"{SERVICE}_SECTION"})
+    limit = file.positive("DISTANCE") if "DISTANCE" in file.keywords else None
+    limits = {"max_route_length": limit} if limit else {}
+    fleet_keys = {key for key in keys if key.removesuffix("_SECTION") in OF_VEHICLES} - {"CAPACITY"}
+    has_fleet = bool(fleet_keys) or (WINDOWS in keys and {"VEHICLES", "CAPACITY"} <= keys)
+    fleet = _fleet(file, ids) if has_fleet else ()
+    understood = {"DISTANCE", *fleet_keys, *["VEHICLES"] * has_fleet}
+    if WINDOWS in keys or (limit and has_service) or any(v.max_duration for v in fleet):
+        # Where there is service, published limits on "distance" include it.
+        limits = {"max_route_duration": limit} if limit and has_service else limits
+        timed = {WINDOWS, SERVICE, f"{SERVICE}_SECTION"}
+        return FileRules(_hours(file, ids), fleet, limits), understood | timed
+    return FileRules(None, fleet, limits), understood
+
+
+def _hours(file: VrplibFile, ids: tuple[str, ...]) -> Hours:
+    hours = Hours.none(len(ids))
+    if windows := node_values(file, WINDOWS, ids, 2):
+        hours.open[:], hours.close[:] = windows.values.T
+        refuse(
+            np.flatnonzero((hours.open < 0) | (hours.close < hours.open)),
+            lambda node: fault(
+                windows.places[node], "the window is empty, or begins below 0", "Correct it."
+            ),
+        )
+    if service := node_values(file, f"{SERVICE}_SECTION", ids, 1):
+        hours.service[:] = [_at_least_0(v, p) for (v,), p in zip(*service, strict=True)]
+    elif SERVICE in file.keywords:
+        hours.service[:] = _only_number(file, SERVICE)
+    return hours
+
+
+def _fleet(file: VrplibFile, ids: tuple[str, ...]) -> tuple[StatedVehicle, ...]:
+    """Group the vehicles that are alike into kinds."""
+    is_listed = any(f"{key}_SECTION" in file.sections for key in OF_VEHICLES)
+    is_counted = is_listed or "VEHICLES" in file.keywords
+    count = int(file.positive("VEHICLES")) if is_counted else 1
+    place = file.keywords["VEHICLES"].place if is_counted else file.name
+    if not 0 < count <= MOST_VEHICLES:
+        raise fault(place, f"there are {count:,} vehicles", f"Give 1 to {MOST_VEHICLES:,}.")
+    numbers, columns = tuple(map(str, range(1, count + 1))), dict[str, list[float]]()
+    for key, figure in OF_VEHICLES.items():
+        if listed := node_values(file, f"{key}_SECTION", numbers, 1, "vehicle"):
+            columns[figure] = [_at_least_0(v, p) for (v,), p in zip(*listed, strict=True)]
+        elif key in file.keywords or key == "CAPACITY":
+            columns[figure] = [_only_number(file, key)] * count
+    alike = defaultdict[tuple[float, ...], list[int]](list)
+    for number, figures in enumerate(zip(*columns.values(), strict=True), start=1):
+        alike[figures].append(number)
+    if len(alike) > MOST_KINDS:
+        raise fault(place, f"there are {len(alike):,} kinds of vehicle", f"Keep to {MOST_KINDS}.")
+    fleet = []
+    for kind, (figures, own) in enumerate(alike.items(), start=1):
+        given: dict[str, Any] = dict(zip(columns, figures, strict=True))
+        if 0 in (given["capacity"], given.get("max_length"), given.get("max_duration")):
+            raise fault(
+                place, f"vehicle {own[0]} has a capacity or a limit of 0", "Give one above 0."
+            )
+        given |= {"capacity": (given["capacity"],), "numbers": tuple(own) * (len(alike) > 1)}
+        given |= {"depot": ids[node_at(given["depot"], ids, place)]} if "depot" in given else {}
+        fleet.append(
+            StatedVehicle(
+                f"type {kind}", place, available=len(own) if is_counted else None, **given
+            )
+        )
+    return tuple(fleet)
+
+
+def _only_number(file: VrplibFile, key: str) -> float:
+    line = file.keyword(key)
+    if len(numbers := line.numbers()) != 1:
+        raise fault(line.place, f"{key} is {quoted(line.text)}", "Give one number.")
+    return _at_least_0(numbers[0], line.place)
+
+
+def _at_least_0(value: float, place: str) -> float:
+    if value < 0:
+        raise fault(place, f"the value is {value:g}", "Give a number of at least 0.")
+    return float(value)

@@ -1,0 +1,141 @@
+"""The links of a chain: what an order lacks on a route, and whose ejection would make it fit."""
+
+from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine
+from stochvrp_dist.kernels.fleet import excess_load
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.rules import spare_room
+from stochvrp_dist.kernels.timing import at_stop, overtime, rest_from, then
+from stochvrp_dist.kernels.tour import stop_at
+from stochvrp_dist.kernels.visits import Visits, stops_on
+from stochvrp_dist.recourse.rides import BARRED, add_load, general_shortfall, time_deliveries
+from stochvrp_dist.recourse.state import Day, loads_on
+from stochvrp_dist.recourse.workspace import Workspace
+
+
+@inlined
+def _plain_lack(
+    network: Network, visits: Visits, day: Day, work: Workspace, index: int, route: int
+) -> int:
+    link = work.links[index]
+    load = day.load[route] + day.orders[link.site].demand
+    if work.route_seen[route].search == work.search[0]:
+        while link.parent != NOWHERE:
+            parent = work.links[link.parent]
+            if link.route == route:
+                load += day.orders[parent.site].demand - day.orders[link.site].demand
+            link = parent
+    return int(-spare_room(network.vehicle, load))
+
+
+@subroutine
+def _general_lack(
+    network: Network, visits: Visits, day: Day, work: Workspace, index: int, route: int
+) -> int:
+    _preview(network, day, work, index, route, 1)
+    lack = general_shortfall(network, visits, day, work, work.links[index].site, route)
+    _preview(network, day, work, index, route, -1)
+    return lack
+
+
+# The room that a link's order lacks on a route, once the chain before it has moved.
+lack_in_chain = by_rules(_plain_lack, _general_lack)
+
+
+@inlined
+def _plain_push_out(
+    network: Network,
+    visits: Visits,
+    day: Day,
+    work: Workspace,
+    parent: int,
+    route: int,
+    lack: int,
+    size: int,
+) -> int:
+    mark = work.route_seen[route]
+    if mark.search == work.search[0] and mark.lack <= lack:
+        return size
+    mark.search, mark.lack = work.search[0], lack
+    depth = work.links[parent].depth + 1
+    for stop in range(visits.stop_count[route]):
+        site = visits.stops[route, stop]
+        order = day.orders[site]
+        makes_room = (order.route == route) & (order.demand >= lack)
+        if makes_room & (work.site_seen[site] != work.search[0]):
+            add_link(work, size, site, route, parent, depth)
+            size += 1
+    return size
+
+
+@subroutine
+def _general_push_out(
+    network: Network,
+    visits: Visits,
+    day: Day,
+    work: Workspace,
+    parent: int,
+    route: int,
+    lack: int,
+    size: int,
+) -> int:
+    if lack == BARRED:
+        return size
+    rules, stops, added = network.rules, stops_on(visits, route), work.links[parent].site
+    vehicle, depth = rules.fleet[visits.kind[route]], work.links[parent].depth + 1
+    _preview(network, day, work, parent, route, 1)
+    timed, so_far = NOWHERE, at_stop(rules, vehicle.depot, 0)  # up to that place
+    for place in range(len(stops)):
+        site, order = stops[place], day.orders[stops[place]]
+        if order.route != route or work.site_seen[site] == work.search[0]:
+            continue
+        if excess_load(vehicle, loads_on(day, route), day.orders[added].load, order.load) > 0:
+            continue
+        if rules.is_timed:
+            if timed == NOWHERE:  # only now, as most orders have been seen or are too small
+                time_deliveries(network, visits, day, work, added, route)
+            for passed in range(max(timed, 0), place):
+                driving = rules.driving[
+                    stop_at(vehicle.depot, stops, len(stops), passed - 1), stops[passed]
+                ]
+                so_far = then(
+                    so_far, driving, at_stop(rules, stops[passed], work.places[passed].service)
+                )
+            before = stop_at(vehicle.depot, stops, len(stops), place - 1)
+            after = stop_at(vehicle.depot, stops, len(stops), place + 1)
+            timed, past = place, rules.driving[before, site] + rules.driving[site, after]
+            if overtime(vehicle, then(so_far, past, rest_from(work.places, place + 1))) > 0:
+                continue
+        add_link(work, size, site, route, parent, depth)
+        size += 1
+    _preview(network, day, work, parent, route, -1)
+    work.route_seen[route].search = work.search[0]
+    return size
+
+
+# Add to the tree each order on the route whose ejection lets the link's order fit; return its size.
+push_out = by_rules(_plain_push_out, _general_push_out)
+
+
+@inlined
+def _preview(
+    network: Network, day: Day, work: Workspace, index: int, route: int, sign: int
+) -> None:
+    """Make the chain's moves up to a link, where they change this route; with -1, undo them."""
+    if work.route_seen[route].search != work.search[0]:
+        return
+    link = work.links[index]
+    while link.parent != NOWHERE:
+        parent = work.links[link.parent]
+        if link.route == route:
+            day.orders[link.site].route = NOWHERE if sign > 0 else route
+            day.orders[parent.site].route = route if sign > 0 else parent.route
+            add_load(network, day, route, link.site, -sign)
+            add_load(network, day, route, parent.site, sign)
+        link = parent
+
+
+@inlined
+def add_link(work: Workspace, index: int, site: int, route: int, parent: int, depth: int) -> None:
+    link = work.links[index]
+    link.site, link.route, link.parent, link.depth = site, route, parent, depth
+    work.site_seen[site] = work.search[0]

@@ -1,0 +1,104 @@
+"""Whether an order can ride a fixed route, beside those that are on it that day."""
+
+from stochvrp_dist.kernels.compiling import by_rules, inlined
+from stochvrp_dist.kernels.fleet import excess_load, may_deliver
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.rules import LOADS, UNLIMITED, spare_room
+from stochvrp_dist.kernels.timing import IDLE, time_route
+from stochvrp_dist.kernels.visits import Visits, stops_on
+from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.recourse.state import Day, loads_on
+from stochvrp_dist.recourse.workspace import Workspace
+
+BARRED = UNLIMITED  # what an order lacks on a route whose vehicle may not deliver it
+
+
+@inlined
+def _add_plain_load(network: Network, day: Day, route: int, site: int, sign: int) -> None:
+    day.load[route] += sign * day.orders[site].demand
+
+
+@inlined
+def _add_general_load(network: Network, day: Day, route: int, site: int, sign: int) -> None:
+    for each in range(LOADS):
+        day.load[LOADS * route + each] += sign * day.orders[site].load[each]
+
+
+add_load = by_rules(_add_plain_load, _add_general_load)
+
+
+@inlined
+def _only_load(network: Network, visits: Visits, day: Day, route: int) -> tuple[int, int]:
+    return route, spare_room(network.vehicle, day.load[route])
+
+
+@inlined
+def _fullest_load(network: Network, visits: Visits, day: Day, route: int) -> tuple[int, int]:
+    capacity, fullest, least = network.rules.fleet[visits.kind[route]].capacity, 0, UNLIMITED
+    for each in range(LOADS):
+        room = capacity[each] - day.load[LOADS * route + each]
+        if room < least:
+            fullest, least = LOADS * route + each, room
+    return fullest, least
+
+
+# The route's load with the least room, as a cell of `day.load`, and that room.
+tightest_load = by_rules(_only_load, _fullest_load)
+
+
+@inlined
+def _plain_shortfall(
+    network: Network, visits: Visits, day: Day, work: Workspace, site: int, route: int
+) -> int:
+    return int(-spare_room(network.vehicle, day.load[route] + day.orders[site].demand))
+
+
+@inlined
+def general_shortfall(
+    network: Network, visits: Visits, day: Day, work: Workspace, site: int, route: int
+) -> int:
+    """Return what `shortfall` does. A lack of time counts as half the order."""
+    rules, kind, order = network.rules, visits.kind[route], day.orders[site]
+    if not may_deliver(rules, kind, site):
+        return BARRED
+    nothing = day.orders[DEPOT].load
+    excess = excess_load(rules.fleet[kind], loads_on(day, route), order.load, nothing)
+    if (
+        excess <= 0
+        and rules.is_timed
+        and time_deliveries(network, visits, day, work, site, route) > 0
+    ):
+        return int(1 + order.demand // 2)
+    return excess
+
+
+# How much room an order lacks on a route. It fits if that is not above 0.
+shortfall = by_rules(_plain_shortfall, general_shortfall)
+
+
+@inlined
+def time_deliveries(
+    network: Network, visits: Visits, day: Day, work: Workspace, added: int, route: int
+) -> int:
+    """Time the route in `work.places` with one more site's order, and return its overtime."""
+    stops = stops_on(visits, route)
+    for place in range(len(stops)):
+        order = day.orders[stops[place]]
+        is_served = (order.route == route) | (stops[place] == added)
+        work.places[place].service = order.service if is_served else IDLE
+    return time_route(network.rules, network.rules.fleet[visits.kind[route]], stops, work.places)
+
+
+@inlined
+def is_overloaded(network: Network, visits: Visits, day: Day, work: Workspace, route: int) -> bool:
+    """Tell whether a route that has been edited can no longer take the orders on it."""
+    for site in visits.stops[route, : visits.stop_count[route] * network.rules.has_bars]:
+        if day.orders[site].route == route and not may_deliver(
+            network.rules, visits.kind[route], site
+        ):
+            return True
+    if _fullest_load(network, visits, day, route)[1] < 0:
+        return True
+    return (
+        network.rules.is_timed and time_deliveries(network, visits, day, work, NOWHERE, route) > 0
+    )
