@@ -1,5 +1,6 @@
-"""The whole `dispatch` process on the largest case, beside a process that only imports numba."""
+"""The whole `dispatch` process, beside a process that only imports numba."""
 
+import argparse
 import subprocess
 import sys
 import tempfile
@@ -9,26 +10,28 @@ from statistics import median
 
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from cases import case_parser, chosen_cases, stochvrp
+from cases import stochvrp
 
 DAYS = 12
 
 
 def main() -> None:
-    cases = chosen_cases(case_parser(__doc__).parse_args())
-    case = max(cases, key=lambda case: len(case.problem().ids))
-    history = pq.read_table(case.folder / "history.parquet")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sites", type=Path, help="a benchmark file")
+    model = ["--demand", "gamma:cv=0.4", "--lambda", 3, "--time-limit", 40]
     with tempfile.TemporaryDirectory() as scratch:
         run, orders = Path(scratch, "run"), Path(scratch, "orders.parquet")
-        stochvrp(*case.plan_arguments(), "--time-limit", 40, "--out", run)
+        stochvrp("plan", parser.parse_args().sites, *model, "--out", run)
+        stochvrp("evaluate", run, "--scenarios", DAYS, "--out", Path(scratch, "days"))
+        days = pq.read_table(Path(scratch, "days", "deliveries.parquet"))
         seconds, imports = [], []
-        for day in history["day"].unique()[:DAYS]:
-            pq.write_table(history.filter(pc.field("day") == day).drop_columns("day"), orders)
+        for day in days["day"].unique():
+            pq.write_table(days.filter(pc.field("day") == day).select(["site", "demand"]), orders)
             seconds.append(stochvrp("dispatch", run, orders)[1])
             began = time.monotonic()
             subprocess.run([sys.executable, "-c", "import numba, pyarrow.parquet"], check=True)
             imports.append(time.monotonic() - began)
-    print(f"{case.name}: median {median(seconds):.2f} s, slowest {max(seconds):.2f} s")
+    print(f"dispatch: median {median(seconds):.2f} s, slowest {max(seconds):.2f} s")
     print(f"Importing numba and pyarrow alone: median {median(imports):.2f} s")
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from benchmark_cases import judge
 from cases import Case, case_parser, chosen_cases, print_header, print_row, stochvrp
 
-from stochvrp_dist.kernels.network import build_network
+from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.paper.linear import LinearProgram, solve_with_glop, solve_with_highs
 from stochvrp_dist.paper.tree import program

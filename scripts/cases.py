@@ -1,10 +1,12 @@
 """The benchmark cases, for the scripts beside this one.
 
 A case is a folder with case.json (sites, capacity, lambda, seconds, reference costs),
-history.parquet, future.parquet, padded-routes.csv and trial-routes.csv.
+history.parquet, future.parquet, padded-routes.csv and perhaps trial-routes.csv. In place of the
+capacity and lambda, case.json may have `options`, the flags of `plan`, and `future`, a path.
 """
 
 import argparse
+import inspect
 import json
 import re
 import subprocess
@@ -18,6 +20,8 @@ from typing import Any, NamedTuple
 import psutil
 
 from stochvrp_dist import Problem
+
+FILE_OPTIONS = ("history", "matrix", "durations", "fleet")
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,26 @@ class Case:
     def sites(self) -> Path:
         return self.folder / str(self.spec["sites"])
 
+    @property
+    def future(self) -> Path:
+        return self.folder / str(self.spec.get("future", "future.parquet"))
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The flags of `plan`, without their dashes."""
+        stated = self.spec.get("options") or {
+            "history": "history.parquet",
+            **{name: self.spec[name] for name in ("capacity", "lambda")},
+        }
+        return {k: self.folder / v if k in FILE_OPTIONS else v for k, v in stated.items()}
+
     def problem(self) -> Problem:
-        spec = self.spec
-        return Problem(self.sites, capacity=spec["capacity"], recourse_factor=spec["lambda"])
+        named = {flag.replace("-", "_"): value for flag, value in self.options.items()}
+        known = named.keys() & inspect.signature(Problem).parameters.keys()
+        return Problem(self.sites, recourse_factor=named["lambda"], **{k: named[k] for k in known})
 
     def plan_arguments(self) -> list[object]:
-        prices = ["--capacity", self.spec["capacity"], "--lambda", self.spec["lambda"]]
-        return ["plan", self.sites, "--history", self.folder / "history.parquet", *prices]
+        return ["plan", self.sites, *(w for k, v in self.options.items() for w in (f"--{k}", v))]
 
 
 def case_parser(description: str | None) -> argparse.ArgumentParser:
