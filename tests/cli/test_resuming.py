@@ -17,6 +17,10 @@ PLAN = "plan sites.csv --demand model.toml --capacity 100 --lambda 3"
 LINES = {
     "default": f"{PLAN} --iterations 30",
     "greedy": f"{PLAN} --iterations 3 --method greedy --scenarios 30000",
+    "rules": (
+        "plan grocer/sites.csv --history grocer/history.csv --fleet grocer/fleet.csv --lambda 2.5 "
+        "--loads weight,volume --speed 45 --iterations 6"
+    ),
     "evaluate": "evaluate default --scenarios 20000",
 }
 TABLES = ("routes", "days", "deliveries")
@@ -27,6 +31,7 @@ def work(stochvrp, tmp_path_factory):
     """With the results of the undisturbed commands."""
     folder = tmp_path_factory.mktemp("resumed")
     shutil.copy(BAKERY / "sites.csv", folder)
+    shutil.copytree(BAKERY.with_name("grocer"), folder / "grocer")
     (folder / "model.toml").write_text('distribution = "gamma"\ncv = 0.4\ndemand = 15\n')
     for name, line in LINES.items():
         done = stochvrp(f"{line} --out {name} --workers 1 --resume", cwd=folder)
@@ -56,7 +61,12 @@ def result(folder):
 
 @pytest.mark.parametrize(
     ("name", "beyond", "workers"),
-    [("default", "round 3", 2), ("greedy", "search 3", 2), ("evaluate", None, 1)],
+    [
+        ("default", "round 3", 2),
+        ("greedy", "search 3", 2),
+        ("rules", "round 3", 1),
+        ("evaluate", None, 1),
+    ],
 )
 def test_a_killed_driver_resumes_to_the_same_result(
     stochvrp, work, tmp_path, name, beyond, workers
