@@ -30,6 +30,7 @@ from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.paper.cover.greedy import greedy_cover
+from stochvrp_dist.paper.cover.growth import grow_route
 from stochvrp_dist.paper.cover.shard import GroundSet
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import replace_trips
@@ -38,6 +39,7 @@ from stochvrp_dist.recourse.state import new_journal
 from stochvrp_dist.search.coarse import steps as coarse
 from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
 from stochvrp_dist.search.coarse.state import empty_state
+from stochvrp_dist.search.fine import steps as fine
 from stochvrp_dist.search.fine.search import search_finely
 from stochvrp_dist.search.task import SearchData, SearchTask
 
@@ -79,7 +81,9 @@ def _answer_nothing(solver: DaySolver, plan: Plan) -> None:
 
 
 def _is_warm(has_rules: bool) -> bool:
-    return all(is_cached(k, has_rules) for k in (replace_trips, coarse.anneal, coarse.visit_all))
+    """Ask for each slow kernel, as an upgrade may change the source of some and not of others."""
+    slow = [answer_days, replace_trips, coarse.anneal, coarse.visit_all, fine.anneal]
+    return all(is_cached(kernel, has_rules) for kernel in slow + [grow_route] * (not has_rules))
 
 
 def _compile_in_parallel(has_rules: bool) -> None:
