@@ -19,8 +19,8 @@ from pathlib import Path
 import psutil
 import pyarrow.parquet as pq
 from cases import command_line, print_header, print_row, stochvrp
+from checking import ROOT
 
-ROOT = Path(__file__).parents[1]
 TABLES = ("routes", "days", "deliveries")
 
 

@@ -123,7 +123,7 @@ def main() -> None:
     parser.add_argument("part", choices=parts)
     parser.add_argument("--only", nargs="+", choices=[*LARGE, "days", "workers"])
     parser.add_argument("--checkout", type=Path, help="for `beside`: another version, warmed up")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1], help="for `beside`")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0, 2], help="for `beside`")
     parser.add_argument("--workers", type=int, nargs="+", default=[2], help="for `large`")
     parser.add_argument("--time-factor", type=float, default=1.0)
     parser.add_argument("--keep", type=Path, help="a new folder for the runs")

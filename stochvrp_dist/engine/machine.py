@@ -3,6 +3,7 @@
 import math
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,7 @@ def machine_memory() -> float:
     return memory
 
 
+@cache
 def keep_freed_memory() -> None:
     """Spare a loop the page faults of arrays that it frees and makes anew.
 

@@ -42,7 +42,7 @@ class Work:
         return self if is_up else self.in_this_process()
 
     def in_this_process(self) -> "Work":
-        return replace(self, workers=Workers(), _handles={})
+        return replace(self.with_own_shares(), workers=Workers())
 
     def with_own_shares(self) -> "Work":
         """Let what this work shares be freed with it, and not only when the job ends."""

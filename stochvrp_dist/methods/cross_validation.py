@@ -18,7 +18,7 @@ from stochvrp_dist.methods.by_group import by_group, widening_for
 from stochvrp_dist.methods.default import COST_PARAMS, is_plain_routing, run_stage
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.padded import padded_plans
-from stochvrp_dist.methods.stages import Stage, stages_for
+from stochvrp_dist.methods.stages import Stage, folds_search_finely
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import COARSE, Chain, Cooling, fine
@@ -165,11 +165,7 @@ class CrossValidation:
             Chain(start, inputs.widened(amount).data, COST_PARAMS[0]) for amount in self._widenings
         ]
         if not is_plain_routing(inputs, padded):
-            data = inputs.data
-            is_coarse = data.problem.skips or (
-                data.problem.sites.is_large and not stages_for(data)[1:]
-            )
-            shares = (0.9,) if is_coarse else (0.4, 0.88)
+            shares = (0.4, 0.88) if folds_search_finely(inputs.data) else (0.9,)
             for stage, share in zip(QUICK_STAGES, shares, strict=False):
                 chains = self._improved(work.part(stage.key, share), inputs, stage, chains)
         return [chain.plan for chain in chains]

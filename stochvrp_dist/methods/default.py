@@ -95,7 +95,7 @@ def run_stage(work: Work, inputs: FitInput, stage: Stage, chains: list[Chain]) -
     if stage.annealer is None:
         return _recombined(work, inputs, chains)
     work = replace(work, iterations=work.iterations * 8 * stage.share / len(chains))
-    if inputs.data.problem.sites.is_large:
+    if inputs.data.problem.sites.is_large:  # a fold's chains each widen its days anew
         chains = [replace(chain, data=with_days_held(chain.data)) for chain in chains]
         work = work.with_own_shares()
     days = range(log.next_day, log.next_day + math.ceil(stage.share * len(log.training)))

@@ -27,12 +27,7 @@ class Stage(NamedTuple):
 
 
 def stages_for(data: SearchData) -> tuple[Stage, ...]:
-    """Choose the stages. Large orders mislead the coarse search, and so need the fine one."""
-    sites, size = int(data.profile.orders_ever.sum()), data.profile.typical_order
-    fine_share = min(MOST_FINE_SHARE, max(1.5 * size + 10 / max(sites, 1), LEAST_FINE_SHARE))
-    # It cannot price a route that skips, and holds too few days of a large plan to gain much.
-    if data.problem.skips or (sites > MOST_SITES_FOR_TWO and fine_share == LEAST_FINE_SHARE):
-        fine_share = 0.0
+    sites, fine_share = int(data.profile.orders_ever.sum()), _fine_share(data)
     polishing = min(fine_share, MOST_FINE_SHARE / 2) if fine_share > 0.4 else fine_share
     coarse, (chains, shaping) = (
         1 - fine_share,
@@ -49,6 +44,21 @@ def stages_for(data: SearchData) -> tuple[Stage, ...]:
         shaping_all = stages[0]._replace(chains=1, share=coarse, racing=0.01)
         return (shaping_all, stages[-1]._replace(share=fine_share))[: 1 + (fine_share > 0)]
     return tuple(stage for stage in stages if stage.share > 0)
+
+
+def folds_search_finely(data: SearchData) -> bool:
+    """Tell whether a fold of the cross-validation follows its coarse search with the fine one."""
+    return _fine_share(data) > 0 if data.problem.sites.is_large else not data.problem.skips
+
+
+def _fine_share(data: SearchData) -> float:
+    """Share out the time. Large orders mislead the coarse search, and so need the fine one."""
+    sites, size = int(data.profile.orders_ever.sum()), data.profile.typical_order
+    share = min(MOST_FINE_SHARE, max(1.5 * size + 10 / max(sites, 1), LEAST_FINE_SHARE))
+    # It cannot price a route that skips, and holds too few days of a large plan to gain much.
+    if data.problem.skips or (sites > MOST_SITES_FOR_TWO and share == LEAST_FINE_SHARE):
+        return 0.0
+    return share
 
 
 def chains_in_time(data: SearchData, seconds: float, workers: int) -> int:

@@ -68,8 +68,7 @@ def _plain_push_out(
         size += makes_room & can_move
         leaves += makes_room & (not can_move)
     search.leaves += leaves
-    for index in range(first, size):
-        add_link(work, index, work.links[index].site, route, parent)
+    _link_listed(work, first, size, route, parent)
     return size
 
 
@@ -136,8 +135,7 @@ def _plain_leaves(network: Network, visits: Visits, day: Day, work: Workspace, s
             order, work.links[natural(size)].site = day.orders[site], site
             is_leaf = visits.route_count[site] == 1
             size += is_leaf & (order.route == route) & (order.demand >= mark.lack)
-        for index in range(first, size):
-            add_link(work, index, work.links[index].site, route, mark.link)
+        _link_listed(work, first, size, route, mark.link)
         route = mark.earlier
     return size
 
@@ -150,6 +148,13 @@ def _no_leaves(network: Network, visits: Visits, day: Day, work: Workspace, size
 # An order with no other route can only go to recourse. So in a plain problem, the tree gets those
 # once it has found no room.
 add_leaves = by_rules(_plain_leaves, _no_leaves)
+
+
+@inlined
+def _link_listed(work: Workspace, first: int, stop: int, route: int, parent: int) -> None:
+    """Complete a range of links that so far hold only their sites."""
+    for index in range(first, stop):
+        add_link(work, index, work.links[index].site, route, parent)
 
 
 @inlined

@@ -14,7 +14,7 @@ LONGEST_STRING = 10
 MOST_STRINGS = 3
 WHOLE_TRIP_CHANCE = 0.03
 LONGEST_WALK = 20  # routes
-MOST_REMOVALS = 2  # tries on each
+FEWEST_TRIES, MOST_TRIES = 2, 3  # to remove an order, on each of them
 
 
 @inlined
@@ -62,7 +62,7 @@ def remove_from_routes(
         if visits.route_count[site] == 0:
             break
         route = natural(visits.routes[site, randint(work.rng, visits.route_count[site])])
-        for _ in range(2 + randint(work.rng, MOST_REMOVALS)):
+        for _ in range(FEWEST_TRIES + randint(work.rng, MOST_TRIES - FEWEST_TRIES + 1)):
             other = natural(visits.stops[route, randint(work.rng, visits.stop_count[route])])
             if visits.route_count[other] > 1:
                 site = other

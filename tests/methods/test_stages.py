@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.demand.profile import Profile
-from stochvrp_dist.methods.stages import MOST_CHAINS, chains_in_time, stages_for
+from stochvrp_dist.methods.stages import (
+    MOST_CHAINS,
+    chains_in_time,
+    folds_search_finely,
+    stages_for,
+)
 from stochvrp_dist.model.sites import is_large
 from stochvrp_dist.search.race import winner
 
@@ -28,6 +33,19 @@ def test_the_stages_share_all_the_time_among_fewer_and_fewer_chains(sites, order
 def test_a_large_problem_is_polished_only_if_its_orders_are_large():
     assert stages_for(data(2000, 0.2))[-1].annealer.name == "Fine search"
     assert stages_for(data(2000, 0.02))[-1].key == "recombining"
+
+
+@pytest.mark.parametrize(
+    ("sites", "order", "skips", "is_fine"),
+    [
+        (2000, 0.02, False, True),
+        (2000, 0.2, True, False),
+        (10_000, 0.02, False, False),
+        (10_000, 0.2, False, True),
+    ],
+)
+def test_which_folds_get_the_fine_search(sites, order, skips, is_fine):
+    assert folds_search_finely(data(sites, order, skips)) == is_fine
 
 
 def test_more_time_or_more_workers_buy_more_chains():
