@@ -22,11 +22,14 @@ LARGE = {  # days and seconds
     "Flanders1": (10_000, 1800),
 }
 SMALL = "X-n110-k13.vrp"
-ROUNDS = 3
+ROUNDS, JUDGED_DAYS = 3, 100
 
 
 def large(options: argparse.Namespace, runs: Path) -> None:
-    """The saving is the run's own: over the padded plan that it makes, on its held-out days."""
+    """The saving is the run's own: over the padded plan that it makes, on its held-out days.
+
+    Their number depends on the time, so the cost is taken on further days, the same for all runs.
+    """
     columns = "Seconds", "GB in all", "Estimate", "Driver", "Cost", "Saving over padded"
     print_header("Instance", "Workers", *columns, "Days by phase")
     for name, workers in product(options.only or LARGE, options.workers):
@@ -41,7 +44,8 @@ def large(options: argparse.Namespace, runs: Path) -> None:
         stored = load_run(run)._stored
         estimate = bytes_here(planning_footprint(stored.problem.sites, days, False), workers)
         sizes = (f"{size / 1e9:.2f}" for size in (done.total_bytes, estimate, done.driver_bytes))
-        cost = f"{done.result['expected_cost']:,.0f} on {stored.manifest['costs']['days']} days"
+        judging = ["--no-deliveries", "--scenarios", JUDGED_DAYS, "--out", f"{run}-judged"]
+        cost = f"{measured('evaluate', run, *judging, every=None).result['expected_cost']:,.0f}"
         figures = f"{done.seconds:.0f} of {limit:g}", *sizes, cost
         phases = stored.manifest["details"]["days_by_phase"]
         print_row(name, workers, *figures, "{:.1%} ({:.1%} to {:.1%})".format(*shares), phases)
@@ -88,7 +92,7 @@ class Command:
     def run(self, days: int, workers: int, name: str = "") -> Measured:
         out = self._runs / f"{days}-{workers}{name}"
         more = ["--scenarios", days, "--workers", workers, "--out", out, "--overwrite"]
-        done = measured(*self._arguments, *more, every=0.5, in_all=False)
+        done = measured(*self._arguments, *more, in_all=False)
         print_row(f"{days:,}", workers, f"{done.seconds:.1f}", f"{done.driver_bytes / 1e6:.0f}")
         return done
 

@@ -90,10 +90,10 @@ def stochvrp(*arguments: object) -> tuple[dict[str, Any], float]:
 
 
 def measured(
-    *arguments: object, every: float | None = 3.0, in_all: bool = True, checkout: Path | None = None
+    *arguments: object, every: float | None = 0.5, in_all: bool = True, checkout: Path | None = None
 ) -> Measured:
     """Also samples its memory, every so many seconds. `checkout` has another stochvrp to run."""
-    began, driver, total = time.monotonic(), 0, 0
+    began, driver, total, most_resident = time.monotonic(), 0, 0, 0
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     if checkout:
         pipes |= {"cwd": checkout, "env": os.environ | {"PYTHONPATH": str(checkout.absolute())}}
@@ -107,10 +107,13 @@ def measured(
                     status = Path(f"/proc/{process.pid}/status").read_text()
                     driver = 1024 * int(re.search(r"VmHWM:\s*(\d+)", status)[1])
                     family = [process, *process.children(recursive=True)] if in_all else []
-                    total = max(total, sum(each.memory_full_info().pss for each in family))
+                    # Counting shared pages once is slow, so it is done only at a new peak.
+                    if (resident := sum(each.memory_info().rss for each in family)) > most_resident:
+                        total = max(total, sum(each.memory_full_info().pss for each in family))
+                        most_resident = resident
     if process.returncode:
         sys.exit(log)
-    return Measured(json.loads(out), time.monotonic() - began, driver, total)
+    return Measured(json.loads(out), time.monotonic() - began, driver, max(driver, total))
 
 
 def print_row(*cells: object) -> None:

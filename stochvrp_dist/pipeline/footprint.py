@@ -11,7 +11,7 @@ from stochvrp_dist.options.table import RunOptions
 
 # Bytes, from the peaks of real runs.
 PROCESS, RAY = 250e6, 500e6
-DRIVER_PER_PAIR, ROUTING_PER_PAIR = 60, 45  # of sites: the matrix and the bound; PyVRP's copies
+DRIVER_PER_PAIR, ROUTING_PER_PAIR = 60, 32  # of sites: the matrix and the bound; PyVRP's copies
 # A large problem holds a fixed number of cells, and its workers route one district at a time.
 LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 1e9, 100e6, 2_000
 SHARD_PER_CELL, SHARD_PER_DAY = 4, 200  # a cell is one site on one day
