@@ -13,7 +13,8 @@ from stochvrp_dist.options.table import RunOptions
 PROCESS, RAY = 250e6, 500e6
 DRIVER_PER_PAIR, ROUTING_PER_PAIR = 60, 32  # of sites: the matrix and the bound; PyVRP's copies
 # A large problem holds a fixed number of cells, and its workers route one district at a time.
-LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 1e9, 100e6, 2_000
+LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 650e6, 100e6, 2_000
+LARGE_STORED = 350e6  # their copies in Ray's object store
 SHARD_PER_CELL, SHARD_PER_DAY = 4, 200  # a cell is one site on one day
 LOG_PER_DAY = 4
 RESULT_PER_CELL, RESULT_PER_DAY = 10, 40  # as Parquet, when no --out is given
@@ -23,6 +24,7 @@ class Footprint(NamedTuple):
     driver: float
     each_worker: float
     shared_out: float = 0.0  # among all the workers
+    stored: float = 0.0  # on the driver's machine, if Ray is used
 
 
 def planning_footprint(sites: Sites, days: int, holds_all_days: bool) -> Footprint:
@@ -30,6 +32,7 @@ def planning_footprint(sites: Sites, days: int, holds_all_days: bool) -> Footpri
         _with_distances(sites) + LARGE_DRIVER * sites.is_large + LOG_PER_DAY * days,
         LARGE_WORKER if sites.is_large else ROUTING_PER_PAIR * len(sites) ** 2,
         days * (SHARD_PER_CELL * len(sites) + SHARD_PER_DAY) if holds_all_days else 0.0,
+        LARGE_STORED * sites.is_large,
     )
 
 
@@ -46,12 +49,13 @@ def _with_distances(sites: Sites) -> float:
 
 def bytes_here(needs: Footprint, workers: int) -> float:
     """Return the memory of a driver and its workers on one machine."""
-    processes = RAY + workers * PROCESS if workers > 1 else 0
-    return needs.driver + needs.shared_out + workers * needs.each_worker + processes
+    with_ray = RAY + needs.stored + workers * PROCESS if workers > 1 else 0
+    return needs.driver + needs.shared_out + workers * needs.each_worker + with_ray
 
 
 def require_room_here(needs: Footprint, running: RunOptions) -> None:
-    here = needs.driver if running.address else bytes_here(needs, running.workers or usable_cores())
+    workers = running.workers or usable_cores()
+    here = needs.driver + needs.stored if running.address else bytes_here(needs, workers)
     _require(here, machine_memory(), "this machine")
 
 

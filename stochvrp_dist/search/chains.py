@@ -15,7 +15,7 @@ from stochvrp_dist.routing.districts import district_count
 from stochvrp_dist.search.coarse import search as coarse
 from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.coarse.premium import PremiumFit
-from stochvrp_dist.search.districts import districts_of, search_district
+from stochvrp_dist.search.districts import districts_of, premium_share, search_district
 from stochvrp_dist.search.fine.search import search_finely
 from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
@@ -138,6 +138,7 @@ def _round(
     ]
     sites = np.mean([len(region.sites) for _, _, region, _ in tasks])
     search = partial(search_district, annealer.search) if is_large else annealer.search
+    share = premium_share(len(tasks) / len(chains)) if is_large else 1.0
 
     def calls() -> Calls:
         work_limits = work.work_limits(len(tasks), annealer.steps_per_site * float(sites))
@@ -148,7 +149,7 @@ def _round(
             hot, cold = (chain.data.spacing * degree for degree in cooling)
             key, days = work.key(index), annealer.days_per_task
             task = SearchTask(plan, region, day, hot, cold, work_limit, key, days)
-            yield work.shared(chain.data), *where, task, chain.params, chain.premium
+            yield work.shared(chain.data), *where, task, chain.params, share * chain.premium
 
     for index, result in enumerate(work.workers.map(search, calls())):
         own, day = found[tasks[index][0]], first_day + index * annealer.days_per_task

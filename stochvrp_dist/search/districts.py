@@ -34,6 +34,7 @@ from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
 HELD_CELLS, FEWEST_HELD_DAYS = 24_000_000, 256  # days × sites that the districts take theirs from
 HALO_ROUTES = 2.0  # for each own route, unless more than that share a site with those
+PREMIUM_EXPONENT = 0.2  # on the part of the plan that a district sees
 WATCHED_DAYS = 24  # whose answers show which route an order usually rides
 
 
@@ -99,6 +100,15 @@ def districts_of(data: SearchData, plan: Plan, random: np.random.Generator) -> l
         region = Region(owns_route, owns_site, sites, available, data.most_visits[places])
         districts.append(District(places, shares, renumbered(part, numbers_among(places)), region))
     return districts
+
+
+def premium_share(districts: float) -> float:
+    """Return how much of its fitted premium a district should charge.
+
+    It is fitted as if the district and its halo were alone. In the whole plan, overflow also passes
+    beyond the halo and shares others' trips, so the full premium would buy too many routes.
+    """
+    return float(min(1.0, (1 + HALO_ROUTES) / districts) ** PREMIUM_EXPONENT)
 
 
 def search_district(
