@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from cases import Measured, measured, print_header, print_row
+from cases import Measured, measured, print_header, print_row, stochvrp
 
 from stochvrp_dist import load_run
 from stochvrp_dist.pipeline.footprint import bytes_here, planning_footprint
@@ -45,17 +45,17 @@ def large(options: argparse.Namespace, runs: Path) -> None:
         estimate = bytes_here(planning_footprint(stored.problem.sites, days, False), workers)
         sizes = (f"{size / 1e9:.2f}" for size in (done.total_bytes, estimate, done.driver_bytes))
         judging = ["--no-deliveries", "--scenarios", JUDGED_DAYS, "--out", f"{run}-judged"]
-        cost = f"{measured('evaluate', run, *judging, every=None).result['expected_cost']:,.0f}"
+        cost = f"{stochvrp('evaluate', run, *judging)[0]['expected_cost']:,.0f}"
         figures = f"{done.seconds:.0f} of {limit:g}", *sizes, cost
         phases = stored.manifest["details"]["days_by_phase"]
         print_row(name, workers, *figures, "{:.1%} ({:.1%} to {:.1%})".format(*shares), phases)
 
 
-def small_run(options: argparse.Namespace, run: Path, seed: int = 0) -> Measured:
+def small_run(options: argparse.Namespace, run: Path, seed: int = 0) -> None:
     """Plan by iterations: another plan's days may take ten times as long to answer."""
     planning = ["plan", options.vrplib.absolute() / SMALL, *DEMAND, "--iterations", 10]
     planning += ["--seed", seed, "--out", run]
-    return measured(*planning, checkout=options.checkout, in_all=False)
+    measured(*planning, every=None, checkout=options.checkout)
 
 
 def evaluate(options: argparse.Namespace, runs: Path) -> None:
