@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,11 @@ from stochvrp_dist.routing.districts import district_count
 from stochvrp_dist.search.coarse import search as coarse
 from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.coarse.premium import PremiumFit
-from stochvrp_dist.search.districts import districts_of, premium_share, search_district
+from stochvrp_dist.search.districts import districts_of, search_district
 from stochvrp_dist.search.fine.search import search_finely
 from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
+from stochvrp_dist.search.watching import watch
 
 STORED = ("routes", "kinds", "backups")  # of a plan, in a checkpoint
 FIRST_PREMIUM = 10.0
@@ -55,6 +57,16 @@ class Cooling(NamedTuple):
 
     def at(self, fraction: float) -> float:
         return float(self.first * (self.last / self.first) ** fraction)
+
+
+class Part(NamedTuple):
+    """What one task searches."""
+
+    chain: int
+    plan: Plan  # as much of it as the task sees
+    region: Region
+    first_day: int
+    where: tuple[Any, ...] = ()  # a district lies in the whole
 
 
 class Round(NamedTuple):
@@ -125,49 +137,85 @@ def _round(
     first_day: int,
 ) -> list[dict[str, Any]]:
     plans = [chain.data.shared_routes(chain.plan) for chain in chains]
-    found: list[dict[str, Any]] = [
-        _stored(Plan(())) | {"evidence": [0, 0], "seen": [], "late": False} for _ in chains
-    ]
     if work.deadline.expired():
-        return [own | _stored(p) | {"late": True} for own, p in zip(found, plans, strict=True)]
-    random, is_large = np.random.default_rng(work.key()), chains[0].data.problem.sites.is_large
-    tasks = [
-        (number, *part)
-        for number, chain in enumerate(chains)
-        for part in _parts(chain.data, plans[number], regions, random)
+        return [_joined([], [], PremiumFit()) | _stored(plan) | {"late": True} for plan in plans]
+    random = np.random.default_rng(work.key())
+    if chains[0].data.problem.sites.is_large:
+        return _round_of_districts(work, chains, plans, annealer, cooling, random)
+    days = count(first_day, annealer.days_per_task)
+    parts = [
+        Part(number, plan, region, next(days))
+        for number, (chain, plan) in enumerate(zip(chains, plans, strict=True))
+        for region in chain.data.regions(plan, regions, random)
     ]
-    sites = np.mean([len(region.sites) for _, _, region, _ in tasks])
-    search = partial(search_district, annealer.search) if is_large else annealer.search
-    share = premium_share(len(tasks) / len(chains)) if is_large else 1.0
+    return [
+        _joined(own, results, PremiumFit(*np.sum([r.premium_fit for r in results], axis=0)))
+        for own, results in _searched(work, chains, parts, annealer, cooling)
+    ]
+
+
+def _round_of_districts(
+    work: Work,
+    chains: list[Chain],
+    plans: list[Plan],
+    annealer: Annealer,
+    cooling: Cooling,
+    random: np.random.Generator,
+) -> list[dict[str, Any]]:
+    watched = [
+        watch(work, chain.data, plan, int(random.integers(len(chain.data.days))))
+        for chain, plan in zip(chains, plans, strict=True)
+    ]
+    parts = [
+        Part(
+            number,
+            district.plan,
+            district.region,
+            seen.first_day,
+            (district.places, district.shares),
+        )
+        for number, seen in enumerate(watched)
+        for district in districts_of(chains[number].data, plans[number], seen.rides, random)
+    ]
+    annealer = annealer._replace(search=partial(search_district, annealer.search))
+    searched = _searched(work, chains, parts, annealer, cooling)
+    return [
+        _joined(own, results, seen.premium_fit(results))
+        for seen, (own, results) in zip(watched, searched, strict=True)
+    ]
+
+
+def _searched(
+    work: Work, chains: list[Chain], parts: list[Part], annealer: Annealer, cooling: Cooling
+) -> list[tuple[list[Part], list[SearchResult]]]:
+    """Return each chain's parts, and what was found for them."""
+    steps = annealer.steps_per_site * float(np.mean([len(part.region.sites) for part in parts]))
 
     def calls() -> Calls:
-        work_limits = work.work_limits(len(tasks), annealer.steps_per_site * float(sites))
-        for index, ((number, plan, region, where), work_limit) in enumerate(
-            zip(tasks, work_limits, strict=True)
-        ):
-            chain, day = chains[number], first_day + index * annealer.days_per_task
+        limits = work.work_limits(len(parts), steps)
+        for index, (part, limit) in enumerate(zip(parts, limits, strict=True)):
+            chain, key, days = chains[part.chain], work.key(index), annealer.days_per_task
             hot, cold = (chain.data.spacing * degree for degree in cooling)
-            key, days = work.key(index), annealer.days_per_task
-            task = SearchTask(plan, region, day, hot, cold, work_limit, key, days)
-            yield work.shared(chain.data), *where, task, chain.params, share * chain.premium
+            task = SearchTask(part.plan, part.region, part.first_day, hot, cold, limit, key, days)
+            yield work.shared(chain.data), *part.where, task, chain.params, chain.premium
 
-    for index, result in enumerate(work.workers.map(search, calls())):
-        own, day = found[tasks[index][0]], first_day + index * annealer.days_per_task
-        for name, values in _stored(result.plan).items():
-            own[name] += values
-        own["evidence"] = np.add(own["evidence"], result.premium_fit).tolist()
-        own["late"] |= result.is_out_of_time
-        own["seen"].append((day, day + result.days_seen))
+    found: list[tuple[list[Part], list[SearchResult]]] = [([], []) for _ in chains]
+    for part, result in zip(parts, work.workers.map(annealer.search, calls()), strict=True):
+        found[part.chain][0].append(part)
+        found[part.chain][1].append(result)
     return found
 
 
-def _parts(
-    data: SearchData, plan: Plan, count: int, random: np.random.Generator
-) -> list[tuple[Plan, Region, tuple[Any, ...]]]:
-    """List for each task the plan that it sees, its region, and for a district where that lies."""
-    if data.problem.sites.is_large:
-        return [(d.plan, d.region, (d.places, d.shares)) for d in districts_of(data, plan, random)]
-    return [(plan, region, ()) for region in data.regions(plan, count, random)]
+def _joined(parts: list[Part], results: list[SearchResult], fit: PremiumFit) -> dict[str, Any]:
+    """Return a chain's round as a checkpoint holds it."""
+    plan = sum((result.plan for result in results), Plan(()))
+    return _stored(plan) | {
+        "evidence": [float(figure) for figure in fit],
+        "seen": [
+            (p.first_day, p.first_day + r.days_seen) for p, r in zip(parts, results, strict=True)
+        ],
+        "late": any(result.is_out_of_time for result in results),
+    }
 
 
 def _stored(plan: Plan) -> dict[str, Any]:

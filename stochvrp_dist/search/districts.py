@@ -16,11 +16,10 @@ from stochvrp_dist.demand.history import History
 from stochvrp_dist.kernels.network import Orders, network_among
 from stochvrp_dist.kernels.scaling import scale_orders
 from stochvrp_dist.kernels.visits import Visits, visits_of
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int64Array
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.recourse.solver import solve_days
 from stochvrp_dist.routing.districts import (
     cut_districts,
     dealt,
@@ -34,8 +33,6 @@ from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
 HELD_CELLS, FEWEST_HELD_DAYS = 24_000_000, 256  # days × sites that the districts take theirs from
 HALO_ROUTES = 2.0  # for each own route, unless more than that share a site with those
-PREMIUM_EXPONENT = 0.2  # on the part of the plan that a district sees
-WATCHED_DAYS = 24  # whose answers show which route an order usually rides
 
 
 class District(NamedTuple):
@@ -75,10 +72,13 @@ def with_days_held(data: SearchData, share: float = 0.0) -> SearchData:
     return replace(data, days=History.numbered(orders))
 
 
-def districts_of(data: SearchData, plan: Plan, random: np.random.Generator) -> list[District]:
+def districts_of(
+    data: SearchData, plan: Plan, rides: Int32Array, random: np.random.Generator
+) -> list[District]:
+    """Cut up the plan, whose [day, site] orders rode these routes on some days."""
     network, visits = data.network, visits_of(plan, len(data.problem.sites))
     cut = cut_districts(network, plan, data.profile.orders_ever, random)
-    free, use = share_vehicles(network, plan, cut, random), _use(data, visits, random)
+    free, use = share_vehicles(network, plan, cut, random), _use(visits, rides)
     most_spare = [SPARE_ROUTES if len(routes) else len(loose) for routes, loose in cut]
     room = min(network.vehicle.available - len(plan.routes), sum(most_spare))
     spare = dealt(room, np.array(most_spare, float), random)
@@ -100,15 +100,6 @@ def districts_of(data: SearchData, plan: Plan, random: np.random.Generator) -> l
         region = Region(owns_route, owns_site, sites, available, data.most_visits[places])
         districts.append(District(places, shares, renumbered(part, numbers_among(places)), region))
     return districts
-
-
-def premium_share(districts: float) -> float:
-    """Return how much of its fitted premium a district should charge.
-
-    It is fitted as if the district and its halo were alone. In the whole plan, overflow also passes
-    beyond the halo and shares others' trips, so the full premium would buy too many routes.
-    """
-    return float(min(1.0, (1 + HALO_ROUTES) / districts) ** PREMIUM_EXPONENT)
 
 
 def search_district(
@@ -150,15 +141,11 @@ def _routes(visits: Visits) -> Int64Array:
     return np.where(np.arange(routes.shape[1]) < visits.route_count[:, np.newaxis], routes, -1)
 
 
-def _use(data: SearchData, visits: Visits, random: np.random.Generator) -> FloatArray:
+def _use(visits: Visits, rides: Int32Array) -> FloatArray:
     """Return the [site, slot] share of a site's orders that rides each of its routes."""
     routes = _routes(visits)
-    rides = 1e-3 * (routes >= 0)
-    if visits.route_count.max() > 1:
-        loads = data.loads(int(random.integers(len(data.days))), WATCHED_DAYS)
-        for taken in solve_days(data.network, visits, loads, 0.0).orders["route"]:
-            rides += (routes == taken[:, np.newaxis]) & (routes >= 0)
-    return np.asarray(rides / np.maximum(rides.sum(axis=1, keepdims=True), 1e-9))
+    counts = (1e-3 + (routes == rides[..., np.newaxis]).sum(axis=0)) * (routes >= 0)
+    return np.asarray(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-9))
 
 
 def _halo(plan: Plan, visits: Visits, own: list[int]) -> list[int]:

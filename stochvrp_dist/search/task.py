@@ -17,7 +17,7 @@ from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.routing.shortcuts import Shortcuts
-from stochvrp_dist.search.coarse.premium import PremiumFit
+from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit
 from stochvrp_dist.search.region import Region, cut_regions
 
 SPACING_NEIGHBOURS = 5
@@ -113,6 +113,7 @@ class SearchResult(NamedTuple):
     days_seen: int
     premium_fit: PremiumFit = PremiumFit()
     is_out_of_time: bool = False
+    estimate: Estimate | None = None  # of a district's own recourse, on the task's first days
 
 
 class SearchTask(NamedTuple):

@@ -12,7 +12,14 @@ from stochvrp_dist.search.coarse import steps
 from stochvrp_dist.search.coarse.layout import copy_touched
 from stochvrp_dist.search.coarse.loads import STALE
 from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
-from stochvrp_dist.search.coarse.premium import Overflow, day_weights, fit_premium, overflow_of
+from stochvrp_dist.search.coarse.premium import (
+    Estimate,
+    Overflow,
+    day_weights,
+    estimate_of,
+    fit_premium,
+    overflow_of,
+)
 from stochvrp_dist.search.coarse.prices import least_change
 from stochvrp_dist.search.coarse.recreate import recreate
 from stochvrp_dist.search.coarse.ruin import remove_strings
@@ -144,16 +151,27 @@ def test_sites_at_one_address_can_change_places(data_for, state_for):
     assert not state.layout.shed.any()
 
 
-def test_the_fitted_premium_is_the_one_that_made_the_costs():
-    cost, heaviness = np.random.default_rng(0).uniform(0.1, 9, (2, 50))
-    true_cost = cost * (1 + 12 * np.log1p(heaviness) / heaviness)
-    assert fit_premium(Overflow(cost, heaviness), true_cost[:20]).premium(0) == pytest.approx(12)
+def test_the_fitted_premium_is_the_one_that_made_the_costs(random_case, state_for):
+    state = state_for(*random_case(0))
+    cost, heaviness = overflow_of(state.costs, state.layout, 0.1)
+    estimate = estimate_of(state.costs, state.layout, 0.1)
+    true_cost = estimate.cost + 12 * cost * np.log1p(heaviness) / heaviness
+    assert fit_premium(estimate, true_cost[:20]).premium(0) == pytest.approx(12)
 
 
 def test_recourse_on_days_with_no_overflow_leaves_the_premium_alone():
-    overflow = Overflow(np.array([5.0, 0.0]), np.array([1.0, 1e-9]))
-    calm, unlucky = (fit_premium(overflow, np.array([40, cost])) for cost in (0, 900))
-    assert calm.premium(0) == unlucky.premium(0)
+    estimate = Estimate(np.array([5.0, 0.0]), np.array([3.0, 0.0]))
+    calm, unlucky = (fit_premium(estimate, np.array([41, cost])) for cost in (0, 900))
+    assert calm.premium(0) == unlucky.premium(0) == pytest.approx(12)
+
+
+def test_the_estimates_of_the_regions_add_up_to_that_of_the_plan(random_case, state_for):
+    data, plan = random_case(0)
+    state = state_for(data, plan)
+    regions = data.regions(plan, 2, np.random.default_rng(0))
+    whole, *parts = (estimate_of(state.costs, state.layout, 0.1, r) for r in (None, *regions))
+    assert all(part.exposure.any() for part in parts)
+    assert np.sum(parts, axis=0) == pytest.approx(np.array(whole), rel=1e-5)
 
 
 def test_a_day_s_weight_is_the_slope_of_its_cost():

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.arrays import BoolArray, Float32Array, FloatArray
 from stochvrp_dist.search.coarse.loads import Layout
-from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
+from stochvrp_dist.search.coarse.overflow_costs import OWN_TRIP_SHARE, OverflowCosts
+from stochvrp_dist.search.region import Region
 
 LARGEST_PREMIUM = 200.0
 
@@ -21,6 +22,13 @@ class Overflow(NamedTuple):
 
     cost: FloatArray  # [day] by the overflow costs
     heaviness: FloatArray  # [day] the amount, in light days
+
+
+class Estimate(NamedTuple):
+    """By the overflow costs, a day's recourse costs `cost` + premium · `exposure`."""
+
+    cost: FloatArray
+    exposure: FloatArray
 
 
 class PremiumFit(NamedTuple):
@@ -36,9 +44,29 @@ class PremiumFit(NamedTuple):
 
 
 def overflow_of(costs: OverflowCosts, layout: Layout, light_day: float) -> Overflow:
-    penalty = (np.maximum(layout.load, 0) ** 2).sum(axis=0, dtype=np.float64) / 2
-    is_visited = layout.visits.route_count > 0
-    shed, threshold = layout.shed[is_visited], costs.threshold[is_visited, np.newaxis]
+    return _overflow_among(costs, layout, light_day, layout.load, layout.visits.route_count > 0)
+
+
+def estimate_of(
+    costs: OverflowCosts, layout: Layout, light_day: float, region: Region | None = None
+) -> Estimate:
+    """Estimate the plan's recourse, or a region's part of it. The parts add up to the whole."""
+    is_visited, overflow = layout.visits.route_count > 0, overflow_of(costs, layout, light_day)
+    is_off, cost = ~is_visited, overflow.cost
+    if region is not None:
+        load, is_off = layout.load[region.owns_route], is_off & region.owns_site
+        cost = _overflow_among(costs, layout, light_day, load, is_visited & region.owns_site).cost
+    orders = costs.orders[is_off]
+    off_cost = costs.trip_price[is_off, np.newaxis] * (OWN_TRIP_SHARE * (orders > 0) + orders)
+    exposure = cost * np.log1p(overflow.heaviness) / overflow.heaviness
+    return Estimate(cost + off_cost.sum(axis=0), exposure)
+
+
+def _overflow_among(
+    costs: OverflowCosts, layout: Layout, light_day: float, load: Float32Array, sites: BoolArray
+) -> Overflow:
+    penalty = (np.maximum(load, 0) ** 2).sum(axis=0, dtype=np.float64) / 2
+    shed, threshold = layout.shed[sites], costs.threshold[sites, np.newaxis]
     cost = costs.stiffness * (penalty + (threshold * shed).sum(axis=0, dtype=np.float64))
     amount = penalty / costs.width + shed.sum(axis=0, dtype=np.float64)
     return Overflow(cost, np.maximum(amount / light_day, 1e-9))
@@ -49,13 +77,12 @@ def day_weights(overflow: Overflow, premium: float) -> FloatArray:
     return 1 + premium / (1 + overflow.heaviness)
 
 
-def fit_premium(overflow: Overflow, true_cost: FloatArray) -> PremiumFit:
-    """Fit the premium to the true cost of the overflow on the first days.
+def fit_premium(estimate: Estimate, true_cost: FloatArray) -> PremiumFit:
+    """Fit the premium to the true cost of recourse on the first days.
 
     Days count by their exposure. Orders that merely pack badly cost something on days with none,
     and to match that would drive the premium ever higher as the search cuts the exposure.
     """
-    cost, heaviness = (figure[: len(true_cost)] for figure in overflow)
-    exposure = cost * np.log1p(heaviness) / heaviness
+    cost, exposure = (figure[: len(true_cost)] for figure in estimate)
     say = np.sqrt(exposure)
     return PremiumFit(float((say * (true_cost - cost)).sum()), float((say * exposure).sum()))

@@ -8,23 +8,18 @@ from stochvrp_dist.kernels.network import Orders
 from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.tour import shortened
 from stochvrp_dist.kernels.visits import plan_of, visits_of
-from stochvrp_dist.model.arrays import Int32Array
+from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.deadline import Deadline, WorkMeter
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import solve_days
 from stochvrp_dist.recourse.trips import stack_costs
 from stochvrp_dist.search.coarse import steps
 from stochvrp_dist.search.coarse.loads import MOST_VISITS
-from stochvrp_dist.search.coarse.overflow_costs import (
-    OWN_TRIP_SHARE,
-    CostParams,
-    overflow_costs,
-    weighted,
-)
+from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
 from stochvrp_dist.search.coarse.premium import (
-    Overflow,
     PremiumFit,
     day_weights,
+    estimate_of,
     fit_premium,
     overflow_of,
 )
@@ -54,6 +49,7 @@ def search_coarsely(
     plan, region, premium_fit, drawn = task.plan, task.own_region(), PremiumFit(), 0
     if not len(region.sites):
         return SearchResult(region.part_of(plan), 0)
+    light_day, estimate = params.light_day * data.profile.typical_order, None
     for draw in count():
         temperature = task.temperature(meter.fraction()) / data.spacing
         days = days_to_draw(temperature, len(region.owns_site))
@@ -61,11 +57,15 @@ def search_coarsely(
         costs = overflow_costs(data.network, data.profile, loads, params)
         state = empty_state(data.network, costs, region, rng)
         steps.lay_out(state, visits_of(plan, loads.shape[1]), SETTLING_SWEEPS)
-        overflow = overflow_of(costs, state.layout, params.light_day * data.profile.typical_order)
-        if draw == 0 and not is_repair:
+        overflow = overflow_of(costs, state.layout, light_day)
+        is_fitting = draw == 0 and not is_repair
+        if is_fitting and data.problem.sites.is_large:  # the true answers are the whole plan's
+            estimate = estimate_of(costs, state.layout, light_day, region)
+        elif is_fitting:
             deadline = Deadline.after(CHECKING_SHARE * task.work_limit.seconds)
             some = loads[: FEWEST_CHECKED + task.work_limit.steps // STEPS_PER_CHECKED_DAY]
-            premium_fit = _check(state, some, overflow, deadline)
+            true_cost = _true_costs(state, some, deadline)
+            premium_fit = fit_premium(estimate_of(costs, state.layout, light_day), true_cost)
         state = state._replace(costs=weighted(costs, day_weights(overflow, premium)))
         if not plan.routes or data.problem.skips or (is_repair and draw == 0):
             steps.visit_all(state)
@@ -75,7 +75,7 @@ def search_coarsely(
             break
     own = state.region.routes_in(state.layout.visits, _first_routes(state))
     own = own.with_routes(shortened(data.network, route, kind) for route, kind in own.items())
-    return SearchResult(own, drawn, premium_fit, meter.is_out_of_time())
+    return SearchResult(own, drawn, premium_fit, meter.is_out_of_time(), estimate)
 
 
 def days_to_draw(temperature: float, sites: int) -> int:
@@ -111,9 +111,9 @@ def _first_routes(state: SearchState) -> Int32Array | None:
     return np.asarray(visits.routes[np.arange(len(slots)), slots])
 
 
-def _check(state: SearchState, loads: Orders, overflow: Overflow, deadline: Deadline) -> PremiumFit:
-    """Compare the overflow costs with true answers on the state's first days."""
-    network, costs, visits, checked = state.network, state.costs, state.layout.visits, list[float]()
+def _true_costs(state: SearchState, loads: Orders, deadline: Deadline) -> FloatArray:
+    """Return the cost of recourse on as many of the first days as time allows."""
+    network, visits, checked = state.network, state.layout.visits, list[float]()
     wanted = min(len(loads), CHECKED_ORDERS // loads.shape[1])
     while not checked or (len(checked) < wanted and not deadline.expired()):
         some = loads[len(checked) : max(2 * len(checked), FIRST_CHECKED)][
@@ -121,8 +121,4 @@ def _check(state: SearchState, loads: Orders, overflow: Overflow, deadline: Dead
         ]
         answered = solve_days(network, visits, some, CHECKING_EFFORT)
         checked += stack_costs(network, answered).tolist()
-    true_cost = network.recourse_factor * np.array(checked)
-    is_off = visits.route_count == 0
-    orders = costs.orders[is_off, : len(checked)]
-    off_cost = costs.trip_price[is_off, np.newaxis] * (OWN_TRIP_SHARE * (orders > 0) + orders)
-    return fit_premium(overflow, true_cost - off_cost.sum(axis=0))
+    return np.multiply(network.recourse_factor, checked)

@@ -1,0 +1,58 @@
+"""True answers to a few days of a large plan, for what no district can see by itself.
+
+They show which of its routes an order usually rides, and what recourse costs when overflow passes
+from district to district and shares their trips. A premium fitted to a district alone is too high,
+and buys too many routes.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Calls
+from stochvrp_dist.kernels.visits import visits_of
+from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.recourse.solver import solve_days
+from stochvrp_dist.recourse.trips import stack_costs
+from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit, fit_premium
+from stochvrp_dist.search.coarse.search import CHECKING_EFFORT, CHECKING_SHARE
+from stochvrp_dist.search.task import SearchData, SearchResult
+
+WATCHED_DAYS, DAYS_PER_CALL = 24, 3
+
+
+class Watched(NamedTuple):
+    first_day: int
+    rides: Int32Array  # [day, site] the route of the order, or a negative number
+    recourse_cost: FloatArray  # [day]
+
+    def premium_fit(self, districts: Sequence[SearchResult]) -> PremiumFit:
+        """Fit the premium to the estimates of all the districts, which began on the same day."""
+        days = len(self.recourse_cost)
+        parts = [np.array(d.estimate)[:, :days] for d in districts if d.estimate is not None]
+        if not parts or any(d.estimate is None and d.is_out_of_time for d in districts):
+            return PremiumFit()
+        return fit_premium(Estimate(*np.sum(parts, axis=0)), self.recourse_cost)
+
+
+def watch(work: Work, data: SearchData, plan: Plan, first_day: int) -> Watched:
+    """Answer the days from this one on, while a small share of the time lasts."""
+    deadline, days = work.deadline.share(CHECKING_SHARE), min(WATCHED_DAYS, len(data.days))
+
+    def calls() -> Calls:
+        for done in range(0, days, DAYS_PER_CALL):
+            yield work.shared(data), plan, first_day + done, min(DAYS_PER_CALL, days - done)
+            if deadline.expired():
+                return
+
+    rides, costs = zip(*work.workers.map(_answer, calls()), strict=True)
+    return Watched(first_day, np.concatenate(rides), np.concatenate(costs))
+
+
+def _answer(data: SearchData, plan: Plan, first: int, count: int) -> tuple[Int32Array, FloatArray]:
+    network, visits = data.network, visits_of(plan, len(data.problem.sites))
+    days = solve_days(network, visits, data.loads(first, count), CHECKING_EFFORT)
+    return days.orders["route"].copy(), network.recourse_factor * stack_costs(network, days)
