@@ -25,7 +25,8 @@ def cut_districts(
     network: Network, plan: Plan, wanted: BoolArray, random: np.random.Generator
 ) -> list[tuple[Int64Array, Int64Array]]:
     """Return each district's routes, and those of the wanted sites in it that are on no route."""
-    loose = np.flatnonzero(wanted & (plan.visits(len(wanted)) == 0))
+    is_visited = plan.visits(len(wanted)) > 0
+    loose = np.flatnonzero(wanted & ~is_visited)
     members: list[Route] = [*plan.routes, *((site,) for site in loose.tolist())]
     sizes = np.array([len(member) for member in members], int)
     # A route lies where its quartiles do.
@@ -34,7 +35,7 @@ def cut_districts(
     def gaps(pole: int, others: Int64Array) -> FloatArray:
         return np.asarray(network.outbound[marks[pole, 1], marks[others]].mean(axis=1))
 
-    count, routes = district_count(int(sizes.sum()), len(members)), len(plan.routes)
+    count, routes = district_count(int((wanted | is_visited).sum()), len(members)), len(plan.routes)
     parts = bisect(gaps, sizes, np.arange(len(members)), count, random)
     return [(own[own < routes], loose[own[own >= routes] - routes]) for own in map(np.sort, parts)]
 

@@ -30,6 +30,11 @@ def test_each_route_and_each_loose_site_is_in_one_district():
     assert sizes == pytest.approx([400] * 3, abs=10)
 
 
+def test_sites_on_several_routes_make_no_more_districts():
+    plan = Plan.of(np.arange(1, COUNT + 1).reshape(-1, 10))
+    assert len(cut_districts(NETWORK, plan + plan, WANTED, np.random.default_rng(0))) == 3
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_vehicles_are_dealt_out_whole_and_in_proportion(seed):
     random = np.random.default_rng(seed)
