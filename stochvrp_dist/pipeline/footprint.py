@@ -13,8 +13,8 @@ from stochvrp_dist.options.table import RunOptions
 PROCESS, RAY = 250e6, 500e6
 DRIVER_PER_PAIR, ROUTING_PER_PAIR = 60, 32  # of sites: the matrix and the bound; PyVRP's copies
 SEARCHING = 100e6  # in a worker, which never routes at the same time
-# A large problem holds a fixed number of cells, and its workers route one district at a time.
-LARGE_DRIVER, DRIVER_PER_SITE = 650e6, 2_000
+# A large problem holds a fixed number of cells, and its workers take one district at a time.
+LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 650e6, 300e6, 2_000
 LARGE_STORED = 350e6  # their copies in Ray's object store
 SHARD_PER_CELL, SHARD_PER_DAY = 4, 200  # a cell is one site on one day
 LOG_PER_DAY = 4
@@ -31,7 +31,7 @@ class Footprint(NamedTuple):
 def planning_footprint(sites: Sites, days: int, holds_all_days: bool) -> Footprint:
     return Footprint(
         _with_distances(sites) + LARGE_DRIVER * sites.is_large + LOG_PER_DAY * days,
-        max(SEARCHING, 0 if sites.is_large else ROUTING_PER_PAIR * len(sites) ** 2),
+        LARGE_WORKER if sites.is_large else max(SEARCHING, ROUTING_PER_PAIR * len(sites) ** 2),
         days * (SHARD_PER_CELL * len(sites) + SHARD_PER_DAY) if holds_all_days else 0.0,
         LARGE_STORED * sites.is_large,
     )
