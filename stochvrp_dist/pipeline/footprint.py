@@ -14,7 +14,7 @@ PROCESS, RAY = 250e6, 500e6
 DRIVER_PER_PAIR, ROUTING_PER_PAIR = 60, 32  # of sites: the matrix and the bound; PyVRP's copies
 SEARCHING = 100e6  # in a worker, which never routes at the same time
 # A large problem holds a fixed number of cells, and its workers take one district at a time.
-LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 650e6, 300e6, 2_000
+LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 650e6, 150e6, 2_000
 LARGE_STORED = 350e6  # their copies in Ray's object store
 SHARD_PER_CELL, SHARD_PER_DAY = 4, 200  # a cell is one site on one day
 LOG_PER_DAY = 4
