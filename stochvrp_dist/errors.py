@@ -19,6 +19,8 @@ class _Discreet(Exception):
 class InputError(_Discreet, ValueError):
     """Wrong input or usage. The message names the file, the place, the cause and the way out."""
 
+    _parts: tuple[str, str] | None = None  # the place and the cause, where `fault` made it
+
 
 class InputWarning(_Discreet, UserWarning):
     """Input that was usable, but was read in a way that the user should know of."""
@@ -32,7 +34,13 @@ LONGEST_QUOTE = 60
 
 
 def fault(place: str, cause: str, way_out: str) -> InputError:
-    return InputError(f"{place}: {cause}.\n{way_out}")
+    error = InputError(f"{place}: {cause}.\n{way_out}")
+    error._parts = place, cause
+    return error
+
+
+def place_and_cause(error: InputError) -> tuple[str, str]:
+    return error._parts or ("", str(error))
 
 
 def quoted(value: object) -> str:

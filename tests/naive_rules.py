@@ -1,4 +1,4 @@
-"""Slow, obvious twins of the kernels for the clock and the fleet. All times are whole minutes."""
+"""Slow, obvious twins of the kernels for the clock and the fleet."""
 
 from collections import defaultdict
 from functools import cache
@@ -7,13 +7,14 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 import pytest
 
+from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import ProblemOptions
-from stochvrp_dist.store.deliveries import deliveries_table
+from stochvrp_dist.pipeline.delivering import Delivering
 
 LAST_MINUTE = 150
 DEPOTS = 2
@@ -62,25 +63,36 @@ def random_plan(random, problem, routes):
     while len(plan.routes) < routes:
         stops = random.choice(customers, random.integers(1, 5), replace=False)
         longer = plan + Plan.of([stops], [random.integers(2)])
-        plan = plan if problem.broken_limit(longer) else longer
+        plan = longer if problem.keeps_limits(longer) else plan
     return plan
 
 
+def within(amount, limit):
+    return amount <= (np.inf if limit is None else limit) * (1 + 1e-7) + 1e-9
+
+
 def is_on_time(problem, kind, stops, service):
-    """Try every departure. `service` has the minutes at those stops that get a delivery."""
+    """Try every departure that meets some stop as it opens or closes, and the earliest.
+
+    `service` has the minutes at those stops that get a delivery.
+    """
     clock, vehicle = problem.clock, problem.vehicles[kind]
     depot = vehicle.depot
-    for departure in range(int(clock.open[depot]), LAST_MINUTE + 1):
+    legs, departures, elapsed = list(pairwise((depot, *stops, depot))), [clock.open[depot]], 0
+    for origin, site in legs:
+        elapsed += clock.driving.item(origin, site)
+        departures += [clock.open[site] - elapsed, clock.close[site] - elapsed]
+        elapsed += service.get(site, 0)
+    for departure in (d for d in departures if clock.open[depot] <= d < np.inf):
         now, is_late = departure, False
-        for origin, site in pairwise((depot, *stops, depot)):
-            now += clock.driving[origin, site]
+        for origin, site in legs:
+            now += clock.driving.item(origin, site)
             if site in service:
                 now = max(now, clock.open[site])
-                is_late |= now > clock.close[site]
+                is_late |= not within(now, clock.close[site])
                 now += service[site]
-        if is_late or now > clock.close[depot]:
-            return False
-        if now - departure <= (vehicle.max_duration or np.inf):
+        is_back = within(now, clock.close[depot]) and within(now - departure, vehicle.max_duration)
+        if is_back and not is_late:
             return True
     return False
 
@@ -89,20 +101,26 @@ def price(problem, kind, stops, orders):
     """The cost of a route with these orders by site, or infinity if it breaks a rule."""
     vehicle, clock = problem.vehicles[kind], problem.clock
     stops = [site for site in stops if site in orders or not problem.skips]
-    path = (vehicle.depot, *stops, vehicle.depot)
-    length = sum(problem.sites.distance[leg] for leg in pairwise(path))
-    service = {s: clock.service[s] + clock.per_unit * order[0] for s, order in orders.items()}
+    legs = [
+        problem.sites.distance.item(leg) for leg in pairwise((vehicle.depot, *stops, vehicle.depot))
+    ]
+    loads = sum(map(np.array, orders.values()), np.zeros(len(vehicle.capacity)))
     fits = (
-        (sum(map(np.array, orders.values()), np.zeros(2)) <= vehicle.capacity).all()
-        and length <= (vehicle.max_length or np.inf)
-        and not any(problem.barred[site, kind] for site in orders)
-        and is_on_time(problem, kind, stops, service)
+        all(map(within, loads, vehicle.capacity))
+        and within(sum(legs), vehicle.max_length)
+        and max(legs) < (problem.sites.no_road or np.inf)
+        and all(problem.allowed[site, kind] for site in orders)
     )
-    return vehicle.route_cost + vehicle.distance_cost * length if fits else np.inf
+    if fits and clock:
+        service = {s: clock.service[s] + clock.per_unit * order[0] for s, order in orders.items()}
+        fits = is_on_time(problem, kind, stops, service)
+    return vehicle.route_cost + vehicle.distance_cost * sum(legs) if fits else np.inf
 
 
 @cache
 def cheapest_trip(problem, orders):
+    if len(dict(orders)) < len(orders):  # the parts of a split order ride apart
+        return np.inf
     ways = product(range(len(problem.vehicles)), permutations(dict(orders)))
     return min(price(problem, kind, stops, dict(orders)) for kind, stops in ways)
 
@@ -112,64 +130,87 @@ def cheapest_trips(problem, orders):
     """For (site, loads) orders."""
     if not orders:
         return 0.0
-    first, *others = orders
+    others = range(1, len(orders))
     return min(
-        cheapest_trip(problem, (first, *company))
-        + cheapest_trips(problem, tuple(order for order in others if order not in company))
-        for count in range(len(others) + 1)
+        cheapest_trip(problem, tuple(orders[n] for n in (0, *company)))
+        + cheapest_trips(problem, tuple(orders[n] for n in others if n not in company))
+        for count in range(len(orders))
         for company in combinations(others, count)
     )
 
 
 def least_cost(problem, plan, day):
     """The least cost of a day, over every loading and every way to route the rest."""
-    orders = [(site, tuple(day[site])) for site in np.flatnonzero(day.any(axis=1)).tolist()]
+    sites = np.flatnonzero(day.any(axis=1)).tolist()
+    return least_cost_of(problem, plan, [(site, tuple(day[site])) for site in sites])
+
+
+def least_cost_of(problem, plan, orders):
+    """The same for (site, loads) orders, of which a site may have several."""
     choices = [[None, *(n for n, r in enumerate(plan.routes) if s in r)] for s, _ in orders]
     best = np.inf
     for loading in product(*choices):
-        aboard = defaultdict(dict)
-        for (site, loads), route in zip(orders, loading, strict=True):
-            aboard[route][site] = loads
-        fixed = sum(price(problem, k, r, aboard[n]) for n, (r, k) in enumerate(plan.items()))
-        if fixed < best:
-            trips = cheapest_trips(problem, tuple(aboard[None].items()))
-            best = min(best, fixed + problem.recourse_factor * trips)
+        aboard = defaultdict(list)
+        for order, route in zip(orders, loading, strict=True):
+            aboard[route].append(order)
+        left = tuple(aboard.pop(None, ()))
+        if all(len(dict(own)) == len(own) for own in aboard.values()):
+            prices = (
+                price(problem, k, r, dict(aboard[n])) for n, (r, k) in enumerate(plan.items())
+            )
+            if (fixed := sum(prices)) < best:
+                best = min(best, fixed + problem.recourse_factor * cheapest_trips(problem, left))
     return best
 
 
 def assert_served(problem, plan, demand, answers):
     """Every order rides once, by a timetable that keeps every rule, and the costs add up."""
-    assert problem.broken_limit(plan) is None
-    rows = deliveries_table([*map(str, range(len(demand)))], demand, answers, plan, problem)
-    days = defaultdict(lambda: defaultdict(dict))
-    for row in rows.to_pylist():
-        key = row["stage"], row["route"] - 1, problem.kind_named[row["vehicle"]]
-        days[int(row["day"])][key][problem.sites.index[row["site"]]] = row
+    assert problem.keeps_limits(plan)
+    rows = Delivering(problem, plan).deliveries(History.numbered(demand), answers).to_pylist()
     for day, orders in enumerate(demand):
-        routes = {("fixed", n, kind): {} for n, kind in enumerate(plan.kinds)} | days[day]
-        served = sorted(site for own in routes.values() for site in own)
-        assert served == np.flatnonzero(orders.any(axis=1)).tolist()
-        cost = 0.0
-        for (stage, number, kind), own in routes.items():
-            stops = plan.routes[number] if stage == "fixed" else tuple(own)
-            assert own.keys() <= set(stops)
-            _assert_timetable(
-                problem, kind, [s for s in stops if s in own or not problem.skips], own
-            )
-            factor = 1 if stage == "fixed" else problem.recourse_factor
-            cost += factor * price(problem, kind, stops, {site: orders[site] for site in own})
+        own = [row for row in rows if row["day"] == str(day)]
+        cost = cost_of_rows(problem, dict(enumerate(plan.items(), start=1)), orders, own)
         assert answers.cost[day] == pytest.approx(cost)
+
+
+def cost_of_rows(problem, fixed, orders, rows):
+    """Check a day's deliveries, and return their cost. `fixed` has (stops, kind) by number."""
+    sites, delivered = problem.sites, np.zeros(orders.shape).reshape(len(orders), -1)
+    routes = {("fixed", number, kind): {} for number, (_, kind) in fixed.items()}
+    for row in rows:
+        key = row["stage"], row["route"], problem.kind_named[row.get("vehicle", "")]
+        own = routes[key] if row["stage"] == "fixed" else routes.setdefault(key, {})
+        site = sites.index[row["site"]]
+        assert site not in own
+        assert problem.splits_oversize or not delivered[site].any()
+        own[site] = row
+        delivered[site] += [row[name] for name in sites.loads]
+    assert delivered.ravel() == pytest.approx(orders.ravel())
+    assert len({key[:2] for key in routes}) == len(routes)
+    cost = 0.0
+    for (stage, number, kind), own in routes.items():
+        stops = fixed[number][0] if stage == "fixed" else tuple(own)
+        assert [site for site in stops if site in own] == list(own)
+        assert all(stops[row["stop"] - 1] == site for site, row in own.items())
+        if problem.clock:
+            driven = [site for site in stops if site in own or not problem.skips]
+            _assert_timetable(problem, kind, driven, own)
+        loads = {site: [row[name] for name in sites.loads] for site, row in own.items()}
+        cost += (1 if stage == "fixed" else problem.recourse_factor) * price(
+            problem, kind, stops, loads
+        )
+    return cost
 
 
 def _assert_timetable(problem, kind, stops, rows):
     clock, vehicle = problem.clock, problem.vehicles[kind]
-    now, departure = clock.open[vehicle.depot], None
+    now, departure, rounding = clock.open[vehicle.depot], None, 1e-5
     for origin, site in pairwise((vehicle.depot, *stops, vehicle.depot)):
-        now += clock.driving[origin, site]
+        now += clock.driving.item(origin, site)
         if site in rows:
             start = rows[site]["start"]
-            assert max(now, clock.open[site]) <= start <= clock.close[site]
+            assert max(now, clock.open[site]) - rounding <= start <= clock.close[site] + rounding
             departure = clock.open[vehicle.depot] + start - now if departure is None else departure
-            now = start + clock.service[site] + clock.per_unit * rows[site]["weight"]
-    assert now <= clock.close[vehicle.depot]
-    assert departure is None or now - departure <= (vehicle.max_duration or np.inf)
+            now = start + clock.service[site] + clock.per_unit * rows[site]["demand"]
+    assert now <= clock.close[vehicle.depot] + rounding
+    assert departure is None or now - departure <= (vehicle.max_duration or np.inf) + rounding

@@ -106,20 +106,28 @@ class Tally:
 class CostTally:
     """A plan's daily costs. If demand varies, a day with recourse is credible, seen or not."""
 
-    def __init__(self, least_cost: float, route_cost: float, recourse_factor: float) -> None:
+    def __init__(
+        self,
+        least_cost: float,
+        route_cost: float,
+        recourse_factor: float,
+        most_recourse: float = math.inf,
+    ) -> None:
         """Take what every day costs at least, and what a fixed route usually does."""
         self._least, self._costs, self._demand = least_cost, Tally(), Moments()
-        self._trip = recourse_factor * TRIP_PER_ROUTE * route_cost
+        self._trip = min(recourse_factor * TRIP_PER_ROUTE * route_cost, most_recourse)
 
     @classmethod
-    def of(cls, plan: Plan, problem: RoutingProblem) -> "CostTally":
+    def of(
+        cls, plan: Plan, problem: RoutingProblem, most_recourse: float = math.inf
+    ) -> "CostTally":
         least = 0.0 if plan.has_groups else problem.idle_cost(plan)
         firsts = plan.with_routes(
             [site for site in route if site not in spare]
             for route, spare in zip(plan.routes, plan.backups, strict=True)
         )
         usual = problem.cost_in_full(firsts) / max(len(plan.routes), 1)
-        return cls(least, usual, problem.recourse_factor)
+        return cls(least, usual, problem.recourse_factor, most_recourse)
 
     def add(self, costs: FloatArray, demand: FloatArray) -> "CostTally":
         """Add each day's cost and the sum of its orders."""

@@ -29,7 +29,10 @@ def compare(*results: Evaluation | PathLike) -> pa.Table:
     for name, result in zip(names, opened, strict=True):
         _warn_if_unfair(name, result, opened[0])
     first = tables[0]["cost"].to_numpy()
-    rows = [_row(*each, first) for each in zip(names, opened, tables, strict=True)]
+    rows = [
+        _row(*each, first, _most_recourse(opened[0]))
+        for each in zip(names, opened, tables, strict=True)
+    ]
     return pa.Table.from_pylist(rows, schemas.SIDE_BY_SIDE)
 
 
@@ -71,7 +74,13 @@ def _problem_of(result: Evaluation) -> dict[str, Any]:
     return {key: stated[key] for key in ("sites", "depot")} | problem_options(stated).record()
 
 
-def _row(name: str, result: Evaluation, days: pa.Table, first: np.ndarray) -> dict[str, Any]:
+def _most_recourse(result: Evaluation) -> float:
+    return float(result._manifest.get("most_recourse", np.inf))
+
+
+def _row(
+    name: str, result: Evaluation, days: pa.Table, first: np.ndarray, most_of_first: float
+) -> dict[str, Any]:
     daily = days["cost"].to_numpy()
     factor, fixed = result._manifest["problem"]["lambda"], result.costs
     least, fixed_cost, routes = fixed.fixed_cost, fixed.fixed_cost, fixed.fixed_routes
@@ -79,9 +88,11 @@ def _row(name: str, result: Evaluation, days: pa.Table, first: np.ndarray) -> di
         least, fixed_cost = 0.0, float(days["fixed_cost"].to_numpy().mean())
     if "group" in days.column_names:
         routes //= max(1, len(result.routes["group"].unique()))
-    tally = CostTally(least, fixed_cost / max(routes, 1), factor)
+    tally = CostTally(least, fixed_cost / max(routes, 1), factor, _most_recourse(result))
     cost = tally.add(daily, days["demand"].to_numpy()).moments
-    saving = paired_saving(daily, first, tally.surprise)
+    either = max(_most_recourse(result), most_of_first)
+    rival = CostTally(least, fixed_cost / max(routes, 1), factor, either)
+    saving = paired_saving(daily, first, rival.add(daily, days["demand"].to_numpy()).surprise)
     return {
         "name": name,
         "days": cost.count,

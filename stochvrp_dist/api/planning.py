@@ -86,6 +86,9 @@ def evaluate(
     columns: Columns | None = None,
     dates: str | None = None,
     decimal: str | None = None,
+    times: str | None = None,
+    each_row: float | None = None,
+    skip_bad_rows: bool = False,
     seed: int | None = None,
     workers: int | None = None,
     address: str | None = None,
@@ -103,6 +106,6 @@ def evaluate(
     run, resumption = as_run(run), Resumption(out, EVALUATION, RunOptions.checked(given))
     stored = run._stored
     prepared = prepare_evaluation(
-        InputReader(), run.problem._input, stored.has_model, given, stored.options.by
+        InputReader(), run.problem._input, stored.has_model, given, stored.options.by, stored.keys
     )
     return Evaluation(run_evaluation(run._stored, prepared, resumption, started, progress))

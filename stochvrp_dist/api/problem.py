@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.lines import dense
 from stochvrp_dist.model.problem import RoutingProblem
@@ -11,6 +13,7 @@ from stochvrp_dist.options.sources import Columns, Source
 from stochvrp_dist.options.table import PROBLEM_GROUPS
 from stochvrp_dist.pipeline.input_reader import InputReader, ProblemInput
 from stochvrp_dist.store.stored_run import StoredRun
+from stochvrp_dist.tables.headers import EACH_ROW
 from stochvrp_dist.tables.reading import Reading
 
 
@@ -54,13 +57,16 @@ class Problem:
         columns: Columns | None = None,
         dates: str | None = None,
         decimal: str | None = None,
+        times: str | None = None,
+        each_row: float | None = None,
+        skip_bad_rows: bool = False,
     ) -> None:
         self._input = InputReader().problem(sites, locals())
 
     @classmethod
     def _of(cls, run: StoredRun) -> "Problem":
         problem, said = cls.__new__(cls), run.conventions
-        reading = Reading(said, roles_found=set(said.headers))
+        reading = Reading(said, roles_found={*said.headers, EACH_ROW})
         problem._input = ProblemInput(run.problem, reading, run.site_fingerprints)
         return problem
 
@@ -100,8 +106,14 @@ class Problem:
 
     @property
     def distances(self) -> FloatArray:
-        """Return the read-only [from, to] distances, in the order of `ids`."""
-        view = dense(self._routing.sites.distance).view()
+        """Return the read-only [from, to] distances, in the order of `ids`.
+
+        They are infinite between separate road networks.
+        """
+        sites = self._routing.sites
+        view = dense(sites.distance).view()
+        if sites.no_road:
+            view = np.where(view < sites.no_road, view, np.inf)
         view.flags.writeable = False
         return view
 

@@ -60,6 +60,15 @@ class Master:
         self._weights = np.append(self._weights[kept], np.zeros(len(new)))
         self._slopes = np.vstack([self._slopes[kept], _slopes(new, self._ends)])
 
+    def recourse_at(self, roads: Roads) -> FloatArray:
+        """Return each day's recourse under this x, as far as the cuts so far know."""
+        column = np.full(self._relaxation.roads.shape, -1)
+        column[tuple(self._ends)] = np.arange(self._ends.shape[1])
+        values = self._heights - self._slopes[:, column[tuple(roads.ends)]] @ roads.use
+        recourse = np.zeros(len(self._relaxation.chances))
+        np.maximum.at(recourse, self._days, values)
+        return recourse
+
     def propose(self) -> None:
         self.x = self._proximal(self._weights, self._centre)
         self._centre = self._centre + PULL * (self.x - self._centre)

@@ -12,7 +12,7 @@ from stochvrp_dist.cli import options
 from stochvrp_dist.cli.exits import WRONG_INPUT
 from stochvrp_dist.display.progress import tell
 from stochvrp_dist.display.records import evaluation_record, run_record
-from stochvrp_dist.display.summaries import describe_evaluation, describe_findings, describe_run
+from stochvrp_dist.display.summaries import describe_evaluation, describe_run
 from stochvrp_dist.model.deadline import counting_from_process_start
 from stochvrp_dist.options.table import EVALUATE_GROUPS, PLAN_GROUPS, PROBLEM_GROUPS, RunOptions
 
@@ -45,6 +45,7 @@ def check(sites: str, as_json: bool, **given: Any) -> None:
 
     The exit code is 2 if there is a fault.
     """
+    from stochvrp_dist.display.findings import describe_findings  # late, as it needs numpy
     from stochvrp_dist.pipeline import checking
 
     found = checking.check(sites, given)

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     help="Also write .html for the drivers, .csv, .xlsx, .parquet, .geojson or .sol.",
 )
 @options.flags(ProblemOptions, only=["distance_unit", "load_unit"])
-@options.flags(Conventions, only=["columns", "decimal"])
+@options.flags(Conventions, only=["columns", "decimal", "times", "each_row", "skip_bad_rows"])
 @options.overwrite
 @options.as_json
 @quick_start()

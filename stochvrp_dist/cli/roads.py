@@ -16,7 +16,9 @@ from stochvrp_dist.options.table import Conventions, RoadOptions, SiteOptions
 @click.argument("sites")
 @click.option("--out", required=True, metavar="FOLDER", help="The folder to write.")
 @options.flags(RoadOptions)
-@options.flags(SiteOptions, Conventions, only=["depot", "depot_at", "columns", "decimal"])
+@options.flags(
+    SiteOptions, Conventions, only=["depot", "depot_at", "columns", "decimal", "skip_bad_rows"]
+)
 @options.overwrite
 @click.option("--resume", is_flag=True, hidden=True, expose_value=False)  # it always does
 @options.as_json

@@ -42,6 +42,7 @@ class DrawnDays:
     count: int
     seed: int
     stream: int
+    largest: FloatArray | None = None  # each site's largest possible order, if the model tells
 
     def __len__(self) -> int:
         return self.count

@@ -48,6 +48,25 @@ class Profile:
         sums[TOTAL:] *= [shares, shares**2]
         return Profile(sums, tuple(load.among(sites, shares) for load in self.loads))
 
+    def in_smaller_vehicles(self, factors: FloatArray) -> "Profile":
+        """Return the profile for a vehicle that is so many times smaller, in each load."""
+        loads = [
+            Profile(load.sums * np.array([[1], [1], [factor], [factor**2]]))
+            for load, factor in zip(self.by_load, factors, strict=True)
+        ]
+        if not self.loads:
+            return loads[0]
+        # An order's size is its largest load, which is now taken to be the same one on all days.
+        size = np.max([load.sums for load in loads], axis=0)
+        size[ORDERS] = self.sums[ORDERS]
+        return Profile(size, tuple(loads))
+
+    @property
+    def beyond_any_day(self) -> float:
+        """Return a size above every order, and all but surely above the sum of a day's."""
+        usual = (self.mean_order + 3 * self.deviation).sum()
+        return 2 * float(max(usual, np.sqrt(self.sums[SQUARES].max())))
+
     @property
     def by_load(self) -> tuple["Profile", ...]:
         return self.loads or (self,)

@@ -36,7 +36,15 @@ class StatisticalModel:
     pattern_factor: FloatArray  # [pattern, site]
 
     def days(self, count: int, seed: int, stream: int) -> DrawnDays:
-        return DrawnDays(self.draw, self.demand.shape, count, seed, stream)
+        return DrawnDays(self.draw, self.demand.shape, count, seed, stream, self.largest_day())
+
+    def largest_day(self) -> FloatArray:
+        """Return each site's largest possible order, which may be infinite."""
+        usual = self.demand * self.pattern_factor.max(axis=0) * (self.order_chance > 0)
+        is_unbounded = self.is_poisson | (self.cv > 0)
+        for members, cv in self.shared_factors:
+            is_unbounded = is_unbounded | (members & (cv > 0))
+        return np.minimum(np.where(is_unbounded & (usual > 0), np.inf, usual), self.capacity)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
         pattern = rng.choice(len(self.pattern_chance), size=count, p=self.pattern_chance)

@@ -26,12 +26,16 @@ class WithinReach:
         return self.model.runs_user_code
 
     def days(self, count: int, seed: int, stream: int) -> DrawnDays:
-        return DrawnDays(self.draw, self.problem.sites.day_shape, count, seed, stream)
+        largest = self.model.days(count, seed, stream).largest
+        if largest is not None:
+            largest = self._capped(largest[np.newaxis])[0] if np.isfinite(largest).all() else None
+        return DrawnDays(self.draw, self.problem.sites.day_shape, count, seed, stream, largest)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
-        return self.problem.reach.capped(
-            self.in_loads(self.model.draw(rng, count)), self.problem.vehicles_per_order
-        )
+        return self._capped(self.model.draw(rng, count))
+
+    def _capped(self, days: FloatArray) -> FloatArray:
+        return self.problem.reach.capped(self.in_loads(days), self.problem.vehicles_per_order)
 
     def in_loads(self, days: FloatArray) -> FloatArray:
         usual = self.problem.sites.demand

@@ -10,7 +10,10 @@ if TYPE_CHECKING:
 
 
 def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:
-    return asdict(evaluation.costs) | {"out": evaluation._location}
+    checked = {
+        key: evaluation._manifest[key] for key in evaluation._manifest.keys() & {"as_listed"}
+    }
+    return asdict(evaluation.costs) | checked | {"out": evaluation._location}
 
 
 def run_record(run: "Run") -> dict[str, Any]:

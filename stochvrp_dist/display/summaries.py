@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from stochvrp_dist.display.text import counted, printable, quantity, rounded, share_of_days
+from stochvrp_dist.display.text import counted, printable, rounded, share_of_days
 
 if TYPE_CHECKING:
     from stochvrp_dist.analysis.costs import Costs, Saving
     from stochvrp_dist.api.bounding import LowerBound
     from stochvrp_dist.api.results import Evaluation, Run
-    from stochvrp_dist.pipeline.checking import Findings
 
 # Daily costs are skewed, and with fewer days than this Student's t does not make up for it.
 FEW_DAYS = 30
+MOST_BREACHES, MOST_GROUPS = 12, 12
 PHASES = {
     "profile": "set the padding",
     "cover": "were covered",
@@ -55,7 +55,15 @@ def describe_run(run: "Run") -> str:
 
 
 def _groups(run: "Run") -> list[str]:
-    kinds = {group: run._plan.on(group).kinds for group in run._plan.groups if run._plan.has_groups}
+    kinds = {
+        group: run._plan.on(group).kinds
+        for group in dict.fromkeys(run._plan.groups)
+        if run._plan.has_groups
+    }
+    if len(kinds) > MOST_GROUPS:
+        fewest, *_, most = sorted(map(len, kinds.values()))
+        span = f"{fewest} to {most} routes" if fewest < most else counted(most, "route")
+        return [f"  Each of {len(kinds):,} groups has {span}."]
     return [
         f"  {printable(group)} has {counted(len(own), 'route')}{_fleet_used(run, own)}."
         for group, own in kinds.items()
@@ -152,7 +160,23 @@ def describe_evaluation(evaluation: "Evaluation") -> str:
         lines.append(
             "The run was planned on these days, which flatters it: pass --days for others."
         )
-    return "\n".join(lines + _notes(evaluation) + _written(evaluation))
+    return "\n".join(lines + _breaches(evaluation) + _notes(evaluation) + _written(evaluation))
+
+
+def _breaches(evaluation: "Evaluation") -> list[str]:
+    if (found := evaluation.metadata.get("as_listed")) is None:
+        return []
+    days, breaches = counted(found["days"], "day"), found["breaches"]
+    heading = f"If every order rode its site's first route, then on {days} these routes would break"
+    if not breaches:
+        return ["", f"{heading} no rule."]
+    lines = [
+        printable(f"  {b['rule']}, on {counted(b['days'], 'day')}. At worst, {b['worst']}.")
+        for b in sorted(breaches, key=lambda breach: -breach["days"])[:MOST_BREACHES]
+    ]
+    if more := len(breaches) - len(lines):
+        lines.append(f"  --json lists {more:,} more.")
+    return ["", f"{heading}:", *lines, "In the cost, orders that do not fit go another way."]
 
 
 def _cost_lines(costs: "Costs") -> list[str]:
@@ -177,22 +201,3 @@ def _cost_lines(costs: "Costs") -> list[str]:
 
 def _written(result: "Evaluation") -> list[str]:
     return ["", f"Written to {printable(result._location)}"] if result._location else []
-
-
-def describe_findings(found: "Findings") -> str:
-    lines = []
-    if found.sites is not None:
-        lines.append(f'{counted(found.sites, "site")} and the depot "{found.depot}".')
-    if found.days and found.orders is not None and found.total_demand is not None:
-        days = counted(found.days, "drawn day" if found.days_are_drawn else "day")
-        daily, orders = found.total_demand / found.days, counted(found.orders, "order")
-        fleet = f", or {daily / found.capacity:.1f} vehicles" if found.capacity else ""
-        lines += [
-            f"{days} with {orders}, of {quantity(found.total_demand)} in all.",
-            f"A day's demand is {daily:,.6g} on average{fleet}.",
-        ]
-    for heading, items in {"Read as": found.read_as, "Worth a look": found.warnings}.items():
-        listed = [f"  {' '.join(item.splitlines())}" for item in items]
-        lines += ["", f"{heading}:", *listed] if items else []
-    verdict = f"{counted(len(found.faults), 'fault')} to mend." if found.faults else "No faults."
-    return "\n".join(map(printable, [*lines, "", verdict])).lstrip()

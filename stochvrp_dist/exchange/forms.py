@@ -30,14 +30,13 @@ def _days(table: pa.Table) -> History:
 
 
 def _plan_table(plan: Plan) -> pa.Table:
-    return table_of(
-        schemas.PLAN, stops=plan.routes, kind=plan.kinds, backups=plan.backups, group=plan.groups
-    )
+    days = {"group": plan.groups, "keys": plan.keys}
+    return table_of(schemas.PLAN, stops=plan.routes, kind=plan.kinds, backups=plan.backups, **days)
 
 
 def _plan(table: pa.Table) -> Plan:
-    stops, kinds, backups, groups = (column.to_pylist() for column in table.columns)
-    return Plan(tuple(map(tuple, stops)), tuple(kinds), tuple(map(tuple, backups)), tuple(groups))
+    stops, kinds, backups, groups, keys = (column.to_pylist() for column in table.columns)
+    return Plan.of(stops, kinds, backups, groups, map(tuple, keys))
 
 
 def _answers_table(answers: Answers) -> pa.Table:

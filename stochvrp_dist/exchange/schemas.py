@@ -12,7 +12,14 @@ def _named(name: str, **columns: pa.DataType) -> pa.Schema:
 
 
 DAYS = _named("days", day=pa.string(), key=pa.string(), orders=_FLOATS)
-PLAN = _named("plan", stops=_SITES, kind=pa.int32(), backups=_SITES, group=pa.string())
+PLAN = _named(
+    "plan",
+    stops=_SITES,
+    kind=pa.int32(),
+    backups=_SITES,
+    group=pa.string(),
+    keys=pa.list_(pa.string()),
+)
 # A row for each day, with the fields of `Answers`.
 ANSWERS = _named(
     "answers",

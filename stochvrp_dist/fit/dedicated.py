@@ -27,8 +27,9 @@ Offer = tuple[float, int]  # what a route of its own saves a day, and the site
 
 def count_full_loads(days: Days, start: int, stop: int, problem: RoutingProblem) -> pa.Table:
     """Return rows of a site, a number of full loads, and the days on which it has that many."""
-    loads = problem.split(days.demand(start, stop))[0]
-    orders = np.column_stack([np.nonzero(loads)[1], loads[loads > 0]])
+    full, reach = problem.full_loads(days.demand(start, stop)), problem.reach
+    suits = reach.brings(full.site, full.size)[np.arange(len(full.site)), reach.largest[full.site]]
+    orders = np.column_stack([full.site, full.number])[suits]
     distinct, seen = np.unique(orders, axis=0, return_counts=True)
     return table_of(FULL_LOADS, site=distinct[:, 0], loads=distinct[:, 1], days=seen)
 

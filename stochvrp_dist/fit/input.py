@@ -21,7 +21,7 @@ from stochvrp_dist.fit.dedicated import Offer, count_full_loads, paying_routes, 
 from stochvrp_dist.fit.log import FitLog
 from stochvrp_dist.fit.paddings import usual_service
 from stochvrp_dist.fit.request import PlanRequest
-from stochvrp_dist.kernels.scaling import with_usual_service, without_vehicles
+from stochvrp_dist.kernels.scaling import build_network, with_usual_service, without_vehicles
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -29,6 +29,7 @@ from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.search.task import SearchData
 
 PROFILED_ORDERS_PER_CALL = 2_000_000
+VAST = 10  # times what any day has
 PROFILED_DAYS = 2048  # of a widened history
 
 
@@ -88,9 +89,23 @@ def _search_data(work: Work, request: PlanRequest, days: Days, offers: list[Offe
         days = leftovers(days, problem, counts)
     sums = work.part("profile").get_or_compute(partial(_sum_up, work, request, days))
     network, profile = request.solver.network, Profile.of(np.array(sums))
+    if (rooms := _rooms_that_matter(problem, profile)) is not None:
+        profile = profile.in_smaller_vehicles(problem.capacities / rooms)
+        problem = problem.holding_at_most(rooms)
+        network = build_network(problem)
     if problem.clock is not None:
         network = with_usual_service(network, problem, usual_service(problem, profile))
     return SearchData(problem, network, days, profile, dedicated, request.shortcuts)
+
+
+def _rooms_that_matter(problem: RoutingProblem, profile: Profile) -> FloatArray | None:
+    """Return smaller capacities that do as well, if some kind holds far more than any day has.
+
+    The searches measure in the largest vehicle, and beside a vast one would see no order at all.
+    """
+    enough = np.array([load.beyond_any_day for load in profile.by_load]) * problem.capacities
+    rooms = np.clip(enough, problem.least_capacities, problem.capacities)
+    return rooms if (VAST * rooms < problem.capacities).any() else None
 
 
 def _count(work: Work, request: PlanRequest, days: Days) -> list[Any]:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.demand.days import Days
+from stochvrp_dist.errors import some
 from stochvrp_dist.fit.paddings import PaddedPlan, Padding
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.plan import Plan
@@ -39,9 +40,10 @@ class FitLog:
     remarks: list[str] = field(default_factory=list)  # for the user to read
     stop_reason: str | None = None  # if the method ended of its own accord
     is_unfinished: bool = False  # time ran out before the method had built its plan
+    is_unsearched: bool = False  # time ran out before the default method could begin
     ends: list[bool] = field(default_factory=list)  # whether each step ran out of time
     routings: list[tuple[Padding, bool]] = field(default_factory=list)  # and whether PyVRP failed
-    closing: float = 0.0  # seconds that were left over for pricing
+    closing: float = 0.0  # seconds that the pricing will need
     padded_seconds: float = 0.0
     padded_had_its_steps: bool = True  # so that a run of its own would have done no more
     _days_seen: dict[str, BoolArray] = field(default_factory=dict)  # [day] by phase
@@ -87,6 +89,11 @@ class FitLog:
         logs = groups.values()
         self.details["groups"] = {name: log.details for name, log in groups.items()}
         self.remarks += [f"{name}: {text}" for name, log in groups.items() for text in log.remarks]
+        if unsearched := [name for name, log in groups.items() if log.is_unsearched]:
+            self.remarks.append(
+                f"Time allowed no search for {len(unsearched):,} of the groups, which keep the "
+                f"routes that they began with: {some(unsearched)}."
+            )
         self.ends += [end for log in logs for end in log.ends] or [False]
         self.routings += [routing for log in logs for routing in log.routings]
         self.padded_seconds += sum(log.padded_seconds for log in logs)

@@ -144,6 +144,6 @@ def _filling_vehicles(data: SearchData, fill: float, by_spread: bool) -> Padding
     room = FULLNESS * min(max(1, round(fill * mean / FULLNESS)), data.network.vehicle.available)
     if not data.problem.is_plain:  # whose vehicles are not all filled, nor all alike
         room = fill * mean
-    if by_spread and room > mean:
+    if by_spread and room > mean and deviation > 0:
         return Padding(1.0, spread=round((room - mean) / deviation, DIGITS))
     return Padding(round(room / mean, DIGITS))

@@ -14,12 +14,17 @@ from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.recourse.solver import DaySolver, solver_for
 from stochvrp_dist.routing.shortcuts import Shortcuts
 
+USUAL_PRICING_SHARE, MOST_PRICING_SHARE = 0.08, 0.4  # of the time of a fit
+
 
 class Pool(NamedTuple):
     """Days that are planned together, and the groups that each get those routes."""
 
     keys: tuple[str, ...]
-    groups: tuple[str, ...]
+    groups: tuple[str, ...]  # one for all the keys, or one for each
+
+    def keys_of(self, group: str) -> tuple[str, ...]:
+        return (group,) if self.groups[1:] else self.keys
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,11 @@ class PlanRequest:
     @property
     def method_spec(self) -> MethodSpec:
         return METHODS[self.options.method]
+
+    @property
+    def most_pricing_share(self) -> float:
+        """A model's days are as good as each other, but all of a history's should be priced."""
+        return MOST_PRICING_SHARE if isinstance(self.demand, History) else USUAL_PRICING_SHARE
 
     @property
     def recourse(self) -> str:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from stochvrp_dist.api.results import Evaluation, Run
+from stochvrp_dist.demand.history import keys_of_days
 from stochvrp_dist.display.progress import tell
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.jobs.job_file import Job, Section, as_arguments
@@ -89,7 +90,9 @@ def _prepare(
         evaluating = {"demand": planning["demand"]} | evaluating  # a run vouches for no sampler
     with _blaming("[evaluate]"):
         given, by = as_arguments(evaluating), plan.options.by
-        evaluation = prepare_evaluation(reader, problem, has_model, given, by)
+        evaluation = prepare_evaluation(
+            reader, problem, has_model, given, by, keys_of_days(plan.as_read)
+        )
     return PreparedRun(plan, evaluation)
 
 

@@ -10,7 +10,6 @@ from stochvrp_dist.kernels.rules import LOADS, UNLIMITED, Vehicle, driving_cost
 from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.model.lines import Lines
 from stochvrp_dist.model.plan import Plan, Route
-from stochvrp_dist.model.units import PARTS
 
 NEIGHBOURS = 48
 NOWHERE = -1  # in place of an index
@@ -25,8 +24,9 @@ SITE = np.dtype(
     ],
     align=True,
 )
-# An order under further rules. Its `demand` is its largest load, and is 0 only for no order.
-ORDER_SIZE = np.dtype([("demand", "i4"), ("load", "i4", LOADS), ("service", "i4")], align=True)
+# An order under further rules. Its `demand` guides the searches: it is the order's share of the
+# largest vehicle, in PARTS, and is 0 only for no order. Its `load` decides what fits.
+ORDER_SIZE = np.dtype([("demand", "i4"), ("load", "i8", LOADS), ("service", "i8")], align=True)
 
 Kind = Any  # a Vehicle, or under further rules a record of KIND
 Orders = Any  # [..., site] in whole parts: a number, or under further rules a record of ORDER_SIZE
@@ -97,6 +97,12 @@ def vehicles_of(network: Network) -> list[Kind]:
     )
 
 
+def largest_rooms(rules: Rules) -> Int64Array:
+    """Return the most that any vehicle holds, of each load that the problem has."""
+    rooms = rules.fleet["capacity"].max(axis=0)
+    return np.asarray(rooms[rooms < UNLIMITED])
+
+
 def sizes_of(orders: Orders) -> Int32Array:
     return np.asarray(orders["demand"] if orders.dtype.names else orders)
 
@@ -137,7 +143,8 @@ def direct_costs(network: Network, per_load: bool = False) -> FloatArray:
             vehicle, round_trip(network, sites, vehicle.depot), sites != vehicle.depot
         )
         if network.rules is not None:
-            cost *= PARTS / max(vehicle.capacity.min(), 1) if per_load else 1
+            rooms = largest_rooms(network.rules)
+            cost *= (rooms / np.maximum(vehicle.capacity[: len(rooms)], 1)).max() if per_load else 1
             cost[network.rules.sites["kinds"] >> kind & 1 == 0] = np.inf
         costs.append(cost)
     return np.asarray(np.min(costs, axis=0))

@@ -14,7 +14,8 @@ from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.options.kinds import MOST_LOAD_KINDS
 
 UNLIMITED = 2**60
-LOADS = MOST_LOAD_KINDS  # all are always there; one that a problem lacks is 0
+LOADS = MOST_LOAD_KINDS  # all are always there; one that a problem lacks is 0, with UNLIMITED room
+LARGEST_LOAD = 2**58  # and so the largest capacity; a few of them still add up in 64 bits
 
 
 class Vehicle(NamedTuple):

@@ -1,6 +1,6 @@
 """From a problem in the user's units to the whole numbers of the kernels.
 
-Under further rules, a load counts in parts of the largest vehicle, and a cost in lengths at the
+Under further rules, a load counts in parts of the smallest vehicle, and a cost in lengths at the
 mean `distance_cost`. Times are rounded down like loads and lengths, and only closing times up.
 """
 
@@ -10,16 +10,17 @@ import numpy as np
 
 from stochvrp_dist.kernels.computed_arcs import for_kernels
 from stochvrp_dist.kernels.network import ORDER_SIZE, SITE, Network, Orders, Rules, new_network
-from stochvrp_dist.kernels.rules import KIND, UNLIMITED, Vehicle
+from stochvrp_dist.kernels.rules import KIND, LARGEST_LOAD, UNLIMITED, Vehicle
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.arrays import FloatArray, Int64Array, RecordArray
 from stochvrp_dist.model.lines import Distances, in_whole_parts
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
-from stochvrp_dist.model.units import PARTS, is_ordered, round_down, scale_loads
+from stochvrp_dist.model.units import NOISE, PARTS, is_ordered, order_sizes, round_down, scale_loads
 
 SAMPLED_SITES, NEAR_NEIGHBOURS = 200, 5
+LONGEST_SERVICE = 2**46
 LARGEST_CHARGE = 2.0**44  # far above any detour, and still safe to add up in whole numbers
 
 
@@ -42,17 +43,18 @@ def scale_orders(
     if problem.is_plain:
         return scale_loads(days, problem.capacity)
     orders, loads = np.zeros(days.shape[:2], ORDER_SIZE), np.atleast_3d(days)
-    orders["load"][:, :, : loads.shape[2]] = round_down(loads * (PARTS / problem.capacities))
-    orders["demand"] = np.maximum(orders["load"].max(axis=2), is_ordered(days))
+    orders["load"][:, :, : loads.shape[2]] = _whole_loads(problem, loads)
+    sizes = round_down(order_sizes(loads, problem.capacities) * PARTS)
+    orders["demand"] = np.clip(sizes, is_ordered(days), PARTS)
     if problem.clock is not None:
         service = problem.clock.service_for(days) if service is None else service
-        orders["service"] = _whole_times(problem, service)
+        orders["service"] = _whole_service(problem, service)
     return orders
 
 
 def with_usual_service(network: Network, problem: RoutingProblem, minutes: FloatArray) -> Network:
     sites = network.rules.sites.copy()
-    sites["usual_service"] = _whole_times(problem, minutes)
+    sites["usual_service"] = _whole_service(problem, minutes)
     return network._replace(rules=network.rules._replace(sites=for_kernels(sites)))
 
 
@@ -124,12 +126,23 @@ def _fleet(problem: RoutingProblem) -> RecordArray:
     charges = np.array([v.route_cost for v in vehicles]) * problem.length_scale / unit
     fleet["route_cost"] = charges / max(1, charges.max() / LARGEST_CHARGE)
     fleet["distance_cost"] = [v.distance_cost / unit for v in vehicles]
-    room = np.array([v.capacity for v in vehicles]) * (PARTS / problem.capacities)
-    fleet["capacity"] = 2 * PARTS
-    fleet["capacity"][:, : room.shape[1]] = round_down(room)
+    # In a large vehicle the noise of floats is more than a part, and a full one must still fit.
+    room = np.array([v.capacity for v in vehicles]) * (1 + 2 * NOISE)
+    fleet["capacity"] = UNLIMITED
+    fleet["capacity"][:, : room.shape[1]] = _whole_loads(problem, room)
     return fleet
 
 
+def _whole_loads(problem: RoutingProblem, loads: FloatArray) -> FloatArray:
+    """Scale [..., load] amounts. Only nothing becomes 0."""
+    parts = round_down(loads * (PARTS / problem.least_capacities))
+    return np.asarray(np.clip(parts, loads > 0, LARGEST_LOAD))
+
+
+def _whole_service(problem: RoutingProblem, minutes: FloatArray) -> FloatArray:
+    return np.asarray(np.minimum(round_down(minutes * problem.time_scale), LONGEST_SERVICE))
+
+
 def _whole_times(problem: RoutingProblem, minutes: Distances) -> Any:
-    """Scale the times of legs or of service. One that alone is too long for any route stays so."""
+    """Scale the times of legs. One that alone is too long for any route stays so."""
     return in_whole_parts(minutes, problem.time_scale, PARTS + 4)

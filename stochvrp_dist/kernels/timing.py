@@ -46,7 +46,7 @@ def at_stop(rules: Rules, site: int, service: int) -> Timing:
     if service == IDLE:
         return Timing(0, -NEVER, NEVER, 0)
     hours = rules.sites[site]
-    return Timing(service + 0, hours["open"], hours["close"], 0)  # the sum has 64 bits
+    return Timing(service, hours["open"], hours["close"], 0)
 
 
 @portable

@@ -1,12 +1,13 @@
 """Fitting each group of days apart, in one time limit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from stochvrp_dist.demand.history import History, keys_of_days
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.errors import some
 from stochvrp_dist.fit.input import FitInput, fit_input
 from stochvrp_dist.fit.log import FitLog
 from stochvrp_dist.fit.paddings import PaddedPlan, Padding
@@ -17,6 +18,7 @@ from stochvrp_dist.model.plan import Plan
 FitOne = Callable[[Work, FitInput], list[Plan]]
 WIDENING_BY_DAYS = ((100, 0.35), (400, 0.15))  # where no folds have chosen it
 FEWEST_TO_SELECT = 30  # days; fewer that were spared say less than all the others
+GRACE_SECONDS = 0.4  # by which the last pools may be late, rather than go without a turn
 LEAST_SHARE = 0.3  # of an equal one
 
 
@@ -36,19 +38,30 @@ def by_group(work: Work, inputs: FitInput, fit_one: FitOne) -> list[Plan]:
     least = LEAST_SHARE * sum(gains.values()) / max(len(gains), 1) + 1e-9
     shares = {pool: max(gains[pool], least) for pool in sorted(gains, key=gains.__getitem__)[::-1]}
     fitted: dict[Pool, list[Plan]] = {}
-    end = work.deadline
+    end, overruns = work.deadline, [0.0]
+    most_for_pricing = inputs.request.most_pricing_share * end.remaining()
     try:
         for pool, share in shares.items():
-            left = sum(its for other, its in shares.items() if other not in fitted)
-            work = replace(work, deadline=end.earlier(sum(parts[p].log.closing for p in fitted)))
-            part = work.part(f"group {pool.groups[0]}", share / left).about(", ".join(pool.groups))
-            neighbour = _neighbour(parts, fitted, pool)
-            fitted[pool] = fit_one(part, replace(parts[pool], neighbour=neighbour))
+            left = [its for other, its in shares.items() if other not in fitted]
+            # The pools that are still to come will need as long to price, and even with no time
+            # a turn takes a while.
+            pricing = (
+                sum(parts[p].log.closing for p in fitted) * (len(shares) - 1) / max(len(fitted), 1)
+            )
+            last_start = end.earlier(min(pricing, most_for_pricing))
+            if fitted and last_start.overrun() > GRACE_SECONDS:
+                break
+            work = replace(work, deadline=last_start.earlier(float(np.mean(overruns)) * len(left)))
+            part = work.part(f"group {_in_a_step_name(pool.groups[0])}", share / sum(left))
+            neighbour = fitted[_most_alike(parts, fitted, pool)][0] if fitted else None
+            own = replace(parts[pool], neighbour=neighbour)
+            fitted[pool] = fit_one(part.about(", ".join(pool.groups)), own)
+            overruns.append(part.deadline.overrun())
     finally:
-        _sum_up(inputs.log, {pool: parts[pool].log for pool in shares}, fitted)
+        best = _sum_up(inputs.log, {pool: parts[pool] for pool in shares}, fitted)
     count = max(map(len, fitted.values()), default=1)
     return [
-        _joined({pool: plans[n % len(plans)] for pool, plans in fitted.items()})
+        _joined(best | {pool: plans[n % len(plans)] for pool, plans in fitted.items()})
         for n in range(count)
     ]
 
@@ -62,7 +75,8 @@ def inputs_of(work: Work, inputs: FitInput, keys: tuple[str, ...]) -> FitInput:
     own = own if len(own) else History(others.day_labels, others.orders)
     spared = selection.parted(keys)[0]
     spared = spared if len(spared) >= min(len(own), FEWEST_TO_SELECT) else own
-    part = fit_input(work.part(f"days of {'+'.join(keys)}"), inputs.request, own, spared)
+    name = "+".join(_in_a_step_name(key, "%/+") for key in keys)
+    part = fit_input(work.part(f"days of {name}"), inputs.request, own, spared)
     start, priced = inputs.start and inputs.start.on(keys[0]), inputs.priced_days / len(training)
     return replace(part, start=start, others=others, priced_days=priced * len(own))
 
@@ -84,38 +98,57 @@ def _gain(inputs: FitInput) -> float:
     return float(len(inputs.log.training) * (hauls + data.spacing * profile.order_chance.sum()))
 
 
-def _neighbour(
-    parts: dict[Pool, FitInput], fitted: dict[Pool, list[Plan]], pool: Pool
-) -> Plan | None:
-    """Return the routes of the planned pool whose sites order most as this one's do."""
+def _most_alike(parts: dict[Pool, FitInput], among: Iterable[Pool], pool: Pool) -> Pool:
+    """Return the pool whose sites order most as this one's do."""
     own = parts[pool].data.profile.order_chance
-    gaps = {other: np.abs(parts[other].data.profile.order_chance - own).sum() for other in fitted}
-    return fitted[min(gaps, key=gaps.__getitem__)][0] if gaps else None
+    return min(among, key=lambda other: np.abs(parts[other].data.profile.order_chance - own).sum())
 
 
 def _joined(plans: dict[Pool, Plan]) -> Plan:
-    of_group = {group: plan for pool, plan in plans.items() for group in pool.groups}
-    return sum((of_group[g].for_group(g) for g in in_calendar_order(sorted(of_group))), Plan(()))
-
-
-def _sum_up(whole: FitLog, logs: dict[Pool, FitLog], fitted: dict[Pool, list[Plan]]) -> None:
-    """Fill in the log of all days. After Ctrl-C, a pool that was not reached borrows its routes."""
-    reached = {pool: log for pool, log in logs.items() if log.padded is not None}
-    if logs and not reached:
-        return
-    first = next(iter(reached.values()), None)
-    padded = {pool: reached.get(pool, first or log).plans()[0] for pool, log in logs.items()}
-    best = {
-        pool: fitted[pool][0] if pool in fitted else log.leader or padded[pool]
-        for pool, log in logs.items()
+    of_group = {
+        group: plan.for_group(group, pool.keys_of(group))
+        for pool, plan in plans.items()
+        for group in pool.groups
     }
+    return Plan.joined(of_group[group] for group in in_calendar_order(sorted(of_group)))
+
+
+def _in_a_step_name(name: str, marks: str = "%/") -> str:
+    """Escape the marks by which one group's steps could get the names of another's."""
+    return "".join(f"%{ord(letter):02X}" if letter in marks else letter for letter in name)
+
+
+def _sum_up(
+    whole: FitLog, parts: dict[Pool, FitInput], fitted: dict[Pool, list[Plan]]
+) -> dict[Pool, Plan]:
+    """Fill in the log of all days, and return each pool's best plan.
+
+    A pool that was not reached keeps today's routes, or else borrows another's.
+    """
+    reached = {pool: own.log for pool, own in parts.items() if own.log.padded is not None}
+    if parts and not reached:
+        return {}
+    padded, best = {}, {}
+    for pool, own in parts.items():
+        lender = pool if pool in reached else _most_alike(parts, reached, pool)
+        padded[pool] = reached[lender].plans()[0]
+        found = fitted[lender][0] if lender in fitted else reached[lender].leader or padded[pool]
+        best[pool] = found if pool in reached else own.start or found
     whole.absorb({", ".join(pool.groups): log for pool, log in reached.items()})
     whole.tried, whole.leader = [PaddedPlan(Padding(1.0), _joined(padded))], _joined(best)
-    if missed := [group for pool in logs if pool not in reached for group in pool.groups]:
+    if missed := [group for pool in parts if pool not in reached for group in pool.groups]:
         whole.is_unfinished = True
-        whole.remarks.append(f"{', '.join(missed)} had no turn, and got another group's routes.")
-    for pool in (pool for pool in logs if pool.groups[1:]):
+        whole.note_end(True)
+        whose = (
+            "those of --start" if any(own.start for own in parts.values()) else "another group's"
+        )
+        whole.remarks.append(
+            f"{len(missed):,} of the groups had no turn, so their routes are {whose}: "
+            f"{some(missed)}. Raise --time-limit."
+        )
+    for pool in (pool for pool in parts if pool.groups[1:]):
         names = ", ".join(pool.groups)
         whole.remarks.append(
             f"The days of {names} cannot be told apart, so their routes are alike."
         )
+    return best

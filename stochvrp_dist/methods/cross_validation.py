@@ -19,7 +19,7 @@ from stochvrp_dist.methods.default import COST_PARAMS, is_plain_routing, run_sta
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.padded import padded_plans
 from stochvrp_dist.methods.stages import Stage, folds_search_finely
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import COARSE, Chain, Cooling, fine
 from stochvrp_dist.search.race import daily_figures, race, ranking
@@ -57,16 +57,18 @@ class Optimism(NamedTuple):
         share = (contrast * (recourse > 0)).sum() / days
         return cls((recourse * is_unseen).sum(axis=0), excess, float(share))
 
-    def allowed_for(self, costs: FloatArray, needs: BoolArray) -> tuple[FloatArray, BoolArray]:
-        """Add the optimism to a plan's [day] costs and needs of recourse on its own days.
+    def allowed_for(
+        self, costs: FloatArray, needs: BoolArray, places: Int64Array
+    ) -> tuple[FloatArray, BoolArray]:
+        """Add the optimism to a plan's costs and needs of recourse on some of its own days.
 
         It falls on the days that need recourse, and on its share of the likeliest others.
         """
-        total, known = float(self.excess.mean()) * len(costs), min(len(costs), len(self.excess))
+        total, known = float(self.excess.mean()) * len(costs), places < len(self.excess)
         if total <= 1e-9 * costs.sum():
             return costs, needs
         weight, excess = np.full(len(costs), self.unseen.mean()), np.zeros(len(costs))
-        weight[:known], excess[:known] = self.unseen[:known], self.excess[:known]
+        weight[known], excess[known] = self.unseen[places[known]], self.excess[places[known]]
         further = max(round(self.excess_share * len(costs) + 1e-9), int(not weight[needs].any()))
         likeliest = np.lexsort((-excess, needs | (weight == 0)))[: max(further, 0)]
         needs = needs.copy()
@@ -118,11 +120,16 @@ class CrossValidation:
         work = work.part(FOLDS_EDITION) if self._request.options.method == "default" else work
         count, folds = min(FOLDS, len(self._history)), []
         fitting = work.part("fit", 1 - PRICING_SHARE)
+        if fitting.deadline.expired():
+            return Validation(0.0)
         for number in range(count):
             part = fitting.part(f"{number}", 1 / (count - number), FOLD_EFFORT).quietly()
             folds.append(self._fold(part, np.arange(len(self._history)) % count == number))
             work.progress.update((number + 1) / (count + 1))
-            if folds[-1].inputs.log.is_unfinished:
+            # A fold that overruns has done the least that it can, so the others will take as long.
+            # The first also loads the kernels.
+            overruns = part.deadline.overrun() * (count - number - 1) / (1 if number else 2)
+            if folds[-1].inputs.log.is_unfinished or overruns > fitting.deadline.remaining():
                 return Validation(0.0)
         # Its own days must not even choose among a fold's plans.
         plans = [f.plans[_best([other for other in folds if other is not f])] for f in folds]
@@ -161,13 +168,16 @@ class CrossValidation:
     def _for_each_widening(self, work: Work, inputs: FitInput) -> list[Plan]:
         padded = padded_plans(work.part("padded", 0.25), inputs)[0]
         start = inputs.start or padded
+        if work.deadline.expired():
+            return [start] * len(self._widenings)
         chains = [
             Chain(start, inputs.widened(amount).data, COST_PARAMS[0]) for amount in self._widenings
         ]
         if not is_plain_routing(inputs, padded):
             shares = (0.4, 0.88) if folds_search_finely(inputs.data) else (0.9,)
             for stage, share in zip(QUICK_STAGES, shares, strict=False):
-                chains = self._improved(work.part(stage.key, share), inputs, stage, chains)
+                if not work.deadline.expired():
+                    chains = self._improved(work.part(stage.key, share), inputs, stage, chains)
         return [chain.plan for chain in chains]
 
     def _improved(

@@ -34,8 +34,13 @@ FINALISTS = 3
 
 def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     given = [] if inputs.start is None else [inputs.start]
-    if is_plain_routing(inputs, padded[0]):
+    if (is_late := work.deadline.expired()) or is_plain_routing(inputs, padded[0]):
+        if is_late:
+            inputs.log.note_end(True)
+            inputs.log.is_unsearched = True
         plans = [padded[0], *given]
+        if not given:
+            return padded[0]
         return plans[ranking(race(work.part("plain"), inputs.solver, plans, inputs.selection))[0]]
     inherited, work = _of_earlier_editions(work, inputs), work.part(EDITION)
     is_large, groups = inputs.data.problem.sites.is_large, max(1, len(inputs.request.pools))
@@ -57,6 +62,9 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     selecting = SELECTION_SHARE_IF_LARGE if is_large else SELECTION_SHARE
     searching, left = work.part("search", 1 - selecting), 1.0
     for number, stage in enumerate(stages, start=1):
+        if number > 1 and searching.deadline.expired():
+            inputs.log.note_end(True)
+            break
         work.progress.phase(title := stage.title(number, len(stages)))
         part = searching.part(stage.key, min(1.0, stage.share / left))
         left -= stage.share

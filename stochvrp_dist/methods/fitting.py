@@ -1,12 +1,12 @@
 """Fitting a plan to some days: the padded plan first, to compare with, and then the method."""
 
-import math
 import time
 from dataclasses import replace
 
 from stochvrp_dist.analysis.statistics import Moments
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.fit.input import FitInput
+from stochvrp_dist.fit.request import USUAL_PRICING_SHARE
 from stochvrp_dist.methods.by_group import by_group, usual_widening
 from stochvrp_dist.methods.default import SELECTION_EFFORT
 from stochvrp_dist.methods.padded import padded_plans, tune_further
@@ -16,7 +16,7 @@ from stochvrp_dist.options.methods import imported
 from stochvrp_dist.search.race import race
 
 PLAIN_ROUTING_SHARE = 0.97
-MOST_PRICING_SHARE, TIMED_DAYS, PRICING_MARGIN = 0.08, 6, 1.5
+TIMED_DAYS, PRICING_MARGIN, SKIPPING_MARGIN = 6, 1.5, 3
 TUNING_SHARE = 0.93  # of the padded plan's further time; the rest races it with the method's plan
 
 
@@ -42,20 +42,24 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
         is_free &= not (request.shortcuts and request.shortcuts.through_hubs)
         share = PLAIN_ROUTING_SHARE if is_free else 0.5
     work.progress.phase("Routing the padded demand")
-    most = MOST_PRICING_SHARE * work.deadline.remaining() if inputs.priced_days else 0.0
-    padded = padded_plans(
-        work.part("padded", min(share, 1 - MOST_PRICING_SHARE * bool(most))), inputs
-    )
-    if work.deadline.is_limited and most:
-        log.closing = min(most, _pricing_seconds(inputs, padded[0], most) / work.workers.count)
-        work = replace(work, deadline=work.deadline.earlier(log.closing))
+    usual = USUAL_PRICING_SHARE if inputs.priced_days else 0.0
+    seconds_left = work.deadline.remaining()
+    padded = padded_plans(work.part("padded", min(share, 1 - usual)), inputs)
+    if usual and work.deadline.is_limited:
+        needed = _pricing_seconds(inputs, padded[0], usual * seconds_left) / work.workers.count
+        if request.problem.skips:  # a plan with backups takes far longer than the padded one
+            needed = max(SKIPPING_MARGIN * needed, usual * seconds_left)
+        log.closing = needed
+        kept = min(needed, request.most_pricing_share * seconds_left)
+        work = replace(work, deadline=work.deadline.earlier(kept))
     wants_more = is_final and not (is_constant or log.padded_had_its_steps)
     further = request.method_spec.further_padded_share if wants_more else 0.0
     seconds = further and further * work.deadline.remaining()
     method = imported(request.method_spec.function)
-    plan: Plan = method(work.part("method", 1 - further), inputs.widened(widening), padded)
+    searched = inputs if work.deadline.expired() else inputs.widened(widening)
+    plan: Plan = method(work.part("method", 1 - further), searched, padded)
     log.leader, log.contenders = plan, []
-    if further:
+    if further and not work.deadline.expired():
         share = min(1.0, seconds / max(work.deadline.remaining(), 1e-9))
         plan = _with_further_tuning(work.part("further", share), inputs, plan)
     return plan
@@ -63,8 +67,6 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
 
 def _pricing_seconds(inputs: FitInput, padded: Plan, most: float) -> float:
     """Estimate how long the delivered plan and its rivals will take to price, from a few days."""
-    if inputs.data.problem.skips:  # a plan with backups takes far longer than this one
-        return math.inf
     inputs.solver.answer(padded, inputs.selection.demand(0, 1), effort=0)  # to load the kernels
     deadline, seconds = Deadline.after(most / 20), []
     for day in range(min(TIMED_DAYS, len(inputs.selection))):

@@ -54,10 +54,12 @@ def padded_plans(work: Work, inputs: FitInput) -> list[Plan]:
     data, log = inputs.data, inputs.log
 
     def tune(work: Work, paddings: list[Padding]) -> None:
-        done = _round(work, inputs, paddings)
-        log.note_leader("padded", log.tried[0].plan, done.costs)
-        log.note_end(done.is_out_of_time)
-        log.padded_had_its_steps &= not done.is_out_of_time
+        is_late = log.padded is not None and work.deadline.expired()
+        if not is_late:
+            costs, is_late = _round(work, inputs, paddings)
+            log.note_leader("padded", log.tried[0].plan, costs)
+        log.note_end(is_late)
+        log.padded_had_its_steps &= not is_late
 
     if data.profile.is_constant:
         tune(

@@ -34,6 +34,9 @@ class Deadline:
     def expired(self) -> bool:
         return self.remaining() == 0
 
+    def overrun(self) -> float:
+        return max(0.0, time.monotonic() - self.at)
+
     def share(self, fraction: float) -> "Deadline":
         """Return the deadline of a phase that may use this part of the time that is left."""
         if not self.is_limited:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from itertools import chain, repeat
 
 import numpy as np
 
 from stochvrp_dist.model.arrays import Int64Array
-from stochvrp_dist.model.groups import EVERY_DAY, runs_on
+from stochvrp_dist.model.groups import EVERY_DAY, bare
 from stochvrp_dist.model.sites import DEPOT
 
 Route = tuple[int, ...]  # site indices in driving order, without the depot
@@ -20,10 +21,11 @@ class Plan:
     routes: tuple[Route, ...]
     kinds: tuple[int, ...] = ()  # [route] of vehicle; all of the first, unless given
     backups: tuple[Route, ...] = ()  # [route] its stops whose orders usually ride another
-    groups: tuple[str, ...] = ()  # [route] of the days on which it runs
+    groups: tuple[str, ...] = ()  # [route] the name of the days on which it runs
+    keys: tuple[tuple[str, ...], ...] = ()  # [route] of those days; none if it runs on all
 
     def __post_init__(self) -> None:
-        for name, usual in (("kinds", 0), ("backups", ()), ("groups", EVERY_DAY)):
+        for name, usual in (("kinds", 0), ("backups", ()), ("groups", EVERY_DAY), ("keys", ())):
             object.__setattr__(
                 self, name, tuple(getattr(self, name)) or (usual,) * len(self.routes)
             )
@@ -38,13 +40,14 @@ class Plan:
         kinds: Iterable[int] = (),
         backups: Iterable[Iterable[int]] = (),
         groups: Iterable[str] = (),
+        keys: Iterable[tuple[str, ...]] = (),
     ) -> "Plan":
         """Return the plan of these routes, less the empty ones."""
         more = chain(kinds, repeat(0)), chain(backups, repeat(())), chain(groups, repeat(EVERY_DAY))
         rows = []
-        for route, kind, spare, group in zip(routes, *more, strict=False):
+        for route, kind, spare, *days in zip(routes, *more, chain(keys, repeat(())), strict=False):
             stops, is_spare = tuple(map(int, route)), set(spare).__contains__
-            rows += [(stops, int(kind), tuple(filter(is_spare, stops)), group)] * bool(stops)
+            rows += [(stops, int(kind), tuple(filter(is_spare, stops)), *days)] * bool(stops)
         return cls(*zip(*rows, strict=True)) if rows else cls(())
 
     def items(self) -> list[tuple[Route, int]]:
@@ -56,7 +59,7 @@ class Plan:
 
     def with_routes(self, routes: Iterable[Iterable[int]]) -> "Plan":
         """Return the plan with other stops on each of its routes."""
-        return Plan.of(routes, self.kinds, self.backups, self.groups)
+        return Plan.of(routes, self.kinds, self.backups, self.groups, self.keys)
 
     def only(self, numbers: Iterable[int]) -> "Plan":
         """Return the plan of the routes at these places, in the order given."""
@@ -65,21 +68,35 @@ class Plan:
 
     def numbers_on(self, key: str) -> list[int]:
         """Return the places of the routes that run on a day with this key, or of this group."""
-        return [number for number, group in enumerate(self.groups) if runs_on(group, key)]
+        return sorted({*self._numbers_by_key.get(bare(key), ()), *self._numbers_by_key[None]})
+
+    @cached_property
+    def _numbers_by_key(self) -> dict[str | None, list[int]]:
+        """Index the routes by their keys and their group. Under None are those of all days."""
+        numbers: dict[str | None, list[int]] = {None: []}
+        for number, (group, keys) in enumerate(zip(self.groups, self.keys, strict=True)):
+            for key in map(bare, (group, *keys)) if keys else [None]:
+                numbers.setdefault(key, []).append(number)
+        return numbers
 
     def group_on(self, key: str) -> str:
-        return next((group for group in dict.fromkeys(self.groups) if runs_on(group, key)), key)
+        return next((self.groups[number] for number in self.numbers_on(key)), key)
 
     def on(self, key: str) -> "Plan":
         """Return the routes that run on a day with this key, as a plan without groups."""
-        return self.only(self.numbers_on(key)).for_group(EVERY_DAY)
+        return self.only(self.numbers_on(key)).for_group(EVERY_DAY, ())
 
-    def for_group(self, group: str) -> "Plan":
-        return replace(self, groups=(group,) * len(self.routes))
+    def for_group(self, group: str, keys: tuple[str, ...]) -> "Plan":
+        return replace(self, groups=(group,) * len(self.routes), keys=(keys,) * len(self.routes))
 
     @property
     def has_groups(self) -> bool:
-        return any(group != EVERY_DAY for group in self.groups)
+        return any(self.keys)
+
+    @classmethod
+    def joined(cls, plans: Iterable["Plan"]) -> "Plan":
+        parts = list(plans)
+        return cls(*(tuple(chain(*(getattr(p, f.name) for p in parts))) for f in fields(cls)))
 
     def __add__(self, other: "Plan") -> "Plan":
-        return Plan(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
+        return Plan.joined([self, other])

@@ -8,18 +8,15 @@ from typing import cast
 
 import numpy as np
 
-from stochvrp_dist.errors import InputError, quoted
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances, in_whole_parts
 from stochvrp_dist.model.plan import Plan, Route
-from stochvrp_dist.model.reach import Reach
+from stochvrp_dist.model.reach import FullLoads, Reach
 from stochvrp_dist.model.sites import DEPOT, Sites
-from stochvrp_dist.model.units import PARTS, full_loads, last_loads, round_down
+from stochvrp_dist.model.units import MOST_LOADS, PARTS, full_loads, last_loads, round_down
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import ProblemOptions
-
-MOST_LOADS = 1000  # in one order
 
 
 class SplitLimit(float):
@@ -76,6 +73,16 @@ class RoutingProblem:
         """Return for each load the most that any vehicle holds."""
         return np.asarray(np.max([vehicle.capacity for vehicle in self.vehicles], axis=0))
 
+    @cached_property
+    def least_capacities(self) -> FloatArray:
+        """Return for each load the least that any vehicle holds, of those that take it."""
+        rooms = np.array([vehicle.capacity for vehicle in self.vehicles])
+        return np.asarray(np.where(rooms > 0, rooms, np.inf).min(axis=0))
+
+    def holding_at_most(self, rooms: FloatArray) -> "RoutingProblem":
+        fleet = (replace(v, capacity=tuple(np.minimum(v.capacity, rooms))) for v in self.fleet)
+        return replace(self, fleet=tuple(fleet))
+
     @property
     def capacity(self) -> float:
         """Return the most that any vehicle holds of the first load."""
@@ -121,9 +128,16 @@ class RoutingProblem:
             return full_loads(days, self.capacity), last_loads(days, self.capacity)
         return self.reach.split(days)
 
-    def direct(self, figure: FloatArray) -> FloatArray:
-        """Pick from a [site, kind] figure of `reach` that of the kind that carries full loads."""
-        return np.asarray(figure[np.arange(len(figure)), self.reach.largest])
+    def full_loads(self, days: FloatArray) -> FullLoads:
+        """List the orders that have full loads."""
+        count = self.split(days)[0]
+        day, site = np.nonzero(count)
+        if self.is_plain:
+            size = np.full((len(day), 1), self.capacity)
+        else:
+            size = np.atleast_3d(self.reach.full_load(days))[day, site]
+        cost = np.where(self.reach.brings(site, size), self.reach.cost[site], np.inf)
+        return FullLoads(day, site, count[day, site], size, cost.argmin(axis=1))
 
     def length_of(self, route: Sequence[int], kind: int = 0) -> float:
         return float(self.vehicles[kind].legs(route, self.sites.distance).sum())
@@ -142,46 +156,37 @@ class RoutingProblem:
             return sum((self.vehicles[kind].route_cost for kind in plan.kinds), 0.0)
         return self.cost_in_full(plan)
 
-    def broken_limit(self, plan: Plan) -> str | None:
-        """Say which limit the plan's routes break even with nothing to deliver, if any."""
-        for group in dict.fromkeys(plan.groups):
-            if broken := self._too_many(plan.on(group)):
-                return f"in the group {quoted(group)}, {broken}" if plan.has_groups else broken
-        for number, (route, kind) in enumerate(plan.items(), start=1):
-            if not self.skips and (broken := self._too_long(route, kind)):
-                return f"route {number} {broken}"
-        return None
+    def keeps_limits(self, plan: Plan) -> bool:
+        """Tell whether the plan's routes keep the limits that bind even with nothing to deliver."""
+        return all(self._is_within_counts(plan.on(group)) for group in set(plan.groups)) and all(
+            self.reach.has_road[list(route), kind].all() and not self._too_long(route, kind)
+            for route, kind in plan.items()
+        )
 
-    def _too_many(self, plan: Plan) -> str | None:
-        if (most := self.options.max_routes) is not None and len(plan.routes) > most:
-            return f"there are {len(plan.routes)} routes, but --max-routes is {most}"
-        for kind, vehicle in enumerate(self.fleet):
-            if (most := vehicle.available) is not None and (used := plan.kinds.count(kind)) > most:
-                return f"{used} routes use {quoted(vehicle.name)}, but its count is {most}"
-        if (most := self.options.max_routes_per_site) is not None:
-            visits = plan.visits(len(self.sites))
-            if visits.max() > most:
-                name = quoted(self.sites.ids[visits.argmax()])
-                return f"{name} is on {visits.max()} routes, but --max-routes-per-site is {most}"
-        return None
+    def _is_within_counts(self, plan: Plan) -> bool:
+        options = self.options
+        uses = [
+            (len(plan.routes), options.max_routes),
+            (plan.visits(len(self.sites)).max(), options.max_routes_per_site),
+            *((plan.kinds.count(kind), v.available) for kind, v in enumerate(self.fleet)),
+        ]
+        return all(most is None or used <= most for used, most in uses)
 
     def too_far(self, route: Route, kind: int) -> bool:
         legs = self.scale_lengths(self.vehicles[kind].legs(route, self.sites.distance))
         return bool(legs.sum(dtype=np.int64) > self.length_limits[kind])
 
-    def _too_long(self, route: Route, kind: int) -> str | None:
+    def _too_long(self, route: Route, kind: int) -> bool:
         vehicle, clock = self.vehicles[kind], self.clock
+        if self.skips:  # the limits then bind only what is driven on a day
+            return False
         if vehicle.max_length is not None and self.too_far(route, kind):
-            limit = "its vehicle's limit" if self.fleet else "--max-route-length"
-            length = self.length_of(route, kind)
-            return f"is {length:.12g} long, but {limit} is {vehicle.max_length:.12g}"
-        if clock is not None:
-            day = clock.close[vehicle.depot] - clock.open[vehicle.depot]
-            driving = vehicle.legs(route, clock.driving).sum()
-            most = min(day, vehicle.max_duration or day)
-            if driving > most + (len(route) + 3) / self.time_scale:
-                return f"takes {driving:.6g} minutes to drive, but its vehicle has {most:.6g}"
-        return None
+            return True
+        if clock is None:
+            return False
+        day = clock.close[vehicle.depot] - clock.open[vehicle.depot]
+        most = min(day, vehicle.max_duration or day) + (len(route) + 3) / self.time_scale
+        return bool(vehicle.legs(route, clock.driving).sum() > most)
 
     @cached_property
     def length_scale(self) -> float:
@@ -212,26 +217,6 @@ class RoutingProblem:
         """Return how many whole parts a minute has."""
         clock = self.clock
         assert clock is not None
-        service = clock.service.max() + clock.per_unit * self.capacity
+        service = clock.service.max() + clock.per_unit * self.least_capacities[0]
         longest = max(min(max(clock.driving.max(), service), self.longest_time), clock.open.max())
         return PARTS / float(longest) if longest > 0 else 1.0
-
-    def require_reach(self) -> None:
-        """Refuse a site that no route may reach, as any order may have to go alone by recourse."""
-        beyond = np.flatnonzero(~self.reach.may.any(axis=1))
-        if not len(beyond):
-            return
-        site = int(beyond[self.reach.length[beyond, 0].argmax()])
-        name = quoted(self.sites.ids[site])
-        others = f" So do {len(beyond) - 1} more." * (len(beyond) > 1)
-        if self.is_plain:
-            raise InputError(
-                f"--max-route-length is {self.vehicle.max_length:.12g}, but the trip to site "
-                f"{name} and back exceeds it: {self.reach.length[site, 0]:.12g}.{others}\n"
-                "Raise the limit to at least that, or leave such sites out."
-            )
-        others = f" Nor can {len(beyond) - 1} more." * (len(beyond) > 1)
-        raise InputError(
-            f"Site {name} cannot be served: {self.reach.why_not(site)}.{others}\n"
-            "Ease that rule, or leave such sites out."
-        )

@@ -4,18 +4,42 @@ Any order may have to go alone by recourse. So an order that no kind can bring a
 """
 
 from functools import reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.errors import quoted
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.model.clock import Clock, time_of_day
+from stochvrp_dist.model.units import MOST_LOADS, NOISE
+from stochvrp_dist.model.vehicle import VehicleType
 
 if TYPE_CHECKING:
     from stochvrp_dist.model.problem import RoutingProblem
 
-NOISE = 1e-13  # of floats; far less than the whole numbers of the kernels forgive
+
+class FullLoads(NamedTuple):
+    """[order] arrays of the orders that are split."""
+
+    day: Int64Array
+    site: Int64Array
+    number: Int64Array  # of full loads
+    size: FloatArray  # [order, load] of each full load
+    kind: Int64Array  # the cheapest that can bring one on a trip of its own
+
+
+def time_to_serve(
+    clock: Clock, vehicle: VehicleType, sites: Int64Array, out: FloatArray, home: FloatArray
+) -> FloatArray:
+    """Return the most service at the only delivery of a route, with this driving before and after.
+
+    It is below 0 where the route is late even without any.
+    """
+    begin = np.maximum(clock.open[vehicle.depot] + out, clock.open[sites])
+    shift = vehicle.max_duration or np.inf
+    most = np.minimum(clock.close[vehicle.depot] - begin, shift - out) - home
+    is_in_time = begin <= clock.close[sites] * (1 + NOISE)
+    return np.where(is_in_time, most + NOISE * (begin + home), -np.inf)
 
 
 class Reach:
@@ -27,6 +51,7 @@ class Reach:
         self.cost = np.column_stack(
             [v.cost(self.length[:, k]) for k, v in enumerate(problem.vehicles)]
         )
+        self.has_road: BoolArray = legs.max(axis=0) < (sites.no_road or np.inf)
         self._is_too_long = (
             problem.scale_lengths(legs).sum(axis=0, dtype=np.int64) > problem.length_limits
         )
@@ -36,24 +61,25 @@ class Reach:
         if clock is not None:
             self._time(clock, depots)
         self.may[list(sites.depots)] = True
-        # The kind that carries full loads: the largest, and of equals the cheapest.
+        # The kind that full loads are cut for: the largest, and of equals the cheapest.
         size = (self.holds / problem.capacities).min(axis=2)
         self.largest: Int64Array = np.lexsort((self.cost, -size, ~self.may))[:, 0]
 
     def _time(self, clock: Clock, depots: list[int]) -> None:
-        shifts = np.array([vehicle.max_duration or np.inf for vehicle in self._problem.vehicles])
-        out, home = clock.driving[depots].T, clock.driving[:, depots]
-        opens, closes, service = (
-            a[:, np.newaxis] for a in (clock.open, clock.close, clock.service)
-        )
-        self._arrival = clock.open[depots] + out
-        self._back = np.maximum(self._arrival, opens) + home  # without the service
-        self._driving = out + home
-        self.most_service = np.minimum(clock.close[depots] - self._back, shifts - self._driving)
-        spare = self.most_service - service + NOISE * self._back
-        self.may &= (self._arrival <= closes * (1 + NOISE)) & (spare >= 0)
+        self._out, self._home = clock.driving[depots].T, clock.driving[:, depots]
+        sites = np.arange(len(clock.open))
+        for kind, vehicle in enumerate(self._problem.vehicles):
+            out, home = self._out[:, kind], self._home[:, kind]
+            self.most_service[:, kind] = time_to_serve(clock, vehicle, sites, out, home)
+        spare = self.most_service - clock.service[:, np.newaxis]
+        self.may &= spare >= 0
         if clock.per_unit:
             self.holds[:, :, 0] = np.clip(spare / clock.per_unit, 0, self.holds[:, :, 0])
+
+    def brings(self, sites: Int64Array, orders: FloatArray) -> BoolArray:
+        """Tell for each [order, kind] whether it can bring these [order, load] amounts alone."""
+        fits = (orders[:, np.newaxis] <= self.holds[sites] * (1 + NOISE)).all(axis=2)
+        return np.asarray(fits & self.may[sites])
 
     def is_impossible(self, days: FloatArray) -> BoolArray:
         return self._least_share(days) > 1 + NOISE
@@ -74,32 +100,44 @@ class Reach:
         )
 
     def full_load(self, days: FloatArray) -> FloatArray:
-        """Return for each order the part of it that fills the largest vehicle that may bring it."""
-        share = self._share(days, self.largest)[:, :, np.newaxis]
+        """Return for each order the part of it that fills a vehicle."""
+        share = self._vehicles_filled(days)[:, :, np.newaxis]
         return np.asarray((np.atleast_3d(days) / np.where(share > 0, share, 1)).reshape(days.shape))
 
     def split(self, days: FloatArray) -> tuple[Int64Array, FloatArray]:
-        """Return each order's number of full loads and its last load. Only the impossible split."""
-        share = np.where(self.is_impossible(days), self._share(days, self.largest), 1)
+        """Return each order's number of full loads, and its last load.
+
+        An order that some vehicle can bring whole is not split.
+        """
+        share = np.where(self.is_impossible(days), self._vehicles_filled(days), 1)
         count = np.ceil(share * (1 - NOISE)).astype(np.int64) - 1
         left = np.minimum(share - count, 1) / share
         return count, (np.atleast_3d(days) * left[:, :, np.newaxis]).reshape(days.shape)
+
+    def _vehicles_filled(self, days: FloatArray) -> FloatArray:
+        """Count in the largest kind, or in the best suited if that lacks room for some load."""
+        share = self._share(days, self.largest)
+        is_unsuited = share > MOST_LOADS
+        return np.where(is_unsuited, self._least_share(days), share) if is_unsuited.any() else share
 
     def why_not(self, site: int, order: FloatArray | None = None) -> str:
         """Say for each kind which rule keeps it from bringing this [load] order, or any order."""
         reasons: dict[str, list[str]] = {}
         for kind, vehicle in enumerate(self._problem.vehicles):
-            if self._problem.allowed[site, kind]:
+            if self._problem.allowed[site, kind] or not self.has_road[site, kind]:
                 reasons.setdefault(self._reason(site, kind, order), []).append(quoted(vehicle.name))
         if not self._problem.fleet:
             return next(iter(reasons))
-        barred = "" if self._problem.allowed[site].all() else "; no other vehicle may go there"
+        is_barred = ~self._problem.allowed[site] & self.has_road[site]
+        barred = "; no other vehicle may go there" if is_barred.any() else ""
         return "; ".join(f"by {', '.join(by)}, {why}" for why, by in reasons.items()) + barred
 
     def _reason(self, site: int, kind: int, order: FloatArray | None) -> str:
         problem, at = self._problem, (site, kind)
         vehicle, clock, names = problem.vehicles[kind], problem.clock, problem.sites.loads
         order = np.zeros(len(names)) if order is None else np.atleast_1d(order)
+        if not self.has_road[at]:
+            return "no road leads there and back"
         if self._is_too_long[at]:
             length, limit = self.length[at], vehicle.max_length
             return f"the trip there and back is {length:.12g} long, and the limit is {limit:.12g}"
@@ -107,14 +145,17 @@ class Reach:
             if amount > room * (1 + NOISE) or (clock is None and name == names[-1]):
                 return f"the {name} is {amount:.12g}, and the capacity is {room:.12g}"
         assert clock is not None
-        if self._arrival[at] > clock.close[site] * (1 + NOISE):
-            closing, arrival = time_of_day(clock.close[site]), time_of_day(self._arrival[at])
-            return f"the site closes at {closing}, and the earliest arrival is {arrival}"
+        arrival = clock.open[vehicle.depot] + self._out[at]
+        for event, minute in (("its opening", clock.open[site]), ("the earliest arrival", arrival)):
+            if minute > clock.close[site] * (1 + NOISE):
+                closing = time_of_day(clock.close[site])
+                return f"the site closes at {closing}, and {event} is {time_of_day(minute)}"
         service = clock.service[site] + clock.per_unit * order[0]
-        if (back := self._back[at] + service) > clock.close[vehicle.depot]:
+        back = max(arrival, clock.open[site]) + service + self._home[at]
+        if back > clock.close[vehicle.depot]:
             closing = time_of_day(clock.close[vehicle.depot])
             return f"the depot closes at {closing}, and the earliest return is {time_of_day(back)}"
-        minutes = self._driving[at] + service
+        minutes = self._out[at] + service + self._home[at]
         return f"the trip takes {minutes:.6g} minutes, and the limit is {vehicle.max_duration:.6g}"
 
     def _least_share(self, days: FloatArray) -> FloatArray:

@@ -31,6 +31,7 @@ class Sites:
     loads: tuple[str, ...] = ("demand",)  # the names of what an order is measured in
     names: tuple[str, ...] = ()  # for people, if the table has them beside the ids
     addresses: tuple[str, ...] = ()
+    no_road: float | None = None  # the distance that stands between separate road networks
 
     @property
     def customers(self) -> int:

@@ -1,8 +1,8 @@
 """The one rule for what fits, and the whole numbers in which it is applied.
 
-An order counts in billionths of the capacity, and a road in billionths of the longest one that a
-route may use. Each is rounded down, and then they are added up. So whatever meets a limit exactly
-fits, in any unit and with any decimals, and an excess of a billionth for each term does not.
+An order counts in billionths of the smallest capacity, and a road in billionths of the longest one
+that a route may use. Each is rounded down, and then they are added up. So whatever meets a limit
+exactly fits, in any unit and with any decimals. An excess of a billionth for each term does not.
 """
 
 import numpy as np
@@ -10,6 +10,8 @@ import numpy as np
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 
 PARTS = 10**9
+MOST_LOADS = 1000  # vehicles in one order
+NOISE = 1e-13  # of floats, as a share; far less than the whole numbers forgive
 FLOAT_NOISE = 1e-3  # of a part: 0.3 / 0.1 must not round down to 2
 
 

@@ -28,6 +28,7 @@ class VehicleType:
     max_duration: float | None = None  # in minutes, waiting included
     name: str = ""
     numbers: tuple[int, ...] = ()  # of the vehicles of a VRPLIB file that are of this kind
+    members: tuple[str, ...] = ()  # the names of a fleet's equal rows, if it was made of several
 
     def cost(self, length: Figure, routes: int | Int32Array = 1) -> Figure:
         """Return the cost, before λ, of this many routes with this length in all."""
@@ -35,3 +36,8 @@ class VehicleType:
 
     def legs(self, route: Sequence[int], distance: Distances) -> FloatArray:
         return np.asarray(distance[[self.depot, *route], [*route, self.depot]])
+
+
+def kinds_by_name(fleet: Sequence[VehicleType]) -> dict[str, int]:
+    """Return the kind that each name in lower case stands for."""
+    return {name.casefold(): kind for kind, v in enumerate(fleet) for name in (v.name, *v.members)}

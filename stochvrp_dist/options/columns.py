@@ -6,10 +6,29 @@ SITE_NAMES = (
 )
 SITE_TITLES = ("sitename", "storename", "customername", "location", "locationid")
 ENDS = ("", "id", "site", "store", "node", "code", "name", "customer", "location", "no", "number")
+SITE_CODES = tuple(
+    owner + word
+    for owner in ("site", "store", "customer", "client", "shop", "outlet")
+    for word in ("code", "no", "nr")
+)
+PLATES = ("plate", "licenseplate", "licenceplate", "numberplate", "registration", "vehicleid")
+WINDOWS = ("tw", "window", "timewindow", "deliverywindow", "timeslot", "slot", "deliveryslot")
+UNITS = ("", "time", "min", "mins", "minutes", "s", "sec", "secs", "seconds", "h", "hour", "hours")
+
+
+def _window_end(*words: str) -> tuple[str, ...]:
+    """List headers such as tw_early, TIME_WINDOW_FROM_MIN and earliest delivery."""
+    stems = [window + word for window in WINDOWS for word in words]
+    stems += [word + window for window in WINDOWS for word in words]
+    stems += [words[0], *(event + word for event in ("delivery", "open") for word in words[1:4])]
+    stems += [words[-1] + event for event in ("arrival", "delivery", "start")]
+    return tuple(stem + unit for stem in stems for unit in UNITS)
+
+
 # Each role's names, in ranks: a name of a later rank counts only when no earlier one is there.
 HEADERS = {
-    "id": (("id",), ("site",), SITE_NAMES, ("name",), SITE_TITLES),
-    "site": (("site",), SITE_NAMES, ("id", "name"), SITE_TITLES),
+    "id": (("id",), ("site",), SITE_NAMES, ("name",), SITE_TITLES, SITE_CODES),
+    "site": (("site",), SITE_NAMES, ("id", "name"), SITE_TITLES, SITE_CODES),
     "day": (("day", "date"), ("scenario", "orderdate", "deliverydate")),
     "demand": (("demand",), ("qty", "quantity"), ("orderqty", "orderquantity", "pallets")),
     "x": (("x",), ("xcoord", "easting")),
@@ -35,17 +54,32 @@ HEADERS = {
     "open": (
         ("open",),
         ("opens", "opening", "opentime", "openingtime", "readytime", "windowstart"),
+        _window_end("open", "start", "from", "begin", "early", "earliest"),
     ),
     "close": (
         ("close",),
         ("closes", "closing", "closetime", "closingtime", "duedate", "windowend"),
+        ("duetime", *_window_end("close", "end", "to", "until", "late", "latest")),
     ),
-    "service": (("service",), ("servicetime", "serviceminutes")),
+    "hours": (
+        ("hours",),
+        (*WINDOWS, "timewindows", "openinghours", "openhours", "openingtimes", "deliveryhours"),
+        ("businesshours", "receivinghours", "storehours"),
+    ),
+    "service": (
+        ("service",),
+        ("servicetime", "serviceminutes"),
+        tuple(
+            stem + unit
+            for stem in ("service", "servicetime", "serviceduration", "unloadingtime", "stoptime")
+            for unit in UNITS
+        ),
+    ),
     "vehicles": (("vehicles",), ("allowedvehicles",)),
-    "vehicle": (("vehicle",), ("vehicletype", "kind", "type"), ("name",)),
+    "vehicle": (("vehicle",), ("vehicletype", "kind", "type"), ("name",), PLATES),
     "capacity": (("capacity",),),
     "depot": (("depot",), ("depotid",)),
-    "count": (("count",), ("number", "available")),
+    "count": (("count",), ("number", "available"), ("vehiclecount", "numavailable", "numvehicles")),
     "route_cost": (("routecost",), ("fixedcost",)),
     "distance_cost": (("distancecost",), ("costperkm", "costpermile")),
     "max_duration": (("maxduration",), ("maxrouteduration", "shift")),

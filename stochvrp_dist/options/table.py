@@ -322,16 +322,29 @@ class RoadOptions(Options):
 
 @dataclass(frozen=True, eq=False)
 class Conventions(Options):
-    """What settles the points that a file leaves in doubt. A run remembers these."""
+    """What settles the points that a file leaves in doubt. A run remembers all but skipping."""
 
     columns: dict[str, str] | None = option(
         None, kinds.COLUMNS,
-        "Headers that are unusual or ambiguous, as in site=Branch,demand=Crates.",
+        "Headers that are unusual or ambiguous, as in site=Branch,demand=Crates; or hours=none.",
     )  # fmt: skip
     dates: str | None = option(
         None, kinds.choice("day-first", "month-first"), "The order in a date."
     )
     decimal: str | None = option(None, kinds.choice("point", "comma"), "The decimal mark.")
+    times: str | None = option(
+        None, kinds.choice("minutes", "hours", "hhmm", "seconds", "unix", "undated"),
+        "What a bare number means in a window. With seconds or unix, a bare service is in seconds "
+        "too. With undated, the dates in windows are dropped.",
+        "as the numbers suggest",
+    )  # fmt: skip
+    each_row: float | None = option(
+        None, kinds.AMOUNT, "The amount of each row, in a log that has no column for it."
+    )
+    skip_bad_rows: bool = option(
+        False, kinds.SWITCH,
+        "Leave out the rows of sites, orders and routes that cannot be used, and say which.",
+    )  # fmt: skip
 
     @property
     def headers(self) -> dict[str, str]:

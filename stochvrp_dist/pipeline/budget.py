@@ -10,6 +10,7 @@ from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.options.methods import METHODS
 
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.008  # to write the run and stop the workers
+PROBE_SECONDS = 0.03
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
 LEAST_AFTER_RESUMING = 0.3  # of the time limit
 
@@ -19,7 +20,25 @@ def usual_time_limit(sites: int) -> float:
 
 
 def closing_seconds(limit: float) -> float:
-    return min(CLOSING_SECONDS + CLOSING_SHARE * limit, limit / 4)
+    return min(CLOSING_SECONDS * _slowness() + CLOSING_SHARE * limit, limit / 4)
+
+
+def _slowness() -> float:
+    """Measure how many seconds pass for each that this process computes: 3 on a third of a core."""
+    began, computed = time.monotonic(), time.thread_time()
+    while time.thread_time() < computed + PROBE_SECONDS:
+        pass
+    return max(1.0, (time.monotonic() - began) / PROBE_SECONDS)
+
+
+def lateness(limit: float | None, seconds: float) -> list[str]:
+    """Return the remark on a command that went clearly over its time limit, if it did."""
+    if limit is None or seconds <= limit + CLOSING_SECONDS:
+        return []
+    return [
+        f"It took {seconds:.0f} s, which is over the limit of {limit:g} s, as even one plan and "
+        "its price needed more time than was left."
+    ]
 
 
 def after_compiling(request: PlanRequest, progress: Progress) -> PlanRequest:

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from stochvrp_dist.analysis.oddities import oddities_of_days, oddities_of_sites
 from stochvrp_dist.demand.days import Days
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputWarning, collecting
+from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import first_load, is_ordered
@@ -18,8 +20,10 @@ from stochvrp_dist.pipeline.input_reader import ANY_CAPACITY, CELLS_AT_ONCE, Giv
 from stochvrp_dist.pipeline.plan_input import NO_DAYS, prepare_plan
 from stochvrp_dist.readers.day_order import as_dates
 from stochvrp_dist.readers.large_history import StoredDays
+from stochvrp_dist.tables.unused import unused_columns
 
 DRAWN_DAYS = 1000
+PRICES_AND_LIMITS = ("route_cost", "distance_cost", "max_length", "max_duration")
 
 
 @dataclass
@@ -33,6 +37,10 @@ class Findings:
     days_are_drawn: bool = False  # from a model, as a sample of it
     orders: int | None = None
     total_demand: float | None = None
+    fleet: list[dict[str, Any]] = field(default_factory=list)  # a record for each kind
+    hours: dict[str, Any] | None = None  # in minutes, with the clock
+    units: dict[str, str] = field(default_factory=dict)  # by what they measure
+    unused_columns: dict[str, list[str]] = field(default_factory=dict)  # by file
     read_as: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
@@ -47,9 +55,14 @@ def check(sites: Source, given: Given) -> Findings:
         routing = stated.routing
         found.sites, found.depot = routing.sites.customers, routing.sites.ids[DEPOT]
         found.capacity = None if routing.capacity == ANY_CAPACITY else routing.capacity
+        found.fleet, found.hours, found.units = _fleet(routing), _hours(routing), _units(routing)
+        found.unused_columns = unused_columns(stated.reading)
         is_unread = bool(found.faults) and not routing.sites.distance.any()
         prepared = prepare_plan(reader, stated, given, running)
-        found.read_as = prepared.reading.facts
+        found.read_as, found.unused_columns = (
+            prepared.reading.facts,
+            unused_columns(prepared.reading),
+        )
         found.warnings = prepared.reading.notes + (
             [] if is_unread else oddities_of_sites(routing.sites)
         )
@@ -61,6 +74,62 @@ def check(sites: Source, given: Given) -> Findings:
     found.warnings += [str(each.message) for each in warned if each.category is InputWarning]
     found.faults[:] = dict.fromkeys(found.faults)  # one file may be read in two roles
     return found
+
+
+def _fleet(problem: RoutingProblem) -> list[dict[str, Any]]:
+    return [
+        {
+            "vehicle": vehicle.name,
+            "count": vehicle.available,
+            "depot": problem.sites.ids[vehicle.depot],
+            "capacity": dict(zip(problem.sites.loads, vehicle.capacity, strict=True)),
+            **{name: getattr(vehicle, name) for name in PRICES_AND_LIMITS},
+            "barred_sites": int(np.count_nonzero(~may)),
+        }
+        for vehicle, may in zip(problem.fleet, problem.allowed.T, strict=False)
+    ]
+
+
+def _hours(problem: RoutingProblem) -> dict[str, Any] | None:
+    if (clock := problem.clock) is None:
+        return None
+
+    def span(minutes: FloatArray) -> list[float] | None:
+        return [float(minutes.min()), float(minutes.max())] if len(minutes) else None
+
+    sites = problem.sites
+    opens, closes, service = (
+        np.delete(a, sites.depots) for a in (clock.open, clock.close, clock.service)
+    )
+    return {
+        "depots": {
+            sites.ids[d]: [
+                float(clock.open[d]),
+                float(clock.close[d]) if np.isfinite(clock.close[d]) else None,
+            ]
+            for d in sites.depots
+        },
+        "sites_with_a_window": int(np.count_nonzero((opens > 0) | np.isfinite(closes))),
+        "open": span(opens[opens > 0]),
+        "close": span(closes[np.isfinite(closes)]),
+        "service": span(service),
+        "driving_from_the_depot": span(np.delete(clock.driving[DEPOT], sites.depots)),
+    }
+
+
+def _units(problem: RoutingProblem) -> dict[str, str]:
+    sites, options = problem.sites, problem.options
+    unit = options.distance_unit or "the matrix's own unit"
+    if sites.are_straight:
+        unit = "km" if sites.geographic else options.distance_unit or "the unit of x and y"
+        unit += ", in straight lines"
+    units = {"distances": unit}
+    if options.speed:
+        units["driving times"] = f"minutes, at {options.speed:g} of those an hour"
+    elif problem.clock:
+        units["driving times"] = "minutes"
+    loads = options.load_unit or "the unit of the capacity"
+    return units | {"orders": f"{', '.join(sites.loads)}, in {loads}" if sites.loads[1:] else loads}
 
 
 def _count(found: Findings, days: Days, routing: RoutingProblem) -> None:

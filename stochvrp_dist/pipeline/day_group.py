@@ -26,7 +26,7 @@ def key_of_the_day(
             raise InputError("The run has one plan for all days.\nLeave --group out.")
         return EVERY_DAY
     is_weekday, plan = by in (WEEKDAY, AUTO), run.plan
-    known = in_calendar_order([*plan.groups, *map(plan.group_on, run.manifest["demand"]["keys"])])
+    known = in_calendar_order([*plan.groups, *map(plan.group_on, run.keys)])
     said = {"--group": group, "the orders": orders.key}
     if day is not None and is_weekday:
         said["--day"] = _weekday(str(day))

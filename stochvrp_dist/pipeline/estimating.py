@@ -28,17 +28,17 @@ from stochvrp_dist.model.groups import AUTO
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.budget import Budget
-from stochvrp_dist.pipeline.held_out import MOST_HELD_OUT, compare, in_memory, split_days
+from stochvrp_dist.pipeline.comparison import compare
+from stochvrp_dist.pipeline.held_out import MOST_HELD_OUT, SHORT_HISTORY, in_memory, split_days
 from stochvrp_dist.pipeline.hindsight import hindsight_cost, hindsight_seconds
 from stochvrp_dist.pipeline.recording import PlanResult
 from stochvrp_dist.pipeline.remarks import NO_FOLDS, remarks_on
 from stochvrp_dist.search.race import race, ranking
 
-SHORT_HISTORY = 400  # days; with fewer, none can be spared
 FITTING_SHARE, FITTING_SHARE_IF_SLOW_TO_PRICE = 0.97, 0.8
 CROSS_VALIDATION_SHARE = 0.38
 GROUPING_SHARE = 0.12
-PRICING_SHARE = 0.72  # of what the fitting leaves; hindsight has the rest
+PRICING_SHARE = 0.72  # of what the fitting leaves, for drawn days; hindsight has the rest
 SECONDS_AFTER_STOP, LEAST_SECONDS_KEPT = 4.0, 4.0
 
 
@@ -140,26 +140,23 @@ class _Planning:
 
     def finish(self, work: Work, plan: Plan) -> PlanResult:
         assert self._inputs is not None
-        inputs, log, pricing = self._inputs, self.log, work.part("pricing", PRICING_SHARE)
+        inputs, log = self._inputs, self.log
+        pricing = work.part("pricing", 1.0 if isinstance(self._days, History) else PRICING_SHARE)
         work.progress.phase("Pricing the plan")
-        comparison, answers = compare(pricing, inputs, plan, self._days, self._validated)
+        comparison = compare(pricing, inputs, plan, self._days, self._validated)
         remarks = log.remarks + remarks_on(inputs, plan, is_stopped=self._fitted is None)
         if self._estimate == "in-sample" and self._validation:
             remarks.append(NO_FOLDS)
-        if isinstance(self._days, History) and len(comparison) < len(self._days):
-            remarks.append(f"Time allowed pricing {len(comparison):,} of {len(self._days):,} days.")
         work.progress.phase("Routing days with hindsight")
-        used, priced = log.days_by_phase(), in_memory(self._days, len(answers.cost))
+        used, priced = log.days_by_phase(), comparison.days
         return PlanResult(
             plan=plan,
             padded=log.padded,
             estimate=self._estimate,
             comparison=comparison,
-            priced=priced,
-            answers=answers,
-            hindsight_cost=hindsight_cost(work, inputs, plan, priced, answers),
+            hindsight_cost=hindsight_cost(work, inputs, plan, priced, comparison.answers),
             bound=self._bound,
-            remarks=remarks,
+            remarks=remarks + comparison.remarks,
             trace=log.trace(self._request.problem.length_scale),
             convergence=log.convergence(self._request.started),
             stop_reason="Ctrl-C was pressed",

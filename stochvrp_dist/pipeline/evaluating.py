@@ -18,6 +18,8 @@ from stochvrp_dist.options.kinds import MOST_DAYS
 from stochvrp_dist.options.table import EVALUATED_DAYS, EVALUATION_SECONDS
 from stochvrp_dist.pipeline.evaluation_input import EvaluationInput
 from stochvrp_dist.pipeline.footprint import evaluation_footprint, require_room_here
+from stochvrp_dist.pipeline.given_routes import breaches_as_listed
+from stochvrp_dist.pipeline.largest_day import most_recourse, recourse_record
 from stochvrp_dist.pipeline.pricing import DayStream, Pricing
 from stochvrp_dist.pipeline.recording import record_priced_plan
 from stochvrp_dist.pipeline.resuming import Resumption
@@ -44,7 +46,8 @@ def run_evaluation(
     seed = run.options.seed if options.seed is None else options.seed
     options, plan = replace(options, recourse=recourse, seed=seed), prepared.plan or run.plan
     days, origin = _choose_days(run, prepared, seed)
-    pricing = Pricing(solver_for(problem, recourse), plan, days, options.deliveries)
+    solver, is_own = solver_for(problem, recourse), prepared.plan is None
+    pricing = Pricing(solver, plan, days, options.deliveries, is_own)
     notes = prepared.notes + _unplanned(run, plan, days)
     kept = len(days) if resumption.out is None and not options.precision else 0
     require_room_here(evaluation_footprint(problem.sites, kept, options.deliveries), running)
@@ -68,15 +71,18 @@ def run_evaluation(
             ExitStack() as workers,
         ):
             parts = EvaluationParts(checkpoint, state) if checkpoint else None
-            stream = DayStream(pricing, options.precision, deadline, parts, display)
+            most = most_recourse(solver, plan, days)
+            as_listed = {} if is_own else {"as_listed": breaches_as_listed(problem, plan, days)}
+            stream = DayStream(pricing, options.precision, deadline, parts, display, most)
             batches = stream.batches(running.workers, running.address, workers)
             try:
-                costs = record_priced_plan(folder, problem, plan, batches, options.deliveries)
+                costs = record_priced_plan(folder, problem, plan, batches, options.deliveries, most)
             except (KeyboardInterrupt, SystemExit, RunError):
                 if parts:
                     parts.save()  # before the workers are stopped, as a job has only seconds left
                 raise
             figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
+            figures |= recourse_record(most) | as_listed
             write_manifest(folder, EVALUATION, figures | inputs | {"cluster": stream.facts()})
     return resumption.folder
 

@@ -1,19 +1,23 @@
 """Reading and checking all that an evaluation needs. That takes no run, so a job does it first."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from stochvrp_dist.demand.days import Days
+from stochvrp_dist.demand.history import keys_of_days
 from stochvrp_dist.demand.settings import StorableModel
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.table import Conventions, EvaluateOptions
+from stochvrp_dist.pipeline.given_routes import warn_of_limits
 from stochvrp_dist.pipeline.input_reader import Given, InputReader, ProblemInput
 from stochvrp_dist.pipeline.problem_rules import as_plain
 from stochvrp_dist.recourse.solver import check_recourse
 from stochvrp_dist.store.identity import Fingerprints
 from stochvrp_dist.tables.headers import require_columns_found
-from stochvrp_dist.tables.reading import Reading, warn
+from stochvrp_dist.tables.reading import Reading
+from stochvrp_dist.tables.unused import warn_of_unused_columns
 
 
 class EvaluationInput(NamedTuple):
@@ -29,9 +33,17 @@ class EvaluationInput(NamedTuple):
 
 
 def prepare_evaluation(
-    reader: InputReader, stated: ProblemInput, has_model: bool, given: Given, by: str | None = None
+    reader: InputReader,
+    stated: ProblemInput,
+    has_model: bool,
+    given: Given,
+    by: str | None = None,
+    keys: Sequence[str] = (),
 ) -> EvaluationInput:
-    """Check an evaluation of a run that is planned from a model, or else from a history."""
+    """Check an evaluation of a run that is planned from a model, or else from a history.
+
+    `by` and `keys` say how the run's days are grouped.
+    """
     problem = stated.routing
     options = EvaluateOptions.checked(given)
     said = Conventions.checked(given)
@@ -51,12 +63,14 @@ def prepare_evaluation(
     with Reading(said.over(stated.reading.conventions)).active() as reading:
         if options.recourse not in (None, "search") and not problem.is_plain:
             problem = _plain_for(problem, f"--recourse {options.recourse}")
-        plan = None if options.routes is None else reader.routes(options.routes, problem, by)
-        if plan and (broken := problem.broken_limit(plan)):
-            warn("--routes", f"{broken}.\nThey are priced as they are.")
         days = None if options.days is None else reader.days(options.days, problem, by)
+        plan = None
+        if options.routes is not None:
+            plan = reader.routes(options.routes, problem, by, [*keys, *keys_of_days(days)])
+            warn_of_limits(problem, plan)
         model = None if options.demand is None else reader.model(options.demand, problem)
-        require_columns_found(said.headers)
+        require_columns_found(said)
+        warn_of_unused_columns()
     hashes = reader.fingerprints(**options.sources())
     return EvaluationInput(problem, options, plan, days, model, reading.notes, hashes)
 

@@ -34,14 +34,17 @@ def hindsight_cost(
 ) -> float | None:
     """Estimate the cost of hindsight from a few days by PyVRP, and the rest by regression."""
     problem = inputs.request.problem
-    (full, orders), distance = problem.split(days.orders), problem.sites.distance
-    direct = full @ problem.direct(problem.reach.cost)
+    orders, distance = problem.split(days.orders)[1], problem.sites.distance
+    full = problem.full_loads(days.orders)
+    direct = full.number @ problem.reach.cost[full.site, full.kind] / len(orders)
     affordable = MOST_DAYS * work.deadline.remaining() / hindsight_seconds(work, len(distance))
     count = math.floor(min(MOST_DAYS, len(orders), affordable))
     if count < min(FEWEST_DAYS, len(orders)):
         return None
     sizes = orders if orders.ndim == 2 else order_sizes(orders, problem.capacities)
-    workload = (sizes * problem.direct(problem.reach.length)).sum(axis=1)
+    workload = (sizes * problem.reach.length[np.arange(len(distance)), problem.reach.largest]).sum(
+        axis=1
+    )
     # The middle day of each of `count` classes of workload.
     middles = (2 * np.arange(count) + 1) * len(orders) // (2 * count)
     chosen = np.argsort(workload, kind="stable")[middles]
@@ -55,7 +58,7 @@ def hindsight_cost(
     spread = workload[chosen] - workload[chosen].mean()
     varies = np.ptp(workload[chosen]) > 1e-9 * workload.max()
     slope = (spread * costs).sum() / (spread**2).sum() if varies else 0.0
-    return float(direct.mean() + costs.mean() + slope * (workload.mean() - workload[chosen].mean()))
+    return float(direct + costs.mean() + slope * (workload.mean() - workload[chosen].mean()))
 
 
 def _as_driven(plan: Plan, answers: Answers, day: int) -> Plan:
@@ -70,7 +73,8 @@ def _as_driven(plan: Plan, answers: Answers, day: int) -> Plan:
 
 def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkLimit) -> float:
     """Route one day with PyVRP, on any number of each kind, and return its cost."""
-    loads = scale_orders(data.problem, day.orders)[0]
+    # The search's vehicles may hold less than the true ones, where those are vast.
+    loads = scale_orders(data.problem, np.minimum(day.orders, data.problem.capacities))[0]
     steps = min(work_limit.steps, MOST_STEPS)
     found = route_any(
         data.network, loads, iterations=steps, seconds=work_limit.seconds, start=start

@@ -1,7 +1,7 @@
 """The one way from a command's arguments and files to checked inputs."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -21,11 +21,10 @@ from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.sources import DemandSource, Source, Sources
 from stochvrp_dist.options.table import Conventions, ProblemOptions, SiteOptions
+from stochvrp_dist.pipeline.impossible import impossible_order, impossible_orders, require_reach
 from stochvrp_dist.pipeline.problem_rules import (
     build_problem,
     conflicts,
-    impossible_order,
-    impossible_orders,
     rule_flags,
 )
 from stochvrp_dist.readers.history import history_name, read_history
@@ -65,6 +64,7 @@ class InputReader:
         faults = self.faults
         layout, options = SiteOptions.checked(given, faults), ProblemOptions.checked(given, faults)
         how = {"loads": ",".join(options.load_names), "rounding": options.rounding}
+        how["duration_unit"] = options.duration_unit
         with Reading(Conventions.checked(given, faults), faults).active() as reading:
             stated = self.once(
                 read_site_files, sites, has_speed=bool(options.speed), **vars(layout), **how
@@ -75,7 +75,7 @@ class InputReader:
                 options = replace(options, capacity=self._capacity(stated.sites, options, given))
             routing = build_problem(stated, options, flags)
         with collecting(faults):
-            routing.require_reach()
+            require_reach(routing)
         with collecting(faults):
             if routing.options.distance_unit:
                 UnitNames.of(routing, {})
@@ -121,9 +121,12 @@ class InputReader:
                 )
         return model
 
-    def routes(self, source: Source, problem: RoutingProblem, by: str | None = None) -> Plan:
+    def routes(
+        self, source: Source, problem: RoutingProblem, by: str | None, keys: Iterable[str]
+    ) -> Plan:
         self._fleet = problem.fleet and (self._fleet or problem.fleet)  # a sweep changes no name
-        return self.once(read_routes, source, problem.sites, self._fleet, by)
+        known = tuple(sorted(set(keys)))
+        return self.once(read_routes, source, problem.sites, self._fleet, by, known)
 
     def fingerprints(self, **sources: object) -> Fingerprints:
         """Hash the sources. `check` keeps no result, and some of its files may be missing."""

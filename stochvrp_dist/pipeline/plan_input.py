@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.demand.days import BLOCK_DAYS
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.demand.history import History, keys_of_days
 from stochvrp_dist.errors import InputError, collecting
 from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.methods import METHODS
-from stochvrp_dist.options.sources import Source
 from stochvrp_dist.options.table import PlanOptions, RunOptions
 from stochvrp_dist.paper.conditions import check_conditions, unknown_to_the_paper
 from stochvrp_dist.pipeline.first_format import days_as_first_chosen
 from stochvrp_dist.pipeline.footprint import Footprint, planning_footprint, require_room_here
+from stochvrp_dist.pipeline.given_routes import require_within_limits
 from stochvrp_dist.pipeline.history_window import days_to_plan_on, hint_at_weekdays
 from stochvrp_dist.pipeline.input_reader import Demand, Given, InputReader, ProblemInput
 from stochvrp_dist.pipeline.problem_rules import as_plain, warn_of_free_routes
@@ -32,6 +32,7 @@ from stochvrp_dist.store.identity import (
 )
 from stochvrp_dist.tables.headers import require_columns_found
 from stochvrp_dist.tables.reading import Reading
+from stochvrp_dist.tables.unused import warn_of_unused_columns
 
 NO_DAYS = History((), np.zeros((0, 0)))  # what `check` has, if it could read none
 
@@ -82,8 +83,9 @@ def prepare_plan(
     as_read: Demand = NO_DAYS
     demand: Demand = NO_DAYS
     with replace(deepcopy(stated.reading), faults=faults).active() as reading:
+        is_honoured = False
         with collecting(faults):
-            problem = _honoured(problem, options)
+            problem, is_honoured = _honoured(problem, options), True
         with collecting(faults):
             as_read = demand = _demand(reader, problem, options)
             if isinstance(as_read, History | StoredDays) and len(as_read):
@@ -94,16 +96,15 @@ def prepare_plan(
                 reader.once(hint_at_weekdays, demand)
         warn_of_free_routes(problem)
         with collecting(faults):
-            start = (
-                None
-                if options.start is None
-                else _start(reader, problem, options.start, options.by)
-            )
+            if options.start is not None:
+                start = reader.routes(options.start, problem, options.by, keys_of_days(as_read))
+                require_within_limits(problem, start)
         if not faults:  # or the table that has the column may be the one that was not read
-            require_columns_found(reading.conventions.headers)
+            require_columns_found(reading.conventions)
+        warn_of_unused_columns()
     hashes = stated.fingerprints | reader.fingerprints(**options.sources())
     prepared = PlanInput(problem, options, as_read, demand, start, reading, hashes)
-    if demand is not NO_DAYS:
+    if demand is not NO_DAYS and is_honoured:
         with collecting(faults):
             check_conditions(prepared.request(time.monotonic()))
         with collecting(faults):
@@ -138,10 +139,3 @@ def _demand(reader: InputReader, problem: RoutingProblem, options: PlanOptions) 
         "There are no days to plan for.\nPass --history FILE with the columns day, site and "
         "demand, or a model such as --demand poisson."
     )
-
-
-def _start(reader: InputReader, problem: RoutingProblem, source: Source, by: str | None) -> Plan:
-    driven = reader.routes(source, problem, by)
-    if broken := problem.broken_limit(driven):
-        raise InputError(f"--start: {broken}.\nChange those routes, or raise the limit.")
-    return driven

@@ -11,10 +11,9 @@ from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.step_cache import CheckpointedCache, StepCache
 from stochvrp_dist.methods.warmup import warm_up, warm_up_for_large
 from stochvrp_dist.model.groups import in_calendar_order
-from stochvrp_dist.pipeline.budget import after_compiling
+from stochvrp_dist.pipeline.budget import after_compiling, lateness
 from stochvrp_dist.pipeline.estimating import make_plan
 from stochvrp_dist.pipeline.footprint import require_room_on_cluster
-from stochvrp_dist.pipeline.held_out import in_memory
 from stochvrp_dist.pipeline.plan_input import PlanInput
 from stochvrp_dist.pipeline.recording import record_result
 from stochvrp_dist.pipeline.resuming import Resumption
@@ -47,9 +46,10 @@ def run_plan(prepared: PlanInput, resumption: Resumption, started: float, progre
                 used = {"workers": pool.expected, "recourse": request.recourse}
                 inputs |= {"settings": options.record() | used, "cluster": pool.facts()}
             if isinstance(prepared.as_read, StoredDays):
-                run_folder.write_history(folder, in_memory(result.priced), request.problem.sites)
+                run_folder.write_history(folder, result.comparison.days, request.problem.sites)
             figures = record_result(folder, result, request.problem)
             figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
+            figures["remarks"] += lateness(options.time_limit, time.monotonic() - request.started)
             version = 3 if "computed" in inputs["problem"] else 1 + bool(has_rules or options.by)
             write_manifest(folder, RUN, figures | inputs, version)
     return resumption.folder

@@ -5,6 +5,7 @@ import time
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from stochvrp_dist.analysis.statistics import CostTally, half_width, is_enough, next_look
@@ -16,10 +17,10 @@ from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
+from stochvrp_dist.pipeline.delivering import Delivering
 from stochvrp_dist.recourse.groups import answer_by_group
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.store.checkpoints import EvaluationParts
-from stochvrp_dist.store.deliveries import priced_days
 from stochvrp_dist.store.result_tables import PricedDays, joined_days
 
 # The driver spends a few milliseconds on a call, so more workers need longer calls.
@@ -41,6 +42,11 @@ class Pricing:
     plan: Plan
     days: Days
     with_deliveries: bool
+    is_own: bool = True  # the plan is not the user's
+
+    @cached_property
+    def _delivering(self) -> Delivering:
+        return Delivering(self.solver.problem, self.plan, self.is_own)
 
     def price(self, start: int, stop: int) -> tuple[PricedDays, float]:
         """Price a range of days, and return them with the seconds that it took."""
@@ -53,7 +59,7 @@ class Pricing:
         labels, keys = tuple(self.days.labels(start, stop)), keys_of_days(self.days, start, stop)
         days = History(labels, self.days.demand(start, stop), keys)
         answers = answer_by_group(self.solver, self.plan, days.orders, keys)
-        return priced_days(days, answers, self.plan, self.solver.problem, self.with_deliveries)
+        return self._delivering.priced_days(days, answers, self.with_deliveries, start)
 
 
 class Batching:
@@ -113,10 +119,13 @@ class DayStream:
     deadline: Deadline
     parts: EvaluationParts | None
     progress: Progress
+    most_recourse: float = math.inf  # that any day can need
     _pool: Workers | None = None
 
     def __post_init__(self) -> None:
-        self._costs = CostTally.of(self.pricing.plan, self.pricing.solver.problem)
+        self._costs = CostTally.of(
+            self.pricing.plan, self.pricing.solver.problem, self.most_recourse
+        )
 
     def batches(
         self, workers: int | None, address: str | None, stack: ExitStack

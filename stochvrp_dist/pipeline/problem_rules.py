@@ -6,30 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.lines import Distances, Lines, dense
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.sites import DEPOT, Sites
-from stochvrp_dist.model.units import overfills
+from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import MINUTES_IN, ProblemOptions, SiteOptions
 from stochvrp_dist.paper.conditions import unknown_to_the_paper
 from stochvrp_dist.readers.fleet import StatedVehicle
-from stochvrp_dist.readers.new_sites import SAMPLED_SITES
-from stochvrp_dist.readers.order_rows import oversize_fault
-from stochvrp_dist.readers.orders import DayOrders
 from stochvrp_dist.readers.site_rules import (
-    Access,
     Hours,
     barred_kinds,
-    read_access,
-    read_hours,
     within_the_night,
 )
-from stochvrp_dist.readers.sites import StatedSites
-from stochvrp_dist.tables.labels import as_ids
+from stochvrp_dist.readers.sites import StatedSites, depot_id
 from stochvrp_dist.tables.reading import warn
 
 CLOCK_OPTIONS = ("service_time", "service_per_unit", "max_route_duration")
@@ -70,7 +59,11 @@ def build_problem(
     unit = options.distance_unit or stated.distance_unit
     options, sites = replace(options, distance_unit=unit, **from_file), stated.sites
     fleet = tuple(_vehicle(kind, stated, options, "--fleet" in flags) for kind in stated.fleet)
-    barred = barred_kinds(stated.access, [v.name for v in fleet]) if stated.access else None
+    barred = barred_kinds(stated.access, fleet) if stated.access else None
+    if sites.no_road is not None:
+        homes = [vehicle.depot for vehicle in fleet]
+        is_cut_off = np.maximum(sites.distance[homes].T, sites.distance[:, homes]) >= sites.no_road
+        barred = is_cut_off if barred is None else barred | is_cut_off
     clock = None if stated.hours is None else _clock(stated, stated.hours, options)
     if clock is None and (timed := [kind for kind in stated.fleet if kind.max_duration]):
         warn(timed[0].place, "max_duration is ignored, as there is no --speed or --durations.")
@@ -91,7 +84,7 @@ def _vehicle(
     sites = stated.sites
     return VehicleType(
         capacity=kind.capacity if is_own or options.capacity is None else options.capacities,
-        depot=DEPOT if kind.depot is None else sites.index[as_ids([kind.depot], sites.ids)[0]],
+        depot=DEPOT if kind.depot is None else sites.index[depot_id(kind.depot, sites.ids)],
         available=kind.available,
         max_length=either(kind.max_length, options.max_route_length),
         route_cost=either(kind.route_cost, options.route_cost) or 0.0,
@@ -101,6 +94,7 @@ def _vehicle(
         else either(kind.max_duration, options.max_route_duration),
         name=kind.name,
         numbers=kind.numbers,
+        members=kind.members,
     )
 
 
@@ -124,50 +118,6 @@ def _clock(stated: StatedSites, hours: Hours, options: ProblemOptions) -> Clock:
     close = np.where(np.isnan(hours.close), np.inf, hours.close)
     service = np.nan_to_num(service, nan=options.service_time or 0)
     return Clock(driving, np.nan_to_num(hours.open), close, service, options.service_per_unit)
-
-
-def _driving_to(more: Sites, known: Sites, clock: Clock) -> Distances:
-    """Return the driving times among more sites, the new ones at the usual pace."""
-    if isinstance(clock.driving, Lines):
-        return more.distance * clock.driving.factor
-    roads, times = known.distance[:SAMPLED_SITES], clock.driving[:SAMPLED_SITES]
-    pace = float(np.median(times[roads > 0] / roads[roads > 0])) if roads.any() else 0
-    driving = dense(more.distance) * pace
-    driving[: len(known), : len(known)] = clock.driving
-    return driving
-
-
-def with_sites(problem: RoutingProblem, day: DayOrders) -> RoutingProblem:
-    """Extend the problem to the day's new sites, whose rules stand in their rows of the orders."""
-    if day.new_rows is None:
-        return problem
-    table, clock, barred = day.new_rows, problem.clock, problem.barred
-    if problem.fleet:
-        access = read_access(table) if table.has("vehicles") else [Access("", [])] * len(table)
-        barred = np.vstack(
-            [~problem.allowed, barred_kinds(access, [v.name for v in problem.fleet])]
-        )
-    if clock is not None:
-        driving, depots = _driving_to(day.sites, problem.sites, clock), list(problem.sites.depots)
-        hours = within_the_night(
-            read_hours(table), clock.open[depots].min(), clock.close[depots].max()
-        )
-        usual = problem.options.service_time
-        usual = float(np.median(np.delete(clock.service, depots))) if usual is None else usual
-        if not problem.options.speed or np.isnan(hours.service).any():
-            warn(
-                table.name,
-                f"a new site is timed at the usual pace, and with {usual:g} minutes of service "
-                "unless its row says.",
-            )
-        more = (
-            np.nan_to_num(hours.open),
-            np.where(np.isnan(hours.close), np.inf, hours.close),
-            np.nan_to_num(hours.service, nan=usual),
-        )
-        opens, closes, service = map(np.append, (clock.open, clock.close, clock.service), more)
-        clock = Clock(driving, opens, closes, service, clock.per_unit)
-    return replace(problem, sites=day.sites, clock=clock, barred=barred)
 
 
 def as_plain(problem: RoutingProblem, option: str) -> RoutingProblem:
@@ -196,35 +146,3 @@ def warn_of_free_routes(problem: RoutingProblem) -> None:
             "spare routes cost nothing, as only driving is paid and routes have neither a charge "
             "nor a limit. Pass --route-cost or --max-routes, unless drivers wait for free.",
         )
-
-
-def impossible_orders(problem: RoutingProblem, days: FloatArray) -> BoolArray:
-    """Tell for each [day, site] whether no vehicle can bring the order, even in several loads."""
-    if problem.is_plain:
-        is_beyond = (days > 0) & ~problem.reach.may[:, 0]
-        return np.asarray(overfills(days, problem.largest_order) | is_beyond)
-    return problem.reach.is_impossible(days / problem.vehicles_per_order)
-
-
-def impossible_order(
-    problem: RoutingProblem, place: str, site: int, order: FloatArray, when: str = ""
-) -> InputError:
-    name = quoted(problem.sites.ids[site])
-    amounts = ", ".join(f"{a:.12g}" for a in np.atleast_1d(order))
-    ordered = f"site {name} ordered {amounts}{when}"
-    if not problem.reach.may[site].any():
-        return fault(
-            place,
-            f"{ordered}, but cannot be served: {problem.reach.why_not(site)}",
-            "Ease that rule.",
-        )
-    if problem.is_plain:
-        return oversize_fault(place, ordered, problem.largest_order)
-    way_out = "Ease that rule, or plan with --oversize split to send it in several loads."
-    if problem.splits_oversize:
-        way_out = "Check that the orders and the capacities have the same units."
-    return fault(
-        place,
-        f"{ordered}, and no vehicle can bring that: {problem.reach.why_not(site, order)}",
-        way_out,
-    )

@@ -12,12 +12,12 @@ import pyarrow as pa
 from stochvrp_dist.analysis.bound import Bound
 from stochvrp_dist.analysis.costs import Costs, paired_saving
 from stochvrp_dist.analysis.statistics import CostTally, Moments, Tally
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.pipeline.comparison import Comparison
+from stochvrp_dist.pipeline.delivering import Delivering
+from stochvrp_dist.pipeline.largest_day import recourse_record
 from stochvrp_dist.store import run_folder, schemas
-from stochvrp_dist.store.deliveries import priced_days
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.result_tables import PricedDays, routes_table
 
@@ -27,9 +27,7 @@ class PlanResult:
     plan: Plan
     padded: Plan | None
     estimate: str  # how the comparison's days stand to the planning
-    comparison: pa.Table
-    priced: History
-    answers: Answers  # of the plan, on the priced days
+    comparison: Comparison
     hindsight_cost: float | None
     bound: Bound
     remarks: list[str]
@@ -45,9 +43,10 @@ def record_priced_plan(
     plan: Plan,
     batches: Iterable[PricedDays],
     with_deliveries: bool,
+    most_recourse: float,
 ) -> Costs:
     """Stream the batches to the folder, so that memory does not grow with the number of days."""
-    costs, recourse, recourse_days = CostTally.of(plan, problem), Tally(), 0
+    costs, recourse, recourse_days = CostTally.of(plan, problem, most_recourse), Tally(), 0
     batches, fixed = iter(batches), Tally()
     first = next(batches)
     has_groups, varies = (name in first.days.column_names for name in ("group", "fixed_cost"))
@@ -87,11 +86,11 @@ def record_priced_plan(
 
 def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -> dict[str, Any]:
     """Write a run's tables, and return the figures for its manifest."""
-    days, comparison = result.priced, result.comparison
-    priced = priced_days(days, result.answers, result.plan, problem, with_deliveries=True)
-    costs = record_priced_plan(folder, problem, result.plan, [priced], with_deliveries=True)
+    comparison, days, answers, most, _ = result.comparison
+    priced = Delivering(problem, result.plan).priced_days(days, answers)
+    costs = record_priced_plan(folder, problem, result.plan, [priced], True, most["cost"])
     daily = comparison["cost"].to_numpy()
-    tally = CostTally.of(result.plan, problem).add(daily, days.totals)
+    tally = CostTally.of(result.plan, problem, most["cost"]).add(daily, days.totals)
     if result.estimate == "cross-validation":
         costs = _with_optimism(costs, tally.moments, comparison)
     folder.write_table(run_folder.COMPARISON, comparison)
@@ -99,13 +98,19 @@ def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -
     folder.write_table(run_folder.CONVERGENCE, result.convergence)
     padded_routes = routes_table(result.padded or Plan(()), problem, bool(days.keys))
     folder.write_table(run_folder.PADDED_ROUTES, padded_routes)
+
+    def surprise(rival: str) -> float:
+        either = CostTally.of(result.plan, problem, max(most["cost"], most[rival]))
+        return either.add(daily, days.totals).surprise
+
     savings = {
-        rival: asdict(paired_saving(daily, column.to_numpy(), tally.surprise))
+        rival: asdict(paired_saving(daily, column.to_numpy(), surprise(f"{rival}_cost")))
         for rival in ("padded", "start")
         if (column := comparison[f"{rival}_cost"]).null_count == 0
     }
     return {
         "costs": asdict(costs),
+        **recourse_record(most["cost"]),
         "estimate": result.estimate,
         "savings": savings,
         "hindsight_cost": result.hindsight_cost,

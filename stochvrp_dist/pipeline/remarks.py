@@ -6,6 +6,7 @@ from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.model.plan import Plan
 
 NAMED_SITES = 3
+NO_SEARCH = "Time allowed no search, so these are the routes that it would have begun with."
 NO_FOLDS = (
     "Time was too short for cross-validation, so the figures are those of this plan on the days "
     "that it was made from, which flatters it. Raise --time-limit for an estimate on unseen days."
@@ -13,7 +14,13 @@ NO_FOLDS = (
 
 
 def remarks_on(inputs: FitInput, plan: Plan, is_stopped: bool) -> list[str]:
-    return [*_rival(inputs, is_stopped), *_shortcuts(inputs, plan), *_full_loads(inputs, plan)]
+    unsearched = [NO_SEARCH] if inputs.log.is_unsearched else []
+    return [
+        *unsearched,
+        *_rival(inputs, is_stopped),
+        *_shortcuts(inputs, plan),
+        *_full_loads(inputs, plan),
+    ]
 
 
 def _rival(inputs: FitInput, is_stopped: bool) -> list[str]:

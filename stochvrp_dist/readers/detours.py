@@ -1,5 +1,7 @@
 """Gaps in a matrix. Where there is no direct road, a vehicle takes the shortest way round."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from stochvrp_dist.errors import fault, quoted
@@ -13,8 +15,17 @@ MOST_STAND_INS = 4  # distinct values
 LARGEST_INTEGERS = {2.0**bits - less for bits in (15, 16, 31, 32, 53, 63, 64) for less in (0, 1)}
 
 
-def with_detours(distance: FloatArray, name: str, ids: tuple[str, ...]) -> FloatArray:
-    """Fill gaps by shortest paths. NaN is a distance not given, and infinity is no road."""
+def with_detours(
+    distance: FloatArray,
+    name: str,
+    ids: tuple[str, ...],
+    depots: Sequence[int] | None = None,
+    left_out: Sequence[int] = (),
+) -> FloatArray:
+    """Fill gaps by shortest paths. NaN is a distance not given, and infinity is no road.
+
+    Given the depots, a site needs a way to and from only one of them, and other gaps may stay.
+    """
     given = ~np.isnan(distance)
     if len(ids) > 2 and np.count_nonzero(given & given.T) == len(ids):
         note_fact(name, "each pair is given once, and counts for both directions")
@@ -29,18 +40,19 @@ def with_detours(distance: FloatArray, name: str, ids: tuple[str, ...]) -> Float
     detour = _shortest_paths(distance, is_suspect)
     if np.isinf(detour[is_gap]).any():
         detour = np.where(np.isinf(detour), _shortest_paths(distance, is_gap), detour)
-    if len(cut_off := np.argwhere(is_gap & np.isinf(detour))):
+    is_apart = is_gap & np.isinf(detour)
+    if len(cut_off := np.argwhere(_needed(is_apart, depots, left_out))):
         start, end = (quoted(ids[site]) for site in cut_off[0])
         value = distance[tuple(cut_off[0])]
         what = f"{value:.12g}, which stands for no road" if value < LARGEST_NUMBER else "missing"
         cause = f"the distance from {start} to {end} is {what}, and no other roads lead there"
         raise fault(name, cause, "Give that distance, or remove the site.")
     replaced = is_gap | (is_suspect & (DETOUR_FACTOR * detour < distance))
-    if replaced.any():
-        start, end = np.argwhere(replaced)[0]
+    if (is_detour := replaced & ~is_apart).any():
+        start, end = np.argwhere(is_detour)[0]
         warn(
             name,
-            f"{np.count_nonzero(replaced):,} of the pairs have no direct road, and take the "
+            f"{np.count_nonzero(is_detour):,} of the pairs have no direct road, and take the "
             f"shortest way round: from {quoted(ids[start])} to {quoted(ids[end])}, "
             f"{detour[start, end]:.12g}.",
         )
@@ -52,6 +64,20 @@ def with_detours(distance: FloatArray, name: str, ids: tuple[str, ...]) -> Float
             "apart, which is taken as true. If it stands for no road, leave those cells empty.",
         )
     return np.where(replaced, detour, distance)
+
+
+def _needed(
+    is_apart: BoolArray, depots: Sequence[int] | None, left_out: Sequence[int]
+) -> BoolArray:
+    """Keep the gaps between the depots and the sites that have a round trip from none of them."""
+    if depots is None:
+        return is_apart
+    homes = list(depots)
+    is_lost = np.asarray((is_apart[homes] | is_apart[:, homes].T).all(axis=0))
+    is_lost[list(left_out)] = False
+    is_needed = np.zeros(is_apart.shape, bool)
+    is_needed[homes] = is_lost
+    return np.asarray(is_apart & (is_needed | is_needed.T))
 
 
 def _stand_ins(known: FloatArray) -> tuple[float, float]:

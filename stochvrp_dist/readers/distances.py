@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.errors import InputError, fault, quoted, some
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.lines import (
     ROWS_AT_ONCE,
@@ -17,7 +17,7 @@ from stochvrp_dist.model.lines import (
     rounded,
 )
 from stochvrp_dist.model.sites import MAX_MATRIX_SITES, is_large
-from stochvrp_dist.tables.reading import refuse, warn
+from stochvrp_dist.tables.reading import SKIP_THEM, current, refuse, warn
 
 TSPLIB_EARTH_RADIUS_KM = 6378.388
 TSPLIB_PI = 3.141592
@@ -27,6 +27,7 @@ Metric = (
 )  # two broadcast arrays of [axis, ...]
 PLANE, GLOBE = ("x", "y"), ("lon", "lat")
 LIMITS = (360, 90)
+OPEN_SEA = 5  # degrees round 0, 0
 FAR_DEPOT_KM = 500
 COARSE = 0.15  # the mean error of rounding, over the mean distance
 NEAR, FAR = 4, 20  # in the usual distance of a site from the middle
@@ -96,6 +97,13 @@ def checked_degrees(
     refuse(np.flatnonzero(outside), lambda site: explain(site, "which is not on Earth", way_out))
 
     middle = np.median(points, axis=0)
+    # A geocoder that fails writes 0, 0.
+    nowhere = np.flatnonzero(~points.any(axis=1) & (np.abs(middle).max() > OPEN_SEA))
+    if current().set_aside is not None:
+        refuse(nowhere, lambda site: explain(site, "which is no position", ""))
+    elif len(nowhere):
+        names = some(ids[site] for site in nowhere)
+        warn(name, f"these are at 0, 0, which is out at sea: {names}. Correct them.{SKIP_THEM}")
     away, if_swapped = (np.abs(p - middle).max(axis=1) for p in (points, points[:, ::-1]))
     usual = max(float(np.median(away)), 0.05)
     refuse(

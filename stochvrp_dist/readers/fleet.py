@@ -1,5 +1,6 @@
 """Reading a fleet: a row for each kind of vehicle."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,16 +11,20 @@ import pyarrow.compute as pc
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.model.vehicle import MOST_KINDS
+from stochvrp_dist.options.columns import PLATES
 from stochvrp_dist.readers.totals import beside_total
+from stochvrp_dist.tables.headers import plain
 from stochvrp_dist.tables.input_table import InputTable, is_blank
 from stochvrp_dist.tables.labels import read_labels
 from stochvrp_dist.tables.numbers import read_numbers
 from stochvrp_dist.tables.reading import refuse, warn
 from stochvrp_dist.tables.table import TableSource, Wanted, read_table
 from stochvrp_dist.tables.times import read_durations
+from stochvrp_dist.tables.unused import note_columns
 
 PRICES_AND_LIMITS = ("count", "route_cost", "distance_cost", "max_length")
+QUANTITIES = ("qty", "quantity")
+MOST_ROWS = 10_000
 BLANK, CURRENCY = "[-\u2013]", r"\p{Sc}"
 NO_LIMIT = "(?i)^ *(\u221e|inf(inity)?|unlimited|no limit|any|none|n/?a) *$"
 
@@ -37,17 +42,26 @@ class StatedVehicle(NamedTuple):
     max_length: float | None = None
     max_duration: float | None = None
     numbers: tuple[int, ...] = ()
+    members: tuple[str, ...] = ()
 
 
-def read_fleet(source: TableSource, loads: Sequence[str]) -> tuple[StatedVehicle, ...]:
+class StatedFleet(NamedTuple):
+    name: str
+    rows: tuple[StatedVehicle, ...]
+    has_plates: bool  # the names are those of single vehicles
+
+
+def read_fleet(source: TableSource, loads: Sequence[str]) -> StatedFleet:
+    """Read a vehicle from each row. `kinds_of` then makes one kind of those that are equal."""
     table = _without_totals(read_table(source, "fleet", Wanted(("vehicle",))))
-    if not 0 < len(table) <= MOST_KINDS:
-        cause = f"it has {len(table):,} kinds of vehicle"
-        raise fault(
-            table.name, cause, f"Give 1 to {MOST_KINDS}, with a count where several are alike."
-        )
-    names, roles = _names(table), [role for role in PRICES_AND_LIMITS if table.has(role)]
+    if not 0 < len(table) <= MOST_ROWS:
+        raise fault(table.name, f"it lists {len(table):,} vehicles", f"Give 1 to {MOST_ROWS:,}.")
     rooms = table.load_positions(loads, "capacity")
+    table.require_apart(rooms, (*PRICES_AND_LIMITS, "max_duration", "vehicle", "depot"))
+    quantities = [p for p in table.claimants("demand") if plain(table.header[p]) in QUANTITIES]
+    if not table.has("count") and len(spare := set(quantities) - set(rooms)) == 1:
+        table = table.with_roles(count=spare.pop())
+    names, roles = _names(table), [role for role in PRICES_AND_LIMITS if table.has(role)]
     table = _in_plain_digits(table, roles)
     numbers = read_numbers(table, rooms + [table.position(role) for role in roles], BLANK)
     figures = dict(zip(roles, numbers[len(rooms) :], strict=True))
@@ -73,7 +87,10 @@ def read_fleet(source: TableSource, loads: Sequence[str]) -> tuple[StatedVehicle
         fleet.append(
             StatedVehicle(name, table.place(row), capacity, depots[row] or None, available, **given)
         )
-    return tuple(fleet)
+    is_plate = plain(table.header[table.position("vehicle")]) in PLATES
+    shapes = {re.sub(r"\d+", "0", name) for name in names}
+    is_numbered = len(names) > 1 and len(shapes) == 1 and "0" in shapes.pop()
+    return StatedFleet(table.name, tuple(fleet), is_plate or is_numbered)
 
 
 def _without_totals(table: InputTable) -> InputTable:
@@ -95,16 +112,10 @@ def _in_plain_digits(table: InputTable, roles: list[str]) -> InputTable:
 
 
 def _names(table: InputTable) -> list[str]:
-    names, seen = read_labels(table, "vehicle").per_row(), set[str]()
-    for row, name in enumerate(names):
-        if name.casefold() in seen or "|" in name:
-            cause = "has a | in its name" if "|" in name else "is listed twice"
-            raise fault(
-                table.place(row),
-                f"vehicle {quoted(name)} {cause}",
-                "Give each kind a plain name of its own.",
-            )
-        seen.add(name.casefold())
+    names = read_labels(table, "vehicle").per_row()
+    for row in (row for row, name in enumerate(names) if "|" in name):
+        cause = f"vehicle {quoted(names[row])} has a | in its name"
+        raise fault(table.place(row), cause, "Give each kind a plain name of its own.")
     return names
 
 
@@ -150,6 +161,7 @@ def _check_figures(table: InputTable, names: list[str], role: str, values: Float
 
 def _warn_of_unknown(table: InputTable, used: list[int]) -> None:
     """Name the other columns, as a misspelt limit would be dropped without a word."""
+    note_columns(table, (), used, is_told=True)
     others = [
         p for p, column in enumerate(table.columns) if p not in used and not is_blank(column).all()
     ]

@@ -9,22 +9,33 @@ import numpy as np
 from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import fault, some
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.groups import AUTO, WEEKDAY
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.sources import Sources
+from stochvrp_dist.readers.bad_orders import BadOrders
 from stochvrp_dist.readers.day_keys import read_keys
 from stochvrp_dist.readers.day_order import among_dates, is_date
 from stochvrp_dist.readers.history_parts import Part, joined_rows
-from stochvrp_dist.readers.order_rows import as_rows, check_capacity, order_roles, orders_from_rows
+from stochvrp_dist.readers.order_rows import (
+    amount_positions,
+    as_rows,
+    check_capacity,
+    order_roles,
+    orders_from_rows,
+    read_amounts,
+    site_labels,
+)
 from stochvrp_dist.readers.totals import LeftOut, total_rows
 from stochvrp_dist.readers.wide import wide_part
+from stochvrp_dist.tables.headers import named
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.joining import stretches_of
 from stochvrp_dist.tables.labels import Labels, filled, read_labels
 from stochvrp_dist.tables.locations import name_of, shown
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.reading import note_fact, warn
+from stochvrp_dist.tables.reading import current, note_fact, warn
 from stochvrp_dist.tables.table import Otherwise, Wanted, is_placed, read_tables
+from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
 ROLES = ("day", "site", "demand")
 
@@ -34,15 +45,16 @@ def read_history(source: Sources, sites: Sites, capacity: float, by: str | None 
     if isinstance(source, np.ndarray):
         return _from_array(source, sites, capacity, by)
     wanted = Wanted(("day", *order_roles(sites)), sites.ids, Otherwise.KEEP)
-    parts, others, left_out = list[Part](), list[InputTable](), LeftOut()
+    parts, others, left_out, bad = list[Part](), list[InputTable](), LeftOut(), BadOrders()
     for table in _tables(source, wanted):
-        if not (found := _parts(table, sites, wanted, left_out)):
+        if not (found := _parts(table, sites, wanted, left_out, bad, by)):
             others.append(table)
         parts += [p if by else p._replace(table=replace(p.table, columns=[])) for p in found]
     if any(part.table.is_sheet and _has_dates(part) for part in parts):  # and so not a summary
         others += [p.table for p in parts if p.table.is_sheet and not _has_dates(p)]
         parts = [part for part in parts if part.table not in others]
     name = parts[0].table.name if len(parts) == 1 else history_name(source)
+    bad.report(name)
     if not any(part.days.distinct for part in parts):
         _refuse_without_days(name, others, wanted)
     _say_of(others, name)
@@ -77,13 +89,20 @@ def _tables(source: Sources, wanted: Wanted) -> Iterator[InputTable]:
         yield from read_tables(each, f"history's number {number}", wanted)
 
 
-def _parts(table: InputTable, sites: Sites, wanted: Wanted, left_out: LeftOut) -> list[Part]:
+def _parts(
+    table: InputTable,
+    sites: Sites,
+    wanted: Wanted,
+    left_out: LeftOut,
+    bad: BadOrders,
+    by: str | None,
+) -> list[Part]:
     """Return the table's orders, or nothing if it holds something else, as one of several may."""
     is_long = all(map(table.has, wanted.roles))
     if len(table) == 0:
         return []
     if not (is_long or sites.loads[1:]) and (part := wide_part(table, sites, left_out)):
-        return [part]
+        return [part._replace(rows=bad.voided(part.rows, sites))]
     if not is_long and (
         table.is_sheet or (table.whole and is_placed(table) and not table.has("day"))
     ):
@@ -91,14 +110,23 @@ def _parts(table: InputTable, sites: Sites, wanted: Wanted, left_out: LeftOut) -
     table.require(wanted.roles)
     day = read_labels(table, "day", may_be_blank=True)
     if stretches := stretches_of(table, day, wanted.roles):
-        return [part for each in stretches for part in _parts(each, sites, wanted, left_out)]
-    return [_long_part(table, day, sites, left_out)]
+        return [
+            part for each in stretches for part in _parts(each, sites, wanted, left_out, bad, by)
+        ]
+    keys = named(WEEKDAY if by == AUTO else by, table.header) if by else []
+    used = [*amount_positions(table, sites), *keys]
+    note_columns(table, ("day", "site"), used, DESCRIPTIVE_ROLES, sites.index)
+    return [_long_part(table, day, sites, left_out, bad)]
 
 
-def _long_part(table: InputTable, day: Labels, sites: Sites, left_out: LeftOut) -> Part:
-    site = read_labels(table, "site", may_be_blank=True)
-    demand = read_numbers(table, table.load_positions(sites.loads))
-    is_other = total_rows(table, site, day, demand[0], sites.index.__contains__)
+def _long_part(
+    table: InputTable, day: Labels, sites: Sites, left_out: LeftOut, bad: BadOrders
+) -> Part:
+    site = site_labels(table, sites)
+    demand = read_amounts(table, site, sites)
+    is_other = total_rows(
+        table, site, day, np.where(np.isinf(demand[0]), np.nan, demand[0]), sites.index.__contains__
+    )
     if "" in site.distinct:  # a line below the table, say
         is_idle = site.where(lambda label: not label) & ~np.nan_to_num(demand).any(axis=0)
         is_other |= is_idle & day.where(among_dates(day.distinct).__contains__)
@@ -111,8 +139,18 @@ def _long_part(table: InputTable, day: Labels, sites: Sites, left_out: LeftOut) 
     if is_other.any():
         table, demand = table.without(is_other), demand[:, ~is_other]
         day, site = day.only_rows(~is_other), site.only_rows(~is_other)
+    if current().conventions.skip_bad_rows:
+        is_bad = bad.among(as_rows(table, day, site, demand, sites), sites, _is_undated(day))
+        table, demand = table.without(is_bad), demand[:, ~is_bad]
+        day, site = day.only_rows(~is_bad), site.only_rows(~is_bad)
     rows = as_rows(table, filled(day, "day", table.place), site, demand, sites)
     return Part(table, rows, lambda label: rows.place(day.first_row(label)))
+
+
+def _is_undated(day: Labels) -> BoolArray:
+    """Tell which rows have no day, or none that is a date where most days are."""
+    are_dates = sum(map(is_date, day.distinct)) > len(day.distinct) / 2
+    return day.where(lambda label: not label or (are_dates and not is_date(label)))
 
 
 def _has_dates(part: Part) -> bool:

@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 
-from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.errors import fault, quoted, some
 from stochvrp_dist.model.sites import MAX_MATRIX_SITES
 from stochvrp_dist.tables.labels import read_labels
+from stochvrp_dist.tables.reading import warn
 from stochvrp_dist.tables.table import TableSource, Wanted, read_table
 
 
 def read_hypergraph(source: TableSource) -> list[list[str]]:
     """Read a table of edge and vertex, and return each edge's vertices."""
     table = read_table(source, "hypergraph", Wanted(("edge", "vertex")))
+    if others := [name for p, name in enumerate(table.header) if not table.has_role(p)]:
+        warn(table.name, f"these columns are not used: {some(others)}.")
     names, vertices = read_labels(table, "edge"), read_labels(table, "vertex")
     if not 0 < len(vertices.distinct) <= MAX_MATRIX_SITES:
         cause = f"there are {len(vertices.distinct):,} vertices"

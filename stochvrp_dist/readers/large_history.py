@@ -15,6 +15,7 @@ from stochvrp_dist.model.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.options.table import Conventions
+from stochvrp_dist.readers.bad_orders import BadOrders
 from stochvrp_dist.readers.history import ROLES
 from stochvrp_dist.readers.order_rows import OrderRows, check_capacity, long_rows, orders_from_rows
 from stochvrp_dist.tables.headers import claims
@@ -22,6 +23,7 @@ from stochvrp_dist.tables.labels import read_labels
 from stochvrp_dist.tables.locations import file_system_of, is_remote, local_path, shown
 from stochvrp_dist.tables.reading import Reading, current, note_fact
 from stochvrp_dist.tables.table import Wanted, from_arrow
+from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
 LARGE_ROWS = 20_000_000
 
@@ -35,7 +37,7 @@ class ParquetHistory:
     conventions: Conventions
     group_starts: Int64Array  # [row group], then the number of rows
 
-    def rows(self, group: int) -> OrderRows:
+    def rows(self, group: int, bad: BadOrders | None = None) -> OrderRows:
         name = shown(self.locations[1])
         try:
             table = self._open().read_row_group(group)
@@ -45,7 +47,10 @@ class ParquetHistory:
         read = from_arrow(table, name, Wanted(ROLES), int(self.group_starts[group]) + 1)
         if read.kept is not None:
             raise fault(name, "it has empty rows", "Remove them from a history of this size.")
-        return long_rows(read, read_labels(read, "day"), self.sites)
+        if group == 0:
+            note_columns(read, ROLES, (), DESCRIPTIVE_ROLES, self.sites.index)
+        rows = long_rows(read, read_labels(read, "day"), self.sites)
+        return (bad or BadOrders()).voided(rows, self.sites)
 
     def _open(self) -> Any:
         with suppress(FileNotFoundError):
@@ -102,9 +107,9 @@ def open_large_history(source: object, sites: Sites, capacity: float) -> StoredD
     locations = given if is_remote(given) else str(local_path(given).absolute()), given
     starts = np.cumsum([0, *sizes])
     file = ParquetHistory(locations, sites, capacity, current().conventions, starts)
-    names, first_rows, totals = list[str](), list[int](), list[float]()
+    names, first_rows, totals, bad = list[str](), list[int](), list[float](), BadOrders()
     for group in np.flatnonzero(sizes).tolist():
-        rows = file.rows(group)
+        rows = file.rows(group, bad)
         assert rows.days is not None
         changes = np.flatnonzero(np.diff(rows.days.codes, prepend=-1))
         if len(changes) > len(rows.days.distinct):
@@ -118,6 +123,7 @@ def open_large_history(source: object, sites: Sites, capacity: float) -> StoredD
             totals[-1] += sums[rows.days.codes[row]]
     if len(set(names)) < len(names):
         return None
+    bad.report(shown(given))
     note_fact(shown(given), "it is large, so the workers read their own days from it")
     spans = np.column_stack([first_rows, [*first_rows[1:], starts[-1]]])
     return StoredDays(file, np.array(names), spans, np.array(totals))
@@ -141,5 +147,5 @@ def _open(location: str) -> Any:
 
 @lru_cache(2)
 def _rows_in(file: ParquetHistory, group: int) -> OrderRows:
-    with Reading(file.conventions).active():
+    with Reading(file.conventions, is_quiet=True).active():  # the first pass has warned
         return file.rows(group)

@@ -7,7 +7,14 @@ import pyarrow as pa
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.tables.input_table import InputTable, is_blank
-from stochvrp_dist.tables.labels import as_ids, clean_label, read_labels, suggestion
+from stochvrp_dist.tables.labels import (
+    Labels,
+    as_ids,
+    clean_label,
+    read_labels,
+    suggestion,
+    with_known_zeros,
+)
 
 
 def split_labels(
@@ -74,6 +81,8 @@ def _is_numeral(cell: str) -> bool:
 
 
 def label_positions(labels: list[str], ids: tuple[str, ...], name: str) -> list[int]:
+    every = Labels(labels, np.arange(len(labels), dtype=np.int32))
+    labels = with_known_zeros(every, ids, name).per_row()
     position = {label: place for place, label in enumerate(labels)}
     for site in ids:
         if site not in position:

@@ -10,9 +10,9 @@ from stochvrp_dist.demand.sampler import Sampler, SamplerModel
 from stochvrp_dist.demand.settings import DISTRIBUTIONS, build_model
 from stochvrp_dist.demand.statistical import StatisticalModel
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.problem import MOST_LOADS, SplitLimit
+from stochvrp_dist.model.problem import SplitLimit
 from stochvrp_dist.model.sites import Sites
-from stochvrp_dist.model.units import overfills
+from stochvrp_dist.model.units import MOST_LOADS, overfills
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.tables.locations import name_of, shown
 from stochvrp_dist.tables.reading import warn

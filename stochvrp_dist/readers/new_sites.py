@@ -18,7 +18,7 @@ from stochvrp_dist.readers.site_list import check_coordinates, check_site_count
 from stochvrp_dist.readers.site_table import descriptions
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import Labels, read_labels, suggestion
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.tables.reading import SKIP_THEM, current, warn
 
 SAME_SPOT = 0.01  # of the usual distance from the depot
 SAMPLED_SITES = 200  # whose distances show how roads compare with straight lines
@@ -30,6 +30,9 @@ def with_new_sites(table: InputTable, given: FloatArray | None, sites: Sites) ->
     new = tuple(label for label in labels.distinct if label and label not in sites.index)
     if given is not None:
         _warn_of_moved(table, labels, given, sites)
+    if current().conventions.skip_bad_rows:  # the rows of the others are left out
+        placed = () if given is None else labels.only_rows(is_known(given)).distinct
+        new = tuple(label for label in new if label in placed)
     if not new:
         return sites
     rows, axes = [labels.first_row(label) for label in new], GLOBE if sites.geographic else PLANE
@@ -39,7 +42,7 @@ def with_new_sites(table: InputTable, given: FloatArray | None, sites: Sites) ->
             table.place(rows[0]),
             f"site {quoted(new[0])} is not among the sites",
             f"{suggestion(new[0], sites.ids)}Correct the id. If the site is new, "
-            f"{'plan again with it' if sites.coordinates is None else if_new}.",
+            f"{'plan again with it' if sites.coordinates is None else if_new}.{SKIP_THEM}",
         )
     ids, known = (*sites.ids, *new), len(sites)
     check_site_count(len(ids), table.name)
@@ -63,7 +66,7 @@ def with_new_sites(table: InputTable, given: FloatArray | None, sites: Sites) ->
     return replace(described, distance=distance, coordinates=points, demand=None)
 
 
-def _is_apart(one: FloatArray, other: FloatArray, sites: Sites) -> BoolArray:
+def is_apart(one: FloatArray, other: FloatArray, sites: Sites) -> BoolArray:
     """Tell whether [row, 2] positions differ by more than their rounding might."""
     assert sites.coordinates is not None
     metric, places = great_circle if sites.geographic else euclidean, sites.coordinates.T
@@ -75,7 +78,7 @@ def _warn_of_moved(table: InputTable, labels: Labels, given: FloatArray, sites: 
     assert sites.coordinates is not None
     site = np.array([sites.index.get(label, -1) for label in labels.per_row()], int)
     planned = sites.coordinates[site]
-    if not (is_moved := (site >= 0) & _is_apart(given, planned, sites)).any():
+    if not (is_moved := (site >= 0) & is_apart(given, planned, sites)).any():
         return
     row, moved = int(is_moved.argmax()), labels.only_rows(is_moved).distinct
     also = f" So it is with {some(s for s in moved if s != labels.at(row))}." if moved[1:] else ""
@@ -92,7 +95,7 @@ def _one_position(
 ) -> FloatArray:
     rows = np.flatnonzero(labels.where(site.__eq__) & is_known(given)).tolist()
     first = rows[0] if rows else labels.first_row(site)
-    for row in np.array(rows, int)[_is_apart(given[rows], given[[first]], sites)][:1].tolist():
+    for row in np.array(rows, int)[is_apart(given[rows], given[[first]], sites)][:1].tolist():
         cause = (
             f"the new site {quoted(site)} is at {_spot(given[row], sites)}, but in row "
             f"{table.row_number(first)} at {_spot(given[first], sites)}"
@@ -123,7 +126,7 @@ def _from_new(sites: Sites, points: FloatArray, name: str) -> FloatArray:
         return metric(starts.T[:, :, np.newaxis], ends.T[:, np.newaxis])
 
     roads, new = sites.distance[:SAMPLED_SITES], straight(points[known:], points)
-    lines = straight(points[: len(roads)], points[:known])
+    lines = straight(points[: len(roads)], points[:known]) * (roads < (sites.no_road or np.inf))
     if np.allclose(roads, lines, rtol=1e-9, atol=0) or not lines.any():
         return new
     for rounding in ("nearest", "tenths"):

@@ -8,13 +8,14 @@ import numpy as np
 
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
-from stochvrp_dist.model.problem import MOST_LOADS, SplitLimit
+from stochvrp_dist.model.problem import SplitLimit
 from stochvrp_dist.model.sites import DEPOT, Sites
-from stochvrp_dist.model.units import overfills
+from stochvrp_dist.model.units import MOST_LOADS, overfills
+from stochvrp_dist.tables.headers import EACH_ROW
 from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import BLANK, Labels, read_labels, site_indices
+from stochvrp_dist.tables.labels import BLANK, Labels, read_labels, site_indices, with_known_zeros
 from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.reading import refuse, warn
+from stochvrp_dist.tables.reading import SKIP_THEM, current, note_fact, refuse, warn
 
 MAX_CELLS = 500_000_000  # 4 GB of orders
 
@@ -27,11 +28,34 @@ class OrderRows(NamedTuple):
     demand: FloatArray  # [row], or [row, load] for several loads
 
 
+def site_labels(table: InputTable, sites: Sites) -> Labels:
+    labels = read_labels(table, "site", may_be_blank=True)
+    return with_known_zeros(labels, sites.ids, table.whole or table.name)
+
+
+def counts_rows(table: InputTable, sites: Sites) -> bool:
+    """Tell whether each row stands for the amount of --each-row."""
+    return bool(current().conventions.each_row) and not table.has_loads(sites.loads)
+
+
+def amount_positions(table: InputTable, sites: Sites) -> list[int]:
+    return [] if counts_rows(table, sites) else table.load_positions(sites.loads)
+
+
+def read_amounts(table: InputTable, named: Labels, sites: Sites) -> FloatArray:
+    """Read the [load, row] amounts of rows that name these sites."""
+    if not counts_rows(table, sites):
+        return read_numbers(table, table.load_positions(sites.loads), may_skip=True)
+    current().roles_found.add(EACH_ROW)
+    amount = current().conventions.each_row or 0
+    note_fact(table.whole or table.name, f"each row is an amount of {amount:g}")
+    is_order = named.where(lambda label: label and sites.index.get(label) not in sites.depots)
+    return np.tile(amount * is_order, (len(sites.loads), 1))
+
+
 def long_rows(table: InputTable, days: Labels | None, sites: Sites) -> OrderRows:
-    named = read_labels(table, "site", may_be_blank=True)
-    return as_rows(
-        table, days, named, read_numbers(table, table.load_positions(sites.loads)), sites
-    )
+    named = site_labels(table, sites)
+    return as_rows(table, days, named, read_amounts(table, named, sites), sites)
 
 
 def as_rows(
@@ -39,11 +63,14 @@ def as_rows(
 ) -> OrderRows:
     """`demand` is [load, row]."""
     site = site_indices(named, sites.ids, table.place)
-    if (is_blank := site == BLANK).any():  # a row with only its day says that nobody ordered
+    # A row with only its day says that nobody ordered.
+    if (is_blank := site == BLANK).any() and not current().conventions.skip_bad_rows:
         refuse(
             np.flatnonzero(is_blank & np.nan_to_num(demand).any(axis=0)),
             lambda row: fault(
-                table.place(row), "the site is missing", "Fill it in, or remove the row."
+                table.place(row),
+                "the site is missing",
+                f"Fill it in, or remove the row.{SKIP_THEM}",
             ),
         )
     place = table.place if table.parts else replace(table, columns=[]).place  # to let go of them
@@ -91,7 +118,9 @@ def _one_load(order_rows: OrderRows, sites: Sites, capacity: float, load: str) -
                 "depot's position with --depot-at. If this one is, remove its orders."
             )
             return fault(place(row), f"{order(row, what)}, but it is the depot", way_out)
-        way_out = "Give a number of at least 0, or remove the row if there was no order."
+        way_out = (
+            f"Give a number of at least 0, or remove the row if there was no order.{SKIP_THEM}"
+        )
         return fault(place(row), order(row, what), way_out)
 
     is_depot = np.isin(site, sites.depots) if sites.depots[1:] else site == DEPOT
@@ -109,7 +138,7 @@ def _one_load(order_rows: OrderRows, sites: Sites, capacity: float, load: str) -
     seen[cell] = True
     if np.count_nonzero(seen) < len(cell):
         rows = np.flatnonzero((np.bincount(cell)[cell] > 1) & (site != DEPOT))
-        if len(rows) and load == sites.loads[0]:
+        if len(rows) and load == sites.loads[0] and EACH_ROW not in current().roles_found:
             warn(
                 place(int(rows[0])),
                 f"{order(int(rows[0]), 'has several rows')}. Such rows were added up: "
@@ -152,4 +181,5 @@ def oversize_fault(place: str, order: str, capacity: float) -> InputError:
 
 def order_roles(sites: Sites) -> tuple[str, ...]:
     """Return the roles by which a table of orders is found. Named loads have none."""
-    return ("site", "demand") if sites.loads == ("demand",) else ("site",)
+    is_needed = sites.loads == ("demand",) and not current().conventions.each_row
+    return ("site", "demand") if is_needed else ("site",)

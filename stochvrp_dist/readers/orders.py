@@ -1,40 +1,46 @@
 """Reading one day's orders."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from stochvrp_dist.demand.arrays import checked_orders
 from stochvrp_dist.errors import fault, quoted, some
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.model.groups import AUTO, WEEKDAY
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.readers.bad_orders import BadOrders
 from stochvrp_dist.readers.day_keys import weekdays_of
 from stochvrp_dist.readers.day_order import in_order
 from stochvrp_dist.readers.distances import GLOBE, PLANE
-from stochvrp_dist.readers.new_sites import with_new_sites
+from stochvrp_dist.readers.new_sites import is_apart, with_new_sites
 from stochvrp_dist.readers.order_rows import (
+    amount_positions,
     check_capacity,
     long_rows,
     order_roles,
     orders_from_rows,
+    read_amounts,
 )
-from stochvrp_dist.readers.positions import is_known, read_positions
+from stochvrp_dist.readers.positions import is_known, read_positions, with_likely_positions
 from stochvrp_dist.readers.totals import LeftOut, beside_total, is_total, total_rows
 from stochvrp_dist.tables.headers import named
 from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import Labels, read_labels
-from stochvrp_dist.tables.numbers import read_numbers
+from stochvrp_dist.tables.labels import Labels, read_labels, with_known_zeros, zero_matches
 from stochvrp_dist.tables.reading import warn
 from stochvrp_dist.tables.table import TableSource, Wanted, read_table
+from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
 
 class DayOrders(NamedTuple):
     orders: FloatArray  # [site], or [site, load]
     sites: Sites  # with any that are new
     place: Callable[[int], str]  # of a site's order
-    new_rows: InputTable | None = None  # a row for each new site
+    table: InputTable | None = None  # whose rows may bring rules of their own
+    site_of_row: Int32Array = np.zeros(0, np.int32)  # below 0 for a row that is left out
     key: str | None = None  # of the day's group, if the table says
     day: str | None = None  # likewise
 
@@ -50,26 +56,48 @@ def read_orders(
             raise fault(name, f"it holds {len(orders)} days", "Give the orders of one day.")
         check_capacity(orders, name, sites, capacity)
         return DayOrders(orders[0], sites, lambda _: name)
-    table, known = read_table(source, "orders", Wanted(order_roles(sites), sites.ids)), len(sites)
-    table, points = _orders_alone(table, sites)
-    day = _only_day(table)
-    sites = with_new_sites(table, points, sites)
-    rows = long_rows(table, None, sites)
-
-    def first_row(site: int) -> int:
-        return int((rows.site == site).argmax())
-
-    is_new = np.isin(np.arange(len(table)), [first_row(site) for site in range(known, len(sites))])
-    new_rows = table.only_rows(is_new) if is_new.any() else None
-    orders = orders_from_rows(rows, sites, capacity)[0]
+    table = read_table(source, "orders", Wanted(order_roles(sites), sites.ids))
+    table = with_likely_positions(table) if sites.geographic else table
+    table, points = _orders_alone(_with_known_ids(table, sites), sites)
+    day, bad = _only_day(table), BadOrders()
+    keys = named(WEEKDAY if by == AUTO else by, table.header) if by else []
+    used = [*amount_positions(table, sites), *keys]
+    known, sites = sites, with_new_sites(table, points, sites)
+    described = DESCRIPTIVE_ROLES if sites is not known else ()
+    note_columns(table, ("site", "day", *described), used, DESCRIPTIVE_ROLES, sites.index)
+    rows = bad.voided(long_rows(table, None, sites), sites)
+    bad.report(table.name)
     return DayOrders(
-        orders,
+        orders_from_rows(rows, sites, capacity)[0],
         sites,
-        lambda site: table.place(first_row(site)),
-        new_rows,
+        lambda site: table.place(int((rows.site == site).argmax())),
+        table,
+        rows.site,
         by and _key(table, by),
         day,
     )
+
+
+def _with_known_ids(table: InputTable, sites: Sites) -> InputTable:
+    """Restore the leading zeros of the ids, unless the row's position says that the site is new."""
+    labels = read_labels(table, "site", may_be_blank=True)
+    if not (matches := zero_matches(labels.distinct, sites.ids)):
+        return table
+    points = _positions(table, sites)
+    if points is not None and sites.coordinates is not None:
+        given = points[[labels.first_row(label) for label in matches]]
+        planned = sites.coordinates[[sites.index[site] for site in matches.values()]]
+        if is_apart(given, planned, sites).any():
+            return table
+    ids, columns = with_known_zeros(labels, sites.ids, table.name).per_row(), list(table.columns)
+    columns[table.position("site")] = pa.chunked_array([ids], pa.string())
+    return replace(table, columns=columns)
+
+
+def _positions(table: InputTable, sites: Sites) -> FloatArray | None:
+    if sites.coordinates is None:
+        return None
+    return read_positions(table, axes=GLOBE if sites.geographic else PLANE).points
 
 
 def _key(table: InputTable, by: str) -> str | None:
@@ -88,10 +116,8 @@ def _key(table: InputTable, by: str) -> str | None:
 
 def _orders_alone(table: InputTable, sites: Sites) -> tuple[InputTable, FloatArray | None]:
     """Leave out totals, and unknown sites that order nothing. Return any positions too."""
-    site, points = read_labels(table, "site", may_be_blank=True), None
-    if sites.coordinates is not None:
-        points = read_positions(table, axes=GLOBE if sites.geographic else PLANE).points
-    amounts = np.nan_to_num(read_numbers(table, table.load_positions(sites.loads)), nan=np.inf)
+    site, points = read_labels(table, "site", may_be_blank=True), _positions(table, sites)
+    amounts = np.nan_to_num(read_amounts(table, site, sites), nan=np.inf, neginf=np.inf)
     placed = () if points is None else site.only_rows(is_known(points)).distinct
     is_site = {*sites.ids, *(label for label in placed if beside_total(label) != "")} - {""}
     first = np.where(np.isinf(amounts[0]), 0, amounts[0])

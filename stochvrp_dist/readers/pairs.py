@@ -12,6 +12,7 @@ from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import read_labels, read_site_indices
 from stochvrp_dist.tables.numbers import read_numbers
 from stochvrp_dist.tables.reading import note_fact, refuse, warn
+from stochvrp_dist.tables.unused import note_columns
 
 NO_ROAD = "[-x\u221e]|#?n/?a|nan|null|none|inf(inity)?|unreachable"
 UNITS = {
@@ -27,6 +28,7 @@ def from_pairs(table: InputTable, ids: tuple[str, ...], role: str) -> tuple[Floa
     note_fact(table.name, "a row for each pair of sites")
     starts, ends = (read_site_indices(table, ids, end) for end in ("from", "to"))
     position = _values_position(table, role)
+    note_columns(table, ("from", "to"), [position], excused=UNITS)
     lengths = read_numbers(table, [position], NO_ROAD)[0]
     distance = np.full((len(ids), len(ids)), np.nan)
     rows = np.flatnonzero((starts >= 0) & (ends >= 0))

@@ -4,42 +4,50 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import combinations
 
 import numpy as np
 
-from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.errors import fault, quoted, some
 from stochvrp_dist.model.groups import (
     AUTO,
     EVERY_DAY,
     WEEKDAY,
+    bare,
     group_name,
     in_calendar_order,
-    keys_of,
-    runs_on,
+    keys_named,
     weekday_named,
 )
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT, Sites
-from stochvrp_dist.model.vehicle import VehicleType
+from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
 from stochvrp_dist.readers.day_keys import spelt_alike
 from stochvrp_dist.readers.day_order import natural_key
 from stochvrp_dist.readers.solutions import parse_solution
 from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import Labels, read_labels, read_site_indices
+from stochvrp_dist.tables.labels import Labels, read_labels, read_site_indices, unshielded
 from stochvrp_dist.tables.locations import shown
 from stochvrp_dist.tables.numbers import read_numbers
 from stochvrp_dist.tables.pieces import pieces_at
 from stochvrp_dist.tables.reading import warn
 from stochvrp_dist.tables.table import TableSource, Wanted, read_table, table_from
+from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
 ROLES = ("route", "stop", "site")
 
 
 def read_routes(
-    source: TableSource, sites: Sites, fleet: Sequence[VehicleType] = (), by: str | None = None
+    source: TableSource,
+    sites: Sites,
+    fleet: Sequence[VehicleType] = (),
+    by: str | None = None,
+    keys: Sequence[str] = (),
 ) -> Plan:
-    """Read a VRPLIB solution, or a table whose routes come in the natural order of their names."""
+    """Read a VRPLIB solution, or a table whose routes come in the natural order of their names.
+
+    With `by`, `keys` are those that the days have.
+    """
     wanted = Wanted(ROLES, sites.ids)
     if isinstance(source, str | os.PathLike):
         pieces = list(pieces_at(source, sites.ids))
@@ -49,12 +57,14 @@ def read_routes(
         table = table_from(pieces, shown(source), wanted)
     else:
         table = read_table(source, "routes", wanted)
-    table = table.only_rows(read_site_indices(table, sites.ids) >= 0)
-    site = read_site_indices(table, sites.ids).tolist()
+    used = [*ROLES, "backup", *(["group"] if by else []), *(["vehicle"] if fleet[1:] else [])]
+    note_columns(table, used, excused=["group", "vehicle", *DESCRIPTIVE_ROLES], ids=sites.index)
+    named = read_site_indices(table, sites.ids)
+    table, site = table.only_rows(named >= 0), named[named >= 0].tolist()
     stop = read_numbers(table, [table.position("stop")])[0]
     names = read_labels(table, "route")
     _warn_of_stray_name(table, names)
-    groups, is_backup = _groups(table, by), _backups(table)
+    (groups, keys_of), is_backup = _groups(table, by, keys), _backups(table)
     rows_of: dict[tuple[str, str], dict[float, int]] = defaultdict(dict)
     for row, route in enumerate(names.per_row()):
         if not np.isfinite(stop[row]):
@@ -76,26 +86,32 @@ def read_routes(
         kinds.append(_kind_of_route(table, route, [(row, kind_of[row]) for row in rows]))
         depot = fleet[kinds[-1]].depot if fleet else DEPOT
         routes.append(_route(table, route, [(row, site[row]) for row in rows], sites, depot))
-    return Plan.of(routes, kinds, backups, (group for group, _ in listed))
+    groups = [group for group, _ in listed]
+    return Plan.of(routes, kinds, backups, groups, map(keys_of.__getitem__, groups))
 
 
-def _groups(table: InputTable, by: str | None) -> list[str]:
-    """Return the group that each row names. Without that column, routes run every day."""
-    if not table.has("group"):
-        return [EVERY_DAY] * len(table)
-    labels = spelt_alike(read_labels(table, "group", may_be_blank=by is None))
-    if by is None:
-        if set(labels.distinct) - {"", EVERY_DAY}:
+def _groups(
+    table: InputTable, by: str | None, known: Sequence[str]
+) -> tuple[list[str], dict[str, tuple[str, ...]]]:
+    """Return the group that each row names, and each group's keys."""
+    if table.has("group"):
+        labels = spelt_alike(read_labels(table, "group", may_be_blank=by is None))
+        if by is None and set(labels.distinct) - {"", EVERY_DAY}:
             warn(table.name, "its groups are ignored without --by, so every route runs every day.")
-        return [EVERY_DAY] * len(table)
-    names = [name.removeprefix("'") for name in labels.distinct]  # as exported
+    if by is None or not table.has("group"):
+        return [EVERY_DAY] * len(table), {EVERY_DAY: ()}
+    names = [name if name in known else unshielded(name) for name in labels.distinct]
     if by in (WEEKDAY, AUTO):
         names = [_weekdays(table.place(labels.first_row(n)), n) for n in labels.distinct]
-    for one, other in permutations(dict.fromkeys(names), 2):
-        if any(runs_on(one, key) for key in keys_of(other)):
+    keys = {name: keys_named(name, by, known) for name in names}
+    for one, other in combinations(keys, 2):
+        if not (keys[one] and keys[other] and set(keys[one]).isdisjoint(keys[other])):
             cause = f"the groups {quoted(one)} and {quoted(other)} have days in common"
             raise fault(table.name, cause, "Put each day in one group.")
-    return [names[code] for code in labels.codes]
+    met = set(map(bare, known))
+    if known and (idle := [n for n, own in keys.items() if own and met.isdisjoint(map(bare, own))]):
+        warn(table.name, f"no day is of these groups, so their routes never run: {some(idle)}.")
+    return [names[code] for code in labels.codes], keys
 
 
 def _weekdays(place: str, group: str) -> str:
@@ -119,7 +135,7 @@ def _kinds(table: InputTable, fleet: Sequence[VehicleType]) -> list[int | None]:
     if len(fleet) <= 1:
         return [0] * len(table)
     table.require([*ROLES, "vehicle"])
-    index = {v.name.casefold(): kind for kind, v in enumerate(fleet)}
+    index = kinds_by_name(fleet)
     names = read_labels(table, "vehicle", may_be_blank=True)
     index |= {f"'{name}": kind for name, kind in index.items() if name[0] in "=+-@"}  # as exported
     for name in names.distinct:

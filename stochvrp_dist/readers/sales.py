@@ -3,17 +3,22 @@
 from contextlib import suppress
 
 import numpy as np
+import pyarrow as pa
 
-from stochvrp_dist.errors import InputError, quoted, some
+from stochvrp_dist.errors import InputError, fault, quoted, some
 from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.readers.day_order import in_order, natural_key
 from stochvrp_dist.readers.positions import Positions, is_known, read_positions
 from stochvrp_dist.readers.totals import is_total, total_rows
+from stochvrp_dist.tables.buffers import factorised
+from stochvrp_dist.tables.headers import is_chosen
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.labels import Labels, read_labels
 from stochvrp_dist.tables.numbers import read_numbers
 from stochvrp_dist.tables.reading import Reading, current, note_fact, warn
+from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES
 
+NEARLY_ALL = 0.6  # of the sites that have several rows
 SAME_SPOT = 1e-3  # of the extent of the sites
 
 
@@ -56,7 +61,7 @@ def _repeats(table: InputTable, loads: tuple[str, ...]) -> bool:
     site = read_labels(table, "site", may_be_blank=True)
     named = int(site.where(bool).sum())
     again = named - len(set(site.distinct) - {""})
-    has_orders = table.has("day") and table.has_loads(loads)
+    has_orders = table.has("day") and (table.has_loads(loads) or current().conventions.each_row)
     if not again or not (has_orders or (again >= named / 2 and again > 1)):
         return False
     if has_orders and table.claimants("id") == table.claimants("site"):
@@ -107,9 +112,42 @@ def _warn_of_moves(
     is_elsewhere = is_placed & (np.abs(points - spots[site.codes]) > tolerance).any(axis=1)
     if is_elsewhere.any():
         row, moved = int(is_elsewhere.argmax()), sorted(site.only_rows(is_elsewhere).distinct)
+        repeated = np.count_nonzero(np.bincount(site.codes[is_placed]) > 1)
+        if len(moved) > max(1, NEARLY_ALL * repeated):
+            _doubt_the_ids(table.only_rows(is_placed), points[is_placed], tolerance)
+            return
         also = f" So it is with {some(s for s in moved if s != site.at(row))}." if moved[1:] else ""
         warn(
             table.place(row),
             f"site {quoted(site.at(row))} has another position in other rows, and that of its "
             f"latest day is used.{also} If they are two sites, give each its own id.",
         )
+
+
+def _doubt_the_ids(table: InputTable, points: FloatArray, tolerance: float) -> None:
+    """Refuse ids that nearly all move if another column's stay in place, and else warn of them."""
+    own = table.position("site")
+    cause = f"nearly every site in {quoted(table.header[own])} has another position in other rows"
+    for position in range(len(table.columns)):
+        is_figure = any(
+            position in table.claimants(role) for role in (*DESCRIPTIVE_ROLES[2:], "day")
+        )
+        if is_figure or position == own or is_chosen("site", table.header):
+            continue
+        with suppress(pa.ArrowException):
+            codes = factorised(table.columns[position])[1]
+            first = np.unique(codes, return_index=True)[1]
+            stays = (np.abs(points - points[first][codes]) <= tolerance).all(axis=1)
+            if len(first) <= len(table) / 2 and stays.mean() > 0.9:
+                header = table.header[position].strip()
+                raise fault(
+                    table.name,
+                    f"{cause}, while each in {quoted(header)} stays in one place",
+                    f"If that is the site, pass --columns {quoted(f'site={header}')}. If not, pass "
+                    f"--columns {quoted(f'site={table.header[own].strip()}')}.",
+                )
+    warn(
+        table.name,
+        f"{cause}, and that of its latest day is used. If that column is not the site, name the "
+        "right one with --columns site=HEADER.",
+    )

@@ -14,7 +14,7 @@ from stochvrp_dist.model.sites import MAX_SITES
 from stochvrp_dist.readers.fleet import StatedVehicle
 from stochvrp_dist.readers.site_rules import Hours
 from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.reading import refuse
+from stochvrp_dist.tables.reading import SKIP_THEM, refuse
 
 LARGEST_NUMBER = 1e100  # its square is still finite
 
@@ -65,8 +65,11 @@ def check_coordinates(
     def explain(site: int) -> InputError:
         value = points[site, faulty[site].argmax()]
         cause = "lacks a coordinate" if np.isnan(value) else f"has the coordinate {value:g}"
-        return fault(place(site), f"site {quoted(ids[site])} {cause}", "Give its true position.")
+        return fault(
+            place(site), f"site {quoted(ids[site])} {cause}", "Give its true position." + SKIP_THEM
+        )
 
     if (faulty := ~(np.abs(points) < LARGEST_NUMBER)).any():
         refuse(np.flatnonzero(faulty.any(axis=1)), explain)
-        points[faulty] = 0
+        known = points[~faulty.any(axis=1)]  # a place among them, so that no other fault follows
+        points[faulty.any(axis=1)] = np.median(known, axis=0) if len(known) else 0

@@ -10,13 +10,28 @@ import pyarrow as pa
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.clock import DAY, time_of_day
-from stochvrp_dist.tables.headers import claims
+from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
+from stochvrp_dist.tables import time_texts
+from stochvrp_dist.tables.headers import plain
 from stochvrp_dist.tables.input_table import InputTable, is_blank
 from stochvrp_dist.tables.labels import clean_label, read_labels
-from stochvrp_dist.tables.reading import note_fact, refuse, warn
-from stochvrp_dist.tables.times import read_durations, read_times_of_day
+from stochvrp_dist.tables.reading import current, note_fact, refuse, warn
+from stochvrp_dist.tables.times import (
+    Times,
+    read_durations,
+    read_times_of_day,
+    split_windows,
+    texts_of,
+)
 
 TIME_ROLES = ("open", "close", "service")
+VAGUE_WINDOWS = (
+    *(("earliest", "latest"), ("early", "late"), ("ready", "due"), ("earliesttime", "latesttime")),
+    *(("start", "end"), ("starttime", "endtime"), ("timestart", "timeend"), ("begin", "end")),
+    *(("from", "to"), ("timefrom", "timeto"), ("fromtime", "totime"), ("from", "until")),
+)
+LEAST_LATEST_MINUTE, YEARS = 240, range(1990, 2101)
+LONG_SERVICE = 180  # minutes
 
 
 class Hours(NamedTuple):
@@ -41,14 +56,79 @@ class Access(NamedTuple):
     names: list[str]
 
 
-def read_hours(table: InputTable) -> Hours:
-    """Read the hours. A close that lies before its opening is on the next day."""
-    hours, roles = Hours.none(len(table)), [role for role in TIME_ROLES[:2] if table.has(role)]
-    if roles:
-        times = read_times_of_day(table, [table.position(role) for role in roles])
-        hours = hours._replace(**dict(zip(roles, times, strict=True)))
-    if table.has("service"):
-        hours = hours._replace(service=read_durations(table, table.position("service")))
+def with_likely_windows(table: InputTable) -> InputTable:
+    """Give their roles to columns such as start and end, if what they hold is a window."""
+    said, names = current().conventions.headers, [plain(name) for name in table.header]
+    if any(table.has(role) or role in said for role in ("open", "close")):
+        return table
+    for pair in (pair for pair in VAGUE_WINDOWS if set(pair) <= set(names)):
+        opening, closing = map(names.index, pair)
+        if _are_times([text for p in (opening, closing) for text in texts_of(table, p)]):
+            return table.with_roles(open=opening, close=closing)
+    return table
+
+
+def _are_times(texts: list[str]) -> bool:
+    """Tell times from dates, years and house numbers."""
+    filled = [text for text in texts if text not in time_texts.NO_TIME]
+    numbers = [float(text) for text in filled if re.fullmatch(r"\d+(\.\d+)?", text)]
+    if filled and len(numbers) == len(filled):
+        return max(numbers) >= LEAST_LATEST_MINUTE and not all(n in YEARS for n in numbers)
+    times = [time_texts.time_of_day(text) for text in filled if not text.isdigit()]
+    return all(times) and any(time and time.minutes for time in times)
+
+
+def window_roles(table: InputTable) -> list[str]:
+    """Return the roles of the columns of windows. One of hours may hold something else."""
+    roles = [role for role in ("open", "close") if table.has(role)]
+    if table.has("hours"):
+        texts = texts_of(table, table.position("hours"))
+        is_worded = any(
+            t not in time_texts.NO_TIME and not time_texts.NUMBER.fullmatch(t) for t in texts
+        )
+        roles += ["hours"] * is_worded
+    return roles
+
+
+def _windows(table: InputTable, driving_unit: str | None) -> Times:
+    """Read the opening and the close of each row, from two columns or from one."""
+    roles, both, unit = window_roles(table), np.full((2, len(table)), np.nan), "minutes"
+    # In a sales export, each row's times are of that row's own day.
+    of_one_day = not (
+        table.claimants("day") and len(table.columns[table.claimants("day")[0]].unique()) > 1
+    )
+    if ends := [role for role in roles if role != "hours"]:
+        positions = [table.position(role) for role in ends]
+        minutes, unit = read_times_of_day(table, positions, driving_unit, False, of_one_day)
+        both[[TIME_ROLES.index(role) for role in ends]] = minutes
+    if "hours" in roles:
+        position, is_open = table.position("hours"), np.isnan(both).all(axis=0)
+        if (~is_open & ~is_blank(table.columns[position])).any():
+            header = quoted(table.header[position])
+            warn(table.name, f"{header} is not used in the rows that have an open or a close.")
+        cells = split_windows(table.only_rows(is_open), position)
+        both[:, is_open], own = read_times_of_day(cells, [0, 1], driving_unit, True, of_one_day)
+        unit = unit if ends else own
+        opening, closing = both[:, is_open]
+        is_doubtful = (own == "hours") & (closing < opening) & (opening <= DAY / 2) & (closing > 0)
+        refuse(
+            np.flatnonzero(is_doubtful),
+            lambda row: fault(
+                cells.place(row),
+                "its window could end in the afternoon or on the next morning",
+                "Write it like 09:00-17:00.",
+            ),
+        )
+    return Times(both, unit)
+
+
+def read_hours(table: InputTable, driving_unit: str | None = "minutes") -> Hours:
+    """Read the hours. A close that lies before its opening is on the next day.
+
+    `driving_unit` is None if the driving times may be in any unit.
+    """
+    (opening, closing), unit = _windows(table, driving_unit)
+    hours = Hours(opening, closing, _service(table, unit, driving_unit))
     if (is_late := (hours.close < hours.open) | (hours.close == 0)).any():
         row = int(is_late.argmax())
         closing = f"a close such as {time_of_day(hours.close[row])} in row {table.row_number(row)}"
@@ -63,16 +143,42 @@ def read_hours(table: InputTable) -> Hours:
     return hours
 
 
+def _service(table: InputTable, window_unit: str, driving_unit: str | None) -> FloatArray:
+    if not table.has("service"):
+        return np.full(len(table), np.nan)
+    position, said = table.position("service"), current().conventions.times
+    service = read_durations(table, position)
+    usual = float(np.median(service[service > 0])) if (service > 0).any() else 0.0
+    if said in ("seconds", "unix") or (window_unit in ("seconds", "unix") and usual >= 60):
+        note_fact(table.name, "a bare service is in seconds, unless its header says otherwise")
+        return read_durations(table, position, "seconds")
+    if usual >= LONG_SERVICE and driving_unit is not None and said is None:
+        way_out = "If the numbers are seconds, pass --times seconds."
+        warn(table.name, f"the usual service takes {usual:g} minutes. {way_out}")
+    return service
+
+
 def with_depot_hours(hours: Hours | None, depots: Sequence[int], span: str) -> Hours:
     """Give the depots the hours of --depot-hours, in place of those in their rows."""
     if hours is None:
         raise InputError("--depot-hours needs driving times.\nAdd --speed or --durations.")
-    cells = [pa.chunked_array([[time.strip()]]) for time in re.split("[-\u2013]", span, maxsplit=1)]
-    given = read_hours(InputTable("--depot-hours", list(TIME_ROLES[: len(cells)]), cells))
+    is_window = time_texts.window_ends(span.casefold()) is not None
+    role = "hours" if is_window else "open"
+    given = read_hours(InputTable("--depot-hours", [role], [pa.chunked_array([[span]])]), None)
     hours = hours.of(range(len(hours.open)))
-    for own, (time,) in zip(hours[: len(cells)], given, strict=False):
+    for own, (time,) in zip(hours[: 1 + is_window], given, strict=False):
         own[list(depots)] = time
     return hours
+
+
+def round_the_clock(hours: Hours, depots: Sequence[int], ids: Sequence[str]) -> Hours:
+    """Let a depot that closes when it opens stay open for a day. A site may mean that minute."""
+    close = hours.close.copy()
+    for depot in (depot for depot in depots if hours.open[depot] == close[depot]):
+        at = f"opens and closes at {time_of_day(close[depot])}"
+        warn(f"The depot {quoted(ids[depot])}", f"it {at}, which is taken as open for 24 hours.")
+        close[depot] += DAY
+    return hours._replace(close=close)
 
 
 def within_the_night(hours: Hours, opening: float, closing: float) -> Hours:
@@ -89,10 +195,10 @@ def read_access(table: InputTable) -> list[Access]:
     return [Access(table.place(row), names) for row, names in enumerate(listed)]
 
 
-def barred_kinds(access: Sequence[Access], kinds: Sequence[str]) -> BoolArray:
+def barred_kinds(access: Sequence[Access], fleet: Sequence[VehicleType]) -> BoolArray:
     """Return [site, kind] whether that kind may not deliver there. An empty list bars none."""
-    barred = np.zeros((len(access), len(kinds)), bool)
-    index = {n.casefold(): k for k, n in enumerate(kinds)}
+    barred, index = np.zeros((len(access), len(fleet)), bool), kinds_by_name(fleet)
+    kinds = [vehicle.name for vehicle in fleet]
     unknown = [(place, n) for place, names in access for n in names if n.casefold() not in index]
     way_out = f"Use {', '.join(map(quoted, kinds[:8]))}, with | between them."
     refuse(
@@ -106,14 +212,22 @@ def barred_kinds(access: Sequence[Access], kinds: Sequence[str]) -> BoolArray:
     return barred
 
 
-def warn_of_unused(table: InputTable, has_clock: bool, has_fleet: bool) -> None:
+def note_rules(table: InputTable, has_clock: bool, has_fleet: bool) -> list[str]:
+    """Warn of the rules that cannot apply, and return the roles of those that do."""
+
     def filled(roles: Sequence[str]) -> str:
-        positions = [p for role in roles for p in claims(table.header).get(role, [])]
+        positions = [position for role in roles for position in table.claimants(role)]
         return ", ".join(
             quoted(table.header[p]) for p in positions if not is_blank(table.columns[p]).all()
         )
 
-    if not has_clock and (columns := filled(TIME_ROLES)):
+    if not has_clock and (columns := filled([*TIME_ROLES, "hours"])):
         warn(table.name, f"{columns}: times are ignored, as there is no --speed or --durations.")
     if not has_fleet and (columns := filled(["vehicles"])):
         warn(table.name, f"{columns} is ignored, as there is no --fleet.")
+    return ([*window_roles(table), "service"] if has_clock else []) + ["vehicles"] * has_fleet
+
+
+def ignored_rules(has_clock: bool) -> list[str]:
+    """Return the roles of the columns that `note_rules` has warned of, if they are not used."""
+    return ["vehicles"] if has_clock else ["vehicles", *TIME_ROLES, "hours"]

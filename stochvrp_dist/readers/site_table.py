@@ -1,6 +1,7 @@
 """Sites from a table, or from an array of points."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -11,18 +12,28 @@ from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.lines import Distances, Straight
 from stochvrp_dist.readers.distances import (
+    GLOBE,
+    PLANE,
     checked_degrees,
     checked_depot,
     pairwise,
 )
-from stochvrp_dist.readers.positions import Positions, is_known, read_positions
+from stochvrp_dist.readers.positions import (
+    Positions,
+    is_known,
+    position_candidates,
+    position_columns,
+    read_positions,
+)
 from stochvrp_dist.readers.sales import sites_of_sales
 from stochvrp_dist.readers.site_list import SiteList, check_coordinates, check_site_count
+from stochvrp_dist.readers.site_rules import TIME_ROLES
 from stochvrp_dist.readers.totals import FEWEST_TERMS, LeftOut, adds_up, beside_total, is_total
 from stochvrp_dist.tables.input_table import InputTable
 from stochvrp_dist.tables.joining import joined
-from stochvrp_dist.tables.labels import Labels, filled, read_labels
-from stochvrp_dist.tables.reading import refuse, warn
+from stochvrp_dist.tables.labels import Labels, read_labels
+from stochvrp_dist.tables.reading import SKIP_THEM, current, refuse, warn
+from stochvrp_dist.tables.unused import note_columns
 
 USUAL_DEPOT = "depot"
 
@@ -51,7 +62,12 @@ def sites_from_table(
     table: InputTable, loads: tuple[str, ...], rounding: str | None, depot: NewDepot | None
 ) -> SiteList:
     sales = sites_of_sales(table, loads)
-    table, ids, (points, geographic, numbers) = sales or _listed_sites(table, loads)
+    table, ids, positions = sales or _listed_sites(table, loads)
+    points, geographic, numbers = positions
+    amounts = table.load_positions(loads) if len(numbers) else []
+    table.require_apart(amounts, ("id", *PLANE, *GLOBE, *TIME_ROLES, "hours", "vehicles"))
+    used = [*amounts, *position_columns(table, positions)]
+    note_columns(table, ("site" if sales else "id", "name", "address"), used, ids=set(ids))
     check_site_count(len(ids) + bool(depot), table.name)
     if points is not None:
         check_coordinates(points, ids, table.place)
@@ -62,7 +78,8 @@ def sites_from_table(
     if depot is not None:
         points = _with_depot(table, ids, points, geographic, depot)
         row = [pa.chunked_array([pa.nulls(1)])] * len(table.header)
-        table = joined([InputTable("--depot-at", table.header, row), table], table.name)
+        whole = joined([InputTable("--depot-at", table.header, row), table], table.name)
+        table = replace(whole, whole=table.whole, assigned=table.assigned, unit=table.unit)
         ids, depots = (depot.id, *ids), (depot.id,)
         names, addresses = (texts and ("", *texts) for texts in (names, addresses))
         demand = None if demand is None else np.insert(demand, 0, np.nan, axis=0)
@@ -107,11 +124,20 @@ def _listed_sites(
     is_sum, left_out = _totals(table, labels, read), LeftOut()
     left_out.add_rows(table, is_sum, labels)
     left_out.report()
+    is_nameless = ~is_sum & labels.where(lambda label: not label)
+    way_out = f"Fill it in, or remove the row.{SKIP_THEM}"
+    refuse(
+        np.flatnonzero(is_nameless),
+        lambda row: fault(table.place(row), "the id is missing", way_out),
+    )
+    is_sum |= is_nameless
     table, labels = table.without(is_sum), labels.only_rows(~is_sum)
-    ids, row_of = filled(labels, "id", table.place).per_row(), dict[str, int]()
+    ids, row_of = labels.per_row(), dict[str, int]()
     is_first = np.array([row_of.setdefault(site, row) == row for row, site in enumerate(ids)], bool)
     repeats = np.flatnonzero(~is_first)
     are_orders = len(repeats) > max(1, len(ids) / 2)  # then that is the one cause
+    if are_orders:
+        current().set_aside = None  # as leaving them out would hide it
     refuse(
         repeats[:1] if are_orders else repeats,
         lambda row: fault(
@@ -159,7 +185,10 @@ def _with_depot(
     depot: NewDepot,
 ) -> FloatArray:
     if points is None:
-        raise fault("--depot-at", f"{table.name} has no positions", "Give the depot a row there.")
+        way_out = f"{_name_them(table)}, or else give the depot a row there."
+        raise fault(
+            "--depot-at", f"{table.name} has no columns that are known as positions", way_out
+        )
     if same := [site for site in ids if site.casefold() == depot.id.casefold()]:
         way_out = "Leave it out to use that row, or give the new depot another id with --depot."
         raise fault("--depot-at", f"{table.name} already has a site {quoted(same[0])}", way_out)
@@ -170,5 +199,15 @@ def _with_depot(
 def _refuse_without_positions(table: InputTable) -> NoReturn:
     raise table.lacks(
         "pair of columns x, y or lat, lon",
-        "Add one pair, name it with --columns, or pass --matrix.",
+        f"{_name_them(table)}. Or add one pair, or pass --matrix.",
+    )
+
+
+def _name_them(table: InputTable) -> str:
+    lat, lon = (
+        next((table.header[p].strip() for p in position_candidates(table, role)), "HEADER")
+        for role in ("lat", "lon")
+    )
+    return (
+        f"If it has positions, name their columns, as in --columns {quoted(f'lat={lat},lon={lon}')}"
     )

@@ -10,17 +10,23 @@ from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.lines import Distances, Lines, Straight, dense
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.readers.bad_sites import BadSites
 from stochvrp_dist.readers.distances import check_matrix_size, pairwise, warn_if_coarse
 from stochvrp_dist.readers.fleet import StatedVehicle, read_fleet
+from stochvrp_dist.readers.fleet_kinds import kinds_of
 from stochvrp_dist.readers.matrix import Matrix, read_matrix
-from stochvrp_dist.readers.site_list import FileRules, SiteList
+from stochvrp_dist.readers.positions import warn_if_degrees, with_likely_positions
+from stochvrp_dist.readers.site_list import FileRules, SiteList, check_site_count
 from stochvrp_dist.readers.site_rules import (
     Access,
     Hours,
+    ignored_rules,
+    note_rules,
     read_access,
     read_hours,
-    warn_of_unused,
+    round_the_clock,
     with_depot_hours,
+    with_likely_windows,
 )
 from stochvrp_dist.readers.site_table import (
     USUAL_DEPOT,
@@ -28,6 +34,7 @@ from stochvrp_dist.readers.site_table import (
     sites_from_array,
     sites_from_table,
 )
+from stochvrp_dist.readers.straight_lines import Places
 from stochvrp_dist.readers.vrplib import sites_from_vrplib
 from stochvrp_dist.readers.vrplib_syntax import (
     looks_like_solomon,
@@ -35,11 +42,15 @@ from stochvrp_dist.readers.vrplib_syntax import (
     split_solomon,
     split_vrplib,
 )
-from stochvrp_dist.tables.labels import as_ids, clean_label, suggestion
+from stochvrp_dist.tables.input_table import InputTable
+from stochvrp_dist.tables.labels import as_ids, clean_label, suggestion, zero_matches
 from stochvrp_dist.tables.locations import shown
 from stochvrp_dist.tables.pieces import pieces_at
-from stochvrp_dist.tables.reading import note_fact, refuse, warn
+from stochvrp_dist.tables.reading import SKIP_THEM, note_fact, refuse, warn
 from stochvrp_dist.tables.table import TableSource, Wanted, read_table, table_from
+from stochvrp_dist.tables.unused import note_columns
+
+NO_ROAD_FACTOR = 4  # times the longest road, so that no route gains by such a one
 
 
 class StatedSites(NamedTuple):
@@ -51,7 +62,7 @@ class StatedSites(NamedTuple):
     hours: Hours | None  # with the clock
     durations: Matrix | None
     access: list[Access] | None  # with a fleet
-    distance_unit: str | None  # if the matrix says
+    distance_unit: str | None  # if a file says
 
 
 def read_sites(source: TableSource | FloatArray, **more: Any) -> Sites:
@@ -70,18 +81,23 @@ def read_site_files(
     loads: str = "demand",
     rounding: str | None = None,
     has_speed: bool = False,
+    duration_unit: str = "minutes",
+    has_rules: bool = True,
 ) -> StatedSites:
-    """Read the sites, with the depot first and the others in the order of the source."""
-    names = tuple(loads.split(","))
+    """Read the sites, with the depot first and the others in the order of the source.
+
+    Without `has_rules`, their hours and vehicles are not looked at.
+    """
+    names, bad = tuple(loads.split(",")), BadSites()
     new_depot = depot_at and NewDepot(clean_label(depot) or USUAL_DEPOT, depot_at)
-    listed = _site_list(source, names, rounding, new_depot)
-    if new_depot and listed.table is None:
-        raise fault("--depot-at", f"{listed.name} has its own depot", "Leave it out.")
-    if listed.table is None and listed.demand is not None and names[1:]:
-        raise fault(listed.name, "it has one load", "Leave --loads out, or give a table of sites.")
-    if rounding and (matrix is not None or listed.has_matrix):
-        raise fault("--rounding", "the distances come from a matrix", "Leave it out.")
-    kinds = listed.rules.fleet if fleet is None else read_fleet(fleet, names)
+    listed = _site_list(source, names, rounding, new_depot, bad, matrix is None or bool(depot_at))
+    _require_agreement(listed, names, bool(new_depot), bool(rounding), matrix is not None)
+    stated_fleet = None if fleet is None else read_fleet(fleet, names)
+    kinds, table, access = listed.rules.fleet, listed.table if has_rules else None, None
+    if table is not None and stated_fleet and table.has("vehicles"):
+        access = read_access(table)
+    if stated_fleet:
+        kinds = kinds_of(stated_fleet, access or ())
     homes = [_fleet_depot(listed, kind) for kind in kinds]
     first = _depot_position(listed, new_depot.id if new_depot else depot, homes)
     order = [first, *range(first), *range(first + 1, len(listed.ids))]
@@ -89,18 +105,46 @@ def read_site_files(
     needs_matrix = matrix is not None or durations is not None or listed.has_matrix
     if needs_matrix or listed.is_open:
         check_matrix_size(len(order), listed.name, "a matrix" if needs_matrix else "open routes")
-    demand, (distance, unit) = _demand(listed, depots), _distances(listed, matrix, rounding)
+    with bad.setting_aside(listed.table):
+        demand = _demand(listed, depots)
+    places = Places(tuple(depots), bad.sites(listed), _straight_lines(listed))
+    distance, unit = _distances(listed, matrix, rounding, places)
+    times = None if durations is None else read_matrix(durations, listed.ids, "duration", places)
     if needs_matrix or listed.is_open:
         distance = dense(distance)
         if listed.is_open:
             distance[:, depots] = 0
+    if unit == "m" and has_speed:
+        origin = "matrix is" if matrix is not None else "positions are"
+        warn("--speed", f"the {origin} in metres, so the speed is in metres an hour.")
+    note_fact(listed.name, f"the depot is {' and '.join(quoted(listed.ids[d]) for d in depots)}")
+
+    hours, has_clock = listed.rules.hours, has_speed or times is not None
+    if table is not None:
+        table = with_likely_windows(table) if has_clock else table
+        roles = note_rules(table, has_clock, bool(kinds))
+        note_columns(table, roles, excused=ignored_rules(has_clock), ids=set(listed.ids))
+        # Minutes are the default, so a matrix that does not say may well be in some other unit.
+        stated_unit = duration_unit if duration_unit != "minutes" else None
+        driving_unit = "minutes" if times is None else times.unit or stated_unit
+        with bad.setting_aside(table):
+            hours = read_hours(table, driving_unit) if has_clock else None
+    if hours is None and has_clock:
+        hours = Hours.none(len(order))
+    if depot_hours is not None:
+        hours = with_depot_hours(hours, depots, depot_hours)
+    if hours is not None and listed.rules.hours is None:
+        hours = round_the_clock(hours, depots, listed.ids)
+
+    left_out = bad.reported(listed, depots)
+    order = [site for site in order if site not in left_out]
+    check_site_count(len(order), listed.name)
     if isinstance(distance, Lines):
         distance = replace(distance, points=distance.points[order])
-    elif first:
+    elif first or left_out:
         distance = distance[np.ix_(order, order)]
-    if unit == "m" and has_speed:
-        warn("--speed", "the matrix is in metres, so the speed is in metres an hour.")
-    note_fact(listed.name, f"the depot is {' and '.join(quoted(listed.ids[d]) for d in depots)}")
+    times = times and times._replace(values=times.values[np.ix_(order, order)])
+    no_road = _close_gaps(distance, times)
     sites = Sites(
         ids=tuple(listed.ids[site] for site in order),
         distance=distance,
@@ -108,42 +152,66 @@ def read_site_files(
         geographic=listed.geographic,
         demand=None if demand is None else demand[order],
         capacity=listed.capacity,
-        are_straight=matrix is None and not (listed.has_matrix or listed.is_open),
+        are_straight=matrix is None and not (listed.has_matrix or listed.is_open or no_road),
         depots=tuple(map(order.index, depots)),
         loads=names,
         names=listed.names and tuple(listed.names[site] for site in order),
         addresses=listed.addresses and tuple(listed.addresses[site] for site in order),
+        no_road=no_road,
     )
-    hours, access, has_clock = listed.rules.hours, None, has_speed or durations is not None
-    if (table := listed.table) is not None:
-        warn_of_unused(table, has_clock, bool(kinds))
-        hours = read_hours(table) if has_clock else None
-        access = read_access(table) if kinds and table.has("vehicles") else None
-    if hours is None and has_clock:
-        hours = Hours.none(len(order))
-    if depot_hours is not None:
-        hours = with_depot_hours(hours, depots, depot_hours)
-    times = None if durations is None else read_matrix(durations, listed.ids, "duration")
-    times = times and times._replace(values=times.values[np.ix_(order, order)])
     access = access and [access[site] for site in order]
     return StatedSites(sites, listed.rules, kinds, hours and hours.of(order), times, access, unit)
 
 
+def _require_agreement(
+    listed: SiteList, loads: tuple[str, ...], adds_depot: bool, is_rounded: bool, has_matrix: bool
+) -> None:
+    """Refuse the options that these sites have no use for."""
+    if adds_depot and listed.table is None:
+        raise fault("--depot-at", f"{listed.name} has its own depot", "Leave it out.")
+    if listed.table is None and listed.demand is not None and loads[1:]:
+        raise fault(listed.name, "it has one load", "Leave --loads out, or give a table of sites.")
+    if is_rounded and (has_matrix or listed.has_matrix):
+        raise fault("--rounding", "the distances come from a matrix", "Leave it out.")
+
+
+def _straight_lines(listed: SiteList) -> Lines | None:
+    """Return the lines between a table's positions. Those of a benchmark file may be a sketch."""
+    if listed.table is None or listed.coordinates is None:
+        return None
+    return Lines(listed.coordinates, Straight(listed.geographic))
+
+
+def _close_gaps(distance: Distances, times: Matrix | None) -> float | None:
+    """Put a long road between separate road networks, in place, and return its length."""
+    if isinstance(distance, Lines):
+        return None
+    matrices = [distance] if times is None else [distance, times.values]
+    if not (is_gap := np.logical_or.reduce([np.isinf(matrix) for matrix in matrices])).any():
+        return None
+    for matrix in matrices:
+        matrix[is_gap] = NO_ROAD_FACTOR * matrix[~is_gap].max() or 1.0
+    return float(distance.max())
+
+
 def _distances(
-    listed: SiteList, matrix: TableSource | FloatArray | None, rounding: str | None
+    listed: SiteList, matrix: TableSource | FloatArray | None, rounding: str | None, places: Places
 ) -> tuple[Distances, str | None]:
-    """Return the distances, and their unit if a matrix names it."""
+    """Return the distances, and their unit if a file names it."""
     try:
         if matrix is not None:
-            return read_matrix(matrix, listed.ids)
+            return read_matrix(matrix, listed.ids, places=places)
         distance = listed.distance()
     except InputError as error:
         refuse([error], lambda same: same)
         nowhere = np.zeros((len(listed.ids), 2))  # so that the days are checked
         return pairwise(nowhere, Straight(), listed.name), None
-    if rounding and listed.table and listed.coordinates is not None and not listed.geographic:
+    if listed.table is None or listed.coordinates is None or listed.geographic:
+        return distance, None
+    warn_if_degrees(listed.table, listed.coordinates)
+    if rounding:
         warn_if_coarse("--rounding", listed.coordinates, distance, "Leave it out.")
-    return distance, None
+    return distance, listed.table.unit
 
 
 def _site_list(
@@ -151,12 +219,19 @@ def _site_list(
     loads: tuple[str, ...],
     rounding: str | None,
     depot: NewDepot | None,
+    bad: BadSites,
+    needs_positions: bool,
 ) -> SiteList:
+    def from_table(table: InputTable) -> SiteList:
+        table = with_likely_positions(table) if needs_positions else table
+        with bad.setting_aside(table):
+            return sites_from_table(table, loads, rounding, depot)
+
     if isinstance(source, np.ndarray):
         return sites_from_array(source, rounding)
     wanted = Wanted(("id",))
     if not isinstance(source, str | os.PathLike):
-        return sites_from_table(read_table(source, "sites", wanted), loads, rounding, depot)
+        return from_table(read_table(source, "sites", wanted))
     pieces = list(pieces_at(source))
     for name, data, *_ in pieces if len(pieces) == 1 and pieces[0].is_text else ():
         if looks_like_solomon(data):
@@ -165,13 +240,19 @@ def _site_list(
         if name.lower().endswith(".vrp") or looks_like_vrplib(data):
             note_fact(name, "a VRPLIB file")
             return sites_from_vrplib(split_vrplib(data.decode(), name), rounding)
-    return sites_from_table(table_from(pieces, shown(source), wanted), loads, rounding, depot)
+    return from_table(table_from(pieces, shown(source), wanted))
+
+
+def depot_id(label: str, ids: tuple[str, ...]) -> str:
+    """Return the id that a fleet means by its depot, whatever its letter case and leading zeros."""
+    (site,) = as_ids([label], ids)
+    return zero_matches([site], ids).get(site, site)
 
 
 def _fleet_depot(listed: SiteList, kind: StatedVehicle) -> int | None:
     if kind.depot is None:
         return None
-    (depot,) = as_ids([kind.depot], listed.ids)
+    depot = depot_id(kind.depot, listed.ids)
     if depot not in listed.ids:
         cause = f"the depot {quoted(depot)} of vehicle {quoted(kind.name)} is not among the sites"
         raise fault(
@@ -233,7 +314,7 @@ def _demand(listed: SiteList, depots: list[int]) -> FloatArray | None:
         value = demand[site, faulty[site].argmax()]
         amount = "no demand" if np.isnan(value) else f"a demand of {value:.12g}"
         cause = f"site {quoted(listed.ids[site])} has {amount}"
-        return fault(listed.demand_place(site), cause, "Give a number of at least 0.")
+        return fault(listed.demand_place(site), cause, "Give a number of at least 0." + SKIP_THEM)
 
     faulty = ~(np.isfinite(demand) & (demand >= 0))
     refuse(np.flatnonzero(faulty.any(axis=1)), explain)

@@ -8,7 +8,7 @@ import numpy as np
 from stochvrp_dist.errors import fault
 from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.sites import Sites
-from stochvrp_dist.readers.day_order import among_dates
+from stochvrp_dist.readers.day_order import among_dates, is_date
 from stochvrp_dist.readers.history_parts import Part
 from stochvrp_dist.readers.order_rows import OrderRows
 from stochvrp_dist.readers.totals import FEWEST_TERMS, LeftOut, adds_up, is_total
@@ -21,9 +21,12 @@ from stochvrp_dist.tables.labels import (
     read_labels,
     site_indices,
     suggestion,
+    with_known_zeros,
+    zero_matches,
 )
 from stochvrp_dist.tables.numbers import read_numbers
 from stochvrp_dist.tables.reading import note_fact
+from stochvrp_dist.tables.unused import note_columns
 
 NO_ORDER = "[-\u2013\u2014]"  # how accounts show a zero
 DAY_LIKE = re.compile(r"\d|^(mon|tue|wed|thu|fri|sat|sun)([a-z]*day)?$", re.IGNORECASE)
@@ -45,6 +48,11 @@ def wide_part(table: InputTable, sites: Sites, left_out: LeftOut) -> Part | None
     key = table.position(role) if role else used[0]
     headers = {position: names[position] for position in used if position != key}
     as_sites = dict(zip(headers, as_ids(list(headers.values()), sites.ids), strict=True))
+    if role is None and is_date(names[key]):
+        table.require_header(("day", "site", "demand"))
+    if role == "day":
+        labels = with_known_zeros(_as_labels(as_sites), sites.ids, table.whole or table.name)
+        as_sites = dict(zip(as_sites, labels.per_row(), strict=True))
     role = role or _role_of_corner(table, key, as_sites, sites)
     if role == "site":
         return _column_per_day(table, key, headers, sites, left_out)
@@ -59,7 +67,11 @@ def _role_of_corner(
     def are_sites(labels: list[str]) -> bool:
         return sum(label in sites.index for label in labels) > len(labels) / 2
 
-    down = are_sites(read_labels(table, "site", key, may_be_blank=True).distinct)
+    first = read_labels(table, "site", key, may_be_blank=True).distinct
+    # Numbered days could pass for ids that lost their zeros, so the columns must be dates.
+    is_dated = any(map(is_date, headers.values()))
+    matches = zero_matches(first, sites.ids) if is_dated else {}
+    down = are_sites([matches.get(label, label) for label in first])
     across = are_sites(list(headers.values()))
     if down and across:
         cause = "both the first row and the first column could be the sites"
@@ -77,6 +89,7 @@ def _column_per_day(
     # These are marks of a long table whose other columns have unknown names.
     if not kept or (len(kept) == 1 and (table.has("demand") or len(labels.distinct) < len(table))):
         return None
+    labels = with_known_zeros(labels, sites.ids, table.whole or table.name)
     note_fact(table.whole or table.name, "a row for each site, and a column for each day")
     table, labels, demand = _without_totals(
         table, labels, list(kept), lambda label: label in sites.index, left_out
@@ -153,7 +166,7 @@ def _without_totals(
     is_worded = labels.where(lambda label: is_total(label) and not is_known(label))
     left_out.add_rows(table, is_worded, labels)
     table, labels = table.without(is_worded), labels.only_rows(~is_worded)
-    demand, is_term = read_numbers(table, columns, NO_ORDER), labels.where(is_known)
+    demand, is_term = read_numbers(table, columns, NO_ORDER, may_skip=True), labels.where(is_known)
     if is_term.all():
         return table, labels, demand
     is_sum = adds_up(demand.T, is_term, (), FEWEST_TERMS - 1)
@@ -185,5 +198,7 @@ def _column_place(table: InputTable, position: int) -> str:
 def _leave_out(
     table: InputTable, headers: dict[int, str], kept: dict[int, str], what: str, left_out: LeftOut
 ) -> None:
+    key = [position for position in range(len(table.header)) if position not in headers]
+    note_columns(table, (), [*key, *kept], is_told=True)
     if others := [(table.name, name) for p, name in headers.items() if p not in kept]:
         left_out.columns.setdefault(what, []).extend(others)

@@ -8,7 +8,7 @@ from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
 from stochvrp_dist.recourse.day import put_on_route
 from stochvrp_dist.recourse.rides import shortfall, tightest_load
-from stochvrp_dist.recourse.state import Day
+from stochvrp_dist.recourse.state import TAKEN, Day
 from stochvrp_dist.recourse.workspace import MAX_SQUEEZES, Workspace
 
 FULL_REACH = 400
@@ -118,6 +118,6 @@ def _clear(network: Network, day: Day) -> None:
         order.route, order.trip = NOWHERE, NOWHERE
         trip.length, trip.load, trip.first, trip.size = 0, 0, DEPOT, 0
     for route in range(len(day.load)):
-        day.load[route] = 0
+        day.load[route] = TAKEN if day.load[route] == TAKEN else 0
     totals = day.totals[0]
     totals.length, totals.orders, totals.driven, totals.trips = 0, 0, 0, 0

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import scale_loads
@@ -29,9 +29,15 @@ class DayByDaySolver(DaySolver, ABC):
     def load(self, plan: Plan, loads: Int32Array) -> Loading:
         """Serve one day's [site] orders, in the network's units."""
 
-    def answer_orders(self, plan: Plan, demand: FloatArray, effort: float) -> Answers:
-        days = scale_loads(demand, self.problem.capacity)
-        return answers_of(self.problem, plan, [self.load(plan, loads) for loads in days])
+    def answer_orders(
+        self, plan: Plan, demand: FloatArray, is_taken: BoolArray, effort: float
+    ) -> Answers:
+        loadings = []
+        for loads, taken in zip(scale_loads(demand, self.problem.capacity), is_taken, strict=True):
+            free = np.flatnonzero(~taken).tolist()
+            found = self.load(plan.only(free) if taken.any() else plan, loads)
+            loadings.append(replace(found, rides={s: free[n] for s, n in found.rides.items()}))
+        return answers_of(self.problem, plan, loadings)
 
 
 def answers_of(problem: RoutingProblem, plan: Plan, loadings: list[Loading]) -> Answers:

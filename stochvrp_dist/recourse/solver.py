@@ -11,7 +11,7 @@ from stochvrp_dist.kernels.network import NOWHERE, Network, Orders
 from stochvrp_dist.kernels.scaling import build_network, scale_orders
 from stochvrp_dist.kernels.visits import Visits, visits_of
 from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers, with_costs
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
@@ -19,7 +19,7 @@ from stochvrp_dist.options.methods import RECOURSE_KINDS, imported
 from stochvrp_dist.recourse.full_loads import answer_split_orders
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import polish_large_days
-from stochvrp_dist.recourse.state import Day, day_of, new_days
+from stochvrp_dist.recourse.state import TAKEN, Day, day_of, new_days
 from stochvrp_dist.recourse.workspace import new_workspace
 
 ORDERS_PER_CALL = 4_000  # keeps a kernel call short enough for Ctrl-C
@@ -37,17 +37,18 @@ class DaySolver:
 
     def answer(self, plan: Plan, demand: FloatArray, effort: float | None = None) -> Answers:
         """Serve [day, site] orders."""
-        answer_orders = partial(
-            self.answer_orders, effort=self.effort if effort is None else effort
-        )
+        effort = self.effort if effort is None else effort
+        answer_orders = partial(self.answer_orders, plan, effort=effort)
         if self.problem.splits_oversize:
             return answer_split_orders(self.problem, plan, demand, answer_orders)
-        return answer_orders(plan, demand)
+        return answer_orders(demand, np.zeros((len(demand), len(plan.routes)), bool))
 
-    def answer_orders(self, plan: Plan, demand: FloatArray, effort: float) -> Answers:
-        """Serve orders of which none exceeds the capacity."""
-        loads = scale_orders(self.problem, demand)
-        days = solve_days(self.network, visits_of(plan, len(self.problem.sites)), loads, effort)
+    def answer_orders(
+        self, plan: Plan, demand: FloatArray, is_taken: BoolArray, effort: float
+    ) -> Answers:
+        """Serve orders of which none exceeds the capacity, without the [day, route]s taken."""
+        loads, visits = scale_orders(self.problem, demand), visits_of(plan, len(self.problem.sites))
+        days = solve_days(self.network, visits, loads, effort, is_taken)
         return self.read_answers(plan, days)
 
     def read_answers(self, plan: Plan, days: Day) -> Answers:
@@ -77,10 +78,18 @@ class DaySolver:
         return with_costs(problem, plan, replace(answers, recourse_cost=cost, kind=kinds))
 
 
-def solve_days(network: Network, visits: Visits, loads: Orders, effort: float) -> Day:
+def solve_days(
+    network: Network,
+    visits: Visits,
+    loads: Orders,
+    effort: float,
+    is_taken: BoolArray | None = None,
+) -> Day:
     """Return a stack of answered days, in integer units."""
     (count, sites), routes = loads.shape, len(visits.stops)
     days, work = new_days(network, count, routes), new_workspace(visits)
+    if is_taken is not None and is_taken.any():
+        days.load.reshape(count, routes, -1)[is_taken] = TAKEN
     step = max(1, ORDERS_PER_CALL // sites)
     for start in range(0, count, step):
         batch = slice(start, start + step)

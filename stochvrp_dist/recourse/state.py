@@ -6,8 +6,10 @@ import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, view
 from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.kernels.rules import LOADS
+from stochvrp_dist.kernels.rules import LARGEST_LOAD, LOADS
 from stochvrp_dist.model.arrays import Int64Array, RecordArray
+
+TAKEN = 2 * LARGEST_LOAD  # the load of a route that is not to be had on the day
 
 ORDER = np.dtype(
     [
@@ -31,7 +33,7 @@ TOTALS = np.dtype(
     align=True,
 )
 # Under further rules, the records have these fields too. A trip's kind follows from its stops.
-MORE_OF_ORDER = [("load", "i4", LOADS), ("service", "i4")]
+MORE_OF_ORDER = [("load", "i8", LOADS), ("service", "i8")]
 MORE_OF_TRIP = [
     ("loads", "i8", LOADS),
     ("kinds", "i8"),  # the set of those that may deliver to all its stops

@@ -12,6 +12,7 @@ from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.options.table import Conventions, RoadOptions, SiteOptions
 from stochvrp_dist.readers.distances import check_matrix_size
+from stochvrp_dist.readers.osrm_faults import at_least_zero, far_from_roads
 from stochvrp_dist.readers.sites import read_sites
 from stochvrp_dist.roads.fetching import Fetching
 from stochvrp_dist.roads.osrm import Block, Osrm
@@ -24,7 +25,6 @@ from stochvrp_dist.tables.locations import shown
 from stochvrp_dist.tables.reading import Reading, warn
 
 ROADS = Kind("roads", "roads")
-FAR_METRES = 500
 PAIRS_AT_ONCE = 1_000_000
 
 
@@ -36,7 +36,7 @@ def fetch_roads(
     server = Osrm(options.osrm, options.profile, progress)
     destination = Destination(out, ROADS, given["overwrite"])
     with Reading(Conventions.checked(given)).active() as reading:
-        sites = read_sites(source, depot=layout.depot, depot_at=layout.depot_at, has_speed=True)
+        sites = read_sites(source, depot=layout.depot, depot_at=layout.depot_at, has_rules=False)
         if sites.coordinates is None or not sites.geographic:
             way_out = "Give them lat and lon. If x and y are degrees, pass --columns lon=x,lat=y."
             raise fault(shown(source), "the sites have no positions on Earth", way_out)
@@ -46,8 +46,10 @@ def fetch_roads(
         fetching = Fetching(server, sites.coordinates, options.block, progress)
         with destination.writing() as folder:
             fetching.run(checkpoint)
-            _write(folder, "km", fetching.roads.metres / 1000, sites)
-            _write(folder, "minutes", fetching.roads.seconds / 60, sites)
+            metres = at_least_zero(server.name, sites.ids, fetching.roads.metres, "m")
+            seconds = at_least_zero(server.name, sites.ids, fetching.roads.seconds, "seconds")
+            _write(folder, "km", metres / 1000, sites)
+            _write(folder, "minutes", seconds / 60, sites)
             record = {"server": server.name, "profile": server.profile, "places": len(sites)}
             record |= _findings(fetching.roads, sites, server.name) | {"warnings": reading.notes}
             write_manifest(folder, ROADS, record)
@@ -68,15 +70,7 @@ def _write(folder: Folder, unit: str, values: FloatArray, sites: Sites) -> None:
 
 def _findings(roads: Block, sites: Sites, server: str) -> dict[str, Any]:
     """Warn of sites far from a road and of pairs with no route, and return them for the record."""
-    far = [site for site in np.argsort(-roads.moved).tolist() if roads.moved[site] > FAR_METRES]
-    if far:
-        also = f" So were {some(sites.ids[site] for site in far[1:])}." if far[1:] else ""
-        warn(
-            server,
-            f"site {quoted(sites.ids[far[0]])} was moved {roads.moved[far[0]] / 1000:,.1f} km to "
-            f"reach a road, which its distances leave out.{also} Check the position, and that the "
-            "server's map covers it.",
-        )
+    far = far_from_roads(server, sites.ids, roads.moved)
     is_gap = np.isnan(roads.metres) | np.isnan(roads.seconds)
     if is_gap.any():
         start, end = np.unravel_index(is_gap.argmax(), is_gap.shape)

@@ -145,8 +145,7 @@ class Osrm:
             raise self._wrong("its reply lacks the distances, durations or sources") from None
         if not metres.shape == seconds.shape == shape or moved.shape != shape[:1]:
             raise self._wrong("its table is not of the size that was asked for")
-        # Between two places on one spot, OSRM may give a hair under 0.
-        return Block(np.maximum(metres, 0), np.maximum(seconds, 0), moved)
+        return Block(metres, seconds, moved)
 
     def _wrong(self, cause: str) -> InputError:
         return fault(

@@ -33,6 +33,16 @@ def distances_from(start: int, roads: FloatArray | Int32Array) -> FloatArray:
     return np.asarray(reach)
 
 
+def shortest_way(roads: FloatArray, start: int, end: int) -> tuple[float, list[int]]:
+    """Return the length of the shortest path, and the sites that it passes."""
+    reach, way = distances_from(start, roads), [end]
+    while reach[way[0]] < roads[start, way[0]]:
+        before = reach + roads[:, way[0]]
+        before[[start, *way]] = np.inf
+        way.insert(0, int(before.argmin()))
+    return float(reach[end]), way[:-1]
+
+
 def has_shortcuts(distance: FloatArray) -> bool:
     """Tell whether some road is longer than a way through other sites."""
     gain = distance - shortest_paths(distance, range(1, len(distance)))

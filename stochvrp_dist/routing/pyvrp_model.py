@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyvrp
 
-from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules, sizes_of
+from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules, largest_rooms, sizes_of
 from stochvrp_dist.kernels.rules import UNLIMITED, decisive_charge
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.arrays import Int32Array, Int64Array, RecordArray
@@ -28,6 +28,7 @@ class Model(NamedTuple):
     data: pyvrp.ProblemData
     sites: Int64Array
     kinds: list[int]  # [vehicle type] of the network; NOWHERE for a vehicle that is hired
+    rooms: list[int]  # [load] of the largest vehicle, as far as the orders could fill it
 
     def solution(self, plan: Plan) -> pyvrp.Solution:
         """Return the plan's routes, as far as there are vehicles for them."""
@@ -54,10 +55,10 @@ def model_of(network: Network, orders: Orders, within_fleet: bool) -> Model:
     """State the routing of [site] orders. Within the fleet, what it cannot do is hired at λ."""
     sites = np.flatnonzero(sizes_of(orders))
     if network.rules is None:
-        return Model(_plain_data(network, sites, orders), sites, [0])
+        return Model(_plain_data(network, sites, orders), sites, [0], [PARTS])
     rules, fleet = network.rules, network.rules.fleet
     depots, barred = np.unique(fleet["depot"]), _barred(rules, sites)
-    nodes, width = np.concatenate([depots, sites]), int((fleet["capacity"][0] <= PARTS).sum())
+    nodes, width = np.concatenate([depots, sites]), len(largest_rooms(rules))
     hours = [_hours(rules.sites[node]) if rules.is_timed else {} for node in nodes]
     clients = [
         pyvrp.Client(
@@ -92,7 +93,9 @@ def model_of(network: Network, orders: Orders, within_fleet: bool) -> Model:
     times = rules.driving[np.ix_(nodes, nodes)].astype(np.int64) if rules.is_timed else 0 * arcs
     places = [pyvrp.Location(0, 0) for _ in nodes]
     homes = [pyvrp.Depot(n, **hours[n]) for n in range(len(depots))]
-    return Model(pyvrp.ProblemData(places, clients, homes, vehicles, [arcs], [times]), sites, kinds)
+    data = pyvrp.ProblemData(places, clients, homes, vehicles, [arcs], [times])
+    rooms = np.minimum(largest_rooms(rules), orders["load"][:, :width].sum(axis=0) + PARTS)
+    return Model(data, sites, kinds, rooms.tolist() + [PARTS] * len(barred))
 
 
 def _plain_data(network: Network, sites: Int64Array, loads: Int32Array) -> pyvrp.ProblemData:

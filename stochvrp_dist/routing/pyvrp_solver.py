@@ -56,7 +56,7 @@ def route_orders(
     model = model_of(network, orders, within_fleet)
     random = pyvrp.RandomNumberGenerator(seed % 2**32)
     data, sites = model.data, model.sites
-    descend, penalties = LocalSearch(data, random, compute_neighbours(data)), _penalties(data)
+    descend, penalties = LocalSearch(data, random, compute_neighbours(data)), _penalties(model)
     for operator in OPERATORS:
         if operator.supports(data):
             descend.add_operator(operator(data))
@@ -105,23 +105,25 @@ def _cut_up(network: Network, model: Model, orders: Orders, broken: pyvrp.Soluti
     return model.plan(pieces)
 
 
-def _penalties(data: pyvrp.ProblemData) -> pyvrp.PenaltyManager:
+def _penalties(model: Model) -> pyvrp.PenaltyManager:
     """Let penalties rise as far as 64 bits allow, so that even a slight excess does not pay."""
+    data = model.data
     arcs, fleet, depots = data.distance_matrix(0), data.vehicle_type(0), data.num_depots
     per_length = max(fleet.unit_distance_cost, 1)
     price = FIRST_PENALTY * (
         per_length * float((arcs[0] + arcs[:, 0])[depots:].mean()) + fleet.fixed_cost + 1
     )
-    for_load, loads = price / PARTS, data.num_load_dimensions
+    for_loads = [price / room for room in model.rooms]
     for_length = max(FIRST_PENALTY * per_length, price / max(fleet.max_distance, 1))
     service = np.mean([client.service_duration for client in data.clients()])
     minutes = float(data.duration_matrix(0)[0].mean() + service)
-    most = LARGEST_COST / (2 * PARTS * len(arcs) * (loads + 2 * (minutes > 0)))
+    largest = max(PARTS, *(max(c.service_duration, *c.delivery) for c in data.clients()))
+    most = LARGEST_COST / (2 * largest * len(arcs) * (len(for_loads) + 2 * (minutes > 0)))
     for_time = min(price / (FIRST_PENALTY * minutes), most) if minutes else 1
     settings = pyvrp.PenaltyParams(
         solutions_between_updates=PENALTY_STEPS,
         penalty_decrease=PENALTY_DECREASE,
-        min_penalty=min(for_load / 100, most),
+        min_penalty=min(min(for_loads) / 100, most),
         max_penalty=most,
     )
-    return pyvrp.PenaltyManager(([for_load] * loads, for_time, for_length), settings)
+    return pyvrp.PenaltyManager((for_loads, for_time, for_length), settings)

@@ -47,7 +47,7 @@ def race(
         costs = idle + (costs - idle) * sample.weights[: costs.shape[1]]
     else:
         costs = daily_figures(work, solver, plans, days, effort)
-    costs[[solver.problem.broken_limit(plan) is not None for plan in plans]] = np.inf
+    costs[[not problem.keeps_limits(plan) for plan in plans]] = np.inf
     return costs
 
 

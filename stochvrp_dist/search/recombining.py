@@ -155,6 +155,6 @@ def _grow(
     own = search_coarsely(data, task, params, premium, is_repair=True)
     plan = data.by_shortcuts(data.whole_plan(rest + own.plan))
     cost = math.inf
-    if data.problem.broken_limit(plan) is None:
+    if data.problem.keeps_limits(plan):
         cost = float(solver.answer(plan, data.demand(0, days), PRICING_EFFORT).cost.mean())
     return cost, plan, (task.first_day, task.first_day + own.days_seen)

@@ -47,7 +47,7 @@ def _cell(value: object) -> object:
 def _as_csv(table: pa.Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(table.column_names)
+    writer.writerow(map(_cell, table.column_names))
     writer.writerows(map(_cell, row.values()) for row in table.to_pylist())
     # Without the mark, Excel reads UTF-8 in the machine's own code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")

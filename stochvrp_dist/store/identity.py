@@ -50,9 +50,9 @@ def identity_of(problem: RoutingProblem, options: Options, inputs: dict[str, Any
     sites = {"the sites or their distances": digest(problem.sites.ids, problem.sites.distance)}
     if not problem.is_plain:
         clock = vars(problem.clock).values() if problem.clock else ()
-        sites["the fleet or the times"] = digest(
-            [vars(v) for v in problem.fleet], problem.allowed, *clock
-        )
+        # Earlier releases had no members, and their checkpoints must still be recognised.
+        fleet = [{k: x for k, x in vars(v).items() if x or k != "members"} for v in problem.fleet]
+        sites["the fleet or the times"] = digest(fleet, problem.allowed, *clock)
     values = sites | problem.options.identity() | inputs | options.identity()
     return Identity(values, ProblemOptions().identity() | type(options).checked({}).identity())
 
@@ -77,7 +77,9 @@ def _pieces_of(lines: Lines) -> Iterable[object]:
 
 
 def plan_digest(plan: Plan) -> str:
-    return digest(plan.routes) if plan == Plan(plan.routes) else digest(*vars(plan).values())
+    if plan == Plan(plan.routes):
+        return digest(plan.routes)
+    return digest(plan.routes, plan.kinds, plan.backups, plan.groups)
 
 
 def days_identity(days: Days, origin: object) -> str:

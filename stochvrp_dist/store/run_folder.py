@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.groups import EVERY_DAY
+from stochvrp_dist.model.groups import EVERY_DAY, keys_named
 from stochvrp_dist.model.lines import Distances, Lines, Straight
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -56,6 +56,7 @@ def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
         computed |= _write_matrix(folder, DURATIONS, "duration", clock.driving)
     return {
         **({"computed": computed} if computed else {}),
+        **({"no_road": sites.no_road} if sites.no_road else {}),
         "sites": sites.customers,
         "depot": sites.ids[DEPOT],
         **problem.options.record(),
@@ -127,6 +128,7 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
             loads=options.load_names,
             names=names,
             addresses=addresses,
+            no_road=stated.get("no_road"),
         )
         flags, limits = (
             tuple(map(str, stated.get(key, ()))) for key in ("rule_flags", "file_limits")
@@ -145,6 +147,7 @@ def _read_fleet(
         known |= {
             "capacity": tuple(map(float, record["capacity"])),
             "numbers": tuple(record["numbers"]),
+            "members": tuple(record.get("members", ())),
         }
         known["depot"] = sites.index[record["depot"]]
         fleet.append(VehicleType(**known))
@@ -160,16 +163,18 @@ def problem_options(stated: dict[str, Any]) -> ProblemOptions:
     return options
 
 
-def read_plan(folder: Folder, problem: RoutingProblem) -> Plan:
+def read_plan(folder: Folder, problem: RoutingProblem, by: str | None, keys: Sequence[str]) -> Plan:
     with reporting_damage(folder, ROUTES):
         rows, sites = folder.read_table(ROUTES).to_pylist(), problem.sites
         rows.sort(key=lambda row: (row["route"], row["stop"]))
         routes = [list(stops) for _, stops in groupby(rows, key=lambda row: row["route"])]
+        groups = [stops[0].get("group", EVERY_DAY) for stops in routes]
         return Plan.of(
             ([sites.index[row["site"]] for row in stops] for stops in routes),
             (problem.kind_named[stops[0].get("vehicle", "")] for stops in routes),
             ([sites.index[row["site"]] for row in stops if row.get("backup")] for stops in routes),
-            (stops[0].get("group", EVERY_DAY) for stops in routes),
+            groups,
+            (keys_named(group, by, keys) for group in groups),
         )
 
 

@@ -15,16 +15,17 @@ class StoredRun:
     def __init__(self, folder: Folder, manifest: Manifest) -> None:
         self.folder, self.manifest = folder, manifest
         self.problem = run_folder.read_problem(folder, manifest)
-        self.plan = run_folder.read_plan(folder, self.problem)
         with reporting_damage(folder, RUN.file):
             self.conventions = Conventions.from_record(manifest["conventions"])
             self.options = PlanOptions.from_record(manifest["settings"])
             self.recourse = str(manifest["settings"]["recourse"])
+            self.keys = tuple(map(str, manifest["demand"].get("keys", ())))
             self.has_model = manifest["demand"].get("model") is not None
             roles = ("sites", *SiteOptions().sources())
             self.site_fingerprints: Fingerprints = {
                 r: f for r, f in manifest["inputs"].items() if r in roles
             }
+        self.plan = run_folder.read_plan(folder, self.problem, self.options.by, self.keys)
 
     def priced_days(self) -> History:
         require_unchanged(self.folder, RUN, self.manifest)

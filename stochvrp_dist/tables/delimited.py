@@ -13,6 +13,7 @@ from pyarrow import csv as arrow_csv
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.tables.buffers import reader_of
 from stochvrp_dist.tables.headers import claims
+from stochvrp_dist.tables.reading import current, warn
 
 DELIMITERS = ("\t", ";", "|", ",")
 LINES_SEARCHED, WRAPPED_LINES = 50, 8
@@ -139,21 +140,30 @@ def _parse(
 def _evened(text: str, name: str, layout: Layout, row: int) -> bytes:
     """Return plain CSV in which every row is as wide as the header."""
     width = len(layout.header)
-    even = io.StringIO()
+    even, overlong = io.StringIO(), list[int]()
     writer = csv.writer(even, quoting=csv.QUOTE_ALL)
     lines = io.StringIO(f"{text}\n{END_MARK}")
     try:
         for cells in csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True):
             if cells == [END_MARK]:
+                if overlong:
+                    warn(
+                        name,
+                        f"rows with more cells than the header are left out, with whatever they "
+                        f"order: {len(overlong):,}, of which row {overlong[0]} is the first.",
+                    )
                 return even.getvalue().encode()
             if cells and END_MARK in cells[-1]:
                 break
             if extra := [cell for cell in cells[width:] if cell.strip()]:
-                raise fault(
-                    f"{name}, row {row}",
-                    f"{quoted(extra[0])} lies beyond the {width} columns of the first row",
-                    f"Remove it, or put quotes around a value that holds {layout.delimiter!r}.",
-                )
+                if not current().conventions.skip_bad_rows:
+                    raise fault(
+                        f"{name}, row {row}",
+                        f"{quoted(extra[0])} lies beyond the {width} columns of the first row",
+                        f"Remove it, or put quotes around a value that holds {layout.delimiter!r}.",
+                    )
+                overlong.append(row)
+                cells = []
             writer.writerow(cells[:width] + [""] * (width - len(cells)))
             row += 1
     except csv.Error:

@@ -1,18 +1,22 @@
 """A table as it was read, which can say where each of its rows came from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.errors import InputError, fault, quoted, some
 from stochvrp_dist.model.arrays import BoolArray, Int64Array
 from stochvrp_dist.tables.buffers import to_bools, to_mask
 from stochvrp_dist.tables.headers import claims, named
 from stochvrp_dist.tables.reading import note_fact
+
+FIGURE = re.compile(r"[+-]?\d[\d.,:/ T-]*")  # a number, a date or a time
+COUNT_THE_ROWS = " If each row is one item, pass --each-row 1."
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +27,9 @@ class InputTable:
     first_row: int = 1  # as the user's editor numbers it
     kept: Int64Array | None = None  # [row] its position before any rows were left out
     delimiter: str | None = None
-    unit: str | None = None  # of a matrix, if its format says
+    unit: str | None = None  # of a matrix or of positions, if its format says
+    moved: tuple[float, ...] | None = None  # in a reply of OSRM, the metres to each place's road
+    assigned: Mapping[str, int] = field(default_factory=dict)  # roles that its values gave away
     whole: str | None = None  # the folder, workbook or file that has it among others
     is_sheet: bool = False
     is_part: bool = False  # of a data set, which is cut up without regard to days
@@ -49,7 +55,10 @@ class InputTable:
 
     @cached_property
     def _claims(self) -> dict[str, list[int]]:
-        return claims(self.header)
+        return claims(self.header) | {role: [p] for role, p in self.assigned.items()}
+
+    def with_roles(self, **positions: int) -> "InputTable":
+        return replace(self, assigned={**self.assigned, **positions})
 
     def has(self, role: str) -> bool:
         return role in self._claims
@@ -65,11 +74,10 @@ class InputTable:
         first, *others = (self.header[position] for position in self._claims[role])
         if others:
             rivals, choice = " and ".join(map(quoted, [first, *others])), f"{role}={first.strip()}"
-            raise fault(
-                self.name,
-                f"the columns {rivals} could each be the {role}",
-                f"Choose one, as in --columns {quoted(choice)}, or rename the other.",
-            )
+            way_out = f"Choose one, as in --columns {quoted(choice)}, or rename the other."
+            if len({name.casefold().strip() for name in (first, *others)}) <= len(others):
+                way_out = "Rename the one that is not meant."
+            raise fault(self.name, f"the columns {rivals} could each be the {role}", way_out)
         note_fact(self.whole or self.name, f"column {quoted(first)} is the {role}")
         return self._claims[role][0]
 
@@ -85,6 +93,15 @@ class InputTable:
                 raise fault(self.name, f"several columns could be {quoted(load)}", "Rename one.")
         return [position for (position,) in found]
 
+    def require_apart(self, loads: Sequence[int], roles: Sequence[str]) -> None:
+        """Refuse a column of a load whose header also gives it one of these roles."""
+        for role, position in ((r, p) for r in roles for p in self.claimants(r) if p in loads):
+            raise fault(
+                self.name,
+                f"its column {quoted(self.header[position])} would be both a load and the {role}",
+                f"Give that load another name, or pass --columns {role}=HEADER or {role}=none.",
+            )
+
     def has_loads(self, loads: Sequence[str]) -> bool:
         is_named = loads[0] != "demand" or loads[1:]
         return any(is_named and named(n, self.header) for n in loads) or (
@@ -94,10 +111,23 @@ class InputTable:
     def require(self, roles: Sequence[str]) -> None:
         for role in roles:
             if not self.has(role):
-                raise self.lacks(
-                    f'column "{role}"',
-                    f"Give it the columns {', '.join(roles)}, or pass --columns {role}=HEADER.",
+                if not any(map(self.has, roles)):
+                    self.require_header(roles)
+                way_out = (
+                    f"Give it the columns {', '.join(roles)}, or pass --columns {role}=HEADER."
                 )
+                raise self.lacks(f'column "{role}"', way_out + COUNT_THE_ROWS * (role == "demand"))
+
+    def require_header(self, roles: Sequence[str]) -> None:
+        """Refuse a first row that is data, as naming its cells in --columns would lose that row."""
+        cells = [name.strip() for name in self.header if name.strip()]
+        figures = [cell for cell in cells if FIGURE.fullmatch(cell)]
+        if self.delimiter and figures and len(figures) >= len(cells) / 3:
+            cause = f"its first row, {some(cells)}, looks like data and not like a header"
+            like = ",".join([*roles, "lat", "lon"] if "id" in roles else roles)
+            raise fault(
+                self.name, cause, f"Add a row above it that names the columns, as {like} does."
+            )
 
     def lacks(self, what: str, way_out: str) -> InputError:
         seen = ", ".join(map(quoted, self.header[:8])) + (", ..." if self.header[8:] else "")

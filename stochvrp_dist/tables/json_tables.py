@@ -10,11 +10,11 @@ import pyarrow as pa
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.tables.headers import claims
 from stochvrp_dist.tables.reading import note_fact, warn
+from stochvrp_dist.tables.reference_systems import DEGREES, System, system_of
 
 # A header in brackets, as SQL Server writes it, is no JSON.
 OPENING = re.compile(rb'\s*(\{\s*["}]|\[\s*[{\[\]])')
 GAP = re.compile(r"[\s\x1e]*")
-DEGREES = re.compile(r"CRS84|4326|4258|4269")
 POSITION_ROLES = ("x", "y", "lon", "lat")
 OSRM_UNITS = {"distances": "m", "durations": "seconds"}
 Record = dict[str, Any]
@@ -22,7 +22,8 @@ Record = dict[str, Any]
 
 class JsonTable(NamedTuple):
     table: pa.Table
-    unit: str | None = None  # of a matrix, if its format says
+    unit: str | None = None  # of a matrix or of positions, if its format says
+    moved: tuple[float, ...] | None = None  # in a reply of OSRM, the metres to each place's road
 
 
 def is_json(data: bytes) -> bool:
@@ -38,7 +39,21 @@ def read_json(data: bytes, name: str, osrm_key: str | None) -> JsonTable:
     if isinstance(value, dict) and "code" in value and value.keys() & {*OSRM_UNITS, "message"}:
         return _from_osrm(value, name, osrm_key)
     note_fact(name, "JSON lines" if values[1:] else "JSON")
+    if (
+        isinstance(value, dict)
+        and value.get("type") == "FeatureCollection"
+        and _are_records(value.get("features"))
+    ):
+        system = system_of(_crs_name(value.get("crs")), name)
+        return JsonTable(_from_features(value["features"], system, name), system.unit)
     return JsonTable(_table(value, name))
+
+
+def _crs_name(crs: Any) -> str | None:
+    stated = crs.get("properties") if isinstance(crs, dict) else None
+    if isinstance(stated, dict):
+        return f"EPSG:{stated['code']}" if "code" in stated else str(stated.get("name", stated))
+    return str(crs) if crs else None
 
 
 def _values(text: str, name: str) -> list[Any]:
@@ -62,7 +77,7 @@ def _table(value: Any, name: str) -> pa.Table:
         raise fault(name, "it holds no records", "Check that it is the right file.")
     if _are_records(value):
         are_features = all(record.get("type") == "Feature" for record in value)
-        return _from_features(value, None, name) if are_features else _from_records(value)
+        return _from_features(value, DEGREES, name) if are_features else _from_records(value)
     if all(isinstance(row, list) for row in value):
         has_header = all(isinstance(cell, str | None) for cell in value[0]) and any(value[0])
         return _from_rows(value[0] if has_header else None, value[has_header:], name)
@@ -70,8 +85,6 @@ def _table(value: Any, name: str) -> pa.Table:
 
 
 def _from_object(value: Record, name: str) -> pa.Table:
-    if value.get("type") == "FeatureCollection" and _are_records(value.get("features")):
-        return _from_features(value["features"], value.get("crs"), name)
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
         table = _from_rows(value["columns"], value["data"], name)  # as pandas splits a frame
         index = value.get("index")
@@ -131,8 +144,8 @@ def _from_rows(header: list[Any] | None, rows: list[Any], name: str) -> pa.Table
     return pa.table([_column([row[n] for row in rows]) for n in range(width)], names)
 
 
-def _from_features(features: Sequence[Record], crs: Any, name: str) -> pa.Table:
-    axes = ("lon", "lat") if not crs or DEGREES.search(json.dumps(crs)) else ("x", "y")
+def _from_features(features: Sequence[Record], system: System, name: str) -> pa.Table:
+    axes = ("lon", "lat") if system.is_geographic else ("x", "y")
     try:
         points = [(feature, _point(feature["geometry"])) for feature in features]
         kept = [(f, dict(f.get("properties") or {}), p) for f, p in points if p is not None]
@@ -140,6 +153,7 @@ def _from_features(features: Sequence[Record], crs: Any, name: str) -> pa.Table:
         raise fault(name, "it is not valid GeoJSON", "Export it again.") from None
     if others := len(features) - len(kept):
         warn(name, f"{others:,} of its features are not points, and are left out.")
+    system.warn_if_distorted([point for _, _, point in kept], name)
     table = _from_records([properties for _, properties, _ in kept])
     named = claims(table.column_names)
     stated = {position for role in POSITION_ROLES for position in named.get(role, [])}
@@ -175,7 +189,10 @@ def _from_osrm(reply: Record, name: str, key: str | None) -> JsonTable:
     if not isinstance(reply.get(key), list) or not reply[key]:
         raise fault(name, f"the reply has no {key}", "Ask with annotations=distance,duration.")
     note_fact(name, f"OSRM's {key}, in {OSRM_UNITS[key]}")
-    return JsonTable(_from_rows(None, reply[key], name), OSRM_UNITS[key])
+    places = reply["sources"] if _are_records(reply.get("sources")) else []
+    moved = (place.get("distance") for place in places)
+    metres = tuple(float(each) if isinstance(each, int | float) else 0.0 for each in moved)
+    return JsonTable(_from_rows(None, reply[key], name), OSRM_UNITS[key], metres)
 
 
 def _column(cells: Sequence[Any]) -> pa.Array:

@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from decimal import Context, Decimal
 from typing import NamedTuple
@@ -10,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.errors import InputError, fault, quoted, some
 from stochvrp_dist.model.arrays import BoolArray, Int32Array
 from stochvrp_dist.tables.buffers import factorised
+from stochvrp_dist.tables.formulas import NEVER_CALCULATED, never_calculated
 from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.reading import current, refuse
+from stochvrp_dist.tables.reading import SKIP_THEM, current, refuse, warn
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")) | {0xA0: " "}
 # What spreadsheets and data frames write for a gap. A site may truly be called NA.
@@ -63,6 +65,11 @@ def clean_label(value: object) -> str:
     return unicodedata.normalize("NFC", str(value)).translate(INVISIBLE).strip()
 
 
+def unshielded(label: str) -> str:
+    """Take off the apostrophe by which an exported CSV keeps text from being run as a formula."""
+    return re.sub(r"^'(?=[=+\-@])", "", label)
+
+
 def read_labels(
     table: InputTable, role: str, position: int | None = None, may_be_blank: bool = False
 ) -> Labels:
@@ -83,6 +90,8 @@ def read_labels(
         ) from None
     if is_decimal:  # a database's 7.000 is the id 7
         values = [value and f"{Decimal(value).normalize(Context(100)):f}" for value in values]
+    if NEVER_CALCULATED in values:
+        raise never_calculated(table.place(int((codes == values.index(NEVER_CALCULATED)).argmax())))
     if role in ("day", "route"):  # no list of known names would catch a stray spelling
         values = [_own_name(value) if isinstance(value, str) else value for value in values]
     if role != "day":  # a data frame turns whole ids into floats at the first gap
@@ -93,7 +102,7 @@ def read_labels(
 
 def filled(labels: Labels, role: str, place: Callable[[int], str]) -> Labels:
     if "" in labels.distinct:
-        way_out = "Fill it in, or remove the row."
+        way_out = "Fill it in, or remove the row." + SKIP_THEM * (role == "day")
         raise fault(place(labels.first_row("")), f"the {role} is missing", way_out)
     return labels
 
@@ -105,14 +114,48 @@ def _own_name(text: str) -> str:
 
 
 def read_site_indices(table: InputTable, ids: tuple[str, ...], role: str = "site") -> Int32Array:
-    """Return the index of the site that each row names."""
-    return site_indices(read_labels(table, role), ids, table.place)
+    """Return the index of the site that each row names. Below 0, the row is to be left out."""
+    labels = with_known_zeros(read_labels(table, role), ids, table.name)
+    sites = site_indices(labels, ids, table.place)
+    if current().conventions.skip_bad_rows and (is_unknown := sites == UNKNOWN).any():
+        warn(
+            table.name,
+            f"{is_unknown.sum():,} of its {len(table):,} rows are left out, as their site is not "
+            f"among the sites: {some(labels.only_rows(is_unknown).distinct)}.",
+        )
+    return sites
+
+
+def zero_matches(labels: list[str], ids: tuple[str, ...]) -> dict[str, str]:
+    """Return the ids of labels that differ from them only by leading zeros, where that is clear.
+
+    It is not if two ids or two labels are the same without their zeros.
+    """
+    if not (unknown := set(labels).difference(ids) - {""}):
+        return {}
+    rivals = Counter(name.lstrip("0") for names in (ids, set(labels)) for name in names)
+    id_of = {site.lstrip("0"): site for site in ids}
+    stripped = ((label, label.lstrip("0")) for label in labels if label in unknown)
+    return {label: id_of[bare] for label, bare in stripped if bare in id_of and rivals[bare] == 2}
+
+
+def with_known_zeros(labels: Labels, ids: tuple[str, ...], name: str) -> Labels:
+    """Give labels back the leading zeros that a spreadsheet dropped, here or among the sites."""
+    if not (matches := zero_matches(labels.distinct, ids)):
+        return labels
+    label, site = next(iter(matches.items()))
+    warn(
+        name,
+        f"ids that differ from a site's only by leading zeros are taken for that site, as "
+        f"{quoted(label)} is for {quoted(site)}.",
+    )
+    return labels.renamed([matches.get(label, label) for label in labels.distinct])
 
 
 def site_indices(
     labels: Labels, ids: tuple[str, ...], place: Callable[[int], str], line: str = "row"
 ) -> Int32Array:
-    """Return each row's site, with BLANK for no label and UNKNOWN where a fault was collected."""
+    """Return each row's site, with BLANK for no label and UNKNOWN for one that is not refused."""
     # An exported CSV shields a name like a formula with an apostrophe.
     index = {f"'{site}": position for position, site in enumerate(ids) if site[0] in "=+-@"}
     index |= {site: position for position, site in enumerate(ids)} | {"": BLANK}
@@ -124,11 +167,12 @@ def site_indices(
             place(labels.first_row(label)),
             f"site {quoted(label)} is not among the sites{others}",
             f"{suggestion(label, ids)}Correct the id, or add the site to the sites. "
-            f"If it is no site, remove the {line}.",
+            f"If it is no site, remove the {line}.{SKIP_THEM}",
         )
 
     named = current().unknown_sites  # another piece of the same history may have had them
-    refuse([label for label in unknown if label not in named], explain)
+    if not current().conventions.skip_bad_rows:
+        refuse([label for label in unknown if label not in named], explain)
     named.update(unknown)
     return np.array([index.get(label, UNKNOWN) for label in labels.distinct], np.int32)[
         labels.codes

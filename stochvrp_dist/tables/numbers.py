@@ -10,19 +10,24 @@ import pyarrow.compute as pc
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.tables.buffers import factorised, to_bools, to_floats, to_mask
+from stochvrp_dist.tables.formulas import NEVER_CALCULATED, never_calculated
 from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.reading import current, note_fact, refuse
+from stochvrp_dist.tables.reading import SKIP_THEM, current, note_fact, refuse
 
 # Between thousands in any country, unlike the point and the comma.
 GROUPING = " '\u2019\u00a0\u202f"
 MINUS_SIGN = "\u2212"
+GARBLED = -np.inf
 MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
 
 
-def read_numbers(table: InputTable, positions: Sequence[int], gap: str = "") -> FloatArray:
+def read_numbers(
+    table: InputTable, positions: Sequence[int], gap: str = "", may_skip: bool = False
+) -> FloatArray:
     """Read [column, row] numbers, with NaN for a cell that is empty or matches the pattern `gap`.
 
-    The columns settle the decimal mark together.
+    The columns settle the decimal mark together. With `may_skip` and --skip-bad-rows, a cell that
+    is no number is GARBLED.
     """
     numbers = np.empty((len(positions), len(table)))
     is_text = np.array([pa.types.is_string(table.columns[p].type) for p in positions], bool)
@@ -30,7 +35,7 @@ def read_numbers(table: InputTable, positions: Sequence[int], gap: str = "") -> 
         numbers[slot] = _typed(table, positions[slot])
     if is_text.any() and len(table):
         text = _Text(table, [positions[slot] for slot in np.flatnonzero(is_text).tolist()])
-        numbers[is_text] = text.numbers(gap).reshape(-1, len(table))
+        numbers[is_text] = text.numbers(gap, may_skip).reshape(-1, len(table))
     return numbers
 
 
@@ -58,7 +63,7 @@ class _Text:
         chunks = [chunk for position in positions for chunk in table.columns[position].chunks]
         self.cells = pa.chunked_array(chunks, pa.string())
 
-    def numbers(self, gap: str) -> FloatArray:
+    def numbers(self, gap: str, may_skip: bool) -> FloatArray:
         # Semicolons suggest a country where 1.234 is a whole number.
         if not self.point_is_doubtful:
             with suppress(pa.ArrowInvalid):
@@ -68,22 +73,37 @@ class _Text:
         self.distinct = pc.replace_substring(trimmed, MINUS_SIGN, "-")
         if gap:
             self.distinct = pc.replace_substring_regex(self.distinct, f"(?i)^({gap})$", "")
+        garbled = self._garbled(may_skip)
         grouping = "." if self._decimal_mark() == "," else ","
         plain = pc.replace_substring_regex(self.distinct, f"[{grouping}{GROUPING}]", "")
         plain = pc.replace_substring_regex(pc.replace_substring(plain, ",", "."), "^$", "nan")
-        return to_floats(plain)[self.codes]
+        return np.where(garbled, GARBLED, to_floats(plain))[self.codes]
+
+    def _garbled(self, may_skip: bool) -> BoolArray:
+        """Refuse the values that are no numbers, or else tell which are to be skipped."""
+        garbled = ~np.logical_or(*self._fitting_marks())
+        if not garbled.any():
+            return garbled
+        if (pending := self._matches(f"^{NEVER_CALCULATED}$")).any():
+            raise never_calculated(
+                self.table.place(int(pending[self.codes].argmax()) % len(self.table))
+            )
+        self.distinct = pc.if_else(to_mask(garbled), "0", self.distinct)
+        if may_skip and current().conventions.skip_bad_rows:
+            return garbled
+        way_out = "Write it in plain digits." + SKIP_THEM * may_skip
+        cells = np.flatnonzero(garbled[self.codes])
+        refuse(cells, lambda cell: self._fault(cell, "is not a number", way_out))
+        return np.zeros_like(garbled)
+
+    def _fitting_marks(self) -> tuple[BoolArray, BoolArray]:
+        """Tell which values could have a decimal point, and which a decimal comma."""
+        blank = ~self._matches(".")
+        point, comma = (self._matches(_number_pattern(*marks)) for marks in (".,", ",."))
+        return blank | point, blank | comma
 
     def _decimal_mark(self) -> str:
-        blank = ~self._matches(".")
-        point = blank | self._matches(_number_pattern(".", ","))
-        comma = blank | self._matches(_number_pattern(",", "."))
-        if (garbled := ~(point | comma)).any():
-            refuse(
-                np.flatnonzero(garbled[self.codes]),
-                lambda cell: self._fault(cell, "is not a number", "Write it in plain digits."),
-            )
-            self.distinct = pc.if_else(to_mask(garbled), "0", self.distinct)
-            point, comma = point | garbled, comma | garbled
+        point, comma = self._fitting_marks()
         if not point.all() and not comma.all():
             rare, usual = sorted((~point, ~comma), key=np.count_nonzero)
             raise self._fault(

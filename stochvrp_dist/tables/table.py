@@ -123,8 +123,8 @@ def _tables_in(piece: Piece, wanted: Wanted) -> list[InputTable]:
     elif not piece.is_text:
         tables = _from_workbook(piece, wanted)
     elif is_json(data):
-        table, unit = read_json(data, name, wanted.osrm_key)
-        tables = [replace(_of_arrow(table, name), unit=unit)]
+        table, unit, moved = read_json(data, name, wanted.osrm_key)
+        tables = [replace(_of_arrow(table, name), unit=unit, moved=moved)]
     elif MARKUP.match(data):
         raise fault(
             name, "it is a web page or XML", "Open it in a spreadsheet, and save it as xlsx."
@@ -151,7 +151,7 @@ def _from_text(
     data: bytes, name: str, wanted: Wanted, delimiters: Sequence[str], has_company: bool
 ) -> list[InputTable]:
     layout = find_header(data, wanted.roles, delimiters)
-    table = InputTable(name, layout.header, [])
+    table = InputTable(name, layout.header, [], delimiter=layout.delimiter)
     # A wrong header explains more than the faults that follow from it.
     if not has_company and (
         wanted.otherwise is Otherwise.REFUSE
@@ -197,6 +197,8 @@ def _from_workbook(piece: Piece, wanted: Wanted) -> list[InputTable]:
             )
     tables = []
     for title in titles:
+        for remark in book.remarks[title]:
+            warn(f"{piece.name}#{title}", remark)
         found = _from_text(
             book.sheets[title], f"{piece.name}#{title}", wanted, [","], bool(titles[1:])
         )
@@ -275,4 +277,20 @@ def _finished(table: InputTable, wanted: Wanted) -> InputTable:
         if not empty.any():
             break
         empty &= is_blank(column)
-    return table.without(empty)
+    return _without_idle_rivals(table.without(empty))
+
+
+def _without_idle_rivals(table: InputTable) -> InputTable:
+    """Of the columns that claim one role, take the header from any that is empty or a copy."""
+    header = list(table.header)
+    for rivals in (own for own in claims(header).values() if own[1:]):
+        filled = [p for p in rivals if not is_blank(table.columns[p]).all()] or rivals[:1]
+        if all(table.columns[p].equals(table.columns[filled[0]]) for p in filled[1:]):
+            for position in set(rivals) - {filled[0]}:
+                header[position] = ""
+    if header == table.header:
+        return table
+    nothing = pa.chunked_array([pa.nulls(len(table), pa.string())])
+    pairs = zip(header, table.header, table.columns, strict=True)
+    columns = [column if new == old else nothing for new, old, column in pairs]
+    return replace(table, header=header, columns=columns)

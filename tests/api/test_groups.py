@@ -187,7 +187,8 @@ def test_ctrl_c_between_groups_still_gives_every_group_routes(monkeypatch):
     monkeypatch.setattr(fitting, "_fit_one", interrupted)
     run = plan(PROBLEM, history=history(60), by="weekday", **QUICKLY)
     assert (run.stop_reason, groups_of(run)) == ("Ctrl-C was pressed", [*WORKDAYS, "Saturday"])
-    assert "Saturday had no turn, and got another group's routes." in run.metadata["remarks"]
+    remark = '1 of the groups had no turn, so their routes are another group\'s: "Saturday".'
+    assert remark in " ".join(run.metadata["remarks"])
 
 
 def test_the_command_names_the_group_and_the_drivers(run, tmp_path):

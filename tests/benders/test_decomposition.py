@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 import pytest
@@ -72,3 +72,15 @@ def test_any_duals_are_lowered_until_no_road_is_overcharged(seed):
     assert (lowered >= 0).all()
     assert (lowered <= np.maximum(duals, 0)).all()
     assert lowered.any()
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_bound_is_not_called_settled_because_proofs_are_far_apart(seed, monkeypatch):
+    monkeypatch.setattr("stochvrp_dist.benders.driver.PASSES_PER_PROOF", 150)
+    assert all_proofs(*instance(seed))[-1].value >= 0.999 * whole_lp(*instance(seed))
+
+
+def test_without_a_deadline_the_clock_decides_nothing(monkeypatch):
+    usual, ticks = all_proofs(*instance(4)), count(step=100)
+    monkeypatch.setattr("time.monotonic", lambda: next(ticks))
+    assert all_proofs(*instance(4)) == usual

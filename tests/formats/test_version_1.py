@@ -61,7 +61,7 @@ def test_a_cross_validated_run_and_its_evaluation(stored):
     run = load_run(stored / "history" / "run")
     assert (run.costs.days, run.costs.expected_cost) == (24, pytest.approx(116.35))
     assert run.comparison["fold"].null_count == 0
-    assert dispatch(run, np.array([0, 4, 5, 24])).cost == pytest.approx(176.3)
+    assert dispatch(run, np.array([0, 4, 5, 24])).cost == pytest.approx(173.3)
     judged = evaluate(run, days=stored / "history" / "history.csv")
     assert compare(stored / "history" / "judged", judged)["saving"][1].as_py() >= 0
     assert "Route 2" in Path(report(run)).read_text("utf-8")

@@ -88,6 +88,8 @@ def test_optimism_is_what_a_plan_needs_more_on_the_days_that_it_did_not_see():
     assert Optimism.of_folds(1.0 + hard_days + poor_plans).excess.mean() == pytest.approx(0)
     recourse = np.tile(hard_days, (4, 1)) * 1.0
     recourse[2, 6] = 8
-    costs, needs = Optimism.of_folds(recourse).allowed_for(100.0 + hard_days, hard_days > 0)
+    costs, needs = Optimism.of_folds(recourse).allowed_for(
+        100.0 + hard_days, hard_days > 0, np.arange(len(hard_days))
+    )
     assert costs.mean() == pytest.approx(100 + hard_days.mean() + 8 / 8)
     assert np.flatnonzero(needs).tolist() == np.flatnonzero(costs > 100).tolist() == [1, 4, 6]

@@ -35,7 +35,7 @@ def test_the_coarse_search_s_running_sums_are_those_of_its_plan(case):
 
     layout, further, visits = state.layout, costs.further, state.layout.visits
     plan = plan_of(visits)
-    assert problem.broken_limit(plan) is None
+    assert problem.keeps_limits(plan)
     assert plan != task.plan
     for route in np.flatnonzero(visits.stop_count):
         stops, kind = visits.stops[route, : visits.stop_count[route]].tolist(), visits.kind[route]

@@ -34,7 +34,7 @@ def test_lengths_and_detours_are_their_expectations_after_many_steps(seed, data_
     steps.anneal(state, 2000, task.hot)
 
     layout, visits = state.layout, state.layout.visits
-    assert problem.broken_limit(plan_of(visits)) is None
+    assert problem.keeps_limits(plan_of(visits))
     assert visits.route_count.max() == 2
     for site in np.flatnonzero(visits.route_count):
         used = layout.uses["chance"][site, : visits.route_count[site]].sum()

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.demand.profile import Profile
-from stochvrp_dist.kernels.network import NEIGHBOURS, Network, Orders
+from stochvrp_dist.kernels.network import NEIGHBOURS, Network, Orders, largest_rooms
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.arrays import Float32Array, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.sites import DEPOT
@@ -52,8 +52,9 @@ def further_costs(
 ) -> FurtherCosts:
     """Price [day, site] loads. With several, `orders` becomes the largest of each."""
     rules, fleet = network.rules, network.rules.fleet
-    width = int((fleet["capacity"][0] <= PARTS).sum())
-    amounts, room = loads["load"][:, :, :width].T.astype(np.float32), fleet["capacity"][:, :width]
+    parts = PARTS / largest_rooms(rules)  # of the largest vehicle, as `orders` are
+    amounts = (loads["load"][:, :, : len(parts)] * parts).T.astype(np.float32)
+    room = fleet["capacity"][:, : len(parts)] * parts
     depots, service = rules.sites[fleet["depot"]], loads["service"].T
     shifts = np.minimum(fleet["max_duration"], depots["close"] - depots["open"])
     pace, way = _pace(network) if rules.is_timed else 0.0, np.zeros(len(service))

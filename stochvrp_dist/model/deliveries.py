@@ -1,0 +1,109 @@
+"""Answers as a row for each delivery, with its vehicle and its time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.model.answer import NO_ORDER, Answers
+from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.model.clock import Clock, Stops
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.reach import FullLoads
+
+
+class Deliveries(NamedTuple):
+    """[row] arrays: day by day, fixed routes before recourse, and each route in driving order."""
+
+    day: Int64Array
+    site: Int64Array
+    in_recourse: BoolArray
+    route: Int32Array
+    stop: Int32Array
+    kind: Int64Array
+    load: FloatArray  # [row, load]
+    start: FloatArray = np.zeros(0)  # the minute at which service begins; empty without a clock
+
+
+def deliveries_of(
+    demand: FloatArray, answers: Answers, plan: Plan, problem: RoutingProblem
+) -> Deliveries:
+    parts = [_last_loads(demand, answers, plan, problem)]
+    if problem.splits_oversize:
+        full = problem.full_loads(demand)
+        parts += [_fixed_full_loads(full, answers, plan), _direct_trips(full, answers)]
+    return timetabled(parts, plan, problem)
+
+
+def timetabled(parts: list[Deliveries], plan: Plan, problem: RoutingProblem) -> Deliveries:
+    """Put the rows in order, and give each its start."""
+    rows = Deliveries._make(map(np.concatenate, zip(*parts, strict=True)))
+    # One key sorts several times faster than four.
+    place = rows.day * 2 + rows.in_recourse
+    for column in (rows.route, rows.stop):
+        place = place * (int(column.max(initial=0)) + 1) + column
+    order = np.argsort(place, kind="stable")
+    rows = Deliveries._make([*(column[order] for column in rows[:-1]), rows.start])
+    if problem.clock is None or not len(order):
+        return rows
+    return rows._replace(start=_starts(rows, plan, problem, problem.clock))
+
+
+def _last_loads(
+    demand: FloatArray, answers: Answers, plan: Plan, problem: RoutingProblem
+) -> Deliveries:
+    served = answers.route != NO_ORDER
+    in_recourse, route = answers.in_recourse[served], answers.route[served]
+    kind = np.zeros(len(route), np.int64)
+    if answers.kind.size:
+        kind[:] = answers.kind[served]
+        kind[~in_recourse] = np.array(plan.kinds, np.int64)[route[~in_recourse]]
+    last = problem.split(demand)[1] if problem.splits_oversize else demand
+    load = last[served].reshape(len(route), len(problem.sites.loads))
+    day, site = np.nonzero(served)
+    return Deliveries(day, site, in_recourse, route, answers.stop[served], kind, load)
+
+
+def _fixed_full_loads(full: FullLoads, answers: Answers, plan: Plan) -> Deliveries:
+    day, route = np.nonzero(answers.full_load_for != NO_ORDER)
+    site, sites = answers.full_load_for[day, route].astype(np.int64), answers.route.shape[1]
+    stop = np.array([plan.routes[n].index(s) for n, s in zip(route, site, strict=True)], np.int32)
+    load = full.size[np.searchsorted(full.day * sites + full.site, day * sites + site)]
+    kind = np.array(plan.kinds, np.int64)[route]
+    return Deliveries(day, site, np.zeros(len(day), bool), route.astype(np.int32), stop, kind, load)
+
+
+def _direct_trips(full: FullLoads, answers: Answers) -> Deliveries:
+    order = np.repeat(np.arange(len(full.day)), answers.direct_trips[full.day, full.site])
+    day, site = full.day[order], full.site[order]
+    from_the_last = np.searchsorted(day, day, "right") - np.arange(len(day))
+    route, stop = answers.recourse_routes[day] - from_the_last, np.zeros(len(day), np.int32)
+    in_recourse = np.ones(len(day), bool)
+    return Deliveries(day, site, in_recourse, route, stop, full.kind[order], full.size[order])
+
+
+def _starts(rows: Deliveries, plan: Plan, problem: RoutingProblem, clock: Clock) -> FloatArray:
+    """Return the minute at which each delivery begins."""
+    keys = np.column_stack([rows.day, rows.in_recourse, rows.route])
+    is_first = np.append(True, (keys[1:] != keys[:-1]).any(axis=1))
+    is_last, group = np.roll(is_first, -1), is_first.cumsum() - 1
+    place = np.arange(len(group)) - np.flatnonzero(is_first)[group]
+    depot = np.array([vehicle.depot for vehicle in problem.vehicles])[rows.kind]
+    leg = clock.driving[np.where(is_first, depot, np.roll(rows.site, 1)), rows.site]
+    home = clock.driving[rows.site, depot]
+    if (fixed := ~rows.in_recourse).any() and not problem.skips:  # they drive through idle stops
+        driven = np.zeros((len(plan.routes), 1 + max(map(len, plan.routes))))
+        for number, (route, kind) in enumerate(plan.items()):
+            driven[number, : len(route) + 1] = problem.vehicles[kind].legs(route, clock.driving)
+        driven, so_far = driven.cumsum(axis=1), np.zeros(len(group))
+        so_far[fixed] = driven[rows.route[fixed], rows.stop[fixed]]
+        leg[fixed] = (so_far - np.roll(so_far, 1) * ~is_first)[fixed]
+        home[fixed] = driven[rows.route[fixed], -1] - so_far[fixed]
+    shape = group[-1] + 1, place.max() + 2
+    stops = Stops(
+        np.repeat(depot[is_first], shape[1]).reshape(shape), np.zeros(shape), np.zeros(shape)
+    )
+    stops.site[group, place], stops.leg[group, place] = rows.site, leg
+    stops.leg[group[is_last], place[is_last] + 1] = home[is_last]
+    stops.service[group, place] = clock.service[rows.site] + clock.per_unit * rows.load[:, 0]
+    return np.asarray(clock.starts(depot[is_first], stops)[group, place])

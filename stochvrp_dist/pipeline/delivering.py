@@ -1,0 +1,65 @@
+"""The way out for every answer: through the audit, and then into tables."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+import numpy as np
+import pyarrow as pa
+
+from stochvrp_dist.analysis.audit import Audit, Breach
+from stochvrp_dist.demand.history import History
+from stochvrp_dist.errors import RunError, quoted
+from stochvrp_dist.model.answer import Answers, joined
+from stochvrp_dist.model.deliveries import Deliveries, deliveries_of
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.store.deliveries import deliveries_table
+from stochvrp_dist.store.result_tables import PricedDays, days_table
+
+FIRST_AUDITED, ONE_AUDITED_IN = 50, 50  # of the days whose deliveries are not written
+MOST_NAMED = 5
+
+
+class Delivering:
+    def __init__(self, problem: RoutingProblem, plan: Plan, is_own: bool = True) -> None:
+        """A plan that is not the program's own may break limits, of which the user was told."""
+        self._problem, self._plan, self._audit = problem, plan, Audit(problem, plan)
+        if is_own:
+            _require_none(self._audit.of_plan(), ())
+
+    def deliveries(self, days: History, answers: Answers) -> pa.Table:
+        return deliveries_table(days.day_labels, self._audited(days, answers), self._problem)
+
+    def priced_days(
+        self, days: History, answers: Answers, with_deliveries: bool = True, first: int = 0
+    ) -> PricedDays:
+        """Return the tables of these days, the first of which has this place among all."""
+        table = days_table(days.day_labels, days.orders, answers)
+        if days.keys or self._problem.skips:
+            table = table.append_column("fixed_cost", pa.array(answers.fixed_cost, pa.float64()))
+        if days.keys:
+            groups = pa.array(map(self._plan.group_on, days.keys), pa.string())
+            table = table.append_column("group", groups)
+        if with_deliveries:
+            return PricedDays(table, self.deliveries(days, answers))
+        places = np.arange(first, first + len(days))
+        sample = np.flatnonzero((places < FIRST_AUDITED) | (places % ONE_AUDITED_IN == 0))
+        if len(sample):
+            self._audited(days.select(sample), joined([answers], sample))
+        return PricedDays(table, None)
+
+    def _audited(self, days: History, answers: Answers) -> Deliveries:
+        rows = deliveries_of(days.orders, answers, self._plan, self._problem)
+        _require_none(self._audit.of_days(days, rows, answers), days.day_labels)
+        return rows
+
+
+def _require_none(breaches: Iterator[Breach], labels: Sequence[str]) -> None:
+    lines = []
+    for breach in islice(breaches, MOST_NAMED):
+        label = "" if breach.day is None else labels[breach.day]
+        lines.append(f"  On day {quoted(label)}, {breach.text}." if label else f"  {breach.text}.")
+    if lines:
+        heading = "internal error: a result failed the audit, and is withheld."
+        way_out = "This is a fault in stochvrp, and not in your input. Please report it."
+        raise RunError("\n".join(chain([heading], lines, [way_out])))

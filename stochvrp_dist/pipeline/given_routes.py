@@ -1,0 +1,86 @@
+"""What the user's own routes break, and by how much."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from stochvrp_dist.analysis.audit import Audit, Breach
+from stochvrp_dist.demand.days import Days
+from stochvrp_dist.errors import InputError, quoted
+from stochvrp_dist.model.deliveries import Deliveries, timetabled
+from stochvrp_dist.model.groups import EVERY_DAY
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.units import is_ordered
+from stochvrp_dist.pipeline.held_out import in_memory
+from stochvrp_dist.tables.reading import warn
+
+MOST_NAMED = 20
+MOST_DAYS, MOST_CELLS = 1000, 300_000  # on which the routes are driven as they are listed
+
+
+def require_within_limits(problem: RoutingProblem, plan: Plan) -> None:
+    """Refuse routes for --start that break a limit."""
+    if breaches := list(Audit(problem, plan).of_plan()):
+        raise InputError(f"--start: {_listed(breaches)}.\nChange those routes, or raise the limit.")
+
+
+def warn_of_limits(problem: RoutingProblem, plan: Plan) -> None:
+    """Name the limits that the routes of --routes break. Only a missing road is refused."""
+    breaches = list(Audit(problem, plan).of_plan())
+    if impassable := [breach for breach in breaches if breach.rule == "road"]:
+        raise InputError(f"--routes: {_listed(impassable)}.\nTake such stops off those routes.")
+    if breaches:
+        warn("--routes", f"{_listed(breaches)}.\nThey are priced as they are.")
+
+
+def _listed(breaches: list[Breach]) -> str:
+    more = [f"and {len(breaches) - MOST_NAMED:,} more"] if breaches[MOST_NAMED:] else []
+    return ";\n".join([breach.text for breach in breaches[:MOST_NAMED]] + more)
+
+
+def breaches_as_listed(problem: RoutingProblem, plan: Plan, days: Days) -> dict[str, Any]:
+    """Sum up what the routes would break if every order rode its site's first route."""
+    audit = Audit(problem, plan)
+    some = in_memory(days, min(len(days), MOST_DAYS, 1 + MOST_CELLS // len(problem.sites)))
+    keys, parts = np.array(some.keys or [EVERY_DAY] * len(some)), []
+    for key in dict.fromkeys(keys.tolist()):
+        route, stop = _first_visits(plan, key, len(problem.sites))
+        day, site = np.nonzero(
+            is_ordered(some.orders) & (route >= 0) & (keys == key)[:, np.newaxis]
+        )
+        kind, load = (
+            np.array(plan.kinds, np.int64)[route[site]],
+            np.atleast_3d(some.orders)[day, site],
+        )
+        parts.append(
+            Deliveries(day, site, np.zeros(len(day), bool), route[site], stop[site], kind, load)
+        )
+    found = defaultdict[tuple[int, str], list[Breach]](list)
+    for breach in audit.of_driving(timetabled(parts, plan, problem)):
+        found[breach.route or 0, breach.rule].append(breach)
+    records = [_record(breach, len(some), breach.text) for breach in audit.of_plan()]
+    for _, breaches in sorted(found.items()):
+        worst = max(breaches, key=lambda breach: breach.excess)
+        text = f"on day {quoted(some.day_labels[worst.day or 0])}, {worst.text}"
+        records.append(_record(worst, len({breach.day for breach in breaches}), text))
+    return {"days": len(some), "breaches": records}
+
+
+def _first_visits(plan: Plan, key: str, sites: int) -> np.ndarray:
+    """Return each site's first route on such a day and its stop there, or -1 twice."""
+    first = np.full((2, sites), -1, np.int32)
+    visits = [
+        (site in plan.backups[number], number, stop, site)
+        for number in plan.numbers_on(key)
+        for stop, site in enumerate(plan.routes[number])
+    ]
+    for _, number, stop, site in sorted(visits, reverse=True):
+        first[:, site] = number, stop
+    return first
+
+
+def _record(worst: Breach, days: int, text: str) -> dict[str, Any]:
+    route = None if worst.route is None else worst.route + 1
+    return {"route": route, "rule": worst.rule, "days": days, "excess": worst.excess, "worst": text}

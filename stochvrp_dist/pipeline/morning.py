@@ -1,0 +1,104 @@
+"""The problem of one morning: with its new sites, and the rules that its orders bring."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stochvrp_dist.model.arrays import BoolArray, Int32Array
+from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.lines import Distances, Lines, dense
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.readers.new_sites import SAMPLED_SITES
+from stochvrp_dist.readers.orders import DayOrders
+from stochvrp_dist.readers.site_rules import (
+    Hours,
+    barred_kinds,
+    ignored_rules,
+    note_rules,
+    read_access,
+    read_hours,
+    with_likely_windows,
+    within_the_night,
+)
+from stochvrp_dist.tables.input_table import InputTable
+from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.tables.time_numbers import LEAST_SECONDS
+from stochvrp_dist.tables.unused import note_columns
+
+
+def with_the_days_rules(problem: RoutingProblem, day: DayOrders) -> RoutingProblem:
+    """Extend the problem to the day's sites. A rule in an order's row replaces its site's."""
+    if day.table is None:
+        return problem
+    clock, barred, has_clock = problem.clock, problem.barred, problem.clock is not None
+    table = with_likely_windows(day.table) if has_clock else day.table
+    roles = note_rules(table, has_clock, bool(problem.fleet))
+    note_columns(table, roles, excused=ignored_rules(has_clock), ids=day.sites.index)
+    is_order = (day.site_of_row >= 0) & ~np.isin(day.site_of_row, problem.sites.depots)
+    table, site = table.only_rows(is_order), day.site_of_row[is_order]
+    if day.sites is problem.sites and not any(map(table.has, roles)):
+        return problem
+    if problem.fleet:
+        barred = _barred(problem, day.sites, table, site)
+    if clock is not None:
+        clock = _clock(problem, clock, day.sites, table, site)
+    return replace(problem, sites=day.sites, clock=clock, barred=barred)
+
+
+def _barred(
+    problem: RoutingProblem, sites: Sites, table: InputTable, site: Int32Array
+) -> BoolArray:
+    more = ((0, len(sites) - len(problem.sites)), (0, 0))
+    barred = np.pad(~problem.allowed, more)
+    if table.has("vehicles"):
+        access = read_access(table)
+        listing = site[[bool(names) for _, names in access]]
+        barred[listing] = np.pad(~problem.reach.has_road, more)[listing]
+        np.logical_or.at(barred, site, barred_kinds(access, problem.fleet))
+    return barred
+
+
+def _clock(
+    problem: RoutingProblem, clock: Clock, sites: Sites, table: InputTable, site: Int32Array
+) -> Clock:
+    depots, new = list(problem.sites.depots), len(sites) - len(problem.sites)
+    rows = read_hours(table, _driving_unit(problem, clock))
+    rows = within_the_night(rows, clock.open[depots].min(), clock.close[depots].max())
+    given = Hours.none(len(sites))
+    # The rows of one site ride together, so they must all be kept.
+    for strictest, own, of_rows in zip((np.fmax, np.fmin, np.fmax), given, rows, strict=True):
+        strictest.at(own, site, of_rows)
+    usual = problem.options.service_time
+    usual = float(np.median(np.delete(clock.service, depots))) if usual is None else usual
+    if new and (not problem.options.speed or np.isnan(given.service[-new:]).any()):
+        warn(
+            table.name,
+            f"a new site is timed at the usual pace, and with {usual:g} minutes of service "
+            "unless its row says.",
+        )
+    planned = ((clock.open, 0.0), (clock.close, np.inf), (clock.service, usual))
+    opens, closes, service = (
+        np.where(np.isnan(today), np.pad(known, (0, new), constant_values=otherwise), today)
+        for today, (known, otherwise) in zip(given, planned, strict=True)
+    )
+    driving = _driving_to(sites, problem.sites, clock) if new else clock.driving
+    return Clock(driving, opens, closes, service, clock.per_unit)
+
+
+def _driving_unit(problem: RoutingProblem, clock: Clock) -> str | None:
+    """Return the unit in which the run was told its driving times, or None if it may be any."""
+    if clock.close[np.isfinite(clock.close)].max(initial=clock.open.max()) >= LEAST_SECONDS:
+        return None
+    return problem.options.duration_unit
+
+
+def _driving_to(more: Sites, known: Sites, clock: Clock) -> Distances:
+    """Return the driving times among more sites, the new ones at the usual pace."""
+    if isinstance(clock.driving, Lines):
+        return more.distance * clock.driving.factor
+    roads, times = known.distance[:SAMPLED_SITES], clock.driving[:SAMPLED_SITES]
+    pace = float(np.median(times[roads > 0] / roads[roads > 0])) if roads.any() else 0
+    driving = dense(more.distance) * pace
+    driving[: len(known), : len(known)] = clock.driving
+    return driving
