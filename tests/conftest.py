@@ -2,6 +2,7 @@ import math
 import signal
 import subprocess
 import sys
+from itertools import count
 
 import numpy as np
 import pytest
@@ -20,6 +21,17 @@ def ray_workers():
     with open_workers(2, None) as workers:
         workers.wait_until_up(math.inf)
         yield workers
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """Replaces the clock by one that moves on so many seconds each time that it is read."""
+
+    def start(seconds):
+        ticks = count()
+        monkeypatch.setattr("time.monotonic", lambda: seconds * next(ticks))
+
+    return start
 
 
 @pytest.fixture

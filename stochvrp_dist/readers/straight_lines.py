@@ -11,7 +11,8 @@ from stochvrp_dist.tables.reading import warn
 
 # A pair is doubtful below this share of what its straight line usually comes to. Pace varies more.
 SHORT = {"distance": 0.3, "duration": 0.15}
-APART = 0.1  # of the usual line; the roads of nearer sites depend on where each meets the street
+# Positions may be rough, so only sites this far apart count, as a share of the usual line.
+APART, APART_FOR_A_ZERO = 0.35, 0.1
 MOST_DOUBTFUL = 0.1  # of the pairs; with more, it is the positions that are in doubt
 KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 
@@ -42,9 +43,7 @@ def without_false_zeros(
         and ratio * KM_IN.get(unit or "", np.inf) < 0.9
     ):
         warn(name, f"its roads are shorter than the straight lines, if they are in {unit}.")
-    is_short = _are_short(
-        roads, lines, SHORT[role] * ratio, APART * np.median(some_lines[is_known])
-    )
+    is_short = _are_short(roads, lines, SHORT[role] * ratio, float(np.median(some_lines[is_known])))
     is_short[list(places.left_out)] = is_short[:, list(places.left_out)] = False
     for depot in places.depots or ():  # zeros there make routes begin or end at a site
         is_short[depot] &= roads[depot].any()
@@ -69,10 +68,11 @@ def without_false_zeros(
     return roads
 
 
-def _are_short(roads: FloatArray, lines: Lines, ratio: float, least_line: float) -> BoolArray:
+def _are_short(roads: FloatArray, lines: Lines, ratio: float, usual_line: float) -> BoolArray:
     is_short = np.zeros(roads.shape, bool)
     for start in range(0, len(roads), ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)
         straight = lines[rows]
-        is_short[rows] = (roads[rows] < ratio * straight) & (straight > least_line)
+        is_apart = straight > usual_line * np.where(roads[rows] == 0, APART_FOR_A_ZERO, APART)
+        is_short[rows] = (roads[rows] < ratio * straight) & is_apart
     return is_short

@@ -29,7 +29,7 @@ BY_WORD = {
     "|service|duration|start|end|from|until|due|ready|deadline|arrival|minutes|shift",
     AMOUNT: "demand|qty|quantity|amount|weight|kg|tonnes|volume|m3|pallets?|crates|cases|boxes"
     "|units|lit(re|er)s|loads?|pickups?|returns|capacity",
-    RULE: "priority|urgent|skills?|vehicles?|pinned|depot",
+    RULE: "priority|urgent|skills?|vehicles?|pinned|depot|trip",
     ID: "(site|store|customer|client|shop|outlet|account|location)( (id|code|key|number|no|nr))?$",
 }
 BY_VALUE = {

@@ -86,11 +86,12 @@ def test_each_group_of_days_is_bounded_by_itself():
     assert bound(run, workers=1).value == pytest.approx((20 + 60) / 2)
 
 
-def test_a_fleet_with_depots_hours_and_two_loads_is_relaxed():
+def test_a_fleet_with_depots_hours_and_two_loads_is_relaxed(ticking):
     folder, rules = JOBS / "grocer", {"loads": "weight,volume", "speed": 45, "recourse_factor": 2.5}
     problem = Problem(folder / "sites.csv", fleet=folder / "fleet.csv", **rules)
     run = plan(problem, history=folder / "history.csv", method="padded", iterations=1, workers=1)
     quick = run.lower_bound
+    ticking(0.002)
     assert quick < bound(run, workers=1, time_limit=3).value < np.mean(run.days["cost"])
 
 

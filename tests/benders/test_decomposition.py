@@ -1,4 +1,4 @@
-from itertools import combinations, count
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -80,7 +80,7 @@ def test_a_bound_is_not_called_settled_because_proofs_are_far_apart(seed, monkey
     assert all_proofs(*instance(seed))[-1].value >= 0.999 * whole_lp(*instance(seed))
 
 
-def test_without_a_deadline_the_clock_decides_nothing(monkeypatch):
-    usual, ticks = all_proofs(*instance(4)), count(step=100)
-    monkeypatch.setattr("time.monotonic", lambda: next(ticks))
+def test_without_a_deadline_the_clock_decides_nothing(ticking):
+    usual = all_proofs(*instance(4))
+    ticking(100)
     assert all_proofs(*instance(4)) == usual

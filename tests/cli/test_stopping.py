@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from stochvrp_dist import Problem, plan
+from stochvrp_dist.display.summaries import describe_run
 from stochvrp_dist.examples.demo import make_example
 from stochvrp_dist.store.export import export_table
 
@@ -13,7 +15,7 @@ from stochvrp_dist.store.export import export_table
 def test_ctrl_c_writes_the_best_plan_so_far(phase, tmp_path):
     export_table(make_example().sites, tmp_path / "sites.csv", overwrite=False)
     (tmp_path / "model.toml").write_text('distribution = "poisson"\ndemand = 15\n')
-    line = "plan sites.csv --demand model.toml --capacity 100 --lambda 3 --time-limit 10 --out run"
+    line = "plan sites.csv --demand model.toml --capacity 100 --lambda 3 --iterations 60 --out run"
     command = [sys.executable, "-m", "stochvrp_dist", *line.split(), "--workers", "1", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, cwd=tmp_path, text=True, **pipes) as planning:
@@ -27,8 +29,10 @@ def test_ctrl_c_writes_the_best_plan_so_far(phase, tmp_path):
     assert (tmp_path / "run" / "routes.parquet").exists()
 
 
-def test_without_a_limit_one_is_chosen_and_said(stochvrp):
-    done = stochvrp("plan sites.csv --history history.csv --capacity 10 --lambda 2 --out usual")
-    assert "Planning for up to 20 s" in done.stderr
-    assert "Stopped because it had searched as much as it does" in done.stdout
-    assert "It costs the same as the padded plan." in done.stdout
+def test_without_a_limit_one_is_chosen_and_said(folder, ticking, capsys):
+    ticking(1e-5)
+    problem = Problem(folder / "sites.csv", capacity=10, recourse_factor=2)
+    said = describe_run(plan(problem, history=folder / "history.csv", workers=1, progress=True))
+    assert "Planning for up to 20 s" in capsys.readouterr().err
+    assert "Stopped because it had searched as much as it does" in said
+    assert "It costs the same as the padded plan." in said

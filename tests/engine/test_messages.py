@@ -72,7 +72,7 @@ def test_a_method_exchanges_tables(method, own, crossed):
     run = plan(problem, history=orders, method=method, scenarios=8, iterations=1, workers=2)
     assert names_in(crossed, orders) >= own | {"days", "plan", "answers"}
     crossed.clear()
-    bound(run, workers=2, time_limit=2)
+    bound(run, workers=2, time_limit=1e6)
     assert names_in(crossed, orders) == {"days", "roads", "cuts", "solved days"}
     crossed.clear()
     judged = evaluate(run, days=orders[:20], recourse="lp", workers=2)

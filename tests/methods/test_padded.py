@@ -37,7 +37,8 @@ def test_with_iterations_the_rival_is_the_plan_of_a_padded_run_of_its_own():
     assert "had the same --iterations 2 as a run of its own" in " ".join(run.metadata["remarks"])
 
 
-def test_against_the_clock_the_rival_is_tuned_again_and_its_time_is_said(capsys):
+def test_against_the_clock_the_rival_is_tuned_again_and_its_time_is_said(capsys, ticking):
+    ticking(0.0005)
     problem, history = steady_and_wild()
     run = plan(problem, history=history, time_limit=3, workers=1, progress=True)
     assert "Tuning the padded plan further" in capsys.readouterr().err

@@ -181,6 +181,7 @@ def test_nothing_is_called_proven_on_roads_that_are_not_metric(method, literal):
 
 
 @pytest.mark.parametrize("method", ["default", "greedy", "guaranteed"])
-def test_a_tree_oracle_that_is_cut_short_leaves_a_remark(method):
+def test_a_tree_oracle_that_is_cut_short_leaves_a_remark(method, ticking):
+    ticking(0.003)
     run = planned(method, sites=120, oracle="tree-lp", iterations=None, time_limit=1)
     assert any("Time ran out" in r and "no guarantee" in r for r in run.metadata["remarks"])

@@ -21,7 +21,8 @@ def test_work_that_ran_out_of_steps_says_so_however_late_it_ends(monkeypatch, me
 
 
 @pytest.mark.parametrize("method", ["default", "padded"])
-def test_work_that_ran_out_of_time_says_so(method):
+def test_work_that_ran_out_of_time_says_so(method, ticking):
+    ticking(0.002)
     assert reason(150, method=method, time_limit=2) == "the time limit of 2 s was reached"
 
 

@@ -1,0 +1,52 @@
+"""A time limit on a slow machine, whose clock moves on each time that it is read."""
+
+import time
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from stochvrp_dist import Problem, evaluate, plan
+
+pytestmark = pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
+PROBLEM = Problem(np.random.default_rng(0).uniform(0, 100, (11, 2)), capacity=20, recourse_factor=3)
+
+
+def history(days, groups):
+    """Each group orders more than the one before."""
+    day, site = np.indices((days, 10)).reshape(2, -1)
+    demand = np.random.default_rng(0).poisson(2 + 6 * (day % groups) / groups).clip(1, 20)
+    return pa.table({"day": day, "site": site + 1, "demand": demand, "kind": day % groups})
+
+
+@pytest.mark.parametrize("tick", [0.002, 0.03, 5])
+def test_every_day_of_a_short_history_is_priced_however_slow_the_machine(ticking, tick):
+    ticking(tick)
+    run = plan(PROBLEM, history=history(21, 7), by="kind", time_limit=25, workers=1)
+    judged = evaluate(run, days=history(21, 7), workers=1)
+    assert run.costs.days == 21
+    assert np.mean(run.days["cost"]) == pytest.approx(judged.costs.expected_cost, rel=0.02)
+
+
+def test_days_that_go_unpriced_leave_the_rest_spread_over_groups_and_dates(ticking):
+    ticking(5)
+    run = plan(PROBLEM, history=history(300, 3), by="kind", time_limit=3, workers=1)
+    days = np.array(run.days["day"].to_pylist(), int)
+    assert 24 <= len(days) < 100
+    for classes in (days % 3, days // 100):
+        assert min(Counter(classes).values()) >= len(days) / 3 - 3
+    remarks = " ".join(run.metadata["remarks"])
+    assert all(
+        words in remarks for words in ("Time allowed pricing", "quick answer", "over the limit")
+    )
+
+
+@pytest.mark.parametrize("groups", [52, 120])
+@pytest.mark.parametrize("limit", [3, 10])
+def test_many_groups_keep_the_limit_and_each_has_routes(ticking, groups, limit):
+    ticking(0.001)
+    began = time.monotonic()
+    run = plan(PROBLEM, history=history(3 * groups, groups), by="kind", time_limit=limit, workers=1)
+    assert time.monotonic() - began < limit + 1
+    assert len(set(run.routes["group"].to_pylist())) == groups
