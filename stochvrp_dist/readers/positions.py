@@ -38,7 +38,9 @@ def read_positions(
             "Choose one pair, as in --columns lat=lat,lon=lon.",
         )
     if pairs and not is_chosen("point", table.header):
-        numbers = read_numbers(table, [*map(table.position, pairs[0]), *further], NO_POSITION)
+        own = [table.position(axis) for axis in pairs[0]]
+        degrees = own if pairs[0] == GLOBE else []
+        numbers = read_numbers(table, [*own, *further], NO_POSITION, degrees=degrees)
         return Positions(np.ascontiguousarray(numbers[:2].T), pairs[0] == GLOBE, numbers[2:])
     numbers = read_numbers(table, further)
     if (column := point_column(table)) is None:

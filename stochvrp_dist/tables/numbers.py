@@ -22,19 +22,23 @@ MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
 
 
 def read_numbers(
-    table: InputTable, positions: Sequence[int], gap: str = "", may_skip: bool = False
+    table: InputTable,
+    positions: Sequence[int],
+    gap: str = "",
+    may_skip: bool = False,
+    degrees: Sequence[int] = (),
 ) -> FloatArray:
     """Read [column, row] numbers, with NaN for a cell that is empty or matches the pattern `gap`.
 
-    The columns settle the decimal mark together. With `may_skip` and --skip-bad-rows, a cell that
-    is no number is GARBLED.
+    The columns settle the decimal mark together, and those of `degrees` have no thousands. With
+    `may_skip` and --skip-bad-rows, a cell that is no number is GARBLED.
     """
     numbers = np.empty((len(positions), len(table)))
     is_text = np.array([pa.types.is_string(table.columns[p].type) for p in positions], bool)
     for slot in np.flatnonzero(~is_text).tolist():
         numbers[slot] = _typed(table, positions[slot])
     if is_text.any() and len(table):
-        text = _Text(table, [positions[slot] for slot in np.flatnonzero(is_text).tolist()])
+        text = _Text(table, [positions[slot] for slot in np.flatnonzero(is_text).tolist()], degrees)
         numbers[is_text] = text.numbers(gap, may_skip).reshape(-1, len(table))
     return numbers
 
@@ -55,8 +59,9 @@ def _typed(table: InputTable, position: int) -> FloatArray:
 class _Text:
     """Several text columns, joined end to end."""
 
-    def __init__(self, table: InputTable, positions: list[int]) -> None:
+    def __init__(self, table: InputTable, positions: list[int], degrees: Sequence[int]) -> None:
         self.table = table
+        self.is_of_degrees = np.isin(positions, degrees)
         self.positions = positions
         self.said = MARKS.get(current().conventions.decimal)
         self.point_is_doubtful = table.delimiter == ";" or self.said == ","
@@ -113,8 +118,8 @@ class _Text:
             )
         doubtful = self._matches("[.,]" if self.point_is_doubtful else ",")
         if point.all() and comma.all() and doubtful.any():
-            if self.said:
-                return self.said
+            if mark := self.said or self._mark_in_degrees():
+                return mark
             raise self._fault(
                 int(doubtful[self.codes].argmax()),
                 "is ambiguous: the mark could set off decimals or thousands",
@@ -123,6 +128,11 @@ class _Text:
         if not point.all():
             note_fact(self.table.name, "numbers have a decimal comma")
         return "." if point.all() else ","
+
+    def _mark_in_degrees(self) -> str | None:
+        codes = self.codes.reshape(len(self.positions), -1)[self.is_of_degrees]
+        marks = [mark for mark in ".," if self._matches(f"[{mark}]")[codes].any()]
+        return marks[0] if len(marks) == 1 else None
 
     def _matches(self, pattern: str) -> BoolArray:
         return to_bools(pc.match_substring_regex(self.distinct, pattern))

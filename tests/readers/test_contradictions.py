@@ -159,3 +159,10 @@ def test_hidden_rows_count_and_that_is_said(write):
 
 def test_a_site_at_0_0(write):
     assert 'at 0, 0, which is out at sea: "Z"' in said(checked(write, SITES + "Z,0,0\n"))
+
+
+@pytest.mark.parametrize("mark", [".", ","])
+def test_degrees_settle_the_decimal_mark(write, mark):
+    rows = "id;lat;lon;demand\nD;52.399;4.793;0\nA;52.354;4.823;1.200\n".replace(".", mark)
+    sites = Problem(write(rows), capacity=5, recourse_factor=2)._routing.sites
+    assert (sites.coordinates[1].tolist(), sites.demand[1]) == ([4.823, 52.354], 1.2)
