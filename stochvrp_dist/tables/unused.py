@@ -12,6 +12,7 @@ from stochvrp_dist.tables.input_table import InputTable, is_blank
 from stochvrp_dist.tables.reading import Column, Reading, current, warn
 
 TIME, POSITION, AMOUNT, ID, RULE = "a time", "a position", "an amount", "an id", "a rule"
+LIKELY_ROLE = {TIME: "open", POSITION: "lat", AMOUNT: "demand", ID: "site", RULE: "vehicles"}
 # What a table of orders or routes may repeat of its sites.
 DESCRIPTIVE_ROLES = ("name", "address", "x", "y", "lat", "lon", "point")
 SAMPLED_CELLS, MOST_NAMED = 200, 8
@@ -115,15 +116,18 @@ def unused_columns(reading: Reading) -> dict[str, list[str]]:
 def warn_of_unused_columns() -> None:
     """Warn once all the files are read, as one of them may be read in two roles."""
     for file, columns in current().columns.items():
-        doubts = [
-            f"{quoted(header)} ({column.looks_like}?)"
+        doubts = {
+            header: column.looks_like
             for header, column in columns.items()
             if column.looks_like and not column.is_used
-        ]
+        }
         if doubts:
-            more = f" and {len(doubts) - MOST_NAMED:,} more" if doubts[MOST_NAMED:] else ""
+            named = [f"{quoted(header)} ({kind}?)" for header, kind in doubts.items()]
+            more = f" and {len(named) - MOST_NAMED:,} more" if named[MOST_NAMED:] else ""
+            role = LIKELY_ROLE[next(iter(doubts.values()))]
+            as_load = ", or name it in --loads" if AMOUNT in doubts.values() else ""
             warn(
                 file,
-                f"these columns are not used: {', '.join(doubts[:MOST_NAMED])}{more}. If one "
-                "should be, give it a role, as in --columns open=HEADER, or name it in --loads.",
+                f"these columns are not used: {', '.join(named[:MOST_NAMED])}{more}. If one "
+                f"should be, give it a role, as in --columns {role}=HEADER{as_load}.",
             )

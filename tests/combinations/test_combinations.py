@@ -8,8 +8,11 @@ import pytest
 from tests.combinations.drawing import EVALUATE_OPTIONS, NEVER_DRAWN, OPTIONS, Case
 from tests.combinations.holding import hold
 
-pytestmark = pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
-SEEDS = range(50)
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::stochvrp_dist.InputWarning", "error::RuntimeWarning"
+)
+FOUND_FAULTS = [343]  # in long runs
+SEEDS = [*range(50), *FOUND_FAULTS]
 
 
 @pytest.fixture(scope="module")

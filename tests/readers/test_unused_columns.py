@@ -77,3 +77,13 @@ def test_our_own_export_needs_no_warning(tmp_path):
     with warnings.catch_warnings(action="error", category=InputWarning):
         judged = evaluate(run, routes=tmp_path / "routes.csv", scenarios=2)
     assert judged.metadata["input_notes"] == []
+
+
+@pytest.mark.parametrize(
+    ("header", "advice"),
+    [("LatestDrop", "open=HEADER."), ("Weight", "demand=HEADER, or name it in --loads.")],
+)
+def test_the_advice_fits_what_the_column_looks_like(header, advice):
+    problem = Problem(pa.table(SITES | {header: [5, 7, 3]}), capacity=9, recourse_factor=2)
+    with pytest.warns(InputWarning, match=f"as in --columns {advice}$"):
+        plan(problem, **QUICKLY)

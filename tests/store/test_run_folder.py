@@ -28,7 +28,7 @@ def test_overlapping_routes_come_back_in_order(tmp_path):
     folder, plan = DiskFolder(tmp_path), Plan(((2, 1), (1,), (1,)))
     problem = problem_of(SITES, 1, 1)
     folder.write_table(run_folder.ROUTES, routes_table(plan, problem))
-    assert run_folder.read_plan(folder, problem) == plan
+    assert run_folder.read_plan(folder, problem, None, ()) == plan
 
 
 def test_held_out_days_come_back_even_without_orders(tmp_path):

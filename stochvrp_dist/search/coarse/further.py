@@ -118,6 +118,8 @@ def _pace(network: Network) -> float:
 
 def _opening_hours(network: Network, profile: Profile) -> float:
     """Return the time from the first opening to the end of a service at the last closing."""
+    if not profile.orders_ever.any():  # as may be so of a fold or a group
+        return float(NEVER)
     sites = network.rules.sites[profile.orders_ever]
     service = sites["usual_service"].sum() / profile.order_chance.sum()
     return float(sites["close"].max() - sites["open"].min() + service)
