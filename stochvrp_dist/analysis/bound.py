@@ -18,7 +18,7 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 from scipy.special import stdtrit
 
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.lines import dense
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, MAX_SITES, Sites
@@ -38,9 +38,16 @@ class Bound(NamedTuple):
     sampling_error: float | None  # how much lower the true problem's may be, at 95%
 
 
+class Moats(NamedTuple):
+    width: FloatArray  # [moat]
+    sites: Int64Array  # in an order in which each moat surrounds one stretch
+    start: Int64Array  # [moat] of that stretch
+    stop: Int64Array
+
+
 class Rings(NamedTuple):
     radius: FloatArray  # [site] such that no road climbs more than its length
-    merges: dict[float, FloatArray]  # for each share of the circles, the clusters' single linkage
+    moats: dict[float, Moats]  # for each share of the roads that the circles take
 
 
 def lower_bound(problem: RoutingProblem, orders: FloatArray, keys: Sequence[str] = ()) -> Bound:
@@ -65,14 +72,14 @@ def _rings(problem: RoutingProblem) -> Rings:
 
         many = TwoWayRoads(problem)
         radius = many.radius()
-        return Rings(radius, {share: many.merges(share * radius) for share in SHARES_IF_LARGE})
+        return Rings(radius, {s: _moats(many.merges(s * radius)) for s in SHARES_IF_LARGE})
     road = two_way_roads(problem if problem.is_plain else relaxed(problem, 0))
     radius = distances_from(DEPOT, road)
     roads, climbs = (
         squareform(each, checks=False) for each in (road, abs(np.subtract.outer(radius, radius)))
     )
     left = ((share, np.maximum(roads - share * climbs, 0)) for share in CIRCLE_SHARES)
-    return Rings(radius, {share: linkage(roads, "single") for share, roads in left})
+    return Rings(radius, {share: _moats(linkage(roads, "single")) for share, roads in left})
 
 
 def _of_best_load(problem: RoutingProblem, rings: Rings, orders: FloatArray) -> Bound:
@@ -86,9 +93,9 @@ def _priced(rings: Rings, sizes: FloatArray, factor: float) -> Bound:
     outward, candidates = np.argsort(rings.radius, kind="stable"), []
     beyond = np.cumsum(sizes[outward[:0:-1]], axis=0)[::-1]
     circles = np.diff(rings.radius[outward]) @ _crossing_cost(beyond, factor)
-    for share, merges in rings.merges.items():
-        width, inside = _moats(merges, sizes)
-        candidates.append(share * circles + width @ _crossing_cost(inside, factor))
+    for share, moats in rings.moats.items():
+        crossings = _crossing_cost(_loads_behind(moats, sizes), factor)
+        candidates.append(share * circles + moats.width @ crossings)
     daily = max(candidates, key=np.mean)
     if len(daily) < 2:
         return Bound(float(daily.mean()), None)
@@ -138,16 +145,26 @@ def _crossing_cost(loads: FloatArray, factor: float) -> FloatArray:
     return np.asarray(2 * (fixed + factor * np.maximum(needed - fixed, 0)))
 
 
-def _moats(merges: FloatArray, sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Grow moats round clusters until they meet. Return [moat] widths and [moat, day] loads."""
-    points = len(sizes)
-    loads = np.vstack([sizes, np.zeros((points - 1, sizes.shape[1]))])
-    born, width = np.append(np.zeros(points), merges[:, 2] / 2), np.zeros(len(loads))
-    has_depot = np.arange(len(loads)) == DEPOT
-    for cluster, parts in enumerate(merges[:, :2].astype(int), points):
-        loads[cluster], has_depot[cluster] = loads[parts].sum(axis=0), has_depot[parts].any()
-        width[parts] = born[cluster] - born[parts]
+def _moats(merges: FloatArray) -> Moats:
+    """Grow moats round the clusters of a single linkage, until they meet."""
+    points = len(merges) + 1
+    born, width = np.append(np.zeros(points), merges[:, 2] / 2), np.zeros(2 * points - 1)
+    parts, clusters = merges[:, :2].astype(int), range(points, len(width))
+    width[parts] = born[points:, np.newaxis] - born[parts]
+    size, start = [1] * len(width), [0] * len(width)
+    for cluster, (one, other) in zip(clusters, parts.tolist(), strict=True):
+        size[cluster] = size[one] + size[other]
+    for cluster, (one, other) in zip(clusters[::-1], parts[::-1].tolist(), strict=True):
+        start[one], start[other] = start[cluster], start[cluster] + size[one]
+    return Moats(width, np.argsort(start[:points]), np.array(start), np.add(start, size))
+
+
+def _loads_behind(moats: Moats, sizes: FloatArray) -> FloatArray:
+    """Return the [moat, day] load that must cross each moat."""
+    passed = np.vstack([np.zeros(sizes.shape[1]), sizes[moats.sites].cumsum(axis=0)])
+    loads, depot = passed[moats.stop] - passed[moats.start], moats.start[DEPOT]
     # The moat round the depot's cluster is crossed for the sake of all that lies outside it.
-    outside = loads[-1] - loads[has_depot]
+    has_depot = (moats.start <= depot) & (depot < moats.stop)
+    outside = passed[-1] - loads[has_depot]
     loads[has_depot] = np.where(outside > 1e-9, outside, 0)
-    return width, loads
+    return np.asarray(loads)

@@ -364,7 +364,10 @@ class RunOptions(Options):
     """Where the work is done, and what becomes of earlier work. These never change a result."""
 
     workers: int | None = option(
-        None, kinds.whole(1), "Processes to work in; 1 needs no Ray.", "one per core"
+        None,
+        kinds.whole(1),
+        "Processes to work in; 1 needs no Ray.",
+        "one per core, or 1 for a plan of up to 5 s",
     )
     address: str | None = option(
         None,

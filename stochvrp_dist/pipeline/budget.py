@@ -11,12 +11,18 @@ from stochvrp_dist.options.methods import METHODS
 
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.008  # to write the run and stop the workers
 PROBE_SECONDS = 0.03
+RAY_START_SECONDS = 5.0
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
 LEAST_AFTER_RESUMING = 0.3  # of the time limit
 
 
 def usual_time_limit(sites: int) -> float:
     return float(min(1800, 10 * round(1.5 + 0.03 * sites)))
+
+
+def usual_workers(limit: float | None, address: str | None) -> int | None:
+    """Return 1 if Ray would only start as the time runs out, and else None, for every core."""
+    return 1 if address is None and limit is not None and limit <= RAY_START_SECONDS else None
 
 
 def closing_seconds(limit: float) -> float:

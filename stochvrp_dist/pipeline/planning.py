@@ -11,7 +11,7 @@ from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.step_cache import CheckpointedCache, StepCache
 from stochvrp_dist.methods.warmup import warm_up, warm_up_for_large
 from stochvrp_dist.model.groups import in_calendar_order
-from stochvrp_dist.pipeline.budget import after_compiling, lateness
+from stochvrp_dist.pipeline.budget import after_compiling, lateness, usual_workers
 from stochvrp_dist.pipeline.estimating import make_plan
 from stochvrp_dist.pipeline.footprint import require_room_on_cluster
 from stochvrp_dist.pipeline.plan_input import PlanInput
@@ -36,8 +36,9 @@ def run_plan(prepared: PlanInput, resumption: Resumption, started: float, progre
             has_compiled = warm_up(display, has_rules := not request.problem.is_plain)
             if warm_up_for_large(request.solver, display) or has_compiled:
                 request = after_compiling(request, display)
+            count = running.workers or usual_workers(options.time_limit, running.address)
             with open_workers(
-                running.workers, running.address, display, make_plan.__module__, has_rules
+                count, running.address, display, make_plan.__module__, has_rules
             ) as pool:
                 require_room_on_cluster(prepared.footprint(), pool)
                 cache = CheckpointedCache(checkpoint.save, state) if checkpoint else None

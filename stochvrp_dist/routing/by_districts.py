@@ -1,4 +1,4 @@
-"""Routing more orders than PyVRP can hold: district by district, with new borders each round."""
+"""Routing too many orders for PyVRP, or for the time: by districts, with new borders each round."""
 
 import math
 from typing import Any
@@ -24,6 +24,7 @@ from stochvrp_dist.routing.districts import (
 from stochvrp_dist.routing.pyvrp_solver import Routing, route_orders
 
 SECONDS_PER_TURN = 1.0  # of a district in a round; with longer ones, the borders move too seldom
+SECONDS_PER_PAIR = 4e-7  # of sites, which PyVRP needs for its first routes on a slow machine
 FEWEST_ROUNDS, MOST_ROUNDS = 2, 40
 
 
@@ -39,7 +40,8 @@ def route_any(
     workers: Workers | None = None,
 ) -> Routing:
     """Do as `route_orders` does, however many the orders. Each district gets the iterations."""
-    if not is_large(count := int(np.count_nonzero(sizes_of(orders)))):
+    count = int(np.count_nonzero(sizes_of(orders)))
+    if not is_large(count) and (count <= USUAL_SITES or seconds > SECONDS_PER_PAIR * count**2):
         limits: Any = {"iterations": iterations, "seconds": seconds, "within_fleet": within_fleet}
         return route_orders(network, orders, seed=seed, start=start, **limits)
     work, rounds = (

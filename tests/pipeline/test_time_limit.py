@@ -1,5 +1,6 @@
 """A time limit on a slow machine, whose clock moves on each time that it is read."""
 
+import sys
 import time
 from collections import Counter
 
@@ -50,3 +51,9 @@ def test_many_groups_keep_the_limit_and_each_has_routes(ticking, groups, limit):
     run = plan(PROBLEM, history=history(3 * groups, groups), by="kind", time_limit=limit, workers=1)
     assert time.monotonic() - began < limit + 1
     assert len(set(run.routes["group"].to_pylist())) == groups
+
+
+def test_a_limit_that_ray_would_take_to_start_is_spent_in_this_process(ticking, monkeypatch):
+    ticking(0.01)
+    monkeypatch.setitem(sys.modules, "stochvrp_dist.engine.on_ray", None)
+    assert plan(PROBLEM, history=history(21, 1), time_limit=3).costs.days == 21

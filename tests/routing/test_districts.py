@@ -53,3 +53,17 @@ def test_districts_route_every_order_about_as_well_as_the_whole(monkeypatch):
     assert np.array_equal(plan.visits(COUNT + 1), WANTED)
     assert max(map(len, plan.routes)) <= 10
     assert plan_cost(NETWORK, plan) < 1.03 * plan_cost(NETWORK, whole)
+
+
+def test_with_too_little_time_for_the_whole_the_districts_route_every_order(ticking, monkeypatch):
+    ticking(0)
+    orders, sizes = scale_orders(PROBLEM, 1.0 * WANTED[np.newaxis])[0], []
+
+    def measured(network, *arguments, **limits):
+        sizes.append(len(network.outbound))
+        return route_orders(network, *arguments, **limits)
+
+    monkeypatch.setattr("stochvrp_dist.routing.by_districts.route_orders", measured)
+    plan = route_any(NETWORK, orders, iterations=1, seconds=0.1).plan
+    assert np.array_equal(plan.visits(COUNT + 1), WANTED)
+    assert max(sizes) < COUNT / 2
