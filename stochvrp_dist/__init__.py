@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from stochvrp_dist.analysis.costs import Costs, Saving
-    from stochvrp_dist.api.bounding import LowerBound, bound
+    from stochvrp_dist.api.bounding import bound
     from stochvrp_dist.api.comparing import compare
     from stochvrp_dist.api.datasets import open_runs
-    from stochvrp_dist.api.dispatching import LoadingList, dispatch
+    from stochvrp_dist.api.dispatching import dispatch
     from stochvrp_dist.api.exporting import export, report
     from stochvrp_dist.api.planning import evaluate, plan
-    from stochvrp_dist.api.problem import Problem
-    from stochvrp_dist.api.results import Evaluation, Run, load_run
     from stochvrp_dist.errors import InputError, InputWarning, RunError
+    from stochvrp_dist.pipeline.problem import Problem
+    from stochvrp_dist.pipeline.results import Evaluation, LoadingList, LowerBound, Run, load_run
 
 __all__ = [
     "Costs",
@@ -43,14 +43,14 @@ __all__ = [
 # Each name is imported on first use, so that a command loads only the libraries it needs.
 _NAMES_IN = {
     "analysis.costs": ("Costs", "Saving"),
-    "api.bounding": ("LowerBound", "bound"),
+    "api.bounding": ("bound",),
     "api.comparing": ("compare",),
     "api.datasets": ("open_runs",),
-    "api.dispatching": ("LoadingList", "dispatch"),
+    "api.dispatching": ("dispatch",),
     "api.exporting": ("export", "report"),
     "api.planning": ("evaluate", "plan"),
-    "api.problem": ("Problem",),
-    "api.results": ("Evaluation", "Run", "load_run"),
+    "pipeline.problem": ("Problem",),
+    "pipeline.results": ("Evaluation", "LoadingList", "LowerBound", "Run", "load_run"),
     "errors": ("InputError", "InputWarning", "RunError"),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_IN.items() for name in names}

@@ -7,8 +7,8 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 import pytest
 
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.errors import quoted
 from stochvrp_dist.model.answer import Answers
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.model.clock import Clock, time_of_day
 from stochvrp_dist.model.deliveries import Deliveries
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import bare
 from stochvrp_dist.model.lines import Distances
 from stochvrp_dist.model.plan import Plan

@@ -18,7 +18,7 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 from scipy.special import stdtrit
 
-from stochvrp_dist.model.arrays import FloatArray, Int64Array
+from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.lines import dense
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, MAX_SITES, Sites

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.analysis.statistics import Moments
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.arrays import FloatArray
 
 
 @dataclass(frozen=True, kw_only=True)

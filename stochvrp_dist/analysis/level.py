@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import fdtrc
 
-from stochvrp_dist.model.arrays import FloatArray, Int64Array
+from stochvrp_dist.arrays import FloatArray, Int64Array
 
 FEWEST_DAYS = 20  # that show a level
 FEWEST_DAYS_BEFORE = 5

@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.model.arrays import FloatArray, Int64Array
+from stochvrp_dist.arrays import FloatArray, Int64Array
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.lines import Distances, Lines
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.units import order_sizes

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.kernels.compiling import kernel
 from stochvrp_dist.kernels.computed_arcs import for_kernels
-from stochvrp_dist.model.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.lines import Lines
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT

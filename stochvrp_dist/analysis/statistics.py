@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 

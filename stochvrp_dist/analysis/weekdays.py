@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.model.arrays import FloatArray, Int64Array
+from stochvrp_dist.arrays import FloatArray, Int64Array
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import in_calendar_order
 from stochvrp_dist.model.units import order_sizes
 

@@ -1,11 +1,9 @@
 """`bound`: a proof of how far from the best a plan can be."""
 
 import warnings
-from dataclasses import dataclass
 
 from stochvrp_dist.analysis.bound import CONFIDENCE
 from stochvrp_dist.api.exporting import report
-from stochvrp_dist.api.results import Run, as_run
 from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.display.report.page import settings_of
 from stochvrp_dist.errors import InputWarning
@@ -14,29 +12,9 @@ from stochvrp_dist.options.declaration import documenting
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.options.table import BOUND_SECONDS, BoundOptions, RunOptions
 from stochvrp_dist.pipeline.bounding import Outcome, run_bound, why_no_bound
+from stochvrp_dist.pipeline.results import LowerBound, Run, as_run
 from stochvrp_dist.store.destination import REPORT
 from stochvrp_dist.store.manifest import RUN, amend_manifest, read_manifest
-
-
-@dataclass(frozen=True)
-class LowerBound:
-    """What `bound` proved.
-
-    Attributes:
-        value: No plan costs less on these days. It is None under rules that the proof leaves out.
-        sampling_error: How much less the best plan may cost in the long run, or None for one day.
-        confidence: With which that holds.
-        days: How many days the bound is on.
-        day_programs: How many of their LPs were solved.
-        stop_reason: Why the work ended, or why there is no bound.
-    """
-
-    value: float | None
-    sampling_error: float | None
-    confidence: float | None
-    days: int
-    day_programs: int
-    stop_reason: str
 
 
 @documenting(BoundOptions, RunOptions)

@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from stochvrp_dist.analysis.costs import paired_saving
 from stochvrp_dist.analysis.statistics import CostTally
-from stochvrp_dist.api.results import Evaluation, as_result
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.options.sources import PathLike
+from stochvrp_dist.pipeline.results import Evaluation, as_result
+from stochvrp_dist.readers.tables.reading import warn
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.run_folder import problem_options
-from stochvrp_dist.tables.reading import warn
 
 SAME_DAYS = "Evaluate each on the same --days, or with the same model and --seed."
 

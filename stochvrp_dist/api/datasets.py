@@ -6,8 +6,8 @@ import pyarrow as pa
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.options.sources import PathLike
+from stochvrp_dist.readers.tables.locations import file_system_of, shown
 from stochvrp_dist.store.manifest import EVALUATION, RUN
-from stochvrp_dist.tables.locations import file_system_of, shown
 
 
 def open_runs(folder: PathLike, table: str = "days") -> Any:

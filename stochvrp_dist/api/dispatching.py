@@ -1,15 +1,12 @@
 """`dispatch`: one morning's loading list."""
 
 import math
-from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
-import pyarrow as pa
 
-from stochvrp_dist.api.results import Run, as_run
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.options.sources import Columns, PathLike, Source
 from stochvrp_dist.options.table import Conventions
@@ -17,7 +14,11 @@ from stochvrp_dist.pipeline.day_group import key_of_the_day
 from stochvrp_dist.pipeline.delivering import Delivering
 from stochvrp_dist.pipeline.impossible import impossible_order, impossible_orders
 from stochvrp_dist.pipeline.morning import with_the_days_rules
+from stochvrp_dist.pipeline.results import LoadingList, Run, as_run
 from stochvrp_dist.readers.orders import read_orders
+from stochvrp_dist.readers.tables.headers import require_columns_found
+from stochvrp_dist.readers.tables.reading import Reading
+from stochvrp_dist.readers.tables.unused import warn_of_unused_columns
 from stochvrp_dist.recourse.groups import answer_by_group
 from stochvrp_dist.recourse.solver import solver_for
 from stochvrp_dist.store import schemas
@@ -25,24 +26,8 @@ from stochvrp_dist.store.deliveries import loaded_routes_table
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export
 from stochvrp_dist.store.route_export import ROUTE_FORMATS, export_routes
-from stochvrp_dist.tables.headers import require_columns_found
-from stochvrp_dist.tables.reading import Reading
-from stochvrp_dist.tables.unused import warn_of_unused_columns
 
 SHEET_FORMATS = (".html", ".htm")
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class LoadingList:
-    """A day's loading list, which says which order rides which route."""
-
-    cost: float
-    fixed_cost: float
-    recourse_cost: float  # λ included
-    routes: pa.Table = field(repr=False)  # stage, route, length, load, stops: a row per route
-    deliveries: pa.Table = field(repr=False)  # stage, route, stop, site, demand: a row per order
-    unserved: tuple[str, ...] = ()  # the sites whose orders no vehicle can bring
-    group: str | None = None  # of the day, if the run has groups
 
 
 class UnservedError(InputError):

@@ -1,16 +1,16 @@
 """`export`: a run's fixed routes, for other programs."""
 
-from stochvrp_dist.api.results import Run, as_run
 from stochvrp_dist.display.report.page import web_page
 from stochvrp_dist.display.report.sections import Sections
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.options.table import UNIT_NAMES
+from stochvrp_dist.pipeline.results import Run, as_run
+from stochvrp_dist.readers.tables.locations import shown
 from stochvrp_dist.store.destination import REPORT, write_file
 from stochvrp_dist.store.manifest import reporting_damage
 from stochvrp_dist.store.route_export import export_routes
-from stochvrp_dist.tables.locations import shown
 
 
 def export(run: Run | PathLike, out: PathLike, *, overwrite: bool = False) -> None:

@@ -2,8 +2,7 @@
 
 from datetime import date
 
-from stochvrp_dist.api.problem import Problem
-from stochvrp_dist.api.results import Evaluation, Run, as_run
+from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.deadline import start_time
 from stochvrp_dist.options.declaration import documenting
@@ -21,6 +20,8 @@ from stochvrp_dist.pipeline.evaluation_input import prepare_evaluation
 from stochvrp_dist.pipeline.input_reader import InputReader
 from stochvrp_dist.pipeline.plan_input import prepare_plan
 from stochvrp_dist.pipeline.planning import run_plan
+from stochvrp_dist.pipeline.problem import Problem
+from stochvrp_dist.pipeline.results import Evaluation, Run, as_run
 from stochvrp_dist.pipeline.resuming import Resumption
 from stochvrp_dist.store.manifest import EVALUATION, RUN
 
@@ -67,7 +68,8 @@ def plan(
             "Pass Problem(sites, recourse_factor=..., capacity=...)."
         )
     prepared = prepare_plan(InputReader(), problem._input, given, resumption.running)
-    return Run(run_plan(prepared, resumption, started, progress))
+    with showing_progress(progress) as display:
+        return Run(run_plan(prepared, resumption, started, display))
 
 
 @documenting(*EVALUATE_GROUPS, RunOptions)
@@ -108,4 +110,5 @@ def evaluate(
     prepared = prepare_evaluation(
         InputReader(), run.problem._input, stored.has_model, given, stored.options.by, stored.keys
     )
-    return Evaluation(run_evaluation(run._stored, prepared, resumption, started, progress))
+    with showing_progress(progress) as display:
+        return Evaluation(run_evaluation(run._stored, prepared, resumption, started, display))

@@ -3,9 +3,9 @@
 import click
 
 from stochvrp_dist.cli.bound import bound
-from stochvrp_dist.cli.examples import demo, generate
+from stochvrp_dist.cli.examples.commands import demo, generate
 from stochvrp_dist.cli.exits import plain_endings
-from stochvrp_dist.cli.jobs import logs, run, status, stop, submit
+from stochvrp_dist.cli.jobs.commands import logs, run, status, stop, submit
 from stochvrp_dist.cli.plan import check, evaluate, plan
 from stochvrp_dist.cli.repeats import WatchfulGroup
 from stochvrp_dist.cli.results import compare, dispatch, export, report

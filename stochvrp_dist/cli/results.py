@@ -15,7 +15,7 @@ from stochvrp_dist.errors import InputError
 from stochvrp_dist.options.table import UNIT_NAMES, Conventions, ProblemOptions
 
 if TYPE_CHECKING:
-    from stochvrp_dist.api.dispatching import LoadingList
+    from stochvrp_dist.pipeline.results import LoadingList
 
 
 @click.command(short_help="Print one day's loading list.")
@@ -90,7 +90,7 @@ def compare(folders: tuple[str, ...], out: str | None, overwrite: bool, as_json:
 @options.as_json
 def export(run: str, out: str, overwrite: bool, as_json: bool) -> None:
     """Write the fixed routes of RUN. For a day's loading list, use `dispatch --out`."""
-    from stochvrp_dist.tables.locations import shown
+    from stochvrp_dist.readers.tables.locations import shown
 
     stochvrp_dist.export(run, out, overwrite=overwrite)
     _say_written(shown(out), as_json)

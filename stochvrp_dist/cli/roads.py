@@ -28,7 +28,7 @@ def roads(sites: str, out: str, as_json: bool, **given: Any) -> None:
     The sites' positions are sent to the server, and their names are not. If the work stops, the
     same command goes on from where it was.
     """
-    from stochvrp_dist.roads.folder import fetch_roads
+    from stochvrp_dist.pipeline.roads.folder import fetch_roads
 
     with showing_progress(True) as progress:
         record = fetch_roads(sites, out, given, progress)

@@ -7,7 +7,7 @@ from stochvrp_dist.model.clock import nearest_minute
 from stochvrp_dist.model.problem import RoutingProblem
 
 if TYPE_CHECKING:
-    from stochvrp_dist.api.dispatching import LoadingList
+    from stochvrp_dist.pipeline.results import LoadingList
 
 
 def describe_loading(loading: "LoadingList", problem: RoutingProblem) -> str:

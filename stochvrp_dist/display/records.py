@@ -4,9 +4,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from stochvrp_dist.api.bounding import LowerBound
-    from stochvrp_dist.api.dispatching import LoadingList
-    from stochvrp_dist.api.results import Evaluation, Run
+    from stochvrp_dist.pipeline.results import Evaluation, LoadingList, LowerBound, Run
 
 
 def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:

@@ -6,8 +6,7 @@ from stochvrp_dist.display.text import counted, printable, rounded, share_of_day
 
 if TYPE_CHECKING:
     from stochvrp_dist.analysis.costs import Costs, Saving
-    from stochvrp_dist.api.bounding import LowerBound
-    from stochvrp_dist.api.results import Evaluation, Run
+    from stochvrp_dist.pipeline.results import Evaluation, LowerBound, Run
 
 # Daily costs are skewed, and with fewer days than this Student's t does not make up for it.
 FEW_DAYS = 30

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from stochvrp_dist.exchange.forms import FORMS
+from stochvrp_dist.engine.exchange.forms import FORMS
 
 _KINDS = list(FORMS)
 

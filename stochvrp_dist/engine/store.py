@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.messages import Message, pack, unpack
+from stochvrp_dist.model.demand.history import History
 
 LARGE_BYTES = 1 << 18
 KEPT_VALUES = 16

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numba.core import types
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.kernels.compiling import INLINE, numba
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.lines import EARTH_RADIUS_KM, ROUNDINGS, Lines
 from stochvrp_dist.model.units import FLOAT_NOISE
 

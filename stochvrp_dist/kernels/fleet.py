@@ -5,13 +5,13 @@ A set of kinds is a whole number, with a bit for each.
 
 import math
 
+from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Kind, Network, Rules
 from stochvrp_dist.kernels.rng import Rng, uniform
 from stochvrp_dist.kernels.rules import LOADS, UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.timing import IDLE, Timing, overtime, with_depot
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.arrays import Int32Array, Int64Array, RecordArray
 
 IMPOSSIBLE = 2**52  # the cost of a trip that no kind can make
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, Int32Array
 from stochvrp_dist.kernels.compiling import inlined, view
-from stochvrp_dist.model.arrays import BoolArray, Int32Array
 
 
 class IndexSet(NamedTuple):

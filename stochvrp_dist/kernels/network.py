@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, portable
 from stochvrp_dist.kernels.computed_arcs import for_kernels
 from stochvrp_dist.kernels.rules import LOADS, UNLIMITED, Vehicle, driving_cost
-from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.model.lines import Lines
 from stochvrp_dist.model.plan import Plan, Route
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import inlined, natural
-from stochvrp_dist.model.arrays import Int32Array
 
 Rng = NDArray[np.uint64]
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int64Array, RecordArray
 from stochvrp_dist.kernels.computed_arcs import for_kernels
 from stochvrp_dist.kernels.network import ORDER_SIZE, SITE, Network, Orders, Rules, new_network
 from stochvrp_dist.kernels.rules import KIND, LARGEST_LOAD, UNLIMITED, Vehicle
 from stochvrp_dist.kernels.timing import NEVER
-from stochvrp_dist.model.arrays import FloatArray, Int64Array, RecordArray
 from stochvrp_dist.model.lines import Distances, in_whole_parts
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem

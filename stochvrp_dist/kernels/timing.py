@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import Int32Array, RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, portable, subroutine
 from stochvrp_dist.kernels.network import Kind, Network, Rules
 from stochvrp_dist.kernels.rules import UNLIMITED
-from stochvrp_dist.model.arrays import Int32Array, RecordArray
 
 NEVER = 2**52
 IDLE = -1  # in place of the service at a stop that gets no delivery, and so has no window

@@ -4,10 +4,10 @@ from itertools import repeat
 
 import numpy as np
 
+from stochvrp_dist.arrays import Int32Array, Int64Array
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network, vehicles_of
 from stochvrp_dist.kernels.rules import UNLIMITED
-from stochvrp_dist.model.arrays import Int32Array, Int64Array
 from stochvrp_dist.model.plan import Plan, Route
 
 LONGEST_MOVED_RUN = 3

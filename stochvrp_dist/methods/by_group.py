@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History, keys_of_days
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.errors import some
-from stochvrp_dist.fit.input import FitInput, fit_input
-from stochvrp_dist.fit.log import FitLog
-from stochvrp_dist.fit.paddings import PaddedPlan, Padding
-from stochvrp_dist.fit.request import Pool
+from stochvrp_dist.methods.fit.input import FitInput, fit_input
+from stochvrp_dist.methods.fit.log import FitLog
+from stochvrp_dist.methods.fit.paddings import PaddedPlan, Padding
+from stochvrp_dist.methods.fit.request import Pool
+from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.groups import in_calendar_order
 from stochvrp_dist.model.plan import Plan
 

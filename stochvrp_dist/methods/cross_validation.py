@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.fit.input import FitInput, fit_input
-from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.methods.by_group import by_group, widening_for
 from stochvrp_dist.methods.default import COST_PARAMS, is_plain_routing, run_stage
+from stochvrp_dist.methods.fit.input import FitInput, fit_input
+from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.padded import padded_plans
 from stochvrp_dist.methods.stages import Stage, folds_search_finely
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int64Array
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import COARSE, Chain, Cooling, fine
 from stochvrp_dist.search.race import daily_figures, race, ranking

@@ -5,12 +5,12 @@ import re
 from dataclasses import replace
 from itertools import cycle
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.fit.input import FitInput
+from stochvrp_dist.methods.fit.input import FitInput
+from stochvrp_dist.methods.paper.greedy import plan_greedily, quick_covers
 from stochvrp_dist.methods.stages import Stage, chains_in_time, stages_for
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.paper.greedy import plan_greedily, quick_covers
 from stochvrp_dist.search.chains import Chain, anneal, plan_in
 from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.districts import with_days_held

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from stochvrp_dist.analysis.statistics import Moments
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.fit.input import FitInput
-from stochvrp_dist.fit.request import USUAL_PRICING_SHARE
 from stochvrp_dist.methods.by_group import by_group, usual_widening
 from stochvrp_dist.methods.default import SELECTION_EFFORT
+from stochvrp_dist.methods.fit.input import FitInput
+from stochvrp_dist.methods.fit.request import USUAL_PRICING_SHARE
 from stochvrp_dist.methods.padded import padded_plans, tune_further
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.plan import Plan

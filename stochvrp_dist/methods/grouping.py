@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from stochvrp_dist.analysis.weekdays import Comparison, Family, alike
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.fit.input import fit_input
-from stochvrp_dist.fit.request import PlanRequest, Pool
 from stochvrp_dist.methods.by_group import inputs_of
 from stochvrp_dist.methods.cross_validation import QUICK_STAGES
 from stochvrp_dist.methods.default import is_plain_routing, run_stage
+from stochvrp_dist.methods.fit.input import fit_input
+from stochvrp_dist.methods.fit.request import PlanRequest, Pool
 from stochvrp_dist.methods.padded import padded_plans
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import group_name, in_calendar_order
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import is_ordered

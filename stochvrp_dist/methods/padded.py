@@ -8,18 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls, Workers
-from stochvrp_dist.fit.dedicated import worth_of
-from stochvrp_dist.fit.input import FitInput
-from stochvrp_dist.fit.paddings import (
-    PaddedPlan,
-    Padding,
-    near_paddings,
-    padded_network,
-    padded_orders,
-    wide_paddings,
-)
 from stochvrp_dist.kernels.network import (
     length_of,
     plan_cost,
@@ -28,7 +19,16 @@ from stochvrp_dist.kernels.network import (
 )
 from stochvrp_dist.kernels.rules import can_drive
 from stochvrp_dist.kernels.tour import with_fewer_visits
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.methods.fit.dedicated import worth_of
+from stochvrp_dist.methods.fit.input import FitInput
+from stochvrp_dist.methods.fit.paddings import (
+    PaddedPlan,
+    Padding,
+    near_paddings,
+    padded_network,
+    padded_orders,
+    wide_paddings,
+)
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.by_districts import route_any

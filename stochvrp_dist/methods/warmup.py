@@ -12,8 +12,6 @@ from typing import Any, cast
 import numpy as np
 from filelock import FileLock
 
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.profile import Profile, profile_sums
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.cache import cache_folder
@@ -21,17 +19,19 @@ from stochvrp_dist.kernels.compiling import is_cached
 from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.scaling import scale_orders
 from stochvrp_dist.kernels.visits import visits_of
+from stochvrp_dist.methods.paper.cover.fast_oracle import FastOracle
+from stochvrp_dist.methods.paper.cover.greedy import greedy_cover
+from stochvrp_dist.methods.paper.cover.growth import grow_route
+from stochvrp_dist.methods.paper.cover.shard import GroundSet
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
+from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.model.demand.profile import Profile, profile_sums
 from stochvrp_dist.model.lines import Lines
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
-from stochvrp_dist.paper.cover.fast_oracle import FastOracle
-from stochvrp_dist.paper.cover.greedy import greedy_cover
-from stochvrp_dist.paper.cover.growth import grow_route
-from stochvrp_dist.paper.cover.shard import GroundSet
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import replace_trips
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
@@ -132,4 +132,4 @@ if __name__ == "__main__":
     else:
         warm_up()
         warm_up(has_rules=True)
-        import_module("stochvrp_dist.benders.driver").compile_kernels()
+        import_module("stochvrp_dist.analysis.benders.driver").compile_kernels()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import FloatArray, Int64Array
+from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.lines import Distances
 from stochvrp_dist.model.units import first_load, is_ordered
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.answer import NO_ORDER, Answers
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.clock import Clock, Stops
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.units import whole_parts
 
 EARTH_RADIUS_KM = 6371.0088

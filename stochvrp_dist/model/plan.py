@@ -7,7 +7,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import Int64Array
+from stochvrp_dist.arrays import Int64Array
 from stochvrp_dist.model.groups import EVERY_DAY, bare
 from stochvrp_dist.model.sites import DEPOT
 

@@ -8,7 +8,7 @@ from typing import cast
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances, in_whole_parts
 from stochvrp_dist.model.plan import Plan, Route

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.errors import quoted
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.model.clock import Clock, time_of_day
 from stochvrp_dist.model.units import MOST_LOADS, NOISE
 from stochvrp_dist.model.vehicle import VehicleType

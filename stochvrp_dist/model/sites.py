@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.lines import Distances
 
 DEPOT = 0

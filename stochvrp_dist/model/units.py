@@ -7,7 +7,7 @@ exactly fits, in any unit and with any decimals. An excess of a billionth for ea
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 
 PARTS = 10**9
 MOST_LOADS = 1000  # vehicles in one order

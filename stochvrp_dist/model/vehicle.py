@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.lines import Distances
 from stochvrp_dist.model.sites import DEPOT
 

@@ -22,11 +22,11 @@ METHODS = {
         "methods.default:plan_by_default", 0.2, 10_000, oracles=ORACLES, further_padded_share=0.27
     ),
     "greedy": MethodSpec(
-        "paper.greedy:plan_greedily", 0.2, 1000, oracles=ORACLES, further_padded_share=0.2
+        "methods.paper.greedy:plan_greedily", 0.2, 1000, oracles=ORACLES, further_padded_share=0.2
     ),
     "padded": MethodSpec("methods.padded:best_padded", 1.0, 10_000, further_padded_share=0.0),
     "guaranteed": MethodSpec(
-        "paper.guaranteed:plan_with_guarantee",
+        "methods.paper.guaranteed:plan_with_guarantee",
         0.04,
         1000,
         "lp",
@@ -35,9 +35,15 @@ METHODS = {
         is_pruned=True,
     ),
     "independent": MethodSpec(
-        "paper.independent:plan_independently", 0.04, 1000, "first-fit", (), 280, is_pruned=True
+        "methods.paper.independent:plan_independently",
+        0.04,
+        1000,
+        "first-fit",
+        (),
+        280,
+        is_pruned=True,
     ),
-    "exact": MethodSpec("paper.exact:plan_exactly", 0.04, 10, "exact", (), 280),
+    "exact": MethodSpec("methods.paper.exact:plan_exactly", 0.04, 10, "exact", (), 280),
 }
 
 
@@ -48,9 +54,9 @@ class RecourseKind(NamedTuple):
 
 RECOURSE_KINDS = {
     "search": RecourseKind("recourse.solver:DaySolver", math.inf),
-    "lp": RecourseKind("paper.recourse.lp_solver:LpSolver", 500),
+    "lp": RecourseKind("methods.paper.recourse.lp_solver:LpSolver", 500),
     "exact": RecourseKind("recourse.exact:ExactSolver", 120),
-    "first-fit": RecourseKind("paper.recourse.first_fit:FirstFitSolver", 2000),
+    "first-fit": RecourseKind("methods.paper.recourse.first_fit:FirstFitSolver", 2000),
 }
 
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from stochvrp_dist.analysis.benders.driver import Proof, compile_kernels, proofs
+from stochvrp_dist.analysis.benders.relaxation import Relaxation
 from stochvrp_dist.analysis.bound import CONFIDENCE, Bound, lower_bound
-from stochvrp_dist.benders.driver import Proof, compile_kernels, proofs
-from stochvrp_dist.benders.relaxation import Relaxation
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem

@@ -3,8 +3,8 @@
 import time
 from dataclasses import dataclass, replace
 
-from stochvrp_dist.fit.log import FitLog
-from stochvrp_dist.fit.request import PlanRequest
+from stochvrp_dist.methods.fit.log import FitLog
+from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.options.methods import METHODS

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.analysis.oddities import oddities_of_days, oddities_of_sites
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputWarning, collecting
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import first_load, is_ordered
@@ -20,7 +20,7 @@ from stochvrp_dist.pipeline.input_reader import ANY_CAPACITY, CELLS_AT_ONCE, Giv
 from stochvrp_dist.pipeline.plan_input import NO_DAYS, prepare_plan
 from stochvrp_dist.readers.day_order import as_dates
 from stochvrp_dist.readers.large_history import StoredDays
-from stochvrp_dist.tables.unused import unused_columns
+from stochvrp_dist.readers.tables.unused import unused_columns
 
 DRAWN_DAYS = 1000
 PRICES_AND_LIMITS = ("route_cost", "distance_cost", "max_length", "max_duration")

@@ -10,17 +10,17 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.analysis.statistics import CostTally, is_enough, next_look
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.history import History, keys_of_days
+from stochvrp_dist.arrays import Int64Array
+from stochvrp_dist.engine.exchange.arrays import array_in, table_of
+from stochvrp_dist.engine.exchange.schemas import DAY_FIGURES
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
-from stochvrp_dist.exchange.arrays import array_in, table_of
-from stochvrp_dist.exchange.schemas import DAY_FIGURES
-from stochvrp_dist.fit.input import FitInput
-from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.methods.cross_validation import FOLDS, Validation
+from stochvrp_dist.methods.fit.input import FitInput
+from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.model.answer import Answers, joined
-from stochvrp_dist.model.arrays import Int64Array
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import first_load
 from stochvrp_dist.pipeline.held_out import SHORT_HISTORY, in_memory

@@ -13,8 +13,8 @@ from stochvrp_dist.model.groups import (
 )
 from stochvrp_dist.readers.day_keys import weekdays_of
 from stochvrp_dist.readers.orders import DayOrders
+from stochvrp_dist.readers.tables.reading import warn
 from stochvrp_dist.store.stored_run import StoredRun
-from stochvrp_dist.tables.reading import warn
 
 
 def key_of_the_day(

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.analysis.audit import Audit, Breach
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import RunError, quoted
 from stochvrp_dist.model.answer import Answers, joined
 from stochvrp_dist.model.deliveries import Deliveries, deliveries_of
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store.deliveries import deliveries_table

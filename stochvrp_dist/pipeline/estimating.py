@@ -6,24 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from stochvrp_dist.analysis.bound import MOST_CELLS, Bound, lower_bound
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.step_cache import StepCache
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.errors import InputWarning
-from stochvrp_dist.fit.input import FitInput, fit_input
-from stochvrp_dist.fit.log import FitLog
-from stochvrp_dist.fit.request import PlanRequest
 from stochvrp_dist.methods.cross_validation import (
     FEWEST_DAYS_TO_WIDEN,
     CrossValidation,
     Validation,
     in_fold_order,
 )
+from stochvrp_dist.methods.fit.input import FitInput, fit_input
+from stochvrp_dist.methods.fit.log import FitLog
+from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.grouping import cheapest_pools, pools_of
 from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import AUTO
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.demand.days import EVALUATION_STREAM, Days
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.errors import RunError, quoted
 from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.demand.days import EVALUATION_STREAM, Days
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.model.units import is_ordered
 from stochvrp_dist.options.kinds import MOST_DAYS
 from stochvrp_dist.options.table import EVALUATED_DAYS, EVALUATION_SECONDS
@@ -23,13 +23,13 @@ from stochvrp_dist.pipeline.largest_day import most_recourse, recourse_record
 from stochvrp_dist.pipeline.pricing import DayStream, Pricing
 from stochvrp_dist.pipeline.recording import record_priced_plan
 from stochvrp_dist.pipeline.resuming import Resumption
+from stochvrp_dist.readers.tables.reading import Reading, warn
 from stochvrp_dist.recourse.solver import solver_for
 from stochvrp_dist.store.checkpoints import EvaluationParts
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.identity import days_identity, identity_of, plan_digest
 from stochvrp_dist.store.manifest import EVALUATION, write_manifest
 from stochvrp_dist.store.stored_run import StoredRun
-from stochvrp_dist.tables.reading import Reading, warn
 
 CLOSING_SECONDS = 1.0
 
@@ -39,7 +39,7 @@ def run_evaluation(
     prepared: EvaluationInput,
     resumption: Resumption,
     started: float,
-    progress: bool,
+    progress: Progress,
 ) -> Folder:
     problem, options, running = prepared.problem, prepared.options, resumption.running
     recourse = options.recourse or (run.recourse if prepared.plan is None else "search")
@@ -63,27 +63,26 @@ def run_evaluation(
     }
     seconds = options.time_limit or EVALUATION_SECONDS
     deadline = Deadline(started + seconds - CLOSING_SECONDS) if options.precision else Deadline()
-    with showing_progress(progress) as display:
-        if finished := resumption.finished(identity, display):
-            return finished
-        with (
-            resumption.writing(identity, display) as (folder, checkpoint, state),
-            ExitStack() as workers,
-        ):
-            parts = EvaluationParts(checkpoint, state) if checkpoint else None
-            most = most_recourse(solver, plan, days)
-            as_listed = {} if is_own else {"as_listed": breaches_as_listed(problem, plan, days)}
-            stream = DayStream(pricing, options.precision, deadline, parts, display, most)
-            batches = stream.batches(running.workers, running.address, workers)
-            try:
-                costs = record_priced_plan(folder, problem, plan, batches, options.deliveries, most)
-            except (KeyboardInterrupt, SystemExit, RunError):
-                if parts:
-                    parts.save()  # before the workers are stopped, as a job has only seconds left
-                raise
-            figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
-            figures |= recourse_record(most) | as_listed
-            write_manifest(folder, EVALUATION, figures | inputs | {"cluster": stream.facts()})
+    if finished := resumption.finished(identity, progress):
+        return finished
+    with (
+        resumption.writing(identity, progress) as (folder, checkpoint, state),
+        ExitStack() as workers,
+    ):
+        parts = EvaluationParts(checkpoint, state) if checkpoint else None
+        most = most_recourse(solver, plan, days)
+        as_listed = {} if is_own else {"as_listed": breaches_as_listed(problem, plan, days)}
+        stream = DayStream(pricing, options.precision, deadline, parts, progress, most)
+        batches = stream.batches(running.workers, running.address, workers)
+        try:
+            costs = record_priced_plan(folder, problem, plan, batches, options.deliveries, most)
+        except (KeyboardInterrupt, SystemExit, RunError):
+            if parts:
+                parts.save()  # before the workers are stopped, as a job has only seconds left
+            raise
+        figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
+        figures |= recourse_record(most) | as_listed
+        write_manifest(folder, EVALUATION, figures | inputs | {"cluster": stream.facts()})
     return resumption.folder
 
 

@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.history import keys_of_days
-from stochvrp_dist.demand.settings import StorableModel
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.history import keys_of_days
+from stochvrp_dist.model.demand.settings import StorableModel
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.table import Conventions, EvaluateOptions
 from stochvrp_dist.pipeline.given_routes import warn_of_limits
 from stochvrp_dist.pipeline.input_reader import Given, InputReader, ProblemInput
 from stochvrp_dist.pipeline.problem_rules import as_plain
+from stochvrp_dist.readers.tables.headers import require_columns_found
+from stochvrp_dist.readers.tables.reading import Reading
+from stochvrp_dist.readers.tables.unused import warn_of_unused_columns
 from stochvrp_dist.recourse.solver import check_recourse
 from stochvrp_dist.store.identity import Fingerprints
-from stochvrp_dist.tables.headers import require_columns_found
-from stochvrp_dist.tables.reading import Reading
-from stochvrp_dist.tables.unused import warn_of_unused_columns
 
 
 class EvaluationInput(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.within_reach import WithinReach
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.model.demand.within_reach import WithinReach
 from stochvrp_dist.pipeline.input_reader import Demand
 from stochvrp_dist.readers.day_order import as_dates
 from stochvrp_dist.readers.large_history import StoredDays

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.analysis.audit import Audit, Breach
-from stochvrp_dist.demand.days import Days
 from stochvrp_dist.errors import InputError, quoted
 from stochvrp_dist.model.deliveries import Deliveries, timetabled
+from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import is_ordered
 from stochvrp_dist.pipeline.held_out import in_memory
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.readers.tables.reading import warn
 
 MOST_NAMED = 20
 MOST_DAYS, MOST_CELLS = 1000, 300_000  # on which the routes are driven as they are listed

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.days import HELD_OUT_STREAM, SELECTION_STREAM, TRAINING_STREAM, Days
-from stochvrp_dist.demand.history import History, keys_of_days
-from stochvrp_dist.demand.sample import sample_size
-from stochvrp_dist.fit.request import PlanRequest
+from stochvrp_dist.methods.fit.request import PlanRequest
+from stochvrp_dist.model.demand.days import HELD_OUT_STREAM, SELECTION_STREAM, TRAINING_STREAM, Days
+from stochvrp_dist.model.demand.history import History, keys_of_days
+from stochvrp_dist.model.demand.sample import sample_size
 from stochvrp_dist.readers.large_history import StoredDays
 
 SHORT_HISTORY = 400  # days; with fewer, none can be spared

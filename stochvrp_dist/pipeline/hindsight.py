@@ -5,13 +5,13 @@ from collections import defaultdict
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
-from stochvrp_dist.fit.input import FitInput
 from stochvrp_dist.kernels.scaling import scale_orders
+from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.deadline import WorkLimit
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import order_sizes
 from stochvrp_dist.recourse.loading import loading_of

@@ -6,13 +6,13 @@ import numpy as np
 
 from stochvrp_dist.analysis.level import FEWEST_DAYS, Drift, Levels, drift_of, present_level_since
 from stochvrp_dist.analysis.weekdays import differ_clearly
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.arrays import BoolArray
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.arrays import BoolArray
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import WEEKDAYS
 from stochvrp_dist.readers.day_order import as_dates, dates_either_way
 from stochvrp_dist.readers.large_history import StoredDays
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.readers.tables.reading import warn
 
 Past = History | StoredDays
 RECENT_SHARE = 0.15  # of the days, that the advice on a trend keeps

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted, some
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.lines import Distances, dense
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import overfills

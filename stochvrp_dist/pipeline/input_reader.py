@@ -7,13 +7,13 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.settings import StorableModel, for_problem
-from stochvrp_dist.demand.statistical import StatisticalModel
-from stochvrp_dist.demand.within_reach import WithinReach
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, collecting, quoted
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.model.demand.settings import StorableModel, for_problem
+from stochvrp_dist.model.demand.statistical import StatisticalModel
+from stochvrp_dist.model.demand.within_reach import WithinReach
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
@@ -32,8 +32,8 @@ from stochvrp_dist.readers.large_history import StoredDays, open_large_history
 from stochvrp_dist.readers.models import read_demand_model
 from stochvrp_dist.readers.routes import read_routes
 from stochvrp_dist.readers.sites import read_site_files
+from stochvrp_dist.readers.tables.reading import Reading, current, refuse, warn
 from stochvrp_dist.store.identity import Fingerprints, fingerprints
-from stochvrp_dist.tables.reading import Reading, current, refuse, warn
 
 CELLS_AT_ONCE = 2_000_000
 ANY_CAPACITY = 1e200  # stands in when `check` knows of none, so that the days can still be read

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stochvrp_dist.demand.days import Days, DrawnDays
+from stochvrp_dist.model.demand.days import Days, DrawnDays
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
 

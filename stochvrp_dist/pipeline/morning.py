@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import BoolArray, Int32Array
+from stochvrp_dist.arrays import BoolArray, Int32Array
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances, Lines, dense
 from stochvrp_dist.model.problem import RoutingProblem
@@ -21,10 +21,10 @@ from stochvrp_dist.readers.site_rules import (
     with_likely_windows,
     within_the_night,
 )
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.reading import warn
-from stochvrp_dist.tables.time_numbers import LEAST_SECONDS
-from stochvrp_dist.tables.unused import note_columns
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.reading import warn
+from stochvrp_dist.readers.tables.time_numbers import LEAST_SECONDS
+from stochvrp_dist.readers.tables.unused import note_columns
 
 
 def with_the_days_rules(problem: RoutingProblem, day: DayOrders) -> RoutingProblem:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.days import BLOCK_DAYS
-from stochvrp_dist.demand.history import History, keys_of_days
 from stochvrp_dist.errors import InputError, collecting
-from stochvrp_dist.fit.request import PlanRequest
+from stochvrp_dist.methods.fit.request import PlanRequest
+from stochvrp_dist.methods.paper.conditions import check_conditions, unknown_to_the_paper
+from stochvrp_dist.model.demand.days import BLOCK_DAYS
+from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.methods import METHODS
 from stochvrp_dist.options.table import PlanOptions, RunOptions
-from stochvrp_dist.paper.conditions import check_conditions, unknown_to_the_paper
 from stochvrp_dist.pipeline.first_format import days_as_first_chosen
 from stochvrp_dist.pipeline.footprint import Footprint, planning_footprint, require_room_here
 from stochvrp_dist.pipeline.given_routes import require_within_limits
@@ -23,6 +23,9 @@ from stochvrp_dist.pipeline.history_window import days_to_plan_on, hint_at_weekd
 from stochvrp_dist.pipeline.input_reader import Demand, Given, InputReader, ProblemInput
 from stochvrp_dist.pipeline.problem_rules import as_plain, warn_of_free_routes
 from stochvrp_dist.readers.large_history import StoredDays
+from stochvrp_dist.readers.tables.headers import require_columns_found
+from stochvrp_dist.readers.tables.reading import Reading
+from stochvrp_dist.readers.tables.unused import warn_of_unused_columns
 from stochvrp_dist.store.identity import (
     Fingerprints,
     Identity,
@@ -30,9 +33,6 @@ from stochvrp_dist.store.identity import (
     identity_of,
     plan_digest,
 )
-from stochvrp_dist.tables.headers import require_columns_found
-from stochvrp_dist.tables.reading import Reading
-from stochvrp_dist.tables.unused import warn_of_unused_columns
 
 NO_DAYS = History((), np.zeros((0, 0)))  # what `check` has, if it could read none
 

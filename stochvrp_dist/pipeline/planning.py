@@ -5,12 +5,12 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from stochvrp_dist.demand.history import History, keys_of_days
-from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.step_cache import CheckpointedCache, StepCache
 from stochvrp_dist.methods.warmup import warm_up, warm_up_for_large
+from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.groups import in_calendar_order
+from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.budget import after_compiling, lateness, usual_workers
 from stochvrp_dist.pipeline.estimating import make_plan
 from stochvrp_dist.pipeline.footprint import require_room_on_cluster
@@ -23,36 +23,37 @@ from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.manifest import RUN, write_manifest
 
 
-def run_plan(prepared: PlanInput, resumption: Resumption, started: float, progress: bool) -> Folder:
+def run_plan(
+    prepared: PlanInput, resumption: Resumption, started: float, progress: Progress
+) -> Folder:
     request, running = prepared.request(started), resumption.running
     identity, options = prepared.identity(running.resume), prepared.options
-    with showing_progress(progress) as display:
-        if finished := resumption.finished(identity, display):
-            return finished
-        with resumption.writing(identity, display) as (folder, checkpoint, state):
-            request = replace(request, seconds_spent=state["seconds"]) if state else request
-            # The inputs go first: a full disk shows at once, and little is left for the end.
-            inputs = _store_inputs(folder, prepared) | {"identity": identity.values}
-            has_compiled = warm_up(display, has_rules := not request.problem.is_plain)
-            if warm_up_for_large(request.solver, display) or has_compiled:
-                request = after_compiling(request, display)
-            count = running.workers or usual_workers(options.time_limit, running.address)
-            with open_workers(
-                count, running.address, display, make_plan.__module__, has_rules
-            ) as pool:
-                require_room_on_cluster(prepared.footprint(), pool)
-                cache = CheckpointedCache(checkpoint.save, state) if checkpoint else None
-                with cache.saving() if cache else nullcontext():
-                    result = make_plan(request, pool, display, cache or StepCache())
-                used = {"workers": pool.expected, "recourse": request.recourse}
-                inputs |= {"settings": options.record() | used, "cluster": pool.facts()}
-            if isinstance(prepared.as_read, StoredDays):
-                run_folder.write_history(folder, result.comparison.days, request.problem.sites)
-            figures = record_result(folder, result, request.problem)
-            figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
-            figures["remarks"] += lateness(options.time_limit, time.monotonic() - request.started)
-            version = 3 if "computed" in inputs["problem"] else 1 + bool(has_rules or options.by)
-            write_manifest(folder, RUN, figures | inputs, version)
+    if finished := resumption.finished(identity, progress):
+        return finished
+    with resumption.writing(identity, progress) as (folder, checkpoint, state):
+        request = replace(request, seconds_spent=state["seconds"]) if state else request
+        # The inputs go first: a full disk shows at once, and little is left for the end.
+        inputs = _store_inputs(folder, prepared) | {"identity": identity.values}
+        has_compiled = warm_up(progress, has_rules := not request.problem.is_plain)
+        if warm_up_for_large(request.solver, progress) or has_compiled:
+            request = after_compiling(request, progress)
+        count = running.workers or usual_workers(options.time_limit, running.address)
+        with open_workers(
+            count, running.address, progress, make_plan.__module__, has_rules
+        ) as pool:
+            require_room_on_cluster(prepared.footprint(), pool)
+            cache = CheckpointedCache(checkpoint.save, state) if checkpoint else None
+            with cache.saving() if cache else nullcontext():
+                result = make_plan(request, pool, progress, cache or StepCache())
+            used = {"workers": pool.expected, "recourse": request.recourse}
+            inputs |= {"settings": options.record() | used, "cluster": pool.facts()}
+        if isinstance(prepared.as_read, StoredDays):
+            run_folder.write_history(folder, result.comparison.days, request.problem.sites)
+        figures = record_result(folder, result, request.problem)
+        figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
+        figures["remarks"] += lateness(options.time_limit, time.monotonic() - request.started)
+        version = 3 if "computed" in inputs["problem"] else 1 + bool(has_rules or options.by)
+        write_manifest(folder, RUN, figures | inputs, version)
     return resumption.folder
 
 

@@ -9,12 +9,12 @@ from functools import cached_property
 from typing import Any
 
 from stochvrp_dist.analysis.statistics import CostTally, half_width, is_enough, next_look
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.history import History, keys_of_days
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.machine import keep_freed_memory
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.delivering import Delivering

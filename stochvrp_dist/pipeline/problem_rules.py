@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from stochvrp_dist.methods.paper.conditions import unknown_to_the_paper
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import MINUTES_IN, ProblemOptions, SiteOptions
-from stochvrp_dist.paper.conditions import unknown_to_the_paper
 from stochvrp_dist.readers.fleet import StatedVehicle
 from stochvrp_dist.readers.site_rules import (
     Hours,
@@ -19,7 +19,7 @@ from stochvrp_dist.readers.site_rules import (
     within_the_night,
 )
 from stochvrp_dist.readers.sites import StatedSites, depot_id
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.readers.tables.reading import warn
 
 CLOCK_OPTIONS = ("service_time", "service_per_unit", "max_route_duration")
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from stochvrp_dist.fit.input import FitInput
+from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.model.plan import Plan
 
 NAMED_SITES = 3

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray
 from stochvrp_dist.errors import fault, some
-from stochvrp_dist.model.arrays import BoolArray
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.order_rows import OrderRows
-from stochvrp_dist.tables.labels import BLANK, UNKNOWN
-from stochvrp_dist.tables.reading import current, warn
+from stochvrp_dist.readers.tables.labels import BLANK, UNKNOWN
+from stochvrp_dist.readers.tables.reading import current, warn
 
 UNKNOWN_SITE = "the site is not among the sites"
 

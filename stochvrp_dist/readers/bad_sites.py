@@ -11,8 +11,8 @@ import numpy as np
 
 from stochvrp_dist.errors import InputError, place_and_cause
 from stochvrp_dist.readers.site_list import SiteList
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.reading import current, refuse, warn
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.reading import current, refuse, warn
 
 MOST_NAMED = 3
 

@@ -8,9 +8,9 @@ import numpy as np
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.groups import AUTO, WEEKDAY, WEEKDAYS, bare, weekday_named
 from stochvrp_dist.readers.day_order import dates_either_way
-from stochvrp_dist.tables.headers import named
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import Labels, read_labels
+from stochvrp_dist.readers.tables.headers import named
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import Labels, read_labels
 
 
 def read_keys(

@@ -11,8 +11,8 @@ import numpy as np
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.groups import WEEKDAYS
 from stochvrp_dist.options.dates import DAY_FIRST, MONTH_FIRST, parse_date, stray_letters
-from stochvrp_dist.tables.labels import Labels
-from stochvrp_dist.tables.reading import current, warn
+from stochvrp_dist.readers.tables.labels import Labels
+from stochvrp_dist.readers.tables.reading import current, warn
 
 USE_ISO_DATES = "If it is a day, write it as year-month-day, like 2024-03-05. If not, remove it."
 

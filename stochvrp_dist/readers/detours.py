@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.readers.site_list import LARGEST_NUMBER
-from stochvrp_dist.tables.reading import note_fact, warn
+from stochvrp_dist.readers.tables.reading import note_fact, warn
 
 STAND_IN_FACTOR, DETOUR_FACTOR = 1000, 100
 LEAST_GAP, WIDE_GAP, HUGE_GAP = 3, 1e3, 1e6  # a stand-in over the longest distance below it

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted, some
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.lines import (
     ROWS_AT_ONCE,
     Distances,
@@ -17,7 +17,7 @@ from stochvrp_dist.model.lines import (
     rounded,
 )
 from stochvrp_dist.model.sites import MAX_MATRIX_SITES, is_large
-from stochvrp_dist.tables.reading import SKIP_THEM, current, refuse, warn
+from stochvrp_dist.readers.tables.reading import SKIP_THEM, current, refuse, warn
 
 TSPLIB_EARTH_RADIUS_KM = 6378.388
 TSPLIB_PI = 3.141592

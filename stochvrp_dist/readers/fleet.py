@@ -9,18 +9,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.options.columns import PLATES
+from stochvrp_dist.readers.tables.headers import plain
+from stochvrp_dist.readers.tables.input_table import InputTable, is_blank
+from stochvrp_dist.readers.tables.labels import read_labels
+from stochvrp_dist.readers.tables.numbers import read_numbers
+from stochvrp_dist.readers.tables.reading import refuse, warn
+from stochvrp_dist.readers.tables.table import TableSource, Wanted, read_table
+from stochvrp_dist.readers.tables.times import read_durations
+from stochvrp_dist.readers.tables.unused import note_columns
 from stochvrp_dist.readers.totals import beside_total
-from stochvrp_dist.tables.headers import plain
-from stochvrp_dist.tables.input_table import InputTable, is_blank
-from stochvrp_dist.tables.labels import read_labels
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.reading import refuse, warn
-from stochvrp_dist.tables.table import TableSource, Wanted, read_table
-from stochvrp_dist.tables.times import read_durations
-from stochvrp_dist.tables.unused import note_columns
 
 PRICES_AND_LIMITS = ("count", "route_cost", "distance_cost", "max_length")
 QUANTITIES = ("qty", "quantity")

@@ -7,7 +7,7 @@ from stochvrp_dist.errors import fault, quoted, some
 from stochvrp_dist.model.vehicle import MOST_KINDS
 from stochvrp_dist.readers.fleet import StatedFleet, StatedVehicle
 from stochvrp_dist.readers.site_rules import Access
-from stochvrp_dist.tables.reading import note_fact, warn
+from stochvrp_dist.readers.tables.reading import note_fact, warn
 
 
 def kinds_of(fleet: StatedFleet, access: Sequence[Access]) -> tuple[StatedVehicle, ...]:

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from stochvrp_dist.demand.arrays import checked_orders
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import fault, some
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.demand.arrays import checked_orders
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import AUTO, WEEKDAY
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.sources import Sources
@@ -26,16 +26,16 @@ from stochvrp_dist.readers.order_rows import (
     read_amounts,
     site_labels,
 )
+from stochvrp_dist.readers.tables.headers import named
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.joining import stretches_of
+from stochvrp_dist.readers.tables.labels import Labels, filled, read_labels
+from stochvrp_dist.readers.tables.locations import name_of, shown
+from stochvrp_dist.readers.tables.reading import current, note_fact, warn
+from stochvrp_dist.readers.tables.table import Otherwise, Wanted, is_placed, read_tables
+from stochvrp_dist.readers.tables.unused import DESCRIPTIVE_ROLES, note_columns
 from stochvrp_dist.readers.totals import LeftOut, total_rows
 from stochvrp_dist.readers.wide import wide_part
-from stochvrp_dist.tables.headers import named
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.joining import stretches_of
-from stochvrp_dist.tables.labels import Labels, filled, read_labels
-from stochvrp_dist.tables.locations import name_of, shown
-from stochvrp_dist.tables.reading import current, note_fact, warn
-from stochvrp_dist.tables.table import Otherwise, Wanted, is_placed, read_tables
-from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
 ROLES = ("day", "site", "demand")
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.errors import fault, quoted, some
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.day_order import in_order, is_date
 from stochvrp_dist.readers.order_rows import OrderRows
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import BLANK, Labels
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import BLANK, Labels
+from stochvrp_dist.readers.tables.reading import warn
 
 MOST_DAYS_SHARED = 0.9  # by exports that overlap; more, and they are of two products
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from stochvrp_dist.errors import fault, quoted, some
 from stochvrp_dist.model.sites import MAX_MATRIX_SITES
-from stochvrp_dist.tables.labels import read_labels
-from stochvrp_dist.tables.reading import warn
-from stochvrp_dist.tables.table import TableSource, Wanted, read_table
+from stochvrp_dist.readers.tables.labels import read_labels
+from stochvrp_dist.readers.tables.reading import warn
+from stochvrp_dist.readers.tables.table import TableSource, Wanted, read_table
 
 
 def read_hypergraph(source: TableSource) -> list[list[str]]:

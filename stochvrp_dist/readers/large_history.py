@@ -10,20 +10,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.options.table import Conventions
 from stochvrp_dist.readers.bad_orders import BadOrders
 from stochvrp_dist.readers.history import ROLES
 from stochvrp_dist.readers.order_rows import OrderRows, check_capacity, long_rows, orders_from_rows
-from stochvrp_dist.tables.headers import claims
-from stochvrp_dist.tables.labels import read_labels
-from stochvrp_dist.tables.locations import file_system_of, is_remote, local_path, shown
-from stochvrp_dist.tables.reading import Reading, current, note_fact
-from stochvrp_dist.tables.table import Wanted, from_arrow
-from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES, note_columns
+from stochvrp_dist.readers.tables.headers import claims
+from stochvrp_dist.readers.tables.labels import read_labels
+from stochvrp_dist.readers.tables.locations import file_system_of, is_remote, local_path, shown
+from stochvrp_dist.readers.tables.reading import Reading, current, note_fact
+from stochvrp_dist.readers.tables.table import Wanted, from_arrow
+from stochvrp_dist.readers.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
 LARGE_ROWS = 20_000_000
 

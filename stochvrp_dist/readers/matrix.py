@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.arrays import as_numbers
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.demand.arrays import as_numbers
 from stochvrp_dist.readers.detours import with_detours
 from stochvrp_dist.readers.matrix_labels import label_positions, split_labels, wrong_size
 from stochvrp_dist.readers.osrm_faults import at_least_zero, far_from_roads
 from stochvrp_dist.readers.pairs import NO_ROAD, from_pairs, with_known_ends
 from stochvrp_dist.readers.straight_lines import Places, without_false_zeros
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.reading import note_fact, refuse, warn
-from stochvrp_dist.tables.table import Otherwise, TableSource, Wanted, read_table
+from stochvrp_dist.readers.tables.numbers import read_numbers
+from stochvrp_dist.readers.tables.reading import note_fact, refuse, warn
+from stochvrp_dist.readers.tables.table import Otherwise, TableSource, Wanted, read_table
 
 
 class Matrix(NamedTuple):

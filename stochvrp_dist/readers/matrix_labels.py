@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.tables.input_table import InputTable, is_blank
-from stochvrp_dist.tables.labels import (
+from stochvrp_dist.readers.tables.input_table import InputTable, is_blank
+from stochvrp_dist.readers.tables.labels import (
     Labels,
     as_ids,
     clean_label,

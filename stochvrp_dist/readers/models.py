@@ -5,18 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from stochvrp_dist.demand.days import BLOCK_DAYS
-from stochvrp_dist.demand.sampler import Sampler, SamplerModel
-from stochvrp_dist.demand.settings import DISTRIBUTIONS, build_model
-from stochvrp_dist.demand.statistical import StatisticalModel
 from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.model.demand.days import BLOCK_DAYS
+from stochvrp_dist.model.demand.sampler import Sampler, SamplerModel
+from stochvrp_dist.model.demand.settings import DISTRIBUTIONS, build_model
+from stochvrp_dist.model.demand.statistical import StatisticalModel
 from stochvrp_dist.model.problem import SplitLimit
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import MOST_LOADS, overfills
 from stochvrp_dist.options.sources import PathLike
-from stochvrp_dist.tables.locations import name_of, shown
-from stochvrp_dist.tables.reading import warn
-from stochvrp_dist.tables.text import read_toml
+from stochvrp_dist.readers.tables.locations import name_of, shown
+from stochvrp_dist.readers.tables.reading import warn
+from stochvrp_dist.readers.tables.text import read_toml
 
 
 def read_demand_model(

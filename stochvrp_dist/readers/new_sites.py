@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import fault, quoted, some
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.lines import Distances, Lines, euclidean, great_circle, rounded
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.distances import (
@@ -16,9 +16,9 @@ from stochvrp_dist.readers.distances import (
 from stochvrp_dist.readers.positions import is_known
 from stochvrp_dist.readers.site_list import check_coordinates, check_site_count
 from stochvrp_dist.readers.site_table import descriptions
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import Labels, read_labels, suggestion
-from stochvrp_dist.tables.reading import SKIP_THEM, current, warn
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import Labels, read_labels, suggestion
+from stochvrp_dist.readers.tables.reading import SKIP_THEM, current, warn
 
 SAME_SPOT = 0.01  # of the usual distance from the depot
 SAMPLED_SITES = 200  # whose distances show how roads compare with straight lines

@@ -6,16 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.problem import SplitLimit
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.units import MOST_LOADS, overfills
-from stochvrp_dist.tables.headers import EACH_ROW
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import BLANK, Labels, read_labels, site_indices, with_known_zeros
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.reading import SKIP_THEM, current, note_fact, refuse, warn
+from stochvrp_dist.readers.tables.headers import EACH_ROW
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import (
+    BLANK,
+    Labels,
+    read_labels,
+    site_indices,
+    with_known_zeros,
+)
+from stochvrp_dist.readers.tables.numbers import read_numbers
+from stochvrp_dist.readers.tables.reading import SKIP_THEM, current, note_fact, refuse, warn
 
 MAX_CELLS = 500_000_000  # 4 GB of orders
 

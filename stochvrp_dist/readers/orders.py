@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.demand.arrays import checked_orders
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.errors import fault, quoted, some
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
+from stochvrp_dist.model.demand.arrays import checked_orders
 from stochvrp_dist.model.groups import AUTO, WEEKDAY
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.bad_orders import BadOrders
@@ -26,13 +26,13 @@ from stochvrp_dist.readers.order_rows import (
     read_amounts,
 )
 from stochvrp_dist.readers.positions import is_known, read_positions, with_likely_positions
+from stochvrp_dist.readers.tables.headers import named
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import Labels, read_labels, with_known_zeros, zero_matches
+from stochvrp_dist.readers.tables.reading import warn
+from stochvrp_dist.readers.tables.table import TableSource, Wanted, read_table
+from stochvrp_dist.readers.tables.unused import DESCRIPTIVE_ROLES, note_columns
 from stochvrp_dist.readers.totals import LeftOut, beside_total, is_total, total_rows
-from stochvrp_dist.tables.headers import named
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import Labels, read_labels, with_known_zeros, zero_matches
-from stochvrp_dist.tables.reading import warn
-from stochvrp_dist.tables.table import TableSource, Wanted, read_table
-from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
 
 class DayOrders(NamedTuple):

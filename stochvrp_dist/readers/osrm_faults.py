@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import quoted, some
-from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.readers.tables.reading import warn
 
 FAR_METRES = 500
 

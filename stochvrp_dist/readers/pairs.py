@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import FloatArray
-from stochvrp_dist.tables.headers import is_chosen
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import read_labels, read_site_indices
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.reading import note_fact, refuse, warn
-from stochvrp_dist.tables.unused import note_columns
+from stochvrp_dist.readers.tables.headers import is_chosen
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import read_labels, read_site_indices
+from stochvrp_dist.readers.tables.numbers import read_numbers
+from stochvrp_dist.readers.tables.reading import note_fact, refuse, warn
+from stochvrp_dist.readers.tables.unused import note_columns
 
 NO_ROAD = "[-x\u221e]|#?n/?a|nan|null|none|inf(inity)?|unreachable"
 UNITS = {

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.options.columns import HEADERS
 from stochvrp_dist.readers.distances import GLOBE, LIMITS, PLANE
-from stochvrp_dist.tables.headers import is_chosen, words_of
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.points import point_column, read_points
-from stochvrp_dist.tables.reading import current, warn
+from stochvrp_dist.readers.tables.headers import is_chosen, words_of
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.numbers import read_numbers
+from stochvrp_dist.readers.tables.points import point_column, read_points
+from stochvrp_dist.readers.tables.reading import current, warn
 
 WIDEST_DEGREES = 15  # of an area that one fleet serves
 NO_POSITION = "#?n/?a|nan|null|none"

@@ -25,14 +25,14 @@ from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
 from stochvrp_dist.readers.day_keys import spelt_alike
 from stochvrp_dist.readers.day_order import natural_key
 from stochvrp_dist.readers.solutions import parse_solution
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import Labels, read_labels, read_site_indices, unshielded
-from stochvrp_dist.tables.locations import shown
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.pieces import pieces_at
-from stochvrp_dist.tables.reading import warn
-from stochvrp_dist.tables.table import TableSource, Wanted, read_table, table_from
-from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES, note_columns
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import Labels, read_labels, read_site_indices, unshielded
+from stochvrp_dist.readers.tables.locations import shown
+from stochvrp_dist.readers.tables.numbers import read_numbers
+from stochvrp_dist.readers.tables.pieces import pieces_at
+from stochvrp_dist.readers.tables.reading import warn
+from stochvrp_dist.readers.tables.table import TableSource, Wanted, read_table, table_from
+from stochvrp_dist.readers.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
 ROLES = ("route", "stop", "site")
 

@@ -5,18 +5,18 @@ from contextlib import suppress
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.errors import InputError, fault, quoted, some
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.readers.day_order import in_order, natural_key
 from stochvrp_dist.readers.positions import Positions, is_known, read_positions
+from stochvrp_dist.readers.tables.buffers import factorised
+from stochvrp_dist.readers.tables.headers import is_chosen
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import Labels, read_labels
+from stochvrp_dist.readers.tables.numbers import read_numbers
+from stochvrp_dist.readers.tables.reading import Reading, current, note_fact, warn
+from stochvrp_dist.readers.tables.unused import DESCRIPTIVE_ROLES
 from stochvrp_dist.readers.totals import is_total, total_rows
-from stochvrp_dist.tables.buffers import factorised
-from stochvrp_dist.tables.headers import is_chosen
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import Labels, read_labels
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.reading import Reading, current, note_fact, warn
-from stochvrp_dist.tables.unused import DESCRIPTIVE_ROLES
 
 NEARLY_ALL = 0.6  # of the sites that have several rows
 SAME_SPOT = 1e-3  # of the extent of the sites

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.lines import Distances
 from stochvrp_dist.model.sites import MAX_SITES
 from stochvrp_dist.readers.fleet import StatedVehicle
 from stochvrp_dist.readers.site_rules import Hours
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.reading import SKIP_THEM, refuse
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.reading import SKIP_THEM, refuse
 
 LARGEST_NUMBER = 1e100  # its square is still finite
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.clock import DAY, time_of_day
 from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
-from stochvrp_dist.tables import time_texts
-from stochvrp_dist.tables.headers import plain
-from stochvrp_dist.tables.input_table import InputTable, is_blank
-from stochvrp_dist.tables.labels import clean_label, read_labels
-from stochvrp_dist.tables.reading import current, note_fact, refuse, warn
-from stochvrp_dist.tables.times import (
+from stochvrp_dist.readers.tables import time_texts
+from stochvrp_dist.readers.tables.headers import plain
+from stochvrp_dist.readers.tables.input_table import InputTable, is_blank
+from stochvrp_dist.readers.tables.labels import clean_label, read_labels
+from stochvrp_dist.readers.tables.reading import current, note_fact, refuse, warn
+from stochvrp_dist.readers.tables.times import (
     Times,
     read_durations,
     read_times_of_day,

@@ -7,9 +7,9 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.demand.arrays import as_numbers
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.demand.arrays import as_numbers
 from stochvrp_dist.model.lines import Distances, Straight
 from stochvrp_dist.readers.distances import (
     GLOBE,
@@ -28,12 +28,12 @@ from stochvrp_dist.readers.positions import (
 from stochvrp_dist.readers.sales import sites_of_sales
 from stochvrp_dist.readers.site_list import SiteList, check_coordinates, check_site_count
 from stochvrp_dist.readers.site_rules import TIME_ROLES
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.joining import joined
+from stochvrp_dist.readers.tables.labels import Labels, read_labels
+from stochvrp_dist.readers.tables.reading import SKIP_THEM, current, refuse, warn
+from stochvrp_dist.readers.tables.unused import note_columns
 from stochvrp_dist.readers.totals import FEWEST_TERMS, LeftOut, adds_up, beside_total, is_total
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.joining import joined
-from stochvrp_dist.tables.labels import Labels, read_labels
-from stochvrp_dist.tables.reading import SKIP_THEM, current, refuse, warn
-from stochvrp_dist.tables.unused import note_columns
 
 USUAL_DEPOT = "depot"
 

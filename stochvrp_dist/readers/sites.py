@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.lines import Distances, Lines, Straight, dense
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.bad_sites import BadSites
@@ -35,6 +35,13 @@ from stochvrp_dist.readers.site_table import (
     sites_from_table,
 )
 from stochvrp_dist.readers.straight_lines import Places
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import as_ids, clean_label, suggestion, zero_matches
+from stochvrp_dist.readers.tables.locations import shown
+from stochvrp_dist.readers.tables.pieces import pieces_at
+from stochvrp_dist.readers.tables.reading import SKIP_THEM, note_fact, refuse, warn
+from stochvrp_dist.readers.tables.table import TableSource, Wanted, read_table, table_from
+from stochvrp_dist.readers.tables.unused import note_columns
 from stochvrp_dist.readers.vrplib import sites_from_vrplib
 from stochvrp_dist.readers.vrplib_syntax import (
     looks_like_solomon,
@@ -42,13 +49,6 @@ from stochvrp_dist.readers.vrplib_syntax import (
     split_solomon,
     split_vrplib,
 )
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import as_ids, clean_label, suggestion, zero_matches
-from stochvrp_dist.tables.locations import shown
-from stochvrp_dist.tables.pieces import pieces_at
-from stochvrp_dist.tables.reading import SKIP_THEM, note_fact, refuse, warn
-from stochvrp_dist.tables.table import TableSource, Wanted, read_table, table_from
-from stochvrp_dist.tables.unused import note_columns
 
 NO_ROAD_FACTOR = 4  # times the longest road, so that no route gains by such a one
 

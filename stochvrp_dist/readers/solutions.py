@@ -7,7 +7,7 @@ from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.vehicle import VehicleType
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.readers.tables.reading import warn
 
 ROUTE_LINE = re.compile(r"^[ \t]*route[ \t]*#?[ \t]*(\d+)[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
 

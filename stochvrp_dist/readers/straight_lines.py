@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import quoted
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.lines import ROWS_AT_ONCE, Lines
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.readers.tables.reading import warn
 
 # A pair is doubtful below this share of what its straight line usually comes to. Pace varies more.
 SHORT = {"distance": 0.3, "duration": 0.15}

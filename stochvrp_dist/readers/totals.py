@@ -8,12 +8,12 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.errors import quoted, some
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
-from stochvrp_dist.tables.buffers import factorised
-from stochvrp_dist.tables.input_table import InputTable
-from stochvrp_dist.tables.labels import Labels
-from stochvrp_dist.tables.reading import warn
+from stochvrp_dist.readers.tables.buffers import factorised
+from stochvrp_dist.readers.tables.input_table import InputTable
+from stochvrp_dist.readers.tables.labels import Labels
+from stochvrp_dist.readers.tables.reading import warn
 
 WORDS = (
     r"((grand|sub|sous|sotto|eind)[ -]?)?tota(ls?|al|le|les|lt|ux)( g[eé]n[eé]ral)?|sum[am]?|summa"

@@ -11,6 +11,7 @@ from stochvrp_dist.readers.distances import (
     warn_if_coarse,
 )
 from stochvrp_dist.readers.site_list import SiteList, check_coordinates, check_site_count
+from stochvrp_dist.readers.tables.reading import warn
 from stochvrp_dist.readers.vrplib_rules import file_rules
 from stochvrp_dist.readers.vrplib_syntax import (
     NodeValues,
@@ -19,7 +20,6 @@ from stochvrp_dist.readers.vrplib_syntax import (
     node_at,
     node_values,
 )
-from stochvrp_dist.tables.reading import warn
 
 COORDINATES, DISPLAY, DEMAND = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION"
 UNDERSTOOD = {

@@ -10,8 +10,8 @@ from stochvrp_dist.model.vehicle import MOST_KINDS
 from stochvrp_dist.readers.fleet import StatedVehicle
 from stochvrp_dist.readers.site_list import FileRules
 from stochvrp_dist.readers.site_rules import Hours
+from stochvrp_dist.readers.tables.reading import refuse
 from stochvrp_dist.readers.vrplib_syntax import VrplibFile, node_at, node_values
-from stochvrp_dist.tables.reading import refuse
 
 WINDOWS, SERVICE = "TIME_WINDOW_SECTION", "SERVICE_TIME"
 # What a vehicle has, as a keyword for all or as a section with a line for each.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.arrays import FloatArray
 
 KEYWORD = re.compile(r"\s*([A-Za-z]\w*)\s*(:?)(.*)")
 # (is lower, has the diagonal). The columns of one triangle are the rows of the other.

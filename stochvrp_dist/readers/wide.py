@@ -5,15 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.errors import fault
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.day_order import among_dates, is_date
 from stochvrp_dist.readers.history_parts import Part
 from stochvrp_dist.readers.order_rows import OrderRows
-from stochvrp_dist.readers.totals import FEWEST_TERMS, LeftOut, adds_up, is_total
-from stochvrp_dist.tables.input_table import InputTable, is_blank
-from stochvrp_dist.tables.labels import (
+from stochvrp_dist.readers.tables.input_table import InputTable, is_blank
+from stochvrp_dist.readers.tables.labels import (
     Labels,
     as_ids,
     clean_label,
@@ -24,9 +23,10 @@ from stochvrp_dist.tables.labels import (
     with_known_zeros,
     zero_matches,
 )
-from stochvrp_dist.tables.numbers import read_numbers
-from stochvrp_dist.tables.reading import note_fact
-from stochvrp_dist.tables.unused import note_columns
+from stochvrp_dist.readers.tables.numbers import read_numbers
+from stochvrp_dist.readers.tables.reading import note_fact
+from stochvrp_dist.readers.tables.unused import note_columns
+from stochvrp_dist.readers.totals import FEWEST_TERMS, LeftOut, adds_up, is_total
 
 NO_ORDER = "[-\u2013\u2014]"  # how accounts show a zero
 DAY_LIKE = re.compile(r"\d|^(mon|tue|wed|thu|fri|sat|sun)([a-z]*day)?$", re.IGNORECASE)

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Network, cost_of, length_of
 from stochvrp_dist.kernels.rules import UNLIMITED, can_carry, decisive_charge
 from stochvrp_dist.model.answer import NO_ORDER, Answers
-from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import full_loads, scale_loads

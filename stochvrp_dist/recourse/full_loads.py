@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.answer import NO_ORDER, Answers, joined, with_costs
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.reach import FullLoads, time_to_serve

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.answer import NO_ORDER, Answers, joined
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
 

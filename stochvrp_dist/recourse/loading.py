@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import scale_loads

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import kernel
 from stochvrp_dist.kernels.network import NOWHERE, ORDER_SIZE, Network, plan_cost
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.day import put_on_trip, take_off

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.kernels.compiling import kernel
 from stochvrp_dist.kernels.network import NOWHERE, Network, Orders
 from stochvrp_dist.kernels.scaling import build_network, scale_orders
 from stochvrp_dist.kernels.visits import Visits, visits_of
 from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers, with_costs
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT

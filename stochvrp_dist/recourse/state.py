@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import inlined, view
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import LARGEST_LOAD, LOADS
-from stochvrp_dist.model.arrays import Int64Array, RecordArray
 
 TAKEN = 2 * LARGEST_LOAD  # the load of a route that is not to be had on the day
 

@@ -6,6 +6,7 @@ cheapest kind that can make it, which may start from another.
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, natural, subroutine
 from stochvrp_dist.kernels.fleet import IMPOSSIBLE, cheapest_kind, kinds_holding, untimed
 from stochvrp_dist.kernels.network import NOWHERE, Network, Rules
@@ -19,7 +20,6 @@ from stochvrp_dist.kernels.rules import (
     merged,
 )
 from stochvrp_dist.kernels.timing import IDLE, Timing, at_stop, then
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.state import Day
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.rng import Rng, new_rng
 from stochvrp_dist.kernels.timing import PLACE
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.arrays import FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.recourse.state import Journal, new_journal
 
 MAX_CHAIN = 12  # ejections in a row

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from stochvrp_dist.arrays import Int64Array
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls, Workers
 from stochvrp_dist.kernels.network import Network, Orders, network_among, sizes_of
 from stochvrp_dist.kernels.scaling import with_available
-from stochvrp_dist.model.arrays import Int64Array
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import is_large

@@ -6,9 +6,9 @@ from itertools import chain
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.kernels.network import Network, depots_of, vehicles_of
 from stochvrp_dist.kernels.rules import UNLIMITED
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.model.plan import Plan, Route
 
 USUAL_SITES, MOST_SITES, FEWEST_ROUTES = 400, 1500, 6  # in a district

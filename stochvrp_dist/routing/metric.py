@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.kernels.network import Network, with_arcs
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
 
 TOLERANCE = 1e-9  # of the longest distance
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyvrp
 
+from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules, largest_rooms, sizes_of
 from stochvrp_dist.kernels.rules import UNLIMITED, decisive_charge
 from stochvrp_dist.kernels.timing import NEVER
-from stochvrp_dist.model.arrays import Int32Array, Int64Array, RecordArray
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import PARTS
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.kernels.network import Network, vehicles_of, with_arcs
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.sites import DEPOT, is_large
 from stochvrp_dist.routing.metric import distances_from, shortest_paths

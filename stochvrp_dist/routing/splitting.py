@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import Segment, can_carry, driving_cost, fits, merged
-from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.plan import Route
 
 

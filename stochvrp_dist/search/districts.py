@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.history import History
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Orders, network_among
 from stochvrp_dist.kernels.scaling import scale_orders
 from stochvrp_dist.kernels.visits import Visits, visits_of
-from stochvrp_dist.model.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.districts import (
     cut_districts,

@@ -8,13 +8,13 @@ from typing import Any, cast
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.history import keys_of_days
-from stochvrp_dist.demand.sample import WeightedDays, days_wanted, sample_size, stressed
+from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.engine.exchange.arrays import array_in, table_of
+from stochvrp_dist.engine.exchange.schemas import DAY_FIGURES
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.exchange.arrays import array_in, table_of
-from stochvrp_dist.exchange.schemas import DAY_FIGURES
-from stochvrp_dist.model.arrays import FloatArray
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.history import keys_of_days
+from stochvrp_dist.model.demand.sample import WeightedDays, days_wanted, sample_size, stressed
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.groups import answer_by_group
 from stochvrp_dist.recourse.solver import DaySolver

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import BoolArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Network, vehicles_of
 from stochvrp_dist.kernels.visits import Visits, plan_of
-from stochvrp_dist.model.arrays import BoolArray, Int32Array, Int64Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.districts import bisect
 

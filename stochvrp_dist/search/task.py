@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.days import Days
-from stochvrp_dist.demand.profile import Profile
+from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.kernels.network import Network, Orders, direct_costs, vehicles_of
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.kernels.scaling import scale_orders
 from stochvrp_dist.kernels.tour import is_no_slower, shortened, with_fewer_visits
-from stochvrp_dist.model.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.deadline import WorkLimit
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.routing.shortcuts import Shortcuts

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.kernels.visits import visits_of
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import solve_days
 from stochvrp_dist.recourse.trips import stack_costs

@@ -12,13 +12,13 @@ import pyarrow as pa
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.options.environment import CHECKPOINT_INTERVAL
 from stochvrp_dist.options.sources import PathLike
+from stochvrp_dist.readers.tables.locations import extended
 from stochvrp_dist.store.destination import names_in, open_folder
 from stochvrp_dist.store.folder import CHECKPOINT_ENDING
 from stochvrp_dist.store.identity import Identity
 from stochvrp_dist.store.manifest import Kind, reporting_damage
 from stochvrp_dist.store.migrations import routes_of_format_1
 from stochvrp_dist.store.result_tables import PricedDays, joined_days
-from stochvrp_dist.tables.locations import extended
 
 FORMAT_VERSION = 2
 STATE = "checkpoint.json"

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.options.sources import PathLike
+from stochvrp_dist.readers.tables.locations import is_remote, local_path, name_of, parent_of, shown
 from stochvrp_dist.store.folder import DiskFolder, Folder, MemoryFolder
 from stochvrp_dist.store.manifest import Kind
-from stochvrp_dist.tables.locations import is_remote, local_path, name_of, parent_of, shown
 
 REPORT = "report.html"
 PROBE, UNFINISHED = ".stochvrp-probe", ".stochvrp-uploading"

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.options.sources import PathLike
+from stochvrp_dist.readers.tables.locations import name_of, shown
 from stochvrp_dist.store.destination import check_file_is_free, write_file
-from stochvrp_dist.tables.locations import name_of, shown
 
 FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@]")
 SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d+)?")

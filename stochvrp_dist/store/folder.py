@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from stochvrp_dist.tables.buffers import reader_of
+from stochvrp_dist.readers.tables.buffers import reader_of
 
 # Small batches are gathered first: a writer keeps every row group's metadata in memory.
 ROW_GROUP_ROWS = 65_536

@@ -10,18 +10,24 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.demand.days import BLOCK_DAYS, Days
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.demand.days import BLOCK_DAYS, Days
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.lines import ROWS_AT_ONCE, Lines
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import MAX_MATRIX_SITES
 from stochvrp_dist.options.declaration import Options
 from stochvrp_dist.options.table import ProblemOptions
+from stochvrp_dist.readers.tables.listing import listing_of
+from stochvrp_dist.readers.tables.locations import (
+    is_remote,
+    local_path,
+    name_of,
+    open_input,
+    split_sheet,
+)
 from stochvrp_dist.store.migrations import is_of_format_1, upgraded_identity
-from stochvrp_dist.tables.listing import listing_of
-from stochvrp_dist.tables.locations import is_remote, local_path, name_of, open_input, split_sheet
 
 Fingerprints = dict[str, dict[str, str]]
 

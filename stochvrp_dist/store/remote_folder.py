@@ -10,8 +10,8 @@ from typing import Any, BinaryIO
 from pyarrow import fs
 
 from stochvrp_dist.options.sources import PathLike
+from stochvrp_dist.readers.tables.locations import file_system_of, shown
 from stochvrp_dist.store.folder import CHECKPOINT_ENDING, Folder
-from stochvrp_dist.tables.locations import file_system_of, shown
 
 OBJECT_STORES = ("s3", "gcs", "abfs")  # which have buckets, and need no folders to be made
 WRITING_WHOLE = ("s3", "gcs")  # on Azure, opening a file for writing empties it at once

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.answer import NO_ORDER, Answers
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem

@@ -13,9 +13,9 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.readers.solutions import by_vehicle_number, solution_text
+from stochvrp_dist.readers.tables.reading import warn
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export, export_table
-from stochvrp_dist.tables.reading import warn
 
 ROUTE_FORMATS = (".geojson", ".sol")
 

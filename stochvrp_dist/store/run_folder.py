@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.model.arrays import BoolArray, FloatArray
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import EVERY_DAY, keys_named
 from stochvrp_dist.model.lines import Distances, Lines, Straight
 from stochvrp_dist.model.plan import Plan

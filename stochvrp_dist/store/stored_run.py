@@ -1,8 +1,8 @@
 """A run folder, opened: what `evaluate` and `dispatch` need of it."""
 
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.settings import StorableModel, for_problem, model_from_json
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.model.demand.settings import StorableModel, for_problem, model_from_json
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.table import Conventions, PlanOptions, SiteOptions
 from stochvrp_dist.store import run_folder

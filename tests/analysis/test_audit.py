@@ -13,10 +13,10 @@ from stochvrp_dist import InputError, InputWarning, Problem, RunError, dispatch,
 from stochvrp_dist.analysis import audit
 from stochvrp_dist.analysis.audit import Audit
 from stochvrp_dist.cli.exits import plain_endings
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.display.records import evaluation_record
 from stochvrp_dist.display.summaries import describe_evaluation
 from stochvrp_dist.model.deliveries import Deliveries, deliveries_of
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse import solver
 from tests.naive import with_options

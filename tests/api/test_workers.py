@@ -1,5 +1,5 @@
 from stochvrp_dist import Problem, evaluate, plan
-from stochvrp_dist.examples.demo import CAPACITY, RECOURSE_FACTOR, make_example
+from stochvrp_dist.cli.examples.demo import CAPACITY, RECOURSE_FACTOR, make_example
 
 
 def test_the_number_of_workers_changes_no_result():

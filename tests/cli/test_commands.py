@@ -74,7 +74,7 @@ def test_a_run_never_imports_its_sampler_unasked(stochvrp, planning, folder):
 
 
 def test_the_demo_prints_commands_that_give_its_result(stochvrp, tmp_path, monkeypatch):
-    monkeypatch.setattr("stochvrp_dist.examples.demo.ITERATIONS", 2)
+    monkeypatch.setattr("stochvrp_dist.cli.examples.demo.ITERATIONS", 2)
     shown = CliRunner().invoke(command, ["demo", "--out", str(tmp_path / "kept")]).stdout
     plan, _, dispatch = re.findall(r"^\$ stochvrp (.*)$", shown, re.MULTILINE)
     kept = tmp_path / "kept"

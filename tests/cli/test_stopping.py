@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from stochvrp_dist import Problem, plan
+from stochvrp_dist.cli.examples.demo import make_example
 from stochvrp_dist.display.summaries import describe_run
-from stochvrp_dist.examples.demo import make_example
 from stochvrp_dist.store.export import export_table
 
 

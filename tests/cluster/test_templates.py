@@ -11,14 +11,14 @@ from pathlib import Path
 import jsonschema
 import yaml
 
-from stochvrp_dist.cli.jobs import run
+from stochvrp_dist.cli.jobs.commands import run
 
 ROOT = Path(__file__).parents[2]
 CLUSTER = ROOT / "cluster"
 
 
 def test_the_shell_scripts_pass_shellcheck():
-    files = [*CLUSTER.iterdir(), *(ROOT / "scripts").iterdir(), ROOT / ".ci" / "run"]
+    files = [*CLUSTER.iterdir(), *(ROOT / "scripts").glob("**/[!_]*"), ROOT / ".ci" / "run"]
     scripts = [f for f in files if f.is_file() and f.read_text().startswith("#!/usr/bin/env bash")]
     assert CLUSTER / "slurm.sh" in scripts
     subprocess.run([Path(sys.executable).with_name("shellcheck"), *scripts], check=True)

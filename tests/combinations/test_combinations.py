@@ -1,4 +1,4 @@
-"""Options in combination. scripts/check_combinations.py runs the same for thousands of seeds."""
+"""Options in combination. scripts/checks/combinations.py runs the same for thousands of seeds."""
 
 from functools import cache
 

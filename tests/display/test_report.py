@@ -9,10 +9,10 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import Problem, plan, report
+from stochvrp_dist.cli.examples.demo import make_example
 from stochvrp_dist.display.report.maps import flat_positions
 from stochvrp_dist.display.report.sample_days import sample_days
 from stochvrp_dist.display.summaries import describe_saving
-from stochvrp_dist.examples.demo import make_example
 from stochvrp_dist.model.sites import Sites
 
 HOSTILE = '</title></svg><script>document.title="ran"</script><img src=x onerror=alert(1)>'

@@ -7,9 +7,9 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import Problem, bound, evaluate, plan
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine import launch, messages, parallel_map, replay, store
-from stochvrp_dist.exchange import schemas
+from stochvrp_dist.engine.exchange import schemas
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 
 DECLARED = {s.metadata[b"name"]: s for s in vars(schemas).values() if isinstance(s, pa.Schema)}

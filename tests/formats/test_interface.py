@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import stochvrp_dist
+from stochvrp_dist.cli.jobs import job_file
 from stochvrp_dist.cli.main import stochvrp
-from stochvrp_dist.jobs import job_file
 
 
 @pytest.fixture(params=["1", "2"])

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import Problem, compare, dispatch, evaluate, load_run, plan, report
-from stochvrp_dist.jobs.job_file import read_job
-from stochvrp_dist.jobs.running import prepare_job
+from stochvrp_dist.cli.jobs.job_file import read_job
+from stochvrp_dist.cli.jobs.running import prepare_job
 from stochvrp_dist.methods import padded
-from stochvrp_dist.paper import independent
+from stochvrp_dist.methods.paper import independent
 
 
 @pytest.fixture

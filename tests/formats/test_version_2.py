@@ -8,8 +8,8 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import Problem, compare, dispatch, evaluate, load_run, plan, report
-from stochvrp_dist.jobs.job_file import read_job
-from stochvrp_dist.jobs.running import prepare_job
+from stochvrp_dist.cli.jobs.job_file import read_job
+from stochvrp_dist.cli.jobs.running import prepare_job
 from stochvrp_dist.methods import padded
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")

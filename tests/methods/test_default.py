@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import InputError, InputWarning, Problem, dispatch, evaluate, load_run, plan
-from stochvrp_dist.examples.demo import make_example
+from stochvrp_dist.cli.examples.demo import make_example
 
 SITES = make_example().sites.append_column("demand", pa.array([0] + [12, 16, 20] * 10))
 

@@ -3,13 +3,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from stochvrp_dist.demand.profile import Profile
 from stochvrp_dist.methods.stages import (
     MOST_CHAINS,
     chains_in_time,
     folds_search_finely,
     stages_for,
 )
+from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.sites import is_large
 from stochvrp_dist.search.race import winner
 

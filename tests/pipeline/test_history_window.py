@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import InputError, InputWarning, Problem, evaluate, plan
-from stochvrp_dist.jobs.job_file import read_job
+from stochvrp_dist.cli.jobs.job_file import read_job
 from stochvrp_dist.pipeline.checking import check
 
 PLACES = np.vstack([(0, 0), np.random.default_rng(0).uniform(-50, 50, (9, 2))])

@@ -6,8 +6,8 @@ import pytest
 
 from stochvrp_dist import Problem, plan
 from stochvrp_dist.analysis.statistics import Tally
-from stochvrp_dist.demand.history import History
 from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.pipeline.pricing import Batching, Pricing
 from stochvrp_dist.recourse.solver import DaySolver
 

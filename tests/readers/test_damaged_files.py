@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from stochvrp_dist.cli.jobs.job_file import read_job
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.jobs.job_file import read_job
 from stochvrp_dist.readers.history import read_history
 from stochvrp_dist.readers.models import read_demand_model
 from stochvrp_dist.readers.orders import read_orders

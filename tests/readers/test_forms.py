@@ -19,7 +19,7 @@ from stochvrp_dist.errors import InputError, InputWarning
 from stochvrp_dist.readers.history import read_history
 from stochvrp_dist.readers.matrix import read_matrix
 from stochvrp_dist.readers.sites import read_sites
-from stochvrp_dist.tables import archives
+from stochvrp_dist.readers.tables import archives
 from tests.readers.shop import (
     DAYS,
     HEADER,

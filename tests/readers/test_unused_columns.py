@@ -7,7 +7,7 @@ import pytest
 
 from stochvrp_dist import InputWarning, Problem, dispatch, evaluate, export, plan
 from stochvrp_dist.display.findings import describe_findings
-from stochvrp_dist.tables.unused import looks_like
+from stochvrp_dist.readers.tables.unused import looks_like
 from tests.readers.three_shops import ORDERS, PLACES, checked, csv
 
 SITES = {"id": [*"DAB"], "x": [0, 10, 20], "y": [0, 0, 0], "demand": [0, 2, 2]}

@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from stochvrp_dist.demand.history import History
-from stochvrp_dist.demand.profile import Profile, profile_sums
-from stochvrp_dist.fit.paddings import usual_service
 from stochvrp_dist.kernels.scaling import build_network, with_usual_service
+from stochvrp_dist.methods.fit.paddings import usual_service
 from stochvrp_dist.model.deadline import WorkLimit
+from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.model.demand.profile import Profile, profile_sums
 from stochvrp_dist.search.task import SearchData, SearchTask
 
 

@@ -7,9 +7,9 @@ from pyarrow import fs
 
 from stochvrp_dist import InputError, load_run
 from stochvrp_dist.cli.exits import plain_endings
-from stochvrp_dist.jobs.submitting import is_cluster_path
+from stochvrp_dist.cli.jobs.submitting import is_cluster_path
+from stochvrp_dist.readers.tables.locations import shown
 from stochvrp_dist.store import remote_folder
-from stochvrp_dist.tables.locations import shown
 
 
 class FlatAzure:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.display.report.markup import Content, Markup, points, tag
 from stochvrp_dist.display.text import rounded
-from stochvrp_dist.model.arrays import FloatArray
 
 WIDTH, HEIGHT = 940.0, 280.0
 LEFT, RIGHT, TOP, BOTTOM = 88.0, WIDTH - 36, 44.0, HEIGHT - 46

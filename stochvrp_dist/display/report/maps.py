@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.display.report.markup import Content, Markup, joined, points, tag
 from stochvrp_dist.display.report.scale import Scale
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.lines import Distances

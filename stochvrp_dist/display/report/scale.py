@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.display.report.markup import Markup, tag
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.model.lines import EARTH_RADIUS_KM
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.unit_names import MILES, UnitNames

@@ -29,7 +29,7 @@ from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.deliveries import loaded_routes_table
 
 if TYPE_CHECKING:
-    from stochvrp_dist.api.results import Run
+    from stochvrp_dist.pipeline.results import Run
 
 LISTED_SITES = 12
 EXPLAINED_ORDERS = 100_000  # days × sites

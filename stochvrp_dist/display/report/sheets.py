@@ -18,7 +18,7 @@ from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.store import schemas
 
 if TYPE_CHECKING:
-    from stochvrp_dist.api.dispatching import LoadingList
+    from stochvrp_dist.pipeline.results import LoadingList
 
 WIDTH, HEIGHT, MARGIN = 600.0, 200.0, 14.0
 NUMBERED_STOPS = 40

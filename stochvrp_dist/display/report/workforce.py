@@ -16,7 +16,7 @@ from stochvrp_dist.store import schemas
 from stochvrp_dist.store.deliveries import loaded_routes_table
 
 if TYPE_CHECKING:
-    from stochvrp_dist.api.results import Run
+    from stochvrp_dist.pipeline.results import Run
 
 LISTED_ORDERS, FEWEST_DAYS = 40_000, 20  # days × sites from which the drivers' work is taken
 

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
+from stochvrp_dist.arrays import Float32Array
 from stochvrp_dist.kernels.compiling import inlined
-from stochvrp_dist.model.arrays import Float32Array
 
 Single = np.float32
 ZERO, HALF = Single(0), Single(0.5)

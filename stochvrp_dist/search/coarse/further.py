@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.profile import Profile
+from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import NEIGHBOURS, Network, Orders, largest_rooms
 from stochvrp_dist.kernels.timing import NEVER
-from stochvrp_dist.model.arrays import Float32Array, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.search.coarse.flow import aligned_zeros

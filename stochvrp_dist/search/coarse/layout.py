@@ -4,6 +4,7 @@ A search keeps two layouts. It changes one, notes what it touched, and then copi
 parts to the other to accept the change, or back to reject it.
 """
 
+from stochvrp_dist.arrays import RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.fleet import vehicle_of
 from stochvrp_dist.kernels.index_set import clear, insert, members
@@ -12,7 +13,6 @@ from stochvrp_dist.kernels.rules import route_change
 from stochvrp_dist.kernels.timing import time_route
 from stochvrp_dist.kernels.tour import shorten, stop_at, tour_length
 from stochvrp_dist.kernels.visits import Visits, stops_on
-from stochvrp_dist.model.arrays import RecordArray
 from stochvrp_dist.search.coarse import flow
 from stochvrp_dist.search.coarse.loads import (
     STALE,

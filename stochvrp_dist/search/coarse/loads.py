@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import IndexSet, insert
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.timing import driving_time
 from stochvrp_dist.kernels.visits import Visits, stops_on
-from stochvrp_dist.model.arrays import Float32Array, FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.search.coarse import flow
 from stochvrp_dist.search.coarse.flow import Single

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.demand.profile import Profile
+from stochvrp_dist.arrays import Float32Array, FloatArray
 from stochvrp_dist.kernels.compiling import if_rules
 from stochvrp_dist.kernels.network import Network, Orders, direct_costs, sizes_of
-from stochvrp_dist.model.arrays import Float32Array, FloatArray
+from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.search.coarse.flow import LARGEST_SUM, aligned_zeros
 from stochvrp_dist.search.coarse.further import FurtherCosts, further_costs

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.model.arrays import BoolArray, Float32Array, FloatArray
+from stochvrp_dist.arrays import BoolArray, Float32Array, FloatArray
 from stochvrp_dist.search.coarse.loads import Layout
 from stochvrp_dist.search.coarse.overflow_costs import OWN_TRIP_SHARE, OverflowCosts
 from stochvrp_dist.search.region import Region

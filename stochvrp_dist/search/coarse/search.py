@@ -4,11 +4,11 @@ from itertools import count
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.kernels.network import Orders
 from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.tour import shortened
 from stochvrp_dist.kernels.visits import plan_of, visits_of
-from stochvrp_dist.model.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.deadline import Deadline, WorkMeter
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import solve_days

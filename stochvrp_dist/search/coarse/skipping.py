@@ -5,13 +5,13 @@ there. Taken as independent, these give the chance of each arc, a visit's detour
 times. The detours in turn decide where the load rides.
 """
 
+from stochvrp_dist.arrays import RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import members
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.timing import IDLE, Timing, at_stop, overtime, store, then
 from stochvrp_dist.kernels.tour import place_of, stop_at
 from stochvrp_dist.kernels.visits import stops_on
-from stochvrp_dist.model.arrays import RecordArray
 from stochvrp_dist.search.coarse.loads import STALE, Layout, Touched, Visit, retake_room
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
 

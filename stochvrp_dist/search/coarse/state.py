@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import Float32Array, Int32Array, RecordArray
 from stochvrp_dist.kernels.index_set import IndexSet, new_index_set
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rng import Rng
 from stochvrp_dist.kernels.timing import PLACE
-from stochvrp_dist.model.arrays import Float32Array, Int32Array, RecordArray
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 from stochvrp_dist.search.coarse.loads import Layout, Touched, empty_layout
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts

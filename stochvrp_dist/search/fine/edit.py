@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int32Array, RecordArray
 from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine, view
 from stochvrp_dist.kernels.fleet import vehicle_of
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.timing import PLACE, time_route, timely_place
 from stochvrp_dist.kernels.tour import cheapest_place, place_of
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.arrays import FloatArray, Int32Array, RecordArray
 
 HOME, AWAY = 0, 1  # the two sides of an edit
 

@@ -1,12 +1,12 @@
 """The moves. Each drafts an edit of a site's route (home) and of a neighbour's (away)."""
 
+from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.fleet import free_kind, vehicle_of
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rng import Rng, between, randint, uniform
 from stochvrp_dist.kernels.tour import place_of, shorten
 from stochvrp_dist.kernels.visits import Visits, empty_route, stops_on
-from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.search.fine.edit import (
     AWAY,
     HOME,

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
+from stochvrp_dist.arrays import Int64Array
 from stochvrp_dist.kernels.compiling import if_rules, subroutine
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rng import randint
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.arrays import Int64Array
 from stochvrp_dist.recourse.day import undo
 from stochvrp_dist.recourse.improve import improve_day
 from stochvrp_dist.recourse.state import Day, day_of

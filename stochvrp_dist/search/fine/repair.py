@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rng import randint
 from stochvrp_dist.kernels.visits import Visits, is_visited_by, stops_on
-from stochvrp_dist.model.arrays import Int32Array
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
 from stochvrp_dist.recourse.day import put_on_route, take_off

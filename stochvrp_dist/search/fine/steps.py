@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
 from stochvrp_dist.kernels.fleet import in_use, may_deliver, vehicle_of
 from stochvrp_dist.kernels.network import NOWHERE, Network, round_trip
@@ -12,7 +13,6 @@ from stochvrp_dist.kernels.rules import can_drive, driving_cost, route_change
 from stochvrp_dist.kernels.timing import can_drive_idle, is_timed
 from stochvrp_dist.kernels.tour import place_of, shorten, tour_length
 from stochvrp_dist.kernels.visits import Visits, is_visited_by
-from stochvrp_dist.model.arrays import FloatArray
 from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
 from stochvrp_dist.search.fine.moves import MOVE_COUNT, propose
 from stochvrp_dist.search.fine.pricing import Sample, accept_if_cheaper

@@ -1,0 +1,144 @@
+"""What a method plans from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.engine.exchange.arrays import array_in, table_of
+from stochvrp_dist.engine.exchange.schemas import PROFILE
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.kernels.scaling import build_network, with_usual_service, without_vehicles
+from stochvrp_dist.methods.fit.dedicated import (
+    Offer,
+    count_full_loads,
+    paying_routes,
+    within_the_fleet,
+)
+from stochvrp_dist.methods.fit.log import FitLog
+from stochvrp_dist.methods.fit.paddings import usual_service
+from stochvrp_dist.methods.fit.request import PlanRequest
+from stochvrp_dist.model.demand.days import Days
+from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.model.demand.leftovers import leftovers
+from stochvrp_dist.model.demand.profile import Profile, profile_sums
+from stochvrp_dist.model.demand.widening import widened
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.search.task import SearchData
+
+PROFILED_ORDERS_PER_CALL = 2_000_000
+VAST = 10  # times what any day has
+PROFILED_DAYS = 2048  # of a widened history
+
+
+@dataclass(frozen=True, eq=False)
+class FitInput:
+    request: PlanRequest
+    data: SearchData  # with the training days
+    selection: Days  # for the last choice among plans
+    log: FitLog
+    start: Plan | None = None  # the routes driven on these days today
+    others: History | None = None  # the other groups' days, if these are one group's
+    neighbour: Plan | None = None  # the routes of the group that was planned before
+    priced_days: float = 0  # that the fit must leave time for
+
+    @property
+    def solver(self) -> DaySolver:
+        return self.request.solver
+
+    def widened(self, amount: float) -> "FitInput":
+        """Return what to search against: more days than were seen, and sites that were not."""
+        data, problem = self.data, self.data.problem
+        days, profile, network = data.days, data.profile, data.network
+        if profile.is_constant and not self.others:
+            return self
+        if amount and isinstance(days, History):
+            days = widened(days, problem, amount, self.request.options.seed, self.others)
+            count = min(PROFILED_DAYS, PROFILED_ORDERS_PER_CALL // len(problem.sites))
+            profile = Profile.of(profile_sums(days, 0, count, _rooms(problem)))
+        if problem.skips:  # where it costs nothing to be ready for them
+            profile = profile.expecting(problem.may_order)
+        if problem.clock is not None:
+            network = with_usual_service(network, problem, usual_service(problem, profile))
+        if days is data.days and profile is data.profile:
+            return self
+        return replace(self, data=replace(data, network=network, days=days, profile=profile))
+
+
+def fit_input(work: Work, request: PlanRequest, training: Days, selection: Days) -> FitInput:
+    network, offers = request.solver.network, list[Offer]()
+    if request.problem.splits_oversize:
+        counts = work.part("full loads").get_or_compute(partial(_count, work, request, training))
+        offers = paying_routes(request.problem, network, chain.from_iterable(counts), len(training))
+    data = _search_data(work, request, training, offers)
+    if len(kept := within_the_fleet(data, offers)) < len(offers):
+        data = _search_data(work.part("within the fleet"), request, training, kept)
+    data = replace(data, network=without_vehicles(data.network, data.dedicated))
+    log = FitLog(training)
+    log.note_days("profile", range(len(training)))
+    return FitInput(request, data, selection, log, request.start)
+
+
+def _search_data(work: Work, request: PlanRequest, days: Days, offers: list[Offer]) -> SearchData:
+    problem, sites = request.problem, [site for _, site in offers]
+    dedicated = Plan.of(([site] for site in sites), problem.reach.largest[sites])
+    if problem.splits_oversize:
+        counts = np.bincount(np.array(sites, int), minlength=len(problem.sites))
+        days = leftovers(days, problem, counts)
+    sums = work.part("profile").get_or_compute(partial(_sum_up, work, request, days))
+    network, profile = request.solver.network, Profile.of(np.array(sums))
+    if (rooms := _rooms_that_matter(problem, profile)) is not None:
+        profile = profile.in_smaller_vehicles(problem.capacities / rooms)
+        problem = problem.holding_at_most(rooms)
+        network = build_network(problem)
+    if problem.clock is not None:
+        network = with_usual_service(network, problem, usual_service(problem, profile))
+    return SearchData(problem, network, days, profile, dedicated, request.shortcuts)
+
+
+def _rooms_that_matter(problem: RoutingProblem, profile: Profile) -> FloatArray | None:
+    """Return smaller capacities that do as well, if some kind holds far more than any day has.
+
+    The searches measure in the largest vehicle, and beside a vast one would see no order at all.
+    """
+    enough = np.array([load.beyond_any_day for load in profile.by_load]) * problem.capacities
+    rooms = np.clip(enough, problem.least_capacities, problem.capacities)
+    return rooms if (VAST * rooms < problem.capacities).any() else None
+
+
+def _count(work: Work, request: PlanRequest, days: Days) -> list[Any]:
+    parts = _in_parts(work, request, count_full_loads, days, request.problem)
+    return [[list(row.values()) for row in part.to_pylist()] for part in parts]
+
+
+def _sum_up(work: Work, request: PlanRequest, days: Days) -> Any:
+    parts = _in_parts(work, request, _profile_table, days, _rooms(request.problem))
+    return np.sum([array_in(part, "sums") for part in parts], axis=0).tolist()
+
+
+def _profile_table(days: Days, start: int, stop: int, rooms: float | FloatArray) -> pa.Table:
+    return table_of(PROFILE, sums=profile_sums(days, start, stop, rooms))
+
+
+def _rooms(problem: RoutingProblem) -> float | FloatArray:
+    return problem.capacities if problem.sites.loads[1:] else problem.capacity
+
+
+def _in_parts(
+    work: Work, request: PlanRequest, look: Callable[..., pa.Table], days: Days, of: Any
+) -> list[pa.Table]:
+    """Return what `look(days, start, stop, of)` finds in each part of the days."""
+    size = max(1, PROFILED_ORDERS_PER_CALL // len(request.problem.sites))
+    parts = [(start, start + size) for start in range(0, len(days), size)]
+    if len(parts) == 1:
+        return [look(days, *parts[0], of)]
+    return list(
+        work.workers.map(look, ((work.shared(days), *part, work.shared(of)) for part in parts))
+    )

@@ -1,0 +1,139 @@
+import json
+import tomllib
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+from stochvrp_dist import InputError, load_run
+from stochvrp_dist.cli.jobs import job_file
+from stochvrp_dist.cli.jobs.running import prepare_job, run_job
+from stochvrp_dist.cli.main import stochvrp as commands
+from stochvrp_dist.options.table import RunOptions
+
+JOBS = Path(__file__).parents[3] / "jobs"
+PLAN = '[plan]\nsites = "sites.csv"\nhistory = "history.csv"\ncapacity = 10\niterations = 1\n'
+
+
+@pytest.mark.parametrize("name", ["small", "large", "sweep"])
+def test_the_ready_jobs_pass_their_check(name):
+    job = job_file.read_job(JOBS / f"{name}.toml")
+    prepare_job(job)
+    assert tomllib.loads(job.as_toml()) == tomllib.loads((JOBS / f"{name}.toml").read_text()) | {
+        "sweep": job.sweep
+    }
+
+
+@pytest.mark.parametrize(
+    ("command", "keys"), [("plan", job_file.PLAN), ("evaluate", job_file.EVALUATE)]
+)
+def test_a_job_has_the_options_of_the_command_line(command, keys):
+    flags = {
+        option.opts[0].lstrip("-").replace("-", "_") for option in commands.commands[command].params
+    }
+    assert flags - set(keys) <= {"run", "out", "workers", "address", "resume", "overwrite", "json"}
+    assert set(keys) <= flags
+
+
+def test_a_sweep_ends_in_one_table_and_resumes_run_by_run(stochvrp, folder, tmp_path):
+    sweep = '[evaluate]\ndays = "history.csv"\n[sweep]\nlambda = [1.5, 3]\ncapacity = [5, 10]\n'
+    (folder / "sweep.toml").write_text(f"workers = 1\n{PLAN}{sweep}")
+    line = f"run {folder}/sweep.toml --out out --json"
+    printed = json.loads(stochvrp(line, cwd=tmp_path).stdout)["runs"]
+    assert printed == pq.read_table(tmp_path / "out" / "summary.parquet").to_pylist()
+    assert [(row["lambda"], row["capacity"], row["expected_cost"]) for row in printed] == [
+        (factor, capacity, cost) for factor in (1.5, 3) for capacity, cost in ((5, 30), (10, 20))
+    ]
+    assert load_run(tmp_path / "out" / "runs" / "lambda-3_capacity-5").problem.capacity == 5
+    assert stochvrp(line, cwd=tmp_path).returncode == 2
+    assert stochvrp(f"{line} --resume", cwd=tmp_path).stderr.count("already finished") == 8
+
+
+def test_a_sweep_opens_each_file_as_often_as_a_single_run(folder, tmp_path, monkeypatch):
+    opened, open_file = [], Path.open
+    monkeypatch.setattr(
+        Path, "open", lambda path, *a, **k: opened.append(path.name) or open_file(path, *a, **k)
+    )
+    counts = []
+    for sweep in ("lambda = [2]", "lambda = [2, 3]\ncapacity = [10, 5, 7]"):
+        text = f'{PLAN}method = "padded"\n[evaluate]\ndays = "history.csv"\n[sweep]\n{sweep}'
+        (folder / "once.toml").write_text(text)
+        opened.clear()
+        run_job(
+            job_file.read_job(folder / "once.toml"),
+            str(tmp_path / str(len(counts))),
+            RunOptions(workers=1),
+        )
+        counts.append([opened.count(name) for name in ("sites.csv", "history.csv")])
+    assert counts[0] == counts[1] > [0, 0]
+
+
+def test_a_fault_in_the_last_run_of_a_sweep_stops_the_first(stochvrp, folder):
+    (folder / "late.toml").write_text(f'out = "late"\n{PLAN}[sweep]\nlambda = [2, 0.5]\n')
+    done = stochvrp("run late.toml")
+    assert (done.returncode, "lambda-0.5: --lambda is 0.5" in done.stderr) == (2, True)
+    assert not (folder / "late").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seed = -1", "--seed is -1"),
+        ('demand = "poisson"\nscenarios = "auto"\ntime_limit = 0', "--time-limit is 0"),
+        ("time_limit = 5", "when --scenarios auto gives up"),
+        ('days = "history.csv"\ncolumns = { route = "Van" }', 'no table has a column "Van"'),
+        ('days = "history.csv"\nscenarios = 5', "--days gives the days"),
+        ("scenarios = 5", "no model to draw from"),
+        ('recourse = "magic"', '--recourse is "magic"'),
+    ],
+)
+def test_a_fault_in_the_evaluation_is_found_before_planning(folder, text, message):
+    (folder / "judged.toml").write_text(f"{PLAN}lambda = 2\n[evaluate]\n{text}")
+    with pytest.raises(InputError, match=rf"\[evaluate\]: .*{message}"):
+        prepare_job(job_file.read_job(folder / "judged.toml"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"{PLAN}lamda = 2", r'\[plan\]: "lamda" is not a key here.\nDid you mean lambda\?'),
+        (f"capacity = 2\n{PLAN}", r"It belongs under \[plan\]"),
+        (f"{PLAN}lambda = [2, 3]", r"Lists belong under \[sweep\]"),
+        (f'{PLAN}lambda = "2"', "Give a number"),
+        (f"{PLAN}[sweep]\nlambda = [2, 2.0]", "a value twice"),
+        (f"version = 2\n{PLAN}", "Upgrade"),
+        (PLAN, "there is no lambda"),
+        ("[plan", "not valid TOML"),
+    ],
+)
+def test_faults_of_a_job_file(tmp_path, text, message):
+    (tmp_path / "job.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        job_file.read_job(tmp_path / "job.toml")
+
+
+def test_a_job_takes_a_history_in_pieces_and_a_depot_that_no_row_has(stochvrp, tmp_path):
+    header, *rows = (JOBS / "dairy" / "sales.csv").read_text("utf-8").splitlines(keepends=True)
+    (tmp_path / "months").mkdir()
+    for month in ("09", "10"):
+        own = [row for row in rows if row.startswith(f"2024-{month}")]
+        (tmp_path / "months" / f"{month}.csv").write_text("".join([header, *own]), "utf-8")
+    shared = 'depot_at = "52.38,4.9"\ncapacity = 90\nlambda = 2\niterations = 1\nmethod = "padded"'
+    sources = {
+        "whole": json.dumps(str(JOBS / "dairy" / "sales.csv")),
+        "folder": '"months"',
+        "list": '["months/10.csv", "months/09.csv"]',
+    }
+    runs = []
+    for name, history in sources.items():
+        text = f"[plan]\nsites = {sources['whole']}\nhistory = {history}\n{shared}"
+        (tmp_path / f"{name}.toml").write_text(text)
+        done = stochvrp(f"run {name}.toml --out {name}-out --workers 1", cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+        runs.append(load_run(tmp_path / f"{name}-out" / "runs" / "plan"))
+    assert all((run.routes, run.days) == (runs[0].routes, runs[0].days) for run in runs[1:])
+
+    with (tmp_path / "months" / "10.csv").open("a", encoding="utf-8") as file:
+        file.write(rows[-1].replace("2024-10-11", "2024-10-14"))
+    done = stochvrp("run folder.toml --out folder-out --workers 1 --resume", cwd=tmp_path)
+    assert (done.returncode, "other inputs" in done.stderr) == (2, True)
