@@ -11,13 +11,13 @@ import numpy as np
 from cases import judge
 from common import Case, case_parser, chosen_cases, print_header, print_row, stochvrp
 
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.methods.paper.linear import LinearProgram, solve_with_glop, solve_with_highs
 from stochvrp_dist.methods.paper.tree import program
 from stochvrp_dist.methods.paper.tree.oracle import TreeOracle
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.readers.history import read_history
 from stochvrp_dist.routing.metric import closed_network
+from stochvrp_dist.routing.scaling import build_network
 
 
 def solvers(case: Case) -> None:

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.kernels.network import vehicles_of
-from stochvrp_dist.kernels.scaling import build_network, scale_orders
-from stochvrp_dist.kernels.timing import IDLE, overtime_of
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.timetable import IDLE, Tours
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.store import schemas
 
@@ -48,7 +46,6 @@ def recourse_causes(
 class _Routes:
     def __init__(self, problem: RoutingProblem, plan: Plan) -> None:
         self._problem, self._plan = problem, plan
-        self._network = build_network(problem) if problem.clock else None
         self._choices, allowed = defaultdict[str, list[int]](list), problem.allowed
         for number, (route, kind) in enumerate(plan.items()):
             for site in route:
@@ -73,10 +70,9 @@ class _Routes:
             stops = tuple(site for site in stops if day[site].any())
             if problem.too_far(stops, kind):
                 return has_room, False
-        if self._network is None:
+        if problem.clock is None:
             return has_room, True
-        with np.errstate(invalid="ignore"):  # two loads of one site may exceed any vehicle
-            scaled = scale_orders(problem, day.reshape(1, *sites.day_shape))[0, list(stops)]
-        service = np.where(day[list(stops)].any(axis=1), scaled["service"], IDLE).tolist()
-        vehicle = vehicles_of(self._network)[kind]
-        return has_room, overtime_of(self._network.rules, vehicle, stops, service) == 0
+        orders_at = day[list(stops)]
+        service = problem.clock.service_at(np.array(stops), orders_at[:, 0])
+        tours = Tours.of([(stops, kind)], np.where(orders_at.any(axis=1), service, IDLE))
+        return has_room, bool(problem.are_on_time(tours)[0])

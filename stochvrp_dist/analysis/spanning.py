@@ -7,10 +7,10 @@ import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.kernels.compiling import kernel
-from stochvrp_dist.kernels.computed_arcs import for_kernels
 from stochvrp_dist.model.lines import Lines
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.routing.network import for_kernels
 
 ARCS_PER_CALL = 50_000_000  # keeps a kernel call short enough for Ctrl-C
 

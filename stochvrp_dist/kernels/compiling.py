@@ -9,29 +9,35 @@ from typing import Any, TypeVar, cast
 
 import numba as _numba
 
-from stochvrp_dist.kernels.linking import LINKED_ONLY
+from stochvrp_dist.kernels.cache import KernelCache
+from stochvrp_dist.kernels.interpreting import interpreted
+from stochvrp_dist.kernels.linking import INLINE, LINKED_ONLY
+from stochvrp_dist.kernels.references import Reference
 
 numba: Any = _numba  # its own types leave out the settings used here
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_LOCATOR = "stochvrp_dist.kernels.cache.Locator"
-_CALLED_BY_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **LINKED_ONLY}
-INLINE = {"forceinline": True, "error_model": "numpy", "_nrt": False, **_CALLED_BY_KERNELS}
+PLAIN, RULES = "plain", "rules"
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL but ignores Ctrl-C: be brief."""
-    return _compile(function, cache=True, nogil=True, no_cfunc_wrapper=True)
+    if numba.config.DISABLE_JIT:
+        return cast(Function, interpreted(function))
+    compiled: Any = _compile(function, nogil=True, forceinline=False, no_cfunc_wrapper=True)
+    compiled._cache = KernelCache(function, _variant_of)
+    return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels may call."""
-    return _compile(function, **_CALLED_BY_KERNELS)
+    # Unless it is said, numba takes over `forceinline` from whichever caller comes first.
+    return _compile(function, forceinline=False, **LINKED_ONLY)
 
 
 def inlined(function: Function) -> Function:
     """Compile a subroutine so small that passing its arguments would cost more than running it."""
-    return _compile(function, forceinline=True, **_CALLED_BY_KERNELS)
+    return _compile(function, forceinline=True, **LINKED_ONLY)
 
 
 def view(function: Function) -> Function:
@@ -57,14 +63,14 @@ def by_rules(plain: Function, general: Function) -> Function:
     problem pays nothing for the rules that it does not have.
     """
 
-    def either(*arguments: Any) -> Any:
-        raise TypeError("only kernels may call this")
+    def either(first: Any, *others: Any) -> Any:
+        network = first
+        while not hasattr(network, "rules"):
+            network = network[0]
+        return (plain if network.rules is None else general)(first, *others)
 
     def choose(*kinds: Any) -> Any:
-        network = kinds[0]
-        while "rules" not in network.fields:
-            network = network[0]
-        body = plain if network[network.fields.index("rules")] == numba.types.none else general
+        body = general if _variant_of(kinds).endswith(RULES) else plain
         return lambda *arguments: body(*arguments)
 
     numba.extending.overload(either, jit_options=INLINE, strict=False)(choose)
@@ -78,19 +84,24 @@ def if_rules(otherwise: object = None) -> Callable[[Function], Function]:
 
 
 def is_cached(compiled: Any, has_rules: bool) -> bool:
-    signatures = [*compiled.signatures, *compiled._cache._cache_file._load_index()]
-    on_matrices = (text for text in map(str, signatures) if "ComputedArcs" not in text)
-    return any(("Rules(" in text) == has_rules for text in on_matrices)
+    return bool(numba.config.DISABLE_JIT or compiled._cache.has(RULES if has_rules else PLAIN))
+
+
+def _variant_of(kinds: Any) -> str:
+    """Name the kind of network that arguments of these types begin with."""
+    first = kinds[0] if kinds else None
+    if not isinstance(first, Reference):
+        return PLAIN
+    if "rules" not in first.fields:
+        return _variant_of(list(first.fields.values()))
+    arcs = "" if isinstance(first.fields["outbound"], numba.types.Array) else "computed_"
+    return arcs + (PLAIN if first.fields["rules"] == numba.types.none else RULES)
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    # numba reads its locator here, once per function; the caller's own setting is put back.
-    previous, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, _LOCATOR
-    try:
-        compiled = numba.njit(error_model="numpy", _nrt=False, **options)(function)
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = previous
-    _compile_once_for_all_integers(compiled)
+    compiled = numba.njit(error_model="numpy", _nrt=False, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        _compile_once_for_all_integers(compiled)
     return cast(Function, compiled)
 
 

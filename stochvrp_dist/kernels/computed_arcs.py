@@ -2,38 +2,26 @@
 
 import math
 import operator
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
+import numba as _numba
 import numpy as np
 from numba.core import types
 
 from stochvrp_dist.arrays import FloatArray
-from stochvrp_dist.kernels.compiling import INLINE, numba
-from stochvrp_dist.model.lines import EARTH_RADIUS_KM, ROUNDINGS, Lines
-from stochvrp_dist.model.units import FLOAT_NOISE
+from stochvrp_dist.kernels.linking import INLINE
 
+numba: Any = _numba
 TABLE = numba.types.Array(numba.float64, 2, "C", readonly=True)
-# The table has a row with each site's position, and after them two rows with these.
-RADIUS, STEPS, OFFSET, FACTOR, SCALE, MOST = ((row, n) for row in (-2, -1) for n in range(3))
+# The table has a row with each site's position, and after them three rows with these.
+RADIUS, STEPS, OFFSET, FACTOR, SCALE, MOST = ((row, n) for row in (-3, -2) for n in range(3))
+NOISE = (-1, 0)
 
 
-@dataclass(frozen=True, eq=False)
-class ComputedArcs(Lines):
-    @cached_property
+class ComputedArcs:
+    @property
     def table(self) -> FloatArray:
-        radius, rounding = EARTH_RADIUS_KM * self.metric.is_on_globe, self.metric.rounding
-        figures = [(radius, *ROUNDINGS[rounding]), (self.factor, self.scale, self.most_parts)]
-        return np.ascontiguousarray(np.vstack([self.in_space(), np.array(figures)]))
-
-
-def for_kernels(arcs: Any) -> Any:
-    """Return whole parts, in a matrix or in `Lines`, as a kernel takes them: read-only."""
-    if isinstance(arcs, Lines):
-        return ComputedArcs(arcs.points, arcs.metric, arcs.factor, arcs.scale, arcs.most_parts)
-    arcs.setflags(write=False)
-    return arcs
+        raise NotImplementedError
 
 
 @numba.extending.register_jitable(**INLINE)  # type: ignore[untyped-decorator]
@@ -46,7 +34,7 @@ def _arc(table: FloatArray, start: int, end: int) -> Any:
         length = 2 * table[RADIUS] * math.asin(min(length / 2, 1.0))
     if table[STEPS] != 0:
         length = np.floor(table[STEPS] * length + table[OFFSET]) / table[STEPS]
-    return np.int32(min(table[FACTOR] * length * table[SCALE] + FLOAT_NOISE, table[MOST]))
+    return np.int32(min(table[FACTOR] * length * table[SCALE] + table[NOISE], table[MOST]))
 
 
 class _ArcsType(types.Type):

@@ -6,8 +6,10 @@ import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, Int32Array
 from stochvrp_dist.kernels.compiling import inlined, view
+from stochvrp_dist.kernels.references import by_reference
 
 
+@by_reference
 class IndexSet(NamedTuple):
     has: BoolArray
     listed: Int32Array  # the last cell is their number

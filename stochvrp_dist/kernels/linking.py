@@ -36,6 +36,9 @@ class _LinkingCompiler(_Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-# A numba that works otherwise compiles as it always does, which is only slower.
-_IS_KNOWN = all(hasattr(_Library, name) for name in vars(_LinkedLibrary) if "__" not in name)
-LINKED_ONLY = {"pipeline_class": _LinkingCompiler} if _IS_KNOWN else {}
+LINKED_ONLY = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _LinkingCompiler,
+}
+INLINE = {"forceinline": True, "error_model": "numpy", "_nrt": False, **LINKED_ONLY}

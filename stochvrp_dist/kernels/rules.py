@@ -1,16 +1,16 @@
-"""The rules of a route: whether it fits its vehicle, and what it costs.
+"""A vehicle's limits and prices. `segment.py` applies them all to a route.
 
-The day kernel, the searches and the cover all ask here. `model/units.py` says how the whole numbers
-are made. A load, a length or a count may also be a numpy array of them. `fleet.py` and
-`timing.py` have the rules that a plain problem lacks.
+Where only a route's load or length has changed, as in a plain problem, a search asks here directly.
+A load, a length or a count may also be a numpy array. Costs are money, in units of the mean cost of
+driving one whole part of a length; `model/units.py` says how the whole numbers are made.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.kernels.compiling import portable
-from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.arrays import Int64Array
+from stochvrp_dist.kernels.compiling import inlined, portable
 from stochvrp_dist.options.kinds import MOST_LOAD_KINDS
 
 UNLIMITED = 2**60
@@ -25,48 +25,45 @@ class Vehicle(NamedTuple):
     capacity: int
     available: int  # for fixed routes
     max_length: int
-    route_cost: float  # in the unit of the arcs
+    route_cost: float
     distance_cost: float = 1.0
+    recourse_factor: float = 1.0
 
 
 # A kind of vehicle under further rules.
 KIND = np.dtype(
     [
         *((name, "i8") for name in ("depot", "available", "max_length", "max_duration")),
-        *((name, "f8") for name in ("route_cost", "distance_cost")),
+        *((name, "f8") for name in ("route_cost", "distance_cost", "recourse_factor")),
         ("capacity", "i8", LOADS),
     ],
     align=True,
 )
+Kind = Any  # a Vehicle, or under further rules a record of KIND
+Load = tuple[int, int, int, int]  # a tuple, so that it stays in the processor's registers
 
 
-class Segment(NamedTuple):
-    """All that the rules need to know of a route, or of a part that is added to one."""
-
-    load: int
-    length: int
+@inlined
+def load_in(cells: Int64Array, first: int) -> Load:
+    return cells[first], cells[first + 1], cells[first + 2], cells[first + 3]
 
 
-@portable
-def merged(one: Segment, other: Segment) -> Segment:
-    return Segment(one.load + other.load, one.length + other.length)
+@inlined
+def added(one: Load, other: Load, sign: int) -> Load:
+    (a, b, c, d), (e, f, g, h) = one, other
+    return a + sign * e, b + sign * f, c + sign * g, d + sign * h
 
 
-@portable
-def fits(vehicle: Vehicle, route: Segment) -> Any:
-    return can_carry(vehicle, route.load) & can_drive(vehicle, route.length)
+@inlined
+def excess_load(vehicle: Kind, load: Load) -> int:
+    """Return by how much the fullest of the loads exceeds the capacity. It fits up to 0."""
+    a, b, c, d = added(load, load_in(vehicle.capacity, 0), -1)
+    return max(max(a, b), max(c, d))
 
 
 @portable
 def can_carry(vehicle: Vehicle, load: Any) -> Any:
-    """Tell whether a route still fits, where only its load has changed."""
     return load <= vehicle.capacity
-
-
-@portable
-def can_drive(vehicle: Vehicle, length: Any) -> Any:
-    """Tell whether a route still fits, where only its length has changed."""
-    return length <= vehicle.max_length
 
 
 @portable
@@ -76,20 +73,26 @@ def spare_room(vehicle: Vehicle, load: Any) -> Any:
 
 
 @portable
-def driving_cost(vehicle: Vehicle, length: Any, routes: Any) -> Any:
-    """Return the cost, before λ, of this many routes with this length in all, or of a change."""
+def can_drive(vehicle: Kind, length: Any) -> Any:
+    return length <= vehicle.max_length
+
+
+@portable
+def driving_cost(vehicle: Kind, length: Any, routes: Any) -> Any:
+    """Return the cost of this many fixed routes with this length in all, or of a change in them."""
     return vehicle.distance_cost * length + vehicle.route_cost * routes
 
 
 @portable
+def as_recourse(vehicle: Kind, cost: Any) -> Any:
+    """Return what a recourse trip costs, given what the same fixed route would."""
+    return vehicle.recourse_factor * cost
+
+
+@portable
 def route_change(
-    vehicle: Vehicle, length: int, stops: int, old: Vehicle, old_length: int, old_stops: int
+    vehicle: Kind, length: int, stops: int, old: Kind, old_length: int, old_stops: int
 ) -> tuple[float, float]:
-    """Return the change in the cost of driving, and apart that in charges, which may dwarf it."""
+    """Return the changes in driving cost and in charges, apart, as a charge may be far larger."""
     charges = vehicle.route_cost * (stops > 0) - old.route_cost * (old_stops > 0)
     return vehicle.distance_cost * length - old.distance_cost * old_length, charges
-
-
-def decisive_charge(vehicle: Vehicle, stops: int) -> int:
-    """Return the charge for a solver of whole numbers, cut to where no detour could outweigh it."""
-    return round(min(vehicle.route_cost, 2 * stops * (PARTS + 1)))

@@ -1,153 +1,171 @@
-"""The order of one route's stops. Arcs may differ by direction."""
+"""A tour: the stops of one fixed route or recourse trip, listed so that changes can be priced.
 
-from itertools import repeat
+Every search lists stops here and asks these questions. None of them knows a rule itself.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import Int32Array, Int64Array
-from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network, vehicles_of
-from stochvrp_dist.kernels.rules import UNLIMITED
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
+from stochvrp_dist.kernels.compiling import if_rules, inlined, natural, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.references import by_reference
+from stochvrp_dist.kernels.rules import UNLIMITED, as_recourse, driving_cost
+from stochvrp_dist.kernels.segment import (
+    SEGMENT,
+    Price,
+    Segment,
+    depot_of,
+    fits,
+    is_drivable,
+    join,
+    passing,
+    price,
+    store,
+    stored,
+)
 
-LONGEST_MOVED_RUN = 3
+IMPOSSIBLE = 1e100  # the cost of a trip that no kind can make
+NO_VEHICLE = NOWHERE  # the kind of a trip whose orders are left unserved
+
+
+@by_reference
+class Tour(NamedTuple):
+    stops: RecordArray  # [place] SEGMENT
+    before: RecordArray  # [place] SEGMENT from the depot to the stop before; `sum_up` fills it
+    after: RecordArray  # [place] SEGMENT from this stop to the depot; likewise
+    size: Int64Array  # [1]
+
+
+def new_tour(sites: int) -> Tour:
+    stops, before, after = np.zeros((3, sites + 1), SEGMENT)
+    return Tour(stops, before, after, np.zeros(1, np.int64))
 
 
 @inlined
-def stop_at(depot: int, stops: Int32Array, count: int, place: int) -> int:
-    """Return the stop at a place, or the depot just before the first and just after the last."""
-    return int(stops[place]) if 0 <= place < count else depot
+def begin(tour: Tour) -> None:
+    tour.size[0] = 0
 
 
 @inlined
-def place_of(stops: Int32Array, site: int) -> int:
-    for place in range(len(stops)):
-        if stops[place] == site:
-            return place
-    return NOWHERE
+def append(tour: Tour, stop: Segment) -> None:
+    append_if(tour, stop, True)
 
 
 @inlined
-def cheapest_place(
-    network: Network, depot: int, stops: Int32Array, count: int, site: int
-) -> tuple[int, int]:
-    """Return the least detour that takes in the site, and the place it would have."""
-    arriving, leaving = network.inbound[site], network.outbound[site]
-    best, best_place, previous = UNLIMITED, 0, depot
-    for place in range(count + 1):
-        following = stop_at(depot, stops, count, place)
-        detour = arriving[previous] + leaving[following] - network.outbound[previous, following]
-        if detour < best:
-            best, best_place = detour, place
-        previous = following
-    return best, best_place
+def append_if(tour: Tour, stop: Segment, is_wanted: bool) -> None:
+    """Append a stop or not, without a branch for the processor to mispredict."""
+    size = natural(tour.size[0])
+    store(tour.stops[size], stop)
+    tour.size[0] = size + is_wanted
 
 
-def shortened(network: Network, route: Route, kind: int = 0) -> Route:
-    """Return the route in a shorter order, unless that may cost it time or it is not all driven."""
-    rules, stops = network.rules, np.array(route, np.int32)
-    if rules is not None and (rules.has_windows or rules.skips):
-        return route
-    depot = network.vehicle.depot if rules is None else int(rules.fleet["depot"][kind])
-    shorten(network._replace(rules=None), depot, stops, len(stops))  # type: ignore[arg-type]
-    shorter = tuple(stops.tolist())
-    return shorter if is_no_slower(network, depot, shorter, route) else route
+@inlined
+def price_tour(network: Network, tour: Tour, kind: int) -> Price:
+    rest = depot = depot_of(network, kind)
+    for place in range(tour.size[0] - 1, -1, -1):
+        rest = join(network, stored(tour.stops[place]), rest)
+    return price(network, kind, join(network, depot, rest))
 
 
-def is_no_slower(network: Network, depot: int, new: Route, old: Route) -> bool:
-    if network.rules is None or not network.rules.is_timed:
-        return True
-    after, before = (
-        network.rules.driving[[depot, *r], [*r, depot]].sum(dtype=np.int64) for r in (new, old)
+@subroutine
+def can_be_driven(network: Network, tour: Tour, kind: int) -> bool:
+    return is_drivable(price_tour(network, tour, kind))
+
+
+@subroutine
+def sum_up(network: Network, tour: Tour, kind: int) -> Price:
+    """Price the tour, and prepare for pricing each change to it in constant time."""
+    so_far = rest = depot = depot_of(network, kind)
+    size = tour.size[0]
+    for place in range(size):
+        store(tour.before[place], so_far)
+        store(tour.after[size - place], rest)
+        so_far = join(network, so_far, stored(tour.stops[place]))
+        rest = join(network, stored(tour.stops[size - 1 - place]), rest)
+    store(tour.before[size], so_far)
+    store(tour.after[0], rest)
+    return price(network, kind, join(network, depot, rest))
+
+
+@inlined
+def price_with(network: Network, tour: Tour, kind: int, place: int, stop: Segment) -> Price:
+    """Price a tour that has been summed up, with one more stop at this place."""
+    reached = join(network, stored(tour.before[place]), stop)
+    return price(network, kind, join(network, reached, stored(tour.after[place])))
+
+
+@inlined
+def price_without(network: Network, tour: Tour, kind: int, place: int) -> Price:
+    """Price a fixed route that has been summed up, with no delivery at this place."""
+    reached = stored(tour.before[place])
+    if not network.rules.skips:
+        reached = join(network, reached, passing(tour.stops[place].first))
+    return price(network, kind, join(network, reached, stored(tour.after[place + 1])))
+
+
+@subroutine
+def try_insert(network: Network, tour: Tour, kind: int, stop: Segment) -> tuple[int, Price, Price]:
+    """Return the stop's best place, and the tour's price without it and with it there.
+
+    The least time warp wins, then the least cost, and then the least length.
+    """
+    without, best, best_place = sum_up(network, tour, kind), (UNLIMITED, math.inf, 0), 0
+    for place in range(tour.size[0] + 1):
+        route = price_with(network, tour, kind, place, stop)
+        if (route.time_warp, route.cost, route.excess_length) < best:
+            best, best_place = (route.time_warp, route.cost, route.excess_length), place
+    return best_place, without, price_with(network, tour, kind, best_place, stop)
+
+
+@inlined
+def least_cost_with(network: Network, tour: Tour, kind: int, site: int) -> float:
+    """Bound from below, by lengths alone, what `try_insert` would find for a stop at this site."""
+    vehicle, arriving, leaving = (
+        network.rules.fleet[kind],
+        network.inbound[site],
+        network.outbound[site],
     )
-    return bool(after <= before)
-
-
-@subroutine
-def tour_length(network: Network, depot: int, stops: Int32Array, count: int) -> int:
-    arcs, length, previous = network.outbound, 0, depot
-    for place in range(count):
-        length += arcs[previous, stops[place]]
-        previous = stops[place]
-    return int(length + arcs[previous, depot])
-
-
-@kernel
-def shorten(network: Network, depot: int, stops: Int32Array, count: int) -> int:
-    """Apply 2-opt and or-opt moves until neither helps. Return the length."""
-    while _reverse_runs(network, depot, stops, count) or _move_runs(network, depot, stops, count):
-        pass
-    return tour_length(network, depot, stops, count)
+    length, detour, previous = 0, UNLIMITED, vehicle.depot
+    for place in range(tour.size[0] + 1):
+        following = tour.stops[place].first if place < tour.size[0] else vehicle.depot
+        leg = network.outbound[previous, following]
+        detour = min(detour, arriving[previous] + leaving[following] - leg)
+        length, previous = length + leg, following
+    return float(driving_cost(vehicle, length + detour, 1))
 
 
 @inlined
-def reverse(stops: Int32Array, first: int, last: int) -> None:
-    while first < last:
-        stops[first], stops[last] = stops[last], stops[first]
-        first, last = first + 1, last - 1
+def trip_cost(network: Network, kind: int, cost: float) -> float:
+    """Return the cost of a route as recourse, in whole units, so that its sums are exact."""
+    return float(np.floor(as_recourse(network.rules.fleet[kind], cost)))
 
 
 @subroutine
-def _reverse_runs(network: Network, depot: int, stops: Int32Array, count: int) -> bool:
-    arcs, improved = network.outbound, False
-    for first in range(count - 1):
-        before, turned = stop_at(depot, stops, count, first - 1), 0
-        for last in range(first + 1, count):
-            after = stop_at(depot, stops, count, last + 1)
-            turned += arcs[stops[last], stops[last - 1]] - arcs[stops[last - 1], stops[last]]
-            added = arcs[before, stops[last]] + arcs[stops[first], after] + turned
-            if added < arcs[before, stops[first]] + arcs[stops[last], after]:
-                reverse(stops, first, last)
-                improved = True
-                break
-    return improved
+def cheapest_trip(network: Network, tour: Tour) -> tuple[float, int]:
+    """Return the least that some stops cost as recourse, and the kind or NO_VEHICLE for that."""
+    stops = stored(tour.stops[0])
+    unserved = network.rules.sites[stops.first].unserved_cost
+    for place in range(1, tour.size[0]):
+        stops = join(network, stops, stored(tour.stops[place]))
+        unserved += network.rules.sites[stops.last].unserved_cost
+    best, best_kind = (unserved, NO_VEHICLE) if unserved < IMPOSSIBLE else (IMPOSSIBLE, 0)
+    for kind in range(len(network.rules.fleet)):
+        depot = depot_of(network, kind)
+        route = price(network, kind, join(network, join(network, depot, stops), depot))
+        if fits(route) and trip_cost(network, kind, route.cost) < best:
+            best, best_kind = trip_cost(network, kind, route.cost), kind
+    return best, best_kind
 
 
-@subroutine
-def _move_runs(network: Network, depot: int, stops: Int32Array, count: int) -> bool:
-    arcs, improved = network.outbound, False
-    for first in range(count):
-        for last in range(first, min(first + LONGEST_MOVED_RUN, count)):
-            head, tail = stops[first], stops[last]
-            before = stop_at(depot, stops, count, first - 1)
-            after = stop_at(depot, stops, count, last + 1)
-            saved = arcs[before, head] + arcs[tail, after] - arcs[before, after]
-            for gap in range(count + 1):
-                if first <= gap <= last + 1:
-                    continue
-                left = stop_at(depot, stops, count, gap - 1)
-                right = stop_at(depot, stops, count, gap)
-                if arcs[left, head] + arcs[tail, right] - arcs[left, right] < saved:
-                    if gap < first:
-                        _swap_runs(stops, gap, first, last + 1)
-                    else:
-                        _swap_runs(stops, first, last + 1, gap)
-                    improved = True
-                    break
-    return improved
-
-
-@inlined
-def _swap_runs(stops: Int32Array, start: int, middle: int, end: int) -> None:
-    reverse(stops, start, middle - 1)
-    reverse(stops, middle, end - 1)
-    reverse(stops, start, end - 1)
-
-
-def with_fewer_visits(network: Network, plan: Plan, most: Int64Array) -> Plan:
-    """Keep of each site's visits only the `most` that are the smallest detours."""
-    if (plan.visits(len(most)) <= most).all():
-        return plan
-    arcs, vehicles, visits = network.outbound, vehicles_of(network), list[tuple[int, int, int]]()
-    for number, (route, kind) in enumerate(plan.items()):
-        path = np.array((vehicles[kind].depot, *route, vehicles[kind].depot))
-        legs = arcs[path[:-1], path[1:]].astype(np.int64)
-        detours = legs[:-1] + legs[1:] - arcs[path[:-2], path[2:]]
-        visits += zip(detours.tolist(), route, repeat(number))
-    left, kept = most.copy(), set()
-    for _, site, number in sorted(visits):
-        left[site] -= 1
-        if left[site] >= 0:
-            kept.add((site, number))
-    routes = ([s for s in route if (s, n) in kept] for n, route in enumerate(plan.routes))
-    return plan.with_routes(routes)
+@if_rules(otherwise=True)
+def can_drive_idle(network: Network, kind: int, stops: Int32Array) -> bool:
+    """Tell whether there is time for a fixed route on a day with nothing to deliver."""
+    if network.rules.skips or not network.rules.is_timed:
+        return True
+    route = depot = depot_of(network, kind)
+    for site in stops:
+        route = join(network, route, passing(site))
+    return is_drivable(price(network, kind, join(network, route, depot)))

@@ -12,8 +12,8 @@ from stochvrp_dist.methods.paper.greedy import plan_greedily, quick_covers
 from stochvrp_dist.methods.stages import Stage, chains_in_time, stages_for
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import Chain, anneal, plan_in
-from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.districts import with_days_held
+from stochvrp_dist.search.params import CostParams
 from stochvrp_dist.search.race import race, ranking, winner
 from stochvrp_dist.search.recombining import Generation, recombine
 

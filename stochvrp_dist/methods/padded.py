@@ -11,14 +11,7 @@ import numpy as np
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls, Workers
-from stochvrp_dist.kernels.network import (
-    length_of,
-    plan_cost,
-    sizes_of,
-    vehicles_of,
-)
 from stochvrp_dist.kernels.rules import can_drive
-from stochvrp_dist.kernels.tour import with_fewer_visits
 from stochvrp_dist.methods.fit.dedicated import worth_of
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.methods.fit.paddings import (
@@ -32,6 +25,8 @@ from stochvrp_dist.methods.fit.paddings import (
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.by_districts import route_any
+from stochvrp_dist.routing.network import length_of, plan_cost, sizes_of, vehicles_of
+from stochvrp_dist.routing.plans import with_fewer_visits
 from stochvrp_dist.routing.pyvrp_solver import Routing
 from stochvrp_dist.search.race import race, ranking
 from stochvrp_dist.search.task import SearchData

@@ -17,12 +17,11 @@ from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.cache import cache_folder
 from stochvrp_dist.kernels.compiling import is_cached
 from stochvrp_dist.kernels.rng import new_rng
-from stochvrp_dist.kernels.scaling import scale_orders
-from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.methods.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.methods.paper.cover.greedy import greedy_cover
 from stochvrp_dist.methods.paper.cover.growth import grow_route
 from stochvrp_dist.methods.paper.cover.shard import GroundSet
+from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.demand.profile import Profile, profile_sums
@@ -31,19 +30,25 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.model.timetable import Tours, timetable
+from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import replace_trips
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
-from stochvrp_dist.recourse.state import new_journal
+from stochvrp_dist.recourse.workspace import new_workspace
+from stochvrp_dist.routing.plans import visits_of
+from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.search.coarse import steps as coarse
-from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
+from stochvrp_dist.search.coarse.overflow_costs import overflow_costs, weighted
 from stochvrp_dist.search.coarse.state import empty_state
 from stochvrp_dist.search.fine import steps as fine
 from stochvrp_dist.search.fine.search import search_finely
+from stochvrp_dist.search.params import CostParams
 from stochvrp_dist.search.task import SearchData, SearchTask
 
-HALVES = ("coarse", "fine")  # they take about equally long
+SLOW_KERNELS = (answer_days, replace_trips, coarse.anneal, coarse.visit_all, fine.anneal)
+HALVES = ("coarse", "fine")  # compiled side by side; the kernels of a half share subroutines
 
 
 def warm_up(progress: Progress | None = None, has_rules: bool = False) -> bool:
@@ -51,7 +56,7 @@ def warm_up(progress: Progress | None = None, has_rules: bool = False) -> bool:
     if _is_warm(has_rules):
         return False
     if progress:
-        progress.note("Compiling the kernels. This happens once, and takes about a minute.")
+        progress.note("Compiling the kernels. This happens once, and takes about half a minute.")
     with FileLock(cache_folder() / "compiling.lock"):  # a node's actors all start at once
         if not _is_warm(has_rules):
             _compile_in_parallel(has_rules)
@@ -77,13 +82,13 @@ def _answer_nothing(solver: DaySolver, plan: Plan) -> None:
     orders, visits = np.zeros((1, *problem.sites.day_shape)), visits_of(plan, len(problem.sites))
     solver.answer(plan, orders)
     answered = solve_days(network, visits, scale_orders(problem, orders), 1.0)
-    replace_trips(network, visits, answered, 0, np.zeros(0, np.int32), new_journal(2))
+    replace_trips(new_workspace(network, visits), answered, 0, np.zeros(0, np.int32))
 
 
 def _is_warm(has_rules: bool) -> bool:
     """Ask for each slow kernel, as an upgrade may change the source of some and not of others."""
-    slow = [answer_days, replace_trips, coarse.anneal, coarse.visit_all, fine.anneal]
-    return all(is_cached(kernel, has_rules) for kernel in slow + [grow_route] * (not has_rules))
+    kernels = SLOW_KERNELS if has_rules else (*SLOW_KERNELS, grow_route)
+    return all(is_cached(kernel, has_rules) for kernel in kernels)
 
 
 def _compile_in_parallel(has_rules: bool) -> None:
@@ -93,7 +98,7 @@ def _compile_in_parallel(has_rules: bool) -> None:
         compilers = []
         for half in HALVES:
             command = [sys.executable, "-P", "-m", "stochvrp_dist.methods.warmup", half]
-            command += ["rules"] * has_rules
+            command += ["rules"] if has_rules else []
             compilers.append(subprocess.Popen(command, env=environment, start_new_session=True))
             running.callback(compilers[-1].wait)
             running.callback(compilers[-1].kill)
@@ -114,16 +119,15 @@ def _compile(half: str, has_rules: bool) -> None:
     costs = overflow_costs(data.network, data.profile, data.loads(0, 2), CostParams())
     state = empty_state(data.network, weighted(costs, np.ones(2)), region, new_rng(0))
     if half == "coarse":
-        if not has_rules:
-            greedy_cover(
-                GroundSet(data.network, days, 2, FastOracle(), 0), Work(Workers(), Deadline(), 1, 0)
-            )
+        coarse.lay_out(state, visits_of(plan, 4), 1)
+        coarse.visit_all(state)
         coarse.anneal(state, 0, 1.0)
+        if not has_rules:
+            ground = GroundSet(data.network, days, 2, FastOracle(), 0)
+            greedy_cover(ground, Work(Workers(), Deadline(), 1, 0))
     else:
         _answer_nothing(solver, plan)
         search_finely(data, task, 2)
-        coarse.lay_out(state, visits_of(plan, 4), 1)
-        coarse.visit_all(state)
 
 
 if __name__ == "__main__":
@@ -133,3 +137,5 @@ if __name__ == "__main__":
         warm_up()
         warm_up(has_rules=True)
         import_module("stochvrp_dist.analysis.benders.driver").compile_kernels()
+        one = np.zeros(1)
+        timetable(Clock(np.zeros((1, 1)), one, one, one), [VehicleType((1.0,))], Tours.of([], []))

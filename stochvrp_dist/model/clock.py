@@ -1,7 +1,6 @@
 """Driving times, opening hours and service, in minutes. A day's first midnight is minute 0."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +9,6 @@ from stochvrp_dist.model.lines import Distances
 from stochvrp_dist.model.units import first_load, is_ordered
 
 DAY = 1440
-
-
-class Stops(NamedTuple):
-    """The deliveries of some routes, in driving order, as [route, stop] arrays."""
-
-    site: Int64Array  # the route's depot where it has no further stop
-    leg: FloatArray  # the driving since the stop before, or since the depot
-    service: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +23,8 @@ class Clock:
         """Return the [day, site] minutes that these orders take at their sites."""
         return np.asarray(self.service * is_ordered(days) + self.per_unit * first_load(days))
 
-    def starts(self, depot: Int64Array, stops: Stops) -> FloatArray:
-        """Return when service begins at each stop of routes that fit, and end at their depots.
-
-        A route leaves as early as it can without making its day longer.
-        """
-        elapsed = (stops.leg + stops.service).cumsum(axis=1) - stops.service
-        # The departures between which a stop is reached while it is open, if nothing waits.
-        earliest, latest = self.open[stops.site] - elapsed, self.close[stops.site] - elapsed
-        departure = np.maximum(
-            np.minimum(earliest.max(axis=1), latest.min(axis=1)), self.open[depot]
-        )
-        start = elapsed + np.maximum(np.maximum.accumulate(earliest, axis=1), departure[:, None])
-        return np.asarray(start.round(6))
+    def service_at(self, sites: Int64Array, first_loads: FloatArray) -> FloatArray:
+        return np.asarray(self.service[sites] + self.per_unit * first_loads)
 
 
 def time_of_day(minutes: float) -> str:

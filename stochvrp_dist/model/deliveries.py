@@ -6,10 +6,11 @@ import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.answer import NO_ORDER, Answers
-from stochvrp_dist.model.clock import Clock, Stops
+from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.reach import FullLoads
+from stochvrp_dist.model.timetable import IDLE, Tours, timetable
 
 
 class Deliveries(NamedTuple):
@@ -86,24 +87,16 @@ def _starts(rows: Deliveries, plan: Plan, problem: RoutingProblem, clock: Clock)
     """Return the minute at which each delivery begins."""
     keys = np.column_stack([rows.day, rows.in_recourse, rows.route])
     is_first = np.append(True, (keys[1:] != keys[:-1]).any(axis=1))
-    is_last, group = np.roll(is_first, -1), is_first.cumsum() - 1
-    place = np.arange(len(group)) - np.flatnonzero(is_first)[group]
-    depot = np.array([vehicle.depot for vehicle in problem.vehicles])[rows.kind]
-    leg = clock.driving[np.where(is_first, depot, np.roll(rows.site, 1)), rows.site]
-    home = clock.driving[rows.site, depot]
-    if (fixed := ~rows.in_recourse).any() and not problem.skips:  # they drive through idle stops
-        driven = np.zeros((len(plan.routes), 1 + max(map(len, plan.routes))))
-        for number, (route, kind) in enumerate(plan.items()):
-            driven[number, : len(route) + 1] = problem.vehicles[kind].legs(route, clock.driving)
-        driven, so_far = driven.cumsum(axis=1), np.zeros(len(group))
-        so_far[fixed] = driven[rows.route[fixed], rows.stop[fixed]]
-        leg[fixed] = (so_far - np.roll(so_far, 1) * ~is_first)[fixed]
-        home[fixed] = driven[rows.route[fixed], -1] - so_far[fixed]
-    shape = group[-1] + 1, place.max() + 2
-    stops = Stops(
-        np.repeat(depot[is_first], shape[1]).reshape(shape), np.zeros(shape), np.zeros(shape)
-    )
-    stops.site[group, place], stops.leg[group, place] = rows.site, leg
-    stops.leg[group[is_last], place[is_last] + 1] = home[is_last]
-    stops.service[group, place] = clock.service[rows.site] + clock.per_unit * rows.load[:, 0]
-    return np.asarray(clock.starts(depot[is_first], stops)[group, place])
+    first, tour = np.flatnonzero(is_first), is_first.cumsum() - 1
+    size, place = np.bincount(tour), np.arange(len(tour)) - first[tour]
+    passes_idle = ~rows.in_recourse[first] & (not problem.skips)
+    numbers = rows.route[first[passes_idle]]
+    lengths = np.array([len(route) for route in plan.routes], np.int64)
+    size[passes_idle] = lengths[numbers]
+    site, service = np.zeros(size.sum(), np.int64), np.full(size.sum(), IDLE)
+    stops = [np.array(route) for route in plan.routes]
+    site[np.repeat(passes_idle, size)] = np.concatenate([site[:0], *(stops[n] for n in numbers)])
+    at = (size.cumsum() - size)[tour] + np.where(passes_idle[tour], rows.stop, place)
+    site[at], service[at] = rows.site, clock.service_at(rows.site, rows.load[:, 0])
+    tours = Tours(rows.kind[first], size, site, service)
+    return np.asarray(timetable(clock, problem.vehicles, tours).start[at].round(6))

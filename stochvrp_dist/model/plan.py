@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain, product, repeat
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from stochvrp_dist.model.groups import EVERY_DAY, bare
 from stochvrp_dist.model.sites import DEPOT
 
 Route = tuple[int, ...]  # site indices in driving order, without the depot
+NEW = 0  # the identity of a route that stems from none of those that a search began with
+_USUAL = {"kinds": 0, "backups": (), "groups": EVERY_DAY, "keys": (), "identities": NEW}
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,12 @@ class Plan:
     backups: tuple[Route, ...] = ()  # [route] its stops whose orders usually ride another
     groups: tuple[str, ...] = ()  # [route] the name of the days on which it runs
     keys: tuple[tuple[str, ...], ...] = ()  # [route] of those days; none if it runs on all
+    identities: tuple[int, ...] = ()  # [route] a number that it keeps while its stops change
 
     def __post_init__(self) -> None:
-        for name, usual in (("kinds", 0), ("backups", ()), ("groups", EVERY_DAY), ("keys", ())):
-            object.__setattr__(
-                self, name, tuple(getattr(self, name)) or (usual,) * len(self.routes)
-            )
+        for name, usual in _USUAL.items():
+            values = tuple(getattr(self, name)) or (usual,) * len(self.routes)
+            object.__setattr__(self, name, values)
         for route, _ in self.items():
             if not route or DEPOT in route or len(set(route)) < len(route):
                 raise ValueError(f"not a route of distinct sites: {route}")
@@ -41,13 +44,17 @@ class Plan:
         backups: Iterable[Iterable[int]] = (),
         groups: Iterable[str] = (),
         keys: Iterable[tuple[str, ...]] = (),
+        identities: Iterable[int] = (),
     ) -> "Plan":
         """Return the plan of these routes, less the empty ones."""
-        more = chain(kinds, repeat(0)), chain(backups, repeat(())), chain(groups, repeat(EVERY_DAY))
-        rows = []
-        for route, kind, spare, *days in zip(routes, *more, chain(keys, repeat(())), strict=False):
-            stops, is_spare = tuple(map(int, route)), set(spare).__contains__
-            rows += [(stops, int(kind), tuple(filter(is_spare, stops)), *days)] * bool(stops)
+        given, rows = (kinds, backups, groups, keys, identities), list[tuple[Any, ...]]()
+        more: Any = (
+            chain(each, repeat(usual)) for each, usual in zip(given, _USUAL.values(), strict=True)
+        )
+        for route, kind, spare, group, days, identity in zip(routes, *more, strict=False):
+            if stops := tuple(map(int, route)):
+                own = tuple(filter(set(spare).__contains__, stops))
+                rows.append((stops, int(kind), own, group, days, int(identity)))
         return cls(*zip(*rows, strict=True)) if rows else cls(())
 
     def items(self) -> list[tuple[Route, int]]:
@@ -59,7 +66,18 @@ class Plan:
 
     def with_routes(self, routes: Iterable[Iterable[int]]) -> "Plan":
         """Return the plan with other stops on each of its routes."""
-        return Plan.of(routes, self.kinds, self.backups, self.groups, self.keys)
+        return Plan.of(routes, self.kinds, self.backups, self.groups, self.keys, self.identities)
+
+    def succeeding(self, old: "Plan") -> "Plan":
+        """Give each route the identity of the old one with which it shares most sites, if any."""
+        identities, free = [NEW] * len(self.routes), set(old.identities) - {NEW}
+        pairs = product(enumerate(self.routes), zip(old.routes, old.identities, strict=True))
+        matches = [(-len({*own} & {*other}), n, its) for (n, own), (other, its) in pairs]
+        for shared, number, identity in sorted(matches):
+            if shared and identities[number] == NEW and identity in free:
+                identities[number] = identity
+                free.remove(identity)
+        return replace(self, identities=tuple(identities))
 
     def only(self, numbers: Iterable[int]) -> "Plan":
         """Return the plan of the routes at these places, in the order given."""

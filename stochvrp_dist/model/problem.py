@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 from typing import cast
 
 import numpy as np
@@ -14,6 +15,7 @@ from stochvrp_dist.model.lines import Distances, in_whole_parts
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.reach import FullLoads, Reach
 from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.model.timetable import IDLE, Tours, timetable
 from stochvrp_dist.model.units import MOST_LOADS, PARTS, full_loads, last_loads, round_down
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import ProblemOptions
@@ -95,7 +97,7 @@ class RoutingProblem:
 
     @cached_property
     def reach(self) -> Reach:
-        return Reach(self)
+        return Reach(self.sites, self.vehicles, self.clock, self.allowed, self._exceed_limits)
 
     @property
     def may_order(self) -> BoolArray:
@@ -158,10 +160,13 @@ class RoutingProblem:
 
     def keeps_limits(self, plan: Plan) -> bool:
         """Tell whether the plan's routes keep the limits that bind even with nothing to deliver."""
-        return all(self._is_within_counts(plan.on(group)) for group in set(plan.groups)) and all(
-            self.reach.has_road[list(route), kind].all() and not self._too_long(route, kind)
-            for route, kind in plan.items()
-        )
+        routes = plan.items()
+        is_possible = all(self._is_within_counts(plan.on(group)) for group in set(plan.groups))
+        is_possible &= all(self.reach.has_road[list(route), kind].all() for route, kind in routes)
+        if self.skips or not is_possible:  # if it skips, the limits bind only what a day drives
+            return is_possible
+        is_too_far = any(self.too_far(route, kind) for route, kind in routes)
+        return not is_too_far and bool(self.are_on_time(Tours.of(routes, repeat(IDLE))).all())
 
     def _is_within_counts(self, plan: Plan) -> bool:
         options = self.options
@@ -172,21 +177,22 @@ class RoutingProblem:
         ]
         return all(most is None or used <= most for used, most in uses)
 
+    def _exceed_limits(self, legs: FloatArray) -> BoolArray:
+        return np.asarray(self.scale_lengths(legs).sum(axis=0, dtype=np.int64) > self.length_limits)
+
     def too_far(self, route: Route, kind: int) -> bool:
+        if self.vehicles[kind].max_length is None:
+            return False
         legs = self.scale_lengths(self.vehicles[kind].legs(route, self.sites.distance))
         return bool(legs.sum(dtype=np.int64) > self.length_limits[kind])
 
-    def _too_long(self, route: Route, kind: int) -> bool:
-        vehicle, clock = self.vehicles[kind], self.clock
-        if self.skips:  # the limits then bind only what is driven on a day
-            return False
-        if vehicle.max_length is not None and self.too_far(route, kind):
-            return True
-        if clock is None:
-            return False
-        day = clock.close[vehicle.depot] - clock.open[vehicle.depot]
-        most = min(day, vehicle.max_duration or day) + (len(route) + 3) / self.time_scale
-        return bool(vehicle.legs(route, clock.driving).sum() > most)
+    def are_on_time(self, tours: Tours) -> BoolArray:
+        """Tell whether each tour keeps the rules of time, up to what whole parts round away."""
+        if self.clock is None:
+            return np.ones(len(tours.kind), bool)
+        time_warp = timetable(self.clock, self.vehicles, tours).time_warp
+        terms = tours.size * (1 + (tours.service >= 0).any()) + 3
+        return np.asarray(time_warp <= terms / self.time_scale)
 
     @cached_property
     def length_scale(self) -> float:

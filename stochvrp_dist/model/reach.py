@@ -3,19 +3,19 @@
 Any order may have to go alone by recourse. So an order that no kind can bring alone is impossible.
 """
 
+from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.errors import quoted
 from stochvrp_dist.model.clock import Clock, time_of_day
+from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.model.timetable import Tours, timetable
 from stochvrp_dist.model.units import MOST_LOADS, NOISE
 from stochvrp_dist.model.vehicle import VehicleType
-
-if TYPE_CHECKING:
-    from stochvrp_dist.model.problem import RoutingProblem
 
 
 class FullLoads(NamedTuple):
@@ -28,49 +28,49 @@ class FullLoads(NamedTuple):
     kind: Int64Array  # the cheapest that can bring one on a trip of its own
 
 
-def time_to_serve(
-    clock: Clock, vehicle: VehicleType, sites: Int64Array, out: FloatArray, home: FloatArray
-) -> FloatArray:
-    """Return the most service at the only delivery of a route, with this driving before and after.
-
-    It is below 0 where the route is late even without any.
-    """
-    begin = np.maximum(clock.open[vehicle.depot] + out, clock.open[sites])
-    shift = vehicle.max_duration or np.inf
-    most = np.minimum(clock.close[vehicle.depot] - begin, shift - out) - home
-    is_in_time = begin <= clock.close[sites] * (1 + NOISE)
-    return np.where(is_in_time, most + NOISE * (begin + home), -np.inf)
-
-
 class Reach:
-    def __init__(self, problem: "RoutingProblem") -> None:
-        self._problem, sites, clock = problem, problem.sites, problem.clock
-        depots = [vehicle.depot for vehicle in problem.vehicles]
+    def __init__(
+        self,
+        sites: Sites,
+        vehicles: Sequence[VehicleType],
+        clock: Clock | None,
+        allowed: BoolArray,
+        is_too_long: Callable[[FloatArray], BoolArray],
+    ) -> None:
+        """`is_too_long` tells for each [site, kind] whether its [2, site, kind] legs are."""
+        self._sites, self._vehicles, self._clock, self._allowed = sites, vehicles, clock, allowed
+        depots = [vehicle.depot for vehicle in vehicles]
         legs = np.array([sites.distance[depots].T, sites.distance[:, depots]])
         self.length: FloatArray = legs.sum(axis=0)  # [site, kind], as are those below
-        self.cost = np.column_stack(
-            [v.cost(self.length[:, k]) for k, v in enumerate(problem.vehicles)]
-        )
+        self.cost = np.column_stack([v.cost(self.length[:, k]) for k, v in enumerate(vehicles)])
         self.has_road: BoolArray = legs.max(axis=0) < (sites.no_road or np.inf)
-        self._is_too_long = (
-            problem.scale_lengths(legs).sum(axis=0, dtype=np.int64) > problem.length_limits
-        )
-        self.may = problem.allowed & ~self._is_too_long
+        self._is_too_long = is_too_long(legs)
+        self.may = allowed & ~self._is_too_long
         self.most_service = np.full(self.length.shape, np.inf)
-        self.holds = np.tile([vehicle.capacity for vehicle in problem.vehicles], (len(sites), 1, 1))
+        self.holds = np.tile([vehicle.capacity for vehicle in vehicles], (len(sites), 1, 1))
+        largest = self.holds[0].max(axis=0)
         if clock is not None:
-            self._time(clock, depots)
+            self._time(clock)
         self.may[list(sites.depots)] = True
         # The kind that full loads are cut for: the largest, and of equals the cheapest.
-        size = (self.holds / problem.capacities).min(axis=2)
+        size = (self.holds / largest).min(axis=2)
         self.largest: Int64Array = np.lexsort((self.cost, -size, ~self.may))[:, 0]
 
-    def _time(self, clock: Clock, depots: list[int]) -> None:
-        self._out, self._home = clock.driving[depots].T, clock.driving[:, depots]
-        sites = np.arange(len(clock.open))
-        for kind, vehicle in enumerate(self._problem.vehicles):
-            out, home = self._out[:, kind], self._home[:, kind]
-            self.most_service[:, kind] = time_to_serve(clock, vehicle, sites, out, home)
+    def _time(self, clock: Clock) -> None:
+        """Find the most service that a trip has time for, from its timetable without any."""
+        count = len(self._sites)
+        sites, ones = np.arange(count), np.ones(count, np.int64)
+        for kind, vehicle in enumerate(self._vehicles):
+            trip = timetable(
+                clock, self._vehicles, Tours(kind * ones, ones, sites, np.zeros(count))
+            )
+            end = np.minimum(
+                clock.close[vehicle.depot], trip.departure + (vehicle.max_duration or np.inf)
+            )
+            is_in_time = trip.start <= clock.close * (1 + NOISE)
+            self.most_service[:, kind] = np.where(
+                is_in_time, end - trip.back * (1 - NOISE), -np.inf
+            )
         spare = self.most_service - clock.service[:, np.newaxis]
         self.may &= spare >= 0
         if clock.per_unit:
@@ -123,18 +123,22 @@ class Reach:
     def why_not(self, site: int, order: FloatArray | None = None) -> str:
         """Say for each kind which rule keeps it from bringing this [load] order, or any order."""
         reasons: dict[str, list[str]] = {}
-        for kind, vehicle in enumerate(self._problem.vehicles):
-            if self._problem.allowed[site, kind] or not self.has_road[site, kind]:
+        for kind, vehicle in enumerate(self._vehicles):
+            if self._allowed[site, kind] or not self.has_road[site, kind]:
                 reasons.setdefault(self._reason(site, kind, order), []).append(quoted(vehicle.name))
-        if not self._problem.fleet:
+        if not self._vehicles[0].name:  # there is no fleet
             return next(iter(reasons))
-        is_barred = ~self._problem.allowed[site] & self.has_road[site]
+        is_barred = ~self._allowed[site] & self.has_road[site]
         barred = "; no other vehicle may go there" if is_barred.any() else ""
         return "; ".join(f"by {', '.join(by)}, {why}" for why, by in reasons.items()) + barred
 
     def _reason(self, site: int, kind: int, order: FloatArray | None) -> str:
-        problem, at = self._problem, (site, kind)
-        vehicle, clock, names = problem.vehicles[kind], problem.clock, problem.sites.loads
+        at, vehicle, clock, names = (
+            (site, kind),
+            self._vehicles[kind],
+            self._clock,
+            self._sites.loads,
+        )
         order = np.zeros(len(names)) if order is None else np.atleast_1d(order)
         if not self.has_road[at]:
             return "no road leads there and back"
@@ -145,21 +149,21 @@ class Reach:
             if amount > room * (1 + NOISE) or (clock is None and name == names[-1]):
                 return f"the {name} is {amount:.12g}, and the capacity is {room:.12g}"
         assert clock is not None
-        arrival = clock.open[vehicle.depot] + self._out[at]
-        for event, minute in (("its opening", clock.open[site]), ("the earliest arrival", arrival)):
+        service = clock.service_at(np.array([site]), order[:1])
+        trip = timetable(clock, self._vehicles, Tours.of([([site], kind)], service))
+        start, departure, back = (times.item() for times in trip[:3])
+        for event, minute in (("its opening", clock.open[site]), ("the earliest arrival", start)):
             if minute > clock.close[site] * (1 + NOISE):
                 closing = time_of_day(clock.close[site])
                 return f"the site closes at {closing}, and {event} is {time_of_day(minute)}"
-        service = clock.service[site] + clock.per_unit * order[0]
-        back = max(arrival, clock.open[site]) + service + self._home[at]
         if back > clock.close[vehicle.depot]:
             closing = time_of_day(clock.close[vehicle.depot])
             return f"the depot closes at {closing}, and the earliest return is {time_of_day(back)}"
-        minutes = self._out[at] + service + self._home[at]
+        minutes = back - departure
         return f"the trip takes {minutes:.6g} minutes, and the limit is {vehicle.max_duration:.6g}"
 
     def _least_share(self, days: FloatArray) -> FloatArray:
-        kinds = range(len(self._problem.vehicles))
+        kinds = range(len(self._vehicles))
         return reduce(np.minimum, (self._share(days, np.full(len(self.may), k)) for k in kinds))
 
     def _share(self, days: FloatArray, kind: Int64Array) -> FloatArray:

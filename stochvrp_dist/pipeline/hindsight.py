@@ -7,7 +7,6 @@ import numpy as np
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
-from stochvrp_dist.kernels.scaling import scale_orders
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.deadline import WorkLimit
@@ -16,6 +15,7 @@ from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import order_sizes
 from stochvrp_dist.recourse.loading import loading_of
 from stochvrp_dist.routing.by_districts import route_any
+from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.search.task import SearchData
 
 MOST_DAYS, FEWEST_DAYS = 12, 2

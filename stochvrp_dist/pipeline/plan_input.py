@@ -99,6 +99,7 @@ def prepare_plan(
             if options.start is not None:
                 start = reader.routes(options.start, problem, options.by, keys_of_days(as_read))
                 require_within_limits(problem, start)
+                start = replace(start, identities=tuple(range(1, len(start.routes) + 1)))
         if not faults:  # or the table that has the column may be the one that was not read
             require_columns_found(reading.conventions)
         warn_of_unused_columns()

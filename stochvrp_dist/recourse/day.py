@@ -1,73 +1,70 @@
 """The three steps that change a day's answer. Every step can be undone."""
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network
-from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.rides import add_load, pay_detour
-from stochvrp_dist.recourse.state import Day, Journal
+from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.trips import reprice
+from stochvrp_dist.recourse.workspace import Workspace
 
 
 @inlined
-def put_on_route(
-    network: Network, visits: Visits, day: Day, journal: Journal, site: int, route: int
-) -> None:
-    _record(day, journal, site)
-    _board(network, visits, day, site, route)
+def put_on_route(work: Workspace, day: Day, site: int, route: int) -> None:
+    _record(work, day, site)
+    _board(work, day, site, route)
 
 
 @inlined
-def put_on_trip(
-    network: Network, day: Day, journal: Journal, site: int, trip: int, previous: int
-) -> None:
-    _record(day, journal, site)
-    _link(network, day, site, trip, previous)
+def put_on_trip(work: Workspace, day: Day, site: int, trip: int, previous: int) -> None:
+    _record(work, day, site)
+    _link(work, day, site, trip, previous)
 
 
 @inlined
-def take_off(network: Network, visits: Visits, day: Day, journal: Journal, site: int) -> None:
-    _record(day, journal, site)
-    _unload(network, visits, day, site)
+def take_off(work: Workspace, day: Day, site: int) -> None:
+    _record(work, day, site)
+    _unload(work, day, site)
 
 
 @subroutine
-def undo(network: Network, visits: Visits, day: Day, journal: Journal, mark: int) -> None:
+def undo(work: Workspace, day: Day, mark: int) -> None:
     """Go back to when the journal had `mark` steps."""
-    for index in range(journal.size[0] - 1, mark - 1, -1):
-        step = journal.steps[index]
+    for index in range(work.journal_size[0] - 1, mark - 1, -1):
+        step = work.journal[index]
         if step.route != NOWHERE:
-            _board(network, visits, day, step.site, step.route)
+            _board(work, day, step.site, step.route)
         elif step.trip != NOWHERE:
-            _link(network, day, step.site, step.trip, step.previous)
+            _link(work, day, step.site, step.trip, step.previous)
         else:
-            _unload(network, visits, day, step.site)
-    journal.size[0] = mark
+            _unload(work, day, step.site)
+    work.journal_size[0] = mark
 
 
 @inlined
-def _record(day: Day, journal: Journal, site: int) -> None:
-    step, order = journal.steps[journal.size[0]], day.orders[site]
+def _record(work: Workspace, day: Day, site: int) -> None:
+    step, order = work.journal[work.journal_size[0]], day.orders[site]
     step.site, step.route, step.trip, step.previous = site, order.route, order.trip, order.previous
-    journal.size[0] += 1
+    work.journal_size[0] += 1
 
 
 @inlined
-def _board(network: Network, visits: Visits, day: Day, site: int, route: int) -> None:
+def _board(work: Workspace, day: Day, site: int, route: int) -> None:
     day.orders[site].route = route
-    add_load(network, day, route, site, 1)
-    pay_detour(network, visits, day, site, 1)
+    add_load(work, day, route, site, 1)
+    pay_detour(work, day, site, 1)
 
 
-@inlined
-def _link(network: Network, day: Day, site: int, trip_index: int, previous: int) -> None:
+@subroutine
+def _link(work: Workspace, day: Day, site: int, trip_index: int, previous: int) -> None:
     order, trip, totals = day.orders[site], day.trips[trip_index], day.totals[0]
+    network = work.network
     following = trip.first if previous == DEPOT else day.orders[previous].next
     order.trip, order.previous, order.next = trip_index, previous, following
     order.leg = network.inbound[site, previous]
     onward = network.outbound[site, following]
-    _join(network, day, trip_index, previous, site, order.leg)
-    _join(network, day, trip_index, site, following, onward)
+    _connect(day, trip_index, previous, site, order.leg)
+    _connect(day, trip_index, site, following, onward)
     detour = order.leg + onward - network.outbound[previous, following]
     trip.length += detour
     trip.load += order.demand
@@ -76,21 +73,27 @@ def _link(network: Network, day: Day, site: int, trip_index: int, previous: int)
     totals.length += detour
     totals.orders += 1
     totals.trips = max(totals.trips, trip_index + 1)
-    reprice(network, day, trip_index)
+    reprice(work, day, trip_index, site, 1)
 
 
 @inlined
-def _unload(network: Network, visits: Visits, day: Day, site: int) -> None:
+def _unload(work: Workspace, day: Day, site: int) -> None:
     order = day.orders[site]
     if order.route != NOWHERE:
-        add_load(network, day, order.route, site, -1)
-        pay_detour(network, visits, day, site, -1)
+        add_load(work, day, order.route, site, -1)
+        pay_detour(work, day, site, -1)
         order.route = NOWHERE
-        return
+    else:
+        _unlink(work, day, site)
+
+
+@subroutine
+def _unlink(work: Workspace, day: Day, site: int) -> None:
+    order = day.orders[site]
     trip, totals = day.trips[order.trip], day.totals[0]
-    shortcut = network.outbound[order.previous, order.next]
-    detour = order.leg + network.outbound[site, order.next] - shortcut
-    _join(network, day, order.trip, order.previous, order.next, shortcut)
+    shortcut = work.network.outbound[order.previous, order.next]
+    detour = order.leg + work.network.outbound[site, order.next] - shortcut
+    _connect(day, order.trip, order.previous, order.next, shortcut)
     emptied, order.trip = order.trip, NOWHERE
     trip.length -= detour
     trip.load -= order.demand
@@ -98,13 +101,13 @@ def _unload(network: Network, visits: Visits, day: Day, site: int) -> None:
     totals.driven -= trip.size == 0
     totals.length -= detour
     totals.orders -= 1
-    reprice(network, day, emptied)
+    reprice(work, day, emptied, site, -1)
     while totals.trips > 0 and day.trips[totals.trips - 1].size == 0:
         totals.trips -= 1
 
 
 @inlined
-def _join(network: Network, day: Day, trip: int, previous: int, following: int, leg: int) -> None:
+def _connect(day: Day, trip: int, previous: int, following: int, leg: int) -> None:
     if previous == DEPOT:
         day.trips[trip].first = following
     else:

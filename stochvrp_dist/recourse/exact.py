@@ -11,8 +11,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
-from stochvrp_dist.kernels.network import Network, cost_of, length_of
-from stochvrp_dist.kernels.rules import UNLIMITED, can_carry, decisive_charge
+from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.rules import UNLIMITED, can_carry
 from stochvrp_dist.model.answer import NO_ORDER, Answers
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT
@@ -20,6 +20,7 @@ from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse.full_loads import with_full_loads
 from stochvrp_dist.recourse.loading import Loading, answers_of, loading_of, routes_of_orders
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.routing.network import cost_of, decisive_charge, length_of
 
 # In CP-SAT's own measure, which is near to seconds but repeats exactly.
 WORK_PER_DAY = 3.0

@@ -1,9 +1,9 @@
 """A day's first answer, which the annealing then improves."""
 
 from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, skips
+from stochvrp_dist.kernels.network import NOWHERE, Orders, skips
 from stochvrp_dist.kernels.rules import LOADS
-from stochvrp_dist.kernels.visits import Visits, stops_on
+from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
 from stochvrp_dist.recourse.day import put_on_route
@@ -11,64 +11,38 @@ from stochvrp_dist.recourse.rides import shortfall, tightest_load
 from stochvrp_dist.recourse.state import TAKEN, Day
 from stochvrp_dist.recourse.workspace import MAX_SQUEEZES, Workspace
 
-FULL_REACH = 400
-
 
 @subroutine
-def load_day(network: Network, visits: Visits, day: Day, work: Workspace, demand: Orders) -> None:
-    """Make a first answer. Orders with one route load first, as the others can go round them."""
-    _take_orders(network, day, demand)
-    _clear(network, day)
+def load_day(work: Workspace, day: Day, demand: Orders) -> None:
+    """Make a first answer. Orders with one route load first, as the others can move aside."""
+    _take_orders(work, day, demand)
+    _clear(day)
     waiting = 0
     for has_choice in (False, True):
         for site in range(len(demand)):
-            if day.orders[site].demand == 0 or (visits.route_count[site] > 1) != has_choice:
+            if day.orders[site].demand == 0 or (work.visits.route_count[site] > 1) != has_choice:
                 continue
-            route = _emptiest_route(network, visits, day, site)
-            if has_choice and skips(network):
-                route = visits.routes[site, 0]
-            if route != NOWHERE and shortfall(network, visits, day, work, site, route) <= 0:
-                work.journal.size[0] = 0
-                put_on_route(network, visits, day, work.journal, site, route)
+            route = _emptiest_route(work, day, site)
+            if has_choice and skips(work.network):
+                route = work.visits.routes[site, 0]
+            if route != NOWHERE and shortfall(work, day, site, route) <= 0:
+                work.journal_size[0] = 0
+                put_on_route(work, day, site, route)
             else:
                 work.removed[waiting] = site
                 waiting += 1
-    sort_removed(network, day, work, waiting, True)
-    effort = Effort(FULL_REACH, MAX_SQUEEZES, 0.0)
+    sort_removed(work, day, waiting, True)
+    effort = Effort(work.params.reach, MAX_SQUEEZES, 0.0)
     for index in range(waiting):
-        work.journal.size[0] = 0
-        place(network, visits, day, work, work.removed[index], effort)
-    work.journal.size[0] = 0
-
-
-@inlined
-def _all_visits(network: Network, visits: Visits, work: Workspace, demand: Orders) -> Visits:
-    return visits
-
-
-@inlined
-def _unskipped_visits(network: Network, visits: Visits, work: Workspace, demand: Orders) -> Visits:
-    if not network.rules.skips:
-        return visits
-    for route in range(len(visits.stop_count)):
-        count = 0
-        for site in stops_on(visits, route):
-            work.stops_today[route, count] = site
-            count += demand[site].demand > 0
-        work.count_today[route] = count
-    return Visits(
-        work.stops_today, work.count_today, visits.routes, visits.route_count, visits.kind
-    )
-
-
-# The routes without the stops that are skipped whatever the answer.
-visits_with_orders = by_rules(_all_visits, _unskipped_visits)
+        work.journal_size[0] = 0
+        place(work, day, work.removed[index], effort)
+    work.journal_size[0] = 0
 
 
 @subroutine
-def sort_removed(network: Network, day: Day, work: Workspace, count: int, by_size: bool) -> None:
+def sort_removed(work: Workspace, day: Day, count: int, by_size: bool) -> None:
     """Sort the removed orders, largest or farthest first. The list is short, so by insertion."""
-    removed, remoteness = work.removed, network.outbound[DEPOT]
+    removed, remoteness = work.removed, work.network.outbound[DEPOT]
     for index in range(1, count):
         site, slot = removed[index], index
         key = day.orders[site].demand if by_size else remoteness[site]
@@ -82,37 +56,44 @@ def sort_removed(network: Network, day: Day, work: Workspace, count: int, by_siz
 
 
 @inlined
-def _emptiest_route(network: Network, visits: Visits, day: Day, site: int) -> int:
+def _emptiest_route(work: Workspace, day: Day, site: int) -> int:
     best, most = NOWHERE, 0
-    for slot in range(visits.route_count[site]):
-        route = visits.routes[site, slot]
-        room = tightest_load(network, visits, day, route)[1]
+    for slot in range(work.visits.route_count[site]):
+        route = work.visits.routes[site, slot]
+        room = tightest_load(work, day, route)[1]
         if best == NOWHERE or room > most:
             best, most = route, room
     return best
 
 
 @inlined
-def _take_plain_orders(network: Network, day: Day, demand: Orders) -> None:
+def _take_plain_orders(work: Workspace, day: Day, demand: Orders) -> None:
     for site in range(len(demand)):
         day.orders[site].demand = demand[site]
 
 
 @inlined
-def _take_general_orders(network: Network, day: Day, demand: Orders) -> None:
+def _take_general_orders(work: Workspace, day: Day, demand: Orders) -> None:
     for site in range(len(demand)):
-        order, given = day.orders[site], demand[site]
-        order.demand, order.service, day.trips[site].cost = given.demand, given.service, 0
+        order, given, trip = day.orders[site], demand[site], day.trips[site]
+        order.demand, order.service, trip.cost = given.demand, given.service, 0
         for each in range(LOADS):
-            order.load[each] = given.load[each]
+            order.load[each], trip.loads[each] = given.load[each], 0
     day.totals[0].cost, day.totals[0].detours = 0, 0
+    if work.network.rules.skips:  # a stop without an order is then skipped whatever the answer
+        for route in range(len(work.plan.stop_count)):
+            count = 0
+            for site in stops_on(work.plan, route):
+                work.visits.stops[route, count] = site
+                count += demand[site].demand > 0
+            work.visits.stop_count[route] = count
 
 
 _take_orders = by_rules(_take_plain_orders, _take_general_orders)
 
 
 @inlined
-def _clear(network: Network, day: Day) -> None:
+def _clear(day: Day) -> None:
     for site in range(len(day.orders)):
         order, trip = day.orders[site], day.trips[site]
         order.route, order.trip = NOWHERE, NOWHERE

@@ -14,7 +14,8 @@ from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.answer import NO_ORDER, Answers, joined, with_costs
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.reach import FullLoads, time_to_serve
+from stochvrp_dist.model.reach import FullLoads
+from stochvrp_dist.model.timetable import IDLE, Tours, timetable
 from stochvrp_dist.model.units import NOISE
 
 MOST_CLEARINGS = 4  # that are tried on a day, as each answers the day again
@@ -92,12 +93,12 @@ class _Offers:
             return problem.reach.brings(np.full(len(sizes), site), sizes)[:, kind]
         fits = (sizes <= np.multiply(vehicle.capacity, 1 + NOISE)).all(axis=1)
         if clock is not None:
-            legs, place = vehicle.legs(route, clock.driving), route.index(site) + 1
-            out, home = legs[:place].sum(keepdims=True), legs[place:].sum(keepdims=True)
-            service = clock.service[site] + clock.per_unit * sizes[:, 0]
-            fits &= service <= time_to_serve(clock, vehicle, np.array(site), out, home) * (
-                1 + NOISE
+            service = np.full((len(sizes), len(route)), IDLE)
+            service[:, route.index(site)] = clock.service_at(np.array(site), sizes[:, 0])
+            times = timetable(
+                clock, problem.vehicles, Tours.of([(route, kind)] * len(sizes), service.flat)
             )
+            fits &= times.time_warp <= NOISE * times.back
         return np.asarray(fits & problem.allowed[site, kind])
 
     def taken(self, days: Int64Array, settled: Int32Array, is_free: BoolArray) -> Int32Array:

@@ -4,19 +4,21 @@ import numpy as np
 
 from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import kernel
-from stochvrp_dist.kernels.network import NOWHERE, ORDER_SIZE, Network, plan_cost
-from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.kernels.network import NOWHERE, ORDER_SIZE, Network
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.day import put_on_trip, take_off
-from stochvrp_dist.recourse.state import Day, Journal, day_of, new_journal
+from stochvrp_dist.recourse.state import Day, day_of
+from stochvrp_dist.recourse.workspace import Workspace
+from stochvrp_dist.routing.network import plan_cost
 
 # With fewer orders PyVRP gains under 0.3% of the recourse, for several times the kernel's time.
 FEWEST_ORDERS = 100
 ITERATIONS = 200
 
 
-def polish_large_days(network: Network, visits: Visits, days: Day) -> None:
+def polish_large_days(work: Workspace, days: Day) -> None:
+    network = work.network
     for index in np.flatnonzero(days.totals["orders"][:, 0] >= FEWEST_ORDERS).tolist():
         # Imported late: most days never need it, and `dispatch` should start quickly.
         from stochvrp_dist.routing.by_districts import route_any
@@ -31,7 +33,7 @@ def polish_large_days(network: Network, visits: Visits, days: Day) -> None:
         trips = route_any(network, loads, iterations=ITERATIONS, start=known).plan
         if plan_cost(network, trips) < plan_cost(network, known):
             stops = np.array([site for trip in trips.routes for site in (*trip, NOWHERE)], np.int32)
-            replace_trips(network, visits, days, index, stops, new_journal(2 * len(stops)))
+            replace_trips(work, days, index, stops)
 
 
 def trips_of(network: Network, days: Day, index: int) -> Plan:
@@ -47,18 +49,18 @@ def trips_of(network: Network, days: Day, index: int) -> Plan:
 
 
 @kernel
-def replace_trips(
-    network: Network, visits: Visits, days: Day, index: int, stops: Int32Array, journal: Journal
-) -> None:
+def replace_trips(work: Workspace, days: Day, index: int, stops: Int32Array) -> None:
     """Replace the day's trips. `stops` holds the same orders, with NOWHERE after each new trip."""
     day = day_of(days, index)
     for site in stops:
         if site != NOWHERE:
-            take_off(network, visits, day, journal, site)
+            work.journal_size[0] = 0
+            take_off(work, day, site)
     trip, previous = 0, DEPOT
     for site in stops:
         if site == NOWHERE:
             trip, previous = trip + 1, DEPOT
         else:
-            put_on_trip(network, day, journal, site, trip, previous)
+            work.journal_size[0] = 0
+            put_on_trip(work, day, site, trip, previous)
             previous = site

@@ -9,8 +9,7 @@ from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.kernels.compiling import kernel
 from stochvrp_dist.kernels.network import NOWHERE, Network, Orders
-from stochvrp_dist.kernels.scaling import build_network, scale_orders
-from stochvrp_dist.kernels.visits import Visits, visits_of
+from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers, with_costs
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -21,6 +20,8 @@ from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import polish_large_days
 from stochvrp_dist.recourse.state import TAKEN, Day, day_of, new_days
 from stochvrp_dist.recourse.workspace import new_workspace
+from stochvrp_dist.routing.plans import visits_of
+from stochvrp_dist.routing.scaling import build_network, scale_orders
 
 ORDERS_PER_CALL = 4_000  # keeps a kernel call short enough for Ctrl-C
 
@@ -87,16 +88,16 @@ def solve_days(
 ) -> Day:
     """Return a stack of answered days, in integer units."""
     (count, sites), routes = loads.shape, len(visits.stops)
-    days, work = new_days(network, count, routes), new_workspace(visits)
+    days, work = new_days(network, count, routes), new_workspace(network, visits)
     if is_taken is not None and is_taken.any():
         days.load.reshape(count, routes, -1)[is_taken] = TAKEN
     step = max(1, ORDERS_PER_CALL // sites)
     for start in range(0, count, step):
         batch = slice(start, start + step)
         part = Day(*(array[batch] for array in days))
-        answer_days(network, visits, loads[batch], part, work, float(effort))
+        answer_days(work, loads[batch], part, float(effort))
     if effort >= 1:
-        polish_large_days(network, visits, days)
+        polish_large_days(work, days)
     return days
 
 

@@ -1,14 +1,16 @@
-"""The scratch memory of the day kernels."""
+"""What the day kernels work with: the network, the fixed routes and scratch memory."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array, RecordArray
+from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng, new_rng
-from stochvrp_dist.kernels.timing import PLACE
+from stochvrp_dist.kernels.tour import Tour, new_tour
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.recourse.state import Journal, new_journal
+from stochvrp_dist.recourse.params import DayParams
 
 MAX_CHAIN = 12  # ejections in a row
 MAX_REMOVED = 64  # orders taken off in one ruin
@@ -29,10 +31,10 @@ LINK = np.dtype(
 )
 ROUTE_MARK = np.dtype(
     [
-        ("search", "i8"),  # the last one that reached the route
-        ("lack", "i8"),  # the least room that it lacked there
-        ("link", "i4"),  # whose order lacked that
-        ("earlier", "i4"),  # the route that it had reached before
+        ("search", "i8"),  # the last search that reached the route
+        ("lack", "i8"),  # the least room that an order lacked there, in that search
+        ("link", "i4"),  # of that order
+        ("earlier", "i4"),  # the route that the search had reached before this one
     ],
     align=True,
 )
@@ -44,36 +46,44 @@ SEARCH = np.dtype(
     ],
     align=True,
 )
+STEP = np.dtype([(name, "i4") for name in ("site", "route", "trip", "previous")], align=True)
 
 
+@by_reference
 class Workspace(NamedTuple):
-    links: RecordArray  # [link] LINK: the tree of the current search, breadth first
+    network: Network
+    plan: Visits
+    visits: Visits  # the plan itself; if idle stops are skipped, a copy with today's stops only
+    params: DayParams
+    links: RecordArray  # [link] LINK: the tree of the current search for room, breadth first
+    link_costs: FloatArray  # [link] the detours of the chain up to there, where stops are skipped
     site_seen: Int64Array  # [site] the last search that reached the order
     route_seen: RecordArray  # [route] ROUTE_MARK
     search: RecordArray  # [1] SEARCH: the current one
     removed: Int32Array  # [site] orders waiting to be placed
-    journal: Journal
+    journal: RecordArray  # [step] STEP: where an order was before each change, to undo it
+    journal_size: Int64Array  # [1]
+    tour: Tour
     rng: Rng
-    places: RecordArray  # [place] PLACE: the route that was timed last
-    driven: Int32Array  # [place] its stops, less any that it skips
-    link_costs: FloatArray  # [link] the detours of the chain up to there, where stops are skipped
-    stops_today: Int32Array  # [route, place] those with an order, likewise
-    count_today: Int32Array  # [route]
 
 
-def new_workspace(visits: Visits, journal_steps: int = 2**17) -> Workspace:
-    sites, routes = len(visits.routes), len(visits.stops)
+def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) -> Workspace:
+    sites, routes, visits = len(plan.routes), len(plan.stops), plan
+    if network.rules is not None and network.rules.skips:
+        visits = plan._replace(stops=plan.stops.copy(), stop_count=plan.stop_count.copy())
     return Workspace(
+        network=network,
+        plan=plan,
+        visits=visits,
+        params=DayParams(),
         links=np.zeros(sites + 2, LINK),
+        link_costs=np.zeros(sites + 1),
         site_seen=np.zeros(sites, np.int64),
         route_seen=np.zeros(routes, ROUTE_MARK),
         search=np.zeros(1, SEARCH),
         removed=np.zeros(sites, np.int32),
-        journal=new_journal(journal_steps),
+        journal=np.zeros(journal_steps, STEP),
+        journal_size=np.zeros(1, np.int64),
+        tour=new_tour(sites),
         rng=new_rng(0),
-        places=np.zeros(sites + 1, PLACE),
-        driven=np.zeros(sites, np.int32),
-        link_costs=np.zeros(sites + 1),
-        stops_today=np.zeros_like(visits.stops),
-        count_today=np.zeros(routes, np.int32),
     )

@@ -8,8 +8,7 @@ import numpy as np
 from stochvrp_dist.arrays import Int64Array
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls, Workers
-from stochvrp_dist.kernels.network import Network, Orders, network_among, sizes_of
-from stochvrp_dist.kernels.scaling import with_available
+from stochvrp_dist.kernels.network import Network, Orders
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import is_large
@@ -21,7 +20,9 @@ from stochvrp_dist.routing.districts import (
     renumbered,
     share_vehicles,
 )
+from stochvrp_dist.routing.network import network_among, sizes_of
 from stochvrp_dist.routing.pyvrp_solver import Routing, route_orders
+from stochvrp_dist.routing.scaling import with_available
 
 SECONDS_PER_TURN = 1.0  # of a district in a round; with longer ones, the borders move too seldom
 SECONDS_PER_PAIR = 4e-7  # of sites, which PyVRP needs for its first routes on a slow machine

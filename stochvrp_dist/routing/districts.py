@@ -7,9 +7,10 @@ from itertools import chain
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
-from stochvrp_dist.kernels.network import Network, depots_of, vehicles_of
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.routing.network import depots_of, vehicles_of
 
 USUAL_SITES, MOST_SITES, FEWEST_ROUTES = 400, 1500, 6  # in a district
 
@@ -70,7 +71,7 @@ def renumbered(plan: Plan, number_of: Int64Array) -> Plan:
     routes, backups = (
         (number_of[list(r)].tolist() for r in rs) for rs in (plan.routes, plan.backups)
     )
-    return Plan.of(routes, plan.kinds, backups)
+    return Plan.of(routes, plan.kinds, backups, identities=plan.identities)
 
 
 def numbers_among(places: Int64Array) -> Int64Array:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int32Array
-from stochvrp_dist.kernels.network import Network, with_arcs
+from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.routing.network import with_arcs
 
 TOLERANCE = 1e-9  # of the longest distance
 

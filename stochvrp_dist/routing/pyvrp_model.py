@@ -10,11 +10,12 @@ import numpy as np
 import pyvrp
 
 from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
-from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules, largest_rooms, sizes_of
-from stochvrp_dist.kernels.rules import UNLIMITED, decisive_charge
+from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules
+from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.routing.network import decisive_charge, largest_rooms, sizes_of
 
 MOST_ROUND_TRIPS = 20  # that doing without a route is taken to cost
 FINEST_COST = 1000  # steps up to the dearest `distance_cost`, as PyVRP's are whole numbers

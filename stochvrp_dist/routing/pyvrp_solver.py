@@ -10,9 +10,10 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
 
-from stochvrp_dist.kernels.network import Network, Orders, sizes_of
+from stochvrp_dist.kernels.network import Network, Orders
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.routing.network import sizes_of
 from stochvrp_dist.routing.pyvrp_model import Model, clients_of, model_of
 from stochvrp_dist.routing.splitting import cut_into_loads
 

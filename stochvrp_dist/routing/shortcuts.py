@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int32Array
-from stochvrp_dist.kernels.network import Network, vehicles_of, with_arcs
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.sites import DEPOT, is_large
 from stochvrp_dist.routing.metric import distances_from, shortest_paths
+from stochvrp_dist.routing.network import vehicles_of, with_arcs
 
 ROUNDING = 2  # parts that a further arc may have lost, which are no gain
 MOST_CELLS = 30_000_000  # hubs × pairs of sites

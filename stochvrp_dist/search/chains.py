@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
@@ -14,15 +14,14 @@ from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.districts import district_count
 from stochvrp_dist.search.coarse import search as coarse
-from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.coarse.premium import PremiumFit
 from stochvrp_dist.search.districts import districts_of, search_district
 from stochvrp_dist.search.fine.search import search_finely
+from stochvrp_dist.search.params import CostParams
 from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 from stochvrp_dist.search.watching import watch
 
-STORED = ("routes", "kinds", "backups")  # of a plan, in a checkpoint
 FIRST_PREMIUM = 10.0
 FIT_DECAY = 0.75  # from one round to the next
 SITES_PER_REGION = 400
@@ -138,7 +137,7 @@ def _round(
 ) -> list[dict[str, Any]]:
     plans = [chain.data.shared_routes(chain.plan) for chain in chains]
     if work.deadline.expired():
-        return [_joined([], [], PremiumFit()) | _stored(plan) | {"late": True} for plan in plans]
+        return [_joined([], [], PremiumFit()) | stored(plan) | {"late": True} for plan in plans]
     random = np.random.default_rng(work.key())
     if chains[0].data.problem.sites.is_large:
         return _round_of_districts(work, chains, plans, annealer, cooling, random)
@@ -209,7 +208,7 @@ def _searched(
 def _joined(parts: list[Part], results: list[SearchResult], fit: PremiumFit) -> dict[str, Any]:
     """Return a chain's round as a checkpoint holds it."""
     plan = sum((result.plan for result in results), Plan(()))
-    return _stored(plan) | {
+    return stored(plan) | {
         "evidence": [float(figure) for figure in fit],
         "seen": [
             (p.first_day, p.first_day + r.days_seen) for p, r in zip(parts, results, strict=True)
@@ -218,12 +217,18 @@ def _joined(parts: list[Part], results: list[SearchResult], fit: PremiumFit) -> 
     }
 
 
-def _stored(plan: Plan) -> dict[str, Any]:
-    return {name: list(getattr(plan, name)) for name in STORED}
+def stored(plan: Plan) -> dict[str, Any]:
+    """Return a plan as a checkpoint holds it."""
+    return {
+        name: list(getattr(plan, name)) for name in ("routes", "kinds", "backups", "identities")
+    }
 
 
-def plan_in(stored: dict[str, Any]) -> Plan:
-    return Plan.of(*(stored.get(name, ()) for name in STORED))
+def plan_in(held: Any) -> Plan:
+    """Read a plan from a checkpoint. An older one holds fewer fields, and a child's as a list."""
+    if isinstance(held, list):
+        return Plan.of(*held)
+    return Plan.of(**{f.name: held[f.name] for f in fields(Plan) if f.name in held})
 
 
 def _advanced(chain: Chain, found: dict[str, Any]) -> Chain:

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
-from stochvrp_dist.kernels.network import Orders, network_among
-from stochvrp_dist.kernels.scaling import scale_orders
-from stochvrp_dist.kernels.visits import Visits, visits_of
+from stochvrp_dist.kernels.network import Orders
+from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.demand.history import History
@@ -28,6 +27,9 @@ from stochvrp_dist.routing.districts import (
     renumbered,
     share_vehicles,
 )
+from stochvrp_dist.routing.network import network_among
+from stochvrp_dist.routing.plans import visits_of
+from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.search.region import SPARE_ROUTES, Region
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 

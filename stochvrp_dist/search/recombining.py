@@ -19,19 +19,15 @@ from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
-from stochvrp_dist.search.chains import Chain
-from stochvrp_dist.search.coarse.overflow_costs import CostParams
+from stochvrp_dist.search.chains import Chain, plan_in, stored
 from stochvrp_dist.search.coarse.search import search_coarsely
+from stochvrp_dist.search.params import BREEDING, CostParams
 from stochvrp_dist.search.race import DAYS_PER_ITERATION, race
 from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchTask
 
-POPULATION, BROOD = 8, 2
-MOST_EXCHANGED = 10  # routes
-STEPS_PER_SITE, SECONDS_PER_STEP = 100, 5e-5
-HOT, COLD = (0.12, 0.4), 0.02
-PRICING_EFFORT, MOST_DAYS = 0.08, 1500
-PATIENCE = 0.6  # children for each site that bring nothing, after which it has converged
+BROOD = 2  # children in a generation, unless there are more workers
+SECONDS_PER_STEP = 5e-5
 GENERATIONS_PER_ITERATION = 0.5
 LEAST_GAIN = 1e-5
 
@@ -52,17 +48,21 @@ def recombine(work: Work, solver: DaySolver, chains: Sequence[Chain]) -> Iterato
     data, began = chains[0].data, work.deadline.remaining()
     sites = int(data.profile.orders_ever.sum())
     pricing = work.part("parents", _pricing_share(work, sites, len(chains)))
-    pricing = replace(pricing, iterations=min(pricing.iterations, MOST_DAYS / DAYS_PER_ITERATION))
-    costs = race(pricing, solver, [chain.plan for chain in chains], data.days, PRICING_EFFORT)
+    pricing = replace(
+        pricing, iterations=min(pricing.iterations, BREEDING.most_days / DAYS_PER_ITERATION)
+    )
+    costs = race(
+        pricing, solver, [chain.plan for chain in chains], data.days, BREEDING.pricing_effort
+    )
     members = _fittest(list(map(Member, costs.mean(axis=1).tolist(), chains)))
     barren, generations = 0, math.ceil(GENERATIONS_PER_ITERATION * work.iterations) * bool(sites)
     for number in count():
-        if number >= generations or barren > PATIENCE * sites + POPULATION:
+        if number >= generations or barren > BREEDING.patience * sites + BREEDING.population:
             return
         part = work.part(f"generation {number}")
         brood = part.get_or_compute(partial(_breed, part, solver, members, costs.shape[1]))
         children = [
-            Member(cost, replace(members[parent].chain, plan=Plan.of(*plan)))
+            Member(cost, replace(members[parent].chain, plan=plan_in(plan)))
             for cost, parent, plan, _ in brood
         ]
         best, members = members[0].cost, _fittest(members + children)
@@ -85,12 +85,12 @@ def crossed(
         gaps = [data.network.outbound[centre, list(route)].mean() for route in plan.routes]
         return list(np.argsort(gaps, kind="stable").tolist())
 
-    size = int(random.integers(1, 2 + min(MOST_EXCHANGED - 1, len(father.routes) // 2)))
+    size = int(random.integers(1, 2 + min(BREEDING.most_exchanged - 1, len(father.routes) // 2)))
     given = father.only(nearest(father)[:size])
     sites = set[int]().union(*given.routes)
     overlap = [len(sites.intersection(route)) / len(route) for route in mother.routes]
-    kept = np.argsort(overlap, kind="stable")[: max(0, len(mother.routes) - size)]
-    child = data.shared_routes(given + mother.only(kept))
+    kept, lost = np.split(np.argsort(overlap, kind="stable"), [max(0, len(mother.routes) - size)])
+    child = data.shared_routes(given.succeeding(mother.only(lost)) + mother.only(kept))
     (whole,), near = data.regions(child, 1, random), nearest(child)[: 2 * size + 3]
     owns_route, visits = whole.owns_route.copy(), child.visits(len(whole.owns_site))
     owns_route[: len(child.routes)] = np.isin(np.arange(len(child.routes)), near)
@@ -101,14 +101,14 @@ def crossed(
 
 def _pricing_share(work: Work, sites: int, parents: int) -> float:
     """Return the parents' share of the time. A child is priced for as long as each of them."""
-    annealing = STEPS_PER_SITE * SECONDS_PER_STEP * min(sites, 250)
+    annealing = BREEDING.steps_per_site * SECONDS_PER_STEP * min(sites, 250)
     seconds = min(work.deadline.remaining(), 1e9) * work.workers.count
     return min(0.2, 0.6 * annealing * parents / max(seconds, 1e-9))
 
 
 def _fittest(members: list[Member]) -> list[Member]:
     distinct = {f"{member.cost:.10g}": member for member in members[::-1]}
-    return sorted(distinct.values(), key=lambda member: member.cost)[:POPULATION]
+    return sorted(distinct.values(), key=lambda member: member.cost)[: BREEDING.population]
 
 
 def _breed(work: Work, solver: DaySolver, members: list[Member], days: int) -> list[Any]:
@@ -126,19 +126,28 @@ def _breed(work: Work, solver: DaySolver, members: list[Member], days: int) -> l
             chain, father = (members[place].chain for place in pair)
             plans = data.shared_routes(chain.plan), data.shared_routes(father.plan)
             child, region = crossed(data, *plans, random)
-            hot, steps = random.uniform(*HOT) * data.spacing, STEPS_PER_SITE * len(region.sites)
+            hot, steps = (
+                random.uniform(*BREEDING.hot) * data.spacing,
+                BREEDING.steps_per_site * len(region.sites),
+            )
             limit, first_day = (
                 WorkLimit(work.deadline.remaining() / 2, steps),
                 random.integers(2**30),
             )
             task = SearchTask(
-                child, region, int(first_day), hot, COLD * data.spacing, limit, work.key(index)
+                child,
+                region,
+                int(first_day),
+                hot,
+                BREEDING.cold * data.spacing,
+                limit,
+                work.key(index),
             )
             yield work.shared(data), work.shared(solver), task, chain.params, chain.premium, days
 
     grown = list(work.workers.map(_grow, calls()))
     return [
-        (cost, mother, (plan.routes, plan.kinds, plan.backups), seen)
+        (cost, mother, stored(plan), seen)
         for (cost, plan, seen), mother in zip(grown, mothers, strict=True)
     ]
 
@@ -156,5 +165,5 @@ def _grow(
     plan = data.by_shortcuts(data.whole_plan(rest + own.plan))
     cost = math.inf
     if data.problem.keeps_limits(plan):
-        cost = float(solver.answer(plan, data.demand(0, days), PRICING_EFFORT).cost.mean())
+        cost = float(solver.answer(plan, data.demand(0, days), BREEDING.pricing_effort).cost.mean())
     return cost, plan, (task.first_day, task.first_day + own.days_seen)

@@ -5,14 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, Int32Array, Int64Array
-from stochvrp_dist.kernels.network import Network, vehicles_of
-from stochvrp_dist.kernels.visits import Visits, plan_of
+from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.references import by_reference
+from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.districts import bisect
+from stochvrp_dist.routing.network import vehicles_of
+from stochvrp_dist.routing.plans import plan_of
 
 SPARE_ROUTES = 4
 
 
+@by_reference
 class Region(NamedTuple):
     """A part of a plan. A search changes only the visits of its own sites on its own routes."""
 

@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int64Array
-from stochvrp_dist.kernels.network import Network, Orders, direct_costs, vehicles_of
+from stochvrp_dist.kernels.network import Network, Orders
 from stochvrp_dist.kernels.rules import UNLIMITED
-from stochvrp_dist.kernels.scaling import scale_orders
-from stochvrp_dist.kernels.tour import is_no_slower, shortened, with_fewer_visits
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.routing.network import direct_costs, vehicles_of
+from stochvrp_dist.routing.plans import is_no_slower, shortened, with_fewer_visits
+from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.routing.shortcuts import Shortcuts
 from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit
 from stochvrp_dist.search.region import Region, cut_regions

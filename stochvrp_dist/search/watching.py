@@ -13,12 +13,12 @@ import numpy as np
 from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
-from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import solve_days
-from stochvrp_dist.recourse.trips import stack_costs
+from stochvrp_dist.recourse.trips import recourse_costs
+from stochvrp_dist.routing.plans import visits_of
 from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit, fit_premium
-from stochvrp_dist.search.coarse.search import CHECKING_EFFORT, CHECKING_SHARE
+from stochvrp_dist.search.params import COARSE_PARAMS
 from stochvrp_dist.search.task import SearchData, SearchResult
 
 WATCHED_DAYS, DAYS_PER_CALL = 24, 3
@@ -40,7 +40,10 @@ class Watched(NamedTuple):
 
 def watch(work: Work, data: SearchData, plan: Plan, first_day: int) -> Watched:
     """Answer the days from this one on, while a small share of the time lasts."""
-    deadline, days = work.deadline.share(CHECKING_SHARE), min(WATCHED_DAYS, len(data.days))
+    deadline, days = (
+        work.deadline.share(COARSE_PARAMS.checking_share),
+        min(WATCHED_DAYS, len(data.days)),
+    )
 
     def calls() -> Calls:
         for done in range(0, days, DAYS_PER_CALL):
@@ -54,5 +57,5 @@ def watch(work: Work, data: SearchData, plan: Plan, first_day: int) -> Watched:
 
 def _answer(data: SearchData, plan: Plan, first: int, count: int) -> tuple[Int32Array, FloatArray]:
     network, visits = data.network, visits_of(plan, len(data.problem.sites))
-    days = solve_days(network, visits, data.loads(first, count), CHECKING_EFFORT)
-    return days.orders["route"].copy(), network.recourse_factor * stack_costs(network, days)
+    days = solve_days(network, visits, data.loads(first, count), COARSE_PARAMS.checking_effort)
+    return days.orders["route"].copy(), recourse_costs(network, days)

@@ -13,6 +13,7 @@ from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.timetable import IDLE, Tours, timetable
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.result_tables import load_columns, texts_at
 
@@ -57,11 +58,9 @@ def loaded_routes_table(
             "stops": list(stops.values()),
             "vehicle": problem.vehicles[kind].name,
         }
-        rows.append(
-            totals
-            | row
-            | (_working_day(problem, problem.clock, kind, stops) if problem.clock else {})
-        )
+        rows.append(totals | row)
+    if problem.clock:
+        _add_working_days(problem, problem.clock, routes, rows)
     table = pa.Table.from_pylist(rows, schema=schemas.loaded_routes_of(problem))
     if not plan.has_groups:
         return table
@@ -70,22 +69,16 @@ def loaded_routes_table(
     return table.append_column("driver", pa.array(own, pa.int32()))
 
 
-def _working_day(
-    problem: RoutingProblem, clock: Clock, kind: int, stops: dict[int, Any]
-) -> dict[str, float]:
-    """Return when a route leaves and when it is back, from the starts of its deliveries."""
-    vehicle = problem.vehicles[kind]
-    legs, departure = vehicle.legs(list(stops), clock.driving), clock.open[vehicle.depot]
-    back = departure + legs.sum()
-    if served := [
-        (n, site, stop) for n, (site, stop) in enumerate(stops.items()) if "start" in stop
-    ]:
-        (first, _, begun), (last, site, ended) = served[0], served[-1]
-        departure = begun["start"] - legs[: first + 1].sum()
-        back = (
-            ended["start"]
-            + clock.service[site]
-            + clock.per_unit * ended["demand"]
-            + legs[last + 1 :].sum()
-        )
-    return {"departure": abs(round(float(departure), 5)), "return": round(float(back), 5)}
+def _add_working_days(problem: RoutingProblem, clock: Clock, routes: Any, rows: list[Any]) -> None:
+    """Add to each route's row when it leaves and when it is back."""
+    service = (
+        clock.service_at(site, stop["demand"]).item() if "start" in stop else IDLE
+        for stops in routes.values()
+        for site, stop in stops.items()
+    )
+    tours = Tours.of([(list(stops), kind) for (_, _, kind), stops in routes.items()], service)
+    times = timetable(clock, problem.vehicles, tours)
+    for row, departure, back in zip(
+        rows, times.departure.tolist(), times.back.tolist(), strict=True
+    ):
+        row |= {"departure": round(departure, 5), "return": round(back, 5)}

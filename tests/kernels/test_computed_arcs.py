@@ -5,12 +5,12 @@ import pytest
 
 from stochvrp_dist.analysis.bound import lower_bound
 from stochvrp_dist.kernels.compiling import numba
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.lines import ROUNDINGS, Lines, Straight, dense
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.readers.distances import pairwise
+from stochvrp_dist.routing.scaling import build_network
 
 POINTS = np.random.default_rng(0).uniform([3, 50], [60, 70], (70, 2))
 IDS = tuple(map(str, range(len(POINTS))))

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.routing.scaling import build_network
 from tests import naive
 
 

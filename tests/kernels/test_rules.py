@@ -1,8 +1,9 @@
-from stochvrp_dist.kernels.rules import Segment, Vehicle, driving_cost, fits, merged
+from stochvrp_dist.kernels.rules import Vehicle, as_recourse, can_carry, can_drive, driving_cost
 
 
 def test_a_route_fits_up_to_each_limit_and_pays_its_charge():
-    van = Vehicle(depot=0, capacity=10, available=1, max_length=20, route_cost=2.5)
-    added = [Segment(4, 5), Segment(5, 5), Segment(4, 6)]
-    assert [fits(van, merged(Segment(6, 15), part)) for part in added] == [True, False, False]
+    van = Vehicle(0, capacity=10, available=1, max_length=20, route_cost=2.5, recourse_factor=3)
+    assert [can_carry(van, load) for load in (10, 11)] == [True, False]
+    assert [can_drive(van, length) for length in (20, 21)] == [True, False]
     assert driving_cost(van, 30, 2) == 35
+    assert as_recourse(van, 35) == 105

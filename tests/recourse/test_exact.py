@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import InputError
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import full_loads, scale_loads
 from stochvrp_dist.recourse import exact
 from stochvrp_dist.recourse.loading import Loading
 from stochvrp_dist.recourse.solver import solver_for
+from stochvrp_dist.routing.scaling import build_network
 from tests import naive
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.scaling import build_network, scale_orders
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.routing.pyvrp_solver import route_orders
+from stochvrp_dist.routing.scaling import build_network, scale_orders
 from tests import naive_rules
 
 

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.recourse.polish import FEWEST_ORDERS, polish_large_days
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
+from stochvrp_dist.recourse.workspace import new_workspace
+from stochvrp_dist.routing.plans import visits_of
 from tests import naive
 from tests.naive import problem_of
 
@@ -72,7 +73,7 @@ def test_pyvrp_shortens_a_large_recourse_set_and_keeps_it_feasible():
     solver = DaySolver(problem)
     days = solve_days(solver.network, visits_of(plan, sites + 1), scale_loads(demand, 50), 0)
     before = solver.read_answers(plan, days)
-    polish_large_days(solver.network, visits_of(Plan(()), len(problem.sites)), days)
+    polish_large_days(new_workspace(solver.network, visits_of(plan, sites + 1)), days)
     after = solver.read_answers(plan, days)
     naive.assert_served(problem, plan, demand, after)
     assert after.cost[0] < before.cost[0]

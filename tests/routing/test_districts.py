@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.network import plan_cost
-from stochvrp_dist.kernels.scaling import build_network, scale_orders
 from stochvrp_dist.model.lines import Lines, Straight
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -10,7 +8,9 @@ from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.routing.by_districts import route_any
 from stochvrp_dist.routing.districts import cut_districts, dealt
+from stochvrp_dist.routing.network import plan_cost
 from stochvrp_dist.routing.pyvrp_solver import route_orders
+from stochvrp_dist.routing.scaling import build_network, scale_orders
 
 COUNT = 1200
 POINTS = np.vstack([[50, 50], np.random.default_rng(0).uniform(0, 100, (COUNT, 2))])

@@ -3,8 +3,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.routing.scaling import build_network
 from stochvrp_dist.routing.shortcuts import Shortcuts
 from tests import naive
 from tests.naive import problem_of

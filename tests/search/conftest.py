@@ -3,25 +3,26 @@ import math
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.scaling import build_network, with_usual_service
 from stochvrp_dist.methods.fit.paddings import usual_service
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.demand.profile import Profile, profile_sums
+from stochvrp_dist.routing.scaling import build_network, with_usual_service
 from stochvrp_dist.search.task import SearchData, SearchTask
+
+
+def search_data(problem, demand):
+    days = History(tuple(map(str, range(len(demand)))), demand)
+    profile = Profile.of(profile_sums(days, 0, len(days), problem.capacities))
+    network = build_network(problem)
+    if problem.clock:
+        network = with_usual_service(network, problem, usual_service(problem, profile))
+    return SearchData(problem, network, days, profile)
 
 
 @pytest.fixture
 def data_for():
-    def build(problem, demand):
-        days = History(tuple(map(str, range(len(demand)))), demand)
-        profile = Profile.of(profile_sums(days, 0, len(days), problem.capacities))
-        network = build_network(problem)
-        if problem.clock:
-            network = with_usual_service(network, problem, usual_service(problem, profile))
-        return SearchData(problem, network, days, profile)
-
-    return build
+    return search_data
 
 
 @pytest.fixture

@@ -3,15 +3,14 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from stochvrp_dist.kernels.network import length_of
 from stochvrp_dist.kernels.rng import new_rng
-from stochvrp_dist.kernels.visits import plan_of, visits_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.routing.network import length_of
+from stochvrp_dist.routing.plans import plan_of, visits_of
 from stochvrp_dist.search.coarse import steps
 from stochvrp_dist.search.coarse.layout import copy_touched
-from stochvrp_dist.search.coarse.loads import STALE
-from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
+from stochvrp_dist.search.coarse.overflow_costs import overflow_costs, weighted
 from stochvrp_dist.search.coarse.premium import (
     Estimate,
     Overflow,
@@ -24,7 +23,8 @@ from stochvrp_dist.search.coarse.prices import least_change
 from stochvrp_dist.search.coarse.recreate import recreate
 from stochvrp_dist.search.coarse.ruin import remove_strings
 from stochvrp_dist.search.coarse.search import days_to_draw
-from stochvrp_dist.search.coarse.state import empty_state
+from stochvrp_dist.search.coarse.state import STALE, empty_state
+from stochvrp_dist.search.params import CostParams
 from tests import naive
 from tests.naive import problem_of
 
@@ -118,15 +118,15 @@ def test_settled_loads_are_the_cheapest_split_of_the_orders(seed, data_for, stat
 
 
 def test_no_step_gains_more_than_the_prices_allow(random_case, state_for):
-    @numba.njit(_nrt=False)
+    @numba.njit(_nrt=False, forceinline=False)
     def step(state, centre):
         remove_strings(state, centre)
         recreate(state)
         return least_change(state)
 
-    @numba.njit(_nrt=False)
+    @numba.njit(_nrt=False, forceinline=False)
     def reject(state):
-        copy_touched(state.network, state.accepted, state.layout, state.touched)
+        copy_touched(state, state.accepted, state.layout)
 
     data, plan = random_case(0)
     state = state_for(data, plan)

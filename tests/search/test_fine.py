@@ -1,12 +1,10 @@
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.visits import plan_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.routing.plans import plan_of
 from stochvrp_dist.search.fine import search, steps
-from stochvrp_dist.search.fine.edit import new_edit
-from stochvrp_dist.search.fine.repair import new_change
 from tests import naive
 
 
@@ -17,14 +15,13 @@ def test_every_day_is_still_served_after_many_moves(seed, data_for, spells_for):
     demand = naive.random_orders(random, 40, 20, 9)
     data, start = data_for(problem, demand), naive.random_plan(random, 20, 5, 8)
     (task,) = spells_for(data, start, 1)
-    sample = search._answered(data, task, data.loads(0, 40), task.work_limit.begin())
-    scratch = new_edit(21), new_change(21)
-    steps.anneal(sample, task.region, scratch, steps.new_record(), 50_000, task.hot)
+    sample = search.answered(data, task, data.loads(0, 40), task.work_limit.begin())
+    steps.anneal(sample, 50_000, task.hot)
 
     # Empty routes have no number in a plan.
-    number = np.append(np.cumsum(sample.visits.stop_count > 0) - 1, -1)
+    number = np.append(np.cumsum(sample.work.visits.stop_count > 0) - 1, -1)
     sample.days.orders["route"] = number[sample.days.orders["route"]]
-    plan, solver = plan_of(sample.visits), DaySolver(problem)
+    plan, solver = plan_of(sample.work.visits), DaySolver(problem)
     answers = solver.read_answers(plan, sample.days)
     naive.assert_served(problem, plan, demand, answers)
     assert answers.cost.mean() < 0.9 * solver.answer(start, demand).cost.mean()

@@ -3,17 +3,16 @@
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.network import length_of
 from stochvrp_dist.kernels.rng import new_rng
-from stochvrp_dist.kernels.visits import plan_of, visits_of
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.routing.network import length_of
+from stochvrp_dist.routing.plans import plan_of, visits_of
 from stochvrp_dist.search.coarse import steps as coarse
-from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
+from stochvrp_dist.search.coarse.overflow_costs import overflow_costs, weighted
 from stochvrp_dist.search.coarse.state import empty_state
 from stochvrp_dist.search.fine import search
 from stochvrp_dist.search.fine import steps as fine
-from stochvrp_dist.search.fine.edit import new_edit
-from stochvrp_dist.search.fine.repair import new_change
+from stochvrp_dist.search.params import CostParams
 from tests import naive_rules
 
 
@@ -50,13 +49,12 @@ def test_the_coarse_search_s_running_sums_are_those_of_its_plan(case):
 
 def test_every_day_is_still_served_after_many_fine_moves(case):
     problem, data, task = case
-    sample = search._answered(data, task, data.loads(0, 24), task.work_limit.begin())
-    scratch = new_edit(16), new_change(16)
-    fine.anneal(sample, task.region, scratch, fine.new_record(), 50_000, task.hot)
+    sample = search.answered(data, task, data.loads(0, 24), task.work_limit.begin())
+    fine.anneal(sample, 50_000, task.hot)
 
-    number = np.append(np.cumsum(sample.visits.stop_count > 0) - 1, -1)
+    number = np.append(np.cumsum(sample.work.visits.stop_count > 0) - 1, -1)
     sample.days.orders["route"] = number[sample.days.orders["route"]]
-    plan, solver, demand = plan_of(sample.visits), DaySolver(problem), data.demand(0, 24)
+    plan, solver, demand = plan_of(sample.work.visits), DaySolver(problem), data.demand(0, 24)
     answers = solver.read_answers(plan, sample.days)
     naive_rules.assert_served(problem, plan, demand, answers)
     assert answers.cost.mean() < 0.9 * solver.answer(task.plan, demand).cost.mean()

@@ -35,3 +35,14 @@ def test_it_betters_its_parents_and_ends_once_it_has_converged(data_for):
     assert best < 0.8 * min(parents)
     assert len(generations) < 100
     assert not generations[-1].is_out_of_time
+
+
+def test_a_father_s_routes_take_the_identities_of_those_that_they_replace(data_for):
+    random = np.random.default_rng(0)
+    data = data_for(naive.random_problem(random, 12), naive.random_orders(random, 9, 12, 4))
+    routes = np.arange(1, 13).reshape(4, 3)
+    mother = Plan.of(routes, identities=(1, 2, 3, 4))
+    father = Plan.of(routes[:, ::-1], identities=(4, 3, 2, 1))
+    child = crossed(data, mother, father, random)[0]
+    assert set(child.routes) != set(mother.routes)
+    assert [max(route) // 3 for route in child.routes] == list(child.identities)

@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.kernels.compiling import _variant_of
+from stochvrp_dist.model.plan import NEW, Plan
 from stochvrp_dist.search.coarse import steps as coarse
-from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.coarse.search import search_coarsely
 from stochvrp_dist.search.fine import steps as fine
 from stochvrp_dist.search.fine.search import search_finely
+from stochvrp_dist.search.params import CostParams
 from tests import naive
 
 SEARCHES = {
@@ -52,4 +55,25 @@ def test_read_only_arrays_as_from_ray_compile_nothing_anew(name, regions):
         array.setflags(write=False)
     SEARCHES[name](data, task)
     signatures = {"coarse": coarse, "fine": fine}[name].anneal.signatures
-    assert sum("Rules(" not in str(signature) for signature in signatures) == 1
+    assert sum(_variant_of(signature) == "plain" for signature in signatures) == 1
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        lambda *both: search_coarsely(*both, CostParams(), 10.0),
+        lambda *both: search_finely(*both, 20),
+    ],
+)
+def test_routes_keep_their_identities_while_their_stops_change(search, regions, spells_for):
+    data, (task, *_) = regions
+    start = replace(task.plan, identities=tuple(range(101, 113)))
+    (task,) = spells_for(data, start, 300, heat=0.01)
+    found = search(data, task).plan
+    old = dict(zip(start.identities, start.routes, strict=True))
+    kept = {
+        its: route for its, route in zip(found.identities, found.routes, strict=True) if its != NEW
+    }
+    assert len(kept) == np.count_nonzero(found.identities) > 8
+    assert any(route != old[its] for its, route in kept.items())
+    assert np.mean([bool({*route} & {*old[its]}) for its, route in kept.items()]) > 0.6

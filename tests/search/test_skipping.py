@@ -5,13 +5,14 @@ from itertools import product
 import numpy as np
 import pytest
 
-from stochvrp_dist.kernels.network import length_of
 from stochvrp_dist.kernels.rng import new_rng
-from stochvrp_dist.kernels.visits import plan_of, visits_of
+from stochvrp_dist.routing.network import length_of
+from stochvrp_dist.routing.plans import plan_of, visits_of
 from stochvrp_dist.search.coarse import steps
-from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
+from stochvrp_dist.search.coarse.overflow_costs import overflow_costs, weighted
 from stochvrp_dist.search.coarse.skipping import MOST_CHANCE
 from stochvrp_dist.search.coarse.state import empty_state
+from stochvrp_dist.search.params import CostParams
 from tests import naive_rules
 
 

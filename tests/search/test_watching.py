@@ -12,10 +12,10 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import LARGE, Sites
 from stochvrp_dist.options.table import ProblemOptions
-from stochvrp_dist.search.coarse.overflow_costs import CostParams
 from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit
 from stochvrp_dist.search.coarse.search import search_coarsely
 from stochvrp_dist.search.districts import districts_of, search_district
+from stochvrp_dist.search.params import CostParams
 from stochvrp_dist.search.task import SearchResult, SearchTask
 from stochvrp_dist.search.watching import DAYS_PER_CALL, Watched, watch
 

@@ -30,13 +30,13 @@ def _days(table: pa.Table) -> History:
 
 
 def _plan_table(plan: Plan) -> pa.Table:
-    days = {"group": plan.groups, "keys": plan.keys}
-    return table_of(schemas.PLAN, stops=plan.routes, kind=plan.kinds, backups=plan.backups, **days)
+    more = {"group": plan.groups, "keys": plan.keys, "identity": plan.identities}
+    return table_of(schemas.PLAN, stops=plan.routes, kind=plan.kinds, backups=plan.backups, **more)
 
 
 def _plan(table: pa.Table) -> Plan:
-    stops, kinds, backups, groups, keys = (column.to_pylist() for column in table.columns)
-    return Plan.of(stops, kinds, backups, groups, map(tuple, keys))
+    stops, kinds, backups, groups, keys, identities = table.to_pydict().values()
+    return Plan.of(stops, kinds, backups, groups, map(tuple, keys), identities)
 
 
 def _answers_table(answers: Answers) -> pa.Table:

@@ -19,6 +19,7 @@ PLAN = _named(
     backups=_SITES,
     group=pa.string(),
     keys=pa.list_(pa.string()),
+    identity=pa.int32(),
 )
 # A row for each day, with the fields of `Answers`.
 ANSWERS = _named(

@@ -7,17 +7,13 @@ import pyarrow as pa
 
 from stochvrp_dist.engine.exchange.arrays import table_of
 from stochvrp_dist.engine.exchange.schemas import FULL_LOADS
-from stochvrp_dist.kernels.network import (
-    NOWHERE,
-    Network,
-    cost_of,
-    vehicles_of,
-)
+from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.methods.fit.paddings import Padding, padded_orders
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.routing.by_districts import route_any
+from stochvrp_dist.routing.network import cost_of, vehicles_of
 from stochvrp_dist.search.task import SearchData
 
 ROUTING_STEPS = 100  # for a rough plan of the other orders

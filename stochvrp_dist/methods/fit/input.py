@@ -13,7 +13,6 @@ from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import PROFILE
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.kernels.scaling import build_network, with_usual_service, without_vehicles
 from stochvrp_dist.methods.fit.dedicated import (
     Offer,
     count_full_loads,
@@ -31,6 +30,7 @@ from stochvrp_dist.model.demand.widening import widened
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.routing.scaling import build_network, with_usual_service, without_vehicles
 from stochvrp_dist.search.task import SearchData
 
 PROFILED_ORDERS_PER_CALL = 2_000_000

@@ -7,12 +7,12 @@ import numpy as np
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.kernels.network import Network, Orders
-from stochvrp_dist.kernels.scaling import scale_orders, with_longer_routes
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.lines import Lines
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import is_ordered, scale_loads
+from stochvrp_dist.routing.scaling import scale_orders, with_longer_routes
 from stochvrp_dist.search.task import SearchData
 
 FIRST_FILLS = (1.25, 1.1, 0.95, 1.4)  # the padded demand over the mean demand

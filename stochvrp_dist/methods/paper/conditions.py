@@ -5,7 +5,6 @@ import warnings
 from stochvrp_dist.analysis.oddities import is_plainly_correlated
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, InputWarning
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.methods.paper.subsets import refuse_too_many
 from stochvrp_dist.model.demand.days import TRAINING_STREAM
@@ -14,6 +13,7 @@ from stochvrp_dist.model.lines import dense
 from stochvrp_dist.options.methods import METHODS
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.routing.metric import largest_departure
+from stochvrp_dist.routing.scaling import build_network
 
 MOST_SITES_FOR_LPS = 500
 CORRELATION_DAYS = 400

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from stochvrp_dist.analysis.bound import lower_bound
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.kernels.network import Network, direct_costs
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.methods.fit.log import CoverStep
 from stochvrp_dist.methods.paper.conditions import why_no_guarantee
@@ -20,6 +20,7 @@ from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.demand.sample import WeightedDays
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.metric import charged_arcs, closed_network
+from stochvrp_dist.routing.network import direct_costs
 
 
 class Reduced(NamedTuple):

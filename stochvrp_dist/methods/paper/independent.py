@@ -9,7 +9,7 @@ import numpy as np
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.kernels.network import Network, cost_of
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.methods.paper.conditions import why_no_guarantee
 from stochvrp_dist.methods.paper.pruning import building, pruned
@@ -22,6 +22,7 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import scale_loads
 from stochvrp_dist.routing.metric import charged_arcs, closed_network
+from stochvrp_dist.routing.network import cost_of
 from stochvrp_dist.routing.pyvrp_solver import route_orders
 
 USUAL_SAMPLE, MOST_PATTERNS = 16, 40  # each is a tree in the LP

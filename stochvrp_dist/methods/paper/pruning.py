@@ -20,12 +20,13 @@ from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import DAY_FIGURES, SAVINGS
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.kernels.network import Network, cost_of
-from stochvrp_dist.kernels.tour import shortened
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.model.demand.sample import WeightedDays, merge_days, sample_size
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.recourse.solver import DaySolver
+from stochvrp_dist.routing.network import cost_of
+from stochvrp_dist.routing.plans import shortened
 from stochvrp_dist.search.race import RACING_EFFORT
 
 BUILDING_SHARE = 0.7  # of a pruned method's time

@@ -13,17 +13,20 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array
-from stochvrp_dist.kernels.network import NEIGHBOURS, Network, Orders, largest_rooms
+from stochvrp_dist.kernels.network import Network, Orders
+from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.routing.network import NEIGHBOURS, largest_rooms
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 
 LEEWAY = 2.0  # standard deviations of a route's day
 LEAST_VARIATION = 0.02  # of a site's service, below which it counts as constant
 
 
+@by_reference
 class FurtherCosts(NamedTuple):
     room: Float32Array  # [kind, load] up to the onset of the penalty
     mix: Float32Array  # [site, load, day] each load of an order, over its size; empty for one load

@@ -1,149 +1,128 @@
-"""The steps that change a layout's routes, and what they cost.
+"""The steps that change a layout's routes, and what they cost."""
 
-A search keeps two layouts. It changes one, notes what it touched, and then copies those
-parts to the other to accept the change, or back to reject it.
-"""
-
-from stochvrp_dist.arrays import RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
-from stochvrp_dist.kernels.fleet import vehicle_of
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import Network, skips
+from stochvrp_dist.kernels.network import skips, vehicle_of
 from stochvrp_dist.kernels.rules import route_change
-from stochvrp_dist.kernels.timing import time_route
-from stochvrp_dist.kernels.tour import shorten, stop_at, tour_length
-from stochvrp_dist.kernels.visits import Visits, stops_on
+from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
+from stochvrp_dist.kernels.stops import place_of, shorten, stop_at, sum_of_arcs
+from stochvrp_dist.kernels.tour import append, begin
+from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.search.coarse import flow
-from stochvrp_dist.search.coarse.loads import (
-    STALE,
-    Layout,
-    Touched,
-    Visit,
-    copy_amounts,
-    outdate,
-    retake_room,
-    shift_load,
-)
-from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts, late_cost
+from stochvrp_dist.search.coarse.loads import copy_further, outdate, shift_load, update_room
 from stochvrp_dist.search.coarse.skipping import measure_touched, note_drop, note_visit
+from stochvrp_dist.search.coarse.state import STALE, Layout, SearchState, lateness_cost
 
 
 @subroutine
-def add_visit(
-    network: Network, costs: OverflowCosts, layout: Layout, touched: Touched, visit: Visit
-) -> None:
-    """Add a visit. A site's first visit takes its whole order; others take none."""
-    (site, route, place), visits = visit, layout.visits
-    leg = layout.legs[route, place]
-    _insert_stop(network, layout, route, place, site)
-    retake_room(network, costs, layout, route, visits.kind[route])
-    slot = visits.route_count[site]
+def add_visit(state: SearchState, site: int, route: int, place: int) -> None:
+    """Add a visit. A site's first visit takes its whole order, and a further one takes nothing."""
+    layout, visits, orders = state.layout, state.layout.visits, state.costs.orders[site]
+    leg, slot = layout.legs[route, place], visits.route_count[site]
+    _insert_stop(state, route, place, site)
+    update_room(state, route, visits.kind[route])
     visits.routes[site, slot] = route
     visits.route_count[site] += 1
-    note_visit(network, costs, layout, visit, leg)
+    note_visit(state, route, place, leg)
     if slot == 0:
-        flow.copy(layout.part[site, slot], costs.orders[site])
+        flow.copy(layout.part[site, slot], orders)
         flow.fill(layout.shed[site], flow.ZERO)
         layout.shedding_cost[site] = 0
-        shift_load(network, costs, layout, (site, route), costs.orders[site], 1)
-        outdate(layout, touched, route)
+        shift_load(state, site, route, orders, 1)
+        outdate(state, route)
     else:
         flow.fill(layout.part[site, slot], flow.ZERO)
-    insert(touched.routes, route)
-    insert(touched.sites, site)
+    insert(state.touched_routes, route)
+    insert(state.touched_sites, site)
 
 
 @subroutine
-def drop_visit(
-    network: Network, costs: OverflowCosts, layout: Layout, touched: Touched, route: int, place: int
-) -> None:
+def drop_visit(state: SearchState, route: int, place: int) -> None:
     """Remove a visit. What rode there moves to another of the site's visits, if it has one."""
-    visits, site = layout.visits, layout.visits.stops[route, place]
-    leg = layout.legs[route, place]
-    _remove_stop(network, layout, route, place)
-    retake_room(network, costs, layout, route, visits.kind[route])
+    layout, visits = state.layout, state.layout.visits
+    site, leg = visits.stops[route, place], layout.legs[route, place]
+    _remove_stop(state, route, place)
+    update_room(state, route, visits.kind[route])
     visits.route_count[site] -= 1
-    slot, last, parts = 0, visits.route_count[site], layout.part[site]
-    while visits.routes[site, slot] != route:
-        slot += 1
-    note_drop(network, layout, (int(site), route, place), slot, leg)
-    shift_load(network, costs, layout, (site, route), parts[slot], -1)
-    outdate(layout, touched, route)
+    slot, last = place_of(visits.routes[site], route), visits.route_count[site]
+    note_drop(state, site, slot, place, leg)
+    parts = layout.part[site]
+    shift_load(state, site, route, parts[slot], -1)
+    outdate(state, route)
     if last > 0:
-        heir = 0 if slot == last else last
-        shift_load(network, costs, layout, (site, visits.routes[site, heir]), parts[slot], 1)
-        outdate(layout, touched, visits.routes[site, heir])
-        flow.add(parts[min(slot, heir)], parts[last], 1)
+        other = 0 if slot == last else last
+        shift_load(state, site, visits.routes[site, other], parts[slot], 1)
+        outdate(state, visits.routes[site, other])
+        flow.add(parts[min(slot, other)], parts[last], 1)
         visits.routes[site, slot] = visits.routes[site, last]
-    insert(touched.sites, site)
+    insert(state.touched_sites, site)
 
 
 @if_rules()
-def set_kind(
-    network: Network, costs: OverflowCosts, layout: Layout, touched: Touched, route: int, kind: int
-) -> None:
+def set_kind(state: SearchState, route: int, kind: int) -> None:
     """Give a route another vehicle. From another depot, its stops may go in another order."""
-    visits, fleet, old = layout.visits, network.rules.fleet, layout.visits.kind[route]
-    visits.kind[route], depot = kind, fleet[kind].depot
-    layout.routes[route].drift += network.rules.skips
-    if depot != fleet[old].depot and not network.rules.skips:
-        stops, count, legs = visits.stops[route], visits.stop_count[route], layout.legs[route]
+    network, layout, visits = state.network, state.layout, state.layout.visits
+    old, depot = visits.kind[route], network.rules.fleet[kind].depot
+    visits.kind[route] = kind
+    if network.rules.skips:
+        layout.routes[route].drift += 1
+    elif depot != network.rules.fleet[old].depot:
+        stops, count = visits.stops[route], visits.stop_count[route]
         if not network.rules.has_windows:
             shorten(network, depot, stops, count)
-        layout.routes[route].length = tour_length(network, depot, stops, count)
+        layout.routes[route].length = sum_of_arcs(network.outbound, depot, stops, count)
         for place in range(count + 1):
-            legs[place] = network.outbound[
-                stop_at(depot, stops, count, place - 1), stop_at(depot, stops, count, place)
+            before = stop_at(depot, stops, count, place - 1)
+            layout.legs[route, place] = network.outbound[
+                before, stop_at(depot, stops, count, place)
             ]
-    retake_room(network, costs, layout, route, old)
-    outdate(layout, touched, route)
+    update_room(state, route, old)
+    outdate(state, route)
 
 
 @inlined
-def time_usual_day(
-    network: Network, costs: OverflowCosts, visits: Visits, route: int, places: RecordArray
-) -> int:
-    """Time a route in `places` with each stop's usual service, and return its overtime."""
-    stops = stops_on(visits, route)
-    for place in range(len(stops)):
-        is_shared = int(visits.route_count[stops[place]] > 1)
-        places[place].service = costs.further.service[stops[place], is_shared]
-    return time_route(network.rules, network.rules.fleet[visits.kind[route]], stops, places)
+def usual_stop(state: SearchState, site: int, is_shared: bool) -> Segment:
+    return serving(state.network, site, state.costs.further.service[site, int(is_shared)], NO_LOAD)
 
 
 @subroutine
-def driving_change(
-    network: Network, costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched
-) -> float:
+def list_usual_day(state: SearchState, route: int) -> None:
+    """Make a tour of a route's stops, each with its usual service. Loads are priced apart."""
+    visits = state.layout.visits
+    begin(state.tour)
+    for site in stops_on(visits, route):
+        append(state.tour, usual_stop(state, site, visits.route_count[site] > 1))
+
+
+@subroutine
+def driving_change(state: SearchState) -> float:
     """Return how much more the routes themselves cost, in length, in charges and for being late."""
-    length = charges = 0.0
-    for route in members(touched.routes):
+    layout, before, length, charges = state.layout, state.accepted, 0.0, 0.0
+    for route in members(state.touched_routes):
         now, old = layout.routes[route], before.routes[route]
-        vehicle = vehicle_of(network, layout.visits.kind[route])
-        former = vehicle_of(network, before.visits.kind[route])
+        vehicle = vehicle_of(state.network, layout.visits.kind[route])
+        former = vehicle_of(state.network, before.visits.kind[route])
         stops, old_stops = layout.visits.stop_count[route], before.visits.stop_count[route]
         driving, charge = route_change(vehicle, now.length, stops, former, old.length, old_stops)
-        lateness = late_cost(network, costs, now.late) - late_cost(network, costs, old.late)
+        lateness = lateness_cost(state, now.time_warp) - lateness_cost(state, old.time_warp)
         length, charges = length + (driving + lateness), charges + charge
     return length + charges
 
 
 @subroutine
-def cost_change(
-    network: Network, costs: OverflowCosts, layout: Layout, before: Layout, touched: Touched
-) -> float:
-    measure_touched(network, costs, layout, touched)
-    change = driving_change(network, costs, layout, before, touched)
-    for route in members(touched.routes):
-        change += _penalty_cost(costs, layout, route) - _penalty_cost(costs, before, route)
-    for site in members(touched.sites):
-        change += _site_cost(costs, layout, site) - _site_cost(costs, before, site)
+def cost_change(state: SearchState) -> float:
+    measure_touched(state)
+    change, layout, before = driving_change(state), state.layout, state.accepted
+    for route in members(state.touched_routes):
+        change += _penalty_cost(state, layout, route) - _penalty_cost(state, before, route)
+    for site in members(state.touched_sites):
+        change += _site_cost(state, layout, site) - _site_cost(state, before, site)
     return change
 
 
 @subroutine
-def copy_touched(network: Network, source: Layout, target: Layout, touched: Touched) -> None:
-    for route in members(touched.routes):
+def copy_touched(state: SearchState, source: Layout, target: Layout) -> None:
+    for route in members(state.touched_routes):
         count = target.visits.stop_count[route] = source.visits.stop_count[route]
         target.routes[route] = source.routes[route]
         for place in range(count):
@@ -151,28 +130,29 @@ def copy_touched(network: Network, source: Layout, target: Layout, touched: Touc
         for place in range(count + 1):
             target.legs[route, place] = source.legs[route, place]
         flow.copy(target.load[route], source.load[route])
-        copy_amounts(network, source, target, route)
-    for site in members(touched.sites):
+        copy_further(state, source, target, route)
+    for site in members(state.touched_sites):
         target.visits.route_count[site] = source.visits.route_count[site]
         for slot in range(source.visits.route_count[site]):
             target.visits.routes[site, slot] = source.visits.routes[site, slot]
             flow.copy(target.part[site, slot], source.part[site, slot])
         flow.copy(target.shed[site], source.shed[site])
         target.shedding_cost[site] = source.shedding_cost[site]
-    clear(touched.routes)
-    clear(touched.sites)
+    clear(state.touched_routes)
+    clear(state.touched_sites)
 
 
-@inlined
-def _penalty_cost(costs: OverflowCosts, layout: Layout, route: int) -> float:
+@subroutine
+def _penalty_cost(state: SearchState, layout: Layout, route: int) -> float:
     record = layout.routes[route]
     if record.penalty == STALE:
-        record.penalty = flow.penalty(layout.load[route], costs.weight)
-    return float(record.penalty * costs.unit)
+        record.penalty = flow.penalty(layout.load[route], state.costs.weight)
+    return float(record.penalty * state.costs.unit)
 
 
-@inlined
-def _site_cost(costs: OverflowCosts, layout: Layout, site: int) -> float:
+@subroutine
+def _site_cost(state: SearchState, layout: Layout, site: int) -> float:
+    costs = state.costs
     if layout.visits.route_count[site] == 0:
         return float(costs.off_price[site])
     if layout.shedding_cost[site] == STALE:
@@ -182,7 +162,8 @@ def _site_cost(costs: OverflowCosts, layout: Layout, site: int) -> float:
 
 
 @inlined
-def _insert_stop(network: Network, layout: Layout, route: int, place: int, site: int) -> None:
+def _insert_stop(state: SearchState, route: int, place: int, site: int) -> None:
+    network, layout = state.network, state.layout
     stops, legs = layout.visits.stops[route], layout.legs[route]
     depot = vehicle_of(network, layout.visits.kind[route]).depot
     count, replaced = layout.visits.stop_count[route], legs[place]
@@ -198,7 +179,8 @@ def _insert_stop(network: Network, layout: Layout, route: int, place: int, site:
 
 
 @inlined
-def _remove_stop(network: Network, layout: Layout, route: int, place: int) -> None:
+def _remove_stop(state: SearchState, route: int, place: int) -> None:
+    network, layout = state.network, state.layout
     stops, legs = layout.visits.stops[route], layout.legs[route]
     depot = vehicle_of(network, layout.visits.kind[route]).depot
     count, replaced = layout.visits.stop_count[route], legs[place] + legs[place + 1]

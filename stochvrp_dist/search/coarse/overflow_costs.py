@@ -15,28 +15,19 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import Float32Array, FloatArray
-from stochvrp_dist.kernels.compiling import if_rules
-from stochvrp_dist.kernels.network import Network, Orders, direct_costs, sizes_of
+from stochvrp_dist.kernels.network import Network, Orders
+from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.routing.network import direct_costs, sizes_of
 from stochvrp_dist.search.coarse.flow import LARGEST_SUM, aligned_zeros
 from stochvrp_dist.search.coarse.further import FurtherCosts, further_costs
+from stochvrp_dist.search.params import CostParams
 
 OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart from its load
 
 
-class CostParams(NamedTuple):
-    """The shape of the overflow costs, in typical orders. No one shape suits all problems."""
-
-    width: float = 1.5  # the load above the onset at which a site of mean price sheds
-    head_start: float = 0.3  # how far below the capacity the penalty sets in
-    light_day: float = 0.4  # the day's overflow at which the premium is halved
-    flat_fare: float = 0.35  # mean round trips added to each, for the way from stop to stop
-    shared_service: float = (
-        0.75  # of its usual service, that a site with several visits has at each
-    )
-
-
+@by_reference
 class OverflowCosts(NamedTuple):
     orders: Float32Array  # [site, day] in vehicles
     threshold: Float32Array  # [site] the load above the onset at which its order is shed
@@ -97,8 +88,3 @@ def weighted(costs: OverflowCosts, weight: FloatArray) -> OverflowCosts:
     if costs.further is not None:
         costs.further.toll_weight[:] = 1 / weight
     return costs._replace(weight=scaled, unit=float(costs.stiffness / (scale * len(weight))))
-
-
-@if_rules(otherwise=0.0)
-def late_cost(network: Network, costs: OverflowCosts, overtime: int) -> float:
-    return costs.further.late_cost * (overtime > 0) + costs.further.cost_per_minute * overtime

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, Float32Array, FloatArray
-from stochvrp_dist.search.coarse.loads import Layout
 from stochvrp_dist.search.coarse.overflow_costs import OWN_TRIP_SHARE, OverflowCosts
+from stochvrp_dist.search.coarse.state import Layout
 from stochvrp_dist.search.region import Region
 
 LARGEST_PREMIUM = 200.0
@@ -84,5 +84,5 @@ def fit_premium(estimate: Estimate, true_cost: FloatArray) -> PremiumFit:
     and to match that would drive the premium ever higher as the search cuts the exposure.
     """
     cost, exposure = (figure[: len(true_cost)] for figure in estimate)
-    say = np.sqrt(exposure)
-    return PremiumFit(float((say * (true_cost - cost)).sum()), float((say * exposure).sum()))
+    weight = np.sqrt(exposure)
+    return PremiumFit(float((weight * (true_cost - cost)).sum()), float((weight * exposure).sum()))

@@ -21,14 +21,14 @@ from stochvrp_dist.search.coarse.tolls import price_with_tolls
 def least_change(state: SearchState) -> float:
     """Bound the step's change in cost from below, as if the accepted loads were settled."""
     layout, accepted = state.layout, state.accepted
-    change = driving_change(state.network, state.costs, layout, accepted, state.touched)
-    for site in members(state.touched.sites):
+    change = driving_change(state)
+    for site in members(state.touched_sites):
         if skips(state.network):
             change += price_with_tolls(state, layout, site, ZERO)
             change -= price_with_tolls(state, accepted, site, ZERO)
-            continue
-        change += price_orders(state, layout.visits, site, ZERO)
-        change -= price_orders(state, accepted.visits, site, ZERO)
+        else:
+            change += price_orders(state, layout.visits, site, ZERO)
+            change -= price_orders(state, accepted.visits, site, ZERO)
     return change
 
 
@@ -65,7 +65,7 @@ def cost_of_first_visit(
 def saving_of_further_visit(
     state: SearchState, site: int, route: int, congestion_weight: Single
 ) -> float:
-    """Estimate a visit's saving for the site priced last, whose order moves till prices meet."""
+    """Estimate what a visit saves. Load moves to it until its price meets `best_price`."""
     costs, load, settled = state.costs, state.layout.load[route], state.accepted.load[route]
     order, best, total = costs.orders[site], state.best_price, np.int32(0)
     handed_per_gap, slope = HALF / congestion_weight, HALF * congestion_weight

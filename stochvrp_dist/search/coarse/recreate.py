@@ -5,38 +5,32 @@ import math
 import numpy as np
 
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
-from stochvrp_dist.kernels.fleet import free_kind, may_deliver, vehicle_of
+from stochvrp_dist.kernels.fleet import free_kind
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import NOWHERE, round_trip, skips
+from stochvrp_dist.kernels.network import NOWHERE, may_deliver, round_trip, skips, vehicle_of
 from stochvrp_dist.kernels.rng import between, shuffle, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
-from stochvrp_dist.kernels.timing import timely_place
-from stochvrp_dist.kernels.visits import empty_route, is_visited_by, stops_on
+from stochvrp_dist.kernels.tour import try_insert
+from stochvrp_dist.kernels.visits import empty_route, is_visited_by
 from stochvrp_dist.search.coarse.flow import Single
-from stochvrp_dist.search.coarse.layout import add_visit, set_kind, time_usual_day
-from stochvrp_dist.search.coarse.loads import MOST_VISITS, balance_site
-from stochvrp_dist.search.coarse.overflow_costs import late_cost
+from stochvrp_dist.search.coarse.layout import add_visit, list_usual_day, set_kind, usual_stop
+from stochvrp_dist.search.coarse.loads import balance_site
 from stochvrp_dist.search.coarse.prices import (
     cost_of_first_visit,
     price_orders,
     saving_of_further_visit,
 )
-from stochvrp_dist.search.coarse.state import SearchState
+from stochvrp_dist.search.coarse.state import MOST_VISITS, SearchState, lateness_cost
 from stochvrp_dist.search.coarse.tolls import best_backup, first_place, note_detour
 
-NEIGHBOURS_ASKED = 16
 PLACES = 2**20  # more than any route has
-OPEN_CHANCE = 0.02
-BLINK_CHANCE = 0.03
-LEAST_CONGESTION_WEIGHT, MOST_CONGESTION_WEIGHT = 0.03, 0.5  # see prices.py
-LEAST_SAVING_WEIGHT, MOST_SAVING_WEIGHT = 0.5, 2.0  # times what a further visit should save
 
 
 @subroutine
 def recreate(state: SearchState) -> None:
     count, rng, route_count = _queue_removed(state), state.rng, state.layout.visits.route_count
-    congestion_weight = Single(between(rng, LEAST_CONGESTION_WEIGHT, MOST_CONGESTION_WEIGHT))
-    must_open = uniform(rng) < OPEN_CHANCE
+    congestion_weight = Single(between(rng, *state.params.congestion_weights))
+    must_open = uniform(rng) < state.params.open_chance
     for site in state.queue[:count]:
         if must_open:
             must_open = False
@@ -44,12 +38,11 @@ def recreate(state: SearchState) -> None:
         elif route_count[site] == 0 < _most_visits(state, site):
             add_first_visit(state, site, congestion_weight)
     shuffle(rng, state.queue, count)
-    saving_weight = between(rng, LEAST_SAVING_WEIGHT, MOST_SAVING_WEIGHT)
+    saving_weight = between(rng, *state.params.saving_weights)
     for site in state.queue[:count]:
-        while 0 < route_count[site] < _most_visits(state, site) and _add_further_visit(
-            state, site, congestion_weight, saving_weight
-        ):
-            pass
+        while 0 < route_count[site] < _most_visits(state, site):
+            if not _add_further_visit(state, site, congestion_weight, saving_weight):
+                break
 
 
 @subroutine
@@ -119,15 +112,15 @@ def _open_route(state: SearchState, site: int) -> None:
 
 @subroutine
 def _visit(state: SearchState, site: int, route: int, place: int) -> None:
-    add_visit(state.network, state.costs, state.layout, state.touched, (site, route, place))
+    add_visit(state, site, route, place)
     note_detour(state, route)
-    balance_site(state.network, state.costs, state.layout, state.touched, site)
+    balance_site(state, site)
 
 
-@inlined
+@subroutine
 def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[float, int]:
-    """Return the added cost and the best place, or NOWHERE unless ours, allowed and worth it."""
-    if not state.region.owns_route[route] or uniform(state.rng) < BLINK_CHANCE:
+    """Return the added cost and the best place, or NOWHERE if none costs less than `worth`."""
+    if not state.region.owns_route[route] or uniform(state.rng) < state.params.blink_chance:
         return 0.0, NOWHERE
     network, layout = state.network, state.layout
     if skips(network):
@@ -164,22 +157,21 @@ def _as_it_is(
 def _on_time(
     state: SearchState, site: int, route: int, cost: float, place: int
 ) -> tuple[float, int]:
-    network, costs, visits = state.network, state.costs, state.layout.visits
-    if not may_deliver(network.rules, visits.kind[route], site):
+    network, visits, kind = state.network, state.layout.visits, state.layout.visits.kind[route]
+    if not may_deliver(network, kind, site):
         return math.inf, NOWHERE
-    if len(costs.further.service) == 0:
+    if len(state.costs.further.service) == 0:
         return cost, place
-    vehicle, stops = network.rules.fleet[visits.kind[route]], stops_on(visits, route)
-    late = time_usual_day(network, costs, visits, route, state.places)
-    service = costs.further.service[site, min(visits.route_count[site], 1)]
-    detour, place, later = timely_place(network, vehicle, stops, state.places, site, service)
-    if not can_drive(vehicle, state.layout.routes[route].length + detour):
+    list_usual_day(state, route)
+    stop = usual_stop(state, site, visits.route_count[site] > 0)
+    place, old, new = try_insert(network, state.tour, kind, stop)
+    if new.excess_length > 0:
         return math.inf, NOWHERE
-    lateness = max(late_cost(network, costs, later) - late_cost(network, costs, late), 0.0)
-    return driving_cost(vehicle, detour, len(stops) == 0) + lateness, place
+    lateness = lateness_cost(state, new.time_warp) - lateness_cost(state, old.time_warp)
+    return new.cost - old.cost * (visits.stop_count[route] > 0) + max(lateness, 0.0), place
 
 
-# The cost and the place of the shortest insertion, or of the one that the rules make better.
+# Given the cost and the place of the shortest insertion, return those of the best under the rules.
 _within_rules = by_rules(_as_it_is, _on_time)
 
 
@@ -195,18 +187,18 @@ def _equip(state: SearchState, route: int, site: int, worth: float) -> bool:
     driven = length * state.costs.further.chance[site] if network.rules.skips else length
     if driving_cost(vehicle, driven, 1) >= worth or not can_drive(vehicle, length):
         return False
-    set_kind(network, state.costs, layout, state.touched, route, kind)
+    set_kind(state, route, kind)
     return True
 
 
-@inlined
+@subroutine
 def _find_nearby_routes(state: SearchState, site: int) -> None:
     """List the routes that visit a neighbour, or pass close by on a leg to or from the depot."""
     network, visits, nearby = state.network, state.layout.visits, state.nearby
     arriving, leaving = network.inbound[site], network.outbound[site]
     close = UNLIMITED
     clear(nearby)
-    for neighbour in network.neighbours[site, :NEIGHBOURS_ASKED]:
+    for neighbour in network.neighbours[site, : state.params.neighbours_asked]:
         close = leaving[neighbour] // 2
         for slot in range(visits.route_count[neighbour]):
             insert(nearby, visits.routes[neighbour, slot])
@@ -229,8 +221,9 @@ def _queue_removed(state: SearchState) -> int:
         count += 1
     clear(state.removed)
     shuffle(state.rng, queue, count)
-    if draw < 0.6:
-        key = state.costs.mean_order if draw < 0.35 else state.costs.trip_price
+    if draw < state.params.sorting_chance:
+        is_by_size = draw < state.params.by_size_chance
+        key = state.costs.mean_order if is_by_size else state.costs.trip_price
         for index in range(1, count):
             while index > 0 and key[queue[index - 1]] < key[queue[index]]:
                 queue[index - 1], queue[index] = queue[index], queue[index - 1]

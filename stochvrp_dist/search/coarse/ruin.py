@@ -1,25 +1,21 @@
 """Removing visits: strings from neighbouring routes (Christiaens and Vanden Berghe's SISR)."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
-from stochvrp_dist.kernels.fleet import in_use, may_deliver
+from stochvrp_dist.kernels.fleet import in_use
 from stochvrp_dist.kernels.index_set import clear, insert
-from stochvrp_dist.kernels.network import NOWHERE, skips
+from stochvrp_dist.kernels.network import NOWHERE, may_deliver, skips
 from stochvrp_dist.kernels.rng import randint, uniform
-from stochvrp_dist.kernels.tour import place_of
+from stochvrp_dist.kernels.stops import place_of
 from stochvrp_dist.search.coarse.layout import drop_visit, set_kind
 from stochvrp_dist.search.coarse.state import SearchState
 
-MOST_STRINGS = 3
-LONGEST_STRING = 5
-LONG_STRING_CHANCE = 0.02  # up to the whole route, which closes or splits it
-THOROUGH_CHANCE = 0.7
-RETYPE_CHANCE = 0.06
+PARTNER_CHANCE = 0.3  # that each further route of the kind replaces the one chosen so far
 
 
 @subroutine
 def remove_strings(state: SearchState, centre: int) -> None:
     visits, neighbours, rng = state.layout.visits, state.network.neighbours[centre], state.rng
-    strings, ruined = 1 + randint(rng, MOST_STRINGS), state.nearby
+    strings, ruined = 1 + randint(rng, state.params.most_strings), state.nearby
     clear(ruined)
     for rank in range(-1, len(neighbours)):
         site = centre if rank < 0 else neighbours[rank]
@@ -41,8 +37,9 @@ def remove_strings(state: SearchState, centre: int) -> None:
 def _remove_string(state: SearchState, route: int, site: int) -> None:
     visits, rng = state.layout.visits, state.rng
     count = visits.stop_count[route]
-    length = 1 + randint(rng, min(count, LONGEST_STRING * (1 + skips(state.network))))
-    if uniform(rng) < LONG_STRING_CHANCE:
+    longest = state.params.longest_string * (2 if skips(state.network) else 1)
+    length = 1 + randint(rng, min(count, longest))
+    if uniform(rng) < state.params.long_string_chance:
         length = min(count, 1 + randint(rng, 2 * count))
     _remove_around(state, route, site, length)
 
@@ -52,24 +49,25 @@ def _remove_around(state: SearchState, route: int, site: int, length: int) -> No
     visits = state.layout.visits
     first = place_of(visits.stops[route], site) - randint(state.rng, length)
     first = max(0, min(first, visits.stop_count[route] - length))
-    is_thorough = skips(state.network) and uniform(state.rng) < THOROUGH_CHANCE
+    is_thorough = skips(state.network) and uniform(state.rng) < state.params.thorough_chance
     for place in range(first + length - 1, first - 1, -1):
         stop = visits.stops[route, place]
         if state.region.owns_site[stop]:
             insert(state.removed, stop)
-            drop_visit(state.network, state.costs, state.layout, state.touched, route, place)
-            _drop_other_visits(state, stop, is_thorough)
+            drop_visit(state, route, place)
+            if is_thorough:
+                _drop_other_visits(state, stop)
 
 
 @if_rules()
-def _drop_other_visits(state: SearchState, site: int, is_thorough: bool) -> None:
-    """Where visits are free, every site has several, and it moves only if it loses them all."""
+def _drop_other_visits(state: SearchState, site: int) -> None:
+    """Where stops are skipped, a site has several visits, and moves only if it loses them all."""
     visits = state.layout.visits
-    for slot in range(visits.route_count[site] * is_thorough - 1, -1, -1):
+    for slot in range(visits.route_count[site] - 1, -1, -1):
         route = visits.routes[site, slot]
         if state.region.owns_route[route]:
             place = place_of(visits.stops[route], site)
-            drop_visit(state.network, state.costs, state.layout, state.touched, route, place)
+            drop_visit(state, route, place)
 
 
 @if_rules()
@@ -79,11 +77,8 @@ def change_vehicle(state: SearchState, centre: int) -> None:
     A route that shrinks loses stops in proportion, and one that grows may take a neighbour's.
     """
     visits, region, rng = state.layout.visits, state.region, state.rng
-    if (
-        len(region.available) == 1
-        or visits.route_count[centre] == 0
-        or uniform(rng) > RETYPE_CHANCE
-    ):
+    has_choice = len(region.available) > 1 and visits.route_count[centre] > 0
+    if not has_choice or uniform(rng) > state.params.retype_chance:
         return
     route, kind = visits.routes[centre, 0], randint(rng, len(region.available))
     old, partner = visits.kind[route], NOWHERE
@@ -91,11 +86,11 @@ def change_vehicle(state: SearchState, centre: int) -> None:
         return
     if in_use(visits, kind) >= region.available[kind]:
         for other in range(len(visits.kind)):
-            is_of_kind = visits.kind[other] == kind and visits.stop_count[other] > 0
+            is_ours = region.owns_route[other] and visits.stop_count[other] > 0
             if (
-                is_of_kind
-                and region.owns_route[other]
-                and (partner == NOWHERE or uniform(rng) < 0.3)
+                is_ours
+                and visits.kind[other] == kind
+                and (partner == NOWHERE or uniform(rng) < PARTNER_CHANCE)
             ):
                 partner = other
         if partner == NOWHERE:
@@ -108,7 +103,7 @@ def change_vehicle(state: SearchState, centre: int) -> None:
 @subroutine
 def _retype(state: SearchState, route: int, kind: int) -> None:
     fleet, old = state.network.rules.fleet, state.layout.visits.kind[route]
-    set_kind(state.network, state.costs, state.layout, state.touched, route, kind)
+    set_kind(state, route, kind)
     _make_way(state, route, (1 + fleet[kind].capacity[0]) / (1 + fleet[old].capacity[0]))
 
 
@@ -124,15 +119,11 @@ def _make_way(state: SearchState, route: int, growth: float) -> None:
     elif length > 0:
         for neighbour in network.neighbours[site]:
             other = visits.routes[neighbour, 0]
-            if (
-                visits.route_count[neighbour] > 0
-                and other != route
-                and state.region.owns_route[other]
-            ):
-                _remove_around(
-                    state, other, neighbour, min(length + randint(rng, 3), visits.stop_count[other])
-                )
+            is_other = visits.route_count[neighbour] > 0 and other != route
+            if is_other and state.region.owns_route[other]:
+                length = min(length + randint(rng, 3), visits.stop_count[other])
+                _remove_around(state, other, neighbour, length)
                 break
     for place in range(visits.stop_count[route] - 1, -1, -1):
-        if not may_deliver(network.rules, visits.kind[route], visits.stops[route, place]):
+        if not may_deliver(network, visits.kind[route], visits.stops[route, place]):
             _remove_around(state, route, visits.stops[route, place], 1)

@@ -7,15 +7,13 @@ import numpy as np
 from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.kernels.network import Orders
 from stochvrp_dist.kernels.rng import new_rng
-from stochvrp_dist.kernels.tour import shortened
-from stochvrp_dist.kernels.visits import plan_of, visits_of
 from stochvrp_dist.model.deadline import Deadline, WorkMeter
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import solve_days
-from stochvrp_dist.recourse.trips import stack_costs
+from stochvrp_dist.recourse.trips import recourse_costs
+from stochvrp_dist.routing.plans import plan_of, shortened, visits_of
 from stochvrp_dist.search.coarse import steps
-from stochvrp_dist.search.coarse.loads import MOST_VISITS
-from stochvrp_dist.search.coarse.overflow_costs import CostParams, overflow_costs, weighted
+from stochvrp_dist.search.coarse.overflow_costs import overflow_costs, weighted
 from stochvrp_dist.search.coarse.premium import (
     PremiumFit,
     day_weights,
@@ -23,21 +21,16 @@ from stochvrp_dist.search.coarse.premium import (
     fit_premium,
     overflow_of,
 )
-from stochvrp_dist.search.coarse.state import SearchState, empty_state
+from stochvrp_dist.search.coarse.state import MOST_VISITS, SearchState, empty_state
+from stochvrp_dist.search.params import COARSE_PARAMS, CostParams
 from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
 DAYS_PER_TASK = 576
-FEWEST_DAYS, MOST_DAYS = 64, 1024  # in one draw; whole multiples of the first fill the vectors
+SMALLEST_DRAW, LARGEST_DRAW = 64, 1024  # days; whole multiples of the first fill the vectors
 MOST_CELLS = 2_000_000  # days × sites in one draw
-DAYS_AT_ONE_DEGREE = 10
-LONGEST_DRAW = 6  # steps per site; then fresh days, so that the plan fits none of them too closely
-SETTLING_SWEEPS = 30
 STEPS_PER_CALL = 100
-CHECKED_ORDERS = 25_000  # days × sites answered in earnest, to fit the premium
 FEWEST_CHECKED, STEPS_PER_CHECKED_DAY = 32, 10  # so that a brief task is not all checking
-CHECKING_EFFORT = 0.1
-CHECKING_SHARE = 0.1  # of a task, at most
 FIRST_CHECKED = 4  # days; then twice as many between looks at the clock
 
 
@@ -56,13 +49,13 @@ def search_coarsely(
         loads, drawn = data.loads(task.first_day + drawn, days), drawn + days
         costs = overflow_costs(data.network, data.profile, loads, params)
         state = empty_state(data.network, costs, region, rng)
-        steps.lay_out(state, visits_of(plan, loads.shape[1]), SETTLING_SWEEPS)
+        steps.lay_out(state, visits_of(plan, loads.shape[1]), state.params.settling_sweeps)
         overflow = overflow_of(costs, state.layout, light_day)
         is_fitting = draw == 0 and not is_repair
         if is_fitting and data.problem.sites.is_large:  # the true answers are the whole plan's
             estimate = estimate_of(costs, state.layout, light_day, region)
         elif is_fitting:
-            deadline = Deadline.after(CHECKING_SHARE * task.work_limit.seconds)
+            deadline = Deadline.after(state.params.checking_share * task.work_limit.seconds)
             some = loads[: FEWEST_CHECKED + task.work_limit.steps // STEPS_PER_CHECKED_DAY]
             true_cost = _true_costs(state, some, deadline)
             premium_fit = fit_premium(estimate_of(costs, state.layout, light_day), true_cost)
@@ -79,15 +72,21 @@ def search_coarsely(
 
 
 def days_to_draw(temperature: float, sites: int) -> int:
-    """Size a draw. Its luck acts as a temperature does, so it takes more days to go colder."""
-    wanted = min(FEWEST_DAYS + DAYS_AT_ONE_DEGREE / temperature, MOST_DAYS, MOST_CELLS / sites)
-    return FEWEST_DAYS * max(1, round(wanted / FEWEST_DAYS))
+    """Pricing on few days adds noise, as a high temperature does. So a cold search draws more."""
+    wanted = min(
+        SMALLEST_DRAW + COARSE_PARAMS.days_at_one_degree / temperature,
+        LARGEST_DRAW,
+        MOST_CELLS / sites,
+    )
+    return SMALLEST_DRAW * max(1, round(wanted / SMALLEST_DRAW))
 
 
 def _anneal_on_draw(state: SearchState, task: SearchTask, meter: WorkMeter, due: float) -> None:
     """Anneal until the `due` fraction of the task if possible, so that all days get a turn."""
     fewest, done = max(len(state.queue), 2 * STEPS_PER_CALL), 0
-    while done < LONGEST_DRAW * fewest and meter.fraction() < (1 if done < fewest else due):
+    while done < state.params.longest_draw * fewest and meter.fraction() < (
+        1 if done < fewest else due
+    ):
         taken = meter.take(STEPS_PER_CALL)
         steps.anneal(state, taken, task.temperature(meter.fraction()))
         done += taken
@@ -114,11 +113,11 @@ def _first_routes(state: SearchState) -> Int32Array | None:
 def _true_costs(state: SearchState, loads: Orders, deadline: Deadline) -> FloatArray:
     """Return the cost of recourse on as many of the first days as time allows."""
     network, visits, checked = state.network, state.layout.visits, list[float]()
-    wanted = min(len(loads), CHECKED_ORDERS // loads.shape[1])
+    wanted = min(len(loads), state.params.checked_orders // loads.shape[1])
     while not checked or (len(checked) < wanted and not deadline.expired()):
         some = loads[len(checked) : max(2 * len(checked), FIRST_CHECKED)][
             : max(wanted - len(checked), 1)
         ]
-        answered = solve_days(network, visits, some, CHECKING_EFFORT)
-        checked += stack_costs(network, answered).tolist()
-    return np.multiply(network.recourse_factor, checked)
+        answered = solve_days(network, visits, some, state.params.checking_effort)
+        checked += recourse_costs(network, answered).tolist()
+    return np.array(checked)

@@ -8,16 +8,18 @@ times. The detours in turn decide where the load rides.
 from stochvrp_dist.arrays import RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import members
-from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.kernels.timing import IDLE, Timing, at_stop, overtime, store, then
-from stochvrp_dist.kernels.tour import place_of, stop_at
+from stochvrp_dist.kernels.rules import driving_cost
+from stochvrp_dist.kernels.segment import NO_LOAD, Segment, pause, serving
+from stochvrp_dist.kernels.stops import place_of, stop_at
+from stochvrp_dist.kernels.timing import NEVER, Timing
+from stochvrp_dist.kernels.tour import append, begin
 from stochvrp_dist.kernels.visits import stops_on
-from stochvrp_dist.search.coarse.loads import STALE, Layout, Touched, Visit, retake_room
-from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
+from stochvrp_dist.search.coarse.loads import update_room
+from stochvrp_dist.search.coarse.state import STALE, Layout, SearchState
 
-MOST_CHANCE = 0.98  # so that the arcs past a visit still say what it would save to skip it
-NEGLIGIBLE = 3e-3  # the chance of an arc, if any one visit is left out
-CHANCE, ARRIVING, LEAVING = range(3)
+MOST_CHANCE = 0.98  # below 1, so that the arc past a visit counts, and its detour can be found
+NEGLIGIBLE = 3e-3  # an arc with less chance than this is left out of the sums
+ANY_DRIFT = 1e-9  # marks a route to be measured again, even if no chance has changed
 
 
 @inlined
@@ -27,54 +29,47 @@ def use_of(layout: Layout, site: int, route: int) -> RecordArray:
 
 
 @if_rules()
-def note_visit(
-    network: Network, costs: OverflowCosts, layout: Layout, visit: Visit, leg: int
-) -> None:
-    """Give a new visit its use, and the expected leg of the gap that it has entered."""
-    if network.rules.skips:
-        site, route, place = visit
+def note_visit(state: SearchState, route: int, place: int, leg: int) -> None:
+    """Set a new visit's chance. The legs on both its sides keep the expected length of the gap."""
+    if state.network.rules.skips:
+        layout, site = state.layout, state.layout.visits.stops[route, place]
         use = use_of(layout, site, route)
-        use.chance = costs.further.chance[site] * (layout.visits.route_count[site] == 1)
+        use.chance = state.costs.further.chance[site] if layout.visits.route_count[site] == 1 else 0
         layout.legs[route, place] = layout.legs[route, place + 1] = leg
-        layout.routes[route].drift += use.chance + 1e-9
+        layout.routes[route].drift += use.chance + ANY_DRIFT
 
 
 @if_rules()
-def note_drop(network: Network, layout: Layout, visit: Visit, slot: int, leg: int) -> None:
-    """Hand the use of a visit that has just gone to its heir, as `drop_visit` does the load."""
-    if network.rules.skips:
-        site, route, place = visit
+def note_drop(state: SearchState, site: int, slot: int, place: int, leg: int) -> None:
+    """When a visit is removed, move its share of the site's orders to the site's other route."""
+    if state.network.rules.skips:
+        layout, routes = state.layout, state.layout.visits.routes[site]
         uses, last = layout.uses[site], layout.visits.route_count[site]
-        chance, layout.legs[route, place] = uses[slot].chance, leg
-        layout.routes[route].drift += chance + 1e-9
+        chance, layout.legs[routes[slot], place] = uses[slot].chance, leg
+        layout.routes[routes[slot]].drift += chance + ANY_DRIFT
         if last > 0:
-            heir = 0 if slot == last else last
-            uses[heir].chance += chance
-            layout.routes[layout.visits.routes[site, heir]].drift += chance
+            other = 0 if slot == last else last
+            uses[other].chance += chance
+            layout.routes[routes[other]].drift += chance
             uses[slot] = uses[last]
 
 
 @if_rules()
-def measure_touched(
-    network: Network, costs: OverflowCosts, layout: Layout, touched: Touched
-) -> None:
-    if network.rules.skips:
-        for route in members(touched.routes):
-            if layout.routes[route].drift > 0:
-                measure(network, costs, layout, route)
+def measure_touched(state: SearchState) -> None:
+    if state.network.rules.skips:
+        for route in members(state.touched_routes):
+            if state.layout.routes[route].drift > 0:
+                measure(state, route)
 
 
 @subroutine
-def measure(network: Network, costs: OverflowCosts, layout: Layout, route: int) -> None:
-    """Take a route's expected length and legs anew, and each of its visits' detours."""
+def measure(state: SearchState, route: int) -> None:
+    """Compute a route's expected length and legs anew, and each of its visits' detours."""
+    network, layout = state.network, state.layout
     vehicle, stops = network.rules.fleet[layout.visits.kind[route]], stops_on(layout.visits, route)
-    chance, arriving, leaving = (
-        layout.stretch[CHANCE],
-        layout.stretch[ARRIVING],
-        layout.stretch[LEAVING],
-    )
+    chance, arriving, leaving = state.stretch[0], state.stretch[1], state.stretch[2]
     count, likeliest = len(stops), 0.0
-    for place in range(count):  # the scratch has the depot before and after the stops
+    for place in range(count):  # these three arrays have the depot at both ends
         chance[place + 1] = min(use_of(layout, stops[place], route).chance, MOST_CHANCE)
         arriving[place + 1], likeliest = 0.0, max(likeliest, chance[place + 1])
     chance[0], chance[count + 1], arriving[count + 1] = 1.0, 1.0, 0.0
@@ -91,20 +86,20 @@ def measure(network: Network, costs: OverflowCosts, layout: Layout, route: int) 
         use, own = use_of(layout, stops[place], route), chance[place + 1]
         use.arrival, layout.legs[route, place] = arriving[place + 1], int(leg)
         past = (leg - own * use.arrival) / (1 - own)
-        use.detour = vehicle.distance_cost * (use.arrival + leaving[place + 1] - past)
+        use.detour = driving_cost(vehicle, use.arrival + leaving[place + 1] - past, 0)
         leg, length = leg + own * (leaving[place + 1] - use.arrival), length + own * use.arrival
     record, layout.legs[route, count] = layout.routes[route], int(leg)
     record.length, record.drift = int(length), 0.0
-    if costs.further.per_minute > 0:
-        record.driving = _time_without_orders(costs, layout, route)
-        retake_room(network, costs, layout, route, layout.visits.kind[route])
+    if state.costs.further.per_minute > 0:
+        record.driving = _time_without_orders(state, route)
+        update_room(state, route, layout.visits.kind[route])
         record.penalty = STALE
 
 
 @inlined
-def _time_without_orders(costs: OverflowCosts, layout: Layout, route: int) -> int:
-    """Return the part of a shift that is not there for orders: driving, or the sites are closed."""
-    further, stops = costs.further, stops_on(layout.visits, route)
+def _time_without_orders(state: SearchState, route: int) -> int:
+    """Return the part of a shift in which nothing is served: it drives, or all sites are closed."""
+    layout, further, stops = state.layout, state.costs.further, stops_on(state.layout.visits, route)
     outer = further.pace * (layout.legs[route, 0] + layout.legs[route, len(stops)])
     minutes = further.pace * layout.routes[route].length
     minutes += max(further.closed[layout.visits.kind[route]] - outer, 0.0)
@@ -114,31 +109,26 @@ def _time_without_orders(costs: OverflowCosts, layout: Layout, route: int) -> in
 
 
 @subroutine
-def expected_overtime(
-    network: Network, costs: OverflowCosts, layout: Layout, route: int, places: RecordArray
-) -> int:
-    """Time a route in `places` with each visit's share of a day, and return its overtime."""
-    vehicle, stops = network.rules.fleet[layout.visits.kind[route]], stops_on(layout.visits, route)
-    depot, home = at_stop(network.rules, vehicle.depot, 0), layout.legs[route, len(stops)]
-    rest = then(at_stop(network.rules, vehicle.depot, IDLE), int(costs.further.pace * home), depot)
-    store(places[len(stops)], rest)
-    for place in range(len(stops) - 1, -1, -1):
-        use = use_of(layout, stops[place], route)
-        rest = then(usual_stop(network, costs, stops[place], use.chance, use.arrival), 0, rest)
-        store(places[place], rest)
-    return overtime(vehicle, then(depot, 0, rest))
+def list_expected_day(state: SearchState, route: int) -> None:
+    """Make a tour of a route's visits, each with its mean time over all days, and the way home."""
+    layout, stops = state.layout, stops_on(state.layout.visits, route)
+    depot = state.network.rules.fleet[layout.visits.kind[route]].depot
+    begin(state.tour)
+    for site in stops:
+        use = use_of(layout, site, route)
+        append(state.tour, expected_stop(state, depot, site, use.chance, use.arrival))
+    home = int(state.costs.further.pace * layout.legs[route, len(stops)])
+    append(state.tour, pause(depot, Timing(home, -NEVER, NEVER, 0)))
 
 
 @inlined
-def usual_stop(
-    network: Network, costs: OverflowCosts, site: int, chance: float, way: float
-) -> Timing:
-    """Time a visit and the way to it, over all days.
+def expected_stop(state: SearchState, depot: int, site: int, chance: float, way: float) -> Segment:
+    """Time a visit together with the way to it. It is put at the depot, so that joins add no way.
 
-    The less it is used, the wider its window: on such a day, other orders can make way for it.
+    The less it is used, the wider its window, as on such a day other orders can make room for it.
     """
-    further, hours = costs.further, network.rules.sites[site]
+    further, hours = state.costs.further, serving(state.network, site, 0, NO_LOAD).time
     service = further.service[site, 0] * chance / max(further.chance[site], 1e-12)
     driving, leeway = int(further.pace * chance * way), int(further.leeway * (1 - chance))
-    earliest, latest = hours.open - leeway - driving, hours.close + leeway - driving
-    return Timing(driving + int(service), earliest, latest, 0)
+    earliest, latest = hours.earliest - leeway - driving, hours.latest + leeway - driving
+    return pause(depot, Timing(driving + int(service), earliest, latest, 0))

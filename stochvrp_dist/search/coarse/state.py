@@ -1,34 +1,75 @@
 """All that the coarse search's kernels work on."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import Float32Array, Int32Array, RecordArray
+from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array, RecordArray
+from stochvrp_dist.kernels.compiling import if_rules
 from stochvrp_dist.kernels.index_set import IndexSet, new_index_set
 from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng
-from stochvrp_dist.kernels.timing import PLACE
+from stochvrp_dist.kernels.tour import Tour, new_tour
+from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.search.coarse.flow import aligned_zeros
-from stochvrp_dist.search.coarse.loads import Layout, Touched, empty_layout
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
+from stochvrp_dist.search.params import COARSE_PARAMS, CoarseParams
 from stochvrp_dist.search.region import Region
 
+MOST_VISITS = 4  # of one site
+STALE = -(2**62)  # in place of a weighted sum that must be taken again
+ROUTE = np.dtype(
+    [
+        ("length", "i8"),
+        ("penalty", "i8"),  # for its load above the onset, as a weighted sum over the days
+        ("checksum", "i8"),  # of its sites, in any order
+        ("driving", "i8"),  # its time on the road, where time counts as a load
+        ("time_warp", "i8"),  # on a usual day
+        ("drift", "f8"),  # by how much its visits' chances have changed since it was measured
+    ]
+)
+# A visit, where idle stops are skipped. The lengths are expected ones, on a day when it is used.
+USE = np.dtype([(name, "f8") for name in ("chance", "arrival", "detour")], align=True)
 
+
+@by_reference
+class Layout(NamedTuple):
+    """A plan, with each day's orders split among its routes and recourse."""
+
+    visits: Visits
+    routes: RecordArray  # [route] ROUTE
+    legs: Int32Array  # [route, place] the arc into each stop, and then the one home
+    load: Float32Array  # [route, day] in vehicles, less the onset
+    part: Float32Array  # [site, slot, day] of the order that rides on that visit
+    shed: Float32Array  # [site, day] the rest of a visited site's order, which goes to recourse
+    shedding_cost: Int64Array  # [site]
+    amounts: Float32Array  # [route, load, day] whose fullest is `load`; None in a plain problem
+    uses: RecordArray  # [site, slot] USE; likewise
+
+
+@by_reference
 class SearchState(NamedTuple):
+    """A step changes `layout`. What it touched is then copied to `accepted`, or else back."""
+
     network: Network
     costs: OverflowCosts
     region: Region
+    params: CoarseParams
     layout: Layout
-    accepted: Layout  # as it was before this step
-    touched: Touched
+    accepted: Layout
+    touched_routes: IndexSet
+    touched_sites: IndexSet
     removed: IndexSet  # sites that lost a visit in this step
-    nearby: IndexSet  # scratch: routes
-    swept: IndexSet  # scratch: sites
-    queue: Int32Array  # scratch: sites in the order they are placed
-    best_price: Float32Array  # scratch: [day]
-    places: RecordArray  # scratch: [place] PLACE; None in a plain problem
     rng: Rng
+    # The rest is scratch memory.
+    nearby: IndexSet  # routes
+    swept: IndexSet  # sites
+    queue: Int32Array  # sites, in the order in which they are placed
+    best_price: Float32Array  # [day]
+    handed: Float32Array  # [day] the load that has just moved
+    stretch: FloatArray  # [3, place]
+    tour: Tour
 
 
 def empty_state(network: Network, costs: OverflowCosts, region: Region, rng: Rng) -> SearchState:
@@ -37,14 +78,43 @@ def empty_state(network: Network, costs: OverflowCosts, region: Region, rng: Rng
         network=network,
         costs=costs,
         region=region,
-        layout=empty_layout(costs, routes),
-        accepted=empty_layout(costs, routes),
-        touched=Touched(new_index_set(routes), new_index_set(sites)),
+        params=COARSE_PARAMS,
+        layout=_empty_layout(costs, routes),
+        accepted=_empty_layout(costs, routes),
+        touched_routes=new_index_set(routes),
+        touched_sites=new_index_set(sites),
         removed=new_index_set(sites),
+        rng=rng,
         nearby=new_index_set(routes),
         swept=new_index_set(sites),
         queue=np.zeros(sites, np.int32),
         best_price=aligned_zeros(days),
-        places=costs.further and np.zeros(sites + 1, PLACE),
-        rng=rng,
+        handed=aligned_zeros(days),
+        stretch=np.zeros((3, sites + MOST_VISITS)),
+        tour=new_tour(sites),
     )
+
+
+def _empty_layout(costs: OverflowCosts, routes: int) -> Layout:
+    sites, days = costs.orders.shape
+    shapes = (routes, sites), routes, (sites, MOST_VISITS), sites, routes, routes
+    load = aligned_zeros(routes, days)
+    load -= costs.onset
+    amounts: Any = costs.further and aligned_zeros(routes, costs.further.mix.shape[1], days)
+    return Layout(
+        visits=Visits(*(np.zeros(shape, np.int32) for shape in shapes)),
+        routes=np.zeros(routes, ROUTE),
+        legs=np.zeros((routes, sites + 1), np.int32),
+        load=load,
+        part=aligned_zeros(sites, MOST_VISITS, days),
+        shed=aligned_zeros(sites, days),
+        shedding_cost=np.zeros(sites, np.int64),
+        amounts=amounts,
+        uses=costs.further and np.zeros((sites, MOST_VISITS), USE),
+    )
+
+
+@if_rules(otherwise=0.0)
+def lateness_cost(state: SearchState, time_warp: int) -> float:
+    further = state.costs.further
+    return further.late_cost * (time_warp > 0) + further.cost_per_minute * time_warp

@@ -1,64 +1,62 @@
 """The kernels that Python calls: laying a plan out, and annealing it."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
-from stochvrp_dist.kernels.fleet import vehicle_of
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import skips
+from stochvrp_dist.kernels.network import skips, vehicle_of
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, uniform
 from stochvrp_dist.kernels.rules import can_drive
-from stochvrp_dist.kernels.timing import can_drive_idle
+from stochvrp_dist.kernels.tour import can_drive_idle, price_tour
 from stochvrp_dist.kernels.visits import Visits, stops_on
 from stochvrp_dist.search.coarse.flow import Single
 from stochvrp_dist.search.coarse.layout import (
     add_visit,
     copy_touched,
     cost_change,
+    list_usual_day,
     set_kind,
-    time_usual_day,
 )
-from stochvrp_dist.search.coarse.loads import MOST_VISITS, balance_site
+from stochvrp_dist.search.coarse.loads import balance_site
 from stochvrp_dist.search.coarse.prices import least_change
 from stochvrp_dist.search.coarse.recreate import add_backup, add_first_visit, recreate
 from stochvrp_dist.search.coarse.ruin import change_vehicle, remove_strings
-from stochvrp_dist.search.coarse.skipping import expected_overtime, measure_touched
-from stochvrp_dist.search.coarse.state import SearchState
+from stochvrp_dist.search.coarse.skipping import list_expected_day, measure_touched
+from stochvrp_dist.search.coarse.state import MOST_VISITS, SearchState
 
-MOST_SWEEPS = 3
-FURTHER_GAIN = 3.0  # that later sweeps may bring, over the last one's
-TIDYING_CHANCE = 0.3  # of a sweep after a step that needs none to win, to keep the prices true
+BACKUP_CONGESTION = 0.2  # the weight for a site's first backup: the middle of the usual range
 
 
 @kernel
 def lay_out(state: SearchState, plan: Visits, sweeps: int) -> None:
-    """Fill the empty layout with the plan, and settle the loads. No cost is taken yet."""
+    """Fill the empty layout with the plan, and settle the loads. Costs are not computed yet."""
     visits = state.layout.visits
     for route in range(len(plan.stop_count)):
-        set_kind(state.network, state.costs, state.layout, state.touched, route, plan.kind[route])
+        set_kind(state, route, plan.kind[route])
+        visits.identity[route] = plan.identity[route]
         for site in plan.stops[route, : plan.stop_count[route]]:
             if visits.route_count[site] < MOST_VISITS:
-                visit = int(site), route, int(visits.stop_count[route])
-                add_visit(state.network, state.costs, state.layout, state.touched, visit)
+                add_visit(state, site, route, visits.stop_count[route])
     _use_first_routes(state, plan)
     _list_sites_to_sweep(state)
     for _ in range(sweeps):
         _sweep(state)
-        measure_touched(state.network, state.costs, state.layout, state.touched)
+        measure_touched(state)
     _time_routes(state)
-    copy_touched(state.network, state.layout, state.accepted, state.touched)
+    copy_touched(state, state.layout, state.accepted)
 
 
 @kernel
 def visit_all(state: SearchState) -> None:
-    """Give the sites that have no visit one, and where visits are free, a backup too."""
+    """Give the sites that have no visit one, and where stops are skipped, a backup too."""
     for site in state.region.sites:
         if state.layout.visits.route_count[site] == 0 < state.region.most_visits[site]:
             add_first_visit(state, site, Single(1))
-    for site in state.region.sites[: len(state.region.sites) * skips(state.network)]:
-        if state.layout.visits.route_count[site] == 1 < state.region.most_visits[site]:
-            add_backup(state, site, Single(0.2))
-    measure_touched(state.network, state.costs, state.layout, state.touched)
+    if skips(state.network):
+        for site in state.region.sites:
+            if state.layout.visits.route_count[site] == 1 < state.region.most_visits[site]:
+                add_backup(state, site, Single(BACKUP_CONGESTION))
+    measure_touched(state)
     _time_routes(state)
-    copy_touched(state.network, state.layout, state.accepted, state.touched)
+    copy_touched(state, state.layout, state.accepted)
 
 
 @kernel
@@ -71,31 +69,34 @@ def anneal(state: SearchState, steps: int, temperature: float) -> None:
         recreate(state)
         limit = acceptance_threshold(state.rng, temperature)
         if _is_new_and_allowed(state) and _may_be_within(state, limit) and _is_within(state, limit):
-            copy_touched(state.network, state.layout, state.accepted, state.touched)
+            copy_touched(state, state.layout, state.accepted)
         else:
-            copy_touched(state.network, state.accepted, state.layout, state.touched)
+            copy_touched(state, state.accepted, state.layout)
 
 
 @if_rules()
 def _use_first_routes(state: SearchState, plan: Visits) -> None:
+    """Where stops are skipped, begin with each site's orders on its first route."""
     layout = state.layout
-    for site in range(len(layout.uses) * state.network.rules.skips):
+    if not state.network.rules.skips:
+        return
+    for site in range(len(layout.uses)):
         for slot in range(layout.visits.route_count[site]):
             is_first = layout.visits.routes[site, slot] == plan.routes[site, 0]
             layout.uses[site, slot].chance = state.costs.further.chance[site] * is_first
-    measure_touched(state.network, state.costs, layout, state.touched)
+    measure_touched(state)
 
 
 @inlined
 def _is_new_and_allowed(state: SearchState) -> bool:
     """Tell whether the step changed anything and broke no limit.
 
-    A third only rebuild what they ruined. Without the triangle inequality, dropping a visit can
-    make a route too long.
+    About a third of all steps put back just what they removed. Without the triangle inequality,
+    removing a visit can make a route too long.
     """
     is_new = False
-    measure_touched(state.network, state.costs, state.layout, state.touched)
-    for route in members(state.touched.routes):
+    measure_touched(state)
+    for route in members(state.touched_routes):
         now, before = state.layout.routes[route], state.accepted.routes[route]
         if not can_drive(vehicle_of(state.network, state.layout.visits.kind[route]), now.length):
             return False
@@ -106,7 +107,7 @@ def _is_new_and_allowed(state: SearchState) -> bool:
 @if_rules(otherwise=False)
 def _has_new_vehicle(state: SearchState) -> bool:
     visits = state.layout.visits
-    for route in members(state.touched.routes):
+    for route in members(state.touched_routes):
         is_used = min(visits.stop_count[route], state.accepted.visits.stop_count[route]) > 0
         if is_used and visits.kind[route] != state.accepted.visits.kind[route]:
             return True
@@ -115,43 +116,42 @@ def _has_new_vehicle(state: SearchState) -> bool:
 
 @if_rules(otherwise=True)
 def _time_routes(state: SearchState) -> bool:
-    """Note the touched routes' overtime, and tell whether there is time to drive them at all."""
+    """Note the touched routes' time warp, and tell whether there is time to drive them at all."""
     network, visits, can_be_driven = state.network, state.layout.visits, True
-    for route in members(state.touched.routes):
-        late = 1
-        if len(state.costs.further.service) > 0:
+    for route in members(state.touched_routes):
+        record, kind, is_timed = (
+            state.layout.routes[route],
+            visits.kind[route],
+            len(state.costs.further.service) > 0,
+        )
+        if is_timed:
             if network.rules.skips:
-                late = expected_overtime(network, state.costs, state.layout, route, state.places)
+                list_expected_day(state, route)
             else:
-                late = time_usual_day(network, state.costs, visits, route, state.places)
-            state.layout.routes[route].late = late
-        if late > 0:
-            can_be_driven &= can_drive_idle(
-                network.rules, visits.kind[route], stops_on(visits, route)
-            )
+                list_usual_day(state, route)
+            record.time_warp = price_tour(network, state.tour, kind).time_warp
+        if record.time_warp > 0 or not is_timed:
+            can_be_driven &= can_drive_idle(network, kind, stops_on(visits, route))
     return can_be_driven
 
 
 @inlined
 def _may_be_within(state: SearchState, limit: float) -> bool:
-    """Rule out a step by the prices, which know nothing of a change of vehicle."""
+    """Tell whether the prices leave the step a chance. They cannot judge a change of vehicle."""
     return _has_new_vehicle(state) or least_change(state) <= limit
 
 
 @inlined
 def _is_within(state: SearchState, limit: float) -> bool:
     """Let the loads spread for as long as that may bring the change in cost below the limit."""
-    change = cost_change(state.network, state.costs, state.layout, state.accepted, state.touched)
-    if change <= limit and uniform(state.rng) > TIDYING_CHANCE:
+    change = cost_change(state)
+    if change <= limit and uniform(state.rng) > state.params.tidying_chance:
         return True
     _list_sites_to_sweep(state)
-    for _ in range(MOST_SWEEPS):
+    for _ in range(state.params.most_sweeps):
         _sweep(state)
-        before = change
-        change = cost_change(
-            state.network, state.costs, state.layout, state.accepted, state.touched
-        )
-        if change <= limit or change - FURTHER_GAIN * (before - change) > limit:
+        before, change = change, cost_change(state)
+        if change <= limit or change - state.params.further_gain * (before - change) > limit:
             break
     return change <= limit
 
@@ -160,7 +160,7 @@ def _is_within(state: SearchState, limit: float) -> bool:
 def _list_sites_to_sweep(state: SearchState) -> None:
     visits = state.layout.visits
     clear(state.swept)
-    for route in members(state.touched.routes):
+    for route in members(state.touched_routes):
         for site in visits.stops[route, : visits.stop_count[route]]:
             insert(state.swept, site)
 
@@ -168,4 +168,4 @@ def _list_sites_to_sweep(state: SearchState) -> None:
 @subroutine
 def _sweep(state: SearchState) -> None:
     for site in members(state.swept):
-        balance_site(state.network, state.costs, state.layout, state.touched, site)
+        balance_site(state, site)

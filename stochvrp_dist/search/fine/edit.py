@@ -4,31 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import FloatArray, Int32Array, RecordArray
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine, view
-from stochvrp_dist.kernels.fleet import vehicle_of
-from stochvrp_dist.kernels.network import NOWHERE, Network
-from stochvrp_dist.kernels.timing import PLACE, time_route, timely_place
-from stochvrp_dist.kernels.tour import cheapest_place, place_of
+from stochvrp_dist.kernels.network import NOWHERE, Network, vehicle_of
+from stochvrp_dist.kernels.references import by_reference
+from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
+from stochvrp_dist.kernels.stops import cheapest_place, place_of
+from stochvrp_dist.kernels.tour import Tour, append, begin, new_tour, try_insert
 from stochvrp_dist.kernels.visits import Visits
 
 HOME, AWAY = 0, 1  # the two sides of an edit
 
 
+@by_reference
 class Edit(NamedTuple):
     route: Int32Array  # [side] or NOWHERE, if that side is unused
     stops: Int32Array  # [side, place]
     size: Int32Array  # [side] how many stops
     kind: Int32Array  # [side] of vehicle
-    places: RecordArray  # [place] PLACE, to time a side
-    service_share: FloatArray  # [1] of each stop's usual service, that the choice of a place allows
+    tour: Tour  # to time a side
+    service_share: FloatArray  # [1] of each stop's usual service, when a place is chosen
 
 
 def new_edit(sites: int) -> Edit:
     route, size, kind = (np.zeros(2, np.int32) for _ in range(3))
-    return Edit(
-        route, np.zeros((2, sites), np.int32), size, kind, np.zeros(sites + 1, PLACE), np.ones(1)
-    )
+    return Edit(route, np.zeros((2, sites), np.int32), size, kind, new_tour(sites), np.ones(1))
 
 
 @subroutine
@@ -53,14 +53,18 @@ def _shortest_place(network: Network, edit: Edit, side: int, site: int) -> int:
 
 @inlined
 def _timely_place(network: Network, edit: Edit, side: int, site: int) -> int:
-    rules, stops, share = network.rules, stops_of(edit, side), edit.service_share[0]
-    if not rules.has_windows:
+    if not network.rules.has_windows:
         return _shortest_place(network, edit, side, site)
-    for place in range(len(stops)):
-        edit.places[place].service = int(share * rules.sites[stops[place]].usual_service)
-    vehicle, service = rules.fleet[edit.kind[side]], int(share * rules.sites[site].usual_service)
-    time_route(rules, vehicle, stops, edit.places)
-    return timely_place(network, vehicle, stops, edit.places, site, service)[1]
+    begin(edit.tour)
+    for stop in stops_of(edit, side):
+        append(edit.tour, _usual_stop(network, edit, stop))
+    return try_insert(network, edit.tour, edit.kind[side], _usual_stop(network, edit, site))[0]
+
+
+@inlined
+def _usual_stop(network: Network, edit: Edit, site: int) -> Segment:
+    service = int(edit.service_share[0] * network.rules.sites[site].usual_service)
+    return serving(network, site, service, NO_LOAD)
 
 
 _best_place = by_rules(_shortest_place, _timely_place)
@@ -80,7 +84,7 @@ def include(network: Network, edit: Edit, side: int, site: int) -> None:
 
 
 @subroutine
-def append(edit: Edit, side: int, sites: Int32Array) -> None:
+def extend(edit: Edit, side: int, sites: Int32Array) -> None:
     """Append those of the sites that are not there already."""
     for site in sites:
         if place_of(stops_of(edit, side), site) == NOWHERE:

@@ -2,45 +2,43 @@
 
 from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
-from stochvrp_dist.kernels.fleet import free_kind, vehicle_of
-from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.fleet import free_kind
+from stochvrp_dist.kernels.network import NOWHERE, Network, has_windows, vehicle_of
 from stochvrp_dist.kernels.rng import Rng, between, randint, uniform
-from stochvrp_dist.kernels.tour import place_of, shorten
+from stochvrp_dist.kernels.stops import place_of, shorten
 from stochvrp_dist.kernels.visits import Visits, empty_route, stops_on
 from stochvrp_dist.search.fine.edit import (
     AWAY,
     HOME,
     Edit,
-    append,
     draft,
     exclude,
+    extend,
     include,
     stops_of,
 )
-from stochvrp_dist.search.region import Region
+from stochvrp_dist.search.fine.state import FineState
 
 COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE, TAILS, OPEN, SPLIT, CLOSE, RETYPE, REORDER = range(12)
-# Drawn uniformly, so a move is as likely as it is frequent here.
+# One of these is drawn, so a move is as likely as it is frequent here.
 MOVES = 4 * (COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE) + (TAILS, TAILS, OPEN, SPLIT, CLOSE)
-MOVE_COUNT = REORDER + 1
-RETYPE_CHANCE, REORDER_CHANCE = 0.04, 0.06  # under further rules, in place of those moves
-NEIGHBOURS_ASKED = 20
-ANY_ROUTE_CHANCE = 0.15  # a route may pass close by without visiting a neighbour
 
 
 @subroutine
-def propose(network: Network, visits: Visits, region: Region, edit: Edit, rng: Rng) -> int:
+def propose(state: FineState) -> int:
     """Draft a random move, and return which it is. It may change nothing."""
+    network, visits, rng = state.work.network, state.work.visits, state.work.rng
+    region, edit = state.region, state.edit
     move, site = MOVES[randint(rng, len(MOVES))], region.sites[randint(rng, len(region.sites))]
-    other = _neighbour(network, site, rng)
+    other = _neighbour(state, site)
     home, away = _any_route(visits, site, rng), _any_route(visits, other, rng)
     if move in (OPEN, SPLIT):
         away = empty_route(visits, region.owns_route)
-    elif uniform(rng) < ANY_ROUTE_CHANCE:
+    elif uniform(rng) < state.params.any_route_chance:
         away = randint(rng, len(visits.stop_count))
     draft(edit, visits, HOME, home)
     draft(edit, visits, AWAY, NOWHERE if away == home else away)
-    own = _vary_vehicles_and_order(network, visits, region, edit, site, rng)
+    own = _vary_vehicles_and_order(state, site)
     if own != NOWHERE:
         return own
     stops = visits.stops[max(home, 0), : edit.size[HOME]]
@@ -69,19 +67,19 @@ def propose(network: Network, visits: Visits, region: Region, edit: Edit, rng: R
 
 
 @if_rules(otherwise=NOWHERE)
-def _vary_vehicles_and_order(
-    network: Network, visits: Visits, region: Region, edit: Edit, site: int, rng: Rng
-) -> int:
-    """Choose the drafts' kinds, and perhaps make a move of it. Return that move, or NOWHERE."""
+def _vary_vehicles_and_order(state: FineState, site: int) -> int:
+    """Choose the drafts' vehicles, or reorder stops. Return the move if that is all of it."""
+    network, visits, rng = state.work.network, state.work.visits, state.work.rng
+    region, edit, params = state.region, state.edit, state.params
     edit.service_share[0], draw = between(rng, 0.5, 1.0), uniform(rng)
     if edit.route[AWAY] != NOWHERE and edit.size[AWAY] == 0:
         edit.kind[AWAY] = max(free_kind(network, visits, region.available, site, rng), 0)
     if edit.route[HOME] == NOWHERE:
         return NOWHERE
-    if len(region.available) > 1 and draw < 3 * RETYPE_CHANCE:  # or else beside another move
-        _retype(network, visits, region, edit, site, rng)
-        return RETYPE if draw < RETYPE_CHANCE else NOWHERE
-    if network.rules.is_timed and draw > 1 - REORDER_CHANCE:
+    if len(region.available) > 1 and draw < 3 * params.retype_chance:
+        _retype(state, site)
+        return RETYPE if draw < params.retype_chance else NOWHERE
+    if network.rules.is_timed and draw > 1 - params.reorder_chance:
         stops = stops_on(visits, edit.route[HOME])
         first = place_of(stops, site)
         run = stops[first : first + 1 + randint(rng, 3)]
@@ -95,27 +93,21 @@ def _vary_vehicles_and_order(
 
 
 @inlined
-def _retype(
-    network: Network, visits: Visits, region: Region, edit: Edit, site: int, rng: Rng
-) -> None:
+def _retype(state: FineState, site: int) -> None:
     """Exchange the two sides' vehicles, or give one side a vehicle that is free."""
+    edit, rng = state.edit, state.work.rng
     side = randint(rng, 2) if edit.size[AWAY] > 0 else HOME
     if side == AWAY and edit.kind[HOME] != edit.kind[AWAY] and uniform(rng) < 0.5:
         edit.kind[HOME], edit.kind[AWAY] = edit.kind[AWAY], edit.kind[HOME]
         return
-    kind = free_kind(network, visits, region.available, site, rng)
+    kind = free_kind(state.work.network, state.work.visits, state.region.available, site, rng)
     if kind != NOWHERE:
         edit.kind[side] = kind
 
 
-@if_rules(otherwise=False)
-def _has_windows(network: Network) -> bool:
-    return network.rules.has_windows
-
-
 @inlined
 def _shorten_side(network: Network, edit: Edit, side: int) -> None:
-    if not _has_windows(network):
+    if not has_windows(network):
         depot = vehicle_of(network, edit.kind[side]).depot
         shorten(network, depot, edit.stops[side], edit.size[side])
 
@@ -139,7 +131,7 @@ def _swap(network: Network, edit: Edit, site: int, other: int) -> None:
 
 @inlined
 def _trade(network: Network, visits: Visits, edit: Edit, site: int, rng: Rng) -> None:
-    """Share this site in place of one that either route shares now."""
+    """Put the site on both routes, and remove from one of them a site that has another route."""
     side = randint(rng, 2)
     stops = stops_of(edit, side)
     first = randint(rng, len(stops))
@@ -157,15 +149,19 @@ def _exchange_tails(network: Network, visits: Visits, edit: Edit, cut: int, othe
     away = visits.stops[edit.route[AWAY], : edit.size[AWAY]]
     other_cut = max(0, place_of(away, other))
     edit.size[HOME], edit.size[AWAY] = cut, other_cut
-    append(edit, HOME, away[other_cut:])
-    append(edit, AWAY, home[cut:])
+    extend(edit, HOME, away[other_cut:])
+    extend(edit, AWAY, home[cut:])
     for side in (HOME, AWAY):
         _shorten_side(network, edit, side)
 
 
 @inlined
-def _neighbour(network: Network, site: int, rng: Rng) -> int:
-    neighbours = network.neighbours[site, :NEIGHBOURS_ASKED]
+def _neighbour(state: FineState, site: int) -> int:
+    """Draw one of the site's neighbours. The nearer ones are likelier."""
+    neighbours, rng = (
+        state.work.network.neighbours[site, : state.params.neighbours_asked],
+        state.work.rng,
+    )
     if len(neighbours) == 0:
         return site
     return int(neighbours[randint(rng, 1 + randint(rng, len(neighbours)))])

@@ -4,56 +4,47 @@ import numpy as np
 
 from stochvrp_dist.kernels.network import Orders
 from stochvrp_dist.kernels.rng import new_rng
-from stochvrp_dist.kernels.visits import visits_of
 from stochvrp_dist.model.deadline import WorkMeter
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.state import Day, new_days
-from stochvrp_dist.recourse.workspace import new_workspace
+from stochvrp_dist.recourse.workspace import Workspace, new_workspace
+from stochvrp_dist.routing.plans import visits_of
 from stochvrp_dist.search.fine import steps
-from stochvrp_dist.search.fine.edit import new_edit
-from stochvrp_dist.search.fine.pricing import Sample
-from stochvrp_dist.search.fine.repair import new_change
+from stochvrp_dist.search.fine.state import FineState, new_state
+from stochvrp_dist.search.params import FINE_PARAMS
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
-SETTLING_EFFORT = 0.05
-SETTLING_SHARE = 0.25  # of a task, at most, before the first move
-DAYS_PER_CALL = 8
-EFFORT_PER_CALL = 10_000
-REDRAWN_PER_CALL = 2
+DAYS_PER_CALL, EFFORT_PER_CALL, REDRAWN_PER_CALL = 8, 10_000, 2
 JOURNAL_STEPS = 2**20
+SPARE_SLOTS = 4  # for further visits of a site
 
 
 def search_finely(data: SearchData, task: SearchTask, days: int) -> SearchResult:
-    meter, region = task.work_limit.begin(), task.own_region()
-    loads = data.loads(task.first_day, 2 * days)
-    sample = _answered(data, task, loads[:days], meter)
-    size, sites = len(sample.changed), loads.shape[1]
-    scratch, record, drawn = (new_edit(sites), new_change(sites)), steps.new_record(), size
-    while len(region.sites) and meter.fraction() < 1:
-        effort, temperature = meter.take(EFFORT_PER_CALL), task.temperature(meter.fraction())
-        steps.anneal(sample, region, scratch, record, effort, temperature)
+    meter, loads = task.work_limit.begin(), data.loads(task.first_day, 2 * days)
+    state = answered(data, task, loads[:days], meter)
+    size = drawn = len(state.changed)
+    has_sites = len(state.region.sites) > 0
+    while has_sites and meter.fraction() < 1:
+        steps.anneal(state, meter.take(EFFORT_PER_CALL), task.temperature(meter.fraction()))
         for _ in range(REDRAWN_PER_CALL):
-            _answer(sample, drawn % size, loads[drawn % len(loads)][np.newaxis])
+            _answer(state.work, state.days, drawn % size, loads[drawn % len(loads)][np.newaxis])
             drawn += 1
-    is_out_of_time = len(region.sites) > 0 and meter.is_out_of_time()
-    return SearchResult(
-        region.routes_in(sample.visits), min(drawn, len(loads)), is_out_of_time=is_out_of_time
-    )
+    plan, is_late = state.region.routes_in(state.work.visits), has_sites and meter.is_out_of_time()
+    return SearchResult(plan, min(drawn, len(loads)), is_out_of_time=is_late)
 
 
-def _answered(data: SearchData, task: SearchTask, loads: Orders, meter: WorkMeter) -> Sample:
-    """Answer as many of the days as the time allows."""
+def answered(data: SearchData, task: SearchTask, loads: Orders, meter: WorkMeter) -> FineState:
+    """Begin the task, with as many of the days as there is time to answer."""
     (count, sites), routes = loads.shape, len(task.region.owns_route)
-    visits = visits_of(task.plan, sites, routes - len(task.plan.routes), steps.SPARE_SLOTS)
-    work = new_workspace(visits, JOURNAL_STEPS)._replace(rng=new_rng(*task.key))
-    days, changed = new_days(data.network, count, routes), np.zeros((count, 3), np.int64)
-    sample, done = Sample(data.network, visits, days, work, changed), 0
-    while done < count and (done == 0 or meter.fraction() < SETTLING_SHARE):
-        _answer(sample, done, loads[done : done + DAYS_PER_CALL])
+    visits = visits_of(task.plan, sites, routes - len(task.plan.routes), SPARE_SLOTS)
+    work = new_workspace(data.network, visits, JOURNAL_STEPS)._replace(rng=new_rng(*task.key))
+    days, done = new_days(data.network, count, routes), 0
+    while done < count and (done == 0 or meter.fraction() < FINE_PARAMS.first_share):
+        _answer(work, days, done, loads[done : done + DAYS_PER_CALL])
         done = min(done + DAYS_PER_CALL, count)
-    return sample._replace(days=Day(*(array[:done] for array in days)), changed=changed[:done])
+    return new_state(work, Day(*(array[:done] for array in days)), task.own_region())
 
 
-def _answer(sample: Sample, first: int, loads: Orders) -> None:
-    days = Day(*(array[first : first + len(loads)] for array in sample.days))
-    answer_days(sample.network, sample.visits, loads, days, sample.work, SETTLING_EFFORT)
+def _answer(work: Workspace, days: Day, first: int, loads: Orders) -> None:
+    some = Day(*(array[first : first + len(loads)] for array in days))
+    answer_days(work, loads, some, FINE_PARAMS.first_effort)

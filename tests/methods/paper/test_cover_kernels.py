@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.kernels.rules import Vehicle
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.methods.paper.cover.growth import grow_route, new_growth
 from stochvrp_dist.methods.paper.cover.knapsack import cover_with_route, price_routes
 from stochvrp_dist.methods.paper.cover.oracle import flat_stops, sets_table
 from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.routing.scaling import build_network
 from tests import naive
 
 VAN = Vehicle(depot=0, capacity=15, available=9, max_length=99, route_cost=0.0)

@@ -4,12 +4,12 @@ import pytest
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.methods.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.methods.paper.cover.greedy import greedy_cover
 from stochvrp_dist.methods.paper.cover.shard import GroundSet
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.routing.scaling import build_network
 from tests import naive
 
 

@@ -7,10 +7,10 @@ import pytest
 
 from stochvrp_dist import InputError, InputWarning, Problem, dispatch, evaluate, plan
 from stochvrp_dist.cli.examples.generating import hardness, partite_hypergraph, scattered
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.methods.paper.independent import copy_factor, partition_shares
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.demand.sample import merge_days
+from stochvrp_dist.routing.scaling import build_network
 from tests import naive
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from stochvrp_dist.kernels.scaling import build_network
 from stochvrp_dist.methods.paper.subsets import Subsets
 from stochvrp_dist.methods.paper.tree.embedding import INNER, Tree, embed
 from stochvrp_dist.methods.paper.tree.oracle import TreeOracle, budgets
@@ -15,6 +14,7 @@ from stochvrp_dist.methods.paper.tree.program import Fractional, Knapsacks, solv
 from stochvrp_dist.methods.paper.tree.rounding import round_at_random, round_by_estimators
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.routing.scaling import build_network
 from tests import naive
 
 SEEDS = range(12)

@@ -11,9 +11,10 @@ import pyarrow as pa
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Shards
-from stochvrp_dist.kernels.network import Network, cost_of
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.methods.paper.cover.oracle import FIRST_STAGE, sets_table
 from stochvrp_dist.model.plan import Route
+from stochvrp_dist.routing.network import cost_of
 
 PRICED_PER_CALL = 16
 KEPT_PER_ROUND = 12

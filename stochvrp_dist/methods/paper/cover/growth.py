@@ -7,12 +7,14 @@ import numpy as np
 from stochvrp_dist.arrays import Int32Array, Int64Array
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network, round_trip
+from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rules import can_drive, driving_cost, spare_room
-from stochvrp_dist.kernels.tour import shorten, stop_at
+from stochvrp_dist.kernels.stops import shorten, stop_at
 
 PATIENCE = 6  # stops added without a better ratio before giving up
 
 
+@by_reference
 class Growth(NamedTuple):
     stops: Int32Array  # [place] the route so far
     best: Int32Array  # [place] the best route on the way

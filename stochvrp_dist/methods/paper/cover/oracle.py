@@ -9,8 +9,9 @@ import pyarrow as pa
 
 from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.engine.exchange.schemas import SETS
-from stochvrp_dist.kernels.network import Network, cost_of
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.model.plan import Route
+from stochvrp_dist.routing.network import cost_of
 
 ALL_DAYS = 2**62
 FIRST_STAGE = -1  # in place of a day: the set is a fixed route, and covers orders of every day

@@ -8,7 +8,7 @@ import pyarrow as pa
 from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.engine.exchange.arrays import table_of
 from stochvrp_dist.engine.exchange.schemas import BATCH, FOUND_SETS, GAINS, SETS
-from stochvrp_dist.kernels.network import Network, cost_of
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.methods.paper.cover.knapsack import cover_with_route, price_routes
 from stochvrp_dist.methods.paper.cover.oracle import (
     FIRST_STAGE,
@@ -19,6 +19,7 @@ from stochvrp_dist.methods.paper.cover.oracle import (
 )
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.routing.network import cost_of
 
 DAYS_PER_READ = 1024
 CELLS_PER_CALL = 50_000  # keeps a kernel's call short enough for Ctrl-C

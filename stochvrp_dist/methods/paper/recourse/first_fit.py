@@ -8,11 +8,11 @@ from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import Vehicle, can_carry
-from stochvrp_dist.kernels.tour import shortened
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.loading import DayByDaySolver, Loading, routes_of_orders
 from stochvrp_dist.routing.metric import charged_arcs, closed_network
+from stochvrp_dist.routing.plans import shortened
 from stochvrp_dist.routing.splitting import cut_into_loads
 
 

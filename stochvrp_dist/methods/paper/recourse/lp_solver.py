@@ -9,13 +9,14 @@ import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from stochvrp_dist.arrays import Int32Array
-from stochvrp_dist.kernels.network import Network, length_of
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import Vehicle, can_carry
 from stochvrp_dist.methods.paper.recourse.assignment import round_assignment
 from stochvrp_dist.methods.paper.recourse.first_fit import FirstFitSolver, first_fit
 from stochvrp_dist.methods.paper.recourse.outliers import relax_day
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.recourse.loading import Loading, routes_of_orders
+from stochvrp_dist.routing.network import length_of
 
 COPIES = 5  # of a route, which hold any orders that add up to three vehicles
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int32Array
-from stochvrp_dist.kernels.network import Network, cost_of
+from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import can_carry
-from stochvrp_dist.kernels.tour import shortened
 from stochvrp_dist.methods.paper.cover.oracle import ALL_DAYS, RouteByRoute
 from stochvrp_dist.methods.paper.tree.embedding import INNER, Tree, embed
 from stochvrp_dist.methods.paper.tree.program import Knapsacks, solve_tree_program
@@ -17,6 +16,8 @@ from stochvrp_dist.methods.paper.tree.rounding import round_at_random, round_by_
 from stochvrp_dist.model.plan import Route
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.routing.metric import charged_arcs
+from stochvrp_dist.routing.network import cost_of
+from stochvrp_dist.routing.plans import shortened
 
 BUDGET_LANES = 4  # a tree's budgets are dealt out to this many searches
 RANDOM_ROUNDINGS = 3

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int64Array, RecordArray
-from stochvrp_dist.kernels.computed_arcs import for_kernels
-from stochvrp_dist.kernels.network import ORDER_SIZE, SITE, Network, Orders, Rules, new_network
+from stochvrp_dist.kernels.network import ORDER_SIZE, SITE, Network, Orders, Rules
 from stochvrp_dist.kernels.rules import KIND, LARGEST_LOAD, UNLIMITED, Vehicle
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.lines import Distances, in_whole_parts
@@ -18,6 +17,7 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import NOISE, PARTS, is_ordered, order_sizes, round_down, scale_loads
+from stochvrp_dist.routing.network import for_kernels, new_network
 
 SAMPLED_SITES, NEAR_NEIGHBOURS = 200, 5
 LONGEST_SERVICE = 2**46
@@ -31,9 +31,10 @@ def build_network(problem: RoutingProblem) -> Network:
         available=min(problem.options.max_routes or UNLIMITED, UNLIMITED),
         max_length=int(min(problem.length_limits.max(), UNLIMITED)),
         route_cost=float(problem.vehicle.route_cost * problem.length_scale),
+        recourse_factor=float(problem.recourse_factor),
     )
-    arcs, factor = problem.scale_lengths(problem.sites.distance), float(problem.recourse_factor)
-    return new_network(arcs, vehicle, factor, None if problem.is_plain else _rules(problem))
+    arcs = problem.scale_lengths(problem.sites.distance)
+    return new_network(arcs, vehicle, None if problem.is_plain else _rules(problem))
 
 
 def scale_orders(
@@ -85,6 +86,7 @@ def _rules(problem: RoutingProblem) -> Rules:
     sites, clock = np.zeros(len(problem.sites), SITE), problem.clock
     driving = np.zeros((0, 0), np.int32)
     sites["kinds"] = problem.allowed @ (1 << np.arange(len(problem.vehicles)))
+    sites["unserved_cost"] = np.inf
     sites["close"], is_customer = NEVER, ~np.isin(np.arange(len(sites)), problem.sites.depots)
     if clock is not None:
         sites["open"] = round_down(clock.open * problem.time_scale)
@@ -94,15 +96,15 @@ def _rules(problem: RoutingProblem) -> Rules:
     has_windows = (customers["open"] > depots["open"].min()) | (
         customers["close"] < depots["close"].max()
     )
+    has_length_limit = bool(np.isfinite(problem.length_limits).any())
     return Rules(
         fleet=for_kernels(_fleet(problem)),
         sites=for_kernels(sites),
         driving=for_kernels(driving),
         is_timed=clock is not None,
         has_windows=bool(has_windows.any()),
-        has_bars=not problem.allowed.all(),
         skips=problem.skips,
-        is_limited=clock is not None or bool(np.isfinite(problem.length_limits).any()),
+        is_limited=clock is not None or (problem.skips and has_length_limit),
         spacing=_spacing(problem) if problem.skips else 0.0,
     )
 
@@ -126,6 +128,7 @@ def _fleet(problem: RoutingProblem) -> RecordArray:
     charges = np.array([v.route_cost for v in vehicles]) * problem.length_scale / unit
     fleet["route_cost"] = charges / max(1, charges.max() / LARGEST_CHARGE)
     fleet["distance_cost"] = [v.distance_cost / unit for v in vehicles]
+    fleet["recourse_factor"] = problem.recourse_factor
     # In a large vehicle the noise of floats is more than a part, and a full one must still fit.
     room = np.array([v.capacity for v in vehicles]) * (1 + 2 * NOISE)
     fleet["capacity"] = UNLIMITED
@@ -145,4 +148,7 @@ def _whole_service(problem: RoutingProblem, minutes: FloatArray) -> FloatArray:
 
 def _whole_times(problem: RoutingProblem, minutes: Distances) -> Any:
     """Scale the times of legs. One that alone is too long for any route stays so."""
-    return in_whole_parts(minutes, problem.time_scale, PARTS + 4)
+    parts = in_whole_parts(minutes, problem.time_scale, PARTS + 4)
+    if isinstance(parts, np.ndarray):
+        np.fill_diagonal(parts, 0)
+    return parts

@@ -1,0 +1,43 @@
+"""The tuned numbers of the search for one day's answer."""
+
+from typing import NamedTuple
+
+from stochvrp_dist.kernels.references import by_reference
+
+
+@by_reference
+class DayParams(NamedTuple):
+    """Kernels read these as they run, so another value needs no compiling."""
+
+    # How many steps of ruin and recreate a day gets, at an effort of 1.
+    steps_per_day: int = 200
+    steps_per_recourse_order: int = 100
+    steps_per_choice: int = 25  # for an order with several routes, where idle stops are skipped
+    most_steps: int = 16_000
+    # A day ends early after so many steps without a gain, plus its recourse orders cubed.
+    least_patience: int = 18
+    patience_per_step: int = 3  # that the last gain took to find
+    few_sites: int = 20  # with which no day ends early, as one missed gain is a large share
+    # The temperature, in the cost of a mean arc of the day's trips.
+    hot: float = 0.5
+    cold: float = 0.03
+    # Ruin: strings of stops from the trips, and single orders along a walk over the fixed routes.
+    most_strings: int = 3
+    longest_string: int = 10
+    whole_string_chance: float = 0.03  # of taking the whole trip or route instead
+    divert_chance: float = 0.4  # with less, it misses gains on roads with shortcuts
+    walk_chance: float = 0.95
+    longest_walk: int = 20
+    # Recreate: the orders go back in random order, or the largest or the farthest first.
+    sorting_chance: float = 0.6
+    by_size_chance: float = 0.7
+    reach: int = 400  # the most orders that a chain of ejections considers
+    noise: float = 0.1  # the most chance of overlooking one, in half of the steps
+    squeeze_chance: float = 0.25
+    # Where idle stops are skipped, some steps only move orders between fixed routes.
+    rerouting_chance: float = 0.7
+    rerouting_heat: float = 0.6  # times `hot`, in the distance between near neighbours
+    rerouting_reach: int = 40
+    most_neighbours: int = 8  # that are removed with the string
+    switch_chance: float = 0.6  # that the string's first orders must take another route
+    links_after_a_find: int = 8  # that are still asked for a cheaper chain

@@ -1,0 +1,46 @@
+"""All that the fine search's kernels work on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
+from stochvrp_dist.kernels.references import by_reference
+from stochvrp_dist.recourse.state import Day
+from stochvrp_dist.recourse.workspace import Workspace
+from stochvrp_dist.search.fine.edit import Edit, new_edit
+from stochvrp_dist.search.params import FINE_PARAMS, FineParams
+from stochvrp_dist.search.region import Region
+
+MOVE_COUNT, DETOUR_CLASSES = 12, 16
+
+
+@by_reference
+class FineState(NamedTuple):
+    work: Workspace  # with the plan, which the search changes in place
+    days: Day  # a stack of answered days
+    region: Region
+    params: FineParams
+    record: FloatArray  # [move, class of detour, 2] its wins and its work; the last row sums all
+    edit: Edit
+    # What the present edit means for the days.
+    lost: Int32Array  # [index, 3] a site, the route that it left, and the edit's other route
+    lost_count: Int32Array  # [1]
+    closeness: Int32Array  # [site] how directly its order could use the new visits, or 0
+    changed: Int64Array  # [index, 3] a day, its mark in the journal, and whether it got dearer
+
+
+def new_state(work: Workspace, days: Day, region: Region) -> FineState:
+    count, sites = days.orders.shape
+    return FineState(
+        work=work,
+        days=days,
+        region=region,
+        params=FINE_PARAMS,
+        record=np.ones((MOVE_COUNT + 1, DETOUR_CLASSES, 2)),
+        edit=new_edit(sites),
+        lost=np.zeros((2 * sites, 3), np.int32),
+        lost_count=np.zeros(1, np.int32),
+        closeness=np.zeros(sites, np.int32),
+        changed=np.zeros((count, 3), np.int64),
+    )
