@@ -14,6 +14,30 @@ from tests.commands import run_command
 # A shell's background job ignores Ctrl-C, and so would every process that the tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# What `scripts/test --quick` leaves out. These also start first, so that all processes end together.
+SLOW = """
+    cli/test_resuming cluster engine/test_guest api/test_operations api/test_large kept display
+    methods/paper/test_methods combinations cli/test_manual api/test_bound api/test_groups
+    methods/test_against api/test_workers engine/test_private_ray engine/test_messages
+    engine/test_faults engine/test_on_ray cli/test_stopping cli/test_repeats cli/test_exits
+    cli/test_commands cli/jobs pipeline/roads pipeline/test_history_window pipeline/test_honesty
+    analysis/benders readers/test_damaged_files methods/paper/test_greedy_cover
+    kernels/test_interpreting kernels/test_cache methods/test_warmup
+""".split()  # noqa: SIM905
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    def rank(item):
+        name = item.nodeid.removeprefix("tests/")
+        return next((n for n, slow in enumerate(SLOW) if name.startswith(slow)), len(SLOW))
+
+    kept = [item for item in items if rank(item) == len(SLOW) or not config.getoption("quick")]
+    items[:] = sorted(kept, key=rank)
+
 
 @pytest.fixture(scope="module")
 def ray_workers():

@@ -8,7 +8,7 @@ from scipy.special import fdtrc
 
 from stochvrp_dist.arrays import FloatArray, Int64Array
 
-FEWEST_DAYS = 20  # that show a level
+DAYS_FOR_A_LEVEL = 20  # that show a level
 FEWEST_DAYS_BEFORE = 5
 LEAST_STEP = 1.25  # as a factor
 LEAST_SHARPNESS = 0.6  # of a step, the share that no smooth curve explains
@@ -34,7 +34,7 @@ class Levels(NamedTuple):
     def of(cls, totals: FloatArray, calendar: Int64Array | None) -> "Levels":
         """Make the levels of [day] totals in order, given any dates as ordinals."""
         day, factor = np.arange(len(totals)), np.ones(len(totals))
-        if calendar is not None and len(totals) >= FEWEST_DAYS and totals.any():
+        if calendar is not None and len(totals) >= DAYS_FOR_A_LEVEL and totals.any():
             weekday = calendar % 7
             factor = np.bincount(weekday, totals)[weekday] / np.bincount(weekday)[weekday]
             factor = np.where(np.bincount(weekday)[weekday] >= 3, factor / totals.mean(), 1)
@@ -67,7 +67,7 @@ def present_level_since(levels: Levels) -> int:
 def drift_of(levels: Levels) -> Drift | None:
     """Describe how the level moves, or return None if it moves no more than by chance."""
     level, count = levels.level, len(levels.level)
-    if count < FEWEST_DAYS or np.ptp(level) < LEAST_DRIFT * level.mean() or not level.any():
+    if count < DAYS_FOR_A_LEVEL or np.ptp(level) < LEAST_DRIFT * level.mean() or not level.any():
         return None
     months = int(levels.time[-1] - levels.time[0]) // 30
     blocks = min(max(3, count // 8), np.clip(months, 12, 36))
@@ -114,7 +114,7 @@ def _best_split(level: FloatArray) -> int:
 def _has_lasted(levels: Levels, start: int, point: int) -> bool:
     """Tell whether the level after the point is far from that since `start`, and no season."""
     _, time, level = levels
-    if point - start < FEWEST_DAYS_BEFORE or len(level) - point < FEWEST_DAYS:
+    if point - start < FEWEST_DAYS_BEFORE or len(level) - point < DAYS_FOR_A_LEVEL:
         return False
     old, new = level[start:point].mean(), level[point:].mean()
     is_long = time[-1] - time[point] >= LONGEST_SEASON or 1 - point / len(level) >= LASTING_SHARE
@@ -156,7 +156,7 @@ def _long_run_variance(residuals: FloatArray, freedom: int) -> float:
 
 
 def _without_outliers(level: FloatArray) -> FloatArray:
-    if len(level) < FEWEST_DAYS:
+    if len(level) < DAYS_FOR_A_LEVEL:
         return level
     around = np.median(sliding_window_view(np.pad(level, 2, mode="reflect"), 5), axis=1)
     deviation = np.median(np.abs(np.diff(level))) / 0.954  # of normal noise

@@ -14,7 +14,7 @@ from stochvrp_dist.model.units import order_sizes
 FAR = 20  # times the usual distance from the depot
 LOPSIDED = 5  # times the way back
 HUGE = 20  # times the site's usual order
-FEWEST_DAYS = 20
+DAYS_FOR_A_PATTERN = 20
 CROWD = 16  # sites at one spot
 SHUFFLES = 19
 MARGIN = 1.25
@@ -64,8 +64,8 @@ def oddities_of_days(history: History, dates: list[date] | None, sites: Sites) -
         if len(sizes := column[column > 0]) and sizes.max() > HUGE * np.median(sizes)
     ]
     notes += _listed(f"An order over {HUGE} times the site's usual one", huge)
-    if len(history) < FEWEST_DAYS:
-        notes.append(f"Fewer than {FEWEST_DAYS} days cannot say what a plan will cost.")
+    if len(history) < DAYS_FOR_A_PATTERN:
+        notes.append(f"Fewer than {DAYS_FOR_A_PATTERN} days cannot say what a plan will cost.")
     return notes
 
 

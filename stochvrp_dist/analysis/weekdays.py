@@ -13,10 +13,10 @@ from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import in_calendar_order
 from stochvrp_dist.model.units import order_sizes
 
-MOST_DAYS, SHUFFLES = 420, 399
+MOST_COMPARED_DAYS, SHUFFLES = 420, 399
 CLEAR, DOUBTFUL = 0.01, 0.1  # p-values
 OVERWHELMING = 5  # a ratio of variances that counts where days are too few for any p-value
-FEWEST_DAYS = 3  # of each key, to call them alike
+DAYS_FOR_A_LIKENESS = 3  # of each key, to call them alike
 WORTH_A_HINT = 0.07  # the spread of the keys' mean days, as a share of the mean day
 MOST_KEYS = 12  # beyond this, groups are not compared
 
@@ -39,7 +39,7 @@ class Family(NamedTuple):
 
 class Comparison:
     def __init__(self, history: History) -> None:
-        recent = slice(-MOST_DAYS, None)
+        recent = slice(-MOST_COMPARED_DAYS, None)
         orders, self._keys = history.orders[recent], np.array(history.keys[recent])
         sizes = order_sizes(orders, orders.max(axis=(0, 1)) + 1e-300)
         roots = np.sqrt(sizes)  # so that ordering at all counts, and one huge order does not
@@ -68,7 +68,7 @@ class Comparison:
         if len(keys) == 1:
             return Family(keys)
         found, fewest = self.difference(keys), min((self._keys == key).sum() for key in keys)
-        may_differ = found.p_value <= DOUBTFUL or fewest < FEWEST_DAYS
+        may_differ = found.p_value <= DOUBTFUL or fewest < DAYS_FOR_A_LIKENESS
         if not (found.is_clear or (may_differ and not must_be_clear)):
             return Family(keys)
         days = np.flatnonzero(np.isin(self._keys, keys))

@@ -33,9 +33,9 @@ def bound(
     Args:
         progress: Show progress on stderr.
     """
-    given, started = locals().copy(), start_time()
-    seconds = BoundOptions.checked(given).time_limit or BOUND_SECONDS
-    running, run = RunOptions.checked(given), as_run(run)
+    started = start_time()
+    seconds = BoundOptions.checked({"time_limit": time_limit}).time_limit or BOUND_SECONDS
+    running, run = RunOptions.checked({"workers": workers, "address": address}), as_run(run)
     if reason := why_no_bound(run._routing):
         return LowerBound(None, None, None, 0, 0, reason)
     keeper = _Keeper(run)

@@ -5,7 +5,6 @@ from stochvrp_dist.display.report.sections import Sections
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.options.sources import PathLike
-from stochvrp_dist.options.table import UNIT_NAMES
 from stochvrp_dist.pipeline.results import Run, as_run
 from stochvrp_dist.readers.tables.locations import shown
 from stochvrp_dist.store.destination import REPORT, write_file
@@ -44,8 +43,9 @@ def report(
     Args:
         distance_unit, load_unit, currency: As for `Problem`. By default, the run's.
     """
-    given, run = locals().copy(), as_run(run)
-    units, settings = UnitNames.of(run._routing, given), {name: given[name] for name in UNIT_NAMES}
+    settings = {"distance_unit": distance_unit, "load_unit": load_unit, "currency": currency}
+    run = as_run(run)
+    units = UnitNames.of(run._routing, settings)
     if out is None and run._location is None:
         raise InputError("The run is in memory, so it has no folder for the page.\nPass out=FILE.")
     with reporting_damage(run._folder, "its tables"):

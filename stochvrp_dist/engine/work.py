@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from stochvrp_dist.engine.step_cache import StepCache
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.progress import Progress, ProgressOf
@@ -17,7 +18,7 @@ PATIENCE = 0.4  # the share of its time that a part waits for Ray to start
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """A named part of a job. With no deadline, the number of workers may not affect it."""
+    """A part of a job. With no deadline, the number of workers may not affect it."""
 
     workers: Workers
     deadline: Deadline
@@ -25,16 +26,21 @@ class Work:
     seed: int
     progress: Progress = field(default_factory=Progress)
     cache: StepCache = field(default_factory=StepCache)
-    name: str = ""
+    checkpoint_key: str = ""
+    seed_path: str = ""
     _handles: dict[int, tuple[object, Any]] = field(default_factory=dict)
 
-    def part(self, name: str, share: float = 1.0, effort: float = 1.0) -> "Work":
-        """Make a part with this share of the time left, and this multiple of the iterations.
+    def part(self, step: Step, share: float = 1.0, effort: float = 1.0, of: object = "") -> "Work":
+        """Make a part with this share of the time left, and this multiple of the iterations."""
+        part = self.marked(f"/{step.key.format(of)}", f"/{step.seed.format(of)}")
+        return replace(
+            part, deadline=self.deadline.share(share), iterations=self.iterations * effort
+        )
 
-        The name seeds the part and keys it in a checkpoint, so it is never shown and never changed.
-        """
-        deadline, iterations = self.deadline.share(share), self.iterations * effort
-        return replace(self, name=f"{self.name}/{name}", deadline=deadline, iterations=iterations)
+    def marked(self, key: str, seed: str) -> "Work":
+        return replace(
+            self, checkpoint_key=self.checkpoint_key + key, seed_path=self.seed_path + seed
+        )
 
     def once_workers_are_up(self) -> "Work":
         """Wait for the workers, as shards need them. If they are too late, work in this process."""
@@ -56,10 +62,10 @@ class Work:
 
     def key(self, *numbers: int) -> tuple[int, ...]:
         """Return a seed of this part's own."""
-        return (self.seed, zlib.crc32(self.name.encode()), *numbers)
+        return (self.seed, zlib.crc32(self.seed_path.encode()), *numbers)
 
     def get_or_compute(self, compute: Callable[[], Any]) -> Any:
-        return self.cache.get_or_compute(self.name, compute)
+        return self.cache.get_or_compute(self.checkpoint_key, compute)
 
     def shared(self, value: object) -> Any:
         """Send the value to the workers once, however often it is asked for."""

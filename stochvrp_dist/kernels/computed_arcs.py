@@ -15,7 +15,7 @@ numba: Any = _numba
 TABLE = numba.types.Array(numba.float64, 2, "C", readonly=True)
 # The table has a row with each site's position, and after them three rows with these.
 RADIUS, STEPS, OFFSET, FACTOR, SCALE, MOST = ((row, n) for row in (-3, -2) for n in range(3))
-NOISE = (-1, 0)
+SLACK = (-1, 0)
 
 
 class ComputedArcs:
@@ -34,7 +34,7 @@ def _arc(table: FloatArray, start: int, end: int) -> Any:
         length = 2 * table[RADIUS] * math.asin(min(length / 2, 1.0))
     if table[STEPS] != 0:
         length = np.floor(table[STEPS] * length + table[OFFSET]) / table[STEPS]
-    return np.int32(min(table[FACTOR] * length * table[SCALE] + table[NOISE], table[MOST]))
+    return np.int32(min(table[FACTOR] * length * table[SCALE] + table[SLACK], table[MOST]))
 
 
 class _ArcsType(types.Type):

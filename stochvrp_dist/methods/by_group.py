@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.errors import some
 from stochvrp_dist.methods.fit.input import FitInput, fit_input
@@ -52,7 +53,7 @@ def by_group(work: Work, inputs: FitInput, fit_one: FitOne) -> list[Plan]:
             if fitted and last_start.overrun() > GRACE_SECONDS:
                 break
             work = replace(work, deadline=last_start.earlier(float(np.mean(overruns)) * len(left)))
-            part = work.part(f"group {_in_a_step_name(pool.groups[0])}", share / sum(left))
+            part = work.part(Step.GROUP, share / sum(left), of=_in_a_step_name(pool.groups[0]))
             neighbour = fitted[_most_alike(parts, fitted, pool)][0] if fitted else None
             own = replace(parts[pool], neighbour=neighbour)
             fitted[pool] = fit_one(part.about(", ".join(pool.groups)), own)
@@ -76,7 +77,7 @@ def inputs_of(work: Work, inputs: FitInput, keys: tuple[str, ...]) -> FitInput:
     spared = selection.parted(keys)[0]
     spared = spared if len(spared) >= min(len(own), FEWEST_TO_SELECT) else own
     name = "+".join(_in_a_step_name(key, "%/+") for key in keys)
-    part = fit_input(work.part(f"days of {name}"), inputs.request, own, spared)
+    part = fit_input(work.part(Step.DAYS_OF_GROUP, of=name), inputs.request, own, spared)
     start, priced = inputs.start and inputs.start.on(keys[0]), inputs.priced_days / len(training)
     return replace(part, start=start, others=others, priced_days=priced * len(own))
 

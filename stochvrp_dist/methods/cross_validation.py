@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.by_group import by_group, widening_for
 from stochvrp_dist.methods.default import COST_PARAMS, is_plain_routing, run_stage
@@ -27,9 +28,8 @@ from stochvrp_dist.search.race import daily_figures, race, ranking
 FOLDS = 4
 WIDENINGS = (0.0, 0.15, 0.35, 0.6)
 FEWEST_DAYS_TO_WIDEN = 20  # fewer cannot tell one amount from another
-FOLDS_EDITION = "edition 2"  # as in default.py, for the stages below
 FOLD_EFFORT = 0.25
-PRICING_SHARE = 0.15
+OPTIMISM_SHARE = 0.15
 FEWEST_DAYS_PRICED = 20  # if time does not allow them all
 QUICK_STAGES = (
     Stage("coarse", COARSE._replace(fewest_rounds=6), len(WIDENINGS), Cooling(1, 0.03), 0.5),
@@ -112,18 +112,18 @@ class CrossValidation:
         self._request, self._solver, self._history = request, request.solver, history
         self._widens = request.options.method == "default" and len(history) >= FEWEST_DAYS_TO_WIDEN
         self._widenings: tuple[float, ...] = WIDENINGS
-        if self._widens and request.problem.sites.is_large:  # a fold has time for only one chain
+        if self._widens and not request.strategy.has_many_chains:
             self._widenings = (widening_for(len(history) / max(1, len(request.pools))),)
         self.first: tuple[FitInput, History] | None = None
 
     def run(self, work: Work) -> Validation:
-        work = work.part(FOLDS_EDITION) if self._request.options.method == "default" else work
+        work = work.part(Step.FOLDS) if self._request.options.method == "default" else work
         count, folds = min(FOLDS, len(self._history)), []
-        fitting = work.part("fit", 1 - PRICING_SHARE)
+        fitting = work.part(Step.FIT, 1 - OPTIMISM_SHARE)
         if fitting.deadline.expired():
             return Validation(0.0)
         for number in range(count):
-            part = fitting.part(f"{number}", 1 / (count - number), FOLD_EFFORT).quietly()
+            part = fitting.part(Step.EACH, 1 / (count - number), FOLD_EFFORT, of=number).quietly()
             folds.append(self._fold(part, np.arange(len(self._history)) % count == number))
             work.progress.update((number + 1) / (count + 1))
             # A fold that overruns has done the least that it can, so the others will take as long.
@@ -134,7 +134,7 @@ class CrossValidation:
         # Its own days must not even choose among a fold's plans.
         plans = [f.plans[_best([other for other in folds if other is not f])] for f in folds]
         plans += [fold.inputs.log.padded or Plan(()) for fold in folds]
-        pricing = replace(work.part("optimisms"), iterations=len(self._history))
+        pricing = replace(work.part(Step.OPTIMISM), iterations=len(self._history))
         names = ("recourse_cost", "fixed_cost")
         figures = daily_figures(pricing, self._solver, plans, self._history, names=names)
         recourse, driving = np.split(figures, 2)
@@ -159,14 +159,14 @@ class CrossValidation:
         if not self._widens:
             return Fold(inputs, [fit(work, inputs, 0.0)], np.zeros(1))
         plans = by_group(
-            work.part("groups", 0.92) if seen.keys else work, inputs, self._for_each_widening
+            work.part(Step.ALL_GROUPS, 0.92) if seen.keys else work, inputs, self._for_each_widening
         )
         plans *= len(self._widenings) // len(plans)  # if no group has orders
-        costs = race(work.part("race"), self._solver, plans, unseen)
+        costs = race(work.part(Step.RACE), self._solver, plans, unseen)
         return Fold(inputs, plans, costs.mean(axis=1))
 
     def _for_each_widening(self, work: Work, inputs: FitInput) -> list[Plan]:
-        padded = padded_plans(work.part("padded", 0.25), inputs)[0]
+        padded = padded_plans(work.part(Step.PADDED, 0.25), inputs)[0]
         start = inputs.start or padded
         if work.deadline.expired():
             return [start] * len(self._widenings)
@@ -174,19 +174,23 @@ class CrossValidation:
             Chain(start, inputs.widened(amount).data, COST_PARAMS[0]) for amount in self._widenings
         ]
         if not is_plain_routing(inputs, padded):
-            shares = (0.4, 0.88) if folds_search_finely(inputs.data) else (0.9,)
+            shares = (
+                (0.4, 0.88) if folds_search_finely(inputs.data, self._request.strategy) else (0.9,)
+            )
             for stage, share in zip(QUICK_STAGES, shares, strict=False):
                 if not work.deadline.expired():
-                    chains = self._improved(work.part(stage.key, share), inputs, stage, chains)
+                    chains = self._improved(
+                        work.part(Step.EACH, share, of=stage.key), inputs, stage, chains
+                    )
         return [chain.plan for chain in chains]
 
     def _improved(
         self, work: Work, inputs: FitInput, stage: Stage, old: list[Chain]
     ) -> list[Chain]:
         """Anneal the chains, and keep the old plan of any that so brief a search has made worse."""
-        new = run_stage(work.part("anneal", 0.88), inputs, stage, old)
+        new = run_stage(work.part(Step.ANNEALING, 0.88), inputs, stage, old)
         plans = [chain.plan for chain in old + new]
-        costs = race(work.part("race"), self._solver, plans, inputs.log.training)
+        costs = race(work.part(Step.RACE), self._solver, plans, inputs.log.training)
         return [(new[n], old[n])[ranking(costs[[len(old) + n, n]])[0]] for n in range(len(old))]
 
 

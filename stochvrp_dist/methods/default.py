@@ -6,19 +6,17 @@ from dataclasses import replace
 from itertools import cycle
 
 from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.methods.paper.greedy import plan_greedily, quick_covers
 from stochvrp_dist.methods.stages import Stage, chains_in_time, stages_for
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import Chain, anneal, plan_in
-from stochvrp_dist.search.districts import with_days_held
 from stochvrp_dist.search.params import CostParams
 from stochvrp_dist.search.race import race, ranking, winner
 from stochvrp_dist.search.recombining import Generation, recombine
 
-# It names the steps in a checkpoint. Change it with the stages, or old results will be misread.
-EDITION = "edition 3"
 COST_PARAMS = (
     CostParams(1.5, 0.3, 0.4, 0.35, 0.75),
     CostParams(1.5, 0.15, 0.25, 0.35, 1.0),
@@ -26,7 +24,6 @@ COST_PARAMS = (
     CostParams(2.0, 0.4, 0.6, 0.6, 0.75),
 )
 COVER_SHARE, SLOW_COVER_SHARE = 0.03, 0.4
-SELECTION_SHARE, SELECTION_SHARE_IF_LARGE = 0.035, 0.01
 SELECTION_EFFORT = 0.2
 SELECTION_DAYS = 8  # times those of the other races, if --iterations sets them
 FINALISTS = 3
@@ -41,41 +38,44 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         plans = [padded[0], *given]
         if not given:
             return padded[0]
-        return plans[ranking(race(work.part("plain"), inputs.solver, plans, inputs.selection))[0]]
-    inherited, work = _of_earlier_editions(work, inputs), work.part(EDITION)
-    is_large, groups = inputs.data.problem.sites.is_large, max(1, len(inputs.request.pools))
-    inputs = replace(inputs, data=with_days_held(inputs.data, 1 / groups))
-    if is_large or not inputs.data.problem.is_plain:  # for which the cover is not made
+        return plans[
+            ranking(race(work.part(Step.CONSTANT_DEMAND), inputs.solver, plans, inputs.selection))[
+                0
+            ]
+        ]
+    inherited, work = _of_earlier_editions(work, inputs), work.part(Step.STAGES)
+    strategy, groups = inputs.request.strategy, max(1, len(inputs.request.pools))
+    inputs = replace(inputs, data=strategy.division.prepared(inputs.data, 1 / groups))
+    if not (strategy.has_many_chains and inputs.data.problem.is_plain):
         covers = []
     elif inputs.request.options.oracle == "fast":
         work.progress.phase("Covering the orders")
-        covers = quick_covers(work.part("cover", COVER_SHARE), inputs)
+        covers = quick_covers(work.part(Step.COVER, COVER_SHARE), inputs)
     else:
-        covers = [plan_greedily(work.part("cover", SLOW_COVER_SHARE), inputs, padded)]
+        covers = [plan_greedily(work.part(Step.COVER, SLOW_COVER_SHARE), inputs, padded)]
         inputs.log.stop_reason, inputs.log.is_unfinished = None, False
     starts = inherited + _starts(inputs, padded, covers)
-    stages = stages_for(inputs.data)
-    count = work.part("chains").get_or_compute(lambda: _chain_count(work, inputs))
+    stages = stages_for(inputs.data, strategy)
+    count = work.part(Step.CHAIN_COUNT).get_or_compute(lambda: _chain_count(work, inputs))
     params = (COST_PARAMS[(n + n // len(COST_PARAMS)) % len(COST_PARAMS)] for n in range(count))
     chains = [Chain(plan, inputs.data, s) for plan, s in zip(cycle(starts), params, strict=False)]
 
-    selecting = SELECTION_SHARE_IF_LARGE if is_large else SELECTION_SHARE
-    searching, left = work.part("search", 1 - selecting), 1.0
+    searching, left = work.part(Step.SEARCH, 1 - strategy.selection_share), 1.0
     for number, stage in enumerate(stages, start=1):
         if number > 1 and searching.deadline.expired():
             inputs.log.note_end(True)
             break
         work.progress.phase(title := stage.title(number, len(stages)))
-        part = searching.part(stage.key, min(1.0, stage.share / left))
+        part = searching.part(Step.EACH, min(1.0, stage.share / left), of=stage.key)
         left -= stage.share
         entrants = chains if number == 1 else chains[: stage.chains]
-        improved = run_stage(part.part("anneal", 1 - stage.racing), inputs, stage, entrants)
-        chains, costs = _ranked(part.part("race"), inputs, title, improved + chains[:1])
+        improved = run_stage(part.part(Step.ANNEALING, 1 - stage.racing), inputs, stage, entrants)
+        chains, costs = _ranked(part.part(Step.RACE), inputs, title, improved + chains[:1])
 
     work.progress.phase("Choosing among the results")
     given += inherited + ([inputs.neighbour] if inputs.neighbour else [])
     plans = [padded[0], *given, *(chain.plan for chain in chains[:FINALISTS])]
-    choosing = work.part("selection", effort=SELECTION_DAYS)
+    choosing = work.part(Step.SELECTION, effort=SELECTION_DAYS)
     final = race(choosing, inputs.solver, plans, inputs.selection, SELECTION_EFFORT)
     inputs.log.details["selection_days"] = final.shape[1]
     return plans[winner(final, costs[:FINALISTS])]
@@ -103,11 +103,12 @@ def run_stage(work: Work, inputs: FitInput, stage: Stage, chains: list[Chain]) -
     if stage.annealer is None:
         return _recombined(work, inputs, chains)
     work = replace(work, iterations=work.iterations * 8 * stage.share / len(chains))
-    if inputs.data.problem.sites.is_large:  # a fold's chains each widen its days anew
-        chains = [replace(chain, data=with_days_held(chain.data)) for chain in chains]
+    annealer = stage.annealer._replace(division=inputs.request.strategy.division)
+    prepared = [replace(chain, data=annealer.division.prepared(chain.data)) for chain in chains]
+    if prepared[0].data is not chains[0].data:  # a fold's chains each hold days of their own
         work = work.with_own_shares()
     days = range(log.next_day, log.next_day + math.ceil(stage.share * len(log.training)))
-    for done in anneal(work, chains, stage.annealer, stage.cooling, days):
+    for done in anneal(work, prepared, annealer, stage.cooling, days):
         log.contenders, log.next_day = [chain.plan for chain in done.chains], done.next_day
         log.note_days("search", *done.seen, cycle=len(inputs.data.days))
         log.note_end(done.is_out_of_time)
@@ -125,14 +126,15 @@ def _recombined(work: Work, inputs: FitInput, chains: list[Chain]) -> list[Chain
 
 def _of_earlier_editions(work: Work, inputs: FitInput) -> list[Plan]:
     """Return the plans that a checkpoint holds from a release with other stages."""
-    rounds = rf"{re.escape(work.name)}/(?!{EDITION}/)edition \d+/.*/round \d+"
+    rounds = rf"{re.escape(work.checkpoint_key)}/(?!{Step.STAGES.key}/)edition \d+/.*/round \d+"
     return [inputs.data.whole_plan(plan_in(chain)) for chain in work.cache.latest(rounds) or ()]
 
 
 def _chain_count(work: Work, inputs: FitInput) -> int:
-    if not work.deadline.is_limited:
-        return stages_for(inputs.data)[0].chains
-    return chains_in_time(inputs.data, work.deadline.remaining(), work.workers.count)
+    strategy = inputs.request.strategy
+    if work.deadline.is_limited and strategy.has_many_chains:
+        return chains_in_time(inputs.data, work.deadline.remaining(), work.workers.count)
+    return stages_for(inputs.data, strategy)[0].chains
 
 
 def _starts(inputs: FitInput, padded: list[Plan], covers: list[Plan]) -> list[Plan]:

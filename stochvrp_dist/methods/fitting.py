@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 
 from stochvrp_dist.analysis.statistics import Moments
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.by_group import by_group, usual_widening
 from stochvrp_dist.methods.default import SELECTION_EFFORT
@@ -44,7 +45,7 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
     work.progress.phase("Routing the padded demand")
     usual = USUAL_PRICING_SHARE if inputs.priced_days else 0.0
     seconds_left = work.deadline.remaining()
-    padded = padded_plans(work.part("padded", min(share, 1 - usual)), inputs)
+    padded = padded_plans(work.part(Step.PADDED, min(share, 1 - usual)), inputs)
     if usual and work.deadline.is_limited:
         needed = _pricing_seconds(inputs, padded[0], usual * seconds_left) / work.workers.count
         if request.problem.skips:  # a plan with backups takes far longer than the padded one
@@ -57,11 +58,11 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
     seconds = further and further * work.deadline.remaining()
     method = imported(request.method_spec.function)
     searched = inputs if work.deadline.expired() else inputs.widened(widening)
-    plan: Plan = method(work.part("method", 1 - further), searched, padded)
+    plan: Plan = method(work.part(Step.METHOD, 1 - further), searched, padded)
     log.leader, log.contenders = plan, []
     if further and not work.deadline.expired():
         share = min(1.0, seconds / max(work.deadline.remaining(), 1e-9))
-        plan = _with_further_tuning(work.part("further", share), inputs, plan)
+        plan = _with_further_tuning(work.part(Step.FURTHER_TUNING, share), inputs, plan)
     return plan
 
 
@@ -82,11 +83,13 @@ def _pricing_seconds(inputs: FitInput, padded: Plan, most: float) -> float:
 def _with_further_tuning(work: Work, inputs: FitInput, plan: Plan) -> Plan:
     """Tune the padded plan further. The default method delivers it if it then clearly wins."""
     work.progress.phase("Tuning the padded plan further")
-    tune_further(work.part("padded", TUNING_SHARE), inputs, plan)
+    tune_further(work.part(Step.PADDED, TUNING_SHARE), inputs, plan)
     if inputs.request.options.method != "default":
         return plan
     plans = [inputs.log.tried[0].plan, plan]
-    costs = race(work.part("selection"), inputs.solver, plans, inputs.selection, SELECTION_EFFORT)
+    costs = race(
+        work.part(Step.SELECTION), inputs.solver, plans, inputs.selection, SELECTION_EFFORT
+    )
     # So brief a race overrules the method's own choice only if it leaves no doubt.
     lead = Moments().including(costs[1] - costs[0]).interval
     return plans[0] if lead and lead[0] > 0 else plan

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stochvrp_dist.analysis.weekdays import Comparison, Family, alike
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.by_group import inputs_of
 from stochvrp_dist.methods.cross_validation import QUICK_STAGES
@@ -19,7 +20,7 @@ from stochvrp_dist.model.units import is_ordered
 from stochvrp_dist.search.chains import Chain
 from stochvrp_dist.search.race import race
 
-FOLDS = 2
+QUICK_FOLDS = 2
 EFFORT, WIDENING = 0.25, 0.35
 LEAST_GAIN = 0.005  # that keeps weekdays apart; plans so quick differ by about as much
 
@@ -40,7 +41,9 @@ def cheapest_pools(work: Work, request: PlanRequest, history: History) -> tuple[
     family = Comparison(history).family(busy, must_be_clear=True)
     members, costs = family.members() if family.halves else [], dict[tuple[str, ...], float]()
     for number, member in enumerate(members):
-        part = work.part("+".join(member.keys), 1 / (len(members) - number), EFFORT).quietly()
+        part = work.part(
+            Step.EACH, 1 / (len(members) - number), EFFORT, "+".join(member.keys)
+        ).quietly()
         costs[member.keys] = _unseen_cost(part, request, history, member.keys)
         work.progress.update((number + 1) / len(members))
     return tuple(Pool(own, (group_name(own),)) for own in _cheapest(family, costs)[1])
@@ -63,19 +66,19 @@ def _unseen_cost(
     fold_of, total = np.zeros(len(history), int), 0.0
     for key in set(history.keys):
         is_own = np.array(history.keys) == key
-        fold_of[is_own] = np.arange(is_own.sum()) % FOLDS
-    for fold in range(FOLDS):
-        part = work.part(f"{fold}", 1 / (FOLDS - fold))
+        fold_of[is_own] = np.arange(is_own.sum()) % QUICK_FOLDS
+    for fold in range(QUICK_FOLDS):
+        part = work.part(Step.EACH, 1 / (QUICK_FOLDS - fold), of=fold)
         seen, unseen = (
             history.select(np.flatnonzero(m)) for m in (fold_of != fold, fold_of == fold)
         )
         if not (len(seen) and len(unseen := unseen.parted(keys)[0])):
             continue
         inputs = inputs_of(part, fit_input(part, request, seen, seen), keys)
-        plan = padded_plans(part.part("padded", 0.35), inputs)[0]
+        plan = padded_plans(part.part(Step.PADDED, 0.35), inputs)[0]
         if not is_plain_routing(inputs, plan):
             chain = Chain(plan, inputs.widened(WIDENING).data)
-            plan = run_stage(part.part("search", 0.75), inputs, QUICK_STAGES[0], [chain])[0].plan
-        pricing = replace(part.part("race"), iterations=len(unseen))
+            plan = run_stage(part.part(Step.SEARCH, 0.75), inputs, QUICK_STAGES[0], [chain])[0].plan
+        pricing = replace(part.part(Step.RACE), iterations=len(unseen))
         total += len(unseen) * float(race(pricing, request.solver, [plan], unseen).mean())
     return total

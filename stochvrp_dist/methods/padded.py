@@ -1,7 +1,6 @@
 """What planners do today: route the mean demand, padded, and leave out sites that rarely order."""
 
 import time
-from collections.abc import Iterator
 from functools import partial
 from itertools import cycle, islice
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls, Workers
 from stochvrp_dist.kernels.rules import can_drive
@@ -22,6 +22,7 @@ from stochvrp_dist.methods.fit.paddings import (
     padded_orders,
     wide_paddings,
 )
+from stochvrp_dist.methods.fit.strategy import Tuning
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.by_districts import route_any
@@ -32,8 +33,7 @@ from stochvrp_dist.search.race import race, ranking
 from stochvrp_dist.search.task import SearchData
 
 SOLVER_STEPS = 10  # in one iteration
-ROUTING_SHARE, ROUTING_SHARE_IF_LARGE = 0.8, 0.92  # of a round; the rest prices its plans
-LONG_PARTS = 3
+CONSTANT_ROUTING_SHARE = 0.98  # of a round, where one day prices a plan
 # PyVRP's plans for one padding differ by some per cent in true cost, so a small problem, which it
 # solves at once, gains from fresh starts. Telling those apart takes more days.
 MOST_SITES_TO_RESTART, RESTARTS, RESTARTING_SHARE = 300, 8, 0.45
@@ -46,7 +46,7 @@ class Round(NamedTuple):
 
 def padded_plans(work: Work, inputs: FitInput) -> list[Plan]:
     """Return a plan for each padding that was tried, the best on the training days first."""
-    data, log = inputs.data, inputs.log
+    data, log, strategy = inputs.data, inputs.log, inputs.request.strategy
 
     def tune(work: Work, paddings: list[Padding]) -> None:
         is_late = log.padded is not None and work.deadline.expired()
@@ -58,46 +58,44 @@ def padded_plans(work: Work, inputs: FitInput) -> list[Plan]:
 
     if data.profile.is_constant:
         tune(
-            work.part("plain", effort=20),
-            [Padding(1.0)] * (1 if data.problem.sites.is_large else 2),
+            work.part(Step.CONSTANT_DEMAND, effort=20),
+            [Padding(1.0)] * (2 if strategy.routes_side_by_side else 1),
         )
-    elif data.problem.sites.is_large:  # rough routings tell its paddings apart, and time is short
-        tune(work.part("wide", 0.3), wide_paddings(data))
-        tune(work.part("near", 0.35), near_paddings(data, _paddings(inputs))[:4])
-        for part in _long_parts(work):
-            tune(part, _paddings(inputs)[:1])
     else:
-        tune(work.part("wide", 0.3), wide_paddings(data))
-        tune(work.part("near", 0.4), near_paddings(data, _paddings(inputs)))
-        tune(work.part("long", effort=3), _paddings(inputs)[:2])
+        tune(work.part(Step.WIDE_PADDINGS, 0.3), wide_paddings(data))
+        for tuning in strategy.first_tuning:
+            tune(*_part_for(work, inputs, tuning))
     return [tried.plan for tried in log.tried]
 
 
 def tune_further(work: Work, inputs: FitInput, guide: Plan) -> None:
     """Give the padded plan more time, and the method's plan as another start for PyVRP."""
-    data = inputs.data
-    if data.problem.sites.is_large:
-        for part in _long_parts(work):
-            _round(part, inputs, _paddings(inputs)[:1])
-        return
-    if data.profile.orders_ever.sum() <= MOST_SITES_TO_RESTART:
+    strategy = inputs.request.strategy
+    if (
+        strategy.routes_side_by_side
+        and inputs.data.profile.orders_ever.sum() <= MOST_SITES_TO_RESTART
+    ):
         by_count = {len(tried.plan.routes): tried.padding for tried in inputs.log.tried[::-1]}
         best = [padding for padding in _paddings(inputs) if padding in by_count.values()][:4]
-        _round(work.part("afresh", 0.45), inputs, list(islice(cycle(best), RESTARTS)), Plan(()))
-    fresh = near_paddings(data, _paddings(inputs))[:2]
-    _round(work.part("guided", 0.35), inputs, _paddings(inputs)[:2] + fresh, guide)
-    _round(work.part("near", 0.5), inputs, near_paddings(data, _paddings(inputs))[:4])
-    _round(work.part("long", effort=3), inputs, _paddings(inputs)[:2])
+        _round(
+            work.part(Step.FRESH_STARTS, 0.45),
+            inputs,
+            list(islice(cycle(best), RESTARTS)),
+            Plan(()),
+        )
+    for tuning in strategy.further_tuning:
+        part, paddings = _part_for(work, inputs, tuning)
+        _round(part, inputs, paddings, guide if tuning.step is Step.GUIDED else None)
 
 
 def best_padded(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     return padded[0]
 
 
-def _long_parts(work: Work) -> Iterator[Work]:
-    """Cut the long routing of a large problem into parts, so that a stop loses only one."""
-    for number in range(LONG_PARTS):
-        yield work.part(f"long {number}", 1 / (LONG_PARTS - number), 3 / LONG_PARTS)
+def _part_for(work: Work, inputs: FitInput, tuning: Tuning) -> tuple[Work, list[Padding]]:
+    tried = _paddings(inputs)
+    paddings = tried[: tuning.best] + near_paddings(inputs.data, tried)[: tuning.near]
+    return work.part(tuning.step, tuning.share, tuning.effort, tuning.number), paddings
 
 
 def _paddings(inputs: FitInput) -> list[Padding]:
@@ -110,30 +108,31 @@ def _round(
     began, data, log, ranked = time.monotonic(), inputs.data, inputs.log, inputs.log.tried
     own = {tried.padding: tried.plan for tried in ranked}
     starts = [guide or own.get(padding) or log.padded for padding in paddings]
-    share = RESTARTING_SHARE if guide == Plan(()) else ROUTING_SHARE
-    share = ROUTING_SHARE_IF_LARGE if data.problem.sites.is_large else share
-    routing = work.part("routing", 0.98 if data.profile.is_constant else share)
-    stored = routing.get_or_compute(partial(_route_all, routing, data, paddings, starts))
+    share = RESTARTING_SHARE if guide == Plan(()) else inputs.request.strategy.routing_share
+    routing = work.part(Step.ROUTING, CONSTANT_ROUTING_SHARE if data.profile.is_constant else share)
+    stored = routing.get_or_compute(partial(_route_all, routing, inputs, paddings, starts))
     found = [(Padding(*padding), Routing(*routed)) for padding, routed in stored]
     rivals = ranked[:2] + [PaddedPlan(padding, data.whole_plan(r.plan)) for padding, r in found]
     log.contenders = [tried.plan for tried in rivals]
-    costs = race(work.part("race"), inputs.solver, log.contenders, log.training)
+    costs = race(work.part(Step.RACE), inputs.solver, log.contenders, log.training)
     order, best_of = ranking(costs), dict[Padding, PaddedPlan]()
     for tried in [rivals[index] for index in order] + ranked[2:]:
         best_of.setdefault(tried.padding, tried)
     log.tried, log.details["padding"] = list(best_of.values()), rivals[order[0]].padding._asdict()
     log.routings += [(padding, routed.is_fallback) for padding, routed in found]
-    log.padded_seconds += work.part("seconds").get_or_compute(lambda: time.monotonic() - began)
+    log.padded_seconds += work.part(Step.TIME_TAKEN).get_or_compute(
+        lambda: time.monotonic() - began
+    )
     is_late = len(found) < len(paddings) or any(routed.is_out_of_time for _, routed in found)
     return Round(costs[order[0]], is_late)
 
 
 def _route_all(
-    work: Work, data: SearchData, paddings: list[Padding], starts: list[Plan | None]
+    work: Work, inputs: FitInput, paddings: list[Padding], starts: list[Plan | None]
 ) -> list[tuple[Padding, Routing]]:
-    # The workers share out the paddings, or else the districts of one padding after another.
-    is_large, workers = data.problem.sites.is_large, work.workers
-    work = work.in_this_process() if is_large else work
+    data, for_districts = inputs.data, None
+    if not inputs.request.strategy.routes_side_by_side:
+        work, for_districts = work.in_this_process(), work.workers
     count = work.at_least_one_each(len(paddings))
 
     def calls() -> Calls:
@@ -143,7 +142,7 @@ def _route_all(
             if work_limit.seconds > 0 or not (index or start):
                 shared = data.shared_routes(start or Plan(()))
                 seed = int(np.random.SeedSequence(work.key(index)).generate_state(1)[0])
-                yield work.shared(data), padding, shared, work_limit, seed, *[workers] * is_large
+                yield work.shared(data), padding, shared, work_limit, seed, for_districts
 
     return [
         (padding, Routing(plan.routes, is_fallback, is_out_of_time, plan.kinds))
@@ -159,7 +158,7 @@ def _route_padded(
     start: Plan,
     work_limit: WorkLimit,
     seed: int,
-    workers: Workers | None = None,
+    workers: Workers | None,
 ) -> tuple[Plan, bool, bool]:
     """Route one padding; where hubs shorten the roads, also as if each were always open.
 

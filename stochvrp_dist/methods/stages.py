@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from stochvrp_dist.methods.fit.strategy import WHOLE, Strategy
 from stochvrp_dist.search.chains import COARSE, Annealer, Cooling, fine
 from stochvrp_dist.search.task import SearchData
 
@@ -12,7 +13,7 @@ MOST_CHAINS = 16
 
 
 class Stage(NamedTuple):
-    key: str  # seeds the stage and names it in checkpoints, so it must stay as it is
+    key: str  # for its seed and its place in a checkpoint, so it must stay as it is
     annealer: Annealer | None  # or else the stage recombines its chains
     chains: int
     cooling: Cooling
@@ -26,7 +27,7 @@ class Stage(NamedTuple):
         )
 
 
-def stages_for(data: SearchData) -> tuple[Stage, ...]:
+def stages_for(data: SearchData, strategy: Strategy = WHOLE) -> tuple[Stage, ...]:
     sites, fine_share = int(data.profile.orders_ever.sum()), _fine_share(data)
     polishing = min(fine_share, MOST_FINE_SHARE / 2) if fine_share > 0.4 else fine_share
     coarse, (chains, shaping) = (
@@ -34,21 +35,21 @@ def stages_for(data: SearchData) -> tuple[Stage, ...]:
         (8, 0.45) if sites <= MOST_SITES_IF_SMALL else (4, 0.55),
     )
     days, kept = (1024, 2) if sites <= MOST_SITES_FOR_TWO else (512, 1)
-    stages = (
+    stages: tuple[Stage, ...] = (
         Stage("shaping", COARSE, chains, Cooling(2, 0.025), shaping * coarse, racing=0.03),
         Stage("recombining", None, MOST_CHAINS, Cooling(0, 0), (1 - shaping) * coarse),
         Stage("refining", fine(640), 2 * kept, Cooling(0.12, 0.025), fine_share - polishing),
         Stage("polishing", fine(days), kept, Cooling(0.04, 0.008), polishing),
     )
-    if data.problem.sites.is_large:  # its many districts are as varied as chains, and fill the time
+    if not strategy.has_many_chains:
         shaping_all = stages[0]._replace(chains=1, share=coarse, racing=0.01)
-        return (shaping_all, stages[-1]._replace(share=fine_share))[: 1 + (fine_share > 0)]
+        stages = shaping_all, stages[-1]._replace(share=fine_share)
     return tuple(stage for stage in stages if stage.share > 0)
 
 
-def folds_search_finely(data: SearchData) -> bool:
+def folds_search_finely(data: SearchData, strategy: Strategy) -> bool:
     """Tell whether a fold of the cross-validation follows its coarse search with the fine one."""
-    return _fine_share(data) > 0 if data.problem.sites.is_large else not data.problem.skips
+    return not data.problem.skips if strategy.has_many_chains else _fine_share(data) > 0
 
 
 def _fine_share(data: SearchData) -> float:
@@ -67,8 +68,6 @@ def chains_in_time(data: SearchData, seconds: float, workers: int) -> int:
     A chain soon settles on one layout of its routes. So further time goes to further chains, which
     recombining then draws on.
     """
-    if data.problem.sites.is_large:
-        return 1
     first, sites = stages_for(data)[0], int(data.profile.orders_ever.sum())
     annealing = seconds * workers * first.share * (1 - first.racing)
     multiples = round(annealing / (first.chains * COARSE_SECONDS * max(sites, 200) ** 2))

@@ -14,6 +14,7 @@ from stochvrp_dist.analysis.benders.relaxation import Relaxation
 from stochvrp_dist.analysis.bound import CONFIDENCE, Bound, lower_bound
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.launch import open_workers
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.deadline import Deadline
@@ -29,7 +30,7 @@ from stochvrp_dist.store.stored_run import StoredRun
 
 MOST_SITES = 1000
 # A day's LP takes time as the square of the sites. A history that is short is never cut down.
-SQUARED_SITES_PER_SECOND, FEWEST_DAYS = 15_000, 30
+SQUARED_SITES_PER_SECOND, FEWEST_BOUNDED_DAYS = 15_000, 30
 NOT_WITH_SKIPPING = (
     "the decomposition pays for every fixed route in full, and these skip idle stops"
 )
@@ -98,7 +99,7 @@ class _Bounding:
     def steps(self, work: Work) -> Generator[None, None, None]:
         problem, plan, days_left = self._run.problem, self._run.plan, self._days
         for key, orders in self._orders.items():
-            part = work.part(key, len(orders) / days_left)
+            part = work.part(Step.EACH, len(orders) / days_left, of=key)
             start = _road_use(plan.on(key), len(problem.sites))
             for self._proofs[key] in proofs(part, Relaxation.of(problem, orders), start):
                 yield
@@ -130,7 +131,7 @@ def _days(run: StoredRun, seconds: float) -> History:
         return run.history()
     days = run.priced_days()
     affordable = SQUARED_SITES_PER_SECOND * seconds / len(run.problem.sites) ** 2
-    return days.select(range(min(len(days), max(FEWEST_DAYS, round(affordable)))))
+    return days.select(range(min(len(days), max(FEWEST_BOUNDED_DAYS, round(affordable)))))
 
 
 def _road_use(plan: Plan, sites: int) -> FloatArray:

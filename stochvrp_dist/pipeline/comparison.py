@@ -23,7 +23,8 @@ from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import first_load
-from stochvrp_dist.pipeline.held_out import SHORT_HISTORY, in_memory
+from stochvrp_dist.pipeline.estimators import SHORT_HISTORY
+from stochvrp_dist.pipeline.held_out import in_memory
 from stochvrp_dist.pipeline.largest_day import most_recourse
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.recourse.groups import answer_by_group
@@ -31,7 +32,7 @@ from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.search.race import RACING_EFFORT
 from stochvrp_dist.store import schemas
 
-FEWEST_DAYS = 2  # that an interval needs
+DAYS_FOR_AN_INTERVAL = 2  # that an interval needs
 FEWEST_QUICK_DAYS = 24  # that are priced however late it is, as fewer may be unlike the rest
 MOST_CELLS_HERE = 100_000  # days × sites that get their quick answers in this process
 GRACE_SECONDS = 0.4  # that the quick answers may take of the time for writing
@@ -153,7 +154,7 @@ def answer_days(
     days: Days,
     aim: tuple[CostTally, float | None] | None = None,
     effort: float | None = None,
-    fewest: int = FEWEST_DAYS,
+    fewest: int = DAYS_FOR_AN_INTERVAL,
 ) -> list[Answers]:
     """Return each plan's answers on the same first days, or nothing if there was time for none.
 

@@ -29,12 +29,11 @@ class Footprint(NamedTuple):
 
 
 def planning_footprint(sites: Sites, days: int, holds_all_days: bool) -> Footprint:
-    return Footprint(
-        _with_distances(sites) + LARGE_DRIVER * sites.is_large + LOG_PER_DAY * days,
-        LARGE_WORKER if sites.is_large else max(SEARCHING, ROUTING_PER_PAIR * len(sites) ** 2),
-        days * (SHARD_PER_CELL * len(sites) + SHARD_PER_DAY) if holds_all_days else 0.0,
-        LARGE_STORED * sites.is_large,
-    )
+    driver = _with_distances(sites) + LOG_PER_DAY * days
+    shards = days * (SHARD_PER_CELL * len(sites) + SHARD_PER_DAY) if holds_all_days else 0.0
+    if sites.is_large:
+        return Footprint(driver + LARGE_DRIVER, LARGE_WORKER, shards, LARGE_STORED)
+    return Footprint(driver, max(SEARCHING, ROUTING_PER_PAIR * len(sites) ** 2), shards)
 
 
 def evaluation_footprint(sites: Sites, days_kept: int, with_deliveries: bool) -> Footprint:

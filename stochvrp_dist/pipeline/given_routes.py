@@ -17,7 +17,10 @@ from stochvrp_dist.pipeline.held_out import in_memory
 from stochvrp_dist.readers.tables.reading import warn
 
 MOST_NAMED = 20
-MOST_DAYS, MOST_CELLS = 1000, 300_000  # on which the routes are driven as they are listed
+MOST_LISTED_DAYS, MOST_LISTED_CELLS = (
+    1000,
+    300_000,
+)  # on which the routes are driven as they are listed
 
 
 def require_within_limits(problem: RoutingProblem, plan: Plan) -> None:
@@ -43,7 +46,9 @@ def _listed(breaches: list[Breach]) -> str:
 def breaches_as_listed(problem: RoutingProblem, plan: Plan, days: Days) -> dict[str, Any]:
     """Sum up what the routes would break if every order rode its site's first route."""
     audit = Audit(problem, plan)
-    some = in_memory(days, min(len(days), MOST_DAYS, 1 + MOST_CELLS // len(problem.sites)))
+    some = in_memory(
+        days, min(len(days), MOST_LISTED_DAYS, 1 + MOST_LISTED_CELLS // len(problem.sites))
+    )
     keys, parts = np.array(some.keys or [EVERY_DAY] * len(some)), []
     for key in dict.fromkeys(keys.tolist()):
         route, stop = _first_visits(plan, key, len(problem.sites))

@@ -10,11 +10,10 @@ from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.demand.sample import sample_size
 from stochvrp_dist.readers.large_history import StoredDays
 
-SHORT_HISTORY = 400  # days; with fewer, none can be spared
 HELD_OUT_SHARE, SELECTION_SHARE = 0.15, 0.12
 MOST_HELD_OUT, MOST_SELECTION = 2000, 4000
 MOST_PRICED_CELLS = 5_000_000  # days × sites, as the run holds a row for each order
-DAYS_PER_ITERATION = 25
+HELD_OUT_PER_ITERATION = 25
 
 
 class Split(NamedTuple):
@@ -26,15 +25,13 @@ class Split(NamedTuple):
 def split_days(request: PlanRequest) -> Split:
     """Split the days of a model, or of a history that is long enough to spare some."""
     demand, options, seed = request.demand, request.options, request.options.seed
-    most_held_out = MOST_HELD_OUT
-    if request.problem.sites.is_large:
-        most_held_out = MOST_PRICED_CELLS // len(request.problem.sites)
+    most_held_out = min(MOST_HELD_OUT, MOST_PRICED_CELLS // len(request.problem.sites))
     if not isinstance(demand, History | StoredDays):
         count = most_held_out
         if options.precision:
             count = max(count, MOST_PRICED_CELLS // len(request.problem.sites))
         elif options.iterations:
-            count = min(count, DAYS_PER_ITERATION * (options.iterations + 4))
+            count = min(count, HELD_OUT_PER_ITERATION * (options.iterations + 4))
         factor, sites = request.problem.recourse_factor, len(request.problem.sites)
         training_days = request.method_spec.scenarios
         if options.method != "exact":  # which holds only a few

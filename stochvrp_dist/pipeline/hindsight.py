@@ -18,7 +18,7 @@ from stochvrp_dist.routing.by_districts import route_any
 from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.search.task import SearchData
 
-MOST_DAYS, FEWEST_DAYS = 12, 2
+MOST_ROUTED_DAYS, FEWEST_ROUTED_DAYS = 12, 2
 SECONDS_PER_SITE = 0.002  # that PyVRP needs to come near its best from the day's own answer
 MOST_STEPS = 2500
 SOLVER_STEPS = 5  # in one iteration
@@ -26,7 +26,7 @@ SOLVER_STEPS = 5  # in one iteration
 
 def hindsight_seconds(work: Work, sites: int) -> float:
     """Return how long the estimate needs for all its days."""
-    return MOST_DAYS * SECONDS_PER_SITE * sites / work.workers.count
+    return MOST_ROUTED_DAYS * SECONDS_PER_SITE * sites / work.workers.count
 
 
 def hindsight_cost(
@@ -37,9 +37,11 @@ def hindsight_cost(
     orders, distance = problem.split(days.orders)[1], problem.sites.distance
     full = problem.full_loads(days.orders)
     direct = full.number @ problem.reach.cost[full.site, full.kind] / len(orders)
-    affordable = MOST_DAYS * work.deadline.remaining() / hindsight_seconds(work, len(distance))
-    count = math.floor(min(MOST_DAYS, len(orders), affordable))
-    if count < min(FEWEST_DAYS, len(orders)):
+    affordable = (
+        MOST_ROUTED_DAYS * work.deadline.remaining() / hindsight_seconds(work, len(distance))
+    )
+    count = math.floor(min(MOST_ROUTED_DAYS, len(orders), affordable))
+    if count < min(FEWEST_ROUTED_DAYS, len(orders)):
         return None
     sizes = orders if orders.ndim == 2 else order_sizes(orders, problem.capacities)
     workload = (sizes * problem.reach.length[np.arange(len(distance)), problem.reach.largest]).sum(

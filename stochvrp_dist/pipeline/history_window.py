@@ -4,7 +4,13 @@ from datetime import date
 
 import numpy as np
 
-from stochvrp_dist.analysis.level import FEWEST_DAYS, Drift, Levels, drift_of, present_level_since
+from stochvrp_dist.analysis.level import (
+    DAYS_FOR_A_LEVEL,
+    Drift,
+    Levels,
+    drift_of,
+    present_level_since,
+)
 from stochvrp_dist.analysis.weekdays import differ_clearly
 from stochvrp_dist.arrays import BoolArray
 from stochvrp_dist.errors import fault, quoted
@@ -40,7 +46,7 @@ def days_to_plan_on(history: Past, since: str | None, keeps_all: bool) -> Past:
         )
         days = days[first:]
     if drift := drift_of(levels()):
-        recent = days[-max(FEWEST_DAYS, round(RECENT_SHARE * len(days)))]
+        recent = days[-max(DAYS_FOR_A_LEVEL, round(RECENT_SHARE * len(days)))]
         names = [quoted(labels[day]) for day in days]
         warn("--history", _advice(drift, names, readings[0][recent] if readings else None))
     return history if len(days) == len(history) else history.select(np.sort(days))

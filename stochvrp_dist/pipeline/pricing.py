@@ -27,7 +27,7 @@ from stochvrp_dist.store.result_tables import PricedDays, joined_days
 SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 1.0, 0.02
 # Each call also wakes all of Ray's processes, so a long job without a deadline makes fewer.
 LONG_CALL_SECONDS, CALL_SHARE_OF_WORK = 5.0, 0.1
-MOST_DAYS, MOST_DELIVERIES = 100_000, 100_000  # rows in the answer to a call
+MOST_DAYS_PER_CALL, MOST_DELIVERIES = 100_000, 100_000  # rows in the answer to a call
 CELLS_AT_ONCE = 200_000  # days × sites, whose arrays stay in the processor's cache
 MOST_UNEVEN_DAYS = 2  # for an LP or CP-SAT, one day may take 300 times as long as the next
 # With less work left than this, two cores would not win back the time Ray takes to start.
@@ -86,7 +86,7 @@ class Batching:
     def _cuts(self, pool: Workers) -> Iterator[tuple[int, int]]:
         days, solver = len(self._pricing.days), self._pricing.solver
         sites = len(solver.problem.sites)
-        most = MOST_DELIVERIES / sites if self._pricing.with_deliveries else MOST_DAYS
+        most = MOST_DELIVERIES / sites if self._pricing.with_deliveries else MOST_DAYS_PER_CALL
         most = most if solver.batch_orders > 1 else MOST_UNEVEN_DAYS
         while (start := self._next_day) < days:
             workers = pool.count

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.arrays import Int64Array
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls, Workers
 from stochvrp_dist.kernels.network import Network, Orders
@@ -15,10 +16,10 @@ from stochvrp_dist.model.sites import is_large
 from stochvrp_dist.routing.districts import (
     USUAL_SITES,
     cut_districts,
+    district_count,
     numbers_among,
     places_of,
     renumbered,
-    share_vehicles,
 )
 from stochvrp_dist.routing.network import network_among, sizes_of
 from stochvrp_dist.routing.pyvrp_solver import Routing, route_orders
@@ -55,7 +56,7 @@ def route_any(
     routed, is_late = Routing((start or Plan(())).routes, kinds=(start or Plan(())).kinds), False
     for index in range(rounds):
         if index == 0 or not work.deadline.expired():
-            part = work.part(f"round {index}", 1 / (rounds - index), 1 / rounds)
+            part = work.part(Step.ROUND, 1 / (rounds - index), 1 / rounds, of=index)
             routed = _round(part, network, orders, routed.plan, within_fleet)
         is_late |= routed.is_out_of_time or work.deadline.expired()
     return routed._replace(is_out_of_time=is_late)
@@ -63,18 +64,25 @@ def route_any(
 
 def _round(work: Work, network: Network, orders: Orders, plan: Plan, within_fleet: bool) -> Routing:
     random = np.random.default_rng(work.key())
-    districts = cut_districts(network, plan, sizes_of(orders) > 0, random)
-    free = share_vehicles(network, plan, districts, random)
+    wanted = sizes_of(orders) > 0
+    districts = cut_districts(network, plan, wanted, district_count(plan, wanted), random)
 
     def calls() -> Calls:
         limits = work.work_limits(len(districts), 1)
-        for (routes, loose), more, limit in zip(districts, free, limits, strict=True):
+        for (routes, loose, more), limit in zip(districts, limits, strict=True):
             own = plan.only(routes)
             places = places_of(network, own.routes, loose)
             fleet = more + np.bincount(np.array(own.kinds, int), minlength=len(more))
-            fleet = fleet if within_fleet else None
             seed = int(random.integers(2**32))
-            yield work.shared(network), places, orders[places], own, fleet, limit, seed
+            yield (
+                work.shared(network),
+                places,
+                orders[places],
+                own,
+                fleet if within_fleet else None,
+                limit,
+                seed,
+            )
 
     plans, fallbacks, lateness = zip(*work.workers.map(_route_district, calls()), strict=True)
     whole = sum(plans, Plan(()))

@@ -1,47 +1,58 @@
-"""Cutting routes into districts of neighbours, each small enough to be solved as a whole."""
+"""Cutting a plan into districts of neighbouring routes, for PyVRP and for the searches alike."""
 
 import math
 from collections.abc import Callable, Sequence
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.routing.network import depots_of, vehicles_of
 
-USUAL_SITES, MOST_SITES, FEWEST_ROUTES = 400, 1500, 6  # in a district
+USUAL_SITES, LARGEST_DISTRICT, FEWEST_ROUTES = 400, 1500, 6  # in a district
 
 Gaps = Callable[[int, Int64Array], FloatArray]  # from one member to some others
 
 
-def district_count(sites: int, routes: int) -> int:
-    usual = min(round(sites / USUAL_SITES), routes // FEWEST_ROUTES)
-    return max(1, min(max(usual, math.ceil(sites / MOST_SITES)), routes))
+def district_count(plan: Plan, wanted: BoolArray) -> int:
+    """Return how many districts are of a good size to be solved as problems of their own."""
+    is_visited = plan.visits(len(wanted)) > 0
+    sites, members = (wanted | is_visited).sum(), len(plan.routes) + (wanted & ~is_visited).sum()
+    usual = min(round(sites / USUAL_SITES), members // FEWEST_ROUTES)
+    return int(max(1, min(max(usual, math.ceil(sites / LARGEST_DISTRICT)), members)))
+
+
+class District(NamedTuple):
+    routes: Int64Array
+    loose: Int64Array  # its sites that are on no route
+    free: Int64Array  # [kind] its share of the vehicles that the plan leaves
 
 
 def cut_districts(
-    network: Network, plan: Plan, wanted: BoolArray, random: np.random.Generator
-) -> list[tuple[Int64Array, Int64Array]]:
-    """Return each district's routes, and those of the wanted sites in it that are on no route."""
-    is_visited = plan.visits(len(wanted)) > 0
-    loose = np.flatnonzero(wanted & ~is_visited)
+    network: Network, plan: Plan, wanted: BoolArray, count: int, random: np.random.Generator
+) -> list[District]:
+    """Cut the routes, and the wanted sites that are on none, into up to `count` districts."""
+    loose = np.flatnonzero(wanted & (plan.visits(len(wanted)) == 0))
     members: list[Route] = [*plan.routes, *((site,) for site in loose.tolist())]
     sizes = np.array([len(member) for member in members], int)
-    # A route lies where its quartiles do.
+    # Three stops, at its quartiles, stand for the position of a route.
     marks = np.array([[m[len(m) * n // 4] for n in (1, 2, 3)] for m in members], int)
 
     def gaps(pole: int, others: Int64Array) -> FloatArray:
         return np.asarray(network.outbound[marks[pole, 1], marks[others]].mean(axis=1))
 
-    count, routes = district_count(int((wanted | is_visited).sum()), len(members)), len(plan.routes)
-    parts = bisect(gaps, sizes, np.arange(len(members)), count, random)
-    return [(own[own < routes], loose[own[own >= routes] - routes]) for own in map(np.sort, parts)]
+    count, routes = max(1, min(count, len(members))), len(plan.routes)
+    parts = [np.sort(own) for own in _bisect(gaps, sizes, np.arange(len(members)), count, random)]
+    cut = [(own[own < routes], loose[own[own >= routes] - routes]) for own in parts]
+    free = _share_vehicles(network, plan, cut, random)
+    return [District(*own, more) for own, more in zip(cut, free, strict=True)]
 
 
-def bisect(
+def _bisect(
     gaps: Gaps, sizes: Int64Array, members: Int64Array, parts: int, random: np.random.Generator
 ) -> list[Int64Array]:
     """Split between a random member and one far from it, so that borders differ each time."""
@@ -55,12 +66,14 @@ def bisect(
     even = passed.searchsorted(passed[-1] * near // parts, "right")
     cut = int(np.clip(even, near, len(members) - (parts - near)))
     return [
-        *bisect(gaps, sizes, ranked[:cut], near, random),
-        *bisect(gaps, sizes, ranked[cut:], parts - near, random),
+        *_bisect(gaps, sizes, ranked[:cut], near, random),
+        *_bisect(gaps, sizes, ranked[cut:], parts - near, random),
     ]
 
 
-def places_of(network: Network, routes: Sequence[Route], more: Int64Array) -> Int64Array:
+def places_of(
+    network: Network, routes: Sequence[Route], more: Int32Array | Int64Array
+) -> Int64Array:
     """Return the depots, and after them the sites of these routes with some more."""
     depots = depots_of(network)
     sites = np.union1d(np.fromiter(chain(*routes), np.int64), more)
@@ -81,7 +94,7 @@ def numbers_among(places: Int64Array) -> Int64Array:
     return number_of
 
 
-def share_vehicles(
+def _share_vehicles(
     network: Network,
     plan: Plan,
     districts: list[tuple[Int64Array, Int64Array]],
@@ -89,7 +102,7 @@ def share_vehicles(
 ) -> Int64Array:
     """Share out the free vehicles as [district, kind], by need and by nearness to their depot."""
     middles = [
-        loose[len(loose) // 2] if len(loose) else plan.routes[routes[0]][0]
+        loose[len(loose) // 2] if len(loose) else plan.routes[routes[0]][0] if len(routes) else 0
         for routes, loose in districts
     ]
     need, shares = np.array([1.0 + len(loose) for _, loose in districts]), []
@@ -105,5 +118,7 @@ def share_vehicles(
 
 def dealt(count: int, claims: FloatArray, random: np.random.Generator) -> Int64Array:
     """Deal out whole things in proportion to the claims."""
+    if len(claims) == 1:
+        return np.array([count])
     passed = np.minimum(np.floor(count * claims.cumsum() / claims.sum() + random.random()), count)
     return np.asarray(np.diff(passed, prepend=0), np.int64)

@@ -13,7 +13,7 @@ from stochvrp_dist.routing.metric import distances_from, shortest_paths
 from stochvrp_dist.routing.network import vehicles_of, with_arcs
 
 ROUNDING = 2  # parts that a further arc may have lost, which are no gain
-MOST_CELLS = 30_000_000  # hubs × pairs of sites
+MOST_HUB_CELLS = 30_000_000  # hubs × pairs of sites
 LEAST_MEAN_GAIN = 0.002  # of all roads; less is the rounding of a road matrix
 
 
@@ -38,7 +38,9 @@ class Shortcuts:
             np.maximum(roads[depot] - roads[depot, :, np.newaxis] - roads, 0).sum(axis=1)
             for roads in (arcs, arcs.T)
         )
-        hubs = 1 + np.argsort(-np.asarray(saved)[1:], kind="stable")[: 1 + MOST_CELLS // arcs.size]
+        hubs = (
+            1 + np.argsort(-np.asarray(saved)[1:], kind="stable")[: 1 + MOST_HUB_CELLS // arcs.size]
+        )
         shortest = shortest_paths(arcs, hubs)
         if shortest.sum() >= (1 - LEAST_MEAN_GAIN) * arcs.sum():
             return None

@@ -4,30 +4,24 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.routing.districts import district_count
 from stochvrp_dist.search.coarse import search as coarse
 from stochvrp_dist.search.coarse.premium import PremiumFit
-from stochvrp_dist.search.districts import districts_of, search_district
+from stochvrp_dist.search.division import Cut, InPlace
 from stochvrp_dist.search.fine.search import search_finely
 from stochvrp_dist.search.params import CostParams
-from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
-from stochvrp_dist.search.watching import watch
 
 FIRST_PREMIUM = 10.0
 FIT_DECAY = 0.75  # from one round to the next
-SITES_PER_REGION = 400
-FEWEST_SITES_PER_REGION = 120
-LONGEST_TASK_SECONDS = 8.0  # bounds the work that a fault or a stop loses
-SHORTEST_TASK_SECONDS = 0.6  # in a district, which takes a while to lay out
 
 
 @dataclass(frozen=True)
@@ -46,6 +40,7 @@ class Annealer(NamedTuple):
     steps_per_site: float  # in one iteration
     fewest_rounds: int
     most_multiples: int = 1  # of `days_per_task`, to get through a large sample
+    division: InPlace = InPlace()
 
 
 class Cooling(NamedTuple):
@@ -56,16 +51,6 @@ class Cooling(NamedTuple):
 
     def at(self, fraction: float) -> float:
         return float(self.first * (self.last / self.first) ** fraction)
-
-
-class Part(NamedTuple):
-    """What one task searches."""
-
-    chain: int
-    plan: Plan  # as much of it as the task sees
-    region: Region
-    first_day: int
-    where: tuple[Any, ...] = ()  # a district lies in the whole
 
 
 class Round(NamedTuple):
@@ -91,12 +76,14 @@ def anneal(
 ) -> Iterator[Round]:
     """Anneal the chains, trying to get through the days, and yield each round as it ends."""
     current, first_day = list(chains), days.start
-    regions, rounds = work.part("shape").get_or_compute(partial(_shape, work, current, annealer))
+    plans = [chain.plan for chain in chains]
+    shaping = partial(annealer.division.shape, work, chains[0].data, plans, annealer.fewest_rounds)
+    regions, rounds = work.part(Step.SHAPE).get_or_compute(shaping)
     multiples = math.ceil(len(days) / (rounds * len(current) * regions * annealer.days_per_task))
     per_task = annealer.days_per_task * min(max(1, multiples), annealer.most_multiples)
     annealer = annealer._replace(days_per_task=per_task)
     for index in range(rounds):
-        part = work.part(f"round {index}", 1 / (rounds - index), 1 / rounds)
+        part = work.part(Step.ROUND, 1 / (rounds - index), 1 / rounds, of=index)
         span = Cooling(cooling.at(index / rounds), cooling.at((index + 1) / rounds))
         searching = partial(_round, part, current, annealer, span, regions, first_day)
         found = part.get_or_compute(searching)
@@ -107,26 +94,6 @@ def anneal(
         yield Round(current, seen, first_day, any(own["late"] for own in found))
 
 
-def _shape(work: Work, chains: list[Chain], annealer: Annealer) -> tuple[int, int]:
-    """Return how many regions each plan is cut into, and in how many rounds."""
-    sites = int(chains[0].data.profile.orders_ever.sum())
-    regions, rounds = max(1, round(sites / SITES_PER_REGION)), annealer.fewest_rounds
-    if chains[0].data.problem.sites.is_large:
-        regions, rounds = district_count(sites, len(chains[0].plan.routes) or sites), 3 * rounds
-        waves = math.ceil(regions / work.workers.count)
-        if (seconds := work.deadline.remaining() / waves) < math.inf:  # for each district
-            most, fewest = seconds / SHORTEST_TASK_SECONDS, seconds / LONGEST_TASK_SECONDS
-            rounds = math.ceil(max(min(rounds, most), fewest, 1))
-        return regions, rounds
-    if work.deadline.is_limited:
-        wanted = work.at_least_one_each(len(chains) * regions) // len(chains)
-        regions = max(regions, min(wanted, sites // FEWEST_SITES_PER_REGION))
-        waves = math.ceil(len(chains) * regions / work.workers.count)
-        rounds = max(rounds, math.ceil(work.deadline.remaining() / waves / LONGEST_TASK_SECONDS))
-    # Borders must move often.
-    return regions, rounds if regions == 1 else max(rounds, 3 * annealer.fewest_rounds)
-
-
 def _round(
     work: Work,
     chains: list[Chain],
@@ -135,84 +102,34 @@ def _round(
     regions: int,
     first_day: int,
 ) -> list[dict[str, Any]]:
-    plans = [chain.data.shared_routes(chain.plan) for chain in chains]
+    """Search each chain's regions, and return the chains as a checkpoint holds them."""
+    plans, division = [chain.data.shared_routes(chain.plan) for chain in chains], annealer.division
     if work.deadline.expired():
-        return [_joined([], [], PremiumFit()) | stored(plan) | {"late": True} for plan in plans]
-    random = np.random.default_rng(work.key())
-    if chains[0].data.problem.sites.is_large:
-        return _round_of_districts(work, chains, plans, annealer, cooling, random)
-    days = count(first_day, annealer.days_per_task)
-    parts = [
-        Part(number, plan, region, next(days))
-        for number, (chain, plan) in enumerate(zip(chains, plans, strict=True))
-        for region in chain.data.regions(plan, regions, random)
+        return [stored(plan) | {"evidence": [0.0, 0.0], "seen": [], "late": True} for plan in plans]
+    random, days = np.random.default_rng(work.key()), count(first_day, annealer.days_per_task)
+    cuts = [
+        division.cut(work, c.data, p, regions, days, random)
+        for c, p in zip(chains, plans, strict=True)
     ]
-    return [
-        _joined(own, results, PremiumFit(*np.sum([r.premium_fit for r in results], axis=0)))
-        for own, results in _searched(work, chains, parts, annealer, cooling)
-    ]
-
-
-def _round_of_districts(
-    work: Work,
-    chains: list[Chain],
-    plans: list[Plan],
-    annealer: Annealer,
-    cooling: Cooling,
-    random: np.random.Generator,
-) -> list[dict[str, Any]]:
-    watched = [
-        watch(work, chain.data, plan, int(random.integers(len(chain.data.days))))
-        for chain, plan in zip(chains, plans, strict=True)
-    ]
-    parts = [
-        Part(
-            number,
-            district.plan,
-            district.region,
-            seen.first_day,
-            (district.places, district.shares),
-        )
-        for number, seen in enumerate(watched)
-        for district in districts_of(chains[number].data, plans[number], seen.rides, random)
-    ]
-    annealer = annealer._replace(search=partial(search_district, annealer.search))
-    searched = _searched(work, chains, parts, annealer, cooling)
-    return [
-        _joined(own, results, seen.premium_fit(results))
-        for seen, (own, results) in zip(watched, searched, strict=True)
-    ]
-
-
-def _searched(
-    work: Work, chains: list[Chain], parts: list[Part], annealer: Annealer, cooling: Cooling
-) -> list[tuple[list[Part], list[SearchResult]]]:
-    """Return each chain's parts, and what was found for them."""
-    steps = annealer.steps_per_site * float(np.mean([len(part.region.sites) for part in parts]))
+    parts = [(chain, part) for chain, cut in zip(chains, cuts, strict=True) for part in cut.parts]
+    steps = annealer.steps_per_site * float(np.mean([len(part.region.sites) for _, part in parts]))
 
     def calls() -> Calls:
         limits = work.work_limits(len(parts), steps)
-        for index, (part, limit) in enumerate(zip(parts, limits, strict=True)):
-            chain, key, days = chains[part.chain], work.key(index), annealer.days_per_task
+        for index, ((chain, part), limit) in enumerate(zip(parts, limits, strict=True)):
             hot, cold = (chain.data.spacing * degree for degree in cooling)
-            task = SearchTask(part.plan, part.region, part.first_day, hot, cold, limit, key, days)
+            task = SearchTask(*part[:3], hot, cold, limit, work.key(index), annealer.days_per_task)
             yield work.shared(chain.data), *part.where, task, chain.params, chain.premium
 
-    found: list[tuple[list[Part], list[SearchResult]]] = [([], []) for _ in chains]
-    for part, result in zip(parts, work.workers.map(annealer.search, calls()), strict=True):
-        found[part.chain][0].append(part)
-        found[part.chain][1].append(result)
-    return found
+    results = iter(list(work.workers.map(division.searching(annealer.search), calls())))
+    return [_joined(cut, list(islice(results, len(cut.parts)))) for cut in cuts]
 
 
-def _joined(parts: list[Part], results: list[SearchResult], fit: PremiumFit) -> dict[str, Any]:
-    """Return a chain's round as a checkpoint holds it."""
-    plan = sum((result.plan for result in results), Plan(()))
-    return stored(plan) | {
-        "evidence": [float(figure) for figure in fit],
-        "seen": [
-            (p.first_day, p.first_day + r.days_seen) for p, r in zip(parts, results, strict=True)
-        ],
+def _joined(cut: Cut, results: list[SearchResult]) -> dict[str, Any]:
+    pairs = zip(cut.parts, results, strict=True)
+    return stored(Plan.joined(result.plan for result in results)) | {
+        "evidence": [float(figure) for figure in cut.premium_fit(results)],
+        "seen": [(part.first_day, part.first_day + result.days_seen) for part, result in pairs],
         "late": any(result.is_out_of_time for result in results),
     }
 

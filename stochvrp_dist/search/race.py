@@ -11,6 +11,7 @@ import pyarrow as pa
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import DAY_FIGURES
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import keys_of_days
@@ -22,9 +23,9 @@ from stochvrp_dist.recourse.solver import DaySolver
 RACING_EFFORT = 0.05
 ORDERS_PER_CALL = 6000  # plans × days × sites; the clock is read between calls
 DAYS_PER_ITERATION = 10
-USUAL_DAYS, MOST_DAYS = 250, 4000
+USUAL_DAYS, MOST_RACED_DAYS = 250, 4000
 FEWEST_TO_STRESS, MOST_STRESSED_CELLS = 400, 1_000_000
-FLOAT_NOISE = 1e-14  # would otherwise part equal plans, differently in each unit of distance
+TIE = 1e-14  # would otherwise part equal plans, differently in each unit of distance
 
 
 def race(
@@ -38,11 +39,11 @@ def race(
     problem = solver.problem
     is_plentiful = len(days) > FEWEST_TO_STRESS and not keys_of_days(days)
     if is_plentiful and days_wanted(problem.recourse_factor) > USUAL_DAYS:
-        count = sample_size(MOST_DAYS, problem.recourse_factor, len(problem.sites))
+        count = sample_size(MOST_RACED_DAYS, problem.recourse_factor, len(problem.sites))
         sample = _stressed(
-            cast(Any, days), count, min(MOST_DAYS, MOST_STRESSED_CELLS // len(problem.sites))
+            cast(Any, days), count, min(MOST_RACED_DAYS, MOST_STRESSED_CELLS // len(problem.sites))
         )
-        costs = daily_figures(work.part("stressed"), solver, plans, sample.days, effort)
+        costs = daily_figures(work.part(Step.STRESSED_DAYS), solver, plans, sample.days, effort)
         idle = np.array([[problem.idle_cost(plan)] for plan in plans])
         costs = idle + (costs - idle) * sample.weights[: costs.shape[1]]
     else:
@@ -61,7 +62,7 @@ def daily_figures(
 ) -> FloatArray:
     """Return [plan, day] figures of the answers, for one name after another."""
     distinct = list(dict.fromkeys(plans))
-    count = min(len(days), MOST_DAYS, math.ceil(DAYS_PER_ITERATION * (1 + work.iterations)))
+    count = min(len(days), MOST_RACED_DAYS, math.ceil(DAYS_PER_ITERATION * (1 + work.iterations)))
     size = work.days_per_call(ORDERS_PER_CALL // (len(distinct) * len(solver.problem.sites)), count)
 
     def price() -> list[list[float]]:
@@ -83,7 +84,7 @@ def ranking(costs: FloatArray) -> list[int]:
     """Order the plans by mean cost, the cheapest first and of equals the earlier."""
     means = costs.mean(axis=1)
     order = np.argsort(means, kind="stable")
-    is_dearer = means[order][1:] > means[order][:-1] * (1 + FLOAT_NOISE)
+    is_dearer = means[order][1:] > means[order][:-1] * (1 + TIE)
     return list(order[np.lexsort((order, np.append(0, is_dearer.cumsum())))].tolist())
 
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.model.deadline import WorkLimit
@@ -47,7 +48,7 @@ def recombine(work: Work, solver: DaySolver, chains: Sequence[Chain]) -> Iterato
     """Breed the chains until time or iterations end or they converge, and yield each generation."""
     data, began = chains[0].data, work.deadline.remaining()
     sites = int(data.profile.orders_ever.sum())
-    pricing = work.part("parents", _pricing_share(work, sites, len(chains)))
+    pricing = work.part(Step.PARENTS, _pricing_share(work, sites, len(chains)))
     pricing = replace(
         pricing, iterations=min(pricing.iterations, BREEDING.most_days / DAYS_PER_ITERATION)
     )
@@ -59,7 +60,7 @@ def recombine(work: Work, solver: DaySolver, chains: Sequence[Chain]) -> Iterato
     for number in count():
         if number >= generations or barren > BREEDING.patience * sites + BREEDING.population:
             return
-        part = work.part(f"generation {number}")
+        part = work.part(Step.GENERATION, of=number)
         brood = part.get_or_compute(partial(_breed, part, solver, members, costs.shape[1]))
         children = [
             Member(cost, replace(members[parent].chain, plan=plan_in(plan)))

@@ -1,17 +1,16 @@
-"""Cutting a plan into regions that can be improved side by side, and joining them again."""
+"""Regions: what each of several searches may change, when they work on one plan side by side."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, Int32Array, Int64Array
-from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.routing.districts import bisect
-from stochvrp_dist.routing.network import vehicles_of
-from stochvrp_dist.routing.plans import plan_of
+from stochvrp_dist.routing.districts import cut_districts, dealt
+from stochvrp_dist.routing.plans import plan_of, visits_of
 
 SPARE_ROUTES = 4
 
@@ -43,31 +42,24 @@ def cut_regions(
     count: int,
     random: np.random.Generator,
 ) -> list[Region]:
-    """Return up to `count` regions of neighbouring routes. Each site belongs to one of them."""
-    routes, sites = len(plan.routes), len(ordering)
-    count = max(1, min(count, routes // 2))
-    route_region, site_region = np.zeros(routes, np.int64), np.zeros(sites, np.int64)
-    if count > 1:
-        reach = np.array([network.outbound[list(route)].min(axis=0) for route in plan.routes])
-        gap = np.array([reach[:, list(route)].mean(axis=1) for route in plan.routes])
-        gap, sizes = gap + gap.T, np.ones(routes, np.int64)
-        parts = bisect(lambda pole, some: gap[pole, some], sizes, np.arange(routes), count, random)
-        for region, members in enumerate(parts):
-            route_region[members] = region
-        # Noise below one unit picks at random among the routes that share a site.
-        site_region = route_region[(reach + random.random(reach.shape)).argmin(axis=0)]
-    matters = ordering.copy()
-    matters[[site for route in plan.routes for site in route]] = True
-    needed = SPARE_ROUTES if routes else int(matters.sum())
-    room, first = min(network.vehicle.available - routes, needed * count), random.integers(count)
-    vehicles = vehicles_of(network)
-    used = np.bincount(np.array(plan.kinds, int), minlength=len(vehicles))
-    free, regions = np.array([vehicle.available for vehicle in vehicles]) - used, []
-    for region in range(count):
-        spare = np.ones((room + (region + first) % count) // count, bool)
-        owns_site = matters & (site_region == region)
-        owns_route = np.concatenate([route_region == region, spare])
-        available = used + (free + (region + first) % count) // count
-        own = np.flatnonzero(owns_site).astype(np.int32)
-        regions.append(Region(owns_route, owns_site, own, available, most_visits))
+    """Make a region of each district. Each site that orders or is visited belongs to one."""
+    districts = cut_districts(network, plan, ordering, count, random)
+    most_spare = np.array(
+        [SPARE_ROUTES if len(own.routes) else len(own.loose) for own in districts]
+    )
+    room = min(network.vehicle.available - len(plan.routes), most_spare.sum())
+    # A site with several routes goes with one of them, at random.
+    visits, owner = visits_of(plan, len(ordering)), np.full(len(ordering), NOWHERE)
+    (visited,) = np.nonzero(visits.route_count)
+    slots = random.integers(visits.route_count[visited]) if districts[1:] else 0
+    owner[visited] = visits.routes[visited, slots]
+    used, regions = np.bincount(np.array(plan.kinds, int), minlength=len(districts[0].free)), []
+    for (routes, loose, free), spare in zip(
+        districts, dealt(room, most_spare, random), strict=True
+    ):
+        owns_route = np.append(np.isin(np.arange(len(plan.routes)), routes), np.ones(spare, bool))
+        owns_site = np.isin(owner, routes)
+        owns_site[loose] = True
+        sites = np.flatnonzero(owns_site).astype(np.int32)
+        regions.append(Region(owns_route, owns_site, sites, used + free, most_visits))
     return regions

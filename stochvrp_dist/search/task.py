@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,7 @@ class SearchData:
     profile: Profile
     dedicated: Plan = Plan(())  # noqa: RUF009 (frozen)
     shortcuts: Shortcuts | None = None  # if the roads may have any
+    is_whole: ClassVar[bool] = True  # and not an excerpt of a large problem
 
     def whole_plan(self, shared: Plan) -> Plan:
         return shared + self.dedicated
@@ -114,7 +115,7 @@ class SearchResult(NamedTuple):
     days_seen: int
     premium_fit: PremiumFit = PremiumFit()
     is_out_of_time: bool = False
-    estimate: Estimate | None = None  # of a district's own recourse, on the task's first days
+    estimate: Estimate | None = None  # of an excerpt's own recourse, on the task's first days
 
 
 class SearchTask(NamedTuple):

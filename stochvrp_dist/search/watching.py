@@ -1,7 +1,7 @@
-"""True answers to a few days of a large plan, for what no district can see by itself.
+"""True answers to a few days of a large plan, for what no excerpt can see by itself.
 
 They show which of its routes an order usually rides, and what recourse costs when overflow passes
-from district to district and shares their trips. A premium fitted to a district alone is too high,
+from region to region and shares their trips. A premium fitted to an excerpt alone is too high,
 and buys too many routes.
 """
 
@@ -21,7 +21,7 @@ from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit, fit_premiu
 from stochvrp_dist.search.params import COARSE_PARAMS
 from stochvrp_dist.search.task import SearchData, SearchResult
 
-WATCHED_DAYS, DAYS_PER_CALL = 24, 3
+WATCHED_DAYS, WATCHED_PER_CALL = 24, 3
 
 
 class Watched(NamedTuple):
@@ -29,11 +29,11 @@ class Watched(NamedTuple):
     rides: Int32Array  # [day, site] the route of the order, or a negative number
     recourse_cost: FloatArray  # [day]
 
-    def premium_fit(self, districts: Sequence[SearchResult]) -> PremiumFit:
-        """Fit the premium to the estimates of all the districts, which began on the same day."""
+    def premium_fit(self, excerpts: Sequence[SearchResult]) -> PremiumFit:
+        """Fit the premium to the estimates of all the excerpts, which began on the same day."""
         days = len(self.recourse_cost)
-        parts = [np.array(d.estimate)[:, :days] for d in districts if d.estimate is not None]
-        if not parts or any(d.estimate is None and d.is_out_of_time for d in districts):
+        parts = [np.array(d.estimate)[:, :days] for d in excerpts if d.estimate is not None]
+        if not parts or any(d.estimate is None and d.is_out_of_time for d in excerpts):
             return PremiumFit()
         return fit_premium(Estimate(*np.sum(parts, axis=0)), self.recourse_cost)
 
@@ -46,8 +46,8 @@ def watch(work: Work, data: SearchData, plan: Plan, first_day: int) -> Watched:
     )
 
     def calls() -> Calls:
-        for done in range(0, days, DAYS_PER_CALL):
-            yield work.shared(data), plan, first_day + done, min(DAYS_PER_CALL, days - done)
+        for done in range(0, days, WATCHED_PER_CALL):
+            yield work.shared(data), plan, first_day + done, min(WATCHED_PER_CALL, days - done)
             if deadline.expired():
                 return
 

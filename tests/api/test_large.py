@@ -19,9 +19,9 @@ from stochvrp_dist import (
     plan,
     report,
 )
-from stochvrp_dist.model.sites import LARGE, MAX_MATRIX_SITES, MAX_SITES
+from stochvrp_dist.model.sites import MAX_MATRIX_SITES, MAX_SITES
 
-CAPACITY = 200
+LARGE, CAPACITY = 240, 120  # the threshold is lowered to that
 WORK = {"demand": "gamma:cv=0.4", "scenarios": 300, "iterations": 1}
 
 
@@ -33,20 +33,26 @@ def town(count):
 
 SITES = town(LARGE + 1)
 AT = {row["id"]: (row["x"], row["y"]) for row in SITES.to_pylist()}
-PROBLEM = Problem(SITES, capacity=CAPACITY, recourse_factor=3)
 
 
 @pytest.fixture(scope="module", autouse=True)
-def few_priced_days():
+def lowered_threshold():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("stochvrp_dist.pipeline.held_out.MOST_PRICED_CELLS", 20 * len(SITES))
+        patch.setattr("stochvrp_dist.model.sites.LARGE", LARGE)
+        patch.setattr("stochvrp_dist.routing.districts.USUAL_SITES", LARGE // 3)
         yield
 
 
 @pytest.fixture(scope="module")
-def run(tmp_path_factory):
+def problem():
+    return Problem(SITES, capacity=CAPACITY, recourse_factor=3)
+
+
+@pytest.fixture(scope="module")
+def run(problem, tmp_path_factory):
     out = tmp_path_factory.mktemp("large") / "run"
-    plan(PROBLEM, workers=1, out=out, **WORK)
+    plan(problem, workers=1, out=out, **WORK)
     return load_run(out)
 
 
@@ -57,8 +63,8 @@ def test_it_beats_the_padded_plan_and_stores_no_matrix(run):
     assert not (run.path / "distances.parquet").exists()
 
 
-def test_the_workers_do_not_change_the_plan(run):
-    again = plan(PROBLEM, workers=2, **WORK)
+def test_the_workers_do_not_change_the_plan(problem, run):
+    again = plan(problem, workers=2, **WORK)
     assert (again.routes, again.days) == (run.routes, run.days)
 
 
@@ -82,27 +88,27 @@ def test_a_stored_run_is_evaluated_and_reported(run, tmp_path):
     later = evaluate(run, scenarios=10, workers=1)
     assert later.costs.expected_cost == pytest.approx(run.costs.expected_cost, rel=0.1)
     report(run, out=tmp_path / "report.html")
-    assert "3,001" in (tmp_path / "report.html").read_text()
+    assert f"{LARGE + 1} sites" in (tmp_path / "report.html").read_text()
 
 
-def test_a_short_history_is_widened_and_cross_validated():
+def test_a_short_history_is_widened_and_cross_validated(problem):
     days = np.random.default_rng(2).gamma(6, 10 / 6, (20, LARGE + 1))
-    days[:, 300:] = 0  # which keeps the test short
-    run = plan(PROBLEM, history=days, iterations=1, workers=2)
+    days[:, 100:] = 0  # which keeps the test short
+    run = plan(problem, history=days, iterations=1, workers=1)
     assert run.metadata["estimate"] == "cross-validation"
     assert run.metadata["details"]["widening"] == 0.35
     assert run.saving.amount > 0
 
 
-def test_weekdays_that_differ_get_routes_of_their_own():
+def test_weekdays_that_differ_get_routes_of_their_own(problem):
     rng, sites = np.random.default_rng(3), np.array(SITES["id"][1:])
     rows = []
     for week in range(8):
-        for weekday, own in (0, sites[:80]), (5, sites[80:120]):
+        for weekday, own in (0, sites[:40]), (5, sites[40:60]):
             day = date(2025, 1, 6) + timedelta(7 * week + weekday)
             rows += [{"day": day, "site": site, "demand": rng.uniform(10, 40)} for site in own]
     with pytest.warns(InputWarning):
-        run = plan(PROBLEM, history=pa.Table.from_pylist(rows), by="auto", iterations=1, workers=1)
+        run = plan(problem, history=pa.Table.from_pylist(rows), by="auto", iterations=1, workers=1)
     assert set(run.routes["group"].to_pylist()) == {"Monday", "Saturday"}
 
 

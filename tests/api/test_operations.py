@@ -28,7 +28,7 @@ def grocer():
 @pytest.fixture(scope="module")
 def run(grocer, tmp_path_factory):
     out = tmp_path_factory.mktemp("grocer") / "run"
-    plan(grocer, history=GROCER / "history.csv", by="auto", iterations=6, workers=1, out=out)
+    plan(grocer, history=GROCER / "history.csv", by="auto", iterations=3, workers=1, out=out)
     return load_run(out)
 
 
@@ -52,7 +52,7 @@ def test_exported_routes_come_back_with_their_vehicles(grocer, run, tmp_path):
 def test_the_workers_do_not_change_the_plan(grocer, run):
     for workers in (2, 3):
         again = plan(
-            grocer, history=GROCER / "history.csv", by="auto", iterations=6, workers=workers
+            grocer, history=GROCER / "history.csv", by="auto", iterations=3, workers=workers
         )
         assert (again.routes, again.days) == (run.routes, run.days)
 

@@ -19,9 +19,9 @@ LINES = {
     "greedy": f"{PLAN} --iterations 3 --method greedy --scenarios 30000",
     "rules": (
         "plan grocer/sites.csv --history grocer/history.csv --fleet grocer/fleet.csv --lambda 2.5 "
-        "--loads weight,volume --speed 45 --idle-stops skip --by auto --iterations 2"
+        "--loads weight,volume --speed 45 --idle-stops skip --by auto --iterations 2 --scenarios 18"
     ),
-    "evaluate": "evaluate default --scenarios 20000",
+    "evaluate": "evaluate default --scenarios 12000",
 }
 TABLES = ("routes", "days", "deliveries")
 

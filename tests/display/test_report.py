@@ -103,7 +103,7 @@ def test_it_shows_the_week_and_the_drivers(browser, tmp_path):
     grocer = Path(__file__).parents[2] / "jobs" / "grocer"
     rules = {"fleet": grocer / "fleet.csv", "loads": "weight,volume", "speed": 45}
     problem = Problem(grocer / "sites.csv", recourse_factor=2, idle_stops="skip", **rules)
-    days = {"history": grocer / "history.csv", "by": "weekday"}
+    days = {"history": grocer / "history.csv", "by": "weekday", "scenarios": 24}
     run = plan(problem, iterations=2, workers=1, out=tmp_path / "r", **days)
     page, stops = opened(browser, run), run.routes.to_pylist()
     assert page.locator("#week td:first-child").all_inner_texts()[::5] == ["Monday", "Saturday"]

@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from stochvrp_dist.methods.fit.strategy import strategy_for
 from stochvrp_dist.methods.stages import (
     MOST_CHAINS,
     chains_in_time,
@@ -14,16 +15,20 @@ from stochvrp_dist.model.sites import is_large
 from stochvrp_dist.search.race import winner
 
 
+def strategy(sites):
+    return strategy_for(SimpleNamespace(is_large=is_large(sites + 1)))
+
+
 def data(sites, order=0.05, skips=False):
     profile = Profile(np.outer([1, 1, order, order**2], np.ones(sites)))
-    problem = SimpleNamespace(skips=skips, sites=SimpleNamespace(is_large=is_large(sites + 1)))
+    problem = SimpleNamespace(skips=skips)
     return SimpleNamespace(profile=profile, problem=problem)
 
 
 @pytest.mark.parametrize("sites", [1, 300, 301, 700, 701, 10_000])
 @pytest.mark.parametrize("order", [0.001, 0.05, 0.9])
 def test_the_stages_share_all_the_time_among_fewer_and_fewer_chains(sites, order):
-    stages = stages_for(data(sites, order))
+    stages = stages_for(data(sites, order), strategy(sites))
     chains = [stage.chains for stage in stages if stage.annealer]
     assert sum(stage.share for stage in stages) == pytest.approx(1)
     assert chains == sorted(chains, reverse=True)
@@ -45,7 +50,7 @@ def test_a_large_problem_is_polished_only_if_its_orders_are_large():
     ],
 )
 def test_which_folds_get_the_fine_search(sites, order, skips, is_fine):
-    assert folds_search_finely(data(sites, order, skips)) == is_fine
+    assert folds_search_finely(data(sites, order, skips), strategy(sites)) == is_fine
 
 
 def test_more_time_or_more_workers_buy_more_chains():

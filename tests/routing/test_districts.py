@@ -7,7 +7,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.routing.by_districts import route_any
-from stochvrp_dist.routing.districts import cut_districts, dealt
+from stochvrp_dist.routing.districts import cut_districts, dealt, district_count
 from stochvrp_dist.routing.network import plan_cost
 from stochvrp_dist.routing.pyvrp_solver import route_orders
 from stochvrp_dist.routing.scaling import build_network, scale_orders
@@ -21,7 +21,7 @@ NETWORK, WANTED = build_network(PROBLEM), np.arange(COUNT + 1) > 0
 
 def test_each_route_and_each_loose_site_is_in_one_district():
     plan = Plan.of(np.arange(1, 601).reshape(-1, 10))
-    routes, loose = zip(
+    routes, loose, _ = zip(
         *cut_districts(NETWORK, plan, WANTED, np.random.default_rng(0)), strict=True
     )
     assert sorted(np.concatenate(routes)) == list(range(60))
@@ -32,7 +32,7 @@ def test_each_route_and_each_loose_site_is_in_one_district():
 
 def test_sites_on_several_routes_make_no_more_districts():
     plan = Plan.of(np.arange(1, COUNT + 1).reshape(-1, 10))
-    assert len(cut_districts(NETWORK, plan + plan, WANTED, np.random.default_rng(0))) == 3
+    assert district_count(plan + plan, WANTED) == 3
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -10,16 +10,16 @@ from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.lines import Lines, Straight
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.sites import LARGE, Sites
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit
 from stochvrp_dist.search.coarse.search import search_coarsely
-from stochvrp_dist.search.districts import districts_of, search_district
+from stochvrp_dist.search.excerpts import excerpts_of, search_excerpt
 from stochvrp_dist.search.params import CostParams
 from stochvrp_dist.search.task import SearchResult, SearchTask
-from stochvrp_dist.search.watching import DAYS_PER_CALL, Watched, watch
+from stochvrp_dist.search.watching import WATCHED_PER_CALL, Watched, watch
 
-COUNT = LARGE + 10
+COUNT = 1200
 POINTS = np.vstack([[50, 50], np.random.default_rng(0).uniform(0, 100, (COUNT, 2))])
 SITES = Sites(tuple(map(str, range(COUNT + 1))), Lines(POINTS, Straight()), POINTS)
 PLAN = Plan.of(1 + np.lexsort((POINTS[1:, 1], POINTS[1:, 0] // 5)).reshape(-1, 10))
@@ -44,15 +44,16 @@ def test_a_short_history_is_watched_once_round(data):
 
 def test_out_of_time_only_the_first_days_are_watched(data):
     late = replace(WORK, deadline=Deadline.after(0))
-    assert len(watch(late, data, PLAN, 0).recourse_cost) == DAYS_PER_CALL
+    assert len(watch(late, data, PLAN, 0).recourse_cost) == WATCHED_PER_CALL
 
 
 def test_the_districts_estimate_the_days_that_were_watched(data):
     watched, costs = watch(WORK, data, PLAN, 8), []
-    for district in districts_of(data, PLAN, watched.rides, np.random.default_rng(0)):
+    regions = data.regions(PLAN, 3, np.random.default_rng(0))
+    for district in excerpts_of(data, PLAN, regions, watched.rides):
         task = SearchTask(district.plan, district.region, 8, 1, 1, WorkLimit(math.inf, 1), (0,))
         where = district.places, district.shares
-        costs.append(search_district(search_coarsely, data, *where, task, CostParams(), 10))
+        costs.append(search_excerpt(search_coarsely, data, *where, task, CostParams(), 10))
     estimated = np.sum([found.estimate.cost for found in costs], axis=0)
     assert len(costs) > 1
     assert np.argsort(estimated).tolist() == np.argsort(np.arange(8, 18) % 10).tolist()

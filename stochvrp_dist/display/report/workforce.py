@@ -18,7 +18,7 @@ from stochvrp_dist.store.deliveries import loaded_routes_table
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import Run
 
-LISTED_ORDERS, FEWEST_DAYS = 40_000, 20  # days × sites from which the drivers' work is taken
+LISTED_ORDERS, FEWEST_LISTED_DAYS = 40_000, 20  # days × sites from which the drivers' work is taken
 
 
 def week(run: "Run", units: UnitNames) -> Content:
@@ -65,7 +65,7 @@ def _consistency(run: "Run", of_route: list[int]) -> Content:
 def _workload(run: "Run", of_route: list[int], units: UnitNames) -> Content:
     problem, deliveries, work = run._routing, run.deliveries, defaultdict(list)
     days = list(group_of_days(run.days).items())
-    days = days[: max(FEWEST_DAYS, LISTED_ORDERS // len(problem.sites))]
+    days = days[: max(FEWEST_LISTED_DAYS, LISTED_ORDERS // len(problem.sites))]
     for day, group in days:
         loaded = loaded_routes_table(run._plan, on_days(deliveries, day), problem, group)
         for route in (each for each in loaded.to_pylist() if each["stage"] == schemas.FIXED):

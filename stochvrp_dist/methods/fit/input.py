@@ -12,6 +12,7 @@ import pyarrow as pa
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import PROFILE
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.fit.dedicated import (
     Offer,
@@ -75,11 +76,11 @@ class FitInput:
 def fit_input(work: Work, request: PlanRequest, training: Days, selection: Days) -> FitInput:
     network, offers = request.solver.network, list[Offer]()
     if request.problem.splits_oversize:
-        counts = work.part("full loads").get_or_compute(partial(_count, work, request, training))
+        counts = work.part(Step.FULL_LOADS).get_or_compute(partial(_count, work, request, training))
         offers = paying_routes(request.problem, network, chain.from_iterable(counts), len(training))
     data = _search_data(work, request, training, offers)
     if len(kept := within_the_fleet(data, offers)) < len(offers):
-        data = _search_data(work.part("within the fleet"), request, training, kept)
+        data = _search_data(work.part(Step.WITHIN_THE_FLEET), request, training, kept)
     data = replace(data, network=without_vehicles(data.network, data.dedicated))
     log = FitLog(training)
     log.note_days("profile", range(len(training)))
@@ -92,7 +93,7 @@ def _search_data(work: Work, request: PlanRequest, days: Days, offers: list[Offe
     if problem.splits_oversize:
         counts = np.bincount(np.array(sites, int), minlength=len(problem.sites))
         days = leftovers(days, problem, counts)
-    sums = work.part("profile").get_or_compute(partial(_sum_up, work, request, days))
+    sums = work.part(Step.PROFILE).get_or_compute(partial(_sum_up, work, request, days))
     network, profile = request.solver.network, Profile.of(np.array(sums))
     if (rooms := _rooms_that_matter(problem, profile)) is not None:
         profile = profile.in_smaller_vehicles(problem.capacities / rooms)

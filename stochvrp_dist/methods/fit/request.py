@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from stochvrp_dist.methods.fit.strategy import Strategy, strategy_for
 from stochvrp_dist.model.demand.days import DemandModel
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
@@ -40,6 +41,10 @@ class PlanRequest:
     @property
     def method_spec(self) -> MethodSpec:
         return METHODS[self.options.method]
+
+    @property
+    def strategy(self) -> Strategy:
+        return strategy_for(self.problem.sites)
 
     @property
     def most_pricing_share(self) -> float:

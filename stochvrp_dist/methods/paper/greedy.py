@@ -1,10 +1,10 @@
 """The greedy set cover over shards of all the days: as a method, and as a quick start."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.methods.fit.input import FitInput
@@ -13,7 +13,7 @@ from stochvrp_dist.methods.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.methods.paper.cover.greedy import Cover, greedy_cover
 from stochvrp_dist.methods.paper.cover.oracle import Oracle
 from stochvrp_dist.methods.paper.cover.shard import GroundSet
-from stochvrp_dist.methods.paper.sampling import lp_sample, remarks_on_sample, step_name
+from stochvrp_dist.methods.paper.sampling import lp_sample, remarks_on_sample, step_mark
 from stochvrp_dist.methods.paper.subsets import ExactOracle, Subsets
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.metric import closed_network
@@ -45,7 +45,8 @@ def plan_greedily(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     if options.oracle == "tree-lp":
         network, sample = closed_network(network), lp_sample(inputs)
         days, weights, drawn = sample.days, sample.weights, sample.drawn
-        work = replace(work, name=step_name(work.name, inputs, sample))
+        mark = step_mark(inputs, sample)
+        work = work.marked(mark, mark)
         log.remarks += remarks_on_sample(inputs, sample)
     oracle = oracle_for(work, options.oracle, network)
     sets = GroundSet(network, days, data.problem.capacity, oracle, work.seed, weights)
@@ -70,7 +71,7 @@ def quick_covers(work: Work, inputs: FitInput) -> list[Plan]:
     """
     data, covers = inputs.data, list[dict[str, Any]]()
     for index in range(QUICK_STARTS):
-        part = work.part(f"sharded {index}")
+        part = work.part(Step.SHARDED_COVER, of=index)
         sets = GroundSet(
             data.network, data.days, data.problem.capacity, QUICK_ORACLE, work.seed + index
         )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from stochvrp_dist.analysis.bound import lower_bound
 from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.methods.fit.input import FitInput
@@ -15,7 +16,7 @@ from stochvrp_dist.methods.paper.cover.shard import GroundSet
 from stochvrp_dist.methods.paper.greedy import cover_on_workers, oracle_for
 from stochvrp_dist.methods.paper.pruning import building, pruned
 from stochvrp_dist.methods.paper.recourse.lp_solver import COPIES
-from stochvrp_dist.methods.paper.sampling import lp_sample, remarks_on_sample, step_name
+from stochvrp_dist.methods.paper.sampling import lp_sample, remarks_on_sample, step_mark
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.demand.sample import WeightedDays
 from stochvrp_dist.model.plan import Plan
@@ -38,8 +39,8 @@ def plan_with_guarantee(work: Work, inputs: FitInput, _: list[Plan]) -> Plan:
     round_trips = direct_costs(closed_network(inputs.solver.network))
     work.progress.phase("Covering the orders")
     for number, reduced in enumerate(reductions):
-        name = step_name(f"guess {number}", inputs, sample)
-        part = covering.part(name, 1 / (len(reductions) - number))
+        name = f"guess {number}{step_mark(inputs, sample)}"
+        part = covering.part(Step.EACH, 1 / (len(reductions) - number), of=name)
         found = part.get_or_compute(partial(_cover, part, inputs, reduced, sample.weights))
         far = orders - reduced.orders > 0
         deferred = request.problem.recourse_factor * sample.mean(far @ round_trips)

@@ -19,6 +19,7 @@ import pyarrow as pa
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import DAY_FIGURES, SAVINGS
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.methods.fit.input import FitInput
@@ -74,7 +75,7 @@ def pruned(work: Work, inputs: FitInput, built: Plan, sample: WeightedDays) -> P
         log.details |= {"sampled_cost_literal": before, "sampled_cost": before}
         return built
     work.progress.phase("Pruning copies and stops")
-    pruning = _Pruning(work.part("pruning"), inputs, lambda plan: sampled_cost(plan) <= before)
+    pruning = _Pruning(work.part(Step.PRUNING), inputs, lambda plan: sampled_cost(plan) <= before)
     for plan in pruning.rounds(built):
         log.contenders = [whole(plan)]
     after = sampled_cost(plan)
@@ -102,12 +103,16 @@ class _Pruning:
 
     def rounds(self, built: Plan) -> Iterator[Plan]:
         """Yield the plan after each round. Stops are tried once no whole route can go."""
-        plan = Plan.of(self._work.part("copies").get_or_compute(partial(self._few_copies, built)))
+        plan = Plan.of(
+            self._work.part(Step.COPIES).get_or_compute(partial(self._few_copies, built))
+        )
         yield plan
         with_stops = False
         for number in count():
             step = partial(self._round, plan, with_stops)
-            routes, self.is_out_of_time = self._work.part(f"pass {number}").get_or_compute(step)
+            routes, self.is_out_of_time = self._work.part(
+                Step.PRUNING_PASS, of=number
+            ).get_or_compute(step)
             is_settled, plan = Plan.of(routes) == plan, Plan.of(routes)
             yield plan
             if self.is_out_of_time or (is_settled and with_stops):

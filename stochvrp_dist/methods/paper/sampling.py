@@ -22,10 +22,10 @@ def lp_sample(inputs: FitInput) -> WeightedDays:
     )
 
 
-def step_name(name: str, inputs: FitInput, sample: WeightedDays) -> str:
-    """Name a step apart, unless its sample is the unweighted one of older checkpoints."""
+def step_mark(inputs: FitInput, sample: WeightedDays) -> str:
+    """Return a mark for a step's key. An unweighted sample has none, as in older checkpoints."""
     is_plain = len(sample.days) == sample.drawn <= (inputs.request.options.scenarios or LP_DAYS)
-    return name if is_plain else f"{name} weighted"
+    return "" if is_plain else " weighted"
 
 
 def remarks_on_sample(inputs: FitInput, sample: WeightedDays) -> list[str]:

@@ -27,7 +27,7 @@ UNIT_WORDS = {
     "hours": {"h", "hr", "hrs", "hour", "hours"},
 }
 MOST_HOURS = 48  # a larger number is not of hours, whatever its header says
-MOST_DAYS = 7  # between the dates of one day's windows
+MOST_DAYS_APART = 7  # between the dates of one day's windows
 SPREADSHEET_EPOCH = date(1899, 12, 31)  # the date that a spreadsheet gives to a time alone
 UNDATED = "If the dates mean nothing, pass --times undated."
 
@@ -176,7 +176,7 @@ def _days_after_the_first(times: list[Time], name: str) -> list[int]:
         return [max((day - SPREADSHEET_EPOCH).days, 0) * (len(set(dates)) > 1) for day in dates]
     first, last = min(dates), max(dates)
     span = f"its windows have dates from {first} to {last}"
-    if (last - first).days > MOST_DAYS:
+    if (last - first).days > MOST_DAYS_APART:
         raise fault(name, f"{span}, but a plan is for one day", UNDATED)
     if last > first:
         warn(

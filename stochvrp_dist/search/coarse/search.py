@@ -28,7 +28,7 @@ from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
 DAYS_PER_TASK = 576
 SMALLEST_DRAW, LARGEST_DRAW = 64, 1024  # days; whole multiples of the first fill the vectors
-MOST_CELLS = 2_000_000  # days × sites in one draw
+MOST_DRAWN_CELLS = 2_000_000  # days × sites in one draw
 STEPS_PER_CALL = 100
 FEWEST_CHECKED, STEPS_PER_CHECKED_DAY = 32, 10  # so that a brief task is not all checking
 FIRST_CHECKED = 4  # days; then twice as many between looks at the clock
@@ -52,7 +52,7 @@ def search_coarsely(
         steps.lay_out(state, visits_of(plan, loads.shape[1]), state.params.settling_sweeps)
         overflow = overflow_of(costs, state.layout, light_day)
         is_fitting = draw == 0 and not is_repair
-        if is_fitting and data.problem.sites.is_large:  # the true answers are the whole plan's
+        if is_fitting and not data.is_whole:  # `watching.py` has the true answers
             estimate = estimate_of(costs, state.layout, light_day, region)
         elif is_fitting:
             deadline = Deadline.after(state.params.checking_share * task.work_limit.seconds)
@@ -76,7 +76,7 @@ def days_to_draw(temperature: float, sites: int) -> int:
     wanted = min(
         SMALLEST_DRAW + COARSE_PARAMS.days_at_one_degree / temperature,
         LARGEST_DRAW,
-        MOST_CELLS / sites,
+        MOST_DRAWN_CELLS / sites,
     )
     return SMALLEST_DRAW * max(1, round(wanted / SMALLEST_DRAW))
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Shards
 from stochvrp_dist.kernels.network import Network
@@ -42,7 +43,9 @@ class Candidates:
 
     def search(self, step: int) -> None:
         """Run a round of the oracle, and keep the routes that did best on the pilot days."""
-        for stops in self._work.part(f"search {step}").get_or_compute(lambda: self._find(step)):
+        for stops in self._work.part(Step.CANDIDATES, of=step).get_or_compute(
+            lambda: self._find(step)
+        ):
             route = tuple(stops)
             if route not in self._known:
                 self._known.add(route)
@@ -56,7 +59,7 @@ class Candidates:
             stale: list[Candidate] = []
             while heap and heap[0].priced_at != step and len(stale) < PRICED_PER_CALL:
                 stale.append(heapq.heappop(heap))
-            pricing = self._work.part(f"price {step} {next(calls)}")
+            pricing = self._work.part(Step.CANDIDATE_PRICES, of=f"{step} {next(calls)}")
             gains = pricing.get_or_compute(partial(self._gains, stale))
             for candidate, gain in zip(stale, gains, strict=True):
                 if gain > 0:

@@ -1,18 +1,18 @@
-"""Searching a large plan: each task gets a district, as a small problem of its own.
+"""An excerpt of a large problem: one region, as a small problem of its own.
 
-A district has its own routes, and round them a halo of routes that share sites with those. The halo
-is not changed, but takes and gives load as it does in the whole plan. Where a site also lies on
-routes beyond the halo, only that share of its order is kept which usually rides within.
+Round the region's routes lies a halo of routes that share sites with them. The halo is not changed,
+but takes and gives load as it does in the whole plan. Where a site also lies on routes beyond the
+halo, only that share of its order is kept which usually rides within.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Orders
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.clock import Clock
@@ -20,24 +20,21 @@ from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.districts import (
-    cut_districts,
-    dealt,
     numbers_among,
     places_of,
     renumbered,
-    share_vehicles,
 )
 from stochvrp_dist.routing.network import network_among
 from stochvrp_dist.routing.plans import visits_of
 from stochvrp_dist.routing.scaling import scale_orders
-from stochvrp_dist.search.region import SPARE_ROUTES, Region
+from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
-HELD_CELLS, FEWEST_HELD_DAYS = 24_000_000, 256  # days × sites that the districts take theirs from
+HELD_CELLS, FEWEST_HELD_DAYS = 24_000_000, 256  # days × sites that the excerpts take theirs from
 HALO_ROUTES = 2.0  # for each own route, unless more than that share a site with those
 
 
-class District(NamedTuple):
+class Excerpt(NamedTuple):
     places: Int64Array  # the depots and its sites; the rest is in the numbers that they have here
     shares: FloatArray  # [place] of the order
     plan: Plan
@@ -45,10 +42,11 @@ class District(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class DistrictData(SearchData):
-    """All is the district's own, but for the problem, which only gives the units."""
+class ExcerptData(SearchData):
+    """All is the excerpt's own, but for the problem, which only gives the units."""
 
     clock: Clock | None = field(default=None, kw_only=True)
+    is_whole = False
 
     def loads(self, first: int, count: int) -> Orders:
         days = self.demand(first, count)
@@ -65,7 +63,7 @@ def with_days_held(data: SearchData, share: float = 0.0) -> SearchData:
     sites, cells = data.problem.sites, int(np.prod(data.problem.sites.day_shape))
     is_history = isinstance(data.days, History)
     most = max(int(HELD_CELLS * (1 if is_history else share)) // cells, FEWEST_HELD_DAYS)
-    if not sites.is_large or (is_history and len(data.days) <= most):
+    if is_history and len(data.days) <= most:
         return data
     orders = np.empty((min(len(data.days), most), *sites.day_shape))
     for start in range(0, len(orders), FEWEST_HELD_DAYS):
@@ -74,37 +72,29 @@ def with_days_held(data: SearchData, share: float = 0.0) -> SearchData:
     return replace(data, days=History.numbered(orders))
 
 
-def districts_of(
-    data: SearchData, plan: Plan, rides: Int32Array, random: np.random.Generator
-) -> list[District]:
-    """Cut up the plan, whose [day, site] orders rode these routes on some days."""
-    network, visits = data.network, visits_of(plan, len(data.problem.sites))
-    cut = cut_districts(network, plan, data.profile.orders_ever, random)
-    free, use = share_vehicles(network, plan, cut, random), _use(visits, rides)
-    most_spare = [SPARE_ROUTES if len(routes) else len(loose) for routes, loose in cut]
-    room = min(network.vehicle.available - len(plan.routes), sum(most_spare))
-    spare = dealt(room, np.array(most_spare, float), random)
-    # A shared site belongs to the district of one of its routes.
-    slots = (random.random(len(use)) * visits.route_count).astype(int)
-    routes_at, districts = _routes(visits), []
-    owner = routes_at[np.arange(len(use)), slots]
-    for (routes, loose), more, empty in zip(cut, free, spare, strict=True):
-        numbers = [*routes.tolist(), *_halo(plan, visits, routes.tolist())]
+def excerpts_of(
+    data: SearchData, plan: Plan, regions: list[Region], rides: Int32Array
+) -> Iterator[Excerpt]:
+    """Cut out each region of a plan, whose [day, site] orders rode these routes on some days."""
+    visits, count = visits_of(plan, len(data.problem.sites)), len(plan.routes)
+    routes_at, use = _routes(visits), _use(visits, rides)
+    for region in regions:
+        own = np.flatnonzero(region.owns_route[:count]).tolist()
+        numbers = own + _halo(plan, visits, own)
         part = plan.only(numbers)
-        places = places_of(network, part.routes, loose)
-        is_within = np.isin(routes_at[places], numbers)
-        shares = 1 - (use[places] * ~is_within).sum(axis=1)
-        owns_site = np.isin(owner[places], routes) | np.isin(places, loose)
-        owns_route: BoolArray = np.arange(len(numbers) + empty) < len(routes)
-        owns_route[len(numbers) :] = True
-        available = more + np.bincount(np.array(part.kinds, int), minlength=len(more))
-        sites = np.flatnonzero(owns_site).astype(np.int32)
-        region = Region(owns_route, owns_site, sites, available, data.most_visits[places])
-        districts.append(District(places, shares, renumbered(part, numbers_among(places)), region))
-    return districts
+        places = places_of(data.network, part.routes, region.sites)
+        shares = 1 - (use[places] * ~np.isin(routes_at[places], numbers)).sum(axis=1)
+        owns_route = np.append(region.owns_route[numbers], region.owns_route[count:])
+        beyond = np.delete(np.array(plan.kinds, int), numbers)
+        available = region.available - np.bincount(beyond, minlength=len(region.available))
+        sites = np.flatnonzero(region.owns_site[places]).astype(np.int32)
+        within = Region(
+            owns_route, region.owns_site[places], sites, available, region.most_visits[places]
+        )
+        yield Excerpt(places, shares, renumbered(part, numbers_among(places)), within)
 
 
-def search_district(
+def search_excerpt(
     search: Callable[..., SearchResult],
     data: SearchData,
     places: Int64Array,
@@ -112,7 +102,7 @@ def search_district(
     task: SearchTask,
     *more: Any,
 ) -> SearchResult:
-    """Do a task that is stated in the district's numbers, and answer in those of the whole."""
+    """Do a task that is stated in the excerpt's numbers, and answer in those of the whole."""
     if task.work_limit.seconds <= 0:
         unchanged = renumbered(task.region.part_of(task.plan), places)
         return SearchResult(unchanged, 0, is_out_of_time=True)
@@ -128,7 +118,7 @@ def _data_among(data: SearchData, places: Int64Array, shares: FloatArray) -> Sea
     assert isinstance(data.days, History)
     orders, clock = data.days.orders[:, places], data.problem.clock
     np.atleast_3d(orders)[:] *= shares[:, np.newaxis]
-    return DistrictData(
+    return ExcerptData(
         data.problem,
         network_among(data.network, places),
         History.numbered(np.ascontiguousarray(orders)),
