@@ -14,7 +14,7 @@ from tests.commands import run_command
 # A shell's background job ignores Ctrl-C, and so would every process that the tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-# What `scripts/test --quick` leaves out. These also start first, so that all processes end together.
+# What `scripts/test --quick` leaves out. These start first, so that all processes end together.
 SLOW = """
     cli/test_resuming cluster engine/test_guest api/test_operations api/test_large kept display
     methods/paper/test_methods combinations cli/test_manual api/test_bound api/test_groups

@@ -19,9 +19,10 @@ from common import ROOT, print_header, print_row
 from stochvrp_dist import load_run, plan
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.methods.fit.input import fit_input
+from stochvrp_dist.methods.fit.input import FitInput, fit_input
 from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import solve_days
 from stochvrp_dist.routing.plans import visits_of
 from stochvrp_dist.search.coarse.search import search_coarsely
@@ -45,18 +46,30 @@ PROBLEMS = {
 }
 
 
+def stored_run(runs: Path, name: str) -> Path:
+    if not (runs / name).exists():
+        problem, planning, _ = made_up(**{"count": 120} | PROBLEMS[name])
+        plan(problem, workers=1, out=runs / name, **planning | {"iterations": 2})
+    return runs / name
+
+
+@cache
+def inputs_of(folder: Path) -> tuple[FitInput, Plan]:
+    run = load_run(folder)._stored
+    request, days = PlanRequest(run.problem, run.history(), run.options, 0.0), run.history()
+    return fit_input(Work(Workers(), Deadline(), 1, 0), request, days, days), run.plan
+
+
 @cache
 def kernels_for(folder: Path) -> dict[str, Callable[[], object]]:
     """Give each kernel a fixed amount of work on a stored run."""
-    run = load_run(folder)._stored
-    request, days = PlanRequest(run.problem, run.history(), run.options, 0.0), run.history()
-    data = fit_input(Work(Workers(), Deadline(), 1, 0), request, days, days).data
-    (region,), hot = data.regions(run.plan, 1, np.random.default_rng(0)), 0.2 * data.spacing
-    visits, skips = visits_of(run.plan, len(run.problem.sites)), run.problem.skips
-    loads = data.loads(0, 16 if skips else 150)
+    inputs, start = inputs_of(folder)
+    data, skips = inputs.data, inputs.data.problem.skips
+    (region,), hot = data.regions(start, 1, np.random.default_rng(0)), 0.2 * data.spacing
+    visits, loads = visits_of(start, len(data.problem.sites)), data.loads(0, 16 if skips else 150)
 
     def task(steps: int) -> SearchTask:
-        return SearchTask(run.plan, region, 0, hot, hot / 8, WorkLimit(math.inf, steps), (0,), 500)
+        return SearchTask(start, region, 0, hot, hot / 8, WorkLimit(math.inf, steps), (0,), 500)
 
     return {
         "Day": lambda: solve_days(data.network, visits, loads, 0.99),
@@ -104,9 +117,7 @@ def main() -> None:
         server_in(given.beside) as other,
     ):
         for name in given.only:
-            if not (folder := Path(given.runs or scratch, name)).exists():
-                problem, planning, _ = made_up(**{"count": 120} | PROBLEMS[name])
-                plan(problem, workers=1, out=folder, **planning | {"iterations": 2})
+            folder = stored_run(Path(given.runs or scratch), name)
             for kernel in ["Day", "Coarse", *([] if "idle_stops" in PROBLEMS[name] else ["Fine"])]:
                 turns = [
                     [seconds_on(s, folder, kernel) for s in (own, other)]

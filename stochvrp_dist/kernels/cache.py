@@ -106,7 +106,8 @@ def _compiler() -> str:
 def _parts_of(value: Any, seen: set[Any]) -> Iterator[Any]:
     """Yield all that a function or a constant compiles to: no comment, and no line number."""
     if hasattr(value, "py_func"):
-        yield sorted(value.targetoptions.items(), key=str)
+        options = value.targetoptions.items()
+        yield sorted(((k, sorted(v) if isinstance(v, set) else v) for k, v in options), key=str)
         value = value.py_func
     if not isinstance(value, FunctionType | type):
         yield value.__name__ if isinstance(value, ModuleType) else repr(value)

@@ -41,3 +41,6 @@ class DayParams(NamedTuple):
     most_neighbours: int = 8  # that are removed with the string
     switch_chance: float = 0.6  # that the string's first orders must take another route
     links_after_a_find: int = 8  # that are still asked for a cheaper chain
+
+
+DAY_PARAMS = DayParams()

@@ -10,7 +10,7 @@ from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng, new_rng
 from stochvrp_dist.kernels.tour import Tour, new_tour
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.recourse.params import DayParams
+from stochvrp_dist.recourse.params import DAY_PARAMS, DayParams
 
 MAX_CHAIN = 12  # ejections in a row
 MAX_REMOVED = 64  # orders taken off in one ruin
@@ -75,7 +75,7 @@ def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) ->
         network=network,
         plan=plan,
         visits=visits,
-        params=DayParams(),
+        params=DAY_PARAMS,
         links=np.zeros(sites + 2, LINK),
         link_costs=np.zeros(sites + 1),
         site_seen=np.zeros(sites, np.int64),

@@ -51,7 +51,7 @@ def cut_regions(
     # A site with several routes goes with one of them, at random.
     visits, owner = visits_of(plan, len(ordering)), np.full(len(ordering), NOWHERE)
     (visited,) = np.nonzero(visits.route_count)
-    slots = random.integers(visits.route_count[visited]) if districts[1:] else 0
+    slots = random.integers(visits.route_count[visited]) if districts[1:] else 0 * visited
     owner[visited] = visits.routes[visited, slots]
     used, regions = np.bincount(np.array(plan.kinds, int), minlength=len(districts[0].free)), []
     for (routes, loose, free), spare in zip(

@@ -80,3 +80,19 @@ def test_unused_kernels_are_pruned_and_a_damaged_one_is_compiled_again(call, tmp
     used.write_bytes(used.read_bytes()[:100])
     assert call() == "1 compiled"
     assert {path.name for path in cache.iterdir()} == {used.name, "notes.txt"}
+
+
+def test_every_process_gives_a_kernel_the_same_name():
+    program = """
+import stochvrp_dist.analysis.benders.driver, stochvrp_dist.methods.warmup, gc
+from stochvrp_dist.kernels.cache import KernelCache
+print(sorted(each.name for each in gc.get_objects() if type(each) is KernelCache))
+"""
+    one, other = (
+        subprocess.check_output(
+            [sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "12"
+    )
+    assert one == other
+    assert b"sweep-" in one

@@ -22,7 +22,7 @@ NETWORK, WANTED = build_network(PROBLEM), np.arange(COUNT + 1) > 0
 def test_each_route_and_each_loose_site_is_in_one_district():
     plan = Plan.of(np.arange(1, 601).reshape(-1, 10))
     routes, loose, _ = zip(
-        *cut_districts(NETWORK, plan, WANTED, np.random.default_rng(0)), strict=True
+        *cut_districts(NETWORK, plan, WANTED, 3, np.random.default_rng(0)), strict=True
     )
     assert sorted(np.concatenate(routes)) == list(range(60))
     assert sorted(np.concatenate(loose)) == list(range(601, COUNT + 1))
