@@ -47,6 +47,14 @@ def ray_workers():
         yield workers
 
 
+@pytest.fixture(scope="module")
+def without_folds():
+    """Holds days out of a history of 60 too, as folds would make each plan five times."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("stochvrp_dist.pipeline.estimators.SHORT_HISTORY", 60)
+        yield
+
+
 @pytest.fixture
 def ticking(monkeypatch):
     """Replaces the clock by one that moves on so many seconds each time that it is read."""

@@ -40,7 +40,6 @@ class KernelCache(NullCache):
         return any(any(folder.glob(f"{self.name}-{variant}-*.kernel")) for folder in _folders())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         for path in (folder / self._file(signature) for folder in _folders()):
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 parts = pickle.loads(path.read_bytes())

@@ -93,7 +93,7 @@ def test_a_stored_run_is_evaluated_and_reported(run, tmp_path):
 
 def test_a_short_history_is_widened_and_cross_validated(problem):
     days = np.random.default_rng(2).gamma(6, 10 / 6, (20, LARGE + 1))
-    days[:, 100:] = 0  # which keeps the test short
+    days[:, 60:] = 0  # which keeps the test short
     run = plan(problem, history=days, iterations=1, workers=1)
     assert run.metadata["estimate"] == "cross-validation"
     assert run.metadata["details"]["widening"] == 0.35

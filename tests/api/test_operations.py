@@ -21,7 +21,7 @@ LINE = pa.table({"id": [*"dabc"], "x": [0, 10, 20, 30], "y": [0, 0, 0, 0]})
 
 
 @pytest.fixture(scope="module")
-def grocer():
+def grocer(without_folds):
     return Problem(GROCER / "sites.csv", fleet=GROCER / "fleet.csv", **RULES)
 
 

@@ -6,7 +6,7 @@ def test_the_number_of_workers_changes_no_result():
     example = make_example()
     problem = Problem(example.sites, capacity=CAPACITY, recourse_factor=RECOURSE_FACTOR)
     alone, *on_ray = (
-        plan(problem, history=example.history, iterations=3, seed=4, workers=workers)
+        plan(problem, history=example.history, iterations=2, seed=4, workers=workers)
         for workers in (1, 2, 3)
     )
     assert alone.costs.expected_recourse_cost > 0

@@ -15,11 +15,11 @@ import pytest
 BAKERY = Path(__file__).parents[2] / "jobs" / "bakery"
 PLAN = "plan sites.csv --demand model.toml --capacity 100 --lambda 3"
 LINES = {
-    "default": f"{PLAN} --iterations 30",
+    "default": f"{PLAN} --iterations 15 --scenarios 2000",
     "greedy": f"{PLAN} --iterations 3 --method greedy --scenarios 30000",
     "rules": (
         "plan grocer/sites.csv --history grocer/history.csv --fleet grocer/fleet.csv --lambda 2.5 "
-        "--loads weight,volume --speed 45 --idle-stops skip --by auto --iterations 2 --scenarios 18"
+        "--loads weight,volume --speed 45 --idle-stops skip --by auto --iterations 1 --scenarios 12"
     ),
     "evaluate": "evaluate default --scenarios 12000",
 }

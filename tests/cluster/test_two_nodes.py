@@ -130,7 +130,7 @@ def test_a_history_in_pieces_is_submitted_or_read_from_s3(cluster, job, s3, tmp_
     sources = [str(BAKERY / "history.csv"), "pieces", s3.uri("days"), s3.uri("days/*.csv")]
     runs = []
     for number, history in enumerate(sources):
-        file = job(history=history, demand=None, scenarios=None, method="padded")
+        file = job(history=history, demand=None, scenarios=20, iterations=1, method="padded")
         out = tmp_path / str(number)
         done = cluster.run("submit", file, "--address", cluster.state["url"], "--out", out)
         assert done.returncode == 0, done.stdout + done.stderr
@@ -140,7 +140,18 @@ def test_a_history_in_pieces_is_submitted_or_read_from_s3(cluster, job, s3, tmp_
 
 def test_a_whole_bucket_as_the_output_holds_its_own_checkpoint(cluster, s3):
     inputs = [BAKERY / "sites.csv", "--history", BAKERY / "history.csv", "--capacity", 100]
-    line = ["plan", *inputs, "--lambda", 3, "--iterations", 8, "--workers", 1]
+    line = [
+        "plan",
+        *inputs,
+        "--lambda",
+        3,
+        "--iterations",
+        20,
+        "--method",
+        "padded",
+        "--workers",
+        1,
+    ]
     line += ["--out", s3.uri(""), "--resume"]
     with cluster.start(*line, env={"STOCHVRP_CHECKPOINT_SECONDS": "0.02"}) as driver:
         while ".checkpoint/checkpoint.json" not in s3.stored():

@@ -83,7 +83,7 @@ def test_a_route_can_be_singled_out_and_the_map_zoomed(browser, run):
     assert page.locator(".chosen").count() == 0
 
 
-def test_it_shows_the_fleet_a_timeline_and_the_causes(browser, tmp_path):
+def test_it_shows_the_fleet_a_timeline_and_the_causes(browser, tmp_path, without_folds):
     grocer = Path(__file__).parents[2] / "jobs" / "grocer"
     rules = {"fleet": grocer / "fleet.csv", "loads": "weight,volume", "speed": 45}
     problem = Problem(grocer / "sites.csv", recourse_factor=1.5, service_per_unit=0.02, **rules)
@@ -99,11 +99,11 @@ def test_it_shows_the_fleet_a_timeline_and_the_causes(browser, tmp_path):
     assert f"{sum(run.days['recourse_orders'].to_pylist()):,} orders" in page.inner_text("#causes")
 
 
-def test_it_shows_the_week_and_the_drivers(browser, tmp_path):
+def test_it_shows_the_week_and_the_drivers(browser, tmp_path, without_folds):
     grocer = Path(__file__).parents[2] / "jobs" / "grocer"
     rules = {"fleet": grocer / "fleet.csv", "loads": "weight,volume", "speed": 45}
     problem = Problem(grocer / "sites.csv", recourse_factor=2, idle_stops="skip", **rules)
-    days = {"history": grocer / "history.csv", "by": "weekday", "scenarios": 24}
+    days = {"history": grocer / "history.csv", "by": "weekday"}
     run = plan(problem, iterations=2, workers=1, out=tmp_path / "r", **days)
     page, stops = opened(browser, run), run.routes.to_pylist()
     assert page.locator("#week td:first-child").all_inner_texts()[::5] == ["Monday", "Saturday"]

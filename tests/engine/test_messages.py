@@ -69,9 +69,15 @@ def test_a_method_exchanges_tables(method, own, crossed):
     random = np.random.default_rng(0)
     problem = Problem(random.uniform(0, 100, (7, 2)), capacity=20, recourse_factor=3)
     orders = random.uniform(1, 9, (400, 6))
-    run = plan(problem, history=orders, method=method, scenarios=8, iterations=1, workers=2)
+    plan(problem, history=orders, method=method, scenarios=8, iterations=1, workers=2)
     assert names_in(crossed, orders) >= own | {"days", "plan", "answers"}
-    crossed.clear()
+
+
+def test_the_bound_and_an_evaluation_exchange_tables(crossed):
+    random = np.random.default_rng(0)
+    problem = Problem(random.uniform(0, 100, (7, 2)), capacity=20, recourse_factor=3)
+    orders = random.uniform(1, 9, (400, 6))
+    run = plan(problem, history=orders, method="padded", iterations=1, workers=1)
     bound(run, workers=2, time_limit=1e6)
     assert names_in(crossed, orders) == {"days", "roads", "cuts", "solved days"}
     crossed.clear()

@@ -99,7 +99,9 @@ def test_a_checkpoint_taken_halfway_keeps_its_routes(
     options = {"history": folder / "history.csv", "method": method, "iterations": 1, "workers": 1}
     routed, route_all = [], padded._route_all
     monkeypatch.setattr(
-        padded, "_route_all", lambda *args: routed.append(args[0].name) or route_all(*args)
+        padded,
+        "_route_all",
+        lambda *args: routed.append(args[0].checkpoint_key) or route_all(*args),
     )
     run = plan(problem, out=folder / name, resume=True, progress=True, **options)
     assert all("/further/" in step for step in routed)  # the tuning that its release did not have

@@ -25,7 +25,7 @@ def routed(monkeypatch):
     """The steps in which PyVRP runs."""
     steps, route_all = [], padded._route_all
     monkeypatch.setattr(
-        padded, "_route_all", lambda *args: steps.append(args[0].name) or route_all(*args)
+        padded, "_route_all", lambda *args: steps.append(args[0].checkpoint_key) or route_all(*args)
     )
     return steps
 

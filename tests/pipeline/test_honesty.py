@@ -5,7 +5,7 @@ import pytest
 
 from stochvrp_dist import InputWarning, Problem, evaluate, plan
 from stochvrp_dist.methods.cross_validation import Optimism
-from stochvrp_dist.pipeline import estimating as planning
+from stochvrp_dist.pipeline import estimators
 
 
 def one_off_orders(days):
@@ -73,7 +73,7 @@ def test_the_figures_agree_with_each_other_and_are_never_below_the_plan_s_own(me
 
 
 def test_if_the_folds_cannot_finish_the_delivered_plan_is_priced(monkeypatch):
-    monkeypatch.setattr(planning, "CROSS_VALIDATION_SHARE", 1e-9)
+    monkeypatch.setattr(estimators, "CROSS_VALIDATION_SHARE", 1e-9)
     problem, history, future = busy_days(0, 120)
     run = plan(problem, history=history, method="guaranteed", scenarios=12, workers=1)
     assert_figures_agree(run)
