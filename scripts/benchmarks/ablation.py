@@ -20,7 +20,7 @@ from stochvrp_dist.search.fine.search import search_finely
 from stochvrp_dist.search.params import CoarseParams, CostParams, FineParams
 from stochvrp_dist.search.task import SearchTask
 
-NAMES = ("plain", "plain, long routes", "windows", "a fleet")
+NAMES = ("plain", "plain, large orders", "plain, shortcuts", "windows", "a fleet")
 # For each kernel: its parameters, where they are read, and those that 0 turns off.
 KERNELS = {
     "Day": (
@@ -66,7 +66,7 @@ def cost(kernel: str, without: str | None, folder: Path, seed: int) -> float:
 
     with patch(f"stochvrp_dist.{place}", params):
         if kernel == "Day":
-            return inputs.solver.answer(start, data.demand(30 * seed, 30)).cost.mean()
+            return inputs.solver.answer(start, data.demand(15 * seed, 15)).cost.mean()
         if kernel == "Coarse":
             found = search_coarsely(data, task(2, 15_000), CostParams(), 10.0, True)
         else:
@@ -77,7 +77,8 @@ def cost(kernel: str, without: str | None, folder: Path, seed: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=Path, help="a folder in which to keep the plans")
-    parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--seeds", type=int, default=32)
+    parser.add_argument("--only", nargs="+", default=KERNELS, choices=KERNELS)
     given = parser.parse_args()
     warnings.simplefilter("ignore")
     print_header("Kernel", "Without", "Dearer by", "Standard error")
@@ -85,9 +86,9 @@ def main() -> None:
         folders = [stored_run(Path(given.runs or scratch), name) for name in NAMES]
         tries = [(folder, seed) for folder in folders for seed in range(given.seeds)]
         with multiprocessing.Pool() as pool:
-            for kernel, (_, _, parts) in KERNELS.items():
+            for kernel in given.only:
                 usual = np.array(pool.starmap(partial(cost, kernel, None), tries))
-                for part in parts:
+                for part in KERNELS[kernel][2]:
                     excess = pool.starmap(partial(cost, kernel, part), tries) / usual - 1
                     error = excess.std(ddof=1) / math.sqrt(len(tries))
                     print_row(kernel, f"`{part}`", f"{excess.mean():.3%}", f"{error:.3%}")

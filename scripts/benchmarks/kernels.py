@@ -37,6 +37,8 @@ from tests.kept.runs import RUNS, made_up
 PROBLEMS = {
     "plain": RUNS["plain"],
     "plain, long routes": RUNS["plain"] | {"capacity": 300},
+    "plain, large orders": RUNS["plain, large orders"] | {"count": 60},
+    "plain, shortcuts": RUNS["a matrix with shortcuts"] | {"count": 60},
     "shifts": RUNS["shifts"] | {"capacity": 200, "max_route_duration": 300},
     "windows": RUNS["windows"] | {"capacity": 200},
     "a fleet": RUNS["a fleet"] | {"count": 50},

@@ -24,9 +24,8 @@ def test_every_history_counts(command):
 
 
 def test_every_file_of_days_counts(command):
-    command(
-        "plan sites.csv --history jan.csv --capacity 50 --lambda 2 --iterations 1 --workers 1 --out run"
-    )
+    quickly = "--method padded --iterations 1 --workers 1"
+    command(f"plan sites.csv --history jan.csv --capacity 50 --lambda 2 {quickly} --out run")
     done = command("evaluate run --days jan.csv --days feb.csv --out judged --json")
     assert json.loads(done.stdout)["days"] == len(DAYS)
 
