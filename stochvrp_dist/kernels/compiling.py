@@ -31,7 +31,7 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels may call."""
-    # Unless it is said, numba takes over `forceinline` from whichever caller comes first.
+    # Left unset, `forceinline` is inherited from the first caller, and compiling takes far longer.
     return _compile(function, forceinline=False, **LINKED_ONLY)
 
 
@@ -41,7 +41,7 @@ def inlined(function: Function) -> Function:
 
 
 def view(function: Function) -> Function:
-    """Inline an expression that slices an array, which needs that without reference counts."""
+    """Inline a function that returns a slice. Without reference counts, numba cannot return one."""
     return _compile(function, inline="always")
 
 

@@ -12,7 +12,7 @@ from stochvrp_dist.kernels.references import by_reference
 @by_reference
 class IndexSet(NamedTuple):
     has: BoolArray
-    listed: Int32Array  # the last cell is their number
+    listed: Int32Array  # the members, and in the last cell how many they are
 
 
 def new_index_set(size: int) -> IndexSet:

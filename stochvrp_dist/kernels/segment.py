@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import RecordArray
+from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import inlined, natural
-from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.network import Network, Rules
 from stochvrp_dist.kernels.rules import LOADS, Load, added, driving_cost, excess_load, load_in
 from stochvrp_dist.kernels.timing import NEVER, Timing, then, time_warp
 
@@ -89,6 +89,12 @@ def price(network: Network, kind: int, route: Segment) -> Price:
         time_warp(route.time, vehicle.max_duration),
         route.kinds >> kind & 1 == 0,
     )
+
+
+def room_of(rules: Rules) -> tuple[Int64Array, Int64Array]:
+    """Return the [kind, load] amounts and the [kind] time that `price` allows a route."""
+    fleet, depots = rules.fleet, rules.sites[rules.fleet["depot"]]
+    return fleet["capacity"], np.minimum(fleet["max_duration"], depots["close"] - depots["open"])
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""The fixed routes as a day sees them: who may carry whose order."""
+"""The fixed routes as arrays: the stops of each route, and the routes of each site."""
 
 from typing import NamedTuple
 

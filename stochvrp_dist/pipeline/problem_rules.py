@@ -127,9 +127,9 @@ def as_plain(problem: RoutingProblem, option: str) -> RoutingProblem:
     """
     if problem.rule_flags:
         raise unknown_to_the_paper(option, problem.rule_flags[0])
-    left_out = ["time windows and service times"] * bool(problem.clock)
-    left_out += ["vehicles and their depots"] * bool(problem.fleet)
-    left_out += ["limit on a route"] * bool(problem.file_limits)
+    left_out = ["time windows and service times"] if problem.clock else []
+    left_out += ["vehicles and their depots"] if problem.fleet else []
+    left_out += ["limit on a route"] if problem.file_limits else []
     if not left_out:
         return problem
     warn(option, f"it takes no account of the file's {', nor of its '.join(left_out)}.")

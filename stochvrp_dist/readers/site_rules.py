@@ -86,7 +86,7 @@ def window_roles(table: InputTable) -> list[str]:
         is_worded = any(
             t not in time_texts.NO_TIME and not time_texts.NUMBER.fullmatch(t) for t in texts
         )
-        roles += ["hours"] * is_worded
+        roles += ["hours"] if is_worded else []
     return roles
 
 
@@ -225,7 +225,8 @@ def note_rules(table: InputTable, has_clock: bool, has_fleet: bool) -> list[str]
         warn(table.name, f"{columns}: times are ignored, as there is no --speed or --durations.")
     if not has_fleet and (columns := filled(["vehicles"])):
         warn(table.name, f"{columns} is ignored, as there is no --fleet.")
-    return ([*window_roles(table), "service"] if has_clock else []) + ["vehicles"] * has_fleet
+    of_the_clock = [*window_roles(table), "service"] if has_clock else []
+    return of_the_clock + (["vehicles"] if has_fleet else [])
 
 
 def ignored_rules(has_clock: bool) -> list[str]:

@@ -35,7 +35,7 @@ def file_rules(file: VrplibFile, ids: tuple[str, ...]) -> tuple[FileRules, set[s
     fleet_keys = {key for key in keys if key.removesuffix("_SECTION") in OF_VEHICLES} - {"CAPACITY"}
     has_fleet = bool(fleet_keys) or (WINDOWS in keys and {"VEHICLES", "CAPACITY"} <= keys)
     fleet = _fleet(file, ids) if has_fleet else ()
-    understood = {"DISTANCE", *fleet_keys, *["VEHICLES"] * has_fleet}
+    understood = {"DISTANCE", *fleet_keys, *(["VEHICLES"] if has_fleet else [])}
     if WINDOWS in keys or (limit and has_service) or any(v.max_duration for v in fleet):
         # Where there is service, published limits on "distance" include it.
         limits = {"max_route_duration": limit} if limit and has_service else limits

@@ -113,7 +113,7 @@ def _find_room(work: Workspace, day: Day, head: int, size: int, reach: int) -> t
 
 @if_rules(otherwise=(0, 0, 0))
 def _find_cheapest_room(work: Workspace, day: Day, reach: int) -> tuple[int, int, int]:
-    """Do as `_find_room` does, where a ride costs a detour and may be dearer than recourse."""
+    """Find the cheapest chain, where stops are skipped. It must also be cheaper than recourse."""
     best = cheapest_insertion(work, day, work.links[0].site, math.inf)[0]
     best_link, best_route, head, size, end = NOWHERE, NOWHERE, 0, 1, reach
     work.link_costs[0] = 0.0

@@ -83,7 +83,7 @@ JOB_SUMMARY = pa.schema(
 
 def routes_of(problem: RoutingProblem, has_groups: bool) -> pa.Schema:
     backup = [("backup", pa.bool_())] * problem.skips
-    group = [("group", pa.string()), ("driver", pa.int32())] * has_groups
+    group = [("group", pa.string()), ("driver", pa.int32())] if has_groups else []
     return pa.schema([*ROUTES, *vehicle_field(problem), *backup, *group])
 
 
@@ -110,11 +110,11 @@ def loaded_routes_of(problem: RoutingProblem) -> pa.Schema:
 
 
 def vehicle_field(problem: RoutingProblem) -> list[tuple[str, pa.DataType]]:
-    return [("vehicle", pa.string())] * bool(problem.fleet)
+    return [("vehicle", pa.string())] if problem.fleet else []
 
 
 def _start(problem: RoutingProblem) -> list[tuple[str, pa.DataType]]:
-    return [("start", pa.float64())] * bool(problem.clock)
+    return [("start", pa.float64())] if problem.clock else []
 
 
 def _loads(problem: RoutingProblem) -> list[tuple[str, pa.DataType]]:

@@ -25,7 +25,7 @@ def submit_job(
     """Send the job and return its id. No text of the user's goes on its command line."""
     out = _lasting_out(job, out)
     check_places(job, out, running)
-    flags = ["--resume"] * running.resume + ["--overwrite"] * running.overwrite
+    flags = [f"--{name}" for name in ("resume", "overwrite") if getattr(running, name)]
     if elsewhere := _only_on_the_cluster(job):
         warn(job.name, f"{elsewhere[0]} is not on this machine, so the cluster checks the inputs.")
     else:

@@ -100,7 +100,8 @@ class _Sheets:
         return tag("dl", ([tag("dt", _text(name)), tag("dd", _text(v))] for name, v in rows if v))
 
     def _headings(self, route: Route) -> list[str]:
-        times = ["Time"] * bool(self._problem.clock) + ["Open"] * self._has_windows(route["stops"])
+        times = ["Time"] if self._problem.clock else []
+        times += ["Open"] if self._has_windows(route["stops"]) else []
         return [
             "",
             "Stop",
@@ -147,11 +148,11 @@ class _Sheets:
             for texts in (sites.ids, sites.names, sites.addresses)
             if texts and texts[site]
         ]
-        times = [""] * bool(self._problem.clock)
+        times = [""] if self._problem.clock else []
         if self._problem.clock and stop["start"] is not None:
             times = [nearest_minute(stop["start"])]
         loads = ["–" if self._is_idle(stop) else quantity(stop[name]) for name in sites.loads]
-        return words, times + [self._window(site)] * has_windows + loads
+        return words, times + ([self._window(site)] if has_windows else []) + loads
 
     def _row(self, number: int, stop: Route, words: list[str], figures: list[str]) -> Markup:
         name = [tag("b", _text(words[0])), zip((" ", ", "), map(_text, words[1:]), strict=False)]

@@ -18,7 +18,7 @@ CACHE_LINE = 64
 
 
 def aligned_zeros(*shape: int) -> Float32Array:
-    """Return zeros that begin on a cache line, as straddling one takes a fifth longer."""
+    """Return zeros that begin on a cache line, as loops over others take a fifth longer."""
     size = math.prod(shape) * Single().itemsize
     space = np.zeros(size + CACHE_LINE, np.uint8)
     return space[-space.ctypes.data % CACHE_LINE :][:size].view(Single).reshape(shape)
@@ -87,7 +87,7 @@ def hand_over_at(
     weight: Float32Array,
     handed: Float32Array,
 ) -> bool:
-    """Do the same where the second route charges a toll, and tell whether anything moved."""
+    """Do as `hand_over` does, with a toll on the second route. Tell whether anything moved."""
     (one, other), (on_one, on_other), moved = loads, parts, np.int32(0)
     for day in range(len(one)):
         urge = one[day] - toll * weight[day]
@@ -116,7 +116,7 @@ def hand_to_recourse(
     threshold: Single,
     handed: Float32Array,
 ) -> bool:
-    """Do the same for `relieve`, and tell whether anything moved."""
+    """Move the parts as `relieve` does, note the amounts in `handed`, and tell if any moved."""
     (part, shed), moved = parts, np.int32(0)
     for day in range(len(load)):
         handed[day] = least(most(load[day] - threshold, -shed[day]), part[day])
@@ -169,11 +169,11 @@ def fill(target: Float32Array, value: Single) -> None:
 
 @inlined
 def plus(total: np.int32, term: Single) -> np.int32:
-    """Add a term in 32 bits, which doubles the days in a vector."""
+    """Add a term in 32 bits, so that one vector instruction takes twice as many days."""
     return np.int32(np.int32(total) + np.int32(term))
 
 
-# The built-ins look after NaN, which keeps a loop from being vectorised.
+# Python's `min` and `max` test for NaN, which keeps a loop from being vectorised.
 @inlined
 def least(one: Single, other: Single) -> Single:
     return one if one < other else other

@@ -15,6 +15,7 @@ import numpy as np
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Network, Orders
 from stochvrp_dist.kernels.references import by_reference
+from stochvrp_dist.kernels.segment import room_of
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.sites import DEPOT
@@ -30,14 +31,14 @@ LEAST_VARIATION = 0.02  # of a site's service, below which it counts as constant
 class FurtherCosts(NamedTuple):
     room: Float32Array  # [kind, load] up to the onset of the penalty
     mix: Float32Array  # [site, load, day] each load of an order, over its size; empty for one load
-    per_minute: float  # the last load's part of a minute of driving, or 0 unless that load is time
+    per_minute: float  # the load that one part of driving time takes up; 0 unless time is a load
     service: Int64Array  # [site, is shared] that a visit is timed with; empty if none is
     late_cost: float  # of a route that is late at all
-    cost_per_minute: float  # and for each part of a minute
+    cost_per_minute: float  # added for each part of its time warp
     # The rest matter where idle stops are skipped.
     chance: FloatArray  # [site] of an order
     size: FloatArray  # [site] of its order, when it has one
-    toll_weight: Float32Array  # [day] of a detour, against the day's overflow
+    toll_weight: Float32Array  # [day] 1 over its weight, which is meant for overflow only
     way: FloatArray  # [site] the driving time that counts as part of its order
     closed: FloatArray  # [kind] the part of a shift in which no site is open
     pace: float  # driving time over length
@@ -54,15 +55,13 @@ def further_costs(
     off_price: float,
 ) -> FurtherCosts:
     """Price [day, site] loads. With several, `orders` becomes the largest of each."""
-    rules, fleet = network.rules, network.rules.fleet
-    parts = PARTS / largest_rooms(rules)  # of the largest vehicle, as `orders` are
+    rules, (capacities, shifts) = network.rules, room_of(network.rules)
+    parts = PARTS / largest_rooms(rules)  # `orders` count in the largest vehicle too
     amounts = (loads["load"][:, :, : len(parts)] * parts).T.astype(np.float32)
-    room = fleet["capacity"][:, : len(parts)] * parts
-    depots, service = rules.sites[fleet["depot"]], loads["service"].T
-    shifts = np.minimum(fleet["max_duration"], depots["close"] - depots["open"])
+    room, service = capacities[:, : len(parts)] * parts, loads["service"].T
     pace, way = _pace(network) if rules.is_timed else 0.0, np.zeros(len(service))
     hours = float(NEVER)
-    if rules.skips and rules.is_timed:  # an order then brings its own driving
+    if rules.skips and rules.is_timed:  # the way to an order then counts as its service
         way = pace * _to_next_order(network, profile.order_chance)
         service = service + way[:, np.newaxis] * (orders > 0)
         hours = min(hours, _opening_hours(network, profile))
@@ -121,7 +120,7 @@ def _pace(network: Network) -> float:
 
 def _opening_hours(network: Network, profile: Profile) -> float:
     """Return the time from the first opening to the end of a service at the last closing."""
-    if not profile.orders_ever.any():  # as may be so of a fold or a group
+    if not profile.orders_ever.any():  # a fold or a group may have no orders
         return float(NEVER)
     sites = network.rules.sites[profile.orders_ever]
     service = sites["usual_service"].sum() / profile.order_chance.sum()

@@ -33,8 +33,8 @@ class OverflowCosts(NamedTuple):
     threshold: Float32Array  # [site] the load above the onset at which its order is shed
     mean_order: FloatArray  # [site] in vehicles
     trip_price: FloatArray  # [site] λ times its round trip
-    off_price: FloatArray  # [site] a day, if no route visits it
-    onset: float
+    off_price: FloatArray  # [site] its daily cost if no route visits it
+    onset: float  # the load from which a route pays the penalty, in vehicles
     width: float  # in vehicles
     stiffness: float  # the price of a vehicle of room, per vehicle of load above the onset
     weight: Float32Array  # [day]

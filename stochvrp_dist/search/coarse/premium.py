@@ -1,4 +1,4 @@
-"""What light days pay on top of the overflow costs.
+"""What days with little overflow pay on top of the overflow costs.
 
 A day's first overflow needs a trip of its own, while later ones share trips. So a day of heaviness
 h costs 1 + premium · log(1 + h) / h times its overflow cost. The premium is fitted to true answers
@@ -21,7 +21,7 @@ class Overflow(NamedTuple):
     """The overflow of the orders of visited sites."""
 
     cost: FloatArray  # [day] by the overflow costs
-    heaviness: FloatArray  # [day] the amount, in light days
+    heaviness: FloatArray  # [day] the amount, as a multiple of `CostParams.light_day`
 
 
 class Estimate(NamedTuple):

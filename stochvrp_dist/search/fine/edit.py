@@ -1,4 +1,4 @@
-"""New stops for two routes, drafted beside the plan. Swapping them in twice undoes them."""
+"""An edit: new stops for two routes. Swapping it with the plan makes it, and again undoes it."""
 
 from typing import NamedTuple
 
