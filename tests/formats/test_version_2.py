@@ -11,6 +11,8 @@ from stochvrp_dist import Problem, compare, dispatch, evaluate, load_run, plan, 
 from stochvrp_dist.cli.jobs.job_file import read_job
 from stochvrp_dist.cli.jobs.running import prepare_job
 from stochvrp_dist.methods import padded
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.store.identity import digest, plan_digest
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
 
@@ -89,3 +91,8 @@ def test_a_finished_run_is_still_finished(stored, capsys):
     problem, days = with_rules(stored)
     plan(problem, out=stored / "run", iterations=1, resume=True, progress=True, **days)
     assert "already finished" in capsys.readouterr().err
+
+
+def test_the_identities_of_routes_do_not_change_what_a_checkpoint_knows_them_by():
+    routes = ((1, 2), (3,))
+    assert plan_digest(Plan(routes, identities=(1, 2))) == digest(routes)
