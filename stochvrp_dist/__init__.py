@@ -14,9 +14,17 @@ if TYPE_CHECKING:
     from stochvrp_dist.api.dispatching import dispatch
     from stochvrp_dist.api.exporting import export, report
     from stochvrp_dist.api.planning import evaluate, plan
+    from stochvrp_dist.api.promising import promise
     from stochvrp_dist.errors import InputError, InputWarning, RunError
     from stochvrp_dist.pipeline.problem import Problem
-    from stochvrp_dist.pipeline.results import Evaluation, LoadingList, LowerBound, Run, load_run
+    from stochvrp_dist.pipeline.results import (
+        Evaluation,
+        LoadingList,
+        LowerBound,
+        Promises,
+        Run,
+        load_run,
+    )
 
 __all__ = [
     "Costs",
@@ -26,6 +34,7 @@ __all__ = [
     "LoadingList",
     "LowerBound",
     "Problem",
+    "Promises",
     "Run",
     "RunError",
     "Saving",
@@ -37,6 +46,7 @@ __all__ = [
     "load_run",
     "open_runs",
     "plan",
+    "promise",
     "report",
 ]
 
@@ -49,8 +59,9 @@ _NAMES_IN = {
     "api.dispatching": ("dispatch",),
     "api.exporting": ("export", "report"),
     "api.planning": ("evaluate", "plan"),
+    "api.promising": ("promise",),
     "pipeline.problem": ("Problem",),
-    "pipeline.results": ("Evaluation", "LoadingList", "LowerBound", "Run", "load_run"),
+    "pipeline.results": ("Evaluation", "LoadingList", "LowerBound", "Promises", "Run", "load_run"),
     "errors": ("InputError", "InputWarning", "RunError"),
 }
 _MODULE_OF = {name: module for module, names in _NAMES_IN.items() for name in names}

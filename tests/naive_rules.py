@@ -154,11 +154,15 @@ def least_cost_of(problem, plan, orders):
         for order, route in zip(orders, loading, strict=True):
             aboard[route].append(order)
         left = tuple(aboard.pop(None, ()))
+        own = {
+            site for n, rides in aboard.items() for site, _ in rides if site not in plan.backups[n]
+        }
+        switches = problem.options.switch_cost * len({site for site, _ in orders} - own)
         if all(len(dict(own)) == len(own) for own in aboard.values()):
             prices = (
                 price(problem, k, r, dict(aboard[n])) for n, (r, k) in enumerate(plan.items())
             )
-            if (fixed := sum(prices)) < best:
+            if (fixed := switches + sum(prices)) < best:
                 best = min(best, fixed + problem.recourse_factor * cheapest_trips(problem, left))
     return best
 

@@ -46,9 +46,10 @@ class _Tours(NamedTuple):
     route: Int64Array
     kind: Int64Array
     stops: Int64Array
+    plan: Plan  # which names the fixed routes
 
     @classmethod
-    def of(cls, rows: Deliveries) -> "_Tours":
+    def of(cls, rows: Deliveries, plan: Plan) -> "_Tours":
         is_first = np.ones(len(rows.day), bool)
         is_first[1:] = rows.route[1:] != rows.route[:-1]
         is_first[1:] |= (rows.day[1:] != rows.day[:-1]) | (
@@ -57,14 +58,16 @@ class _Tours(NamedTuple):
         first = np.flatnonzero(is_first)
         stops = np.diff(first, append=len(is_first))
         own = rows.day[first], rows.in_recourse[first], rows.route[first].astype(np.int64)
-        return cls(first, first + stops - 1, *own, rows.kind[first], stops)
+        return cls(first, first + stops - 1, *own, rows.kind[first], stops, plan)
 
     def of_row(self, row: int) -> int:
         return int(self.first.searchsorted(row, "right")) - 1
 
     def breach(self, tour: int, rule: str, excess: float, text: str) -> Breach:
         route, is_extra = int(self.route[tour]), self.in_recourse[tour]
-        name = f"{'recourse' if is_extra else 'fixed'} route {route + 1}"
+        is_known = not is_extra and 0 <= route < len(self.plan.routes)
+        label = self.plan.label(route) if is_known else route + 1
+        name = f"{'recourse' if is_extra else 'fixed'} route {label}"
         day = int(self.day[tour])
         return Breach(rule, float(excess), f"{name} {text}", None if is_extra else route, day)
 
@@ -100,38 +103,39 @@ class Audit:
         homes = np.repeat(self._depot[self._kind], self._size)
         for place in self._without_road(homes, self._listed).tolist():
             route = int(self._offset.searchsorted(place, "right")) - 1
-            text = f"route {route + 1} stops at {quoted(ids[self._listed[place]])}"
+            text = f"route {plan.label(route)} stops at {quoted(ids[self._listed[place]])}"
             yield Breach("road", 1, f"{text}, to which no road leads from its depot", route)
         if self._skips:
             return
         for route, excess in self._too_long(self._length, self._kind, self._size):
             text = self._length_text(self._length[route], self._kind[route])
-            yield Breach("length", excess, f"route {route + 1} {text}", route)
+            yield Breach("length", excess, f"route {plan.label(route)} {text}", route)
         if (clock := self._problem.clock) is not None:
             depot, driving = self._depot[self._kind], self._driving_in_full[1]
             most = np.minimum(clock.close[depot] - clock.open[depot], self._shift[self._kind])
             for route in np.flatnonzero(driving > most + self._leeway(self._size)).tolist():
                 excess = driving[route] - most[route]
                 text = (
-                    f"route {route + 1} takes {driving[route]:.6g} minutes to drive, but its "
-                    f"vehicle has {most[route]:.6g}: {excess:.6g} too many"
+                    f"route {plan.label(route)} takes {driving[route]:.6g} minutes to drive, but "
+                    f"its vehicle has {most[route]:.6g}: {excess:.6g} too many"
                 )
                 yield Breach("shift", float(excess), text, route)
 
     def of_days(self, days: History, rows: Deliveries, claimed: Answers) -> Iterator[Breach]:
         """Check the deliveries of some days, and the costs that are claimed for them."""
-        tours, (runs, key_of_day) = _Tours.of(rows), self._running(days)
+        tours, (runs, key_of_day) = _Tours.of(rows, self._plan), self._running(days)
         yield from self._orders(days, rows)
         if strays := list(self._strays(rows, tours, runs, key_of_day)):
             yield from strays  # and nothing else can be said of such routes
             return
         lengths = self._lengths(rows, tours)
         yield from self._rules(rows, tours, lengths)
-        yield from self._costs(tours, lengths, runs, key_of_day, claimed)
+        switches = self._switch_costs(rows, tours, len(days))
+        yield from self._costs(tours, lengths, runs, key_of_day, switches, claimed)
 
     def of_driving(self, rows: Deliveries) -> Iterator[Breach]:
         """Check only that these deliveries can be driven."""
-        tours = _Tours.of(rows)
+        tours = _Tours.of(rows, self._plan)
         return self._rules(rows, tours, self._lengths(rows, tours))
 
     def _counts(self, routes: list[int]) -> Iterator[tuple[str, int, int | None, str]]:
@@ -294,12 +298,29 @@ class Audit:
                 text = f"is back at {time_of_day(back[tour])}, {excess[tour]:.6g} minutes {words}"
                 yield tours.breach(tour, rule, excess[tour], text)
 
+    def _switch_costs(self, rows: Deliveries, tours: _Tours, days: int) -> FloatArray:
+        """Return what each day pays for the orders of which no part rides their first route."""
+        if not (price := self._problem.options.switch_cost):
+            return np.zeros(days)
+        plan, firsts = self._plan, dict[tuple[str, int], int]()
+        for route, (group, stops) in enumerate(zip(plan.groups, plan.routes, strict=True)):
+            for stop, site in enumerate(stops):
+                if site not in plan.backups[route]:
+                    firsts.setdefault((group, site), self._offset[route] + stop)
+        is_own = ~rows.in_recourse
+        if is_own.any():
+            is_own &= np.isin(self._places(rows, tours), list(firsts.values()))
+        cell = rows.day * len(self._sites) + rows.site
+        switched = np.setdiff1d(cell, cell[is_own])
+        return np.asarray(price * np.bincount(switched // len(self._sites), minlength=days))
+
     def _costs(
         self,
         tours: _Tours,
         lengths: FloatArray,
         runs: BoolArray,
         key_of_day: Int64Array,
+        switches: FloatArray,
         claimed: Answers,
     ) -> Iterator[Breach]:
         def daily(values: FloatArray | BoolArray) -> FloatArray:
@@ -312,8 +333,10 @@ class Audit:
         else:
             fixed = (runs @ (paid + self._rate[self._kind] * self._length))[key_of_day]
         recourse = daily((driving + self._charge[tours.kind]) * extra)
+        whole = fixed + self._problem.options.recourse_factor * recourse + switches
         for name, true, said in (
-            ("cost", fixed + self._problem.options.recourse_factor * recourse, claimed.cost),
+            ("cost", whole, claimed.cost),
+            ("cost of switches", switches, claimed.switch_cost),
             ("cost of the fixed routes", fixed, claimed.fixed_cost),
             ("cost of recourse before λ", recourse, claimed.recourse_cost),
             ("length of recourse", daily(lengths * extra), claimed.recourse_length),

@@ -8,10 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.model.groups import EVERY_DAY
+from stochvrp_dist.model.loading import room_and_time
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.timetable import IDLE, Tours
-from stochvrp_dist.model.units import overfills
 from stochvrp_dist.store import schemas
 
 NO_ROUTE, ROOM, TIME, BOTH, NEITHER = "no route", "room", "time", "both", "neither"
@@ -33,13 +32,14 @@ def recourse_causes(
         days[order["day"]].append(order)
     causes = Counter[str]()
     for day, orders in days.items():
-        running = set(plan.numbers_on(groups[day] if groups else EVERY_DAY))
+        running = plan.numbers_on(groups[day] if groups else EVERY_DAY)
         aboard = defaultdict[int, list[Delivery]](list)
         for order in orders:
             if order["stage"] == schemas.FIXED:
-                aboard[order["route"] - 1].append(order)
+                aboard[order["route"]].append(order)
         left = (order for order in orders if order["stage"] == schemas.RECOURSE)
-        causes.update(routes.cause(order, {n: aboard[n] for n in running}) for order in left)
+        loads = {place: aboard[plan.route_numbers[place]] for place in running}
+        causes.update(routes.cause(order, loads) for order in left)
     return causes
 
 
@@ -63,16 +63,5 @@ class _Routes:
         day = np.zeros((len(sites), len(sites.loads)))
         for order in orders:
             day[sites.index[order["site"]]] += [order[name] for name in sites.loads]
-        rooms = zip(day.sum(axis=0), problem.vehicles[kind].capacity, strict=True)
-        has_room = not any(overfills(load, room) for load, room in rooms)
         stops = self._plan.routes[number]
-        if problem.skips:
-            stops = tuple(site for site in stops if day[site].any())
-            if problem.too_far(stops, kind):
-                return has_room, False
-        if problem.clock is None:
-            return has_room, True
-        orders_at = day[list(stops)]
-        service = problem.clock.service_at(np.array(stops), orders_at[:, 0])
-        tours = Tours.of([(stops, kind)], np.where(orders_at.any(axis=1), service, IDLE))
-        return has_room, bool(problem.are_on_time(tours)[0])
+        return room_and_time(problem, stops, kind, day[list(stops)], problem.skips)

@@ -21,9 +21,11 @@ class Costs:
     interval: tuple[float, float] | None  # 95%, for expected_cost; None with a single day
     standard_deviation: float | None  # of one day's cost; None with a single day
     recourse_day_share: float  # of days that need a recourse route, from 0 to 1
+    expected_switch_cost: float = 0.0
 
 
 def costs_from_json(data: dict[str, Any]) -> Costs:
+    data = {"expected_switch_cost": 0.0} | data
     figures = {field.name: data[field.name] for field in fields(Costs)}
     if figures["interval"] is not None:
         figures["interval"] = tuple(figures["interval"])

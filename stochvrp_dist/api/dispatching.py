@@ -1,28 +1,27 @@
 """`dispatch`: one morning's loading list."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
+from typing import Any, cast
 
 import numpy as np
 
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.options.sources import Columns, PathLike, Source
 from stochvrp_dist.options.table import Conventions
 from stochvrp_dist.pipeline.day_group import key_of_the_day
-from stochvrp_dist.pipeline.delivering import Delivering
+from stochvrp_dist.pipeline.dispatching import loading_list, routes_named
 from stochvrp_dist.pipeline.impossible import impossible_order, impossible_orders
 from stochvrp_dist.pipeline.morning import with_the_days_rules
 from stochvrp_dist.pipeline.results import LoadingList, Run, as_run
+from stochvrp_dist.readers.loading_lists import read_loading_list
 from stochvrp_dist.readers.orders import read_orders
 from stochvrp_dist.readers.tables.headers import require_columns_found
 from stochvrp_dist.readers.tables.reading import Reading
 from stochvrp_dist.readers.tables.unused import warn_of_unused_columns
-from stochvrp_dist.recourse.groups import answer_by_group
-from stochvrp_dist.recourse.solver import solver_for
-from stochvrp_dist.store import schemas
-from stochvrp_dist.store.deliveries import loaded_routes_table
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export
 from stochvrp_dist.store.route_export import ROUTE_FORMATS, export_routes
@@ -42,6 +41,8 @@ def dispatch(
     *,
     day: str | date | None = None,
     group: str | None = None,
+    without: str | int | Iterable[str | int] | None = None,
+    loaded: Source | LoadingList | None = None,
     out: PathLike | None = None,
     columns: Columns | None = None,
     decimal: str | None = None,
@@ -62,6 +63,9 @@ def dispatch(
             since planning needs its position in the table too. A window, a service or vehicles in
             a row hold for that order today.
         day, group: For a run with groups of days, the date or the group, unless the orders say.
+        without: The numbers or names of routes whose vehicles are out. Their charge is still paid.
+        loaded: An earlier list of this morning, or its file. Its orders stay on their vehicles,
+            but for those in the result's `unloaded`.
         out: A .csv, .xlsx, .parquet, .geojson or .sol file for the loading list, or .html for
             the drivers' sheets.
         columns, decimal, times, each_row, distance_unit, load_unit: As for `Problem`. By default,
@@ -72,6 +76,9 @@ def dispatch(
     run = as_run(run)
     ending = None if out is None else check_export(out, overwrite, (*SHEET_FORMATS, *ROUTE_FORMATS))
     problem, plan = run._routing, run._plan
+    is_one = isinstance(without, str) or not isinstance(without, Iterable)
+    labels: list[Any] = [without] if is_one else [*cast(Any, without)]
+    loaded = loaded.deliveries if isinstance(loaded, LoadingList) else loaded
     units = UnitNames.of(problem, {"distance_unit": distance_unit, "load_unit": load_unit})
     how = {"times": times, "each_row": each_row, "skip_bad_rows": skip_bad_rows}
     said = Conventions.checked({"columns": columns, "decimal": decimal} | how)
@@ -81,28 +88,21 @@ def dispatch(
         problem, demand = with_the_days_rules(problem, read), read.orders[np.newaxis].copy()
         require_columns_found(said)
         warn_of_unused_columns()
+    absent = routes_named(plan, key, [] if without is None else labels)
+    earlier = [] if loaded is None else read_loading_list(loaded, problem.sites)
     unserved = np.flatnonzero(impossible_orders(problem, demand)[0]).tolist()
     faults = [str(impossible_order(problem, read.place(s), s, read.orders[s])) for s in unserved]
     demand[0, unserved] = 0
-    answers = answer_by_group(solver_for(problem, run._stored.recourse), plan, demand, [key])
-    deliveries = Delivering(problem, plan).deliveries(History(("",), demand, [key]), answers)
-    deliveries = deliveries.select(schemas.loads_of(problem).names)
-    loading = LoadingList(
-        cost=float(answers.cost[0]),
-        fixed_cost=float(answers.fixed_cost[0]),
-        recourse_cost=problem.recourse_factor * float(answers.recourse_cost[0]),
-        routes=loaded_routes_table(plan, deliveries, problem, key),
-        deliveries=deliveries,
-        unserved=tuple(problem.sites.ids[site] for site in unserved),
-        group=run._stored.options.by and plan.group_on(key),
-    )
+    loading = loading_list(run._stored, problem, demand, key, absent, earlier)
+    loading = replace(loading, unserved=tuple(problem.sites.ids[site] for site in unserved))
     if out is not None and ending in SHEET_FORMATS:
         from stochvrp_dist.display.report.sheets import driver_sheets
 
         date_shown = read.day if day is None else str(day)
         write_file(out, driver_sheets(loading, problem, units, date_shown), overwrite)
     elif out is not None:
-        export_routes(deliveries, loading.routes.to_pylist(), problem, loading.cost, out, overwrite)
+        routes = loading.routes.to_pylist()
+        export_routes(loading.deliveries, routes, problem, loading.cost, out, overwrite)
     if faults:
         raise UnservedError(
             "\n".join([*faults, "The loading list has all the other orders."]), loading

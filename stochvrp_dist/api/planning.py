@@ -41,7 +41,9 @@ def plan(
     method: str = "default",
     oracle: str | None = None,
     literal: bool = False,
-    start: Source | None = None,
+    start: Source | Run | None = None,
+    keep: str | None = None,
+    max_moved: int | str | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -67,6 +69,8 @@ def plan(
             f"plan takes a Problem, not a {type(problem).__name__}.\n"
             "Pass Problem(sites, recourse_factor=..., capacity=...)."
         )
+    if isinstance(start, Run):
+        given["start"] = start.routes
     prepared = prepare_plan(InputReader(), problem._input, given, resumption.running)
     with showing_progress(progress) as display:
         return Run(run_plan(prepared, resumption, started, display))
@@ -84,6 +88,9 @@ def evaluate(
     time_limit: float | None = None,
     routes: Source | None = None,
     recourse: str | None = None,
+    recourse_factor: float | None = None,
+    route_cost: float | None = None,
+    switch_cost: float | None = None,
     deliveries: bool = True,
     columns: Columns | None = None,
     dates: str | None = None,

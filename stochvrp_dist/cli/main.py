@@ -8,15 +8,15 @@ from stochvrp_dist.cli.exits import plain_endings
 from stochvrp_dist.cli.jobs.commands import logs, run, status, stop, submit
 from stochvrp_dist.cli.plan import check, evaluate, plan
 from stochvrp_dist.cli.repeats import WatchfulGroup
-from stochvrp_dist.cli.results import compare, dispatch, export, report
+from stochvrp_dist.cli.results import compare, dispatch, export, promise, report
 from stochvrp_dist.cli.roads import roads
 
 
 @click.group(
     cls=WatchfulGroup,
     commands=[
-        *(check, roads, plan, evaluate, bound, dispatch, report, compare, export, generate, demo),
-        *(run, submit, status, logs, stop),
+        *(check, roads, plan, evaluate, bound, dispatch, promise, report, compare, export),
+        *(generate, demo, run, submit, status, logs, stop),
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -1,4 +1,4 @@
-"""`stochvrp dispatch`, `report`, `compare` and `export`: what is done with a finished run."""
+"""`stochvrp dispatch`, `promise`, `report`, `compare` and `export`, which use a finished run."""
 
 import json
 from typing import TYPE_CHECKING, Any
@@ -9,10 +9,12 @@ import stochvrp_dist
 from stochvrp_dist.cli import options
 from stochvrp_dist.cli.startup import quick_start
 from stochvrp_dist.display.records import loading_record
+from stochvrp_dist.display.summaries import describe_promises
 from stochvrp_dist.display.tables import describe_comparison
 from stochvrp_dist.display.text import printable
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.options.table import UNIT_NAMES, Conventions, ProblemOptions
+from stochvrp_dist.model.deadline import counting_from_process_start
+from stochvrp_dist.options.table import UNIT_NAMES, Conventions, ProblemOptions, PromiseOptions
 
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import LoadingList
@@ -23,6 +25,15 @@ if TYPE_CHECKING:
 @click.argument("orders")
 @click.option("--day", metavar="DATE", help="Chooses the routes of a run made with --by.")
 @click.option("--group", metavar="NAME", help="The same, by the name of the group of days.")
+@click.option(
+    "--without",
+    metavar="ROUTE",
+    multiple=True,
+    help="The number or name of a route whose vehicle is out today. It may be repeated.",
+)
+@click.option(
+    "--loaded", metavar="FILE", help="An earlier list of this morning, whose orders stay put."
+)
 @click.option(
     "--out",
     metavar="FILE",
@@ -44,7 +55,7 @@ def dispatch(run: str, orders: str, as_json: bool, **settings: Any) -> None:
     opened = stochvrp_dist.load_run(run)
 
     def show(loading: "LoadingList") -> None:
-        text = describe_loading(loading, opened._routing)
+        text = describe_loading(loading, opened)
         click.echo(json.dumps(loading_record(loading)) if as_json else text)
 
     try:
@@ -55,14 +66,40 @@ def dispatch(run: str, orders: str, as_json: bool, **settings: Any) -> None:
         raise
 
 
+@click.command(short_help="Choose a window of time to promise each site.")
+@click.argument("run")
+@click.option("--out", required=True, metavar="FILE", help="A .csv, .xlsx or .parquet file.")
+@options.flags(PromiseOptions)
+@options.overwrite
+@options.as_json
+def promise(run: str, as_json: bool, **settings: Any) -> None:
+    """Write the sites of RUN with the windows in which its routes serve them best.
+
+    The file can be planned on, with --start RUN and perhaps --keep routes.
+    """
+    with counting_from_process_start():
+        made = stochvrp_dist.promise(run, progress=True, **settings)
+    record = {name: value for name, value in vars(made).items() if name != "sites"}
+    click.echo(json.dumps(record) if as_json else describe_promises(made))
+
+
 @click.command(short_help="Write a run's report, as one web page.")
 @click.argument("run")
 @click.option("--out", metavar="FILE", help="The page to write.  [default: RUN/report.html]")
+@click.option(
+    "--tiles",
+    metavar="URL",
+    help="Put a street map under the routes, from tiles such as https://HOST/{z}/{x}/{y}.png. "
+    "That server learns where the sites are.",
+)
 @options.flags(ProblemOptions, only=UNIT_NAMES)
 @options.overwrite
 @options.as_json
 def report(run: str, as_json: bool, **settings: Any) -> None:
-    """Write RUN/report.html: the saving, a map and charts, in one file that needs no network."""
+    """Write RUN/report.html: the saving, a map and charts, in one file that needs no network.
+
+    RUN may also be an evaluation.
+    """
     _say_written(stochvrp_dist.report(run, **settings), as_json)
 
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import Evaluation, LoadingList, LowerBound, Run
 
+FIGURES = ("as_listed", "as_expected", "drift", "service", "start_service", "moved_sites")
+
 
 def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:
-    checked = {
-        key: evaluation._manifest[key] for key in evaluation._manifest.keys() & {"as_listed"}
-    }
+    checked = {key: evaluation._manifest[key] for key in FIGURES if key in evaluation._manifest}
     return asdict(evaluation.costs) | checked | {"out": evaluation._location}
 
 
@@ -27,7 +27,13 @@ def bound_record(bound: "LowerBound", run: "Run") -> dict[str, Any]:
 
 
 def loading_record(loading: "LoadingList") -> dict[str, Any]:
-    costs = {name: getattr(loading, name) for name in ("cost", "fixed_cost", "recourse_cost")}
+    always = ("cost", "fixed_cost", "recourse_cost")
+    further = ("switch_cost", "without", "unloaded")
+    costs = {
+        name: value
+        for name in always + further
+        if (value := getattr(loading, name)) or name in always
+    }
     return costs | {
         "routes": loading.routes.to_pylist(),
         "unserved": loading.unserved,

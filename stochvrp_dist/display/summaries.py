@@ -6,10 +6,11 @@ from stochvrp_dist.display.text import counted, printable, rounded, share_of_day
 
 if TYPE_CHECKING:
     from stochvrp_dist.analysis.costs import Costs, Saving
-    from stochvrp_dist.pipeline.results import Evaluation, LowerBound, Run
+    from stochvrp_dist.pipeline.results import Evaluation, LowerBound, Promises, Run
 
 # Daily costs are skewed, and with fewer days than this Student's t does not make up for it.
 FEW_DAYS = 30
+LOOSE, LOOSE_IF_PROVEN = 0.15, 0.5  # the gap beyond which a bound is not shown; that of `bound`
 MOST_BREACHES, MOST_GROUPS = 12, 12
 PHASES = {
     "profile": "set the padding",
@@ -26,29 +27,37 @@ ESTIMATES = {
 
 
 def describe_run(run: "Run") -> str:
-    sites = counted(run._routing.sites.customers, "site")
+    from stochvrp_dist.analysis.service import service_from  # late, as it needs numpy
+    from stochvrp_dist.display.changes import describe_moves, describe_service
+
+    sites, stored = counted(run._routing.sites.customers, "site"), run.metadata
+    routes = counted(run.costs.fixed_routes, "fixed route")
+    is_kept = stored["settings"].get("keep") == "routes"
     kinds = "" if run._plan.has_groups else _fleet_used(run, run._plan.kinds)
     lines = [
-        f"Planned {counted(run.costs.fixed_routes, 'fixed route')} for {sites}{kinds}.",
+        f"{'Kept' if is_kept else 'Planned'} {routes} for {sites}{kinds}.",
         *_groups(run),
-        f"Stopped because {run.stop_reason}.",
+        *([] if is_kept else [f"Stopped because {run.stop_reason}."]),
         "",
         ESTIMATES[run.metadata["estimate"]].format(counted(run.costs.days, "day")),
         *_cost_lines(run.costs),
         "",
     ]
+    if run.saving_over_start and not is_kept:
+        lines.append(describe_saving(run.saving_over_start, "the routes of --start"))
+    if run.moved_sites is not None and not is_kept:
+        lines.append(describe_moves(run.moved_sites))
     if run.saving and run.metadata["settings"]["method"] != "padded":
         lines.append(describe_saving(run.saving, "the padded plan"))
-    if run.saving_over_start:
-        lines.append(describe_saving(run.saving_over_start, "the routes of --start"))
+    lines += describe_service(*(service_from(stored.get(k)) for k in ("service", "start_service")))
     if run.hindsight_cost is not None:
         cost = rounded(run.hindsight_cost, like=run.costs.expected_cost)
         lines.append(f"Routing each day afresh would cost about {cost}: an estimate, not a bound.")
     lines += [
-        describe_bound(run),
+        *filter(None, [describe_bound(run)]),
         *map(printable, run.metadata["remarks"]),
         *_precision(run),
-        _days_used(run),
+        *([] if is_kept else [_days_used(run)]),
     ]
     return "\n".join(lines + _notes(run) + _written(run))
 
@@ -98,12 +107,15 @@ def _notes(result: "Evaluation") -> list[str]:
 
 
 def describe_bound(run: "Run", unit: str = "") -> str:
+    """Say what no plan can beat, unless that is so far off that it tells nothing."""
     cost, error = run.costs.expected_cost, run.metadata["lower_bound"]["sampling_error"]
     doubt = (
         "on that day" if error is None else f"less a sampling error of {rounded(error, cost, unit)}"
     )
     gap = _gap(run.lower_bound, cost)
     least = rounded(run.lower_bound, cost, unit)
+    if gap > (LOOSE_IF_PROVEN if "days" in run.metadata["lower_bound"] else LOOSE):
+        return ""
     return f"No plan can cost under {least} ({doubt}): a gap of {gap:.1%}."
 
 
@@ -148,13 +160,37 @@ def describe_saving(saving: "Saving", rival: str, subject: str = "It", unit: str
     return f"{subject} {claim}, with a 95% interval of {low} to {high}.{doubt}"
 
 
+def describe_promises(promises: "Promises") -> str:
+    before, after = promises.cost_without, promises.cost
+    lines = ["One day is too few to say what keeping the promises costs."]
+    if before is not None and after is not None:
+        share = f" ({(after - before) / before:+.1%})" if before else ""
+        lines = [
+            f"On {counted(promises.days, 'day')} that did not choose their windows, keeping the "
+            f"promises takes the run's routes from {rounded(before, after)} to "
+            f"{rounded(after, after)} a day{share}."
+        ]
+        if promises.interval is not None:
+            low, high = (rounded(end, after) for end in promises.interval)
+            lines.append(f"The 95% interval of the difference is {low} to {high}.")
+    written = [f"Written to {printable(file)}" for file in promises.files]
+    return "\n".join([*lines, *map(printable, promises.remarks), "", *written])
+
+
 def describe_evaluation(evaluation: "Evaluation") -> str:
-    costs = evaluation.costs
+    from stochvrp_dist.analysis.service import service_from  # late, as it needs numpy
+    from stochvrp_dist.display.changes import describe_drift, describe_service
+
+    costs, stored = evaluation.costs, evaluation.metadata
     noun = {"given": "day", "held-out": "held-out day", "drawn": "freshly drawn day"}
     kind = evaluation.metadata["demand"]["days"]
     days = counted(costs.days, noun.get(kind, "day"))
     heading = f"Cost per day of {counted(costs.fixed_routes, 'fixed route')}, from {days}:"
     lines = [heading, *_cost_lines(costs), *_precision(evaluation)]
+    lines += describe_service(service_from(stored.get("service")), None)
+    if "drift" in stored:
+        verdict, *grounds = describe_drift(stored["drift"])
+        lines += ["", verdict, *(f"  {line}" for line in grounds)]
     if kind == "planned-on":
         lines.append(
             "The run was planned on these days, which flatters it: pass --days for others."
@@ -189,6 +225,8 @@ def _cost_lines(costs: "Costs") -> list[str]:
         f"  (needed on {share_of_days(costs.recourse_day_share)} of days)",
         f"  Expected cost           {figure(costs.expected_cost)}",
     ]
+    if costs.expected_switch_cost:
+        lines.insert(2, f"  Expected switch cost    {figure(costs.expected_switch_cost):>{width}}")
     if costs.interval is None:
         return [*lines, "One day is too few for a 95% interval."]
     low, high = map(figure, costs.interval)

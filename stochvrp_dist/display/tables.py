@@ -33,7 +33,13 @@ def describe_job(table: "pa.Table") -> str:
         [row["name"], *_headline(row, like), "" if saving is None else f"{saving:.1%}"]
         for row, saving in zip(rows, table["saving_over_padded"].to_pylist(), strict=True)
     ]
-    return "\n".join(_aligned([["", *HEADLINE, "Saving over padded"], *cells]))
+    headings = ["", *HEADLINE, "Saving over padded"]
+    if "moved_sites" in table.column_names:
+        headings += ["Over today", "Moved", "Each further move saves"]
+        for own, row in zip(cells, rows, strict=True):
+            each = "" if row["saving_per_move"] is None else rounded(row["saving_per_move"], like)
+            own += [f"{row['saving_over_start']:.1%}", f"{row['moved_sites']:,}", each]
+    return "\n".join(line.rstrip() for line in _aligned([headings, *cells]))
 
 
 def _headline(row: dict[str, Any], like: float) -> list[str]:

@@ -29,6 +29,7 @@ class Step(Enum):
     PROFILE = "profile"
     FULL_LOADS = "full loads"
     WITHIN_THE_FLEET = "within the fleet"
+    WITHIN_THE_LIMIT = "within the limit"
     PADDED = "padded"
     METHOD = "method"
     FURTHER_TUNING = "further"

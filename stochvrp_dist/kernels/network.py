@@ -39,7 +39,8 @@ class Rules(NamedTuple):
     has_windows: bool  # at sites other than the depots
     skips: bool  # a fixed route leaves out the stops at which it has no delivery
     is_limited: bool  # a day's orders can make a fixed route too long, in time or in length
-    spacing: float  # the usual distance between near neighbours
+    switch_cost: int  # of an order that does not ride its site's first route
+    ride_scale: float  # how much it usually matters which fixed route an order rides
 
 
 @by_reference
@@ -64,6 +65,17 @@ class Network(NamedTuple):
 @if_rules(otherwise=False)
 def skips(network: Network) -> bool:
     return network.rules.skips
+
+
+@if_rules(otherwise=0)
+def switch_cost(network: Network) -> int:
+    return network.rules.switch_cost
+
+
+@if_rules(otherwise=False)
+def prices_rides(network: Network) -> bool:
+    """Tell whether it matters to a day's cost which fixed route an order rides."""
+    return network.rules.skips or network.rules.switch_cost > 0
 
 
 @if_rules(otherwise=False)

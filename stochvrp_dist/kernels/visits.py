@@ -16,6 +16,8 @@ class Visits(NamedTuple):
     route_count: Int32Array  # [site]
     kind: Int32Array  # [route] of vehicle
     identity: Int32Array  # [route] as in `Plan.identities`; it stays whatever happens to the stops
+    first: Int32Array  # [site] its first route, or NOWHERE; kept up only under a switch cost
+    has_backups: bool  # so that the order of each site's routes means something
 
 
 @view

@@ -77,9 +77,9 @@ def inputs_of(work: Work, inputs: FitInput, keys: tuple[str, ...]) -> FitInput:
     spared = selection.parted(keys)[0]
     spared = spared if len(spared) >= min(len(own), FEWEST_TO_SELECT) else own
     name = "+".join(_in_a_step_name(key, "%/+") for key in keys)
-    part = fit_input(work.part(Step.DAYS_OF_GROUP, of=name), inputs.request, own, spared)
-    start, priced = inputs.start and inputs.start.on(keys[0]), inputs.priced_days / len(training)
-    return replace(part, start=start, others=others, priced_days=priced * len(own))
+    request = inputs.request.starting_from(inputs.start and inputs.start.on(keys[0]))
+    part = fit_input(work.part(Step.DAYS_OF_GROUP, of=name), request, own, spared)
+    return replace(part, others=others, priced_days=inputs.priced_days / len(training) * len(own))
 
 
 def usual_widening(inputs: FitInput) -> float:

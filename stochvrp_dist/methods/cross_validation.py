@@ -48,7 +48,7 @@ class Optimism(NamedTuple):
     def of_folds(cls, recourse: FloatArray, driving: FloatArray | float = 0.0) -> "Optimism":
         """Measure the optimism of [fold, day] recourse. Fold f lacked days f, f + folds, ...
 
-        `driving` is by how much the fixed routes cost more than they usually do.
+        `driving` is by how much the fixed routes and the switches cost more than they usually do.
         """
         folds, days = recourse.shape
         is_unseen = np.arange(days) % folds == np.arange(folds)[:, np.newaxis]
@@ -135,19 +135,19 @@ class CrossValidation:
         plans = [f.plans[_best([other for other in folds if other is not f])] for f in folds]
         plans += [fold.inputs.log.padded or Plan(()) for fold in folds]
         pricing = replace(work.part(Step.OPTIMISM), iterations=len(self._history))
-        names = ("recourse_cost", "fixed_cost")
+        names = ["recourse_cost", "fixed_cost"]
+        # Asked for only if there is one, as released checkpoints hold just those two.
+        names += ["switch_cost"] if self._request.problem.options.switch_cost else []
         figures = daily_figures(pricing, self._solver, plans, self._history, names=names)
-        recourse, driving = np.split(figures, 2)
+        recourse, driving, *switches = np.split(figures, len(names))
+        driving = driving * self._request.problem.skips + sum(switches)
         widening = self._widenings[_best(folds)]
         if recourse.shape[1] < min(len(self._history), FEWEST_DAYS_PRICED):
             return Validation(widening)
         keys = np.array(self._history.keys or [""] * len(self._history))[: driving.shape[1]]
         for key in set(keys):
             driving[:, keys == key] -= driving[:, keys == key].mean(axis=1, keepdims=True)
-        recourse, driving = (
-            recourse * self._request.problem.recourse_factor,
-            driving * self._request.problem.skips,
-        )
+        recourse = recourse * self._request.problem.recourse_factor
         return Validation(
             widening, *map(Optimism.of_folds, *(np.split(f, 2) for f in (recourse, driving)))
         )

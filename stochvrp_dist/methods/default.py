@@ -35,18 +35,17 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         if is_late:
             inputs.log.note_end(True)
             inputs.log.is_unsearched = True
-        plans = [padded[0], *given]
+        plans = [*_allowed(inputs, padded[:1]), *given]
         if not given:
             return padded[0]
-        return plans[
-            ranking(race(work.part(Step.CONSTANT_DEMAND), inputs.solver, plans, inputs.selection))[
-                0
-            ]
-        ]
+        costs = race(work.part(Step.CONSTANT_DEMAND), inputs.solver, plans, inputs.selection)
+        return plans[ranking(costs)[0]]
     inherited, work = _of_earlier_editions(work, inputs), work.part(Step.STAGES)
     strategy, groups = inputs.request.strategy, max(1, len(inputs.request.pools))
     inputs = replace(inputs, data=strategy.division.prepared(inputs.data, 1 / groups))
-    if not (strategy.has_many_chains and inputs.data.problem.is_plain):
+    if not (
+        strategy.has_many_chains and inputs.data.problem.is_plain and not _counts_moves(inputs)
+    ):
         covers = []
     elif inputs.request.options.oracle == "fast":
         work.progress.phase("Covering the orders")
@@ -73,8 +72,8 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         chains, costs = _ranked(part.part(Step.RACE), inputs, title, improved + chains[:1])
 
     work.progress.phase("Choosing among the results")
-    given += inherited + ([inputs.neighbour] if inputs.neighbour else [])
-    plans = [padded[0], *given, *(chain.plan for chain in chains[:FINALISTS])]
+    given += inherited + _allowed(inputs, [inputs.neighbour] if inputs.neighbour else [])
+    plans = [*_allowed(inputs, padded[:1]), *given, *(chain.plan for chain in chains[:FINALISTS])]
     choosing = work.part(Step.SELECTION, effort=SELECTION_DAYS)
     final = race(choosing, inputs.solver, plans, inputs.selection, SELECTION_EFFORT)
     inputs.log.details["selection_days"] = final.shape[1]
@@ -112,7 +111,7 @@ def run_stage(work: Work, inputs: FitInput, stage: Stage, chains: list[Chain]) -
         log.contenders, log.next_day = [chain.plan for chain in done.chains], done.next_day
         log.note_days("search", *done.seen, cycle=len(inputs.data.days))
         log.note_end(done.is_out_of_time)
-    return [replace(chain, plan=inputs.data.by_shortcuts(chain.plan)) for chain in done.chains]
+    return [replace(chain, plan=chain.data.by_shortcuts(chain.plan)) for chain in done.chains]
 
 
 def _recombined(work: Work, inputs: FitInput, chains: list[Chain]) -> list[Chain]:
@@ -145,12 +144,27 @@ def _starts(inputs: FitInput, padded: list[Plan], covers: list[Plan]) -> list[Pl
     best, *others = by_count.values()
     given = [] if inputs.start is None else [inputs.start]
     borrowed = [inputs.neighbour] if inputs.neighbour else []
-    return [*given, best, *borrowed, *covers[:1], *others[:3], *covers[1:]]
+    foreign = [best, *borrowed, *covers[:1], *others[:3], *covers[1:]]
+    if inputs.limited is not None and inputs.request.problem.splits_oversize:
+        return given  # as the others have dedicated routes of their own
+    if _counts_moves(inputs):
+        return given + _allowed(inputs, foreign)
+    return [*given, *map(inputs.as_successor, foreign)]  # the search brings pinned sites home
+
+
+def _counts_moves(inputs: FitInput) -> bool:
+    return inputs.request.options.most_moved(0) is not None
+
+
+def _allowed(inputs: FitInput, foreign: list[Plan]) -> list[Plan]:
+    """Return those of the plans, which do not stem from today's, that are within the limit."""
+    return list(filter(inputs.allows, map(inputs.as_successor, foreign)))
 
 
 def _ranked(
     work: Work, inputs: FitInput, phase: str, chains: list[Chain]
 ) -> tuple[list[Chain], FloatArray]:
+    chains = [chain for chain in chains if inputs.allows(chain.plan)]
     costs = race(work, inputs.solver, [chain.plan for chain in chains], inputs.log.training)
     order = ranking(costs)
     inputs.log.note_leader(phase, chains[order[0]].plan, costs[order[0]])

@@ -84,9 +84,9 @@ def _with_further_tuning(work: Work, inputs: FitInput, plan: Plan) -> Plan:
     """Tune the padded plan further. The default method delivers it if it then clearly wins."""
     work.progress.phase("Tuning the padded plan further")
     tune_further(work.part(Step.PADDED, TUNING_SHARE), inputs, plan)
-    if inputs.request.options.method != "default":
+    plans = [inputs.as_successor(inputs.log.tried[0].plan), plan]
+    if inputs.request.options.method != "default" or not inputs.allows(plans[0]):
         return plan
-    plans = [inputs.log.tried[0].plan, plan]
     costs = race(
         work.part(Step.SELECTION), inputs.solver, plans, inputs.selection, SELECTION_EFFORT
     )

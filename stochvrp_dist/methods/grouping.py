@@ -1,5 +1,6 @@
 """Which days are planned together."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -32,8 +33,17 @@ def pools_of(history: History, start: Plan | None) -> tuple[Pool, ...]:
     return tuple(Pool(keys, keys) for keys in found)
 
 
+def pools_as_today(history: History, start: Plan) -> tuple[Pool, ...]:
+    """Plan together the weekdays that have the same routes today."""
+    keys = defaultdict[tuple[int, ...], tuple[str, ...]](tuple)
+    for key in in_calendar_order(history.keys):
+        keys[tuple(start.numbers_on(key))] += (key,)
+    return tuple(Pool(own, (group_name(own),)) for own in keys.values())
+
+
 def cheapest_pools(work: Work, request: PlanRequest, history: History) -> tuple[Pool, ...]:
     """Keep weekdays together unless they clearly differ, and are cheaper apart on unseen days."""
+    request = request.starting_from(None)
     keys, has_orders = np.array(history.keys), is_ordered(history.orders).any(axis=1)
     busy = tuple(in_calendar_order(keys[has_orders].tolist()))
     if not busy:

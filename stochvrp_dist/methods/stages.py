@@ -49,15 +49,15 @@ def stages_for(data: SearchData, strategy: Strategy = WHOLE) -> tuple[Stage, ...
 
 def folds_search_finely(data: SearchData, strategy: Strategy) -> bool:
     """Tell whether a fold of the cross-validation follows its coarse search with the fine one."""
-    return not data.problem.skips if strategy.has_many_chains else _fine_share(data) > 0
+    return not data.problem.prices_rides if strategy.has_many_chains else _fine_share(data) > 0
 
 
 def _fine_share(data: SearchData) -> float:
     """Share out the time. Large orders mislead the coarse search, and so need the fine one."""
     sites, size = int(data.profile.orders_ever.sum()), data.profile.typical_order
     share = min(MOST_FINE_SHARE, max(1.5 * size + 10 / max(sites, 1), LEAST_FINE_SHARE))
-    # It cannot price a route that skips, and holds too few days of a large plan to gain much.
-    if data.problem.skips or (sites > MOST_SITES_FOR_TWO and share == LEAST_FINE_SHARE):
+    # It cannot price rides, and holds too few days of a large plan to gain much.
+    if data.problem.prices_rides or (sites > MOST_SITES_FOR_TWO and share == LEAST_FINE_SHARE):
         return 0.0
     return share
 

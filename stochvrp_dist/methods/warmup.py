@@ -65,8 +65,11 @@ def warm_up(progress: Progress | None = None, has_rules: bool = False) -> bool:
 
 def warm_up_for_large(solver: DaySolver, progress: Progress) -> bool:
     """Compile the day kernels for computed arcs, and return whether there was anything to do."""
-    if not isinstance(solver.problem.sites.distance, Lines):
-        return False
+    return isinstance(solver.problem.sites.distance, Lines) and warm_up_for_days(solver, progress)
+
+
+def warm_up_for_days(solver: DaySolver, progress: Progress) -> bool:
+    """Compile only the day kernels, and return whether there was anything to do."""
     progress.phase("Preparing the kernels")
     misses = _cache_misses()
     _answer_nothing(solver, Plan(()))

@@ -24,6 +24,7 @@ class Answers:
     recourse_routes: Int32Array  # [day]
     recourse_cost: FloatArray  # [day] before λ
     fixed_cost: FloatArray  # [day] of the fixed routes, as they are driven or paid
+    switch_cost: FloatArray  # [day] of the orders that do not ride their site's first route
     cost: FloatArray  # [day] all that the day costs, fixed routes included
     kind: Int32Array  # [day, site] the vehicle of an order in recourse; no columns if plain
     # Unless orders are split, these two have no columns. The arrays above are of the last loads.
@@ -41,7 +42,7 @@ def priced_answers(
 ) -> Answers:
     """Price plain answers without full loads. `places` is their first three fields."""
     none, recourse = np.zeros((len(length), 0), np.int32), problem.vehicle.cost(length, trips)
-    unpriced = Answers(*places, length, trips, recourse, length, length, none, none, none)
+    unpriced = Answers(*places, length, trips, recourse, length, length, length, none, none, none)
     return with_costs(problem, plan, unpriced)
 
 
@@ -55,8 +56,23 @@ def with_costs(problem: RoutingProblem, plan: Plan, answers: Answers) -> Answers
             is_served |= answers.full_load_for[:, [number]] == stops
         path = np.array([vehicle.depot, *route, vehicle.depot])
         fixed += vehicle.distance_cost * _driven(problem.sites.distance, path, is_served)
-    cost = fixed + problem.recourse_factor * answers.recourse_cost
-    return replace(answers, fixed_cost=fixed, cost=cost)
+    price = problem.options.switch_cost
+    switches = (
+        price * _switched(plan, answers).astype(np.float64) if price else np.zeros(len(fixed))
+    )
+    cost = fixed + problem.recourse_factor * answers.recourse_cost + switches
+    return replace(answers, fixed_cost=fixed, switch_cost=switches, cost=cost)
+
+
+def _switched(plan: Plan, answers: Answers) -> Int64Array:
+    """Count each day's orders of which no part rides their site's first route."""
+    first = plan.first_routes(answers.route.shape[1])
+    is_switched = (answers.route != NO_ORDER) & (answers.in_recourse | (answers.route != first))
+    day, route = np.nonzero(answers.full_load_for != NO_ORDER)
+    site = answers.full_load_for[day, route]
+    is_own = first[site] == route
+    is_switched[day[is_own], site[is_own]] = False
+    return np.asarray(is_switched.sum(axis=1))
 
 
 def _driven(distance: Distances, path: Int64Array, is_served: BoolArray) -> FloatArray:

@@ -85,6 +85,12 @@ def _direct_trips(full: FullLoads, answers: Answers) -> Deliveries:
 
 def _starts(rows: Deliveries, plan: Plan, problem: RoutingProblem, clock: Clock) -> FloatArray:
     """Return the minute at which each delivery begins."""
+    tours, at = tours_of(rows, plan, problem)
+    return np.asarray(timetable(clock, problem.vehicles, tours).start[at].round(6))
+
+
+def tours_of(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> tuple[Tours, Int64Array]:
+    """Return the routes with deliveries as they are driven, and each row's place in their stops."""
     keys = np.column_stack([rows.day, rows.in_recourse, rows.route])
     is_first = np.append(True, (keys[1:] != keys[:-1]).any(axis=1))
     first, tour = np.flatnonzero(is_first), is_first.cumsum() - 1
@@ -97,6 +103,6 @@ def _starts(rows: Deliveries, plan: Plan, problem: RoutingProblem, clock: Clock)
     stops = [np.array(route) for route in plan.routes]
     site[np.repeat(passes_idle, size)] = np.concatenate([site[:0], *(stops[n] for n in numbers)])
     at = (size.cumsum() - size)[tour] + np.where(passes_idle[tour], rows.stop, place)
-    site[at], service[at] = rows.site, clock.service_at(rows.site, rows.load[:, 0])
-    tours = Tours(rows.kind[first], size, site, service)
-    return np.asarray(timetable(clock, problem.vehicles, tours).start[at].round(6))
+    site[at] = rows.site
+    service[at] = problem.clock.service_at(rows.site, rows.load[:, 0]) if problem.clock else 0
+    return Tours(rows.kind[first], size, site, service), at

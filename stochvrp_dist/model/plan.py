@@ -1,32 +1,39 @@
 """A plan: the fixed routes."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from itertools import chain, product, repeat
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.arrays import Int64Array
+from stochvrp_dist.arrays import Int32Array, Int64Array
 from stochvrp_dist.model.groups import EVERY_DAY, bare
 from stochvrp_dist.model.sites import DEPOT
 
 Route = tuple[int, ...]  # site indices in driving order, without the depot
-NEW = 0  # the identity of a route that stems from none of those that a search began with
-_USUAL = {"kinds": 0, "backups": (), "groups": EVERY_DAY, "keys": (), "identities": NEW}
+NEW = -1  # the identity of a route that stems from none of the user's
+NO_ROUTE = -1  # in place of a site's first route
+_USUAL = {"kinds": 0, "backups": (), "groups": EVERY_DAY, "keys": ()}
+_USUAL |= {"identities": NEW, "names": ""}
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The fixed routes. A site may lie on several or on none, but only once on each."""
+    """The fixed routes. A site may lie on several or on none, but only once on each.
+
+    Plans are equal if they are driven alike, whatever their routes are called.
+    """
 
     routes: tuple[Route, ...]
     kinds: tuple[int, ...] = ()  # [route] of vehicle; all of the first, unless given
-    backups: tuple[Route, ...] = ()  # [route] its stops whose orders usually ride another
+    backups: tuple[Route, ...] = ()  # [route] its stops whose first route is another
     groups: tuple[str, ...] = ()  # [route] the name of the days on which it runs
     keys: tuple[tuple[str, ...], ...] = ()  # [route] of those days; none if it runs on all
-    identities: tuple[int, ...] = ()  # [route] a number that it keeps while its stops change
+    # [route] the number that it keeps while its stops change; no other of its group has it
+    identities: tuple[int, ...] = field(default=(), compare=False)
+    names: tuple[str, ...] = field(default=(), compare=False)  # [route] such as its driver's
 
     def __post_init__(self) -> None:
         for name, usual in _USUAL.items():
@@ -45,16 +52,17 @@ class Plan:
         groups: Iterable[str] = (),
         keys: Iterable[tuple[str, ...]] = (),
         identities: Iterable[int] = (),
+        names: Iterable[str] = (),
     ) -> "Plan":
         """Return the plan of these routes, less the empty ones."""
-        given, rows = (kinds, backups, groups, keys, identities), list[tuple[Any, ...]]()
+        given, rows = (kinds, backups, groups, keys, identities, names), list[tuple[Any, ...]]()
         more: Any = (
             chain(each, repeat(usual)) for each, usual in zip(given, _USUAL.values(), strict=True)
         )
-        for route, kind, spare, group, days, identity in zip(routes, *more, strict=False):
+        for route, kind, spare, group, days, identity, name in zip(routes, *more, strict=False):
             if stops := tuple(map(int, route)):
                 own = tuple(filter(set(spare).__contains__, stops))
-                rows.append((stops, int(kind), own, group, days, int(identity)))
+                rows.append((stops, int(kind), own, group, days, int(identity), name))
         return cls(*zip(*rows, strict=True)) if rows else cls(())
 
     def items(self) -> list[tuple[Route, int]]:
@@ -66,18 +74,50 @@ class Plan:
 
     def with_routes(self, routes: Iterable[Iterable[int]]) -> "Plan":
         """Return the plan with other stops on each of its routes."""
-        return Plan.of(routes, self.kinds, self.backups, self.groups, self.keys, self.identities)
+        return Plan.of(
+            routes, self.kinds, self.backups, self.groups, self.keys, self.identities, self.names
+        )
 
-    def succeeding(self, old: "Plan") -> "Plan":
-        """Give each route the identity of the old one with which it shares most sites, if any."""
-        identities, free = [NEW] * len(self.routes), set(old.identities) - {NEW}
-        pairs = product(enumerate(self.routes), zip(old.routes, old.identities, strict=True))
-        matches = [(-len({*own} & {*other}), n, its) for (n, own), (other, its) in pairs]
-        for shared, number, identity in sorted(matches):
-            if shared and identities[number] == NEW and identity in free:
-                identities[number] = identity
-                free.remove(identity)
-        return replace(self, identities=tuple(identities))
+    def first_routes(self, sites: int) -> Int32Array:
+        """Return the place of the first route on which each site is no backup, or NO_ROUTE."""
+        first = np.full(sites, NO_ROUTE, np.int32)
+        for place in reversed(range(len(self.routes))):
+            first[list({*self.routes[place]} - {*self.backups[place]})] = place
+        return first
+
+    def with_first_routes(self, *choices: Int32Array) -> "Plan":
+        """Give each site of a plan without groups one first route, and make its others backups.
+
+        Each choice is a place for every site. The earliest that visits the site counts, or else the
+        first route that it has now, or else any.
+        """
+        first, sites = dict[int, int](), 1 + max(map(max, self.routes), default=0)
+        visits = [(place, site) for place, route in enumerate(self.routes) for site in route]
+        for choice in (*choices, self.first_routes(sites)):
+            first = {site: place for place, site in visits if choice[site] == place} | first
+        first = {site: place for place, site in reversed(visits)} | first
+        backups = (tuple(s for s in route if first[s] != n) for n, route in enumerate(self.routes))
+        return replace(self, backups=tuple(backups))
+
+    def with_backups(self) -> "Plan":
+        """Return the plan in which each site has just one first route in each group."""
+        return Plan.joined(group.with_first_routes() for group in self.by_group())
+
+    @property
+    def has_identities(self) -> bool:
+        return any(identity != NEW for identity in self.identities)
+
+    def numbered(self) -> "Plan":
+        """Return the plan with its routes' numbers as their identities, so that they last."""
+        return replace(self, identities=self.route_numbers)
+
+    @cached_property
+    def route_numbers(self) -> tuple[int, ...]:
+        """Return the numbers that users see. Routes without an identity count from 1."""
+        return tuple(n + 1 if its == NEW else its for n, its in enumerate(self.identities))
+
+    def label(self, place: int) -> str:
+        return route_label(self.route_numbers[place], self.names[place])
 
     def only(self, numbers: Iterable[int]) -> "Plan":
         """Return the plan of the routes at these places, in the order given."""
@@ -104,6 +144,10 @@ class Plan:
         """Return the routes that run on a day with this key, as a plan without groups."""
         return self.only(self.numbers_on(key)).for_group(EVERY_DAY, ())
 
+    def by_group(self) -> list["Plan"]:
+        groups = np.array(self.groups, object)
+        return [self.only(np.flatnonzero(groups == own)) for own in dict.fromkeys(self.groups)]
+
     def for_group(self, group: str, keys: tuple[str, ...]) -> "Plan":
         return replace(self, groups=(group,) * len(self.routes), keys=(keys,) * len(self.routes))
 
@@ -118,3 +162,7 @@ class Plan:
 
     def __add__(self, other: "Plan") -> "Plan":
         return Plan.joined([self, other])
+
+
+def route_label(number: int, name: str | None) -> str:
+    return f"{number} ({name})" if name else str(number)

@@ -30,7 +30,7 @@ class RoutingProblem:
     """Everything that prices a plan, apart from the demand.
 
     A plain problem is the paper's: one depot, one kind of vehicle, one load and no clock, and
-    drivers who pass every stop.
+    drivers who pass every stop and may bring any order at no charge.
     """
 
     sites: Sites
@@ -43,11 +43,16 @@ class RoutingProblem:
 
     @property
     def is_plain(self) -> bool:
-        return not (self.fleet or self.clock or self.sites.loads[1:] or self.skips)
+        return not (self.fleet or self.clock or self.sites.loads[1:] or self.prices_rides)
 
     @property
     def skips(self) -> bool:
         return self.options.idle_stops == "skip"
+
+    @property
+    def prices_rides(self) -> bool:
+        """Tell whether it matters to a day's cost which fixed route an order rides."""
+        return self.skips or self.options.switch_cost > 0
 
     @cached_property
     def vehicles(self) -> tuple[VehicleType, ...]:

@@ -32,6 +32,7 @@ class Sites:
     names: tuple[str, ...] = ()  # for people, if the table has them beside the ids
     addresses: tuple[str, ...] = ()
     no_road: float | None = None  # the distance that stands between separate road networks
+    pinned: tuple[int, ...] = ()  # the sites that keep their first route
 
     @property
     def customers(self) -> int:
@@ -50,6 +51,17 @@ class Sites:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def name_of(self, site: int) -> str:
+        return self.names[site] if self.names else ""
+
+    def label(self, site: int) -> str:
+        return site_label(self.ids[site], self.name_of(site))
+
     @cached_property
     def index(self) -> dict[str, int]:
         return {site: position for position, site in enumerate(self.ids)}
+
+
+def site_label(code: str, name: str | None) -> str:
+    """Return a site's name and its id, or only the name if that says the id."""
+    return code if not name else name if code in name.split() else f"{name} ({code})"

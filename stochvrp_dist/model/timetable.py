@@ -28,6 +28,13 @@ class Tours(NamedTuple):
         site = np.fromiter(chain(*(stops for stops, _ in routes)), np.int64)
         return cls(kind, size, site, np.fromiter(service, np.float64, len(site)))
 
+    def only(self, routes: Int64Array) -> "Tours":
+        """Return the routes at these places, which may repeat."""
+        size = self.size[routes]
+        shift = (self.size.cumsum() - self.size)[routes] - (size.cumsum() - size)
+        stops = np.arange(size.sum()) + np.repeat(shift, size)
+        return Tours(self.kind[routes], size, self.site[stops], self.service[stops])
+
 
 class Timetable(NamedTuple):
     start: FloatArray  # [stop] of the service
@@ -36,7 +43,13 @@ class Timetable(NamedTuple):
     time_warp: FloatArray  # [route] by how much it misses its windows and exceeds its shift
 
 
-def timetable(clock: Clock, vehicles: Sequence[VehicleType], tours: Tours) -> Timetable:
+def timetable(
+    clock: Clock,
+    vehicles: Sequence[VehicleType],
+    tours: Tours,
+    windows: tuple[FloatArray, FloatArray] | None = None,
+) -> Timetable:
+    """Time the tours. `windows` gives each stop an opening and a close, in place of its site's."""
     # Imported late, as numba is slow to load and only a problem with a clock comes here.
     from stochvrp_dist.kernels.timing import TIMED_ROUTE, TIMED_STOP, fill_timetable
 
@@ -50,6 +63,8 @@ def timetable(clock: Clock, vehicles: Sequence[VehicleType], tours: Tours) -> Ti
     is_between[first] = is_between[last] = False
     site[is_between], stops["service"][is_between] = tours.site, tours.service
     stops["open"], stops["close"] = clock.open[site], clock.close[site]
+    if windows is not None:
+        stops["open"][is_between], stops["close"][is_between] = windows
     stops[np.isnan(stops["service"])] = 0, -np.inf, np.inf, 0, 0
     stops["driving"] = clock.driving[np.roll(site, 1), site]
     stops["driving"][first] = 0

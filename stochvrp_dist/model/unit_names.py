@@ -13,7 +13,7 @@ MILES, METRES = ("mi", "mile", "miles"), ("m", "metres", "meters")
 class UnitNames(NamedTuple):
     distance: str
     loads: tuple[str, ...]
-    cost: str
+    cost: str  # empty unless a currency is named, as a cost is more than a distance
 
     @classmethod
     def of(cls, problem: RoutingProblem, given: Mapping[str, Any]) -> "UnitNames":
@@ -29,7 +29,7 @@ class UnitNames(NamedTuple):
                     f"--distance-unit is {distance}, but distances from lat and lon are in km.\n"
                     "Leave it out, or give a --matrix in that unit."
                 )
-        is_priced = any(vehicle.distance_cost != 1 for vehicle in problem.vehicles)
         loads = (options.load_unit or "," * (len(sites.loads) - 1)).split(",")
-        cost = options.currency or ("cost units" if is_priced else distance)
-        return cls(distance, tuple(name.strip() or "units" for name in loads), cost)
+        return cls(
+            distance, tuple(name.strip() or "units" for name in loads), options.currency or ""
+        )

@@ -86,6 +86,8 @@ HEADERS = {
     "max_length": (("maxlength",), ("maxroutelength", "maxdistance")),
     "group": (("group",),),
     "backup": (("backup",),),
+    "pinned": (("pinned",), ("pin", "ispinned")),
+    "stage": (("stage",),),
     "edge": (("edge", "hyperedge"),),
     "vertex": (("vertex",),),
 }

@@ -92,6 +92,16 @@ def _share(flag: str, value: object) -> float:
     return float(number("", lambda p: 0 < p < LOOSEST_PRECISION, way_out).check(flag, value))
 
 
+def _count_or_percent(flag: str, value: object) -> int | str:
+    text = str(value).replace(" ", "")
+    if re.fullmatch("[0-9]{1,9}", text):
+        return int(text)
+    if re.fullmatch(r"[0-9]{1,3}(\.[0-9]+)?%", text) and float(text[:-1]) <= 100:
+        return text
+    way_out = "Give a number of sites, such as 12, or a share of them, such as 15%."
+    raise InputError(f"{flag} is {quoted(value)}.\n{way_out}")
+
+
 def _capacity(flag: str, value: Any) -> float | list[float]:
     if isinstance(value, str) and "," in value:
         value = value.split(",")
@@ -201,5 +211,6 @@ LENGTH = number("D", lambda length: length > 0, "Give a length above 0.")
 CHARGE = number("C", lambda c: c >= 0, "Give a charge of at least 0, in the unit of the distances.")
 SECONDS = number("SECONDS", lambda seconds: seconds > 0, "Give a number of seconds above 0.")
 SCENARIOS = ValueKind("M", _scenarios, (str, int), _count_or_auto)
+COUNT_OR_PERCENT = ValueKind("N|P%", _count_or_percent, (str, int))
 SHARE = ValueKind("P", _share, (str, int, float))
 COLUMNS = ValueKind("ROLE=HEADER,...", _headers, (dict,), _headers_from_text, repeats=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Self
 
 from stochvrp_dist.options import kinds
@@ -84,6 +85,10 @@ class ProblemOptions(Options):
         None, kinds.whole(1), "The most fixed routes, and so drivers, that a site may see.",
         f"{ROUTES_PER_SITE_IF_SKIPPING} with skip", can_sweep=True,
     )  # fmt: skip
+    switch_cost: float = option(
+        0.0, kinds.CHARGE, "A charge for each order that does not ride its site's first route.",
+        can_sweep=True,
+    )  # fmt: skip
 
     distance_unit: str | None = option(
         None, kinds.UNIT, "What the report and the sheets call the unit of the distances.",
@@ -95,7 +100,7 @@ class ProblemOptions(Options):
     )  # fmt: skip
     currency: str | None = option(
         None, kinds.UNIT, "The same for costs. It names them, and converts nothing.",
-        "the unit of the distances", in_identity=False,
+        in_identity=False,
     )  # fmt: skip
 
     @property
@@ -196,8 +201,17 @@ class PlanOptions(Options):
         "For guaranteed and independent: the paper's construction, with all its copies.",
     )  # fmt: skip
     start: Source | None = option(
-        None, kinds.FILE, "Today's routes, to improve on: route, stop, site."
+        None, kinds.FILE, "Today's routes, to improve on: route, stop, site; or a run folder."
     )
+    keep: str | None = option(
+        None, kinds.choice("routes", "order"),
+        "Keep --start as it is; or keep its first routes and their order, and change the backups.",
+        can_sweep=True,
+    )  # fmt: skip
+    max_moved: int | str | None = option(
+        None, kinds.COUNT_OR_PERCENT,
+        "The most sites of --start that may get another first route, or none.", can_sweep=True,
+    )  # fmt: skip
     time_limit: float | None = option(
         None, kinds.SECONDS, "Bounds the whole command.", "from the number of sites"
     )
@@ -211,8 +225,23 @@ class PlanOptions(Options):
     def keeps_all_days(self) -> bool:
         return self.whole_history or self.method == "exact"
 
+    @property
+    def keeps_routes(self) -> bool:
+        return self.keep == "routes"
+
+    def most_moved(self, sites: int) -> int | None:
+        """Return how many of so many sites may move, or None for any number."""
+        if isinstance(self.max_moved, str):
+            return int(Fraction(self.max_moved.removesuffix("%")) * sites // 100)
+        return 0 if self.keep else self.max_moved
+
     def _conflicts(self) -> Iterator[str]:
         yield from _idle_precision(self.scenarios, self.precision)
+        if self.start is None and (self.keep or self.max_moved is not None):
+            flag = "--keep" if self.keep else "--max-moved"
+            yield f"{flag} limits the change to today's routes.\nGive them with --start."
+        if self.keep and self.max_moved is not None:
+            yield f"--keep {self.keep} moves no site, but --max-moved may.\nLeave one of them out."
         if self.history is not None and self.demand is not None:
             yield "Both --history and --demand are given.\nLeave one of them out."
         if _is_auto(self.scenarios) and self.history is not None:
@@ -229,11 +258,7 @@ class PlanOptions(Options):
                 f"--method {self.method} builds its routes from nothing, so --start would be "
                 "ignored.\nLeave one of them out."
             )
-        if self.time_limit and self.iterations:
-            yield (
-                "--time-limit and --iterations both say when to stop.\n"
-                "Keep --time-limit for a deadline, or --iterations for a repeatable result."
-            )
+        yield from _two_ends(self.time_limit, self.iterations)
         if self.literal and not METHODS[self.method].is_pruned:
             yield (
                 f"--literal keeps the paper's copies of routes, and --method {self.method} makes "
@@ -282,6 +307,16 @@ class EvaluateOptions(Options):
         None, kinds.choice(*RECOURSE_KINDS), "How a day is answered.",
         "as the run's method prescribes; search with --routes",
     )  # fmt: skip
+    recourse_factor: float | None = option(
+        None, kinds.FACTOR, "Another price of recourse.", "the run's", key="lambda",
+        in_identity=False,
+    )  # fmt: skip
+    route_cost: float | None = option(
+        None, kinds.CHARGE, "Another charge for each route.", "the run's", in_identity=False
+    )
+    switch_cost: float | None = option(
+        None, kinds.CHARGE, "Another charge for a switch.", "the run's", in_identity=False
+    )
     deliveries: bool = option(
         True, kinds.SWITCH, "Leave out the table with a row per order, by far the largest."
     )
@@ -305,6 +340,23 @@ class BoundOptions(Options):
     time_limit: float | None = option(
         None, kinds.SECONDS, "Bounds the whole command.", f"{BOUND_SECONDS:g}"
     )
+
+
+@dataclass(frozen=True, eq=False)
+class PromiseOptions(Options):
+    """Which windows are promised, and how long they are worked on."""
+
+    width: float = option(120.0, kinds.SHIFT, "The minutes of each window.", is_required=True)
+    time_limit: float | None = option(
+        None, kinds.SECONDS, "Bounds the whole command.", "from the number of sites"
+    )
+    iterations: int | None = option(
+        None, kinds.whole(1),
+        "An amount of work in place of a time limit, so that the result repeats.",
+    )  # fmt: skip
+
+    def _conflicts(self) -> Iterator[str]:
+        yield from _two_ends(self.time_limit, self.iterations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -383,6 +435,7 @@ class RunOptions(Options):
         return replace(self, address="auto") if is_implied else self
 
 
+PRICES = ("recourse_factor", "route_cost", "switch_cost")  # that an evaluation may change
 UNIT_NAMES = ("distance_unit", "load_unit", "currency")
 PROBLEM_GROUPS = (ProblemOptions, SiteOptions, Conventions)
 PLAN_GROUPS = (ProblemOptions, SiteOptions, PlanOptions, Conventions)
@@ -396,6 +449,14 @@ def _is_auto(scenarios: object) -> bool:
 def _idle_precision(scenarios: object, precision: float | None) -> Iterator[str]:
     if precision and not _is_auto(scenarios):
         yield "--precision says when --scenarios auto has enough days.\nAdd that."
+
+
+def _two_ends(time_limit: float | None, iterations: int | None) -> Iterator[str]:
+    if time_limit and iterations:
+        yield (
+            "--time-limit and --iterations both say when to stop.\n"
+            "Keep --time-limit for a deadline, or --iterations for a repeatable result."
+        )
 
 
 def _sample_size(scenarios: object, precision: float | None) -> dict[str, Any]:

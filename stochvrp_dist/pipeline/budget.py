@@ -72,7 +72,7 @@ class Budget:
         options, sites = request.options, len(request.problem.sites) - 1
         method = METHODS["guaranteed" if options.oracle == "tree-lp" else options.method]
         seconds = options.time_limit or max(usual_time_limit(sites), method.least_usual_seconds)
-        if request.options.time_limit is None:
+        if options.time_limit is None and not options.keeps_routes:
             progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
         spent = min(request.seconds_spent, (1 - LEAST_AFTER_RESUMING) * seconds)
         request = replace(request, started=request.started - spent)

@@ -48,6 +48,7 @@ class Comparison(NamedTuple):
     answers: Answers  # of the delivered plan
     most_recourse: dict[str, float]  # that any day can need, by the table's columns of costs
     remarks: list[str]
+    of_start: Answers | None
 
 
 class _Answered(NamedTuple):
@@ -57,10 +58,10 @@ class _Answered(NamedTuple):
 
 
 def compare(
-    work: Work, inputs: FitInput, plan: Plan, days: Days, validation: Validation
+    work: Work, inputs: FitInput, plan: Plan, days: Days, validation: Validation, start: Plan | None
 ) -> Comparison:
     request = inputs.request
-    rivals = {"padded_cost": inputs.log.padded, "start_cost": request.start}
+    rivals = {"padded_cost": inputs.log.padded, "start_cost": start}
     pairs = {"cost": (request.own_solver, plan)}
     pairs |= {name: (inputs.solver, rival) for name, rival in rivals.items() if rival is not None}
     most = {name: most_recourse(*pair, days) for name, pair in pairs.items()}
@@ -89,7 +90,8 @@ def compare(
         columns["fold"] = 1 + found.places % FOLDS
     whole = {name: columns.get(name, pa.nulls(len(priced))) for name in schemas.COMPARISON.names}
     table = pa.table(whole, schema=schemas.COMPARISON)
-    return Comparison(table, priced, found.answers[0], most, remarks)
+    of_start = None if start is None else found.answers[-1]
+    return Comparison(table, priced, found.answers[0], most, remarks, of_start)
 
 
 def _answer_history(
@@ -204,4 +206,4 @@ def _is_same(plan: Plan, other: Plan | None) -> bool:
 
 
 def _sorted(plan: Plan) -> list[tuple[object, ...]]:
-    return sorted(zip(plan.routes, plan.kinds, plan.groups, strict=True))
+    return sorted(zip(plan.routes, plan.kinds, plan.groups, plan.backups, strict=True))

@@ -28,7 +28,8 @@ class Delivering:
             _require_none(self._audit.of_plan(), ())
 
     def deliveries(self, days: History, answers: Answers) -> pa.Table:
-        return deliveries_table(days.day_labels, self._audited(days, answers), self._problem)
+        rows = self._audited(days, answers)
+        return deliveries_table(days.day_labels, rows, self._problem, self._plan)
 
     def priced_days(
         self, days: History, answers: Answers, with_deliveries: bool = True, first: int = 0
@@ -37,6 +38,8 @@ class Delivering:
         table = days_table(days.day_labels, days.orders, answers)
         if days.keys or self._problem.skips:
             table = table.append_column("fixed_cost", pa.array(answers.fixed_cost, pa.float64()))
+        if self._problem.options.switch_cost:
+            table = table.append_column("switch_cost", pa.array(answers.switch_cost, pa.float64()))
         if days.keys:
             groups = pa.array(map(self._plan.group_on, days.keys), pa.string())
             table = table.append_column("group", groups)

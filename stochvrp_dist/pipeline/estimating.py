@@ -11,7 +11,7 @@ from stochvrp_dist.methods.fit.input import FitInput, fit_input
 from stochvrp_dist.methods.fit.log import FitLog
 from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.methods.fitting import fit
-from stochvrp_dist.methods.grouping import cheapest_pools, pools_of
+from stochvrp_dist.methods.grouping import cheapest_pools, pools_as_today, pools_of
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History
@@ -24,11 +24,13 @@ from stochvrp_dist.pipeline.estimators import estimator_for
 from stochvrp_dist.pipeline.hindsight import hindsight_cost, hindsight_seconds
 from stochvrp_dist.pipeline.recording import PlanResult
 from stochvrp_dist.pipeline.remarks import remarks_on
+from stochvrp_dist.pipeline.succession import Succession
 from stochvrp_dist.search.race import race, ranking
 
 FITTING_SHARE, FITTING_SHARE_IF_SLOW_TO_PRICE = 0.97, 0.8
 GROUPING_SHARE = 0.12
 PRICING_SHARE = 0.72  # of what the fitting leaves, for drawn days; hindsight has the rest
+KEPT = "the routes were to be kept"
 SECONDS_AFTER_STOP, LEAST_SECONDS_KEPT = 4.0, 4.0
 
 
@@ -65,6 +67,10 @@ class _Planning:
         estimator = self._estimator
         request, bounded = self._with_pools(work, estimator.training), estimator.days_to_bound()
         self._bound = lower_bound(request.problem, bounded.orders, bounded.keys)
+        if (succession := self._succession) and request.options.keeps_routes:
+            self._inputs = fit_input(work, request, estimator.training, estimator.selection)
+            self.log.stop_reason, self._fitted = KEPT, succession.unchanged()
+            return self._fitted
         widening = estimator.validate(work, request)
         self._inputs = fit_input(work, request, estimator.training, estimator.selection)
         if widening is not None:
@@ -76,14 +82,23 @@ class _Planning:
         return self._fitted
 
     def _with_pools(self, work: Work, days: Days) -> PlanRequest:
-        request = self._request
-        if isinstance(days, History) and request.options.by == AUTO:
+        request, start = self._request, self._request.start
+        has_own_groups = start is not None and start.has_groups and request.limits_change
+        is_fixed = request.options.keeps_routes or has_own_groups
+        if isinstance(days, History) and request.options.by == AUTO and start and is_fixed:
+            self._request = replace(request, pools=pools_as_today(days, start))
+        elif isinstance(days, History) and request.options.by == AUTO:
             work.progress.phase("Choosing the groups")
             pools = cheapest_pools(work.part(Step.GROUPING, GROUPING_SHARE), request, days)
             self._request = replace(request, pools=pools)
         elif isinstance(days, History) and days.keys:
             self._request = replace(request, pools=pools_of(days, request.start))
         return self._request
+
+    @property
+    def _succession(self) -> Succession | None:
+        start = self._request.start
+        return None if start is None else Succession(self._request, start, self._estimator.training)
 
     @property
     def log(self) -> FitLog:
@@ -103,25 +118,34 @@ class _Planning:
         if self._fitted is not None:
             return self._fitted
         plans = self._inputs.log.plans() + ([self._request.start] if self._request.start else [])
+        if self._request.limits_change and (succession := self._succession):
+            plans = [succession.of(plan)[0] for plan in plans]
         return plans[ranking(race(work, self._solver, plans, self._inputs.selection))[0]]
 
     def finish(self, work: Work, plan: Plan) -> PlanResult:
         assert self._inputs is not None
         inputs, log, estimator = self._inputs, self.log, self._estimator
+        succession, is_kept = self._succession, self._request.options.keeps_routes
+        plan, notes = succession.of(plan) if succession and not is_kept else (plan, [])
         pricing = work.part(
             Step.PRICING, 1.0 if isinstance(estimator.priced, History) else PRICING_SHARE
         )
         work.progress.phase("Pricing the plan")
-        comparison = compare(pricing, inputs, plan, estimator.priced, estimator.validation)
-        remarks = log.remarks + remarks_on(inputs, plan, is_stopped=self._fitted is None)
-        work.progress.phase("Routing days with hindsight")
-        used, priced = log.days_by_phase(), comparison.days
+        start = succession.unchanged() if succession else None
+        comparison = compare(pricing, inputs, plan, estimator.priced, estimator.validation, start)
+        remarks = log.remarks + notes + remarks_on(inputs, plan, is_stopped=self._fitted is None)
+        used, hindsight = {} if is_kept else log.days_by_phase(), None
+        if not is_kept:
+            work.progress.phase("Routing days with hindsight")
+            hindsight = hindsight_cost(work, inputs, plan, comparison.days, comparison.answers)
         return PlanResult(
             plan=plan,
             padded=log.padded,
+            start=start,
+            moves=succession.moves(plan) if succession else [],
             estimate=estimator.name,
             comparison=comparison,
-            hindsight_cost=hindsight_cost(work, inputs, plan, priced, comparison.answers),
+            hindsight_cost=hindsight,
             bound=self._bound,
             remarks=[*remarks, *estimator.remarks, *comparison.remarks],
             trace=log.trace(self._request.problem.length_scale),

@@ -91,10 +91,17 @@ class Folds(Estimator):
         return inputs
 
 
+class Unfitted(Folds):
+    """Routes that are kept were not made from the days, so all of a short history prices them."""
+
+    name = HeldOut.name
+
+
 def estimator_for(request: PlanRequest) -> Estimator:
     days = request.demand
     is_short = isinstance(days, History) and len(days) < SHORT_HISTORY
-    return Folds(request, cast(History, days)) if is_short else HeldOut(request)
+    short = Unfitted if request.options.keeps_routes else Folds
+    return short(request, cast(History, days)) if is_short else HeldOut(request)
 
 
 def _too_short(days: int) -> str:

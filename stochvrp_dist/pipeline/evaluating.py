@@ -15,7 +15,7 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.model.units import is_ordered
 from stochvrp_dist.options.kinds import MOST_DAYS
-from stochvrp_dist.options.table import EVALUATED_DAYS, EVALUATION_SECONDS
+from stochvrp_dist.options.table import EVALUATED_DAYS, EVALUATION_SECONDS, PRICES
 from stochvrp_dist.pipeline.evaluation_input import EvaluationInput
 from stochvrp_dist.pipeline.footprint import evaluation_footprint, require_room_here
 from stochvrp_dist.pipeline.given_routes import breaches_as_listed
@@ -23,8 +23,10 @@ from stochvrp_dist.pipeline.largest_day import most_recourse, recourse_record
 from stochvrp_dist.pipeline.pricing import DayStream, Pricing
 from stochvrp_dist.pipeline.recording import record_priced_plan
 from stochvrp_dist.pipeline.resuming import Resumption
+from stochvrp_dist.pipeline.verdict import verdict_on
 from stochvrp_dist.readers.tables.reading import Reading, warn
 from stochvrp_dist.recourse.solver import solver_for
+from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.checkpoints import EvaluationParts
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.identity import days_identity, identity_of, plan_digest
@@ -45,6 +47,8 @@ def run_evaluation(
     recourse = options.recourse or (run.recourse if prepared.plan is None else "search")
     seed = run.options.seed if options.seed is None else options.seed
     options, plan = replace(options, recourse=recourse, seed=seed), prepared.plan or run.plan
+    if problem.options.switch_cost or (prepared.plan and any(plan.backups)):
+        plan = plan.with_backups()
     days, origin = _choose_days(run, prepared, seed)
     solver, is_own = solver_for(problem, recourse), prepared.plan is None
     pricing = Pricing(solver, plan, days, options.deliveries, is_own)
@@ -55,7 +59,7 @@ def run_evaluation(
     identity = identity_of(problem, options, {"the routes": plan_digest(plan), "the days": which})
     inputs = {
         "settings": options.record() | {"workers": running.workers},
-        "problem": run.manifest["problem"],
+        "groups": {"by": run.options.by, "keys": run.keys},
         "demand": origin,
         "inputs": run.site_fingerprints | prepared.fingerprints,
         "input_notes": notes,
@@ -69,21 +73,34 @@ def run_evaluation(
         resumption.writing(identity, progress) as (folder, checkpoint, state),
         ExitStack() as workers,
     ):
+        inputs["problem"] = run_folder.write_problem(folder, problem)  # for its report
         parts = EvaluationParts(checkpoint, state) if checkpoint else None
         most = most_recourse(solver, plan, days)
         as_listed = {} if is_own else {"as_listed": breaches_as_listed(problem, plan, days)}
         stream = DayStream(pricing, options.precision, deadline, parts, progress, most)
         batches = stream.batches(running.workers, running.address, workers)
         try:
-            costs = record_priced_plan(folder, problem, plan, batches, options.deliveries, most)
+            has_start = is_own and "moved_sites" in run.manifest
+            costs, service = record_priced_plan(
+                folder, problem, plan, batches, options.deliveries, most, has_start
+            )
         except (KeyboardInterrupt, SystemExit, RunError):
             if parts:
                 parts.save()  # before the workers are stopped, as a job has only seconds left
             raise
         figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
-        figures |= recourse_record(most) | as_listed
+        figures |= recourse_record(most) | as_listed | {"service": service and service._asdict()}
+        if prepared.days is not None:
+            is_comparable = is_own and recourse == run.recourse and _has_prices_of(run, prepared)
+            priced = folder.read_table(run_folder.DAYS)
+            figures |= verdict_on(run, problem.sites, days, priced, is_comparable)
         write_manifest(folder, EVALUATION, figures | inputs | {"cluster": stream.facts()})
     return resumption.folder
+
+
+def _has_prices_of(run: StoredRun, prepared: EvaluationInput) -> bool:
+    old, new = run.problem.options, prepared.problem.options
+    return all(getattr(old, name) == getattr(new, name) for name in PRICES)
 
 
 def _unplanned(run: StoredRun, plan: Plan, days: Days) -> list[str]:

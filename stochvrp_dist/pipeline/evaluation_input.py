@@ -12,7 +12,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.table import Conventions, EvaluateOptions
 from stochvrp_dist.pipeline.given_routes import warn_of_limits
 from stochvrp_dist.pipeline.input_reader import Given, InputReader, ProblemInput
-from stochvrp_dist.pipeline.problem_rules import as_plain
+from stochvrp_dist.pipeline.problem_rules import as_plain, repriced
 from stochvrp_dist.readers.tables.headers import require_columns_found
 from stochvrp_dist.readers.tables.reading import Reading
 from stochvrp_dist.readers.tables.unused import warn_of_unused_columns
@@ -61,10 +61,12 @@ def prepare_evaluation(
             "Pass --days FILE."
         )
     with Reading(said.over(stated.reading.conventions)).active() as reading:
+        problem = repriced(problem, options)
         if options.recourse not in (None, "search") and not problem.is_plain:
             problem = _plain_for(problem, f"--recourse {options.recourse}")
-        days = None if options.days is None else reader.days(options.days, problem, by)
-        plan = None
+        days, plan = None, None
+        if options.days is not None:
+            days, problem = reader.further_days(options.days, problem, by)
         if options.routes is not None:
             plan = reader.routes(options.routes, problem, by, [*keys, *keys_of_days(days)])
             warn_of_limits(problem, plan)

@@ -6,27 +6,40 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.analysis.audit import Audit, Breach
-from stochvrp_dist.errors import InputError, quoted
+from stochvrp_dist.errors import InputError, quoted, some
 from stochvrp_dist.model.deliveries import Deliveries, timetabled
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import is_ordered
 from stochvrp_dist.pipeline.held_out import in_memory
 from stochvrp_dist.readers.tables.reading import warn
 
 MOST_NAMED = 20
-MOST_LISTED_DAYS, MOST_LISTED_CELLS = (
-    1000,
-    300_000,
-)  # on which the routes are driven as they are listed
+MOST_LISTED_DAYS, MOST_LISTED_CELLS = 1000, 300_000  # on which routes are driven as they are listed
 
 
 def require_within_limits(problem: RoutingProblem, plan: Plan) -> None:
     """Refuse routes for --start that break a limit."""
     if breaches := list(Audit(problem, plan).of_plan()):
         raise InputError(f"--start: {_listed(breaches)}.\nChange those routes, or raise the limit.")
+
+
+def warn_of_first_routes(sites: Sites, start: Plan | None, is_given: bool) -> None:
+    """Warn of the sites that have only backups, and of pins that have no route to hold them to."""
+    if sites.pinned and not is_given:
+        warn("pinned", "it is ignored, as without --start no site has a first route to keep.")
+    if start is None:
+        return
+    if loose := [sites.ids[site] for site in sites.pinned if not start.visits(len(sites))[site]]:
+        warn("pinned", f"these are on no route of --start, and may be put on any: {some(loose)}.")
+    has_only_backups = np.zeros(len(sites), bool)
+    for group in start.by_group():
+        has_only_backups |= (group.visits(len(sites)) > 0) & (group.first_routes(len(sites)) < 0)
+    if names := [sites.ids[site] for site in np.flatnonzero(has_only_backups)]:
+        warn("--start", f"these have only backups, of which one becomes the first: {some(names)}.")
 
 
 def warn_of_limits(problem: RoutingProblem, plan: Plan) -> None:
@@ -65,11 +78,11 @@ def breaches_as_listed(problem: RoutingProblem, plan: Plan, days: Days) -> dict[
     found = defaultdict[tuple[int, str], list[Breach]](list)
     for breach in audit.of_driving(timetabled(parts, plan, problem)):
         found[breach.route or 0, breach.rule].append(breach)
-    records = [_record(breach, len(some), breach.text) for breach in audit.of_plan()]
+    records = [_record(plan, breach, len(some), breach.text) for breach in audit.of_plan()]
     for _, breaches in sorted(found.items()):
         worst = max(breaches, key=lambda breach: breach.excess)
         text = f"on day {quoted(some.day_labels[worst.day or 0])}, {worst.text}"
-        records.append(_record(worst, len({breach.day for breach in breaches}), text))
+        records.append(_record(plan, worst, len({breach.day for breach in breaches}), text))
     return {"days": len(some), "breaches": records}
 
 
@@ -86,6 +99,6 @@ def _first_visits(plan: Plan, key: str, sites: int) -> np.ndarray:
     return first
 
 
-def _record(worst: Breach, days: int, text: str) -> dict[str, Any]:
-    route = None if worst.route is None else worst.route + 1
+def _record(plan: Plan, worst: Breach, days: int, text: str) -> dict[str, Any]:
+    route = None if worst.route is None else plan.route_numbers[worst.route]
     return {"route": route, "rule": worst.rule, "days": days, "excess": worst.excess, "worst": text}

@@ -1,17 +1,21 @@
 """The one way from a command's arguments and files to checked inputs."""
 
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import InputError, collecting, quoted
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.demand.settings import StorableModel, for_problem
+from stochvrp_dist.model.demand.stand_ins import StandIns
 from stochvrp_dist.model.demand.statistical import StatisticalModel
 from stochvrp_dist.model.demand.within_reach import WithinReach
 from stochvrp_dist.model.plan import Plan
@@ -22,24 +26,32 @@ from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.sources import DemandSource, Source, Sources
 from stochvrp_dist.options.table import Conventions, ProblemOptions, SiteOptions
 from stochvrp_dist.pipeline.impossible import impossible_order, impossible_orders, require_reach
+from stochvrp_dist.pipeline.morning import with_the_days_rules
+from stochvrp_dist.pipeline.new_customers import stand_ins_for
 from stochvrp_dist.pipeline.problem_rules import (
     build_problem,
     conflicts,
     rule_flags,
 )
-from stochvrp_dist.readers.history import history_name, read_history
+from stochvrp_dist.readers.history import history_name, read_stated_history
 from stochvrp_dist.readers.large_history import StoredDays, open_large_history
 from stochvrp_dist.readers.models import read_demand_model
+from stochvrp_dist.readers.new_sites import Newcomers
 from stochvrp_dist.readers.routes import read_routes
 from stochvrp_dist.readers.sites import read_site_files
+from stochvrp_dist.readers.tables.locations import extended
 from stochvrp_dist.readers.tables.reading import Reading, current, refuse, warn
+from stochvrp_dist.store.destination import names_in, open_folder
 from stochvrp_dist.store.identity import Fingerprints, fingerprints
+from stochvrp_dist.store.manifest import RUN
+from stochvrp_dist.store.run_folder import ROUTES
 
 CELLS_AT_ONCE = 2_000_000
 ANY_CAPACITY = 1e200  # stands in when `check` knows of none, so that the days can still be read
 
 Given = Mapping[str, Any]  # the arguments of a public function, by name
 Demand = History | StoredDays | StorableModel
+StatedDays = tuple[History | StoredDays, BoolArray, list[Newcomers]]  # as in `StatedHistory`
 Read = TypeVar("Read")
 
 
@@ -95,15 +107,31 @@ class InputReader:
             current().notes.append("No capacity is given, so orders are not checked against one.")
         return [ANY_CAPACITY] * loads
 
-    def days(
-        self, source: Sources, problem: RoutingProblem, by: str | None = None
-    ) -> History | StoredDays:
+    def history(
+        self, source: Sources, problem: RoutingProblem, by: str | None
+    ) -> tuple[History | StoredDays, StandIns | None]:
+        """Read the days to plan on, and find orders for the sites that they do not name."""
+        days, is_listed, _ = self._days(source, problem, by, takes_new_sites=False)
+        _refuse_impossible(days, problem, history_name(source))
+        return days, stand_ins_for(days, is_listed, problem, history_name(source))
+
+    def further_days(
+        self, source: Sources, problem: RoutingProblem, by: str | None
+    ) -> tuple[History | StoredDays, RoutingProblem]:
+        """Read the days to price, and extend the problem to any sites that are new in them."""
+        days, _, newcomers = self._days(source, problem, by, takes_new_sites=True)
+        problem = reduce(with_the_days_rules, newcomers, problem)
+        _refuse_impossible(days, problem, history_name(source))
+        if newcomers:
+            require_reach(problem)
+        return days, problem
+
+    def _days(
+        self, source: Sources, problem: RoutingProblem, by: str | None, takes_new_sites: bool
+    ) -> StatedDays:
         """Read a history. One whose orders fit a smaller vehicle is not read again."""
         self._least_limit = min(self._least_limit, problem.largest_order)
-        days = self.once(_read_days, source, problem.sites, self._least_limit, by)
-        if not problem.is_plain:
-            _refuse_impossible(days, problem, history_name(source))
-        return days
+        return self.once(_read_days, source, problem.sites, self._least_limit, by, takes_new_sites)
 
     def model(self, source: DemandSource, problem: RoutingProblem) -> StorableModel:
         model = for_problem(
@@ -122,11 +150,17 @@ class InputReader:
         return model
 
     def routes(
-        self, source: Source, problem: RoutingProblem, by: str | None, keys: Iterable[str]
+        self,
+        source: Source,
+        problem: RoutingProblem,
+        by: str | None,
+        keys: Iterable[str],
+        may_have_closed: bool = False,
     ) -> Plan:
         self._fleet = problem.fleet and (self._fleet or problem.fleet)  # a sweep changes no name
         known = tuple(sorted(set(keys)))
-        return self.once(read_routes, source, problem.sites, self._fleet, by, known)
+        file = _routes_file(source)
+        return self.once(read_routes, file, problem.sites, self._fleet, by, known, may_have_closed)
 
     def fingerprints(self, **sources: object) -> Fingerprints:
         """Hash the sources. `check` keeps no result, and some of its files may be missing."""
@@ -147,6 +181,15 @@ class InputReader:
         return cast(Read, result)
 
 
+def _routes_file(source: Source) -> Source:
+    """Return the table of routes if the source is a run's folder, and else the source."""
+    if isinstance(source, str | os.PathLike):
+        with suppress(OSError):
+            if RUN.file in names_in(open_folder(source)):
+                return extended(source, f"/{ROUTES}")
+    return source
+
+
 def _key(value: object) -> object:
     if isinstance(value, tuple) and all(isinstance(each, str | float) for each in value):
         return value
@@ -154,14 +197,17 @@ def _key(value: object) -> object:
 
 
 def _read_days(
-    source: Sources, sites: Sites, largest: float, by: str | None
-) -> History | StoredDays:
-    large = None if by else open_large_history(source, sites, largest)
-    return large or read_history(source, sites, largest, by)
+    source: Sources, sites: Sites, largest: float, by: str | None, takes_new_sites: bool
+) -> StatedDays:
+    if large := None if by else open_large_history(source, sites, largest):
+        return large, large.is_listed, []
+    return read_stated_history(source, sites, largest, by, takes_new_sites)
 
 
 def _refuse_impossible(days: Days, problem: RoutingProblem, name: str) -> None:
     """Refuse the orders that no vehicle can bring. A site beyond all reach is named elsewhere."""
+    if problem.is_plain:  # the reader has held them against the capacity
+        return
     size, found = max(1, CELLS_AT_ONCE // len(problem.sites)), []
     for first in range(0, len(days), size):
         orders = days.demand(first, min(first + size, len(days)))

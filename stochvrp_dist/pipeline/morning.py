@@ -9,7 +9,7 @@ from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances, Lines, dense
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
-from stochvrp_dist.readers.new_sites import SAMPLED_SITES
+from stochvrp_dist.readers.new_sites import SAMPLED_SITES, Newcomers
 from stochvrp_dist.readers.orders import DayOrders
 from stochvrp_dist.readers.site_rules import (
     Hours,
@@ -27,7 +27,7 @@ from stochvrp_dist.readers.tables.time_numbers import LEAST_SECONDS
 from stochvrp_dist.readers.tables.unused import note_columns
 
 
-def with_the_days_rules(problem: RoutingProblem, day: DayOrders) -> RoutingProblem:
+def with_the_days_rules(problem: RoutingProblem, day: DayOrders | Newcomers) -> RoutingProblem:
     """Extend the problem to the day's sites. A rule in an order's row replaces its site's."""
     if day.table is None:
         return problem

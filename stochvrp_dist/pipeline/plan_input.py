@@ -12,15 +12,17 @@ from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.methods.paper.conditions import check_conditions, unknown_to_the_paper
 from stochvrp_dist.model.demand.days import BLOCK_DAYS
 from stochvrp_dist.model.demand.history import History, keys_of_days
+from stochvrp_dist.model.demand.stand_ins import StandIns
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.methods import METHODS
 from stochvrp_dist.options.table import PlanOptions, RunOptions
 from stochvrp_dist.pipeline.first_format import days_as_first_chosen
 from stochvrp_dist.pipeline.footprint import Footprint, planning_footprint, require_room_here
-from stochvrp_dist.pipeline.given_routes import require_within_limits
+from stochvrp_dist.pipeline.given_routes import require_within_limits, warn_of_first_routes
 from stochvrp_dist.pipeline.history_window import days_to_plan_on, hint_at_weekdays
 from stochvrp_dist.pipeline.input_reader import Demand, Given, InputReader, ProblemInput
+from stochvrp_dist.pipeline.new_customers import MADE_UP, with_stand_ins
 from stochvrp_dist.pipeline.problem_rules import as_plain, warn_of_free_routes
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.readers.tables.headers import require_columns_found
@@ -30,6 +32,7 @@ from stochvrp_dist.store.identity import (
     Fingerprints,
     Identity,
     days_identity,
+    digest,
     identity_of,
     plan_digest,
 )
@@ -42,15 +45,34 @@ class PlanInput(NamedTuple):
     options: PlanOptions
     as_read: Demand
     demand: Demand  # without the days that are not planned on
-    start: Plan | None
+    start: Plan | None  # as its file has it
     reading: Reading
     fingerprints: Fingerprints
+    stand_ins: StandIns | None = None  # for the sites that the days above do not name
+
+    def with_made_up_orders(self) -> "PlanInput":
+        if self.stand_ins is None:
+            return self
+        as_read, demand = (
+            with_stand_ins(days, self.stand_ins)
+            for days in (self.as_read, self.demand)
+            if isinstance(days, History | StoredDays)
+        )
+        return self._replace(as_read=as_read, demand=demand)
+
+    def without_made_up_orders(self) -> "PlanInput":
+        notes = [note for note in self.reading.notes if MADE_UP not in note]
+        return self._replace(stand_ins=None, reading=replace(self.reading, notes=notes))
 
     def request(self, started: float) -> PlanRequest:
-        return PlanRequest(self.problem, self.demand, self.options, started, self.start)
+        start = self.start and self.start.numbered().with_backups()
+        return PlanRequest(self.problem, self.demand, self.options, started, start)
 
     def identity(self, resumes: bool) -> Identity:
         start = {"--start": self.start and plan_digest(self.start)}
+        if self.start and self.request(0.0).limits_change:
+            start["the numbers of the routes"] = digest(self.start.route_numbers)
+            start["the pinned sites"] = digest(self.problem.sites.pinned)
         identity = identity_of(self.problem, self.options, start | self._days(self.demand))
         if not resumes:
             return identity
@@ -71,6 +93,8 @@ class PlanInput(NamedTuple):
             days = days_identity(demand, self.fingerprints.get("history", {}).get("sha256"))
         else:
             days = days_identity(demand.days(BLOCK_DAYS, 0, 0), demand.to_json())
+        if isinstance(demand, StoredDays) and demand.stand_ins:
+            days = digest(days, *demand.stand_ins)
         return {"--history or --demand": days}
 
 
@@ -79,7 +103,7 @@ def prepare_plan(
 ) -> PlanInput:
     """Check a plan for `plan`, `check` or a job. Without `running`, it is to run elsewhere."""
     problem, faults = stated.routing, reader.faults
-    options, start = PlanOptions.checked(given, faults), None
+    options, start, stand_ins = PlanOptions.checked(given, faults), None, None
     as_read: Demand = NO_DAYS
     demand: Demand = NO_DAYS
     with replace(deepcopy(stated.reading), faults=faults).active() as reading:
@@ -87,7 +111,8 @@ def prepare_plan(
         with collecting(faults):
             problem, is_honoured = _honoured(problem, options), True
         with collecting(faults):
-            as_read = demand = _demand(reader, problem, options)
+            as_read, stand_ins = _demand(reader, problem, options)
+            demand = as_read
             if isinstance(as_read, History | StoredDays) and len(as_read):
                 demand = reader.once(
                     days_to_plan_on, as_read, options.since, options.keeps_all_days
@@ -97,14 +122,17 @@ def prepare_plan(
         warn_of_free_routes(problem)
         with collecting(faults):
             if options.start is not None:
-                start = reader.routes(options.start, problem, options.by, keys_of_days(as_read))
+                keys = keys_of_days(as_read)
+                start = reader.routes(
+                    options.start, problem, options.by, keys, may_have_closed=True
+                )
                 require_within_limits(problem, start)
-                start = replace(start, identities=tuple(range(1, len(start.routes) + 1)))
+        warn_of_first_routes(problem.sites, start, options.start is not None)
         if not faults:  # or the table that has the column may be the one that was not read
             require_columns_found(reading.conventions)
         warn_of_unused_columns()
     hashes = stated.fingerprints | reader.fingerprints(**options.sources())
-    prepared = PlanInput(problem, options, as_read, demand, start, reading, hashes)
+    prepared = PlanInput(problem, options, as_read, demand, start, reading, hashes, stand_ins)
     if demand is not NO_DAYS and is_honoured:
         with collecting(faults):
             check_conditions(prepared.request(time.monotonic()))
@@ -129,13 +157,15 @@ def _honoured(problem: RoutingProblem, options: PlanOptions) -> RoutingProblem:
     return as_plain(problem, f"--oracle {options.oracle}")
 
 
-def _demand(reader: InputReader, problem: RoutingProblem, options: PlanOptions) -> Demand:
+def _demand(
+    reader: InputReader, problem: RoutingProblem, options: PlanOptions
+) -> tuple[Demand, StandIns | None]:
     if options.history is not None:
-        return reader.days(options.history, problem, options.by)
+        return reader.history(options.history, problem, options.by)
     if options.demand is not None:
-        return reader.model(options.demand, problem)
+        return reader.model(options.demand, problem), None
     if reader.faults is not None:
-        return NO_DAYS
+        return NO_DAYS, None
     raise InputError(
         "There are no days to plan for.\nPass --history FILE with the columns day, site and "
         "demand, or a model such as --demand poisson."

@@ -7,7 +7,8 @@ from typing import Any
 
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.step_cache import CheckpointedCache, StepCache
-from stochvrp_dist.methods.warmup import warm_up, warm_up_for_large
+from stochvrp_dist.methods.fit.request import PlanRequest
+from stochvrp_dist.methods.warmup import warm_up, warm_up_for_days, warm_up_for_large
 from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.groups import in_calendar_order
 from stochvrp_dist.model.progress import Progress
@@ -26,6 +27,11 @@ from stochvrp_dist.store.manifest import RUN, write_manifest
 def run_plan(
     prepared: PlanInput, resumption: Resumption, started: float, progress: Progress
 ) -> Folder:
+    # A run of a release that made up no orders goes on as it began.
+    if prepared.stand_ins and resumption.continues(prepared.identity(resumes=True)):
+        progress.note("An earlier release began this run, so no orders are made up after all.")
+        prepared = prepared.without_made_up_orders()
+    prepared = prepared.with_made_up_orders()
     request, running = prepared.request(started), resumption.running
     identity, options = prepared.identity(running.resume), prepared.options
     if finished := resumption.finished(identity, progress):
@@ -34,8 +40,10 @@ def run_plan(
         request = replace(request, seconds_spent=state["seconds"]) if state else request
         # The inputs go first: a full disk shows at once, and little is left for the end.
         inputs = _store_inputs(folder, prepared) | {"identity": identity.values}
-        has_compiled = warm_up(progress, has_rules := not request.problem.is_plain)
-        if warm_up_for_large(request.solver, progress) or has_compiled:
+        has_rules = not request.problem.is_plain
+        if options.keeps_routes:
+            running = replace(running, workers=1, address=None)
+        if _compiles(request, progress):
             request = after_compiling(request, progress)
         count = running.workers or usual_workers(options.time_limit, running.address)
         with open_workers(
@@ -52,9 +60,26 @@ def run_plan(
         figures = record_result(folder, result, request.problem)
         figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
         figures["remarks"] += lateness(options.time_limit, time.monotonic() - request.started)
-        version = 3 if "computed" in inputs["problem"] else 1 + bool(has_rules or options.by)
-        write_manifest(folder, RUN, figures | inputs, version)
+        write_manifest(folder, RUN, figures | inputs, _version(request, inputs["problem"]))
     return resumption.folder
+
+
+def _compiles(request: PlanRequest, progress: Progress) -> bool:
+    """Compile the kernels that the plan needs, and tell whether any were not in the cache."""
+    if request.options.keeps_routes:
+        return warm_up_for_days(request.solver, progress)
+    has_compiled = warm_up(progress, not request.problem.is_plain)
+    return warm_up_for_large(request.solver, progress) or has_compiled
+
+
+def _version(request: PlanRequest, stored_problem: dict[str, Any]) -> int:
+    """Return the earliest format that can hold the run."""
+    problem = request.problem
+    if request.start is not None or problem.options.switch_cost or problem.sites.pinned:
+        return 4
+    return (
+        3 if "computed" in stored_problem else 1 + bool(request.options.by or not problem.is_plain)
+    )
 
 
 def _store_inputs(folder: Folder, prepared: PlanInput) -> dict[str, Any]:

@@ -51,6 +51,7 @@ class Problem:
         max_route_duration: float | None = None,
         idle_stops: str = "drive",
         max_routes_per_site: int | None = None,
+        switch_cost: float = 0.0,
         distance_unit: str | None = None,
         load_unit: str | None = None,
         currency: str | None = None,

@@ -6,12 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from stochvrp_dist.errors import quoted, some
 from stochvrp_dist.methods.paper.conditions import unknown_to_the_paper
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.vehicle import VehicleType
-from stochvrp_dist.options.table import MINUTES_IN, ProblemOptions, SiteOptions
+from stochvrp_dist.options.table import (
+    MINUTES_IN,
+    PRICES,
+    EvaluateOptions,
+    ProblemOptions,
+    SiteOptions,
+)
 from stochvrp_dist.readers.fleet import StatedVehicle
 from stochvrp_dist.readers.site_rules import (
     Hours,
@@ -30,6 +37,7 @@ def rule_flags(options: ProblemOptions, layout: SiteOptions) -> tuple[str, ...]:
     flags = [flag for flag, value in given.items() if value is not None]
     flags += ["--loads"] * (len(options.load_names) > 1)
     flags += ["--idle-stops skip"] * (options.idle_stops == "skip")
+    flags += ["--switch-cost"] * (options.switch_cost > 0)
     return (
         *flags,
         *(o.flag for o in options.table() if o.name in CLOCK_OPTIONS and getattr(options, o.name)),
@@ -112,12 +120,38 @@ def _clock(stated: StatedSites, hours: Hours, options: ProblemOptions) -> Clock:
     service[depots] = 0
     if options.service_time is not None and not np.isnan(service).any():
         warn("--service-time", "every site has a service of its own, so this one is not used.")
+    is_any_time = np.isnan(np.delete(hours.open, depots)).any() and stated.rules.hours is None
+    for depot in [depot for depot in depots if np.isnan(hours.open[depot]) and is_any_time][:1]:
+        warn(
+            f"The depot {quoted(sites.ids[depot])}",
+            "it has no hours, so vehicles leave at midnight. Pass --depot-hours, as in 6:00-18:00.",
+        )
     opening = np.nan_to_num(hours.open[depots]).min()
     closing = np.nan_to_num(hours.close[depots], nan=np.inf).max()
     hours = within_the_night(hours, opening, closing) if stated.rules.hours is None else hours
     close = np.where(np.isnan(hours.close), np.inf, hours.close)
     service = np.nan_to_num(service, nan=options.service_time or 0)
     return Clock(driving, np.nan_to_num(hours.open), close, service, options.service_per_unit)
+
+
+def repriced(problem: RoutingProblem, options: EvaluateOptions) -> RoutingProblem:
+    """Return the problem at an evaluation's prices. A kind's own charge stays, as in a plan."""
+    given = {name: price for name in PRICES if (price := getattr(options, name)) is not None}
+    if not given:
+        return problem
+    old, new = problem.options, replace(problem.options, **given)
+    fleet = tuple(
+        replace(kind, route_cost=new.route_cost) if kind.route_cost == old.route_cost else kind
+        for kind in problem.fleet
+    )
+    own = [kind.name for kind in fleet if kind.route_cost != new.route_cost]
+    if own and "route_cost" in given:
+        warn(
+            "--route-cost", f"these vehicles have a charge of their own, which stays: {some(own)}."
+        )
+    flags = [flag for flag in problem.rule_flags if flag != "--switch-cost"]
+    flags += ["--switch-cost"] if new.switch_cost else []
+    return replace(problem, options=new, fleet=fleet, rule_flags=tuple(flags))
 
 
 def as_plain(problem: RoutingProblem, option: str) -> RoutingProblem:

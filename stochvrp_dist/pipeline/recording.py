@@ -11,7 +11,9 @@ import pyarrow as pa
 
 from stochvrp_dist.analysis.bound import Bound
 from stochvrp_dist.analysis.costs import Costs, paired_saving
+from stochvrp_dist.analysis.service import Service, days_for_service, service_of
 from stochvrp_dist.analysis.statistics import CostTally, Moments, Tally
+from stochvrp_dist.model.changes import Move
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.pipeline.comparison import Comparison
@@ -19,13 +21,15 @@ from stochvrp_dist.pipeline.delivering import Delivering
 from stochvrp_dist.pipeline.largest_day import recourse_record
 from stochvrp_dist.store import run_folder, schemas
 from stochvrp_dist.store.folder import Folder
-from stochvrp_dist.store.result_tables import PricedDays, routes_table
+from stochvrp_dist.store.result_tables import PricedDays, changes_table, joined_days, routes_table
 
 
 @dataclass(frozen=True)
 class PlanResult:
     plan: Plan
     padded: Plan | None
+    start: Plan | None
+    moves: list[Move]
     estimate: str  # how the comparison's days stand to the planning
     comparison: Comparison
     hindsight_cost: float | None
@@ -44,13 +48,14 @@ def record_priced_plan(
     batches: Iterable[PricedDays],
     with_deliveries: bool,
     most_recourse: float,
-) -> Costs:
+    has_start: bool = False,
+) -> tuple[Costs, Service | None]:
     """Stream the batches to the folder, so that memory does not grow with the number of days."""
     costs, recourse, recourse_days = CostTally.of(plan, problem, most_recourse), Tally(), 0
-    batches, fixed = iter(batches), Tally()
+    batches, fixed, switches, watched = iter(batches), Tally(), Tally(), list[PricedDays]()
     first = next(batches)
     has_groups, varies = (name in first.days.column_names for name in ("group", "fixed_cost"))
-    folder.write_table(run_folder.ROUTES, routes_table(plan, problem, has_groups))
+    folder.write_table(run_folder.ROUTES, routes_table(plan, problem, has_groups, has_start))
     with ExitStack() as files:
         append_days = files.enter_context(folder.stream_table(run_folder.DAYS, first.days.schema))
         if with_deliveries:
@@ -60,6 +65,7 @@ def record_priced_plan(
             append_days(batch.days)
             if with_deliveries:
                 append_deliveries(batch.deliveries)
+                watched += [batch] if costs.moments.count < days_for_service(problem) else []
             costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
             lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
             paid = (
@@ -67,12 +73,17 @@ def record_priced_plan(
                 if varies
                 else np.full(len(trips), problem.idle_cost(plan))
             )
-            extra = (batch.days["cost"].to_numpy() - paid) / problem.recourse_factor
+            has_switches = problem.options.switch_cost > 0
+            switched = (
+                batch.days["switch_cost"].to_numpy() if has_switches else np.zeros(len(trips))
+            )
+            extra = (batch.days["cost"].to_numpy() - paid - switched) / problem.recourse_factor
+            switches.add(switched)
             fixed.add(paid)
             recourse.add(problem.vehicle.cost(lengths, trips) if problem.is_plain else extra)
             recourse_days += int(np.count_nonzero(trips))
     daily_cost = costs.moments
-    return Costs(
+    figures = Costs(
         days=daily_cost.count,
         fixed_routes=len(plan.routes),
         fixed_cost=fixed.moments.mean,
@@ -81,14 +92,18 @@ def record_priced_plan(
         interval=daily_cost.interval,
         standard_deviation=daily_cost.standard_deviation,
         recourse_day_share=recourse_days / daily_cost.count,
+        expected_switch_cost=switches.moments.mean,
     )
+    return figures, service_of(problem, plan, *joined_days(watched)) if watched else None
 
 
 def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -> dict[str, Any]:
     """Write a run's tables, and return the figures for its manifest."""
-    comparison, days, answers, most, _ = result.comparison
+    (comparison, days, answers, most, *_), has_start = result.comparison, result.start is not None
     priced = Delivering(problem, result.plan).priced_days(days, answers)
-    costs = record_priced_plan(folder, problem, result.plan, [priced], True, most["cost"])
+    costs, service = record_priced_plan(
+        folder, problem, result.plan, [priced], True, most["cost"], has_start
+    )
     daily = comparison["cost"].to_numpy()
     tally = CostTally.of(result.plan, problem, most["cost"]).add(daily, days.totals)
     if result.estimate == "cross-validation":
@@ -111,6 +126,8 @@ def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -
     return {
         "costs": asdict(costs),
         **recourse_record(most["cost"]),
+        "service": service and service._asdict(),
+        **_record_start(folder, result, problem),
         "estimate": result.estimate,
         "savings": savings,
         "hindsight_cost": result.hindsight_cost,
@@ -119,6 +136,19 @@ def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -
         "stop_reason": result.stop_reason,
         "details": result.details,
     }
+
+
+def _record_start(folder: Folder, result: PlanResult, problem: RoutingProblem) -> dict[str, Any]:
+    """Write today's routes and the changes to them, if there are any, and return their figures."""
+    start, days, answers = result.start, result.comparison.days, result.comparison.of_start
+    if start is None or answers is None:
+        return {}
+    has_groups = bool(days.keys)
+    folder.write_table(run_folder.START_ROUTES, routes_table(start, problem, has_groups, True))
+    folder.write_table(run_folder.CHANGES, changes_table(result.moves, problem.sites, has_groups))
+    service = service_of(problem, start, *Delivering(problem, start).priced_days(days, answers))
+    moved = len({move.site for move in result.moves})
+    return {"moved_sites": moved, "start_service": service._asdict()}
 
 
 def _with_optimism(costs: Costs, total: Moments, comparison: pa.Table) -> Costs:

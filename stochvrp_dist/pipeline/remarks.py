@@ -13,11 +13,19 @@ NO_FOLDS = (
 )
 
 
+FREE_RIVAL = "The padded plan is free of the limit on change."
+PERHAPS_FITTED = "If these routes were planned from the same days, this cost flatters them."
+
+
 def remarks_on(inputs: FitInput, plan: Plan, is_stopped: bool) -> list[str]:
+    request = inputs.request
+    if request.options.keeps_routes:  # backups are a sign that they come from a run
+        return [PERHAPS_FITTED] if any(plan.backups) else []
     unsearched = [NO_SEARCH] if inputs.log.is_unsearched else []
     return [
         *unsearched,
         *_rival(inputs, is_stopped),
+        *([FREE_RIVAL] if request.limits_change and inputs.log.padded else []),
         *_shortcuts(inputs, plan),
         *_full_loads(inputs, plan),
     ]
@@ -43,6 +51,7 @@ def _rival(inputs: FitInput, is_stopped: bool) -> list[str]:
 def _shortcuts(inputs: FitInput, plan: Plan) -> list[str]:
     ids, ordering = inputs.request.problem.sites.ids, inputs.data.profile.orders_ever
     served = {site for route in inputs.data.dedicated.routes for site in route}
+    served |= {site for route in (inputs.start.routes if inputs.start else ()) for site in route}
     passed = sorted(
         {site for route in plan.routes for site in route if not ordering[site]} - served
     )
@@ -54,7 +63,9 @@ def _shortcuts(inputs: FitInput, plan: Plan) -> list[str]:
 
 
 def _full_loads(inputs: FitInput, plan: Plan) -> list[str]:
-    count = (Counter(plan.items()) & Counter(inputs.data.dedicated.items())).total()
+    count = (
+        Counter(plan.items()) & Counter((inputs.limited or inputs.data).dedicated.items())
+    ).total()
     return (
         [f"Fixed routes of their own carry up to {count:,} of the full loads a day."]
         if count

@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ import pyarrow as pa
 
 from stochvrp_dist.analysis.costs import Costs, Saving, costs_from_json, saving_from_json
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.pipeline.problem import Problem
 from stochvrp_dist.store import run_folder
@@ -73,6 +76,31 @@ class Evaluation:
             )
         return self._table(run_folder.DELIVERIES)
 
+    @property
+    def as_expected(self) -> bool | None:
+        """Tell whether days that the run had not seen are as it expected, if there are any."""
+        verdict: bool | None = self._manifest.get("as_expected")
+        return verdict
+
+    @cached_property
+    def _routing(self) -> RoutingProblem:
+        if run_folder.SITES not in self._manifest["files"]:
+            raise InputError(f"{self._folder} is too old to hold its sites.\nEvaluate again.")
+        return run_folder.read_problem(self._folder, self._manifest)
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return run_folder.read_plan(self._folder, self._routing, self._by, self._keys)
+
+    @property
+    def _by(self) -> str | None:
+        by: str | None = (self._manifest.get("groups") or self._manifest["settings"]).get("by")
+        return by
+
+    @property
+    def _keys(self) -> list[str]:
+        return list((self._manifest.get("groups") or self._manifest["demand"]).get("keys", ()))
+
     def _table(self, name: str) -> pa.Table:
         require_unchanged(self._folder, self._kind, self._manifest)
         with reporting_damage(self._folder, name):
@@ -119,6 +147,19 @@ class Run(Evaluation):
         return self._savings.get("start")
 
     @property
+    def moved_sites(self) -> int | None:
+        """Return how many sites have another first route than in `start`, or None without one."""
+        moved: int | None = self._manifest.get("moved_sites")
+        return moved
+
+    @property
+    def changes(self) -> pa.Table:
+        """Return a row for each of those sites, with `site, before, after`."""
+        if self.moved_sites is None:
+            raise InputError(f"{self._folder} holds no changes.\nPlan with --start to get them.")
+        return self._table(run_folder.CHANGES)
+
+    @property
     def hindsight_cost(self) -> float | None:
         """Estimate the cost of routing each day afresh, or return None if time ran out."""
         return self._hindsight_cost
@@ -150,6 +191,9 @@ class LoadingList:
     deliveries: pa.Table = field(repr=False)  # stage, route, stop, site, demand: a row per order
     unserved: tuple[str, ...] = ()  # the sites whose orders no vehicle can bring
     group: str | None = None  # of the day, if the run has groups
+    switch_cost: float = 0.0  # of the orders that do not ride their site's first route
+    without: tuple[int, ...] = ()  # the fixed routes whose vehicles are out
+    unloaded: tuple[str, ...] = ()  # the sites whose orders must come off where they were loaded
 
 
 @dataclass(frozen=True)
@@ -171,6 +215,30 @@ class LowerBound:
     days: int
     day_programs: int
     stop_reason: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Promises:
+    """What `promise` chose.
+
+    Attributes:
+        sites: The run's sites with the windows as `open` and `close`. With groups of days, it has
+            the rows of each, and a column `group`.
+        files: Where they were written: a file for each group.
+        days: How many days the costs are from. None of them chose the windows that it is priced by.
+        cost_without: The mean cost of the run's routes on those days, or None if there are none.
+        cost: The same when the promises are kept.
+        interval: The 95% interval of the difference, or None with fewer than two days.
+        remarks: Anything that was cut short.
+    """
+
+    sites: pa.Table = field(repr=False)
+    files: tuple[str, ...]
+    days: int
+    cost_without: float | None
+    cost: float | None
+    interval: tuple[float, float] | None
+    remarks: tuple[str, ...]
 
 
 def load_run(path: PathLike) -> Run:

@@ -32,6 +32,16 @@ class Resumption:
     def _destination(self) -> Destination:
         return Destination(self.out, self._kind, self.running.overwrite)
 
+    def continues(self, identity: Identity) -> bool:
+        """Tell whether there is earlier work with this identity to go on from."""
+        if not self.running.resume or self.out is None:
+            return False
+        if self._earlier is not None:
+            return not identity.differences(
+                read_manifest(self._earlier, self._kind).get("identity", {})
+            )
+        return Checkpoint(self.out, self._kind, identity).is_of_this_command()
+
     def finished(self, identity: Identity, progress: Progress) -> Folder | None:
         """Return the folder if this very command has finished it, as a restarted job may."""
         if self._earlier is None or self.out is None:

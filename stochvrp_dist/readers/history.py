@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from stochvrp_dist.readers.bad_orders import BadOrders
 from stochvrp_dist.readers.day_keys import read_keys
 from stochvrp_dist.readers.day_order import among_dates, is_date
 from stochvrp_dist.readers.history_parts import Part, joined_rows
+from stochvrp_dist.readers.new_sites import Newcomers, newcomers_in
 from stochvrp_dist.readers.order_rows import (
     amount_positions,
     as_rows,
@@ -40,13 +42,29 @@ from stochvrp_dist.readers.wide import wide_part
 ROLES = ("day", "site", "demand")
 
 
+class StatedHistory(NamedTuple):
+    days: History
+    is_listed: BoolArray  # [site] whether any row names it, if only with an amount of 0
+    newcomers: list[Newcomers]  # each has the sites so far
+
+
 def read_history(source: Sources, sites: Sites, capacity: float, by: str | None = None) -> History:
+    return read_stated_history(source, sites, capacity, by).days
+
+
+def read_stated_history(
+    source: Sources, sites: Sites, capacity: float, by: str | None, takes_new_sites: bool = False
+) -> StatedHistory:
     """Read a history from long or wide tables, or from an array of days × sites."""
+    newcomers = list[Newcomers]()
     if isinstance(source, np.ndarray):
-        return _from_array(source, sites, capacity, by)
+        days = _from_array(source, sites, capacity, by)
+        return StatedHistory(days, np.ones(len(sites), bool), newcomers)
     wanted = Wanted(("day", *order_roles(sites)), sites.ids, Otherwise.KEEP)
     parts, others, left_out, bad = list[Part](), list[InputTable](), LeftOut(), BadOrders()
     for table in _tables(source, wanted):
+        if takes_new_sites and (new := newcomers_in(table, sites)):
+            newcomers, sites = [*newcomers, new], new.sites
         if not (found := _parts(table, sites, wanted, left_out, bad, by)):
             others.append(table)
         parts += [p if by else p._replace(table=replace(p.table, columns=[])) for p in found]
@@ -62,7 +80,10 @@ def read_history(source: Sources, sites: Sites, capacity: float, by: str | None 
     rows, day_of = joined_rows(parts, name, sites)
     labels = tuple(rows.days.distinct if rows.days else ())
     keys = read_keys([part.table for part in parts], name, labels, day_of, by) if by else ()
-    return History(labels, orders_from_rows(rows, sites, capacity), keys)
+    is_listed = np.zeros(len(sites) + 2, bool)
+    is_listed[rows.site] = True  # a row without a site has -1 or -2
+    days = History(labels, orders_from_rows(rows, sites, capacity), keys)
+    return StatedHistory(days, is_listed[:-2], newcomers)
 
 
 def history_name(source: Sources) -> str:

@@ -10,8 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from stochvrp_dist.arrays import FloatArray, Int64Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.model.demand.stand_ins import StandIns
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.options.table import Conventions
@@ -66,6 +67,8 @@ class StoredDays:
     names: np.ndarray  # [day]
     spans: Int64Array  # [day, 2] its first row, and the one after its last
     totals: FloatArray  # [day] the sum of the orders
+    is_listed: BoolArray  # [site] whether any row names it
+    stand_ins: StandIns | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -94,6 +97,8 @@ class StoredDays:
         check_capacity(
             orders, f"{shown(file.locations[1])} from {start}", file.sites, file.capacity
         )
+        if self.stand_ins is not None:
+            self.stand_ins.fill(orders, self.labels(start, stop))
         return orders
 
 
@@ -108,12 +113,14 @@ def open_large_history(source: object, sites: Sites, capacity: float) -> StoredD
     starts = np.cumsum([0, *sizes])
     file = ParquetHistory(locations, sites, capacity, current().conventions, starts)
     names, first_rows, totals, bad = list[str](), list[int](), list[float](), BadOrders()
+    is_listed = np.zeros(len(sites), bool)
     for group in np.flatnonzero(sizes).tolist():
         rows = file.rows(group, bad)
         assert rows.days is not None
         changes = np.flatnonzero(np.diff(rows.days.codes, prepend=-1))
         if len(changes) > len(rows.days.distinct):
             return None
+        is_listed[rows.site[rows.site >= 0]] = True
         sums = orders_from_rows(rows, sites, capacity).sum(axis=1)
         for row in changes.tolist():
             if not names or names[-1] != rows.days.at(row):
@@ -126,7 +133,7 @@ def open_large_history(source: object, sites: Sites, capacity: float) -> StoredD
     bad.report(shown(given))
     note_fact(shown(given), "it is large, so the workers read their own days from it")
     spans = np.column_stack([first_rows, [*first_rows[1:], starts[-1]]])
-    return StoredDays(file, np.array(names), spans, np.array(totals))
+    return StoredDays(file, np.array(names), spans, np.array(totals), is_listed)
 
 
 def _group_sizes(location: str) -> list[int]:

@@ -1,10 +1,11 @@
-"""Sites that are new since planning, whose positions come with the day's orders."""
+"""Sites that are new since planning, whose positions come with their orders."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import BoolArray, FloatArray
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.errors import fault, quoted, some
 from stochvrp_dist.model.lines import Distances, Lines, euclidean, great_circle, rounded
 from stochvrp_dist.model.sites import Sites
@@ -13,15 +14,54 @@ from stochvrp_dist.readers.distances import (
     PLANE,
     checked_degrees,
 )
-from stochvrp_dist.readers.positions import is_known
+from stochvrp_dist.readers.positions import is_known, read_positions, with_likely_positions
 from stochvrp_dist.readers.site_list import check_coordinates, check_site_count
 from stochvrp_dist.readers.site_table import descriptions
 from stochvrp_dist.readers.tables.input_table import InputTable
-from stochvrp_dist.readers.tables.labels import Labels, read_labels, suggestion
+from stochvrp_dist.readers.tables.labels import (
+    Labels,
+    read_labels,
+    suggestion,
+    unshielded,
+    zero_matches,
+)
 from stochvrp_dist.readers.tables.reading import SKIP_THEM, current, warn
+from stochvrp_dist.readers.totals import beside_total
 
 SAME_SPOT = 0.01  # of the usual distance from the depot
 SAMPLED_SITES = 200  # whose distances show how roads compare with straight lines
+
+
+class Newcomers(NamedTuple):
+    sites: Sites  # with the new ones last
+    table: InputTable  # their rows, which may have their rules too
+    site_of_row: Int32Array
+
+
+def newcomers_in(table: InputTable, sites: Sites) -> Newcomers | None:
+    """Find the unknown sites in a table of many days' orders whose rows give their positions."""
+    table = with_likely_positions(table) if sites.geographic else table
+    is_placed = any(map(table.has, ("point", *(GLOBE if sites.geographic else PLANE))))
+    if sites.coordinates is None or not (is_placed and table.has("site") and table.has("day")):
+        return None
+    labels = read_labels(table, "site", may_be_blank=True)
+    known = {*sites.ids, *zero_matches(labels.distinct, sites.ids), ""}
+    is_new = labels.where(lambda s: known.isdisjoint((s, unshielded(s))) and beside_total(s) != "")
+    table, labels = table.only_rows(is_new), labels.only_rows(is_new)
+    if not len(table) or (points := positions_in(table, sites)) is None:
+        return None
+    is_new = labels.where(set(labels.only_rows(is_known(points)).distinct).__contains__)
+    if not is_new.any():
+        return None
+    more = with_new_sites(table := table.only_rows(is_new), points[is_new], sites)
+    rows = [more.index[site] for site in labels.only_rows(is_new).per_row()]
+    return Newcomers(more, table, np.array(rows, np.int32))
+
+
+def positions_in(table: InputTable, sites: Sites) -> FloatArray | None:
+    if sites.coordinates is None:
+        return None
+    return read_positions(table, axes=GLOBE if sites.geographic else PLANE).points
 
 
 def with_new_sites(table: InputTable, given: FloatArray | None, sites: Sites) -> Sites:

@@ -15,8 +15,7 @@ from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.readers.bad_orders import BadOrders
 from stochvrp_dist.readers.day_keys import weekdays_of
 from stochvrp_dist.readers.day_order import in_order
-from stochvrp_dist.readers.distances import GLOBE, PLANE
-from stochvrp_dist.readers.new_sites import is_apart, with_new_sites
+from stochvrp_dist.readers.new_sites import is_apart, positions_in, with_new_sites
 from stochvrp_dist.readers.order_rows import (
     amount_positions,
     check_capacity,
@@ -25,7 +24,7 @@ from stochvrp_dist.readers.order_rows import (
     orders_from_rows,
     read_amounts,
 )
-from stochvrp_dist.readers.positions import is_known, read_positions, with_likely_positions
+from stochvrp_dist.readers.positions import is_known, with_likely_positions
 from stochvrp_dist.readers.tables.headers import named
 from stochvrp_dist.readers.tables.input_table import InputTable
 from stochvrp_dist.readers.tables.labels import Labels, read_labels, with_known_zeros, zero_matches
@@ -83,7 +82,7 @@ def _with_known_ids(table: InputTable, sites: Sites) -> InputTable:
     labels = read_labels(table, "site", may_be_blank=True)
     if not (matches := zero_matches(labels.distinct, sites.ids)):
         return table
-    points = _positions(table, sites)
+    points = positions_in(table, sites)
     if points is not None and sites.coordinates is not None:
         given = points[[labels.first_row(label) for label in matches]]
         planned = sites.coordinates[[sites.index[site] for site in matches.values()]]
@@ -92,12 +91,6 @@ def _with_known_ids(table: InputTable, sites: Sites) -> InputTable:
     ids, columns = with_known_zeros(labels, sites.ids, table.name).per_row(), list(table.columns)
     columns[table.position("site")] = pa.chunked_array([ids], pa.string())
     return replace(table, columns=columns)
-
-
-def _positions(table: InputTable, sites: Sites) -> FloatArray | None:
-    if sites.coordinates is None:
-        return None
-    return read_positions(table, axes=GLOBE if sites.geographic else PLANE).points
 
 
 def _key(table: InputTable, by: str) -> str | None:
@@ -116,7 +109,7 @@ def _key(table: InputTable, by: str) -> str | None:
 
 def _orders_alone(table: InputTable, sites: Sites) -> tuple[InputTable, FloatArray | None]:
     """Leave out totals, and unknown sites that order nothing. Return any positions too."""
-    site, points = read_labels(table, "site", may_be_blank=True), _positions(table, sites)
+    site, points = read_labels(table, "site", may_be_blank=True), positions_in(table, sites)
     amounts = np.nan_to_num(read_amounts(table, site, sites), nan=np.inf, neginf=np.inf)
     placed = () if points is None else site.only_rows(is_known(points)).distinct
     is_site = {*sites.ids, *(label for label in placed if beside_total(label) != "")} - {""}

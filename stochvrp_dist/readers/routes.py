@@ -4,6 +4,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -24,13 +25,20 @@ from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
 from stochvrp_dist.readers.day_keys import spelt_alike
 from stochvrp_dist.readers.day_order import natural_key
+from stochvrp_dist.readers.route_labels import Key, names_in, numbers_of, read_route_labels
 from stochvrp_dist.readers.solutions import parse_solution
 from stochvrp_dist.readers.tables.input_table import InputTable
-from stochvrp_dist.readers.tables.labels import Labels, read_labels, read_site_indices, unshielded
+from stochvrp_dist.readers.tables.labels import (
+    UNKNOWN,
+    Labels,
+    read_labels,
+    read_site_indices,
+    unshielded,
+)
 from stochvrp_dist.readers.tables.locations import shown
 from stochvrp_dist.readers.tables.numbers import read_numbers
 from stochvrp_dist.readers.tables.pieces import pieces_at
-from stochvrp_dist.readers.tables.reading import warn
+from stochvrp_dist.readers.tables.reading import Reading, current, warn
 from stochvrp_dist.readers.tables.table import TableSource, Wanted, read_table, table_from
 from stochvrp_dist.readers.tables.unused import DESCRIPTIVE_ROLES, note_columns
 
@@ -43,10 +51,12 @@ def read_routes(
     fleet: Sequence[VehicleType] = (),
     by: str | None = None,
     keys: Sequence[str] = (),
+    may_have_closed: bool = False,
 ) -> Plan:
     """Read a VRPLIB solution, or a table whose routes come in the natural order of their names.
 
-    With `by`, `keys` are those that the days have.
+    With `by`, `keys` are those that the days have. If sites `may_have_closed`, the stops at unknown
+    ones are dropped.
     """
     wanted = Wanted(ROLES, sites.ids)
     if isinstance(source, str | os.PathLike):
@@ -59,12 +69,14 @@ def read_routes(
         table = read_table(source, "routes", wanted)
     used = [*ROLES, "backup", *(["group"] if by else []), *(["vehicle"] if fleet[1:] else [])]
     note_columns(table, used, excused=["group", "vehicle", *DESCRIPTIVE_ROLES], ids=sites.index)
+    table = _without_closed(table, sites) if may_have_closed else table
     named = read_site_indices(table, sites.ids)
     table, site = table.only_rows(named >= 0), named[named >= 0].tolist()
     stop = read_numbers(table, [table.position("stop")])[0]
-    names = read_labels(table, "route")
+    names = read_route_labels(table)
     _warn_of_stray_name(table, names)
-    (groups, keys_of), is_backup = _groups(table, by, keys), _backups(table)
+    groups, keys_of = _groups(table, by, keys)
+    route_of = list(zip(groups, names.per_row(), strict=True))
     rows_of: dict[tuple[str, str], dict[float, int]] = defaultdict(dict)
     for row, route in enumerate(names.per_row()):
         if not np.isfinite(stop[row]):
@@ -80,14 +92,32 @@ def read_routes(
     routes, kinds, backups, kind_of = [], [], [], _kinds(table, fleet)
     rank = in_calendar_order(groups).index
     listed = sorted(rows_of, key=lambda each: (rank(each[0]), natural_key(each[1])))
+    is_backup = _backups(table, listed, route_of, site)
     for group, route in listed:
         rows = [row for _, row in sorted(rows_of[group, route].items())]
         backups.append([site[row] for row in rows if is_backup[row]])
         kinds.append(_kind_of_route(table, route, [(row, kind_of[row]) for row in rows]))
         depot = fleet[kinds[-1]].depot if fleet else DEPOT
         routes.append(_route(table, route, [(row, site[row]) for row in rows], sites, depot))
-    groups = [group for group, _ in listed]
-    return Plan.of(routes, kinds, backups, groups, map(keys_of.__getitem__, groups))
+    groups, (numbers, labels) = [group for group, _ in listed], numbers_of(listed)
+    written = names_in(table, route_of, [{sites.ids[s], sites.name_of(s)} for s in site])
+    labels = [label or written.get(key, "") for key, label in zip(listed, labels, strict=True)]
+    plan = Plan.of(
+        routes, kinds, backups, groups, map(keys_of.__getitem__, groups), numbers, labels
+    )
+    is_usual = not any(plan.names) and plan.identities == tuple(range(1, len(plan.routes) + 1))
+    return replace(plan, identities=()) if is_usual else plan
+
+
+def _without_closed(table: InputTable, sites: Sites) -> InputTable:
+    """Drop the stops at unknown sites. If most are, the file is rather of other sites."""
+    with Reading(replace(current().conventions, skip_bad_rows=True), is_quiet=True).active():
+        is_closed = read_site_indices(table, sites.ids) == UNKNOWN
+    if not 0 < is_closed.sum() <= len(table) / 2:
+        return table
+    closed = some(read_labels(table, "site").only_rows(is_closed).distinct)
+    warn(table.name, f"these are no longer among the sites, and leave their routes: {closed}.")
+    return table.without(is_closed)
 
 
 def _groups(
@@ -123,11 +153,22 @@ def _weekdays(place: str, group: str) -> str:
     return group if group == EVERY_DAY else group_name({day for day in days if day})
 
 
-def _backups(table: InputTable) -> list[bool]:
-    if not table.has("backup"):
-        return [False] * len(table)
-    marks = read_labels(table, "backup", may_be_blank=True).per_row()
-    return [mark.casefold() not in ("", "false", "no", "0") for mark in marks]
+def _backups(
+    table: InputTable, listed: list[Key], route_of: list[Key], site: list[int]
+) -> list[bool]:
+    """Tell which rows are backups: those that say so, and those that would otherwise come first.
+
+    A site's first route is the first that lists it, though the plan may put another before that.
+    """
+    marks = [""] * len(table)
+    if table.has("backup"):
+        marks = read_labels(table, "backup", may_be_blank=True).per_row()
+    is_backup = [mark.casefold() not in ("", "false", "no", "0") for mark in marks]
+    place_of, first = {route: place for place, route in enumerate(listed)}, dict[object, int]()
+    for row in (row for row in range(len(table)) if not is_backup[row]):
+        place = place_of[route_of[row]]
+        is_backup[row] = place < first.setdefault((route_of[row][0], site[row]), place)
+    return is_backup
 
 
 def _kinds(table: InputTable, fleet: Sequence[VehicleType]) -> list[int | None]:

@@ -31,6 +31,7 @@ VAGUE_WINDOWS = (
     *(("from", "to"), ("timefrom", "timeto"), ("fromtime", "totime"), ("from", "until")),
 )
 LEAST_LATEST_MINUTE, YEARS = 240, range(1990, 2101)
+YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
 LONG_SERVICE = 180  # minutes
 
 
@@ -187,6 +188,15 @@ def within_the_night(hours: Hours, opening: float, closing: float) -> Hours:
         (hours.close < opening) & (np.nan_to_num(hours.open) + DAY < closing) & (closing < np.inf)
     )
     return hours._replace(open=hours.open + DAY * is_next, close=hours.close + DAY * is_next)
+
+
+def read_pinned(table: InputTable) -> list[bool]:
+    marks = read_labels(table, "pinned", may_be_blank=True).per_row()
+    refuse(
+        [row for row, mark in enumerate(marks) if mark.casefold() not in YES + NO],
+        lambda row: fault(table.place(row), f"pinned is {quoted(marks[row])}", "Write yes or no."),
+    )
+    return [mark.casefold() in YES for mark in marks]
 
 
 def read_access(table: InputTable) -> list[Access]:

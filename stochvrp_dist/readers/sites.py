@@ -24,6 +24,7 @@ from stochvrp_dist.readers.site_rules import (
     note_rules,
     read_access,
     read_hours,
+    read_pinned,
     round_the_clock,
     with_depot_hours,
     with_likely_windows,
@@ -120,15 +121,19 @@ def read_site_files(
     note_fact(listed.name, f"the depot is {' and '.join(quoted(listed.ids[d]) for d in depots)}")
 
     hours, has_clock = listed.rules.hours, has_speed or times is not None
+    is_pinned = [False] * len(order)
     if table is not None:
         table = with_likely_windows(table) if has_clock else table
         roles = note_rules(table, has_clock, bool(kinds))
-        note_columns(table, roles, excused=ignored_rules(has_clock), ids=set(listed.ids))
+        note_columns(
+            table, [*roles, "pinned"], excused=ignored_rules(has_clock), ids=set(listed.ids)
+        )
         # Minutes are the default, so a matrix that does not say may well be in some other unit.
         stated_unit = duration_unit if duration_unit != "minutes" else None
         driving_unit = "minutes" if times is None else times.unit or stated_unit
         with bad.setting_aside(table):
             hours = read_hours(table, driving_unit) if has_clock else None
+            is_pinned = read_pinned(table) if table.has("pinned") else is_pinned
     if hours is None and has_clock:
         hours = Hours.none(len(order))
     if depot_hours is not None:
@@ -158,6 +163,7 @@ def read_site_files(
         names=listed.names and tuple(listed.names[site] for site in order),
         addresses=listed.addresses and tuple(listed.addresses[site] for site in order),
         no_road=no_road,
+        pinned=tuple(n for n, site in enumerate(order) if is_pinned[site] and site not in depots),
     )
     access = access and [access[site] for site in order]
     return StatedSites(sites, listed.rules, kinds, hours and hours.of(order), times, access, unit)

@@ -8,13 +8,13 @@ import math
 from typing import NamedTuple
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, natural, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, skips
+from stochvrp_dist.kernels.network import NOWHERE, prices_rides
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.day import put_on_route, put_on_trip, take_off
 from stochvrp_dist.recourse.ejections import add_leaves, lack_in_chain, push_out, start_tree
-from stochvrp_dist.recourse.rides import detour_to, tightest_load
+from stochvrp_dist.recourse.rides import ride_cost, tightest_load
 from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.trips import cheapest_insertion, empty_trip
 from stochvrp_dist.recourse.workspace import MAX_CHAIN, Workspace
@@ -34,7 +34,7 @@ def place(work: Workspace, day: Day, site: int, effort: Effort) -> None:
     links = 1
     for attempt in range(effort.squeezes + 1):
         start_tree(work, site)
-        if skips(work.network):
+        if prices_rides(work.network):
             last, route, links = _find_cheapest_room(work, day, effort.reach)
         else:
             last, route, links = _find_room(work, day, 0, 1, effort.reach)
@@ -48,7 +48,7 @@ def place(work: Workspace, day: Day, site: int, effort: Effort) -> None:
     for link in range(add_leaves(work, day, links)):
         if link > 0 and effort.noise > 0 and uniform(work.rng) < effort.noise:
             continue
-        chain = work.link_costs[link] if skips(work.network) else 0.0
+        chain = work.link_costs[link] if prices_rides(work.network) else 0.0
         cost, trip, previous = cheapest_insertion(
             work, day, natural(work.links[link].site), best - chain
         )
@@ -113,8 +113,9 @@ def _find_room(work: Workspace, day: Day, head: int, size: int, reach: int) -> t
 
 @if_rules(otherwise=(0, 0, 0))
 def _find_cheapest_room(work: Workspace, day: Day, reach: int) -> tuple[int, int, int]:
-    """Find the cheapest chain, where stops are skipped. It must also be cheaper than recourse."""
+    """Find the cheapest chain, where rides have a price. It must also be cheaper than recourse."""
     best = cheapest_insertion(work, day, work.links[0].site, math.inf)[0]
+    best += work.network.rules.switch_cost
     best_link, best_route, head, size, end = NOWHERE, NOWHERE, 0, 1, reach
     work.link_costs[0] = 0.0
     while head < min(size, end):
@@ -122,7 +123,7 @@ def _find_cheapest_room(work: Workspace, day: Day, reach: int) -> tuple[int, int
         for route in work.visits.routes[link.site, : work.visits.route_count[link.site]]:
             if route == link.route:
                 continue
-            cost = work.link_costs[head] + detour_to(work, day, link.site, route)
+            cost = work.link_costs[head] + ride_cost(work, day, link.site, route)
             if cost > best:
                 continue
             lack = lack_in_chain(work, day, head, route)
@@ -135,7 +136,7 @@ def _find_cheapest_room(work: Workspace, day: Day, reach: int) -> tuple[int, int
             if size < end and link.depth < MAX_CHAIN:
                 first, size = size, push_out(work, day, head, route, lack, size)
                 for index in range(first, size):
-                    saving = detour_to(work, day, work.links[index].site, route)
+                    saving = ride_cost(work, day, work.links[index].site, route)
                     work.link_costs[index] = cost - saving
         head += 1
     return best_link, best_route, size

@@ -3,7 +3,7 @@
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.model.sites import DEPOT
-from stochvrp_dist.recourse.rides import add_load, pay_detour
+from stochvrp_dist.recourse.rides import add_load, pay_for_ride
 from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.trips import reprice
 from stochvrp_dist.recourse.workspace import Workspace
@@ -52,7 +52,7 @@ def _record(work: Workspace, day: Day, site: int) -> None:
 def _board(work: Workspace, day: Day, site: int, route: int) -> None:
     day.orders[site].route = route
     add_load(work, day, route, site, 1)
-    pay_detour(work, day, site, 1)
+    pay_for_ride(work, day, site, 1)
 
 
 @subroutine
@@ -81,7 +81,7 @@ def _unload(work: Workspace, day: Day, site: int) -> None:
     order = day.orders[site]
     if order.route != NOWHERE:
         add_load(work, day, order.route, site, -1)
-        pay_detour(work, day, site, -1)
+        pay_for_ride(work, day, site, -1)
         order.route = NOWHERE
     else:
         _unlink(work, day, site)

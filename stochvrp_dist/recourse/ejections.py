@@ -72,7 +72,8 @@ def _general_push_out(
     place = NOWHERE
     for site in stops_on(work.visits, route):
         order = day.orders[site]
-        if order.route != route or work.site_seen[site] == work.search[0].number:
+        is_seen = work.site_seen[site] == work.search[0].number
+        if order.route != route or is_seen or work.is_loaded[site]:
             continue
         if excess_load(network.rules.fleet[kind], added(load, load_in(order.load, 0), -1)) > 0:
             continue

@@ -1,12 +1,12 @@
 """A day's first answer, which the annealing then improves."""
 
 from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Orders, skips
+from stochvrp_dist.kernels.network import NOWHERE, Orders, prices_rides
 from stochvrp_dist.kernels.rules import LOADS
 from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
-from stochvrp_dist.recourse.day import put_on_route
+from stochvrp_dist.recourse.day import put_on_route, put_on_trip
 from stochvrp_dist.recourse.rides import shortfall, tightest_load
 from stochvrp_dist.recourse.state import TAKEN, Day
 from stochvrp_dist.recourse.workspace import MAX_SQUEEZES, Workspace
@@ -17,13 +17,20 @@ def load_day(work: Workspace, day: Day, demand: Orders) -> None:
     """Make a first answer. Orders with one route load first, as the others can move aside."""
     _take_orders(work, day, demand)
     _clear(day)
-    waiting = 0
+    for step in work.loaded:
+        work.journal_size[0] = 0
+        if step.route != NOWHERE:
+            put_on_route(work, day, step.site, step.route)
+        else:
+            put_on_trip(work, day, step.site, step.trip, step.previous)
+    waiting, prefers_first = 0, work.plan.has_backups or prices_rides(work.network)
     for has_choice in (False, True):
         for site in range(len(demand)):
-            if day.orders[site].demand == 0 or (work.visits.route_count[site] > 1) != has_choice:
+            is_due = (work.visits.route_count[site] > 1) == has_choice and not work.is_loaded[site]
+            if day.orders[site].demand == 0 or not is_due:
                 continue
             route = _emptiest_route(work, day, site)
-            if has_choice and skips(work.network):
+            if has_choice and prefers_first:
                 route = work.visits.routes[site, 0]
             if route != NOWHERE and shortfall(work, day, site, route) <= 0:
                 work.journal_size[0] = 0
@@ -79,7 +86,7 @@ def _take_general_orders(work: Workspace, day: Day, demand: Orders) -> None:
         order.demand, order.service, trip.cost = given.demand, given.service, 0
         for each in range(LOADS):
             order.load[each], trip.loads[each] = given.load[each], 0
-    day.totals[0].cost, day.totals[0].detours = 0, 0
+    day.totals[0].cost, day.totals[0].rides = 0, 0
     if work.network.rules.skips:  # a stop without an order is then skipped whatever the answer
         for route in range(len(work.plan.stop_count)):
             count = 0

@@ -17,6 +17,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.reach import FullLoads
 from stochvrp_dist.model.timetable import IDLE, Tours, timetable
 from stochvrp_dist.model.units import NOISE
+from stochvrp_dist.recourse.loaded import NOTHING_LOADED, Loaded
 
 MOST_CLEARINGS = 4  # that are tried on a day, as each answers the day again
 
@@ -25,9 +26,13 @@ AnswerOrders = Callable[[FloatArray, BoolArray], Answers]
 
 
 def answer_split_orders(
-    problem: RoutingProblem, plan: Plan, demand: FloatArray, answer_orders: AnswerOrders
+    problem: RoutingProblem,
+    plan: Plan,
+    demand: FloatArray,
+    answer_orders: AnswerOrders,
+    loaded: Loaded = NOTHING_LOADED,
 ) -> Answers:
-    last, offers = problem.split(demand)[1], _Offers(problem, plan, demand)
+    last, offers = problem.split(demand)[1], _Offers(problem, plan, demand, loaded)
 
     def answered(days: Int64Array, settled: Int32Array) -> Answers:
         answers = answer_orders(last[days], settled != NO_ORDER)
@@ -38,9 +43,10 @@ def answer_split_orders(
         return with_full_loads(problem, plan, demand[days], answers, carried)
 
     every_day = np.arange(len(demand))
-    nothing = np.full((len(demand), len(plan.routes)), NO_ORDER, np.int32)
+    begun = np.full((len(demand), len(plan.routes)), NO_ORDER, np.int32)
+    begun[:, list(loaded.full_loads)] = list(loaded.full_loads.values())
     has_one_stop = np.array([len(route) == 1 for route in plan.routes], bool)
-    settled = offers.taken(every_day, nothing, np.broadcast_to(has_one_stop, nothing.shape))
+    settled = offers.taken(every_day, begun, np.broadcast_to(has_one_stop, begun.shape))
     best = answered(every_day, settled)
     for _ in range(MOST_CLEARINGS):
         days, routes, sites = offers.next_to_try(best)
@@ -59,16 +65,20 @@ def answer_split_orders(
 class _Offers:
     """The visits of fixed routes to sites that have full loads, the dearest sites first."""
 
-    def __init__(self, problem: RoutingProblem, plan: Plan, demand: FloatArray) -> None:
+    def __init__(
+        self, problem: RoutingProblem, plan: Plan, demand: FloatArray, loaded: Loaded
+    ) -> None:
         self._problem, self._plan = problem, plan
         full, reach = problem.full_loads(demand), problem.reach
         self._number = np.zeros(demand.shape[:2], np.int64)
         self._number[full.day, full.site] = full.number
-        wanted = set(full.site.tolist())
+        self._number -= np.bincount(np.array(loaded.direct_trips, int), minlength=demand.shape[1])
+        wanted, is_busy = set(full.site.tolist()), loaded.busy(len(plan.routes))
         visits = sorted(
             (-reach.cost[site, reach.largest[site]], self._driving(site, kind), number, site)
             for number, (route, kind) in enumerate(plan.items())
             for site in wanted.intersection(route)
+            if not is_busy[number]
         )
         self._route, self._site = np.array([v[2:] for v in visits], np.int64).reshape(-1, 2).T
         self._saving = np.full((len(demand), len(visits)), -np.inf)  # [day, visit]
@@ -113,7 +123,8 @@ class _Offers:
 
     def next_to_try(self, answers: Answers) -> tuple[Int64Array, Int64Array, Int64Array]:
         """Return the days on which clearing a route may pay, with that route and its site."""
-        is_open = (answers.direct_trips[:, self._site] > 0) & ~self._is_tried
+        waiting = _left_over(self._number, answers.full_load_for)
+        is_open = (waiting[:, self._site] > 0) & ~self._is_tried
         is_open &= answers.full_load_for[:, self._route] == NO_ORDER
         if not is_open.any():
             return self._route[:0], self._route[:0], self._site[:0]

@@ -1,7 +1,7 @@
 """Answering a day: load the fixed routes, then ruin and recreate the recourse under annealing."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, skips
+from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, prices_rides
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, shuffle, uniform
 from stochvrp_dist.kernels.rules import as_recourse
 from stochvrp_dist.recourse.chain import Effort, place, send_to_recourse
@@ -24,10 +24,10 @@ def answer_days(work: Workspace, demand: Orders, days: Day, effort: float) -> No
         load_day(work, day, demand[index])
         overflow = day.totals[0].orders
         steps = params.steps_per_day + params.steps_per_recourse_order * overflow
-        if skips(work.network):
+        if _pays_for_rides(work.network, day):
             steps += params.steps_per_choice * _orders_with_a_choice(work, day)
         patience = steps = int(effort * min(steps, params.most_steps))
-        if len(day.orders) > params.few_sites and not skips(work.network):
+        if len(day.orders) > params.few_sites and not _pays_for_rides(work.network, day):
             patience = int(max(effort, 1) * (params.least_patience + overflow**3))
         improve_day(work, day, steps, patience, params.hot)
     work.rng[0] = seed
@@ -40,12 +40,12 @@ def improve_day(work: Workspace, day: Day, steps: int, patience: int, hot: float
     It ends after `patience` steps without a gain, or more if the last gain was slow to come.
     """
     network, params, totals = work.network, work.params, day.totals[0]
-    if (totals.orders == 0 and not skips(network)) or steps == 0:
+    if (totals.orders == 0 and not _pays_for_rides(network, day)) or steps == 0:
         return
     start, best, last_gain = work.journal_size[0], answer_cost(network, day), 0
     mean_arc = totals.length / max(totals.orders + totals.trips, 1)
     temperature = hot * as_recourse(network.vehicle, mean_arc)
-    rerouting_temperature = hot * params.rerouting_heat * _spacing(network)
+    rerouting_temperature = hot * params.rerouting_heat * _ride_scale(network)
     cooling = (params.cold / hot) ** (1 / steps)
     for step in range(steps):
         if step >= patience + params.patience_per_step * last_gain:
@@ -53,7 +53,9 @@ def improve_day(work: Workspace, day: Day, steps: int, patience: int, hot: float
         if work.journal_size[0] + (MAX_REMOVED + 1) * STEPS_PER_ORDER > len(work.journal):
             undo(work, day, start)
         mark, cost = work.journal_size[0], answer_cost(network, day)
-        if skips(network) and (totals.orders == 0 or uniform(work.rng) < params.rerouting_chance):
+        if prices_rides(network) and (
+            totals.orders == 0 or uniform(work.rng) < params.rerouting_chance
+        ):
             limit = cost + acceptance_threshold(work.rng, rerouting_temperature)
             is_kept = reroute(work, day, limit)
         else:
@@ -65,7 +67,7 @@ def improve_day(work: Workspace, day: Day, steps: int, patience: int, hot: float
         elif answer_cost(network, day) <= best:
             last_gain = step if answer_cost(network, day) < best else last_gain
             best, work.journal_size[0] = answer_cost(network, day), start
-            if totals.orders == 0 and not skips(network):
+            if totals.orders == 0 and not _pays_for_rides(network, day):
                 break
         temperature, rerouting_temperature = temperature * cooling, rerouting_temperature * cooling
     undo(work, day, start)
@@ -79,9 +81,14 @@ def _orders_with_a_choice(work: Workspace, day: Day) -> int:
     return count
 
 
+@if_rules(otherwise=False)
+def _pays_for_rides(network: Network, day: Day) -> bool:
+    return bool(network.rules.skips or day.totals[0].rides > 0)
+
+
 @if_rules(otherwise=0.0)
-def _spacing(network: Network) -> float:
-    return network.rules.spacing
+def _ride_scale(network: Network) -> float:
+    return network.rules.ride_scale
 
 
 @subroutine
@@ -112,6 +119,6 @@ def _divert(work: Workspace, day: Day, centre: int) -> None:
     neighbours = work.network.neighbours[centre]
     if len(neighbours) > 0:
         site = neighbours[randint(work.rng, 1 + randint(work.rng, len(neighbours)))]
-        if day.orders[site].route != NOWHERE:
+        if day.orders[site].route != NOWHERE and not work.is_loaded[site]:
             take_off(work, day, site)
             send_to_recourse(work, day, site)

@@ -12,7 +12,7 @@ class DayParams(NamedTuple):
     # How many steps of ruin and recreate a day gets, at an effort of 1.
     steps_per_day: int = 200
     steps_per_recourse_order: int = 100
-    steps_per_choice: int = 25  # for an order with several routes, where idle stops are skipped
+    steps_per_choice: int = 25  # for an order with several routes, where rides have a price
     most_steps: int = 16_000
     # A day ends early after so many steps without a gain, plus its recourse orders cubed.
     least_patience: int = 18
@@ -34,9 +34,9 @@ class DayParams(NamedTuple):
     reach: int = 400  # the most orders that a chain of ejections considers
     noise: float = 0.1  # the most chance of overlooking one, in half of the steps
     squeeze_chance: float = 0.25
-    # Where idle stops are skipped, some steps only move orders between fixed routes.
+    # Where rides have a price, some steps only move orders between fixed routes.
     rerouting_chance: float = 0.7
-    rerouting_heat: float = 0.6  # times `hot`, in the distance between near neighbours
+    rerouting_heat: float = 0.6  # times `hot`, in `Rules.ride_scale`
     rerouting_reach: int = 40
     most_neighbours: int = 8  # that are removed with the string
     switch_chance: float = 0.6  # that the string's first orders must take another route

@@ -1,4 +1,4 @@
-"""Where drivers skip idle stops, moving orders between their routes shortens the day."""
+"""Where rides have a price, moving orders between fixed routes can make the day cheaper."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined
 from stochvrp_dist.kernels.network import NOWHERE

@@ -1,7 +1,7 @@
 """Whether an order can ride a fixed route, beside those that are on it that day."""
 
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, may_deliver
+from stochvrp_dist.kernels.network import NOWHERE, may_deliver, prices_rides
 from stochvrp_dist.kernels.rules import (
     LOADS,
     UNLIMITED,
@@ -98,7 +98,15 @@ def is_too_long(work: Workspace, day: Day, joining: int, route: int) -> bool:
 
 
 @subroutine
-def detour_to(work: Workspace, day: Day, site: int, route: int) -> int:
+def ride_cost(work: Workspace, day: Day, site: int, route: int) -> int:
+    """Return what it costs that an order rides this one of its site's routes."""
+    rules = work.network.rules
+    switch = rules.switch_cost * (route != work.plan.first[site])
+    return int(switch + _detour_to(work, day, site, route) if rules.skips else switch)
+
+
+@inlined
+def _detour_to(work: Workspace, day: Day, site: int, route: int) -> int:
     """Return what it costs a route that skips idle stops to deliver at one of its stops."""
     network, stops = work.network, stops_on(work.visits, route)
     vehicle, place = network.rules.fleet[work.visits.kind[route]], place_of(stops, site)
@@ -114,9 +122,9 @@ def detour_to(work: Workspace, day: Day, site: int, route: int) -> int:
 
 
 @if_rules()
-def pay_detour(work: Workspace, day: Day, site: int, sign: int) -> None:
-    if work.network.rules.skips:
-        day.totals[0].detours += sign * detour_to(work, day, site, day.orders[site].route)
+def pay_for_ride(work: Workspace, day: Day, site: int, sign: int) -> None:
+    if prices_rides(work.network):
+        day.totals[0].rides += sign * ride_cost(work, day, site, day.orders[site].route)
 
 
 @subroutine

@@ -64,6 +64,8 @@ def remove_from_routes(work: Workspace, day: Day, centre: int, count: int) -> in
 
 @inlined
 def remove(work: Workspace, day: Day, site: int, count: int) -> int:
+    if work.is_loaded[site]:
+        return count
     take_off(work, day, site)
     work.removed[count] = site
     return count + 1

@@ -17,6 +17,7 @@ from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.options.methods import RECOURSE_KINDS, imported
 from stochvrp_dist.recourse.full_loads import answer_split_orders
 from stochvrp_dist.recourse.improve import answer_days
+from stochvrp_dist.recourse.loaded import NOTHING_LOADED, Loaded
 from stochvrp_dist.recourse.polish import polish_large_days
 from stochvrp_dist.recourse.state import TAKEN, Day, day_of, new_days
 from stochvrp_dist.recourse.workspace import new_workspace
@@ -31,17 +32,20 @@ class DaySolver:
 
     batch_orders = 1000  # days × sites that a caller may ask for between looks at the clock
 
-    def __init__(self, problem: RoutingProblem, effort: float = 1.0) -> None:
+    def __init__(
+        self, problem: RoutingProblem, effort: float = 1.0, loaded: Loaded = NOTHING_LOADED
+    ) -> None:
         self.problem = problem
         self.network = build_network(problem)
         self.effort = effort
+        self._loaded = loaded
 
     def answer(self, plan: Plan, demand: FloatArray, effort: float | None = None) -> Answers:
         """Serve [day, site] orders."""
         effort = self.effort if effort is None else effort
         answer_orders = partial(self.answer_orders, plan, effort=effort)
         if self.problem.splits_oversize:
-            return answer_split_orders(self.problem, plan, demand, answer_orders)
+            return answer_split_orders(self.problem, plan, demand, answer_orders, self._loaded)
         return answer_orders(demand, np.zeros((len(demand), len(plan.routes)), bool))
 
     def answer_orders(
@@ -49,7 +53,7 @@ class DaySolver:
     ) -> Answers:
         """Serve orders of which none exceeds the capacity, without the [day, route]s taken."""
         loads, visits = scale_orders(self.problem, demand), visits_of(plan, len(self.problem.sites))
-        days = solve_days(self.network, visits, loads, effort, is_taken)
+        days = solve_days(self.network, visits, loads, effort, is_taken, self._loaded)
         return self.read_answers(plan, days)
 
     def read_answers(self, plan: Plan, days: Day) -> Answers:
@@ -85,10 +89,13 @@ def solve_days(
     loads: Orders,
     effort: float,
     is_taken: BoolArray | None = None,
+    loaded: Loaded = NOTHING_LOADED,
 ) -> Day:
     """Return a stack of answered days, in integer units."""
     (count, sites), routes = loads.shape, len(visits.stops)
     days, work = new_days(network, count, routes), new_workspace(network, visits)
+    if loaded.rides or loaded.trips:
+        work = loaded.put_in(work)
     if is_taken is not None and is_taken.any():
         days.load.reshape(count, routes, -1)[is_taken] = TAKEN
     step = max(1, ORDERS_PER_CALL // sites)
@@ -96,7 +103,7 @@ def solve_days(
         batch = slice(start, start + step)
         part = Day(*(array[batch] for array in days))
         answer_days(work, loads[batch], part, float(effort))
-    if effort >= 1:
+    if effort >= 1 and not loaded.trips:
         polish_large_days(work, days)
     return days
 

@@ -36,7 +36,7 @@ MORE_OF_TRIP = [
 ]
 MORE_OF_TOTALS = [
     ("cost", "f8"),  # of all trips
-    ("detours", "i8"),  # what the fixed routes cost to drive, where they skip their idle stops
+    ("rides", "i8"),  # what the orders on fixed routes cost, in detours and in switches
 ]
 
 

@@ -45,7 +45,8 @@ def _plain_cost(network: Network, day: Day) -> float:
 
 @inlined
 def _general_cost(network: Network, day: Day) -> float:
-    return float(day.totals[0].cost + day.totals[0].detours)
+    totals = day.totals[0]
+    return float(totals.cost + (totals.rides + network.rules.switch_cost * totals.orders))
 
 
 # The part of the day's cost that depends on its answer.

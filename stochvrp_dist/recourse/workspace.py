@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array, RecordArray
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng, new_rng
@@ -56,13 +56,15 @@ class Workspace(NamedTuple):
     visits: Visits  # the plan itself; if idle stops are skipped, a copy with today's stops only
     params: DayParams
     links: RecordArray  # [link] LINK: the tree of the current search for room, breadth first
-    link_costs: FloatArray  # [link] the detours of the chain up to there, where stops are skipped
+    link_costs: FloatArray  # [link] what the chain's rides cost up to there, if they have a price
     site_seen: Int64Array  # [site] the last search that reached the order
     route_seen: RecordArray  # [route] ROUTE_MARK
     search: RecordArray  # [1] SEARCH: the current one
     removed: Int32Array  # [site] orders waiting to be placed
     journal: RecordArray  # [step] STEP: where an order was before each change, to undo it
     journal_size: Int64Array  # [1]
+    loaded: RecordArray  # STEP: where the orders are that are already on a vehicle
+    is_loaded: BoolArray  # [site] such an order is never taken off, and lists no routes
     tour: Tour
     rng: Rng
 
@@ -84,6 +86,8 @@ def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) ->
         removed=np.zeros(sites, np.int32),
         journal=np.zeros(journal_steps, STEP),
         journal_size=np.zeros(1, np.int64),
+        loaded=np.zeros(0, STEP),
+        is_loaded=np.zeros(sites, bool),
         tour=new_tour(sites),
         rng=new_rng(0),
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from stochvrp_dist.arrays import Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.kernels.stops import shorten
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.plan import NEW, Plan, Route
@@ -25,6 +26,8 @@ def visits_of(plan: Plan, sites: int, spare_routes: int = 0, spare_slots: int = 
         route_count=np.zeros(sites, np.int32),
         kind=np.array([*plan.kinds, *[0] * spare_routes], np.int32),
         identity=np.array([*plan.identities, *[NEW] * spare_routes], np.int32),
+        first=plan.first_routes(sites),
+        has_backups=any(plan.backups),
     )
     for index, route in enumerate(plan.routes):
         visits.stops[index, : len(route)], visits.stop_count[index] = route, len(route)
@@ -67,8 +70,10 @@ def is_no_slower(network: Network, depot: int, new: Route, old: Route) -> bool:
     return bool(after <= before)
 
 
-def with_fewer_visits(network: Network, plan: Plan, most: Int64Array) -> Plan:
-    """Keep of each site's visits only the `most` that are the smallest detours."""
+def with_fewer_visits(
+    network: Network, plan: Plan, most: Int64Array, homes: Int32Array | None = None
+) -> Plan:
+    """Keep each site's `most` visits: that on its route in `homes`, and the smallest detours."""
     if (plan.visits(len(most)) <= most).all():
         return plan
     arcs, vehicles, visits = network.outbound, vehicles_of(network), list[tuple[int, int, int]]()
@@ -76,6 +81,8 @@ def with_fewer_visits(network: Network, plan: Plan, most: Int64Array) -> Plan:
         path = np.array((vehicles[kind].depot, *route, vehicles[kind].depot))
         legs = arcs[path[:-1], path[1:]].astype(np.int64)
         detours = legs[:-1] + legs[1:] - arcs[path[:-2], path[2:]]
+        if homes is not None:
+            detours[homes[list(route)] == number] = -UNLIMITED
         visits += zip(detours.tolist(), route, repeat(number))
     left, kept = most.copy(), set()
     for _, site, number in sorted(visits):

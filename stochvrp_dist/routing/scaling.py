@@ -4,6 +4,7 @@ Under further rules, a load counts in parts of the smallest vehicle, and a cost 
 mean `distance_cost`. Times are rounded down like loads and lengths, and only closing times up.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -97,6 +98,8 @@ def _rules(problem: RoutingProblem) -> Rules:
         customers["close"] < depots["close"].max()
     )
     has_length_limit = bool(np.isfinite(problem.length_limits).any())
+    switch_cost = problem.options.switch_cost * problem.length_scale / _cost_unit(problem)
+    switch_cost = math.ceil(min(switch_cost, LARGEST_CHARGE))
     return Rules(
         fleet=for_kernels(_fleet(problem)),
         sites=for_kernels(sites),
@@ -105,7 +108,8 @@ def _rules(problem: RoutingProblem) -> Rules:
         has_windows=bool(has_windows.any()),
         skips=problem.skips,
         is_limited=clock is not None or (problem.skips and has_length_limit),
-        spacing=_spacing(problem) if problem.skips else 0.0,
+        switch_cost=switch_cost,
+        ride_scale=_spacing(problem) if problem.skips else float(switch_cost),
     )
 
 
@@ -114,9 +118,13 @@ def _spacing(problem: RoutingProblem) -> float:
     return float(np.median(roads[:, : 1 + NEAR_NEIGHBOURS].max(axis=1)) * problem.length_scale)
 
 
+def _cost_unit(problem: RoutingProblem) -> float:
+    return float(np.mean([vehicle.distance_cost for vehicle in problem.vehicles])) or 1.0
+
+
 def _fleet(problem: RoutingProblem) -> RecordArray:
     vehicles = problem.vehicles
-    fleet, unit = np.zeros(len(vehicles), KIND), np.mean([v.distance_cost for v in vehicles]) or 1.0
+    fleet, unit = np.zeros(len(vehicles), KIND), _cost_unit(problem)
     fleet["depot"] = [v.depot for v in vehicles]
     fleet["available"] = [
         UNLIMITED if v.available is None else min(v.available, UNLIMITED) for v in vehicles

@@ -89,7 +89,12 @@ def excerpts_of(
         available = region.available - np.bincount(beyond, minlength=len(region.available))
         sites = np.flatnonzero(region.owns_site[places]).astype(np.int32)
         within = Region(
-            owns_route, region.owns_site[places], sites, available, region.most_visits[places]
+            owns_route,
+            region.owns_site[places],
+            sites,
+            available,
+            region.most_visits[places],
+            region.allowance.among(places),
         )
         yield Excerpt(places, shares, renumbered(part, numbers_among(places)), within)
 

@@ -74,6 +74,14 @@ class FineParams(NamedTuple):
     first_share: float = 0.25  # of a task's time for those answers, at most
 
 
+@by_reference
+class MoveParams(NamedTuple):
+    """Under a limit on change."""
+
+    barrier: float = 2.0  # the price of the next move in temperatures, times the moves left
+    homing_chance: float = 0.15  # the most that a step sends each of its removed sites home
+
+
 class BreedingParams(NamedTuple):
     population: int = 8
     most_exchanged: int = 10  # routes
@@ -86,3 +94,4 @@ class BreedingParams(NamedTuple):
 
 
 COARSE_PARAMS, FINE_PARAMS, BREEDING = CoarseParams(), FineParams(), BreedingParams()
+MOVE_PARAMS = MoveParams()

@@ -17,6 +17,7 @@ import numpy as np
 from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
+from stochvrp_dist.model.changes import succeeding
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
@@ -91,7 +92,7 @@ def crossed(
     sites = set[int]().union(*given.routes)
     overlap = [len(sites.intersection(route)) / len(route) for route in mother.routes]
     kept, lost = np.split(np.argsort(overlap, kind="stable"), [max(0, len(mother.routes) - size)])
-    child = data.shared_routes(given.succeeding(mother.only(lost)) + mother.only(kept))
+    child = data.shared_routes(succeeding(given, mother.only(lost)) + mother.only(kept))
     (whole,), near = data.regions(child, 1, random), nearest(child)[: 2 * size + 3]
     owns_route, visits = whole.owns_route.copy(), child.visits(len(whole.owns_site))
     owns_route[: len(child.routes)] = np.isin(np.arange(len(child.routes)), near)
@@ -165,6 +166,6 @@ def _grow(
     own = search_coarsely(data, task, params, premium, is_repair=True)
     plan = data.by_shortcuts(data.whole_plan(rest + own.plan))
     cost = math.inf
-    if data.problem.keeps_limits(plan):
+    if data.problem.keeps_limits(plan) and data.allows(plan):
         cost = float(solver.answer(plan, data.demand(0, days), BREEDING.pricing_effort).cost.mean())
     return cost, plan, (task.first_day, task.first_day + own.days_seen)

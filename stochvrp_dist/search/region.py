@@ -8,9 +8,11 @@ from stochvrp_dist.arrays import BoolArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.model.changes import ChangeLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.districts import cut_districts, dealt
 from stochvrp_dist.routing.plans import plan_of, visits_of
+from stochvrp_dist.search.allowance import Allowance, allowances
 
 SPARE_ROUTES = 4
 
@@ -24,6 +26,7 @@ class Region(NamedTuple):
     sites: Int32Array  # those it owns
     available: Int64Array  # [kind] how many routes the whole plan may have, as this search sees it
     most_visits: Int64Array  # [site]
+    allowance: Allowance
 
     def part_of(self, plan: Plan) -> Plan:
         return plan.only(np.flatnonzero(self.owns_route[: len(plan.routes)]))
@@ -41,6 +44,7 @@ def cut_regions(
     most_visits: Int64Array,
     count: int,
     random: np.random.Generator,
+    limit: ChangeLimit | None = None,
 ) -> list[Region]:
     """Make a region of each district. Each site that orders or is visited belongs to one."""
     districts = cut_districts(network, plan, ordering, count, random)
@@ -48,6 +52,7 @@ def cut_regions(
         [SPARE_ROUTES if len(own.routes) else len(own.loose) for own in districts]
     )
     room = min(network.vehicle.available - len(plan.routes), most_spare.sum())
+    room = 0 if limit and limit.keeps_order else room
     # A site with several routes goes with one of them, at random.
     visits, owner = visits_of(plan, len(ordering)), np.full(len(ordering), NOWHERE)
     (visited,) = np.nonzero(visits.route_count)
@@ -61,5 +66,6 @@ def cut_regions(
         owns_site = np.isin(owner, routes)
         owns_site[loose] = True
         sites = np.flatnonzero(owns_site).astype(np.int32)
-        regions.append(Region(owns_route, owns_site, sites, used + free, most_visits))
-    return regions
+        regions.append((owns_route, owns_site, sites, used + free, most_visits))
+    shares = allowances(limit, plan, [owns_site for _, owns_site, *_ in regions], random)
+    return [Region(*region, share) for region, share in zip(regions, shares, strict=True)]

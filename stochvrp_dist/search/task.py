@@ -1,6 +1,7 @@
 """What a worker is given for one task of a search."""
 
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -9,16 +10,18 @@ import numpy as np
 from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.kernels.network import Network, Orders
 from stochvrp_dist.kernels.rules import UNLIMITED
+from stochvrp_dist.model.changes import ChangeLimit
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.profile import Profile
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import NEW, Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.routing.network import direct_costs, vehicles_of
 from stochvrp_dist.routing.plans import is_no_slower, shortened, with_fewer_visits
 from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.routing.shortcuts import Shortcuts
 from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit
+from stochvrp_dist.search.coarse.state import MOST_VISITS
 from stochvrp_dist.search.region import Region, cut_regions
 
 SPACING_NEIGHBOURS = 5
@@ -38,28 +41,46 @@ class SearchData:
     profile: Profile
     dedicated: Plan = Plan(())  # noqa: RUF009 (frozen)
     shortcuts: Shortcuts | None = None  # if the roads may have any
+    limit: ChangeLimit | None = None
     is_whole: ClassVar[bool] = True  # and not an excerpt of a large problem
 
     def whole_plan(self, shared: Plan) -> Plan:
-        return shared + self.dedicated
+        return self.with_first_routes(shared + self.dedicated)
+
+    def with_first_routes(self, plan: Plan) -> Plan:
+        """Give each site one first route where that has a price, and its home wherever it may."""
+        if self.limit is not None:
+            return plan.with_first_routes(self.limit.home_routes(plan))
+        return plan.with_first_routes() if self.problem.options.switch_cost else plan
+
+    def allows(self, plan: Plan) -> bool:
+        """Tell whether a plan keeps any limit on change."""
+        return self.limit is None or self.limit.allows(plan)
 
     def shared_routes(self, plan: Plan) -> Plan:
         """Return the plan less the dedicated routes, and any that those leave no vehicle."""
-        spare, kept = self.dedicated.items(), list[int]()
+        spare = list(zip(self.dedicated.items(), self.dedicated.identities, strict=True))
+        kept = list[int]()
         left = [vehicle.available for vehicle in vehicles_of(self.network)]
         for number, (route, kind) in enumerate(plan.items()):
-            if (route, kind) in spare:
-                spare.remove((route, kind))
+            same = (route, kind), plan.identities[number] if self.limit else NEW
+            if same in spare:
+                spare.remove(same)
             elif left[kind] > 0:
                 left[kind] -= 1
                 kept.append(number)
-        return with_fewer_visits(
-            self.network, plan.only(kept[: self.network.vehicle.available]), self.most_visits
-        )
+        plan = plan.only(kept[: self.network.vehicle.available])
+        if self.limit is None:
+            return with_fewer_visits(self.network, plan, self.most_visits)
+        most = np.minimum(self.most_visits, MOST_VISITS)  # or the search might drop a site's home
+        return with_fewer_visits(self.network, plan, most, self.limit.home_routes(plan))
 
     def regions(self, plan: Plan, count: int, random: np.random.Generator) -> list[Region]:
-        ordering = self.profile.orders_ever
-        return cut_regions(self.network, plan, ordering, self.most_visits, count, random)
+        ordering, limit = self.profile.orders_ever, self.limit
+        if limit is not None:  # a site that is at home on a dedicated route stays so
+            is_settled = limit.home_routes(self.dedicated) != NEW
+            limit = replace(limit, home=np.where(is_settled, NEW, limit.home))
+        return cut_regions(self.network, plan, ordering, self.most_visits, count, random, limit)
 
     @cached_property
     def most_visits(self) -> Int64Array:
@@ -80,9 +101,10 @@ class SearchData:
                 ):
                     break
                 visits[added] += 1
-                route = shortened(self.network, longer, kind)
+                is_ordered = self.limit is not None and self.limit.keeps_order
+                route = longer if is_ordered else shortened(self.network, longer, kind)
             routes.append(route)
-        return plan.with_routes(routes)
+        return self.with_first_routes(plan.with_routes(routes))
 
     def demand(self, first: int, count: int) -> FloatArray:
         """Return [day, site] orders of up to `count` distinct days, wrapping round if need be."""
@@ -130,7 +152,7 @@ class SearchTask(NamedTuple):
 
     def own_region(self) -> Region:
         """Copy the region, as numba would compile anew for Ray's read-only arrays."""
-        return Region(*(array.copy() for array in self.region))  # type: ignore[arg-type]
+        return deepcopy(self.region)
 
     def temperature(self, fraction: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** min(fraction, 1.0))

@@ -36,6 +36,12 @@ class Checkpoint:
     def exists(self) -> bool:
         return STATE in names_in(self.folder)
 
+    def is_of_this_command(self) -> bool:
+        if not self.exists():
+            return False
+        with reporting_damage(self.folder, STATE):
+            return not self._identity.differences(dict(self.folder.read_json(STATE)["identity"]))
+
     def load(self) -> Any:
         with reporting_damage(self.folder, STATE):
             stored = self.folder.read_json(STATE)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -83,7 +83,7 @@ def _pieces_of(lines: Lines) -> Iterable[object]:
 
 
 def plan_digest(plan: Plan) -> str:
-    if replace(plan, identities=()) == Plan(plan.routes):
+    if plan == Plan(plan.routes):
         return digest(plan.routes)
     return digest(plan.routes, plan.kinds, plan.backups, plan.groups)
 

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.answer import NO_ORDER, Answers
+from stochvrp_dist.model.changes import Move
 from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import first_load, is_ordered
 from stochvrp_dist.store import schemas
 
@@ -50,11 +52,14 @@ def load_columns(loads: Sequence[str], amounts: FloatArray) -> dict[str, FloatAr
     return {"demand": columns[0]} | dict(zip(loads, columns, strict=True))
 
 
-def routes_table(plan: Plan, problem: RoutingProblem, has_groups: bool = False) -> pa.Table:
+def routes_table(
+    plan: Plan, problem: RoutingProblem, has_groups: bool = False, has_start: bool = False
+) -> pa.Table:
     drivers = drivers_of(plan) if has_groups else range(len(plan.routes))
     rows = [
         {
-            "route": number + 1,
+            "route": plan.route_numbers[number],
+            "name": plan.names[number] or None,
             "stop": stop,
             "site": problem.sites.ids[site],
             "vehicle": problem.vehicles[kind].name,
@@ -65,7 +70,21 @@ def routes_table(plan: Plan, problem: RoutingProblem, has_groups: bool = False) 
         for number, (route, kind) in enumerate(plan.items())
         for stop, site in enumerate(route, start=1)
     ]
-    return pa.Table.from_pylist(rows, schemas.routes_of(problem, has_groups))
+    return pa.Table.from_pylist(rows, schemas.routes_of(problem, plan, has_groups, has_start))
+
+
+def changes_table(moves: Sequence[Move], sites: Sites, has_groups: bool) -> pa.Table:
+    rows = [move._asdict() | {"site": sites.ids[move.site]} for move in moves]
+    group = [("group", pa.string())] if has_groups else []
+    return pa.Table.from_pylist(rows, pa.schema([*schemas.CHANGES, *group]))
+
+
+def with_site_names(table: pa.Table, sites: Sites) -> pa.Table:
+    """Add the name of each row's site, if the sites have names."""
+    if not sites.names:
+        return table
+    names = [sites.names[sites.index[site]] for site in table["site"].to_pylist()]
+    return table.append_column(schemas.SITE_NAME, pa.array(names, pa.string()))
 
 
 def days_table(labels: Sequence[str], demand: FloatArray, answers: Answers) -> pa.Table:

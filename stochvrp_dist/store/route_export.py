@@ -16,6 +16,7 @@ from stochvrp_dist.readers.solutions import by_vehicle_number, solution_text
 from stochvrp_dist.readers.tables.reading import warn
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export, export_table
+from stochvrp_dist.store.schemas import SITE_NAME
 
 ROUTE_FORMATS = (".geojson", ".sol")
 
@@ -68,7 +69,12 @@ def _features(routes: list[Row], plan: Plan, problem: RoutingProblem) -> list[Ro
         for route, visited, depot in zip(routes, plan.routes, depots, strict=True)
     ]
     return lines + [
-        _feature("Point", points[site], {"site": name, "is_depot": site in sites.depots})
+        _feature(
+            "Point",
+            points[site],
+            {"site": name, "is_depot": site in sites.depots}
+            | ({SITE_NAME: sites.names[site]} if sites.names else {}),
+        )
         for site, name in enumerate(sites.ids)
     ]
 

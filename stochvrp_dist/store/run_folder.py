@@ -14,7 +14,7 @@ from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import EVERY_DAY, keys_named
 from stochvrp_dist.model.lines import Distances, Lines, Straight
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import NEW, Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.vehicle import VehicleType
@@ -31,6 +31,8 @@ TRACE = "trace.parquet"
 COMPARISON = "comparison.parquet"
 CONVERGENCE = "convergence.parquet"
 PADDED_ROUTES = "padded_routes.parquet"
+START_ROUTES = "start_routes.parquet"
+CHANGES = "changes.parquet"
 SITES = "sites.parquet"
 DISTANCES = "distances.parquet"
 DURATIONS = "durations.parquet"
@@ -38,8 +40,7 @@ HISTORY = "history.parquet"
 DESCRIPTIONS = ("name", "address")
 
 
-def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
-    """Write the sites and distances, and return the rest, which is the manifest's "problem"."""
+def site_columns(problem: RoutingProblem) -> dict[str, Any]:
     sites = problem.sites
     columns: dict[str, Any] = {"id": pa.array(sites.ids, pa.string())}
     if sites.coordinates is not None:
@@ -50,7 +51,15 @@ def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
         columns |= {name: pa.array(texts, pa.string())} if texts and name not in columns else {}
     if (clock := problem.clock) is not None:
         columns |= {"open": clock.open, "close": clock.close, "service": clock.service}
-    folder.write_table(SITES, pa.table(columns))
+    if sites.pinned:
+        columns["pinned"] = np.isin(np.arange(len(sites)), sites.pinned)
+    return columns
+
+
+def write_problem(folder: Folder, problem: RoutingProblem) -> dict[str, Any]:
+    """Write the sites and distances, and return the rest, which is the manifest's "problem"."""
+    sites, clock = problem.sites, problem.clock
+    folder.write_table(SITES, pa.table(site_columns(problem)))
     computed = _write_matrix(folder, DISTANCES, "distance", sites.distance)
     if clock is not None:
         computed |= _write_matrix(folder, DURATIONS, "duration", clock.driving)
@@ -101,6 +110,7 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
         texts = set(DESCRIPTIONS).intersection(table.column_names).difference(options.load_names)
         names, addresses = (tuple(table[n].to_pylist() if n in texts else ()) for n in DESCRIPTIONS)
         hours = [_floats(table, n) for n in ("open", "close", "service") if n in table.column_names]
+        pinned = np.flatnonzero(table["pinned"] if "pinned" in table.column_names else [])
 
     def matrix(file: str, name: str) -> Distances:
         with reporting_damage(folder, RUN.file):
@@ -129,6 +139,7 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
             names=names,
             addresses=addresses,
             no_road=stated.get("no_road"),
+            pinned=tuple(pinned.tolist()),
         )
         flags, limits = (
             tuple(map(str, stated.get(key, ()))) for key in ("rule_flags", "file_limits")
@@ -163,11 +174,18 @@ def problem_options(stated: dict[str, Any]) -> ProblemOptions:
     return options
 
 
-def read_plan(folder: Folder, problem: RoutingProblem, by: str | None, keys: Sequence[str]) -> Plan:
-    with reporting_damage(folder, ROUTES):
-        rows, sites = folder.read_table(ROUTES).to_pylist(), problem.sites
-        rows.sort(key=lambda row: (row["route"], row["stop"]))
-        routes = [list(stops) for _, stops in groupby(rows, key=lambda row: row["route"])]
+def read_plan(
+    folder: Folder, problem: RoutingProblem, by: str | None, keys: Sequence[str], file: str = ROUTES
+) -> Plan:
+    with reporting_damage(folder, file):
+        rows, sites = folder.read_table(file).to_pylist(), problem.sites
+        rank = {group: n for n, group in enumerate(dict.fromkeys(row.get("group") for row in rows))}
+
+        def route_of(row: dict[str, Any]) -> tuple[int, int]:
+            return rank[row.get("group")], row["route"]
+
+        rows.sort(key=lambda row: (route_of(row), row["stop"]))
+        routes = [list(stops) for _, stops in groupby(rows, key=route_of)]
         groups = [stops[0].get("group", EVERY_DAY) for stops in routes]
         return Plan.of(
             ([sites.index[row["site"]] for row in stops] for stops in routes),
@@ -175,6 +193,8 @@ def read_plan(folder: Folder, problem: RoutingProblem, by: str | None, keys: Seq
             ([sites.index[row["site"]] for row in stops if row.get("backup")] for stops in routes),
             groups,
             (keys_named(group, by, keys) for group in groups),
+            (stops[0]["route"] if "name" in stops[0] else NEW for stops in routes),
+            (stops[0].get("name") or "" for stops in routes),
         )
 
 

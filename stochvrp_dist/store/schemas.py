@@ -2,10 +2,13 @@
 
 import pyarrow as pa
 
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 
 FIXED = "fixed"
 RECOURSE = "recourse"
+SITE_NAME = "site_name"
+_NAME = ("name", pa.string())  # of a route
 
 ROUTES = pa.schema([("route", pa.int32()), ("stop", pa.int32()), ("site", pa.string())])
 
@@ -36,6 +39,8 @@ LOADED_ROUTES = pa.schema(
     ]
 )
 
+
+CHANGES = pa.schema([("site", pa.string()), ("before", pa.int32()), ("after", pa.int32())])
 
 COMPARISON = pa.schema(
     [
@@ -79,12 +84,22 @@ JOB_SUMMARY = pa.schema(
         ("seconds", pa.float64()),
     ]
 )
+# A job with today's routes has these too.
+JOB_CHANGES = [
+    ("moved_sites", pa.int32()),
+    ("saving_over_start", pa.float64()),
+    ("saving_per_move", pa.float64()),
+]
 
 
-def routes_of(problem: RoutingProblem, has_groups: bool) -> pa.Schema:
-    backup = [("backup", pa.bool_())] * problem.skips
+def routes_of(problem: RoutingProblem, plan: Plan, has_groups: bool, has_start: bool) -> pa.Schema:
+    has_names = has_start or plan.has_identities
+    has_backups = has_names or problem.prices_rides or any(plan.backups)
+    backup = [("backup", pa.bool_())] if has_backups else []
     group = [("group", pa.string()), ("driver", pa.int32())] if has_groups else []
-    return pa.schema([*ROUTES, *vehicle_field(problem), *backup, *group])
+    return pa.schema(
+        [*ROUTES, *vehicle_field(problem), *backup, *group, *([_NAME] if has_names else [])]
+    )
 
 
 def deliveries_of(problem: RoutingProblem) -> pa.Schema:
@@ -96,7 +111,10 @@ def loads_of(problem: RoutingProblem) -> pa.Schema:
 
 
 def loaded_routes_of(problem: RoutingProblem) -> pa.Schema:
-    stop = pa.struct([*HISTORY.remove(0), *_start(problem), *_loads(problem)])
+    # Unless some are skipped, a stop's number is its place in the list.
+    more = [("stop", pa.int32())] if problem.skips else []
+    more += [(SITE_NAME, pa.string())] if problem.sites.names else []
+    stop = pa.struct([*HISTORY.remove(0), *_start(problem), *_loads(problem), *more])
     times = [(name, pa.float64()) for name in ("departure", "return") if problem.clock]
     return pa.schema(
         [

@@ -23,7 +23,7 @@ def history():
     rows = [
         {"day": f"d{day:02}", "site": site, "demand": demand}
         for day in range(40)
-        for site, demand in [("A", 1 + day % 4), ("B", 5)]
+        for site, demand in [("A", 1 + day % 4), ("B", 5), ("C", 0)]
     ]
     return pa.Table.from_pylist(rows)
 

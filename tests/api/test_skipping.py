@@ -42,7 +42,7 @@ def test_only_what_is_driven_is_paid_but_the_charge_always():
     assert (judged.costs.fixed_cost, judged.costs.expected_recourse_cost) == (39.5, 0)
     (route,) = dispatch(run, np.array([0.0, 1, 0])).routes.to_pylist()
     assert (route["length"], route["return"]) == (12, 12)
-    assert route["stops"] == [{"site": "b", "demand": 1, "start": 6}]
+    assert route["stops"] == [{"site": "b", "demand": 1, "start": 6, "stop": 3}]
 
 
 def test_a_plan_for_skipping_beats_one_for_driving_that_is_then_skipped(run):

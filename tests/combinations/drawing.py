@@ -20,6 +20,7 @@ USUAL_CHANCE = 0.2
 CHANCES = {"fleet": 0.55, "loads": 0.4, "speed": 0.4, "oversize": 0.7, "idle_stops": 0.7}
 CHANCES |= {"service_per_unit": 0.4, "max_route_duration": 0.4, "route_cost": 0.4, "by": 0.3}
 CHANCES |= {"depot_at": 0.05, "literal": 0.3, "oracle": 0.08, "since": 0.1, "recourse": 0.3}
+CHANCES |= {"start": 0.6, "keep": 0.3, "max_moved": 0.4}
 GROUP_NAMES = ("every day", "peak", "Sat+Sun", "Sunday", "=1+1", "a/b", "auto", "'t Gooi")
 MODELS = ("fixed", "poisson", "gamma:cv=0.6", "bernoulli:p=0.4", "gamma:cv=0.3,p=0.7")
 LOAD_NAMES = ("weight", "volume", "crates")
@@ -78,6 +79,7 @@ class Case:
             (kinds.DATE, ["2024-01-02"]),
             (kinds.GROUPING, ["weekday", "auto", "kind", "kind"]),
             (kinds.SCENARIOS, [3, 8]),
+            (kinds.COUNT_OR_PERCENT, [0, 1, "50%"]),
             (kinds.COLUMNS, [{"site": "site"}]),
         ]
         for known, values in by_kind:
@@ -136,6 +138,8 @@ class Case:
             columns["service"] = np.append([0, 0], random.integers(0, 12, self.count))
         if "fleet" in self.values and random.random() < 0.4:
             columns["vehicles"] = random.choice(["", "", "truck", "truck|van"], size)
+        if "start" in self.values and random.random() < 0.4:
+            columns["pinned"] = random.choice(["yes", "no"], size)
         return pa.table(columns)
 
     def fleet(self):
@@ -205,9 +209,10 @@ class Case:
     def start(self, purpose="start"):
         random, rows = self.own_random(purpose), []
         for route in range(1, random.integers(2, 4)):
+            label = random.choice([f"{3 * route}", f"Driver {route}"])
             stops = random.permutation(self.ids[2:])[: random.integers(1, 4)]
             kind = {"vehicle": random.choice(["truck", "van"])} if "fleet" in self.values else {}
-            rows += [{"route": route, "stop": n, "site": s} | kind for n, s in enumerate(stops)]
+            rows += [{"route": label, "stop": n, "site": s} | kind for n, s in enumerate(stops)]
         return pa.Table.from_pylist(rows)
 
     def routes(self):

@@ -9,8 +9,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 
-from stochvrp_dist import InputError, Problem, dispatch, evaluate, export, load_run, plan, report
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist import (
+    InputError,
+    Problem,
+    dispatch,
+    evaluate,
+    export,
+    load_run,
+    plan,
+    promise,
+    report,
+)
 from stochvrp_dist.pipeline.checking import check
 from tests import naive_rules
 from tests.combinations.drawing import EVALUATE_OPTIONS, OPTIONS, Case
@@ -31,6 +40,7 @@ def hold(seed, folder):
         return Outcome((), [])
     problem = run._routing
     _assert_within_limits(problem, run.routes.to_pylist())
+    _assert_change_is_limited(case, run)
     days = case.history()
     given = _orders_by_day(problem, days) if "demand" not in case.values else None
     _assert_true(problem, run, given)
@@ -49,8 +59,12 @@ def hold(seed, folder):
         assert _costs(back) == pytest.approx(costs)
     _evaluate_somehow(case, run)
     _dispatch_with_changes(case, run, days.filter(pc.field("day") == next(iter(costs))))
+    _dispatch_late_orders(case, run, days.filter(pc.field("day") == next(iter(costs))))
     if seed % 5 == 0:
         report(run)
+        report(judged, out=folder / "judged.html")
+    if problem.clock and seed % 3 == 0:
+        _promise(case, run)
     is_searched = run.metadata["settings"]["recourse"] in ("search", "exact")
     excess = _excess(problem, judged)
     assert min(excess, default=0) > -1e-7
@@ -94,7 +108,7 @@ def _evaluate_somehow(case, run):
             assert case.give_up_one(values, EVALUATE_OPTIONS, str(refusal)), refusal
     breaks_limits = any("They are priced as they are" in n for n in judged.metadata["input_notes"])
     if "deliveries" not in values and not breaks_limits:
-        _assert_true(run._routing, judged, None)
+        _assert_true(judged._routing, judged, None)
 
 
 def _dispatch_with_changes(case, run, orders):
@@ -108,6 +122,52 @@ def _dispatch_with_changes(case, run, orders):
         dispatch(run, orders.append_column("hours", pa.array(windows)))
     except InputError as refusal:
         assert refusal.loading.unserved
+
+
+def _dispatch_late_orders(case, run, orders):
+    """A second list, with more orders and perhaps a vehicle out, moves only what it names."""
+    sizes = orders.columns[-1].to_numpy() * (np.arange(len(orders)) % 2)
+    early = orders.filter(sizes > 0)
+    if not len(early):
+        return
+    first = dispatch(run, early)
+    fixed = [row["route"] for row in first.routes.to_pylist() if row["stage"] == "fixed"]
+    later = dispatch(run, orders, loaded=first, without=(out := fixed[: case.pick(0, 0, 1)]))
+    before, after = (
+        {(r["site"], r["stage"], r["route"], r.get("vehicle")) for r in own.deliveries.to_pylist()}
+        for own in (first, later)
+    )
+    unloaded = {order for order in before if order[1] == "fixed" and order[2] in out}
+    assert before - after == unloaded
+    assert set(later.unloaded) == {site for site, *_ in unloaded}
+
+
+def _promise(case, run):
+    made = promise(run, width=(width := case.pick(15, 60, 100)), iterations=1)
+    for row in made.sites.to_pylist():
+        if run._routing.sites.index[row["id"]] not in run._routing.sites.depots:
+            opens, closes = (
+                int(row[end][:-3]) * 60 + int(row[end][-2:]) if row[end].count(":") == 1 else None
+                for end in ("open", "close")
+            )
+            assert None in (opens, closes) or 0 <= closes - opens <= width
+
+
+def _assert_change_is_limited(case, run):
+    if "start" not in case.values:
+        return
+    today, sites, now = {}, case.sites().to_pylist(), defaultdict(dict)
+    for row in case.start().to_pylist():
+        today.setdefault(row["site"], row["route"])
+    for row in (row for row in run.routes.to_pylist() if not row["backup"]):
+        assert row["site"] not in now[row.get("group")]
+        now[row.get("group")][row["site"]] = row["name"] or str(row["route"])
+    most = run._stored.options.most_moved(len(today))
+    for group, first in now.items():
+        moved = {site for site, route in today.items() if first.get(site) != route}
+        assert moved == {r["site"] for r in run.changes.to_pylist() if r.get("group") == group}
+        assert naive_rules.within(len(moved), most)
+        assert not any(row["id"] in moved and row.get("pinned") == "yes" for row in sites)
 
 
 def _orders_by_day(problem, table):
@@ -141,6 +201,17 @@ def _assert_true(problem, result, given):
     for day, fixed, rows in _days_of(problem, result):
         orders = (given or _orders_by_day(problem, rows))[day["day"]]
         cost = naive_rules.cost_of_rows(problem, fixed, orders, rows.to_pylist())
+        first = {
+            (r["site"], r["route"])
+            for r in result.routes.to_pylist()
+            if not r.get("backup") and r.get("group") == day.get("group")
+        }
+        own = {
+            r["site"]
+            for r in rows.to_pylist()
+            if r["stage"] == "fixed" and (r["site"], r["route"]) in first
+        }
+        cost += problem.options.switch_cost * len(set(rows["site"].to_pylist()) - own)
         assert day["cost"] == pytest.approx(cost)
 
 
@@ -158,7 +229,8 @@ def _assert_dispatched_alike(run, judged, orders, day):
     loading, problem = dispatch(run, orders), run._routing
     assert loading.cost == _costs(judged)[day]
     rows = judged.deliveries.filter(pc.field("day") == day)
-    assert loading.deliveries == rows.select(loading.deliveries.column_names)
+    columns = [name for name in loading.deliveries.column_names if name != "name"]
+    assert loading.deliveries.select(columns) == rows.select(columns)
     for route in loading.routes.to_pylist():
         vehicle = problem.vehicles[problem.kind_named[route.get("vehicle", "")]]
         assert naive_rules.within(route["load"], vehicle.capacity[0])
@@ -177,7 +249,7 @@ def _excess(problem, judged):
                 (sites.index[r["site"]], tuple(r[n] for n in sites.loads)) for r in rows.to_pylist()
             ]
             least = naive_rules.least_cost_of(
-                problem, Plan.of(*zip(*fixed.values(), strict=True)) if fixed else Plan(()), orders
+                problem, judged._plan.on(day.get("group", "")), orders
             )
             shares.append((day["cost"] - least) / (least or 1))
     return shares

@@ -13,5 +13,5 @@ def browser():
     )
     assert path, "Install Chromium, or run scripts/test."
     with sync_playwright() as driver:
-        no_hosts = "--host-resolver-rules=MAP * ~NOTFOUND"
+        no_hosts = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         yield driver.chromium.launch(executable_path=path, args=[*QUIET, no_hosts])

@@ -42,9 +42,7 @@ def opened(browser, run, **units):
 
 def test_it_opens_with_the_saving_and_names_stay_text(browser, run):
     page = opened(browser, run)
-    assert page.inner_text("h1") == describe_saving(
-        run.saving, "the padded plan", "This plan", "distance units"
-    )
+    assert page.inner_text("h1") == describe_saving(run.saving, "the padded plan", "This plan")
     assert page.title() == f"Fixed routes from {HOSTILE}"
     assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
     assert page.inner_text("#recourse td").startswith(HOSTILE)

@@ -43,7 +43,7 @@ def test_each_route_has_a_page_with_its_stops_in_order(browser, tmp_path):
         assert re.findall(r"S\d{3}", text) == [stop["site"] for stop in route["stops"]]
         assert f"{route['load']:g} of 8 crates" in text
         assert all(nearest_minute(s["start"]) in text for s in route["stops"] if s["demand"])
-        assert text.count(HOSTILE) == len(route["stops"])
+        assert text.count(HOSTILE) == 1 + len(route["stops"])  # the depot has the name too
     assert page.get_by_role("checkbox").count() == len(loading.deliveries)
     assert page.locator("svg.map").count() == page.locator("svg.scale").count() == len(routes)
     assert page.locator("img, script").count() == 0

@@ -75,13 +75,15 @@ def test_a_run_s_model_draws_the_days_that_it_drew(stored):
 @pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
 @pytest.mark.parametrize("name", ["folds", "search", "drawn"])
 def test_a_checkpoint_that_sent_full_loads_by_recourse_leads_to_the_right_plan(
-    stored, capsys, name
+    stored, capsys, name, monkeypatch
 ):
     folder = stored / "history"
     days = {"demand": "poisson"} if name == "drawn" else {"history": folder / "history.csv"}
     options = {"iterations": 1, "workers": 1, **days}
     run = plan(history_problem(folder), out=folder / name, resume=True, progress=True, **options)
     assert re.search("Resuming from.*planning starts again", capsys.readouterr().err, re.DOTALL)
+    # That release made up no orders for a site without a history.
+    monkeypatch.setattr("stochvrp_dist.pipeline.input_reader.stand_ins_for", lambda *_: None)
     assert run.costs == plan(history_problem(folder), **options).costs
 
 

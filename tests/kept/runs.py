@@ -31,6 +31,10 @@ RUNS = {
     "one route for each site": {"max_routes_per_site": 1},
     "split orders": {"oversize": "split", "capacity": 22},
     "a start": {"sweep": True},
+    "a start, its order kept": {"sweep": True, "keep": "order"},
+    "a start, a few moves": {"sweep": True, "max_moved": 4},
+    "a start, a few moves, skipping": SKIP | {"sweep": True, "max_moved": 4, "chance": 0.5},
+    "a cost for each switch": {"switch_cost": 5},
     "groups": {"by": "weekday", "days": 70},
     "padded": {"method": "padded"},
     "greedy": {"method": "greedy", "scenarios": 200},
@@ -51,7 +55,7 @@ RUNS = {
     "every rule, skipping": SHIFTS | WINDOWS | LOADS | SKIP | {"kinds": 3, "barred": True},
     "districts": {"count": 700, "large": 300, "iterations": 1},
 }
-OF_PLAN = ("method", "scenarios", "by", "iterations")
+OF_PLAN = ("method", "scenarios", "by", "iterations", "keep", "max_moved")
 
 
 def fleet_of(kinds, has_loads):

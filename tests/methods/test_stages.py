@@ -21,7 +21,7 @@ def strategy(sites):
 
 def data(sites, order=0.05, skips=False):
     profile = Profile(np.outer([1, 1, order, order**2], np.ones(sites)))
-    problem = SimpleNamespace(skips=skips)
+    problem = SimpleNamespace(prices_rides=skips)
     return SimpleNamespace(profile=profile, problem=problem)
 
 

@@ -13,7 +13,9 @@ import pytest
 from stochvrp_dist import InputError, InputWarning, Problem, plan
 from tests.readers.three_shops import ORDERS, PLACES, SITES, WHOLE, checked, counts, csv, said
 
-pytestmark = pytest.mark.filterwarnings("error::stochvrp_dist.InputWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::stochvrp_dist.InputWarning", "ignore:.*leave at midnight"
+)
 PRICES = {"capacity": 10, "recourse_factor": 3}
 
 

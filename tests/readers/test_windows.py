@@ -8,7 +8,9 @@ import pytest
 
 from stochvrp_dist import InputError, InputWarning, Problem, dispatch, plan
 
-pytestmark = pytest.mark.filterwarnings("error::stochvrp_dist.InputWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::stochvrp_dist.InputWarning", "ignore:.*leave at midnight"
+)
 SECONDS = {"durations": np.array([[0, 600], [600, 0]]), "duration_unit": "seconds", "speed": None}
 FIXED = {"demand": "fixed", "iterations": 2, "workers": 1}
 

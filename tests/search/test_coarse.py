@@ -121,7 +121,7 @@ def test_no_step_gains_more_than_the_prices_allow(random_case, state_for):
     @numba.njit(_nrt=False, forceinline=False)
     def step(state, centre):
         remove_strings(state, centre)
-        recreate(state)
+        recreate(state, 0, 1.0)
         return least_change(state)
 
     @numba.njit(_nrt=False, forceinline=False)

@@ -51,7 +51,8 @@ def test_a_search_leaves_the_visits_of_other_regions_sites_alone(name, regions):
 @pytest.mark.parametrize("name", SEARCHES)
 def test_read_only_arrays_as_from_ray_compile_nothing_anew(name, regions):
     data, (task, *_) = regions
-    for array in task.region:
+    *arrays, allowance = task.region
+    for array in (*arrays, allowance.home, allowance.weight):
         array.setflags(write=False)
     SEARCHES[name](data, task)
     signatures = {"coarse": coarse, "fine": fine}[name].anneal.signatures
@@ -74,6 +75,6 @@ def test_routes_keep_their_identities_while_their_stops_change(search, regions, 
     kept = {
         its: route for its, route in zip(found.identities, found.routes, strict=True) if its != NEW
     }
-    assert len(kept) == np.count_nonzero(found.identities) > 8
+    assert len(kept) == sum(its != NEW for its in found.identities) > 8
     assert any(route != old[its] for its, route in kept.items())
     assert np.mean([bool({*route} & {*old[its]}) for its, route in kept.items()]) > 0.6

@@ -48,7 +48,7 @@ def demo(out: Path | None, workers: int, as_json: bool) -> None:
     steps = {
         planning: describe_run(run),
         "evaluate run --days future.csv --out judged": describe_evaluation(evaluation),
-        "dispatch run orders.csv": describe_loading(loading, problem._routing),
+        "dispatch run orders.csv": describe_loading(loading, run),
     }
     click.echo("A made-up bakery delivers crates to shops whose orders change from day to day.")
     for command, result in steps.items():

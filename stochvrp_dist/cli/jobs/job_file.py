@@ -61,7 +61,7 @@ class Job:
         for values in product(*self.sweep.values()):
             chosen = dict(zip(self.sweep, values, strict=True))
             name = "_".join(f"{key.replace('_', '-')}-{value}" for key, value in chosen.items())
-            yield re.sub(r"[^\w.-]", "-", name) or "plan", self.plan | chosen
+            yield re.sub(r"[^\w.-]", "-", name.replace("%", "pct")) or "plan", self.plan | chosen
 
     def locate(self, location: str) -> str:
         return location if is_remote(location) else str(self.folder / local_path(location))

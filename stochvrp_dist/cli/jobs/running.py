@@ -2,8 +2,10 @@
 
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -52,7 +54,7 @@ def run_job(job: Job, out: str, running: RunOptions) -> pa.Table:
                     run_evaluation(run._stored, evaluation, place, started, progress)
                 )
         rows.append(_row(name, run, judged))
-    summary = pa.Table.from_pylist(rows, schemas.JOB_SUMMARY)
+    summary = _summary(job, rows)
     export_table(summary, extended(out, f"/{SUMMARY}"), overwrite=True)
     return summary
 
@@ -108,6 +110,20 @@ def _blaming(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def _summary(job: Job, rows: list[dict[str, Any]]) -> pa.Table:
+    """Join the rows. Runs that differ only in `max_moved` show what each further move saves."""
+    if "start" not in job.plan:
+        return pa.Table.from_pylist(rows, schemas.JOB_SUMMARY)
+    alike = defaultdict[str, list[dict[str, Any]]](list)
+    for row, (_, planning) in zip(rows, job.variants(), strict=True):
+        alike[repr(planning | {"max_moved": None})].append(row)
+    for runs in alike.values():
+        for fewer, more in pairwise(sorted(runs, key=lambda row: row["moved_sites"])):
+            if moves := more["moved_sites"] - fewer["moved_sites"]:
+                more["saving_per_move"] = (fewer["expected_cost"] - more["expected_cost"]) / moves
+    return pa.Table.from_pylist(rows, pa.schema([*schemas.JOB_SUMMARY, *schemas.JOB_CHANGES]))
+
+
 def _row(name: str, run: Run, judged: Evaluation) -> dict[str, Any]:
     costs, stored = judged.costs, run.metadata
     return vars(costs) | {
@@ -117,6 +133,8 @@ def _row(name: str, run: Run, judged: Evaluation) -> dict[str, Any]:
         "method": stored["settings"]["method"],
         **dict(zip(("cost_low", "cost_high"), costs.interval or (), strict=False)),
         "saving_over_padded": run.saving and run.saving.share,
+        "moved_sites": run.moved_sites,
+        "saving_over_start": run.saving_over_start and run.saving_over_start.share,
         "lower_bound": run.lower_bound,
         "seconds": stored["seconds"],
     }

@@ -10,8 +10,9 @@ from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.display.report.markup import Content, Markup, points, tag
 from stochvrp_dist.display.text import rounded
 
-WIDTH, HEIGHT = 940.0, 280.0
-LEFT, RIGHT, TOP, BOTTOM = 88.0, WIDTH - 36, 44.0, HEIGHT - 46
+WIDTH, HEIGHT = 940.0, 330.0
+# The margins hold the larger type that a phone needs.
+LEFT, RIGHT, TOP, BOTTOM = 110.0, WIDTH - 50, 84.0, HEIGHT - 58
 
 
 class Axis(NamedTuple):
@@ -56,14 +57,14 @@ def spread_chart(series: dict[str, FloatArray], unit: str) -> Markup:
             map(x.at, np.repeat(edges, 2)), map(y.at, [0, *np.repeat(shares[name], 2), 0])
         )
         high = float(np.percentile(costs, 95))
-        at, level = x.at(high), 14.0 + 17 * line
-        side = {"x": at - 6, "text_anchor": "end"} if at > WIDTH / 2 else {"x": at + 6}
+        at, level = x.at(high), 22.0 + 26 * line
+        side = {"x": RIGHT, "text_anchor": "end"}
         label = tag("text", f"{name}: 95th percentile {rounded(high, high, unit)}", y=level, **side)
-        mark = tag("line", x1=at, x2=at, y1=level - 10, y2=BOTTOM)
+        mark = tag("line", x1=at, x2=at, y1=TOP - 20, y2=BOTTOM)
         layers.append(
             tag("g", tag("polygon", points=outline), mark, label, class_=f"series s{line}")
         )
-    return _chart(x, y, f"Cost of a day, in {unit}", "% of days", layers[::-1])
+    return _chart(x, y, _titled("Cost of a day", unit), "% of days", layers[::-1])
 
 
 def line_chart(
@@ -91,7 +92,7 @@ def line_chart(
         x,
         y,
         titles[0],
-        f"{titles[1]}, in {unit}",
+        _titled(titles[1], unit),
         tag("g", path, marks if len(marks) < 60 else "", class_="series s0"),
     )
 
@@ -109,9 +110,9 @@ def _chart(x: Axis, y: Axis, x_title: str, y_title: str, content: Content) -> Ma
     grid = [tag("line", x1=LEFT, x2=RIGHT, y1=y.at(v), y2=y.at(v)) for v in y.ticks(5)]
     labels = [
         *(_label(f"{v:,.8g}", LEFT - 8, y.at(v) + 4, "end") for v in y.ticks(5)),
-        *(_label(f"{v:,.8g}", x.at(v), BOTTOM + 18, "middle") for v in x.ticks(8)),
-        _label(x_title, (LEFT + RIGHT) / 2, HEIGHT - 6, "middle"),
-        _label(y_title, 0.0, TOP - 16, "start"),
+        *(_label(f"{v:,.8g}", x.at(v), BOTTOM + 24, "middle") for v in x.ticks(6)),
+        _label(x_title, (LEFT + RIGHT) / 2, HEIGHT - 8, "middle"),
+        _label(y_title, 0.0, TOP - 18, "start"),
     ]
     return tag(
         "svg",
@@ -122,6 +123,10 @@ def _chart(x: Axis, y: Axis, x_title: str, y_title: str, content: Content) -> Ma
         role="img",
         aria_label=f"{y_title} against {x_title.lower()}",
     )
+
+
+def _titled(title: str, unit: str) -> str:
+    return f"{title}, in {unit}" if unit else title
 
 
 def _label(text: str, x: float, y: float, anchor: str) -> Markup:

@@ -1,4 +1,4 @@
-"""The page round some content: one file, which loads nothing."""
+"""The page round some content: one file, which loads nothing but any street map."""
 
 import base64
 import hashlib
@@ -18,13 +18,16 @@ def web_page(
     style_file: str,
     script_file: str | None = None,
     settings: Mapping[str, Any] | None = None,
+    images_from: str = "",
 ) -> bytes:
     style, script = (
         name and files(__package__).joinpath(name).read_text("utf-8")
         for name in (style_file, script_file)
     )
-    # Whatever a name in the run may hold, nothing loads and nothing else runs.
-    policy = f"default-src 'none'; style-src {_hash(style or '')}; img-src data:"
+    # Whatever a name in the run may hold, nothing else loads or runs.
+    policy = (
+        f"default-src 'none'; style-src {_hash(style or '')}; img-src data: {images_from}".rstrip()
+    )
     policy += f"; script-src {_hash(script)}" if script else ""
     head = Markup(
         '<meta charset="utf-8">'

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.display.loading_list import shows_driver, stop_numbers
 from stochvrp_dist.display.report.maps import flat_positions
-from stochvrp_dist.display.report.markup import Content, Markup, points, row, table, tag
+from stochvrp_dist.display.report.markup import Content, Markup, row, table, tag
 from stochvrp_dist.display.report.page import web_page
 from stochvrp_dist.display.report.scale import Scale
+from stochvrp_dist.display.report.sheet_map import sheet_map
 from stochvrp_dist.display.text import counted, printable, quantity, rounded
 from stochvrp_dist.model.clock import nearest_minute
+from stochvrp_dist.model.plan import route_label
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.model.vehicle import VehicleType
@@ -20,9 +23,8 @@ from stochvrp_dist.store import schemas
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import LoadingList
 
-WIDTH, HEIGHT, MARGIN = 600.0, 200.0, 14.0
-NUMBERED_STOPS = 40
-FAR_DEPOT = 2.0  # how much it may shrink the stops, before it is left off the map
+NOT_SERVED = "Not served", "No vehicle can bring these sites' orders, and they are on no sheet."
+TAKE_OFF = "Take off", "These sites' orders must come off the vehicles that they were loaded on."
 Route = dict[str, Any]  # a row of the loading list's routes
 
 
@@ -49,12 +51,18 @@ def driver_sheets(
     when = ", ".join(dict.fromkeys(filter(None, (day, loading.group))))
     sheets = _Sheets(problem, units, when)
     pages = [sheets.of(route) for route in loading.routes.to_pylist()]
-    if loading.unserved:
-        listed = tag("ul", (tag("li", _text(site)) for site in loading.unserved))
-        reason = tag("p", "No vehicle can bring these sites' orders, and they are on no sheet.")
-        pages.append(tag("section", tag("h1", "Not served"), reason, listed, class_="sheet"))
+    for heading, sites in ((NOT_SERVED, loading.unserved), (TAKE_OFF, loading.unloaded)):
+        index = problem.sites.index
+        labels = [problem.sites.label(index[site]) if site in index else site for site in sites]
+        listed = tag("ul", (tag("li", _text(label)) for label in labels))
+        page = tag("section", tag("h1", heading[0]), tag("p", heading[1]), listed, class_="sheet")
+        pages += [page] if sites else []
     title = f"Driver sheets{when and ', '}{printable(when)}"
-    return web_page(title, pages or tag("p", "No route runs on this day."), "sheets.css")
+    content = pages or tag("p", "No route runs on this day.")
+    # The list itself goes with the page, for `dispatch --loaded` to read.
+    return web_page(
+        title, content, "sheets.css", settings={"deliveries": loading.deliveries.to_pylist()}
+    )
 
 
 class _Sheets:
@@ -66,14 +74,19 @@ class _Sheets:
     def of(self, route: Route) -> Markup:
         vehicle = self._problem.vehicles[self._problem.kind_named[route.get("vehicle", "")]]
         kind = "Route" if route["stage"] == schemas.FIXED else "Extra trip"
-        driver = f", driver {route['driver']}" if route.get("driver") else ""
+        driver = f", driver {route['driver']}" if shows_driver(route) else ""
+        label = route_label(route["route"], route.get("name"))
         header = tag(
-            "header", tag("h1", f"{kind} {route['route']}{driver}"), tag("p", _text(self._when))
+            "header", tag("h1", _text(f"{kind} {label}{driver}")), tag("p", _text(self._when))
         )
         if not route["stops"]:
             return tag("section", header, tag("p", "Nothing to deliver."), class_="sheet")
         density, columns = self._layout(route["stops"])
-        top = tag("div", self._facts(route, vehicle), self._map(route, vehicle.depot), class_="top")
+        places = self._places[
+            [vehicle.depot, *(self._sites.index[s["site"]] for s in route["stops"])]
+        ]
+        drawn = sheet_map(places, stop_numbers(route["stops"]), self._scale)
+        top = tag("div", self._facts(route, vehicle), drawn, class_="top")
         tables = tag(
             "div", (table(self._headings(route), rows) for rows in columns), class_="stops"
         )
@@ -83,7 +96,7 @@ class _Sheets:
         sites, units = self._sites, self._units
         served = sum(not self._is_idle(stop) for stop in route["stops"])
         facts = {
-            "From": sites.ids[vehicle.depot],
+            "From": sites.label(vehicle.depot),
             "Vehicle": vehicle.name if self._problem.fleet else "",
         }
         rows = list(facts.items())
@@ -96,7 +109,8 @@ class _Sheets:
             total = route["load" if name == "demand" else name]
             rows.append((_title(name), f"{quantity(total)} of {quantity(room, unit)}"))
         rows.append(("Distance", rounded(route["length"], 100 * route["length"], units.distance)))
-        rows.append(("Deliveries", f"{served:,} at {counted(len(route['stops']), 'stop')}"))
+        passed = f" at {counted(len(route['stops']), 'stop')}" if route["stops"][served:] else ""
+        rows.append(("Deliveries", f"{served:,}{passed}"))
         return tag("dl", ([tag("dt", _text(name)), tag("dd", _text(v))] for name, v in rows if v))
 
     def _headings(self, route: Route) -> list[str]:
@@ -137,7 +151,8 @@ class _Sheets:
             if lines[-1] <= density.columns * density.lines:
                 break
         column = (lines - 1) * density.columns // lines[-1]
-        rows = [self._row(n + 1, stop, *cells[n]) for n, stop in enumerate(stops)]
+        numbers = stop_numbers(stops)
+        rows = [self._row(numbers[n], stop, *cells[n]) for n, stop in enumerate(stops)]
         return density, [[rows[n] for n in np.flatnonzero(column == c)] for c in np.unique(column)]
 
     def _cells(self, stop: Route, has_windows: bool) -> tuple[list[str], list[str]]:
@@ -160,35 +175,6 @@ class _Sheets:
             return row(str(number), name, *figures, "", class_="idle")
         box = Markup(f'<input type="checkbox" aria-label="Stop {number} is done">')
         return row(str(number), name, *figures, box)
-
-    def _map(self, route: Route, depot: int) -> Markup:
-        places = self._places[
-            [depot, *(self._sites.index[stop["site"]] for stop in route["stops"])]
-        ]
-        room = np.array([WIDTH, HEIGHT]) - 2 * MARGIN
-        whole, near = ((np.ptp(shown, axis=0) / room).max() for shown in (places, places[1:]))
-        shown, per_point = (places[1:], near) if 0 < FAR_DEPOT * near < whole else (places, whole)
-        middle = (shown.min(axis=0) + shown.max(axis=0)) / 2
-        (home, *spots) = (places - middle) / (per_point or 1) + np.array([WIDTH, HEIGHT]) / 2
-        every = math.ceil(len(spots) / NUMBERED_STOPS)
-        marks = [
-            [tag("circle", cx=x, cy=y, r=8), tag("text", str(n + 1), x=x, y=y + 3.5)]
-            if n % every == 0
-            else tag("circle", cx=x, cy=y, r=1.5)
-            for n, (x, y) in list(enumerate(spots))[::-1]
-        ]
-        drawn = tag(
-            "svg",
-            tag("polyline", points=points(*np.array([spots[0], home, spots[-1]]).T), class_="legs"),
-            tag("polyline", points=points(*np.array(spots).T)),
-            tag("rect", x=home[0] - 6, y=home[1] - 6, width=12, height=12),
-            marks,
-            viewBox=f"0 0 {WIDTH:.0f} {HEIGHT:.0f}",
-            class_="map",
-            role="img",
-            aria_label="The stops in order. Dashed lines lead to the depot.",
-        )
-        return tag("figure", drawn, self._scale.bar(WIDTH * per_point))
 
 
 def _text(text: str) -> Content:

@@ -7,10 +7,11 @@ from stochvrp_dist.display.report.charts import WIDTH, Axis
 from stochvrp_dist.display.report.markup import Markup, tag
 from stochvrp_dist.model.clock import DAY, nearest_minute, time_of_day
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import site_label
 
-LEFT, RIGHT, TOP, ROW = 110.0, WIDTH - 24, 24.0, 18.0
+LEFT, RIGHT, TOP, ROW = 170.0, WIDTH - 40, 32.0, 24.0
 TICK_MINUTES = (5, 15, 30, 60, 120, 240, 360)
-MOST_TICKS = 12
+MOST_TICKS, LONGEST_NAME = 8, 12
 
 
 def timeline(routes: list[dict[str, Any]], problem: RoutingProblem) -> Markup:
@@ -44,14 +45,19 @@ def _row(route: dict[str, Any], problem: RoutingProblem, x: Axis, y: float) -> M
     for stop in (stop for stop in route["stops"] if stop["start"] is not None):
         service = clock.service[problem.sites.index[stop["site"]]] + clock.per_unit * stop["demand"]
         left, right = x.at(stop["start"]), x.at(stop["start"] + service)
-        title = tag("title", f"{stop['site']}: {nearest_minute(stop['start'])}")
+        title = tag(
+            "title",
+            f"{site_label(stop['site'], stop.get('site_name'))}: {nearest_minute(stop['start'])}",
+        )
         blocks.append(tag("rect", title, x=left, y=y - 5, width=max(right - left, 1.5), height=10))
     name = f"{'Route' if route['stage'] == 'fixed' else 'Recourse'} {route['route']}"
+    name = route.get("name") or name
+    shown = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
     day = f"{nearest_minute(route['departure'])} to {nearest_minute(route['return'])}"
     return tag(
         "g",
         tag("title", ", ".join(filter(None, (name, route.get("vehicle"), day)))),
-        tag("text", name, x=0, y=y + 4),
+        tag("text", shown, x=0, y=y + 4),
         tag("line", x1=x.at(route["departure"]), x2=x.at(route["return"]), y1=y, y2=y),
         blocks,
         class_=f"shift {route['stage']}",

@@ -1,28 +1,25 @@
 """How a plan's routes and sites fare over some days, from the table of deliveries."""
 
-from collections import Counter, defaultdict
-from itertools import repeat
+from collections import Counter
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from stochvrp_dist.arrays import FloatArray
-from stochvrp_dist.model.groups import EVERY_DAY
+from stochvrp_dist.model.deliveries import Deliveries
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store import schemas
+from stochvrp_dist.store.deliveries import groups_of
 
 
-def route_fills(
-    deliveries: pa.Table, days: pa.Table, problem: RoutingProblem, plan: Plan
-) -> FloatArray:
+def route_fills(rows: Deliveries, days: int, problem: RoutingProblem, plan: Plan) -> FloatArray:
     """Return the [route, day] share of its vehicle that a route fills, by its fullest load."""
-    fixed, fills = _of_stage(deliveries, schemas.FIXED), np.zeros((len(plan.routes), len(days)))
-    day = pc.index_in(fixed["day"], days["day"].combine_chunks()).to_numpy()
-    for each, name in enumerate(problem.sites.loads):
+    fixed, fills = ~rows.in_recourse, np.zeros((len(plan.routes), days))
+    for each in range(len(problem.sites.loads)):
         loads = np.zeros_like(fills)
-        np.add.at(loads, (fixed["route"].to_numpy() - 1, day), fixed[name].to_numpy())
+        np.add.at(loads, (rows.route[fixed], rows.day[fixed]), rows.load[fixed, each])
         rooms = np.array([problem.vehicles[kind].capacity[each] or 1 for kind in plan.kinds])
         fills = np.maximum(fills, loads / rooms[:, np.newaxis])
     return fills
@@ -59,15 +56,4 @@ def _of_stage(deliveries: pa.Table, stage: str) -> pa.Table:
 
 
 def group_of_days(days: pa.Table) -> dict[str, str]:
-    groups = days["group"].to_pylist() if "group" in days.column_names else repeat(EVERY_DAY)
-    return dict(zip(days["day"].to_pylist(), groups, strict=False))
-
-
-def orders_by_driver(deliveries: pa.Table, drivers: list[int]) -> dict[str, Counter[int]]:
-    """Count each site's orders by the driver who brought them, with 0 for recourse."""
-    rows = deliveries.group_by(["site", "stage", "route"]).aggregate([([], "count_all")])
-    found = defaultdict[str, Counter[int]](Counter)
-    for row in rows.to_pylist():
-        driver = drivers[row["route"] - 1] if row["stage"] == schemas.FIXED else 0
-        found[row["site"]][driver] += row["count_all"]
-    return found
+    return dict(zip(days["day"].to_pylist(), groups_of(days), strict=True))

@@ -16,6 +16,7 @@ IN_WORDS |= {
     "--iterations": "iteration limit of",
     "--lambda": "price factor",
     "--max-routes": "limit on routes",
+    "--max-moved": "limit on moves",
     "--start": "routes driven today",
 }
 QUOTE = r'"[^"]*"'  # the user's own text, which stays as it is

@@ -1,28 +1,31 @@
 """The report's sections on who works when: the groups of days, and the drivers."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from stochvrp_dist.analysis.service import orders_by_driver, service_of
 from stochvrp_dist.display.report.charts import bar
-from stochvrp_dist.display.report.markup import Content, note, row, table, tag
-from stochvrp_dist.display.report.usage import group_of_days, on_days, orders_by_driver
+from stochvrp_dist.display.report.headline import figures
+from stochvrp_dist.display.report.markup import Content, note, row, table
+from stochvrp_dist.display.report.usage import group_of_days, on_days
 from stochvrp_dist.display.text import counted, rounded
+from stochvrp_dist.model.deliveries import Deliveries
 from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.groups import in_calendar_order
 from stochvrp_dist.model.unit_names import UnitNames
-from stochvrp_dist.store import schemas
+from stochvrp_dist.pipeline.results import Evaluation, Run
 from stochvrp_dist.store.deliveries import loaded_routes_table
-
-if TYPE_CHECKING:
-    from stochvrp_dist.pipeline.results import Run
 
 LISTED_ORDERS, FEWEST_LISTED_DAYS = 40_000, 20  # days × sites from which the drivers' work is taken
 
 
-def week(run: "Run", units: UnitNames) -> Content:
-    days, plan, compared = run.days, run._plan, run.comparison
+def week(run: Evaluation, units: UnitNames) -> Content:
+    days, plan = run.days, run._plan
+    compared = days.append_column("needs_recourse", pc.greater(days["recourse_routes"], 0))
+    compared = run.comparison if isinstance(run, Run) else compared
     groups, costs = np.array(days["group"].to_pylist()), compared["cost"].to_numpy()
     needs, orders = compared["needs_recourse"].to_numpy(), days["orders"].to_numpy()
     means = {
@@ -44,52 +47,51 @@ def week(run: "Run", units: UnitNames) -> Content:
     return [note("Each group of days has fixed routes of its own."), table(headings, rows)]
 
 
-def drivers(run: "Run", units: UnitNames) -> Content:
-    plan = run._plan
-    of_route = drivers_of(plan) if plan.has_groups else list(range(1, len(plan.routes) + 1))
-    return [_consistency(run, of_route), _workload(run, of_route, units)]
+def drivers(run: Evaluation, deliveries: pa.Table, rows: Deliveries, units: UnitNames) -> Content:
+    return [_consistency(run, deliveries, rows), _workload(run, deliveries, units)]
 
 
-def _consistency(run: "Run", of_route: list[int]) -> Content:
-    sites = orders_by_driver(run.deliveries, of_route).values()
-    usual = [max((n for driver, n in seen.items() if driver), default=0) for seen in sites]
-    share = sum(usual) / max(sum(seen.total() for seen in sites), 1)
-    loyal = sum(most == seen.total() for most, seen in zip(usual, sites, strict=True))
-    figures = [
+def _consistency(run: Evaluation, deliveries: pa.Table, rows: Deliveries) -> Content:
+    every, usual = orders_by_driver(rows, run._plan)
+    share, loyal = usual.sum() / max(every.sum(), 1), ((usual == every) & (every > 0)).sum()
+    shown: list[tuple[str, ...]] = [
         ("Orders brought by the site's usual driver", f"{share:.0%}"),
-        ("Sites that never see another", f"{loyal:,} of {len(usual):,}"),
+        ("Sites that never see another", f"{loyal:,} of {np.count_nonzero(every):,}"),
     ]
-    return tag("dl", [tag("div", tag("dt", name), tag("dd", value)) for name, value in figures])
+    spread = service_of(run._routing, run._plan, run.days, deliveries).arrival_spread
+    if spread is not None:
+        shown.append(("9 in 10 of a typical site's deliveries begin within", f"{spread:.0f} min"))
+    return figures(shown)
 
 
-def _workload(run: "Run", of_route: list[int], units: UnitNames) -> Content:
-    problem, deliveries, work = run._routing, run.deliveries, defaultdict(list)
+def _workload(run: Evaluation, deliveries: pa.Table, units: UnitNames) -> Content:
+    problem, plan, work = run._routing, run._plan, defaultdict(list)
+    of_route = drivers_of(plan) if plan.has_groups else plan.route_numbers
+    name_of = {driver: name for driver, name in zip(of_route, plan.names, strict=True) if name}
     days = list(group_of_days(run.days).items())
     days = days[: max(FEWEST_LISTED_DAYS, LISTED_ORDERS // len(problem.sites))]
     for day, group in days:
         loaded = loaded_routes_table(run._plan, on_days(deliveries, day), problem, group)
-        for route in (each for each in loaded.to_pylist() if each["stage"] == schemas.FIXED):
+        for place, route in zip(plan.numbers_on(group), loaded.to_pylist(), strict=False):
             served = sum(any(stop[name] for name in problem.sites.loads) for stop in route["stops"])
             hours = (route["return"] - route["departure"]) / 60 if problem.clock else None
-            work[of_route[route["route"] - 1]].append(
-                (served, route["length"] if hours is None else hours)
-            )
+            work[of_route[place]].append((served, route["length"] if hours is None else hours))
     if not work:
         return ""
-    figures = {driver: np.array(work[driver], float).T for driver in sorted(work)}
+    worked = {driver: np.array(work[driver], float).T for driver in sorted(work)}
     means, most = (
-        [size.mean() for _, size in figures.values()],
-        max(s.max() for _, s in figures.values()) or 1,
+        [size.mean() for _, size in worked.values()],
+        max(s.max() for _, s in worked.values()) or 1,
     )
     rows = [
         row(
-            f"Driver {driver}",
+            name_of.get(driver, f"Driver {driver}"),
             f"{len(size) / len(days):.0%}",
             f"{served.mean():.1f}",
             rounded(size.mean(), 100 * most, "h" if problem.clock else units.distance),
             bar(size.mean() / most, *np.percentile(size, [5, 95]) / most),
         )
-        for driver, (served, size) in figures.items()
+        for driver, (served, size) in worked.items()
     ]
     what = "Time" if problem.clock else "Length"
     evenness = (

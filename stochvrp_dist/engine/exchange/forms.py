@@ -31,12 +31,13 @@ def _days(table: pa.Table) -> History:
 
 def _plan_table(plan: Plan) -> pa.Table:
     more = {"group": plan.groups, "keys": plan.keys, "identity": plan.identities}
+    more["route_name"] = plan.names
     return table_of(schemas.PLAN, stops=plan.routes, kind=plan.kinds, backups=plan.backups, **more)
 
 
 def _plan(table: pa.Table) -> Plan:
-    stops, kinds, backups, groups, keys, identities = table.to_pydict().values()
-    return Plan.of(stops, kinds, backups, groups, map(tuple, keys), identities)
+    stops, kinds, backups, groups, keys, *labels = table.to_pydict().values()
+    return Plan.of(stops, kinds, backups, groups, map(tuple, keys), *labels)
 
 
 def _answers_table(answers: Answers) -> pa.Table:

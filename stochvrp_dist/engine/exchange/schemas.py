@@ -20,6 +20,7 @@ PLAN = _named(
     group=pa.string(),
     keys=pa.list_(pa.string()),
     identity=pa.int32(),
+    route_name=pa.string(),
 )
 # A row for each day, with the fields of `Answers`.
 ANSWERS = _named(
@@ -31,6 +32,7 @@ ANSWERS = _named(
     recourse_routes=pa.int32(),
     recourse_cost=pa.float64(),
     fixed_cost=pa.float64(),
+    switch_cost=pa.float64(),
     cost=pa.float64(),
     kind=_INTEGERS,
     full_load_for=_INTEGERS,

@@ -9,6 +9,7 @@ from stochvrp_dist.engine.exchange.arrays import table_of
 from stochvrp_dist.engine.exchange.schemas import FULL_LOADS
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.methods.fit.paddings import Padding, padded_orders
+from stochvrp_dist.model.changes import ChangeLimit
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.problem import RoutingProblem
@@ -44,6 +45,24 @@ def paying_routes(
         gains = network.recourse_factor * chance - (idle + (1 - idle) * chance)
         offers += [(float(gain * cost), one) for gain in gains[gains > -1e-12]]
     return sorted(offers, key=lambda offer: -offer[0])
+
+
+def routes_for(problem: RoutingProblem, offers: list[Offer]) -> Plan:
+    sites = [site for _, site in offers]
+    return Plan.of(([site] for site in sites), problem.reach.largest[sites])
+
+
+def within_the_limit(problem: RoutingProblem, limit: ChangeLimit, offers: list[Offer]) -> Plan:
+    """Return the dedicated routes that are driven today, and those that can be added to them."""
+    start, today, added = limit.start, list[int](), Plan(())
+    unused = dict(enumerate(start.items()))
+    for route in (routes_for(problem, [offer]) for offer in offers):
+        if same := [place for place, own in unused.items() if [own] == route.items()]:
+            today.append(same[0])
+            del unused[same[0]]
+        elif not limit.keeps_order and problem.keeps_limits(start + added + route):
+            added += route
+    return start.only(today) + added
 
 
 def within_the_fleet(data: SearchData, offers: list[Offer]) -> list[Offer]:

@@ -18,13 +18,16 @@ from stochvrp_dist.methods.fit.dedicated import (
     Offer,
     count_full_loads,
     paying_routes,
+    routes_for,
     within_the_fleet,
+    within_the_limit,
 )
 from stochvrp_dist.methods.fit.log import FitLog
 from stochvrp_dist.methods.fit.paddings import usual_service
 from stochvrp_dist.methods.fit.request import PlanRequest
+from stochvrp_dist.model.changes import ChangeLimit, succeeding
 from stochvrp_dist.model.demand.days import Days
-from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.demand.leftovers import leftovers
 from stochvrp_dist.model.demand.profile import Profile, profile_sums
 from stochvrp_dist.model.demand.widening import widened
@@ -46,6 +49,7 @@ class FitInput:
     selection: Days  # for the last choice among plans
     log: FitLog
     start: Plan | None = None  # the routes driven on these days today
+    limited: SearchData | None = None  # what is searched in place of `data`, if change is limited
     others: History | None = None  # the other groups' days, if these are one group's
     neighbour: Plan | None = None  # the routes of the group that was planned before
     priced_days: float = 0  # that the fit must leave time for
@@ -54,12 +58,22 @@ class FitInput:
     def solver(self) -> DaySolver:
         return self.request.solver
 
+    def allows(self, plan: Plan) -> bool:
+        return self.limited is None or self.limited.allows(plan)
+
+    def as_successor(self, plan: Plan) -> Plan:
+        """Match a plan that was made from nothing to today's routes, if change is limited."""
+        if self.limited is None or self.start is None:
+            return plan
+        matched = succeeding(plan, self.start, self.request.problem.sites.pinned)
+        return self.limited.with_first_routes(matched)
+
     def widened(self, amount: float) -> "FitInput":
         """Return what to search against: more days than were seen, and sites that were not."""
-        data, problem = self.data, self.data.problem
-        days, profile, network = data.days, data.profile, data.network
+        data = self.limited or self.data
+        problem, days, profile, network = data.problem, data.days, data.profile, data.network
         if profile.is_constant and not self.others:
-            return self
+            return replace(self, data=data)
         if amount and isinstance(days, History):
             days = widened(days, problem, amount, self.request.options.seed, self.others)
             count = min(PROFILED_DAYS, PROFILED_ORDERS_PER_CALL // len(problem.sites))
@@ -69,30 +83,38 @@ class FitInput:
         if problem.clock is not None:
             network = with_usual_service(network, problem, usual_service(problem, profile))
         if days is data.days and profile is data.profile:
-            return self
+            return replace(self, data=data)
         return replace(self, data=replace(data, network=network, days=days, profile=profile))
 
 
 def fit_input(work: Work, request: PlanRequest, training: Days, selection: Days) -> FitInput:
-    network, offers = request.solver.network, list[Offer]()
-    if request.problem.splits_oversize:
+    problem, offers = request.problem, list[Offer]()
+    if problem.splits_oversize:
         counts = work.part(Step.FULL_LOADS).get_or_compute(partial(_count, work, request, training))
-        offers = paying_routes(request.problem, network, chain.from_iterable(counts), len(training))
-    data = _search_data(work, request, training, offers)
+        network = request.solver.network
+        offers = paying_routes(problem, network, chain.from_iterable(counts), len(training))
+    data = _search_data(work, request, training, routes_for(problem, offers))
     if len(kept := within_the_fleet(data, offers)) < len(offers):
-        data = _search_data(work.part(Step.WITHIN_THE_FLEET), request, training, kept)
-    data = replace(data, network=without_vehicles(data.network, data.dedicated))
+        part = work.part(Step.WITHIN_THE_FLEET)
+        data = _search_data(part, request, training, routes_for(problem, kept))
+    limit, limited = ChangeLimit.of(problem.sites, request.options, request.start), None
+    if limit is not None and not keys_of_days(training):  # each group has a limit of its own
+        part, dedicated = work.part(Step.WITHIN_THE_LIMIT), within_the_limit(problem, limit, offers)
+        limited = _search_data(part, request, training, dedicated) if offers else data
+        limited = replace(_less_its_dedicated(limited), limit=limit)
     log = FitLog(training)
     log.note_days("profile", range(len(training)))
-    return FitInput(request, data, selection, log, request.start)
+    return FitInput(request, _less_its_dedicated(data), selection, log, request.start, limited)
 
 
-def _search_data(work: Work, request: PlanRequest, days: Days, offers: list[Offer]) -> SearchData:
-    problem, sites = request.problem, [site for _, site in offers]
-    dedicated = Plan.of(([site] for site in sites), problem.reach.largest[sites])
+def _less_its_dedicated(data: SearchData) -> SearchData:
+    return replace(data, network=without_vehicles(data.network, data.dedicated))
+
+
+def _search_data(work: Work, request: PlanRequest, days: Days, dedicated: Plan) -> SearchData:
+    problem = request.problem
     if problem.splits_oversize:
-        counts = np.bincount(np.array(sites, int), minlength=len(problem.sites))
-        days = leftovers(days, problem, counts)
+        days = leftovers(days, problem, dedicated.visits(len(problem.sites)))
     sums = work.part(Step.PROFILE).get_or_compute(partial(_sum_up, work, request, days))
     network, profile = request.solver.network, Profile.of(np.array(sums))
     if (rooms := _rooms_that_matter(problem, profile)) is not None:

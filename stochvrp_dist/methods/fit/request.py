@@ -1,10 +1,12 @@
 """What a caller asks of planning."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from stochvrp_dist.methods.fit.strategy import Strategy, strategy_for
+from stochvrp_dist.model.changes import ChangeLimit
 from stochvrp_dist.model.demand.days import DemandModel
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
@@ -37,6 +39,16 @@ class PlanRequest:
     start: Plan | None = None  # the routes driven today
     seconds_spent: float = 0.0  # before the command was resumed
     pools: tuple[Pool, ...] = ()  # with --by
+
+    def starting_from(self, start: Plan | None) -> "PlanRequest":
+        """Return the request with other routes for today. The solvers are not built again."""
+        other = copy(self)
+        object.__setattr__(other, "start", start)
+        return other
+
+    @property
+    def limits_change(self) -> bool:
+        return ChangeLimit.of(self.problem.sites, self.options, self.start) is not None
 
     @property
     def method_spec(self) -> MethodSpec:

@@ -162,7 +162,8 @@ def site_indices(
     unknown = [label for label in labels.distinct if label not in index]
 
     def explain(label: str) -> InputError:
-        others = f" (nor are {len(unknown) - 1} more)" if unknown[1:] else ""
+        others = f" (nor are {len(unknown) - 1:,} more)" if unknown[1:] else ""
+        others = " (nor is one more)" if len(unknown) == 2 else others
         return fault(
             place(labels.first_row(label)),
             f"site {quoted(label)} is not among the sites{others}",

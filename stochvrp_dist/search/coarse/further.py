@@ -35,7 +35,8 @@ class FurtherCosts(NamedTuple):
     service: Int64Array  # [site, is shared] that a visit is timed with; empty if none is
     late_cost: float  # of a route that is late at all
     cost_per_minute: float  # added for each part of its time warp
-    # The rest matter where idle stops are skipped.
+    # The rest matter where rides have a price.
+    dearest_switches: float  # what any one site would pay on these days, if all its orders did
     chance: FloatArray  # [site] of an order
     size: FloatArray  # [site] of its order, when it has one
     toll_weight: Float32Array  # [day] 1 over its weight, which is meant for overflow only
@@ -83,6 +84,9 @@ def further_costs(
     is_timed = rules.is_timed and (rules.has_windows or not time_is_load)
     stop = float(usual[:, 0].mean() + _to_neighbours(rules.driving, network, 1)) if is_timed else 1
     room = np.minimum(room * scale - head_start, 1e6).astype(np.float32)
+    usual_size = profile.mean_order / np.maximum(profile.order_chance, 1e-12) + 1e-9
+    if rules.switch_cost:  # a site that was never seen to order may still do so on these days
+        usual_size = np.where(profile.mean_order > 0, usual_size, profile.typical_order)
     return FurtherCosts(
         room=room[:, : max(mix.shape[1], 1)].copy(),
         mix=mix,
@@ -90,8 +94,9 @@ def further_costs(
         service=usual[: len(usual) * is_timed].astype(np.int64),
         late_cost=off_price / 2,
         cost_per_minute=off_price / max(stop, 1),
+        dearest_switches=float(rules.switch_cost * (orders.sum(axis=1) / usual_size).max()),
         chance=profile.order_chance,
-        size=profile.mean_order / np.maximum(profile.order_chance, 1e-12) + 1e-9,
+        size=usual_size,
         toll_weight=aligned_zeros(len(loads)),
         way=way,
         closed=np.maximum(shifts - hours, 0.0),

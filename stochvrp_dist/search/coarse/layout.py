@@ -8,8 +8,15 @@ from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
 from stochvrp_dist.kernels.stops import place_of, shorten, stop_at, sum_of_arcs
 from stochvrp_dist.kernels.tour import append, begin
 from stochvrp_dist.kernels.visits import stops_on
+from stochvrp_dist.search.allowance import is_home
 from stochvrp_dist.search.coarse import flow
-from stochvrp_dist.search.coarse.loads import copy_further, outdate, shift_load, update_room
+from stochvrp_dist.search.coarse.loads import (
+    copy_further,
+    cost_of_switches,
+    outdate,
+    shift_load,
+    update_room,
+)
 from stochvrp_dist.search.coarse.skipping import measure_touched, note_drop, note_visit
 from stochvrp_dist.search.coarse.state import STALE, Layout, SearchState, lateness_cost
 
@@ -23,6 +30,8 @@ def add_visit(state: SearchState, site: int, route: int, place: int) -> None:
     update_room(state, route, visits.kind[route])
     visits.routes[site, slot] = route
     visits.route_count[site] += 1
+    if slot == 0 or is_home(state.region.allowance, visits, site, route):
+        visits.first[site] = route
     note_visit(state, route, place, leg)
     if slot == 0:
         flow.copy(layout.part[site, slot], orders)
@@ -55,6 +64,8 @@ def drop_visit(state: SearchState, route: int, place: int) -> None:
         outdate(state, visits.routes[site, other])
         flow.add(parts[min(slot, other)], parts[last], 1)
         visits.routes[site, slot] = visits.routes[site, last]
+        if visits.first[site] == route:
+            visits.first[site] = visits.routes[site, 0]
     insert(state.touched_sites, site)
 
 
@@ -136,6 +147,7 @@ def copy_touched(state: SearchState, source: Layout, target: Layout) -> None:
         for slot in range(source.visits.route_count[site]):
             target.visits.routes[site, slot] = source.visits.routes[site, slot]
             flow.copy(target.part[site, slot], source.part[site, slot])
+        target.visits.first[site] = source.visits.first[site]
         flow.copy(target.shed[site], source.shed[site])
         target.shedding_cost[site] = source.shedding_cost[site]
     clear(state.touched_routes)
@@ -158,7 +170,7 @@ def _site_cost(state: SearchState, layout: Layout, site: int) -> float:
     if layout.shedding_cost[site] == STALE:
         shed, threshold = layout.shed[site], costs.threshold[site]
         layout.shedding_cost[site] = flow.shedding_cost(shed, threshold, costs.weight)
-    return float(layout.shedding_cost[site] * costs.unit)
+    return float(layout.shedding_cost[site] * costs.unit) + cost_of_switches(state, layout, site)
 
 
 @inlined

@@ -5,6 +5,7 @@ import math
 from stochvrp_dist.arrays import Float32Array
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import insert
+from stochvrp_dist.kernels.network import prices_rides
 from stochvrp_dist.kernels.stops import sum_of_arcs
 from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.model.sites import DEPOT
@@ -63,7 +64,7 @@ def _balance_one_load(state: SearchState, site: int) -> None:
 @inlined
 def _balance_any_loads(state: SearchState, site: int) -> None:
     layout, handed, skips = state.layout, state.handed, state.network.rules.skips
-    if len(state.costs.further.mix) == 0 and not skips:
+    if len(state.costs.further.mix) == 0 and not prices_rides(state.network):
         _balance_one_load(state, site)
         return
     routes, parts = layout.visits.routes[site], layout.part[site]
@@ -92,15 +93,16 @@ def balance_site(state: SearchState, site: int) -> None:
 
 @inlined
 def _hand_over(state: SearchState, site: int, near: int, far: int) -> None:
-    """Move load between two of a site's visits. If stops are skipped, the farther has a toll."""
-    layout, skips, uses = state.layout, state.network.rules.skips, state.layout.uses[site]
-    if skips and uses[near].detour > uses[far].detour:
+    """Move load between two of a site's visits. Where rides have a price, one has a toll."""
+    layout = state.layout
+    fare = fare_of(state, layout, site, far) - fare_of(state, layout, site, near)
+    if fare < 0:
         near, far = far, near
     one, other = layout.visits.routes[site, near], layout.visits.routes[site, far]
     loads = layout.load[one], layout.load[other]
     parts = layout.part[site, near], layout.part[site, far]
-    if skips:
-        toll = toll_of(state, site, uses[far].detour - uses[near].detour)
+    if prices_rides(state.network):
+        toll = toll_of(state, site, abs(fare))
         if not flow.hand_over_at(loads, parts, toll, state.costs.further.toll_weight, state.handed):
             return
     else:
@@ -127,9 +129,30 @@ def _note_uses(state: SearchState, site: int) -> None:
 
 
 @inlined
-def toll_of(state: SearchState, site: int, detour: float) -> Single:
-    """Turn the cost of a detour for each order into a price for each unit of load."""
-    return Single(detour / (state.costs.further.size[site] * state.costs.stiffness))
+def fare_of(state: SearchState, layout: Layout, site: int, slot: int) -> float:
+    """Return what an order pays to ride on one of its site's visits."""
+    is_switch = layout.visits.routes[site, slot] != layout.visits.first[site]
+    return float(layout.uses[site, slot].detour + state.network.rules.switch_cost * is_switch)
+
+
+@if_rules(otherwise=0.0)
+def cost_of_switches(state: SearchState, layout: Layout, site: int) -> float:
+    """Return what a visited site pays a day for the load that does not ride its first route."""
+    price, visits = state.network.rules.switch_cost, layout.visits
+    if price == 0:
+        return 0.0
+    switched = flow.total(layout.shed[site])
+    for slot in range(visits.route_count[site]):
+        if visits.routes[site, slot] != visits.first[site]:
+            switched += flow.total(layout.part[site, slot])
+    daily = switched / (flow.PARTS_IN_A_SUM * len(state.handed))
+    return float(price * daily / state.costs.further.size[site])
+
+
+@inlined
+def toll_of(state: SearchState, site: int, fare: float) -> Single:
+    """Turn a fare for each order into a price for each unit of load."""
+    return Single(fare / (state.costs.further.size[site] * state.costs.stiffness))
 
 
 @inlined

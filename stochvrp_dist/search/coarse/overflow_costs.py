@@ -60,6 +60,7 @@ def overflow_costs(
     head_start, further = params.head_start * profile.typical_order, None
     if network.rules is not None:
         off_price += (haul - trip) * profile.mean_order
+        off_price += network.rules.switch_cost * profile.order_chance
         lateness = float(off_price.sum() / max(profile.orders_ever.sum(), 1))
         further = further_costs(
             network, profile, loads, orders, head_start, params.shared_service, lateness
@@ -82,7 +83,10 @@ def overflow_costs(
 def weighted(costs: OverflowCosts, weight: FloatArray) -> OverflowCosts:
     """Count each day's cost this many times, in the finest units that cannot overflow."""
     dearest_order = max(float(costs.orders.max()), 1e-9) * float(costs.threshold.max())
-    scale = LARGEST_SUM / (dearest_order * weight.sum())
+    dearest = dearest_order * weight.sum()
+    if costs.further is not None:
+        dearest += costs.further.dearest_switches / costs.stiffness
+    scale = LARGEST_SUM / dearest
     scaled = aligned_zeros(len(weight))
     scaled[:] = scale * weight
     if costs.further is not None:

@@ -9,11 +9,11 @@ import numpy as np
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.index_set import members
-from stochvrp_dist.kernels.network import skips
+from stochvrp_dist.kernels.network import prices_rides
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.search.coarse.flow import HALF, ZERO, Single, congested, fill, least, most, plus
 from stochvrp_dist.search.coarse.layout import driving_change
-from stochvrp_dist.search.coarse.state import SearchState
+from stochvrp_dist.search.coarse.state import Layout, SearchState
 from stochvrp_dist.search.coarse.tolls import price_with_tolls
 
 
@@ -23,13 +23,16 @@ def least_change(state: SearchState) -> float:
     layout, accepted = state.layout, state.accepted
     change = driving_change(state)
     for site in members(state.touched_sites):
-        if skips(state.network):
-            change += price_with_tolls(state, layout, site, ZERO)
-            change -= price_with_tolls(state, accepted, site, ZERO)
-        else:
-            change += price_orders(state, layout.visits, site, ZERO)
-            change -= price_orders(state, accepted.visits, site, ZERO)
+        change += price_rides(state, layout, site, ZERO)
+        change -= price_rides(state, accepted, site, ZERO)
     return change
+
+
+@inlined
+def price_rides(state: SearchState, layout: Layout, site: int, congestion_weight: Single) -> float:
+    if prices_rides(state.network):
+        return price_with_tolls(state, layout, site, congestion_weight)
+    return price_orders(state, layout.visits, site, congestion_weight)
 
 
 @subroutine

@@ -7,36 +7,61 @@ import numpy as np
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
 from stochvrp_dist.kernels.fleet import free_kind
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import NOWHERE, may_deliver, round_trip, skips, vehicle_of
+from stochvrp_dist.kernels.network import (
+    NOWHERE,
+    may_deliver,
+    prices_rides,
+    round_trip,
+    skips,
+    switch_cost,
+    vehicle_of,
+)
 from stochvrp_dist.kernels.rng import between, shuffle, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.tour import try_insert
 from stochvrp_dist.kernels.visits import empty_route, is_visited_by
 from stochvrp_dist.search.coarse.flow import Single
+from stochvrp_dist.search.coarse.homing import (
+    add_home_route,
+    moves_taken,
+    price_home,
+    worth_of_visit,
+)
 from stochvrp_dist.search.coarse.layout import add_visit, list_usual_day, set_kind, usual_stop
 from stochvrp_dist.search.coarse.loads import balance_site
 from stochvrp_dist.search.coarse.prices import (
     cost_of_first_visit,
-    price_orders,
+    price_rides,
     saving_of_further_visit,
 )
 from stochvrp_dist.search.coarse.state import MOST_VISITS, SearchState, lateness_cost
-from stochvrp_dist.search.coarse.tolls import best_backup, first_place, note_detour
+from stochvrp_dist.search.coarse.tolls import (
+    best_backup,
+    first_place,
+    note_detour,
+    saving_at,
+)
 
 PLACES = 2**20  # more than any route has
 
 
 @subroutine
-def recreate(state: SearchState) -> None:
+def recreate(state: SearchState, moves_left: int, temperature: float) -> None:
     count, rng, route_count = _queue_removed(state), state.rng, state.layout.visits.route_count
     congestion_weight = Single(between(rng, *state.params.congestion_weights))
     must_open = uniform(rng) < state.params.open_chance
+    allowance = state.region.allowance
+    urge = allowance.params.homing_chance * uniform(rng) if allowance.is_limited else 0.0
     for site in state.queue[:count]:
+        if allowance.is_limited:
+            price_home(state, site, moves_left, temperature, urge)
         if must_open:
             must_open = False
             _open_route(state, site)
         elif route_count[site] == 0 < _most_visits(state, site):
             add_first_visit(state, site, congestion_weight)
+        if allowance.is_limited:
+            moves_left -= moves_taken(state, site)
     shuffle(rng, state.queue, count)
     saving_weight = between(rng, *state.params.saving_weights)
     for site in state.queue[:count]:
@@ -54,10 +79,11 @@ def add_first_visit(state: SearchState, site: int, congestion_weight: Single) ->
     if spare != NOWHERE and _equip(state, spare, site, best):
         insert(state.nearby, spare)
     for route in members(state.nearby):
-        detour, place = _detour(state, site, route, best)
+        worth = worth_of_visit(state, site, route)
+        detour, place = _detour(state, site, route, best + worth)
         if place == NOWHERE:
             continue
-        cost = detour + cost_of_first_visit(state, site, route, congestion_weight)
+        cost = detour + cost_of_first_visit(state, site, route, congestion_weight) - worth
         if cost < best:
             best, best_route, best_place = cost, route, place
     if best_route != NOWHERE:
@@ -70,17 +96,21 @@ def _add_further_visit(
 ) -> bool:
     if skips(state.network):
         return add_backup(state, site, congestion_weight)
-    orders_price = price_orders(state, state.layout.visits, site, congestion_weight)
+    orders_price = price_rides(state, state.layout, site, congestion_weight)
     best, best_route, best_place = 0.0, NOWHERE, 0
     _find_nearby_routes(state, site)
     for route in members(state.nearby):
         if is_visited_by(state.layout.visits, site, route):
             continue
-        detour, place = _detour(state, site, route, saving_weight * orders_price + best)
+        worth = worth_of_visit(state, site, route)
+        detour, place = _detour(state, site, route, saving_weight * orders_price + best + worth)
         if place == NOWHERE:
             continue
-        saving = saving_of_further_visit(state, site, route, congestion_weight)
-        change = detour - saving_weight * saving
+        if prices_rides(state.network):
+            saving = saving_at(state, site, route, switch_cost(state.network), congestion_weight)
+        else:
+            saving = saving_of_further_visit(state, site, route, congestion_weight)
+        change = detour - saving_weight * saving - worth
         if change < best:
             best, best_route, best_place = change, route, place
     if best_route != NOWHERE:
@@ -120,7 +150,9 @@ def _visit(state: SearchState, site: int, route: int, place: int) -> None:
 @subroutine
 def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[float, int]:
     """Return the added cost and the best place, or NOWHERE if none costs less than `worth`."""
-    if not state.region.owns_route[route] or uniform(state.rng) < state.params.blink_chance:
+    if not state.region.owns_route[route]:
+        return 0.0, NOWHERE
+    if uniform(state.rng) < state.params.blink_chance and worth_of_visit(state, site, route) == 0:
         return 0.0, NOWHERE
     network, layout = state.network, state.layout
     if skips(network):
@@ -198,6 +230,8 @@ def _find_nearby_routes(state: SearchState, site: int) -> None:
     arriving, leaving = network.inbound[site], network.outbound[site]
     close = UNLIMITED
     clear(nearby)
+    if state.region.allowance.is_limited:
+        add_home_route(state, site)
     for neighbour in network.neighbours[site, : state.params.neighbours_asked]:
         close = leaving[neighbour] // 2
         for slot in range(visits.route_count[neighbour]):

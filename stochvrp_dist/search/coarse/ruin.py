@@ -6,6 +6,7 @@ from stochvrp_dist.kernels.index_set import clear, insert
 from stochvrp_dist.kernels.network import NOWHERE, may_deliver, skips
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.stops import place_of
+from stochvrp_dist.search.allowance import is_home
 from stochvrp_dist.search.coarse.layout import drop_visit, set_kind
 from stochvrp_dist.search.coarse.state import SearchState
 
@@ -54,9 +55,16 @@ def _remove_around(state: SearchState, route: int, site: int, length: int) -> No
         stop = visits.stops[route, place]
         if state.region.owns_site[stop]:
             insert(state.removed, stop)
-            drop_visit(state, route, place)
+            if not _must_stay(state, stop, route):
+                drop_visit(state, route, place)
             if is_thorough:
                 _drop_other_visits(state, stop)
+
+
+@inlined
+def _must_stay(state: SearchState, site: int, route: int) -> bool:
+    allowance = state.region.allowance
+    return allowance.keeps_order and is_home(allowance, state.layout.visits, site, route)
 
 
 @if_rules()
@@ -65,7 +73,7 @@ def _drop_other_visits(state: SearchState, site: int) -> None:
     visits = state.layout.visits
     for slot in range(visits.route_count[site] - 1, -1, -1):
         route = visits.routes[site, slot]
-        if state.region.owns_route[route]:
+        if state.region.owns_route[route] and not _must_stay(state, site, route):
             place = place_of(visits.stops[route], site)
             drop_visit(state, route, place)
 
@@ -78,7 +86,7 @@ def change_vehicle(state: SearchState, centre: int) -> None:
     """
     visits, region, rng = state.layout.visits, state.region, state.rng
     has_choice = len(region.available) > 1 and visits.route_count[centre] > 0
-    if not has_choice or uniform(rng) > state.params.retype_chance:
+    if not has_choice or region.allowance.keeps_order or uniform(rng) > state.params.retype_chance:
         return
     route, kind = visits.routes[centre, 0], randint(rng, len(region.available))
     old, partner = visits.kind[route], NOWHERE

@@ -67,7 +67,8 @@ def search_coarsely(
         if meter.fraction() >= 1:
             break
     own = state.region.routes_in(state.layout.visits, _first_routes(state))
-    own = own.with_routes(shortened(data.network, route, kind) for route, kind in own.items())
+    if not region.allowance.keeps_order:
+        own = own.with_routes(shortened(data.network, route, kind) for route, kind in own.items())
     return SearchResult(own, drawn, premium_fit, meter.is_out_of_time(), estimate)
 
 
@@ -101,8 +102,10 @@ def _carried_over(state: SearchState) -> tuple[Plan, Region]:
 
 
 def _first_routes(state: SearchState) -> Int32Array | None:
-    """Return the route that each site uses most, if idle stops are skipped."""
+    """Return each site's first route where rides have a price. It is the most used if it may be."""
     visits, rules = state.layout.visits, state.network.rules
+    if rules is not None and rules.switch_cost:
+        return visits.first
     if rules is None or not rules.skips:
         return None
     is_visit = np.arange(MOST_VISITS) < visits.route_count[:, np.newaxis]

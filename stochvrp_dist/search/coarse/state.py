@@ -12,6 +12,7 @@ from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng
 from stochvrp_dist.kernels.tour import Tour, new_tour
 from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.model.plan import NEW
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
 from stochvrp_dist.search.params import COARSE_PARAMS, CoarseParams
@@ -69,6 +70,7 @@ class SearchState(NamedTuple):
     best_price: Float32Array  # [day]
     handed: Float32Array  # [day] the load that has just moved
     stretch: FloatArray  # [3, place]
+    home_worth: FloatArray  # [site] what a visit by its home route is worth in this step
     tour: Tour
 
 
@@ -91,18 +93,20 @@ def empty_state(network: Network, costs: OverflowCosts, region: Region, rng: Rng
         best_price=aligned_zeros(days),
         handed=aligned_zeros(days),
         stretch=np.zeros((3, sites + MOST_VISITS)),
+        home_worth=np.zeros(sites),
         tour=new_tour(sites),
     )
 
 
 def _empty_layout(costs: OverflowCosts, routes: int) -> Layout:
     sites, days = costs.orders.shape
-    shapes = (routes, sites), routes, (sites, MOST_VISITS), sites, routes, routes
+    shapes = (routes, sites), routes, (sites, MOST_VISITS), sites, routes, routes, sites
+    arrays: Any = [np.zeros(shape, np.int32) for shape in shapes]
     load = aligned_zeros(routes, days)
     load -= costs.onset
     amounts: Any = costs.further and aligned_zeros(routes, costs.further.mix.shape[1], days)
     return Layout(
-        visits=Visits(*(np.zeros(shape, np.int32) for shape in shapes)),
+        visits=Visits._make([*arrays, False])._replace(identity=np.full(routes, NEW, np.int32)),
         routes=np.zeros(routes, ROUTE),
         legs=np.zeros((routes, sites + 1), np.int32),
         load=load,

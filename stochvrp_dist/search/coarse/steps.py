@@ -1,13 +1,17 @@
 """The kernels that Python calls: laying a plan out, and annealing it."""
 
+import math
+
 from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
 from stochvrp_dist.kernels.network import skips, vehicle_of
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, uniform
 from stochvrp_dist.kernels.rules import can_drive
 from stochvrp_dist.kernels.tour import can_drive_idle, price_tour
-from stochvrp_dist.kernels.visits import Visits, stops_on
+from stochvrp_dist.kernels.visits import Visits, is_visited_by, stops_on
+from stochvrp_dist.search.allowance import moves_left, price_of_moves
 from stochvrp_dist.search.coarse.flow import Single
+from stochvrp_dist.search.coarse.homing import moves_in_step
 from stochvrp_dist.search.coarse.layout import (
     add_visit,
     copy_touched,
@@ -31,7 +35,7 @@ def lay_out(state: SearchState, plan: Visits, sweeps: int) -> None:
     visits = state.layout.visits
     for route in range(len(plan.stop_count)):
         set_kind(state, route, plan.kind[route])
-        visits.identity[route] = plan.identity[route]
+        visits.identity[route] = state.accepted.visits.identity[route] = plan.identity[route]
         for site in plan.stops[route, : plan.stop_count[route]]:
             if visits.route_count[site] < MOST_VISITS:
                 add_visit(state, site, route, visits.stop_count[route])
@@ -62,13 +66,18 @@ def visit_all(state: SearchState) -> None:
 @kernel
 def anneal(state: SearchState, steps: int, temperature: float) -> None:
     """Ruin and recreate. The two layouts are equal afterwards."""
+    allowance = state.region.allowance
+    left = moves_left(allowance, state.layout.visits)
     for _ in range(steps):
         centre = state.region.sites[randint(state.rng, len(state.region.sites))]
         change_vehicle(state, centre)
         remove_strings(state, centre)
-        recreate(state)
-        limit = acceptance_threshold(state.rng, temperature)
-        if _is_new_and_allowed(state) and _may_be_within(state, limit) and _is_within(state, limit):
+        recreate(state, left, temperature)
+        moves, limit = moves_in_step(state), acceptance_threshold(state.rng, temperature)
+        limit -= price_of_moves(allowance, left, moves, temperature)
+        is_open = limit > -math.inf and _is_new_and_allowed(state)
+        if is_open and _may_be_within(state, limit) and _is_within(state, limit):
+            left -= moves
             copy_touched(state, state.layout, state.accepted)
         else:
             copy_touched(state, state.accepted, state.layout)
@@ -76,8 +85,11 @@ def anneal(state: SearchState, steps: int, temperature: float) -> None:
 
 @if_rules()
 def _use_first_routes(state: SearchState, plan: Visits) -> None:
-    """Where stops are skipped, begin with each site's orders on its first route."""
+    """Take over each site's first route. Where stops are skipped, its orders begin there."""
     layout = state.layout
+    for site in range(len(plan.first)):
+        if is_visited_by(layout.visits, site, plan.first[site]):
+            layout.visits.first[site] = plan.first[site]
     if not state.network.rules.skips:
         return
     for site in range(len(layout.uses)):

@@ -1,17 +1,18 @@
-"""Choosing visits where idle stops are skipped: a visit is free, and its use pays the detour."""
+"""Choosing visits where rides have a price: a detour if idle stops are skipped, or a switch."""
 
 import math
 
 import numpy as np
 
-from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.compiling import if_rules, subroutine
 from stochvrp_dist.kernels.index_set import members
 from stochvrp_dist.kernels.network import NOWHERE, may_deliver
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.tour import price_with, sum_up
 from stochvrp_dist.kernels.visits import is_visited_by, stops_on
-from stochvrp_dist.search.coarse.flow import HALF, ZERO, Single, congested, fill, least, most, plus
-from stochvrp_dist.search.coarse.loads import least_detour, outdate, toll_of
+from stochvrp_dist.search.coarse.flow import HALF, ZERO, Single, congested, least, most, plus
+from stochvrp_dist.search.coarse.homing import worth_of_visit
+from stochvrp_dist.search.coarse.loads import fare_of, least_detour, outdate, toll_of
 from stochvrp_dist.search.coarse.skipping import (
     MOST_CHANCE,
     expected_stop,
@@ -81,19 +82,19 @@ def best_backup(state: SearchState, site: int, congestion_weight: Single) -> tup
     price_with_tolls(state, layout, site, congestion_weight)
     chance, nearest = state.costs.further.chance[site], least_detour(layout, site)
     best = math.inf if visits.route_count[site] == 1 else 0.0
-    best_route, best_place = NOWHERE, 0
+    best_route, best_place, switch = NOWHERE, 0, network.rules.switch_cost
     for route in members(state.nearby):
         is_open = state.region.owns_route[route] and not is_visited_by(visits, site, route)
         if not (is_open and may_deliver(network, visits.kind[route], site)):
             continue
         detour, place, lateness = likeliest_place(state, site, route, 0.0)
-        if place == NOWHERE or lateness > 0:
+        worth = worth_of_visit(state, site, route)
+        if place == NOWHERE or lateness > worth:
             continue
-        toll = toll_of(state, site, max(detour - nearest, 0.0))
-        saving = _saving_at(state, site, route, toll, congestion_weight)
-        change = (
-            chance * (state.params.backup_closeness * detour + min(detour - nearest, 0.0)) - saving
-        )
+        fare = max(detour - nearest, 0.0) + switch
+        saving = saving_at(state, site, route, fare, congestion_weight) + (worth - lateness)
+        shortcut = min(detour - nearest + switch, 0.0)
+        change = chance * (state.params.backup_closeness * detour + shortcut) - saving
         if change < best:
             best, best_route, best_place = change, route, place
     return best_route, best_place
@@ -115,12 +116,14 @@ def price_with_tolls(
     costs, best, count = state.costs, state.best_price, layout.visits.route_count[site]
     if count == 0:
         return float(costs.off_price[site])
-    fill(best, costs.threshold[site])
     nearest, paid, weight = least_detour(layout, site), 0.0, costs.further.toll_weight
+    toll = toll_of(state, site, state.network.rules.switch_cost)
+    for day in range(len(best)):
+        best[day] = costs.threshold[site] + toll * weight[day]
     for slot in range(count):
         route, use = layout.visits.routes[site, slot], layout.uses[site, slot]
         load, settled = state.layout.load[route], state.accepted.load[route]
-        toll = toll_of(state, site, use.detour - nearest)
+        toll = toll_of(state, site, fare_of(state, layout, site, slot) - nearest)
         paid += use.chance * (use.detour - nearest)
         for day in range(len(best)):
             price = most(congested(load[day], settled[day], congestion_weight), ZERO)
@@ -131,11 +134,12 @@ def price_with_tolls(
     return float(total * costs.unit - paid)
 
 
-@inlined
-def _saving_at(
-    state: SearchState, site: int, route: int, toll: Single, congestion_weight: Single
+@if_rules(otherwise=0.0)
+def saving_at(
+    state: SearchState, site: int, route: int, fare: float, congestion_weight: Single
 ) -> float:
-    """Do as `saving_of_further_visit` does, for a visit with this toll."""
+    """Do as `saving_of_further_visit` does, where each order that rides there pays a fare."""
+    toll = toll_of(state, site, fare)
     costs, load, settled = state.costs, state.layout.load[route], state.accepted.load[route]
     order, best, weight = costs.orders[site], state.best_price, costs.further.toll_weight
     handed_per_gap, slope, total = HALF / congestion_weight, HALF * congestion_weight, np.int32(0)

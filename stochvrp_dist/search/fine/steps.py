@@ -11,6 +11,7 @@ from stochvrp_dist.kernels.rules import as_recourse, can_drive, driving_cost, ro
 from stochvrp_dist.kernels.stops import place_of, shorten, sum_of_arcs
 from stochvrp_dist.kernels.tour import can_drive_idle
 from stochvrp_dist.kernels.visits import Visits, is_visited_by, stops_on
+from stochvrp_dist.search.allowance import is_home, moves_left, price_of_moves
 from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
 from stochvrp_dist.search.fine.moves import propose
 from stochvrp_dist.search.fine.pricing import accept_if_cheaper
@@ -24,11 +25,17 @@ WINS, WORK = range(2)
 def anneal(state: FineState, effort: int, temperature: float) -> None:
     """Try moves until about `effort` searches for room have been made."""
     network, visits, rng, edit = state.work.network, state.work.visits, state.work.rng, state.edit
+    allowance = state.region.allowance
+    left = moves_left(allowance, visits)
     while effort > 0:
         effort -= 1
         move = propose(state)
         is_allowed, adds_visits, detour = _inspect(state)
         if not is_allowed:
+            continue
+        moves = _moves_in_edit(state) if allowance.is_limited else 0
+        price = price_of_moves(allowance, left, moves, temperature)
+        if price == math.inf or (allowance.keeps_order and not _keeps_order(state)):
             continue
         own = state.record[move, _detour_class(detour / temperature)]
         overall = state.record[MOVE_COUNT, 0]
@@ -36,12 +43,13 @@ def anneal(state: FineState, effort: int, temperature: float) -> None:
             continue
         swap_in(edit, visits)
         describe(state, adds_visits)
-        allowed = acceptance_threshold(rng, temperature) - detour
+        allowed = acceptance_threshold(rng, temperature) - detour - price
         vehicle = vehicle_of(network, edit.kind[HOME])
         direct = driving_cost(vehicle, round_trip(network, edit.stops[HOME, 0], vehicle.depot), 1)
         saving = state.params.possible_saving * as_recourse(vehicle, direct) if adds_visits else 0.0
         wins, work = accept_if_cheaper(state, allowed, saving)
         if wins:
+            left -= moves
             _shorten_routes(state)
         else:
             swap_in(edit, visits)
@@ -86,6 +94,37 @@ def _inspect(state: FineState) -> tuple[bool, bool, float]:
         driving, charge = route_change(vehicle, length, len(stops), old, old_length, count)
         altered, detour, charges = True, detour + driving, charges + charge
     return altered and _keeps_further_rules(state), gained > 0, detour + charges
+
+
+@subroutine
+def _moves_in_edit(state: FineState) -> int:
+    visits, edit, allowance, moves = state.work.visits, state.edit, state.region.allowance, 0
+    for side in (HOME, AWAY):
+        route = edit.route[side]
+        if route != NOWHERE:
+            for site in stops_on(visits, route):
+                moves += allowance.weight[site] * is_home(allowance, visits, site, route)
+            for site in stops_of(edit, side):
+                moves -= allowance.weight[site] * is_home(allowance, visits, site, route)
+    return moves
+
+
+@subroutine
+def _keeps_order(state: FineState) -> bool:
+    """Tell whether each edited route keeps its vehicle, and the order of its own sites."""
+    visits, edit, is_kept = state.work.visits, state.edit, True
+    for side in (HOME, AWAY):
+        route, reached = edit.route[side], 0
+        if route != NOWHERE:
+            is_kept &= edit.kind[side] == visits.kind[route]
+            for site in stops_on(visits, route):
+                if (
+                    is_home(state.region.allowance, visits, site, route)
+                    or not state.region.owns_site[site]
+                ):
+                    place = place_of(stops_of(edit, side), site)
+                    is_kept, reached = is_kept and place >= reached, place
+    return is_kept
 
 
 @inlined
@@ -143,9 +182,9 @@ def _yield(own: FloatArray, overall: FloatArray) -> float:
 
 @inlined
 def _shorten_routes(state: FineState) -> None:
-    """Shorten the edited routes, unless the days' answers rest on the order of their stops."""
+    """Shorten the edited routes, unless the days' answers or the user need the order of stops."""
     network, visits = state.work.network, state.work.visits
     for route in state.edit.route:
-        if route != NOWHERE and not is_timed(network):
+        if route != NOWHERE and not (is_timed(network) or state.region.allowance.keeps_order):
             depot = vehicle_of(network, visits.kind[route]).depot
             shorten(network, depot, visits.stops[route], visits.stop_count[route])
