@@ -1,6 +1,7 @@
 """Reading and checking all that an evaluation needs. That takes no run, so a job does it first."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from stochvrp_dist.errors import InputError
@@ -69,6 +70,8 @@ def prepare_evaluation(
             days, problem = reader.further_days(options.days, problem, by)
         if options.routes is not None:
             plan = reader.routes(options.routes, problem, by, [*keys, *keys_of_days(days)])
+            plan = replace(plan, identities=())  # only those of --start keep their numbers
+            plan = plan.numbered() if any(plan.names) else plan
             warn_of_limits(problem, plan)
         model = None if options.demand is None else reader.model(options.demand, problem)
         require_columns_found(said)

@@ -56,7 +56,10 @@ def test_a_model_gives_fresh_days_that_follow_the_seed(model_run):
 def test_deliveries_can_be_left_out(run, tmp_path):
     judged = evaluate(run, days=DAYS, out=tmp_path / "judged", deliveries=False)
     names = {path.name for path in judged.path.iterdir()}
-    assert names == {"evaluation.json", "routes.parquet", "days.parquet"}
+    assert names == {
+        "evaluation.json",
+        *(f"{n}.parquet" for n in ("routes", "days", "sites", "distances")),
+    }
     with pytest.raises(InputError, match="no deliveries"):
         _ = judged.deliveries
 
