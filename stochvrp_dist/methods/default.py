@@ -44,7 +44,9 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     strategy, groups = inputs.request.strategy, max(1, len(inputs.request.pools))
     inputs = replace(inputs, data=strategy.division.prepared(inputs.data, 1 / groups))
     if not (
-        strategy.has_many_chains and inputs.data.problem.is_plain and not _counts_moves(inputs)
+        strategy.has_many_chains
+        and inputs.data.problem.is_plain
+        and not inputs.request.options.counts_moves
     ):
         covers = []
     elif inputs.request.options.oracle == "fast":
@@ -147,13 +149,9 @@ def _starts(inputs: FitInput, padded: list[Plan], covers: list[Plan]) -> list[Pl
     foreign = [best, *borrowed, *covers[:1], *others[:3], *covers[1:]]
     if inputs.limited is not None and inputs.request.problem.splits_oversize:
         return given  # as the others have dedicated routes of their own
-    if _counts_moves(inputs):
+    if inputs.request.options.counts_moves:
         return given + _allowed(inputs, foreign)
     return [*given, *map(inputs.as_successor, foreign)]  # the search brings pinned sites home
-
-
-def _counts_moves(inputs: FitInput) -> bool:
-    return inputs.request.options.most_moved(0) is not None
 
 
 def _allowed(inputs: FitInput, foreign: list[Plan]) -> list[Plan]:

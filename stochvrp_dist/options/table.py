@@ -21,6 +21,8 @@ BOUND_SECONDS = 300.0
 ROUTES_PER_SITE_IF_SKIPPING = 2  # a first route and a backup (Erera, Savelsbergh and Uyar, 2009)
 MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 PRECISION_HELP = "For auto scenarios: the half-width of the interval, as a share of the cost."
+TIME_LIMIT_HELP = "Bounds the whole command."
+ITERATIONS_HELP = "An amount of work in place of a time limit, so that the result repeats."
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,12 +215,9 @@ class PlanOptions(Options):
         "The most sites of --start that may get another first route, or none.", can_sweep=True,
     )  # fmt: skip
     time_limit: float | None = option(
-        None, kinds.SECONDS, "Bounds the whole command.", "from the number of sites"
+        None, kinds.SECONDS, TIME_LIMIT_HELP, "from the number of sites"
     )
-    iterations: int | None = option(
-        None, kinds.whole(1),
-        "An amount of work in place of a time limit, so that the result repeats.",
-    )  # fmt: skip
+    iterations: int | None = option(None, kinds.whole(1), ITERATIONS_HELP)
     seed: int = option(0, kinds.whole(0), "Seeds every random choice.", can_sweep=True)
 
     @property
@@ -229,6 +228,10 @@ class PlanOptions(Options):
     def keeps_routes(self) -> bool:
         return self.keep == "routes"
 
+    @property
+    def counts_moves(self) -> bool:
+        return bool(self.keep) or self.max_moved is not None
+
     def most_moved(self, sites: int) -> int | None:
         """Return how many of so many sites may move, or None for any number."""
         if isinstance(self.max_moved, str):
@@ -237,7 +240,7 @@ class PlanOptions(Options):
 
     def _conflicts(self) -> Iterator[str]:
         yield from _idle_precision(self.scenarios, self.precision)
-        if self.start is None and (self.keep or self.max_moved is not None):
+        if self.start is None and self.counts_moves:
             flag = "--keep" if self.keep else "--max-moved"
             yield f"{flag} limits the change to today's routes.\nGive them with --start."
         if self.keep and self.max_moved is not None:
@@ -337,9 +340,7 @@ class EvaluateOptions(Options):
 class BoundOptions(Options):
     """How long a lower bound is worked on."""
 
-    time_limit: float | None = option(
-        None, kinds.SECONDS, "Bounds the whole command.", f"{BOUND_SECONDS:g}"
-    )
+    time_limit: float | None = option(None, kinds.SECONDS, TIME_LIMIT_HELP, f"{BOUND_SECONDS:g}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -348,12 +349,9 @@ class PromiseOptions(Options):
 
     width: float = option(120.0, kinds.SHIFT, "The minutes of each window.", is_required=True)
     time_limit: float | None = option(
-        None, kinds.SECONDS, "Bounds the whole command.", "from the number of sites"
+        None, kinds.SECONDS, TIME_LIMIT_HELP, "from the number of sites"
     )
-    iterations: int | None = option(
-        None, kinds.whole(1),
-        "An amount of work in place of a time limit, so that the result repeats.",
-    )  # fmt: skip
+    iterations: int | None = option(None, kinds.whole(1), ITERATIONS_HELP)
 
     def _conflicts(self) -> Iterator[str]:
         yield from _two_ends(self.time_limit, self.iterations)

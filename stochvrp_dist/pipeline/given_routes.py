@@ -33,7 +33,8 @@ def warn_of_first_routes(sites: Sites, start: Plan | None, is_given: bool) -> No
         warn("pinned", "it is ignored, as without --start no site has a first route to keep.")
     if start is None:
         return
-    if loose := [sites.ids[site] for site in sites.pinned if not start.visits(len(sites))[site]]:
+    visits = start.visits(len(sites))
+    if loose := [sites.ids[site] for site in sites.pinned if not visits[site]]:
         warn("pinned", f"these are on no route of --start, and may be put on any: {some(loose)}.")
     has_only_backups = np.zeros(len(sites), bool)
     for group in start.by_group():

@@ -8,7 +8,6 @@ from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.methods.by_group import widening_for
 from stochvrp_dist.methods.windows import WINDOW_PARAMS, Windows, choose_windows
 from stochvrp_dist.model.deadline import Deadline
-from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.demand.widening import widened
 from stochvrp_dist.model.groups import EVERY_DAY
@@ -76,9 +75,7 @@ class _Chooser:
         return Promised(problem, np.concatenate(costs), not (is_finished and all(ends)))
 
     def _chosen(self, plan: Plan, seen: History, deadline: Deadline) -> tuple[RoutingProblem, bool]:
-        days: Days = seen
-        if amount := widening_for(len(seen)):
-            days = widened(seen, self._windows.problem, amount, self._seed, None)
+        days = widened(seen, self._windows.problem, widening_for(len(seen)), self._seed)
         opens, is_finished = choose_windows(self._windows, plan, days, deadline, self._most_days)
         return self._windows.promised(opens), is_finished
 

@@ -83,7 +83,7 @@ class Succession:
         options, prices_rides = self._request.options, self._request.problem.prices_rides
         limit = ChangeLimit.of(self._sites, options, old)
         plan = plan.with_first_routes(*([] if prices_rides else [self._most_used(plan, keys)]))
-        if not (limit and options.most_moved(0) is not None and limit.allows(plan)):
+        if not (limit and options.counts_moves and limit.allows(plan)):
             plan = succeeding(plan, old, self._sites.pinned)
         if not prices_rides:  # an order then rides its first route whenever that has room
             place_of = {its: place for place, its in enumerate(plan.identities) if its != NEW}

@@ -26,13 +26,13 @@ def verdict_on(
 ) -> dict[str, Any]:
     """Judge the days, whose rows are in `priced`. Their cost counts only if it `is_comparable`."""
     new = in_memory(days, min(len(days), MOST_DAYS, 1 + MOST_CELLS // len(sites)))
-    known, expected = run.folder.read_table(run_folder.DAYS), run.priced_days()
+    known_groups, expected = groups_of(run.folder.read_table(run_folder.DAYS)), run.priced_days()
     groups = [run.plan.group_on(key) for key in new.keys] or groups_of(priced)[: len(new)]
-    (chosen,) = np.nonzero(~_are_seen(run, new) & np.isin(groups, groups_of(known)))
+    (chosen,) = np.nonzero(~_are_seen(run, new) & np.isin(groups, known_groups))
     if not len(chosen):
         return {"as_expected": None}
     new, groups = new.select(chosen), [groups[day] for day in chosen]
-    samples = Samples(groups_of(known), groups)
+    samples = Samples(known_groups, groups)
     checks = {"orders": samples.check(expected.totals, new.totals)}
     if is_comparable:
         costs = run.folder.read_table(run_folder.COMPARISON)["cost"].to_numpy()
@@ -42,7 +42,7 @@ def verdict_on(
     sizes = relative_sizes(np.vstack([before, after]))
     checks["order_size"] = samples.check(sizes[: len(before)], sizes[len(before) :])
     routes = samples.most_drifted(
-        _by_route(run.plan, before, groups_of(known)),
+        _by_route(run.plan, before, known_groups),
         _by_route(run.plan, after, groups),
         NAMED_ROUTES,
     )
