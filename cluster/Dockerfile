@@ -20,5 +20,6 @@ RUN pip install --no-cache-dir --constraint /opt/source/constraints.txt /opt/sou
 USER ray
 WORKDIR /home/ray
 COPY --chown=ray jobs jobs
-RUN python -m stochvrp_dist.methods.warmup
+# Without this file, Ray's head asks the cloud metadata addresses where it is running.
+RUN echo '{}' >ray_bootstrap_config.yaml && python -m stochvrp_dist.methods.warmup
 CMD ["stochvrp", "--help"]

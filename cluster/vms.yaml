@@ -48,7 +48,10 @@ initialization_commands:
 setup_commands: []
 head_setup_commands:
   - pip install --user boto3 # for the autoscaler
+# A further `ray up` runs these again. It leaves a Ray that is running alone, with its jobs.
 head_start_ray_commands:
-  - ray start --head --port=6379 --autoscaling-config=~/ray_bootstrap_config.yaml
+  - >-
+    grep -qs 'gcs_serve[r]' /proc/[0-9]*/cmdline ||
+    ray start --head --port=6379 --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:
-  - ray start --address=$RAY_HEAD_IP:6379
+  - grep -qs 'raylet/rayle[t]' /proc/[0-9]*/cmdline || ray start --address=$RAY_HEAD_IP:6379

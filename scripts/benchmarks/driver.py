@@ -8,10 +8,10 @@ from typing import Any
 from unittest.mock import patch
 
 from common import print_header, print_row
+from stochvrp_dist.engine.on_ray import RayWorkers
 
 from stochvrp_dist import Problem, evaluate, plan
 from stochvrp_dist.engine.actor_pool import ActorPool
-from stochvrp_dist.engine.on_ray import RayWorkers
 from stochvrp_dist.engine.store import Store
 from stochvrp_dist.model.progress import Progress
 

@@ -19,7 +19,7 @@ from scipy.spatial.distance import squareform
 from scipy.special import stdtrit
 
 from stochvrp_dist.arrays import FloatArray, Int64Array
-from stochvrp_dist.model.lines import dense
+from stochvrp_dist.model.lines import Lines, dense
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, MAX_SITES, Sites
 from stochvrp_dist.model.units import PARTS
@@ -30,6 +30,7 @@ CIRCLE_SHARES = (0.0, 0.6, 0.8, 0.92, 1.0)
 SHARES_IF_LARGE = (0.0, 0.8, 1.0)
 CONFIDENCE = 0.95
 SLACK = MAX_SITES / PARTS  # of a vehicle: the most by which rounded orders can seem smaller
+MOST_SITES_FOR_MOATS = 30_000
 MOST_CELLS = 1_500_000  # days × sites
 
 
@@ -67,6 +68,8 @@ def lower_bound(problem: RoutingProblem, orders: FloatArray, keys: Sequence[str]
 
 
 def _rings(problem: RoutingProblem) -> Rings:
+    if problem.sites.customers > MOST_SITES_FOR_MOATS:
+        return _circles_alone(problem)
     if problem.sites.is_large:
         from stochvrp_dist.analysis.spanning import TwoWayRoads
 
@@ -80,6 +83,18 @@ def _rings(problem: RoutingProblem) -> Rings:
     )
     left = ((share, np.maximum(roads - share * climbs, 0)) for share in CIRCLE_SHARES)
     return Rings(radius, {share: _moats(linkage(roads, "single")) for share, roads in left})
+
+
+def _circles_alone(problem: RoutingProblem) -> Rings:
+    """Moats take time as the square of the sites, and among so many add little to the circles."""
+    distance, vehicles = problem.sites.distance, problem.vehicles
+    radius = distance[[v.depot for v in vehicles]].min(axis=0)
+    # Many short roads that are each rounded down may undercut the straight line.
+    is_metric = isinstance(distance, Lines) and distance.metric.rounding == "none"
+    radius *= is_metric * min(v.distance_cost for v in vehicles)
+    radius[1:] += min(v.route_cost for v in vehicles) / 2
+    none = np.zeros(0, np.int64)
+    return Rings(radius, {1.0: Moats(np.zeros(0), none, none, none)})
 
 
 def _of_best_load(problem: RoutingProblem, rings: Rings, orders: FloatArray) -> Bound:
@@ -161,6 +176,8 @@ def _moats(merges: FloatArray) -> Moats:
 
 def _loads_behind(moats: Moats, sizes: FloatArray) -> FloatArray:
     """Return the [moat, day] load that must cross each moat."""
+    if not len(moats.width):
+        return sizes[:0]
     passed = np.vstack([np.zeros(sizes.shape[1]), sizes[moats.sites].cumsum(axis=0)])
     loads, depot = passed[moats.stop] - passed[moats.start], moats.start[DEPOT]
     # The moat round the depot's cluster is crossed for the sake of all that lies outside it.

@@ -23,6 +23,7 @@ def bound(
     *,
     time_limit: float | None = None,
     workers: int | None = None,
+    min_workers: int | None = None,
     address: str | None = None,
     progress: bool = False,
 ) -> LowerBound:
@@ -35,7 +36,8 @@ def bound(
     """
     started = start_time()
     seconds = BoundOptions.checked({"time_limit": time_limit}).time_limit or BOUND_SECONDS
-    running, run = RunOptions.checked({"workers": workers, "address": address}), as_run(run)
+    where = {"workers": workers, "min_workers": min_workers, "address": address}
+    running, run = RunOptions.checked(where), as_run(run)
     if reason := why_no_bound(run._routing):
         return LowerBound(None, None, None, 0, 0, reason)
     keeper = _Keeper(run)

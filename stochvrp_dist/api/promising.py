@@ -2,7 +2,6 @@
 
 import os
 import re
-import time
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from stochvrp_dist.analysis.statistics import Moments
 from stochvrp_dist.display.progress import showing_progress
 from stochvrp_dist.errors import InputError, some
 from stochvrp_dist.methods.warmup import warm_up_for_days
-from stochvrp_dist.model.deadline import Deadline, start_time
+from stochvrp_dist.model.deadline import Deadline, monotonic, start_time
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.options.declaration import documenting
 from stochvrp_dist.options.sources import PathLike
@@ -60,7 +59,7 @@ def promise(
     for file in files.values():
         check_export(file, overwrite)
     with showing_progress(progress) as display:
-        started = time.monotonic() if warm_up_for_days(DaySolver(problem), display) else started
+        started = monotonic() if warm_up_for_days(DaySolver(problem), display) else started
         seconds = options.time_limit or usual_time_limit(problem.sites.customers)
         end = started + seconds - min(CLOSING_SECONDS, seconds / 4)
         found = promises_for(

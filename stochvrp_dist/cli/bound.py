@@ -17,7 +17,7 @@ from stochvrp_dist.options.table import BoundOptions, RunOptions
 @click.command(short_help="Prove a cost that no plan can beat.")
 @click.argument("run")
 @options.flags(BoundOptions)
-@options.flags(RunOptions, only=["workers", "address"])
+@options.flags(RunOptions, only=["workers", "min_workers", "address"])
 @options.as_json
 def bound(run: str, as_json: bool, **given: Any) -> None:
     """Prove how far RUN can be from the best plan, and store that in its folder and its report.

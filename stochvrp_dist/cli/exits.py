@@ -13,9 +13,14 @@ from typing import NoReturn
 
 from stochvrp_dist.display.progress import tell
 from stochvrp_dist.errors import InputError, InputWarning, RunError, without_secrets
+from stochvrp_dist.model.interrupts import unmasking_interrupts
 
 FAILED = 1
 WRONG_INPUT = 2
+
+
+class Stopped(SystemExit):
+    """SIGTERM has come."""
 
 
 @contextmanager
@@ -24,24 +29,35 @@ def plain_endings() -> Iterator[None]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Unwinding removes the half-written folder and stops the workers.
-    signal.signal(signal.SIGTERM, lambda *_: _fail("stopped by SIGTERM.", FAILED))
+    signal.signal(signal.SIGTERM, _stop)
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = _show_warning
     try:
-        yield
-    except InputError as error:
-        _fail(str(error), WRONG_INPUT)
-    except RunError as error:
-        _fail(str(error), FAILED)
-    except MemoryError:
-        _fail("out of memory.\nUse fewer --scenarios or --workers.", FAILED)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        is_bare = error.errno in (errno.ENOSPC, errno.EDQUOT) and "\n" not in str(error.strerror)
-        way_out = ".\nMake room, and run it again with --resume." if is_bare else ""
-        _fail(without_secrets(f"{place}{error.strerror or error}{way_out}"), FAILED)
+        with unmasking_interrupts():
+            yield
+    except (Stopped, Exception) as error:
+        if (ending := ending_of(error)) is None:
+            raise
+        tell(ending)
+        sys.exit(WRONG_INPUT if isinstance(error, InputError) else FAILED)
     finally:
         _discard_unwritable_output()
+
+
+def ending_of(error: BaseException) -> str | None:
+    """Return the last words of a command that ends so, or None if it is a fault of the program."""
+    if isinstance(error, Stopped):
+        return "The command was stopped by SIGTERM. To go on, run it again with --resume."
+    if isinstance(error, InputError | RunError):
+        return f"Error: {error}"
+    if isinstance(error, MemoryError):
+        return "Error: out of memory.\nUse fewer --scenarios or --workers."
+    if not isinstance(error, OSError):
+        return None
+    place = f"{error.filename}: " if error.filename else ""
+    is_bare = error.errno in (errno.ENOSPC, errno.EDQUOT) and "\n" not in str(error.strerror)
+    way_out = ".\nMake room, and run it again with --resume." if is_bare else ""
+    return without_secrets(f"Error: {place}{error.strerror or error}{way_out}")
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -53,9 +69,8 @@ def _tell_once(message: str) -> None:
     tell(message)
 
 
-def _fail(message: str, code: int) -> NoReturn:
-    tell(f"Error: {message}")
-    sys.exit(code)
+def _stop(*_: object) -> NoReturn:
+    raise Stopped(FAILED)
 
 
 def _discard_unwritable_output() -> None:

@@ -5,7 +5,7 @@ import click
 from stochvrp_dist.cli.bound import bound
 from stochvrp_dist.cli.examples.commands import demo, generate
 from stochvrp_dist.cli.exits import plain_endings
-from stochvrp_dist.cli.jobs.commands import logs, run, status, stop, submit
+from stochvrp_dist.cli.jobs.commands import jobs, logs, run, status, stop, submit
 from stochvrp_dist.cli.plan import check, evaluate, plan
 from stochvrp_dist.cli.repeats import WatchfulGroup
 from stochvrp_dist.cli.results import compare, dispatch, export, promise, report
@@ -16,7 +16,7 @@ from stochvrp_dist.cli.roads import roads
     cls=WatchfulGroup,
     commands=[
         *(check, roads, plan, evaluate, bound, dispatch, promise, report, compare, export),
-        *(generate, demo, run, submit, status, logs, stop),
+        *(generate, demo, run, submit, jobs, status, logs, stop),
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

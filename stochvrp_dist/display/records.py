@@ -11,7 +11,8 @@ FIGURES = ("as_listed", "as_expected", "drift", "service", "start_service", "mov
 
 def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:
     checked = {key: evaluation._manifest[key] for key in FIGURES if key in evaluation._manifest}
-    return asdict(evaluation.costs) | checked | {"out": evaluation._location}
+    remarks = {"remarks": said} if (said := evaluation._manifest.get("remarks")) else {}
+    return asdict(evaluation.costs) | checked | remarks | {"out": evaluation._location}
 
 
 def run_record(run: "Run") -> dict[str, Any]:

@@ -195,6 +195,7 @@ def describe_evaluation(evaluation: "Evaluation") -> str:
         lines.append(
             "The run was planned on these days, which flatters it: pass --days for others."
         )
+    lines += map(printable, stored.get("remarks", ()))
     return "\n".join(lines + _breaches(evaluation) + _notes(evaluation) + _written(evaluation))
 
 

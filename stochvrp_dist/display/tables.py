@@ -1,5 +1,6 @@
 """Several results side by side, as plain text."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from stochvrp_dist.display.text import counted, printable, rounded, share_of_days
@@ -42,16 +43,30 @@ def describe_job(table: "pa.Table") -> str:
     return "\n".join(line.rstrip() for line in _aligned([headings, *cells]))
 
 
+def describe_jobs(jobs: list[dict[str, Any]]) -> str:
+    if not jobs:
+        return "The cluster knows no stochvrp jobs."
+    headings = {
+        "job": "Job",
+        "name": "Name",
+        "status": "Status",
+        "started": "Started",
+        "out": "Out",
+    }
+    rows = [list(headings.values()), *([job[key] or "" for key in headings] for job in jobs)]
+    return "\n".join(line.rstrip() for line in _aligned(rows, str.ljust))
+
+
 def _headline(row: dict[str, Any], like: float) -> list[str]:
     ends = [rounded(end, like) for end in (row["cost_low"], row["cost_high"]) if end is not None]
     cost, share = rounded(row["expected_cost"], like), share_of_days(row["recourse_day_share"])
     return [str(row["fixed_routes"]), cost, " to ".join(ends), share]
 
 
-def _aligned(rows: list[list[str]]) -> list[str]:
+def _aligned(rows: list[list[str]], justify: Callable[[str, int], str] = str.rjust) -> list[str]:
     rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
-        "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])])
+        "  ".join([name.ljust(widths[0]), *map(justify, figures, widths[1:])])
         for name, *figures in rows
     ]

@@ -7,7 +7,6 @@ an actor starts, and can say what its node has, even where that is another versi
 import hashlib
 import os
 import socket
-from collections.abc import Callable
 from importlib import import_module, metadata, util
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -50,22 +49,10 @@ class Actor:
             import_module(WARM_UP).warm_up(None, has_rules)
         return {"node": ray.get_runtime_context().get_node_id(), "process": os.getpid()}
 
-    def call(self, function: Callable[..., Any], arguments: "Message") -> "Message":
+    def call(self, message: "Message", dropped: list[tuple[int, int]]) -> tuple["Message", float]:
         from stochvrp_dist.engine.messages import pack
+        from stochvrp_dist.engine.store import received
+        from stochvrp_dist.engine.tasks import carry_out
 
-        return pack(_called(function, arguments))
-
-    def build(self, key: tuple[int, int], make: Callable[..., Any], arguments: "Message") -> None:
-        self._shards[key] = _called(make, arguments)
-
-    def call_shard(self, key: tuple[int, int], method: str, arguments: "Message") -> "Message":
-        return self.call(getattr(self._shards[key], method), arguments)
-
-    def drop(self, key: tuple[int, int]) -> None:
-        self._shards.pop(key, None)
-
-
-def _called(function: Callable[..., Any], arguments: "Message") -> Any:
-    from stochvrp_dist.engine.store import received
-
-    return function(*received(arguments))
+        result, seconds = carry_out(received(message), self._shards, dropped)
+        return pack(result), seconds

@@ -1,209 +1,146 @@
-"""The actors at work. One that fails is removed, and a new one joins when Ray has room for it.
+"""Ray's actors as a pool. One that fails is removed, and a new one joins when Ray has room for it.
 
 Ray is never asked to restart an actor: it would answer the next call from an empty state.
 """
 
 import math
-import threading
-import time
-from collections import defaultdict
-from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from concurrent.futures import Future, wait
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any
 
 from stochvrp_dist.engine.actor import installed
+from stochvrp_dist.engine.messages import unpack
+from stochvrp_dist.engine.pool import Member, Pool, Reply
+from stochvrp_dist.engine.session import Session
 from stochvrp_dist.engine.store import Store
+from stochvrp_dist.engine.tasks import Task, carry_out
+from stochvrp_dist.engine.workers import in_background
 from stochvrp_dist.errors import InputError, RunError
+from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.progress import Progress
-from stochvrp_dist.options.environment import CALL_TIMEOUT
 
-MOST_ATTEMPTS = 5  # at one call, and at starting each actor
-STRAGGLER_SECONDS = 20.0  # that shards wait for further actors, once the first is up
-GROWTH_SECONDS = 1.0  # between looks at the size of the cluster
-
-Starting = tuple[Any, Future[dict[str, Any]]]  # an actor, and its answer to `start`
+MOST_FAILED_STARTS = 5  # for each actor
+LATE_SECONDS = 20.0  # after which the user hears of actors that are not up
+LAST_CALL_SECONDS = 3.0  # that closing waits for the driver's own call
 
 
-class LostError(Exception):
-    """A call gave no result, through no fault of its own."""
-
-
-class ActorLocation(NamedTuple):
-    node: str
-    process: int
-
-
-@dataclass(eq=False)
-class PooledActor:
-    actor: Any
-    where: ActorLocation
-    is_lost: bool = False
-    calls: int = 0
-    shards: int = 0  # that it has built
-
-
-class ActorPool:
-    def __init__(
-        self, start_actor: Callable[[], Starting], wanted: Callable[[], int], progress: Progress
-    ) -> None:
-        """Start the `wanted` number of actors, and more whenever that number grows."""
-        self.size, self.store = 0, Store()
-        self._start_actor, self._wanted = start_actor, wanted
-        self._progress = progress
-        self._timeout = CALL_TIMEOUT.seconds()
-        self._members: list[PooledActor] = []
-        self._lost: list[PooledActor] = []
+class ActorPool(Pool):
+    def __init__(self, session: Session, progress: Progress) -> None:
+        super().__init__()
+        self._session, self._progress, self._store = session, progress, Store()
+        self.is_cluster = session.is_cluster
+        self._asked, self._failed_starts = 0, 0
         self._starting: dict[Future[dict[str, Any]], Any] = {}
-        self._failed_starts = 0
-        self._starting_lock, self._is_shut_down = threading.Lock(), False
-        self._next_growth, self._late_from = 0.0, time.monotonic() + STRAGGLER_SECONDS
-        self._grow()
+        self._ended = SimpleQueue[tuple[Member, Future[Any]]]()
+        self._own_call: Future[Any] | None = None
+        self._late_from = math.inf
 
-    def up(self) -> int:
-        """Return how many actors are up, without waiting for any."""
-        self._admit_started()
-        if time.monotonic() > self._late_from:
+    @property
+    def size(self) -> int:
+        return max(self._asked, self._session.wanted())
+
+    @property
+    def is_coming(self) -> bool:
+        return not self._session.is_unusable
+
+    def send(self, member: Member, task: Task) -> None:
+        if member is self.driver:
+            ended = self._own_call = in_background(
+                carry_out, task, member.held, member.take_drops()
+            )
+        else:
+            message = self._store.for_actor(task)
+            ended = member.actor.call.remote(message, member.take_drops()).future()
+        ended.add_done_callback(lambda future: self._ended.put((member, future)))
+
+    def next_reply(self, seconds: float) -> Reply | None:
+        try:
+            member, future = self._ended.get(seconds > 0, seconds)
+        except Empty:
+            return None
+        if (error := future.exception()) is None:
+            result, seconds = future.result()
+            is_here = member is self.driver
+            return Reply(member, (lambda: result) if is_here else partial(unpack, result), seconds)
+        return Reply(member, future.result) if member is self.driver else _failure(member, error)
+
+    def refresh(self) -> None:
+        if not self._session.is_connected():
+            return
+        if not self._asked:
+            self._late_from = monotonic() + LATE_SECONDS
+        for _ in range(self.size - self._asked):
+            self._add_actor()
+            self._asked += 1
+        before = self.members
+        for started in [future for future in self._starting if future.done()]:
+            self._admit(started, self._starting.pop(started))
+        if self.members is not before:
+            self._tell_workers()
+        if monotonic() > self._late_from:
             self._late_from = math.inf
-            if (count := len(self._members)) < self.size:
-                meanwhile = "" if count else ", and the driver works until then"
+            if (count := len(self.members)) < self.size:
                 self._progress.note(
                     f"{count} of {self.size} workers are up. The others join when the cluster has "
-                    f"cores for them{meanwhile}."
+                    "cores for them."
                 )
-        return len(self._members)
 
-    def has_started(self) -> bool:
-        return bool(self.up() or self._lost)
-
-    def wait_for_actors(self, seconds: float = math.inf) -> bool:
-        """Wait this long at most for one actor, and briefly for the others."""
-        end = time.monotonic() + seconds
-        if math.isinf(seconds):
-            self.members()
-        while not self.up():
-            if not wait(self._starting, end - time.monotonic(), FIRST_COMPLETED).done:
-                return False
-        patience = min(STRAGGLER_SECONDS, end - time.monotonic())
-        wait(self._starting, patience if self._late_from < math.inf or self._lost else 0)
-        return self.up() > 0
-
-    def members(self) -> list[PooledActor]:
-        """Return the actors that are up, and wait for one if there is none."""
-        self._admit_started()
-        while not self._members:
-            if not wait(self._starting, 2 * self._timeout, FIRST_COMPLETED).done:
-                raise RunError(
-                    f"The cluster had no free core for a worker in {2 * self._timeout:g} s.\n"
-                    "Add a node or wait for other jobs, then run again with --resume."
-                )
-            self._admit_started()
-        return self._members
-
-    def timeout(self, attempt: int) -> float:
-        """Return a timeout that doubles with each attempt, so that a slow call gets through."""
-        return self._timeout * math.pow(2, attempt)
-
-    def result(self, member: PooledActor, future: Future[Any], seconds: float) -> Any:
-        """Return a call's result, or remove the actor that lost it and raise LostError."""
-        from ray.exceptions import RayError, RayTaskError
-
-        if member.is_lost:
-            raise LostError("its worker was lost")
-        try:
-            return future.result(max(seconds, 0))
-        except RayTaskError as error:
-            # Ray buries these in a traceback, which a wrong input or a full disk does not need.
-            if isinstance(error.cause, InputError | OSError | MemoryError):
-                raise error.cause from None
-            raise
-        except RayError as error:
-            cause = type(error).__name__
-        except TimeoutError:
-            cause = "it stopped answering"
-        self._remove(member, cause)
-        raise LostError(cause)
-
-    def facts(self) -> dict[str, Any]:
-        """Say how the work was spread over the nodes, for the record of a run."""
-        nodes = defaultdict[str, list[PooledActor]](list)
-        for member in self._members + self._lost:
-            nodes[member.where.node].append(member)
-        return {
-            "nodes": [
-                {
-                    "workers": len(members),
-                    "calls": sum(member.calls for member in members),
-                    "shards": sum(member.shards for member in members),
-                }
-                for members in nodes.values()
-            ],
-            "lost_workers": len(self._lost),
-        }
-
-    def shut_down(self) -> None:
-        """Kill all the actors, even while another thread is still starting some."""
-        import ray
-
-        with self._starting_lock:
-            self._is_shut_down = True
-        for actor in [member.actor for member in self._members] + list(self._starting.values()):
-            ray.kill(actor)
-
-    def _remove(self, member: PooledActor, cause: str) -> None:
-        import ray
-
-        member.is_lost = True
-        self._members = [other for other in self._members if other is not member]
-        self._lost.append(member)
+    def remove(self, member: Member, cause: str) -> None:
+        super().remove(member, cause)
         self._progress.note(f"A worker was lost ({cause}). Its work goes to the others.")
-        ray.kill(member.actor)
+        self._tell_workers()
+        self._session.dismiss(member.actor)
         self._add_actor()
 
+    def memory(self) -> float | None:
+        return self._session.memory() if self.is_cluster else None
+
+    def close(self) -> None:
+        self._session.close([m.actor for m in self.members] + list(self._starting.values()))
+        # A thread that is in PyVRP when Python exits may abort the process.
+        wait(filter(None, [self._own_call]), LAST_CALL_SECONDS)
+
+    def _tell_workers(self) -> None:
+        if self.is_cluster:
+            self._progress.workers(len(self.members), len({m.node for m in self.members}))
+
     def _add_actor(self) -> None:
-        with self._starting_lock:
-            # Asked for an actor after its shutdown, Ray would start a new cluster of its own.
-            if self._is_shut_down:
-                raise RunError("The workers were closed before they were up.")
-            actor, started = self._start_actor()
-            self._starting[started] = actor
+        actor, started = self._session.start_actor()
+        self._starting[started] = actor
 
-    def _grow(self) -> None:
-        if time.monotonic() >= self._next_growth:
-            self._next_growth = time.monotonic() + GROWTH_SECONDS
-            for _ in range(self._wanted() - self.size):
-                self._add_actor()
-                self.size += 1
-
-    def _admit_started(self) -> None:
-        self._grow()
-        for ready in [future for future in self._starting if future.done()]:
-            actor = self._starting.pop(ready)
-            if (error := ready.exception()) is None:
-                self._members = [*self._members, PooledActor(actor, _location(ready.result()))]
-                continue
-            self._failed_starts += 1
-            if self._failed_starts >= MOST_ATTEMPTS * self.size and not self._members:
-                raise RunError(
-                    f"The workers do not start ({str(error).strip().splitlines()[-1]}).\n"
-                    "Install the same stochvrp on every node, or use `stochvrp submit`."
-                )
-            if self._failed_starts < MOST_ATTEMPTS * self.size or not self._starting:
-                self._add_actor()
+    def _admit(self, started: Future[dict[str, Any]], actor: Any) -> None:
+        if (error := started.exception()) is None:
+            self.members = [*self.members, _member(actor, started.result())]
+            return
+        self._failed_starts += 1
+        has_tries_left = self._failed_starts < MOST_FAILED_STARTS * self.size
+        if not (has_tries_left or self.members):
+            raise RunError(
+                f"The workers do not start ({str(error).strip().splitlines()[-1]}).\n"
+                "Install the same stochvrp on every node, or use `stochvrp submit`."
+            )
+        if has_tries_left or not self._starting:
+            self._add_actor()
 
 
-def _location(answer: dict[str, Any]) -> ActorLocation:
+def _member(actor: Any, answer: dict[str, Any]) -> Member:
     if "instead" in answer:
         raise RunError(
             f"The node {answer['host']} has {answer['instead']}, but the driver has "
             f"{installed()[1]}.\nInstall the same on every node, or use `stochvrp submit`, which "
             "sends yours. Then run again with --resume."
         )
-    return ActorLocation(**answer)
+    return Member(answer["node"], actor, answer["process"])
 
 
-def given_up(cause: LostError) -> RunError:
-    return RunError(
-        f"One piece of work cost {MOST_ATTEMPTS} workers in a row ({cause}).\n"
-        "If they ran out of memory, use fewer --workers. Then run again with --resume."
-    )
+def _failure(member: Member, error: BaseException) -> Reply:
+    from ray.exceptions import RayError, RayTaskError
+
+    is_loss = isinstance(error, RayError) and not isinstance(error, RayTaskError)
+    if isinstance(error, RayTaskError):
+        is_loss = isinstance(error.cause, RayError)  # such as a shared value that was out of reach
+        # Ray buries these in a traceback, which a wrong input or a full disk does not need.
+        if is_loss or isinstance(error.cause, InputError | RunError | OSError | MemoryError):
+            error = error.cause
+    return Reply.failed(member, error, is_loss)

@@ -15,6 +15,8 @@ from stochvrp_dist.errors import InputError
 SET_BY_RAY = ("RAY_", "PYTHONBREAKPOINT")
 # Ray reads these from the environment when it is imported, which the program may have done.
 NO_UPLOADS, ONLY_LOOPBACK = "RAY_ENABLE_UV_RUN_RUNTIME_ENV", "ENABLE_RAY_CLUSTER"
+# Ray would answer SIGTERM with a stack trace, which makes a stopped job look like a crash.
+NO_STACK_TRACE = "RAY_DISABLE_FAILURE_SIGNAL_HANDLER"
 
 
 class ChangedRayError(Exception):
@@ -43,13 +45,14 @@ def ray_environment(settings: Mapping[str, str]) -> Iterator[None]:
 def ray_settings(is_private: bool) -> Iterator[None]:
     """Make Ray take its token from the environment, and for a private Ray keep to loopback."""
     constants, loader = _internals()
-    switches = (NO_UPLOADS, ONLY_LOOPBACK) if is_private else (NO_UPLOADS,)
+    switches = {NO_UPLOADS: False, NO_STACK_TRACE: True}
+    switches |= {ONLY_LOOPBACK: False} if is_private else {}
     if is_private and not (loader and hasattr(constants, ONLY_LOOPBACK)):
         raise ChangedRayError
     with ExitStack() as undoing:
         for name in (name for name in switches if hasattr(constants, name)):
             undoing.callback(setattr, constants, name, getattr(constants, name))
-            setattr(constants, name, False)
+            setattr(constants, name, switches[name])
         if loader:  # which keeps the first token that it sees
             loader.reset_cache()
             undoing.callback(loader.reset_cache)

@@ -1,88 +1,105 @@
-"""Shards on actors. Any actor can rebuild a shard from its arguments and the log of commits."""
+"""Shards on workers. Any worker can rebuild a shard from its recipe and the log of commits."""
 
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import Future
+from functools import partial
+from itertools import count
 from typing import Any
 
-from stochvrp_dist.engine.actor_pool import (
-    MOST_ATTEMPTS,
-    ActorPool,
-    LostError,
-    PooledActor,
-    given_up,
-)
-from stochvrp_dist.engine.messages import Message, unpack
-from stochvrp_dist.engine.workers import Calls, Shards
+from stochvrp_dist.engine.pool import Member
+from stochvrp_dist.engine.scheduler import Call, Scheduler
+from stochvrp_dist.engine.tasks import Invocation, Request, ShardRequests
+from stochvrp_dist.engine.workers import Shards
 
-Request = tuple[str, Message]  # a method and its arguments
+_groups = count()
 
 
-class RayShards(Shards):
+class ReplayedShards(Shards):
     def __init__(
         self,
-        pool: ActorPool,
-        group: int,
-        build: Callable[..., object],
-        calls: Calls,
+        scheduler: Scheduler,
+        recipes: list[Invocation],
+        new_call: Callable[..., Call],
+        lane: object,
     ) -> None:
-        self._pool, self._group, self._build = pool, group, build
-        self._recipes = [pool.store.for_actor(call) for call in calls]
-        self._hosts: dict[int, PooledActor] = {}
+        """The hosts of a lane's shards take no calls of other lanes, which would hold these up."""
+        self._scheduler, self._recipes, self._new_call = scheduler, recipes, new_call
+        self._group, self._lane = next(_groups), lane
+        self._hosts: dict[int, Member] = {}
         self._log: list[Request] = []
+        self._replay_seconds = 0.0
+        self._calls: list[Call] = []
 
-    def ask(self, method: str, *arguments: Any) -> list[Any]:
-        return self._broadcast((method, self._pool.store.for_actor(arguments)))
+    def begin(self, method: str, *arguments: Any) -> Callable[[], list[Any]]:
+        self._calls = calls = [
+            self._call(shard, home, (method, arguments)) for shard, home in enumerate(self._homes())
+        ]
+        self._scheduler.submit(calls)
+        return partial(self._answers, calls)
 
     def commit(self, method: str, *arguments: Any) -> list[Any]:
-        request = method, self._pool.store.for_actor(arguments)
-        replies = self._broadcast(request)
-        self._log.append(request)  # only now: a shard that is lost midway gets it once, not twice
-        return replies
+        answers = self.ask(method, *arguments)
+        self._log.append((method, arguments))  # only now, so that a rebuilt shard gets it once
+        self._replay_seconds += max(call.reply.seconds for call in self._calls if call.reply)
+        return answers
 
     def close(self) -> None:
-        for shard in list(self._hosts):
-            self._evict(shard)
+        for shard, call in enumerate(self._calls):
+            call.is_wanted = False
+            for member in call.tried:
+                member.to_drop.append((self._group, shard))
+        self._reserve([])
 
-    def _broadcast(self, request: Request) -> list[Any]:
-        self._rebalance()
-        shards, replies, loss = range(len(self._recipes)), dict[int, Any](), LostError()
-        for attempt in range(MOST_ATTEMPTS):
-            sent = {shard: self._send(shard, request) for shard in shards if shard not in replies}
-            for shard, futures in sent.items():
-                host, timeout = self._hosts[shard], self._pool.timeout(attempt)
-                try:
-                    replies[shard] = [self._pool.result(host, f, timeout) for f in futures][-1]
-                except LostError as lost:
-                    loss = lost
-            if len(replies) == len(shards):
-                return [unpack(replies[shard]) for shard in shards]
-        raise given_up(loss)
+    def _call(self, shard: int, home: Member, request: Request) -> Call:
+        key, host = (self._group, shard), self._hosts.get(shard)
 
-    def _send(self, shard: int, request: Request) -> list[Future[Any]]:
-        """Send a request, after any that rebuild the shard: an actor takes calls in order."""
-        key, references, requests = (self._group, shard), [], [request]
-        if shard not in self._hosts or self._hosts[shard].is_lost:
-            held = Counter(self._hosts.values())
-            host = self._hosts[shard] = min(self._pool.members(), key=held.__getitem__)
-            host.shards += 1
-            references.append(host.actor.build.remote(key, self._build, self._recipes[shard]))
-            requests = [*self._log, request]
-        host = self._hosts[shard]
-        host.calls += 1
-        references += [host.actor.call_shard.remote(key, *each) for each in requests]
-        return [reference.future() for reference in references]
+        def task_for(member: Member, _: float) -> ShardRequests:
+            if member is host:
+                return ShardRequests(key, None, [request])
+            call.usage[member]["shards"] += 1
+            return ShardRequests(key, self._recipes[shard], [*self._log, request])
 
-    def _rebalance(self) -> None:
-        held = Counter(self._hosts.values())
-        idle = sum(member not in held for member in self._pool.members())
-        for shard, host in list(self._hosts.items()):
-            if idle and held[host] > 1:
-                self._evict(shard)
-                held[host] -= 1
-                idle -= 1
+        def on_done(_: Call) -> None:
+            assert call.reply is not None
+            self._hosts[shard] = call.reply.member
+            for member in {*call.tried, host or call.reply.member} - {call.reply.member}:
+                member.to_drop.append(key)
+            call.tried = [call.reply.member]
 
-    def _evict(self, shard: int) -> None:
-        host = self._hosts.pop(shard)
-        if not host.is_lost:
-            host.actor.drop.remote((self._group, shard))
+        call = self._new_call(
+            request[0], task_for, home=home, moving=self._replay_seconds, on_done=on_done
+        )
+        return call
+
+    def _answers(self, calls: list[Call]) -> list[Any]:
+        """Unpack each answer as it comes, while the later ones are still being worked out."""
+        answers = []
+        for call in calls:
+            self._scheduler.wait_for(partial(getattr, call, "reply"))
+            answers.append(call.result())
+        return answers
+
+    def _homes(self) -> list[Member]:
+        """Move only the shards whose host is gone, or has several while another has none."""
+        scheduler, lane = self._scheduler, self._lane
+        scheduler.await_news(0)
+        members = scheduler.responsive() or [scheduler.pool.driver]
+        members = [m for m in members if scheduler.reserved.get(m, lane) is lane] or members
+        held = dict.fromkeys(sorted(members, key=scheduler.is_idle, reverse=True), 0)
+        spare, homes = len(held.keys() - Counter(self._hosts.values())), dict[int, Member]()
+        for shard, host in self._hosts.items():
+            if host in held and held[host] and spare:
+                spare -= 1
+            elif host in held:
+                homes[shard] = host
+                held[host] += 1
+        for shard in (shard for shard in range(len(self._recipes)) if shard not in homes):
+            homes[shard] = min(held, key=held.__getitem__)
+            held[homes[shard]] += 1
+        self._reserve(list(homes.values()))
+        return [homes[shard] for shard in range(len(self._recipes))]
+
+    def _reserve(self, members: list[Member]) -> None:
+        if (lane := self._lane) is not None:
+            others = {m: its for m, its in self._scheduler.reserved.items() if its is not lane}
+            self._scheduler.reserved = dict.fromkeys(members, lane) | others

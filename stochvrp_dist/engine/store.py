@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.engine.messages import Message, pack, unpack
+from stochvrp_dist.engine.tasks import Shared, Task
 from stochvrp_dist.model.demand.history import History
 
 LARGE_BYTES = 1 << 18
@@ -21,22 +22,14 @@ class Stored:
     reference: Any
 
 
-@dataclass(eq=False)
-class Shared:
-    """The driver's handle on a value. Nothing is sent until an actor needs it."""
-
-    value: Any
-    stored: Stored | None = None
-
-
 class Store:
     def __init__(self) -> None:
         self._large: dict[int, tuple[weakref.ref[Any], Any]] = {}  # by id, while the part lives
 
-    def for_actor(self, arguments: tuple[Any, ...]) -> Message:
-        return pack(arguments, lambda part: self._stored(part) if type(part) is Shared else None)
+    def for_actor(self, task: Task) -> Message:
+        return pack(task, lambda part: self._stored(part) if type(part) is Shared else None)
 
-    def _stored(self, shared: Shared) -> Stored:
+    def _stored(self, shared: Shared) -> Any:
         import ray
 
         if shared.stored is None:
@@ -44,16 +37,20 @@ class Store:
         return shared.stored
 
     def _if_large(self, part: object) -> Any:
-        array = part.orders if type(part) is History else part
-        if type(array) is not np.ndarray or array.nbytes < LARGE_BYTES:
+        if not is_large(part):
             return None
         self._large = {key: held for key, held in self._large.items() if held[0]() is not None}
         if id(part) not in self._large:
             import ray
 
-            reference = ray.put(part if part is array else pack(part))
+            reference = ray.put(pack(part) if type(part) is History else part)
             self._large[id(part)] = weakref.ref(part), reference
         return self._large[id(part)][1]
+
+
+def is_large(part: object) -> bool:
+    array = part.orders if type(part) is History else part
+    return type(array) is np.ndarray and array.nbytes >= LARGE_BYTES
 
 
 def received(message: Message) -> Any:

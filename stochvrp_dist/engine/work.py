@@ -2,17 +2,23 @@
 
 import math
 import zlib
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
+from stochvrp_dist.engine.pace import Pace, timed
 from stochvrp_dist.engine.step_cache import StepCache
 from stochvrp_dist.engine.steps import Step
-from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.engine.workers import Calls, Result, Workers
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.progress import Progress, ProgressOf
 
-WORKERS_FED = 4  # by calls of the usual size, with the driver mostly idle
+Item = TypeVar("Item")
+
+FEEDING_SECONDS = 0.015  # of a call for each worker, which leaves the driver mostly idle
+FEWEST_PER_LANE = 2  # workers, against the clock
 PATIENCE = 0.4  # the share of its time that a part waits for Ray to start
 
 
@@ -67,6 +73,9 @@ class Work:
     def get_or_compute(self, compute: Callable[[], Any]) -> Any:
         return self.cache.get_or_compute(self.checkpoint_key, compute)
 
+    def shorten(self, shortened: Callable[[Any], Any]) -> None:
+        self.cache.shorten(self.checkpoint_key, shortened)
+
     def shared(self, value: object) -> Any:
         """Send the value to the workers once, however often it is asked for."""
         if id(value) not in self._handles:
@@ -78,10 +87,50 @@ class Work:
         count = self.workers.count
         return math.ceil(calls / count) * count if self.deadline.is_limited else calls
 
-    def days_per_call(self, usual: int, days: int) -> int:
-        """Size a call. The driver starts calls one by one, so more workers need longer ones."""
-        count = self.workers.count
-        return max(1, min(max(1, usual) * math.ceil(count / WORKERS_FED), days // max(8, count)))
+    def over_days(
+        self,
+        function: Callable[..., Result],
+        arguments: tuple[Any, ...],
+        days: int,
+        usual: int,
+        is_wanted: Callable[[int, Pace], bool],
+        next_stop: Callable[[int], float] = lambda _: math.inf,
+    ) -> Iterator[Result]:
+        """Yield `function(some days, *arguments)` from the first day on, while the next is wanted.
+
+        A call takes the `usual` number of days. The driver starts calls one by one, so where it has
+        many workers to feed they grow longer, once the time of a day is known.
+        """
+        pace, sizes = Pace(), deque[int]()
+
+        def calls() -> Calls:
+            start = 0
+            while start < days and is_wanted(start, pace):
+                seconds = min(FEEDING_SECONDS * self.workers.total, self.deadline.remaining() / 3)
+                fair = max(1, days // max(8, self.workers.count))
+                size = min(max(usual, pace.days_in(seconds)), fair, days - start)
+                sizes.append(int(min(size, next_stop(start) - start)))
+                yield range(start, start := start + sizes[-1]), *arguments
+
+        for result, seconds in self.workers.map(partial(timed, function), calls()):
+            pace.note(sizes.popleft(), seconds)
+            yield result
+
+    def in_lanes(
+        self, weights: Mapping[Item, float], run: Callable[["Work", list[Item]], Result]
+    ) -> list[Result]:
+        """Deal independent items into lanes, in their order, and run the lanes side by side."""
+        count = lane_count(self.workers, len(weights), self.deadline.is_limited)
+        lanes, loads = [list[Item]() for _ in range(count)], [0.0] * count
+        for item, weight in weights.items():
+            lightest = loads.index(min(loads))
+            lanes[lightest].append(item)
+            loads[lightest] += weight
+
+        def running(items: list[Item]) -> Callable[[Workers], Result]:
+            return lambda workers: run(replace(self, workers=workers), items)
+
+        return self.workers.side_by_side(list(map(running, lanes)), loads)
 
     def work_limits(self, calls: int, steps_per_iteration: float) -> Iterator[WorkLimit]:
         """Yield each call's limit. One that is drawn as its call starts makes up for late calls."""
@@ -89,3 +138,12 @@ class Work:
         for call in range(calls):
             waves_left = math.ceil(calls / count) - call // count
             yield WorkLimit(self.deadline.remaining() / waves_left, steps)
+
+
+def lane_count(workers: Workers, items: int, is_timed: bool, fewest: int = FEWEST_PER_LANE) -> int:
+    """Return how many items to work on at once.
+
+    Against the clock, each lane has workers of its own. Otherwise the lanes fill each other's gaps.
+    """
+    most = workers.count // fewest if is_timed else 2 * workers.count * (workers.total > 1)
+    return max(1, min(items, most))

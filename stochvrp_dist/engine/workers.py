@@ -1,9 +1,11 @@
-"""What the algorithms ask of workers. These make the calls here; `on_ray.py` has their twins."""
+"""What the algorithms ask of workers. These make the calls here, and `scheduled.py` on a pool."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import Any, TypeVar
+
+from stochvrp_dist.model.deadline import Deadline
 
 Result = TypeVar("Result")
 Calls = Iterable[tuple[Any, ...]]  # the arguments of each
@@ -15,9 +17,12 @@ class Shards:
     def __init__(self, shards: list[object]) -> None:
         self._shards = shards
 
+    def begin(self, method: str, *arguments: Any) -> Callable[[], list[Any]]:
+        """Call a method that leaves the shards as they are, and return what awaits the replies."""
+        return lambda: [getattr(shard, method)(*arguments) for shard in self._shards]
+
     def ask(self, method: str, *arguments: Any) -> list[Any]:
-        """Call a method that leaves the shards as they are."""
-        return [getattr(shard, method)(*arguments) for shard in self._shards]
+        return self.begin(method, *arguments)()
 
     def commit(self, method: str, *arguments: Any) -> list[Any]:
         """Call a method that changes the shards. These calls, in order, determine their state."""
@@ -30,6 +35,8 @@ class Shards:
 class Workers:
     """One worker, in this process. A result never depends on which worker made it."""
 
+    waited = 0.0  # seconds, for `--min-workers`; a time limit does not count them
+
     @property
     def count(self) -> int:
         """Return how many calls can be made side by side now."""
@@ -40,21 +47,45 @@ class Workers:
         """Return how many workers there will be, with those that are still to join."""
         return self.count
 
+    @property
+    def total(self) -> int:
+        """Return how many workers the driver has to feed, with those of other lanes."""
+        return self.count
+
+    def for_command(self) -> "Workers":
+        """Return the same workers, with `facts` and `remarks` that begin now."""
+        return self
+
+    def until(self, deadline: Deadline) -> "Workers":
+        """Return the same workers, with less patience for silent ones as this deadline nears."""
+        return self
+
     def wait_until_up(self, seconds: float) -> bool:
-        """Wait this long for the workers. `map` works before they are up, but `shards` waits."""
+        """Wait this long at most for the workers. Until they are up, the driver makes the calls."""
         return True
+
+    def wait_for(self, is_ready: Callable[[], object]) -> None:
+        """Wait for what an earlier lane brings about. Here, it has already ended."""
 
     def share(self, value: Any) -> Any:
         """Send a large value once. Passed as an argument, the handle arrives as the value."""
         return value
 
-    def map(self, function: Callable[..., Result], calls: Calls) -> Iterator[Result]:
-        """Yield `function(*call)` in order. Calls are drawn lazily, as workers fall idle."""
+    def map(
+        self, function: Callable[..., Result], calls: Calls, in_order: bool = True
+    ) -> Iterator[Result]:
+        """Yield `function(*call)`, in order or as each ends. Idle workers draw the calls."""
         return (function(*call) for call in calls)
 
     def shards(self, build: Callable[..., object], calls: Calls) -> Shards:
         """Keep `build(*call)` on the workers, one shard for each call."""
         return Shards([build(*call) for call in calls])
+
+    def side_by_side(
+        self, lanes: Sequence[Callable[["Workers"], Result]], weights: Sequence[float]
+    ) -> list[Result]:
+        """Run each lane with a share of the workers, in proportion to its weight."""
+        return [lane(self) for lane in lanes]
 
     def cluster_memory(self) -> float | None:
         """Return the cluster's bytes of memory, or None if it is this machine or has no cores."""
@@ -62,7 +93,11 @@ class Workers:
 
     def facts(self) -> dict[str, Any]:
         """Return how the work was spread over nodes, and how many workers were lost."""
-        return {"nodes": [], "lost_workers": 0}
+        return {"nodes": [], "lost_workers": 0, "driver_calls": 0}
+
+    def remarks(self) -> list[str]:
+        """Return what the user should know if there were fewer workers than were asked for."""
+        return []
 
 
 def in_background(work: Callable[..., Result], *arguments: Any) -> Future[Result]:

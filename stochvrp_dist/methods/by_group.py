@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -39,25 +41,35 @@ def by_group(work: Work, inputs: FitInput, fit_one: FitOne) -> list[Plan]:
     least = LEAST_SHARE * sum(gains.values()) / max(len(gains), 1) + 1e-9
     shares = {pool: max(gains[pool], least) for pool in sorted(gains, key=gains.__getitem__)[::-1]}
     fitted: dict[Pool, list[Plan]] = {}
-    end, overruns = work.deadline, [0.0]
-    most_for_pricing = inputs.request.most_pricing_share * end.remaining()
-    try:
-        for pool, share in shares.items():
-            left = [its for other, its in shares.items() if other not in fitted]
+    most_for_pricing = inputs.request.most_pricing_share * work.deadline.remaining()
+
+    def routes_to_borrow(work: Work, pool: Pool) -> Plan | None:
+        """Without a deadline, the lender may not depend on which pools happen to have ended."""
+        earlier = list(fitted) if work.deadline.is_limited else [*takewhile(pool.__ne__, shares)]
+        if not earlier:
+            return None
+        lender = _most_alike(parts, earlier, pool)
+        work.workers.wait_for(lambda: lender in fitted)
+        return fitted[lender][0]
+
+    def fit_in_turn(work: Work, pools: list[Pool]) -> None:
+        end, overruns = work.deadline, [0.0]
+        for done, pool in enumerate(pools):
+            left = [shares[other] for other in pools[done:]]
             # The pools that are still to come will need as long to price, and even with no time
             # a turn takes a while.
-            pricing = (
-                sum(parts[p].log.closing for p in fitted) * (len(shares) - 1) / max(len(fitted), 1)
-            )
-            last_start = end.earlier(min(pricing, most_for_pricing))
-            if fitted and last_start.overrun() > GRACE_SECONDS:
+            pricing = sum(parts[p].log.closing for p in pools[:done]) / max(done, 1)
+            last_start = end.earlier(min(pricing * (len(pools) - 1), most_for_pricing))
+            if done and last_start.overrun() > GRACE_SECONDS:
                 break
             work = replace(work, deadline=last_start.earlier(float(np.mean(overruns)) * len(left)))
-            part = work.part(Step.GROUP, share / sum(left), of=_in_a_step_name(pool.groups[0]))
-            neighbour = fitted[_most_alike(parts, fitted, pool)][0] if fitted else None
-            own = replace(parts[pool], neighbour=neighbour)
+            part = work.part(Step.GROUP, left[0] / sum(left), of=_in_a_step_name(pool.groups[0]))
+            own = replace(parts[pool], neighbour=partial(routes_to_borrow, part, pool))
             fitted[pool] = fit_one(part.about(", ".join(pool.groups)), own)
             overruns.append(part.deadline.overrun())
+
+    try:
+        work.in_lanes(shares, fit_in_turn)
     finally:
         best = _sum_up(inputs.log, {pool: parts[pool] for pool in shares}, fitted)
     count = max(map(len, fitted.values()), default=1)

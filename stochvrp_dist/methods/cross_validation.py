@@ -114,23 +114,18 @@ class CrossValidation:
         self._widenings: tuple[float, ...] = WIDENINGS
         if self._widens and not request.strategy.has_many_chains:
             self._widenings = (widening_for(len(history) / max(1, len(request.pools))),)
+        self._count, self._folds = min(FOLDS, len(history)), dict[int, Fold]()
         self.first: tuple[FitInput, History] | None = None
 
     def run(self, work: Work) -> Validation:
         work = work.part(Step.FOLDS) if self._request.options.method == "default" else work
-        count, folds = min(FOLDS, len(self._history)), []
         fitting = work.part(Step.FIT, 1 - OPTIMISM_SHARE)
         if fitting.deadline.expired():
             return Validation(0.0)
-        for number in range(count):
-            part = fitting.part(Step.EACH, 1 / (count - number), FOLD_EFFORT, of=number).quietly()
-            folds.append(self._fold(part, np.arange(len(self._history)) % count == number))
-            work.progress.update((number + 1) / (count + 1))
-            # A fold that overruns has done the least that it can, so the others will take as long.
-            # The first also loads the kernels.
-            overruns = part.deadline.overrun() * (count - number - 1) / (1 if number else 2)
-            if folds[-1].inputs.log.is_unfinished or overruns > fitting.deadline.remaining():
-                return Validation(0.0)
+        fitting.in_lanes(dict.fromkeys(range(self._count), 1.0), self._fit_in_turn)
+        if len(self._folds) < self._count:
+            return Validation(0.0)
+        folds = [self._folds[number] for number in range(self._count)]
         # Its own days must not even choose among a fold's plans.
         plans = [f.plans[_best([other for other in folds if other is not f])] for f in folds]
         plans += [fold.inputs.log.padded or Plan(()) for fold in folds]
@@ -152,10 +147,26 @@ class CrossValidation:
             widening, *map(Optimism.of_folds, *(np.split(f, 2) for f in (recourse, driving)))
         )
 
-    def _fold(self, work: Work, is_unseen: np.ndarray) -> Fold:
+    def _fit_in_turn(self, work: Work, numbers: list[int]) -> None:
+        """Fit these folds, unless it shows that time is too short."""
+        for done, number in enumerate(numbers):
+            left = len(numbers) - done
+            part = work.part(Step.EACH, 1 / left, FOLD_EFFORT, of=number).quietly()
+            fold = self._fold(part, number)
+            # A fold that overruns has done the least that it can, so the others will take as long.
+            # The first also loads the kernels.
+            overruns = part.deadline.overrun() * (left - 1) / (1 if done else 2)
+            if fold.inputs.log.is_unfinished or overruns > work.deadline.remaining():
+                return
+            self._folds[number] = fold
+            work.progress.update(len(self._folds) / (self._count + 1))
+
+    def _fold(self, work: Work, number: int) -> Fold:
+        is_unseen = np.arange(len(self._history)) % self._count == number
         seen, unseen = (self._history.select(np.flatnonzero(m)) for m in (~is_unseen, is_unseen))
         inputs = fit_input(work, self._request, seen, seen)
-        self.first = self.first or (inputs, unseen)
+        if number == 0:
+            self.first = inputs, unseen
         if not self._widens:
             return Fold(inputs, [fit(work, inputs, 0.0)], np.zeros(1))
         plans = by_group(

@@ -55,7 +55,8 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     else:
         covers = [plan_greedily(work.part(Step.COVER, SLOW_COVER_SHARE), inputs, padded)]
         inputs.log.stop_reason, inputs.log.is_unfinished = None, False
-    starts = inherited + _starts(inputs, padded, covers)
+    borrowed = list(filter(None, [inputs.neighbour()]))
+    starts = inherited + _starts(inputs, padded, borrowed, covers)
     stages = stages_for(inputs.data, strategy)
     count = work.part(Step.CHAIN_COUNT).get_or_compute(lambda: _chain_count(work, inputs))
     params = (COST_PARAMS[(n + n // len(COST_PARAMS)) % len(COST_PARAMS)] for n in range(count))
@@ -74,7 +75,7 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         chains, costs = _ranked(part.part(Step.RACE), inputs, title, improved + chains[:1])
 
     work.progress.phase("Choosing among the results")
-    given += inherited + _allowed(inputs, [inputs.neighbour] if inputs.neighbour else [])
+    given += inherited + _allowed(inputs, borrowed)
     plans = [*_allowed(inputs, padded[:1]), *given, *(chain.plan for chain in chains[:FINALISTS])]
     choosing = work.part(Step.SELECTION, effort=SELECTION_DAYS)
     final = race(choosing, inputs.solver, plans, inputs.selection, SELECTION_EFFORT)
@@ -138,14 +139,15 @@ def _chain_count(work: Work, inputs: FitInput) -> int:
     return stages_for(inputs.data, strategy)[0].chains
 
 
-def _starts(inputs: FitInput, padded: list[Plan], covers: list[Plan]) -> list[Plan]:
+def _starts(
+    inputs: FitInput, padded: list[Plan], borrowed: list[Plan], covers: list[Plan]
+) -> list[Plan]:
     """List the starting plans, the most promising first and varied in their number of routes."""
     by_count: dict[object, Plan] = {}
     for plan in padded:
         by_count.setdefault(tuple(sorted(plan.kinds)), plan)
     best, *others = by_count.values()
     given = [] if inputs.start is None else [inputs.start]
-    borrowed = [inputs.neighbour] if inputs.neighbour else []
     foreign = [best, *borrowed, *covers[:1], *others[:3], *covers[1:]]
     if inputs.limited is not None and inputs.request.problem.splits_oversize:
         return given  # as the others have dedicated routes of their own

@@ -1,6 +1,5 @@
 """Fitting a plan to some days: the padded plan first, to compare with, and then the method."""
 
-import time
 from dataclasses import replace
 
 from stochvrp_dist.analysis.statistics import Moments
@@ -11,7 +10,7 @@ from stochvrp_dist.methods.default import SELECTION_EFFORT
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.methods.fit.request import USUAL_PRICING_SHARE
 from stochvrp_dist.methods.padded import padded_plans, tune_further
-from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.deadline import Deadline, monotonic
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.options.methods import imported
 from stochvrp_dist.search.race import race
@@ -71,9 +70,9 @@ def _pricing_seconds(inputs: FitInput, padded: Plan, most: float) -> float:
     inputs.solver.answer(padded, inputs.selection.demand(0, 1), effort=0)  # to load the kernels
     deadline, seconds = Deadline.after(most / 20), []
     for day in range(min(TIMED_DAYS, len(inputs.selection))):
-        began = time.monotonic()
+        began = monotonic()
         inputs.solver.answer(padded, inputs.selection.demand(day, day + 1))
-        seconds.append(time.monotonic() - began)
+        seconds.append(monotonic() - began)
         if deadline.expired():
             break
     plans = 2 + (inputs.start is not None)

@@ -50,12 +50,14 @@ def cheapest_pools(work: Work, request: PlanRequest, history: History) -> tuple[
         return ()
     family = Comparison(history).family(busy, must_be_clear=True)
     members, costs = family.members() if family.halves else [], dict[tuple[str, ...], float]()
-    for number, member in enumerate(members):
-        part = work.part(
-            Step.EACH, 1 / (len(members) - number), EFFORT, "+".join(member.keys)
-        ).quietly()
-        costs[member.keys] = _unseen_cost(part, request, history, member.keys)
-        work.progress.update((number + 1) / len(members))
+
+    def price_in_turn(work: Work, own: list[tuple[str, ...]]) -> None:
+        for done, keys in enumerate(own):
+            part = work.part(Step.EACH, 1 / (len(own) - done), EFFORT, "+".join(keys)).quietly()
+            costs[keys] = _unseen_cost(part, request, history, keys)
+            work.progress.update(len(costs) / len(members))
+
+    work.in_lanes({member.keys: 1.0 for member in members}, price_in_turn)
     return tuple(Pool(own, (group_name(own),)) for own in _cheapest(family, costs)[1])
 
 

@@ -1,6 +1,5 @@
 """What planners do today: route the mean demand, padded, and leave out sites that rarely order."""
 
-import time
 from functools import partial
 from itertools import cycle, islice
 from typing import Any, NamedTuple
@@ -23,7 +22,7 @@ from stochvrp_dist.methods.fit.paddings import (
     wide_paddings,
 )
 from stochvrp_dist.methods.fit.strategy import Tuning
-from stochvrp_dist.model.deadline import WorkLimit
+from stochvrp_dist.model.deadline import WorkLimit, monotonic
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.by_districts import route_any
 from stochvrp_dist.routing.network import length_of, plan_cost, sizes_of, vehicles_of
@@ -105,7 +104,7 @@ def _paddings(inputs: FitInput) -> list[Padding]:
 def _round(
     work: Work, inputs: FitInput, paddings: list[Padding], guide: Plan | None = None
 ) -> Round:
-    began, data, log, ranked = time.monotonic(), inputs.data, inputs.log, inputs.log.tried
+    began, data, log, ranked = monotonic(), inputs.data, inputs.log, inputs.log.tried
     own = {tried.padding: tried.plan for tried in ranked}
     starts = [guide or own.get(padding) or log.padded for padding in paddings]
     share = RESTARTING_SHARE if guide == Plan(()) else inputs.request.strategy.routing_share
@@ -120,9 +119,7 @@ def _round(
         best_of.setdefault(tried.padding, tried)
     log.tried, log.details["padding"] = list(best_of.values()), rivals[order[0]].padding._asdict()
     log.routings += [(padding, routed.is_fallback) for padding, routed in found]
-    log.padded_seconds += work.part(Step.TIME_TAKEN).get_or_compute(
-        lambda: time.monotonic() - began
-    )
+    log.padded_seconds += work.part(Step.TIME_TAKEN).get_or_compute(lambda: monotonic() - began)
     is_late = len(found) < len(paddings) or any(routed.is_out_of_time for _, routed in found)
     return Round(costs[order[0]], is_late)
 

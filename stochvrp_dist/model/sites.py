@@ -7,7 +7,7 @@ from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.lines import Distances
 
 DEPOT = 0
-MAX_SITES, MAX_MATRIX_SITES = 30_000, 10_000
+MAX_SITES, MAX_MATRIX_SITES = 100_000, 10_000
 LARGE = 3_000  # with more sites, distances are computed as needed, and plans made by districts
 
 

@@ -419,6 +419,9 @@ class RunOptions(Options):
         "Processes to work in; 1 needs no Ray.",
         "one per core, or 1 for a plan of up to 5 s",
     )
+    min_workers: int | None = option(
+        None, kinds.whole(1), "Wait until so many workers are up, and only then start the clock."
+    )
     address: str | None = option(
         None,
         kinds.ADDRESS,
@@ -427,6 +430,10 @@ class RunOptions(Options):
     )
     resume: bool = option(False, kinds.SWITCH, "Go on from the checkpoint beside --out.")
     overwrite: bool = option(False, kinds.SWITCH, "Replace an earlier result at --out.")
+
+    def _conflicts(self) -> Iterator[str]:
+        if self.workers and self.min_workers and self.min_workers > self.workers:
+            yield f"--min-workers is more than --workers {self.workers}.\nLower it, or raise that."
 
     def _completed(self) -> Self:
         is_implied = self.address is None and self.workers != 1 and is_in_ray_job()

@@ -13,19 +13,20 @@ from stochvrp_dist.analysis.benders.driver import Proof, compile_kernels, proofs
 from stochvrp_dist.analysis.benders.relaxation import Relaxation
 from stochvrp_dist.analysis.bound import CONFIDENCE, Bound, lower_bound
 from stochvrp_dist.arrays import FloatArray
-from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import EVERY_DAY
+from stochvrp_dist.model.interrupts import unmasking_interrupts
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.options.table import RunOptions
 from stochvrp_dist.pipeline.budget import closing_seconds
+from stochvrp_dist.pipeline.staffing import workers_for
 from stochvrp_dist.store.stored_run import StoredRun
 
 MOST_SITES = 1000
@@ -64,18 +65,24 @@ def run_bound(
 ) -> Outcome:
     """Raise the bound for so many seconds, and hand each new one to `keep`."""
     bounding = _Bounding(run, _days(run, seconds))
-    deadline = Deadline(started + seconds - closing_seconds(seconds))
+    end = started + seconds - closing_seconds(seconds)
     try:
-        with open_workers(running.workers, running.address, progress, proofs.__module__) as pool:
+        with (
+            unmasking_interrupts(),
+            workers_for(running, progress, preload=proofs.__module__) as pool,
+        ):
             compile_kernels()
             progress.phase("Raising the bound")
-            work = Work(pool, deadline, 1, run.options.seed).once_workers_are_up()
+            deadline = Deadline(end + pool.waited)
+            work = Work(pool.until(deadline), deadline, 1, run.options.seed).once_workers_are_up()
             with closing(bounding.steps(work)) as steps:
                 for _ in steps:
                     keep(so_far := bounding.outcome("it was stopped"))
                     progress.update(
                         1 - deadline.remaining() / seconds, f"{so_far.bound.value:,.6g}"
                     )
+            for remark in pool.remarks():
+                progress.note(remark)
     except KeyboardInterrupt:
         return bounding.outcome("it was interrupted")
     out_of_time = f"the time limit of {seconds:g} s was reached"

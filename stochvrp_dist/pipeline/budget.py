@@ -1,17 +1,17 @@
 """How long planning may take, and why it stopped."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from stochvrp_dist.methods.fit.log import FitLog
 from stochvrp_dist.methods.fit.request import PlanRequest
-from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.deadline import Deadline, monotonic
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.options.methods import METHODS
+from stochvrp_dist.options.table import PlanOptions
 
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.008  # to write the run and stop the workers
 PROBE_SECONDS = 0.03
-RAY_START_SECONDS = 5.0
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
 LEAST_AFTER_RESUMING = 0.3  # of the time limit
 
@@ -20,9 +20,10 @@ def usual_time_limit(sites: int) -> float:
     return float(min(1800, 10 * round(1.5 + 0.03 * sites)))
 
 
-def usual_workers(limit: float | None, address: str | None) -> int | None:
-    """Return 1 if Ray would only start as the time runs out, and else None, for every core."""
-    return 1 if address is None and limit is not None and limit <= RAY_START_SECONDS else None
+def time_limit_of(options: PlanOptions, sites: int) -> float:
+    """Return the seconds for a plan that has no --iterations."""
+    method = METHODS["guaranteed" if options.oracle == "tree-lp" else options.method]
+    return options.time_limit or max(usual_time_limit(sites), method.least_usual_seconds)
 
 
 def closing_seconds(limit: float) -> float:
@@ -31,10 +32,10 @@ def closing_seconds(limit: float) -> float:
 
 def _slowness() -> float:
     """Measure how many seconds pass for each that this process computes: 3 on a third of a core."""
-    began, computed = time.monotonic(), time.thread_time()
+    began, computed = monotonic(), time.thread_time()
     while time.thread_time() < computed + PROBE_SECONDS:
         pass
-    return max(1.0, (time.monotonic() - began) / PROBE_SECONDS)
+    return max(1.0, (monotonic() - began) / PROBE_SECONDS)
 
 
 def lateness(limit: float | None, seconds: float) -> list[str]:
@@ -49,13 +50,13 @@ def lateness(limit: float | None, seconds: float) -> list[str]:
 
 def after_compiling(request: PlanRequest, progress: Progress) -> PlanRequest:
     """Count compiling against a given time limit, unless too little would be left for a plan."""
-    now = time.monotonic()
+    now = monotonic()
     if request.options.time_limit is None:
-        return replace(request, started=now)
+        return request.begun_at(now)
     earliest = now - (1 - LEAST_AFTER_COMPILING) * request.options.time_limit
     if earliest > request.started:
         progress.note("Compiling took most of the time limit, so this first run goes over it.")
-    return replace(request, started=max(request.started, earliest))
+    return request.begun_at(max(request.started, earliest))
 
 
 @dataclass(frozen=True)
@@ -70,12 +71,11 @@ class Budget:
         if request.options.iterations is not None:
             return cls(request, None, Deadline(), request.options.iterations)
         options, sites = request.options, len(request.problem.sites) - 1
-        method = METHODS["guaranteed" if options.oracle == "tree-lp" else options.method]
-        seconds = options.time_limit or max(usual_time_limit(sites), method.least_usual_seconds)
+        seconds = time_limit_of(options, sites)
         if options.time_limit is None and not options.keeps_routes:
             progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
         spent = min(request.seconds_spent, (1 - LEAST_AFTER_RESUMING) * seconds)
-        request = replace(request, started=request.started - spent)
+        request = request.begun_at(request.started - spent)
         closing = closing_seconds(seconds)
         # A tiny problem is solved long before any usual limit.
         iterations = 10 + 2 * sites**2

@@ -1,7 +1,6 @@
 """The delivered plan and its rivals, priced on the same days within the time that is left."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,11 +13,11 @@ from stochvrp_dist.arrays import Int64Array
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import DAY_FIGURES
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.methods.cross_validation import FOLDS, Validation
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.model.answer import Answers, joined
+from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.plan import Plan
@@ -104,7 +103,7 @@ def _answer_history(
     if len(days) >= SHORT_HISTORY or request.recourse != "search":
         answers, quick = answer_days(work, pairs, days.select(order)), 0
     else:
-        began, is_small = time.monotonic(), days.orders.size <= MOST_CELLS_HERE
+        began, is_small = monotonic(), days.orders.size <= MOST_CELLS_HERE
         first = work.in_this_process() if is_small else work  # the workers may still be starting
         first = replace(first, deadline=work.deadline.earlier(-GRACE_SECONDS))
         hurried = answer_days(
@@ -112,8 +111,8 @@ def _answer_history(
         )
         order = order[: len(hurried[0].cost)]
         # A call cannot be cut short, so none begins that would end late.
-        one_day = (time.monotonic() - began) * first.workers.count / len(order) / RACING_EFFORT
-        one_call = one_day * _days_per_call(work, pairs, len(order))
+        one_day = (monotonic() - began) * first.workers.count / len(order) / RACING_EFFORT
+        one_call = one_day * max(1, min(_usual_days(pairs), len(order) // 8))
         work = replace(work, deadline=work.deadline.earlier(min(one_call, LONGEST_CALL * one_day)))
         thorough = answer_days(work, pairs, days.select(order), fewest=0)
         done = len(thorough[0].cost) if thorough else 0
@@ -164,17 +163,15 @@ def answer_days(
     precision at which to stop.
     """
     distinct, parts, done = list(dict.fromkeys(pairs)), [], 0
-    size = _days_per_call(work, pairs, len(days))
     solvers, plans = [work.shared(s) for s, _ in distinct], [plan for _, plan in distinct]
-
-    def calls() -> Calls:
-        start = 0
-        while start < len(days) and (start < fewest or not work.deadline.expired()):
-            stop = min(start + size, len(days), next_look(start))
-            yield work.shared(days), range(start, stop), effort, plans, *solvers
-            start = stop
-
-    for totals, part in work.workers.map(_answer, calls()):
+    for totals, part in work.over_days(
+        _answer,
+        (work.shared(days), effort, work.workers.share(plans), *solvers),
+        len(days),
+        _usual_days(pairs),
+        lambda day, _: day < fewest or not work.deadline.expired(),
+        next_look,
+    ):
         parts.append(part)
         done += len(totals)
         work.progress.update(done / len(days))
@@ -186,13 +183,13 @@ def answer_days(
     return [whole[distinct.index(pair)] for pair in pairs] if whole else []
 
 
-def _days_per_call(work: Work, pairs: Sequence[Pair], days: int) -> int:
+def _usual_days(pairs: Sequence[Pair]) -> int:
     solver = pairs[0][0]
-    return work.days_per_call(solver.batch_orders // len(solver.problem.sites), days)
+    return max(1, solver.batch_orders // len(solver.problem.sites))
 
 
 def _answer(
-    days: Days, chosen: range, effort: float | None, plans: list[Plan], *solvers: DaySolver
+    chosen: range, days: Days, effort: float | None, plans: list[Plan], *solvers: DaySolver
 ) -> tuple[pa.Table, list[Answers]]:
     """Return the sum of each day's orders, and each plan's answers."""
     orders = days.demand(chosen.start, chosen.stop)

@@ -16,6 +16,7 @@ from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.groups import AUTO
+from stochvrp_dist.model.interrupts import unmasking_interrupts
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.budget import Budget
@@ -38,10 +39,12 @@ def make_plan(
     request: PlanRequest, workers: Workers, progress: Progress, cache: StepCache
 ) -> PlanResult:
     budget = Budget.of(request, progress)
+    workers = workers.until(budget.deadline)
     work = Work(workers, budget.deadline, budget.iterations, request.options.seed, progress, cache)
     planning = _Planning(request)
     try:
-        result = planning.finish(work, planning.fit(work))
+        with unmasking_interrupts():
+            result = planning.finish(work, planning.fit(work))
         return replace(result, stop_reason=budget.stop_reason(planning.log))
     except KeyboardInterrupt:
         if not planning.falls_back():

@@ -1,14 +1,15 @@
 """`evaluate`, from its checked inputs to its folder."""
 
-import time
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.errors import RunError, quoted
-from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.errors import quoted
+from stochvrp_dist.model.deadline import Deadline, monotonic
 from stochvrp_dist.model.demand.days import EVALUATION_STREAM, Days
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
@@ -23,6 +24,7 @@ from stochvrp_dist.pipeline.largest_day import most_recourse, recourse_record
 from stochvrp_dist.pipeline.pricing import DayStream, Pricing
 from stochvrp_dist.pipeline.recording import record_priced_plan
 from stochvrp_dist.pipeline.resuming import Resumption
+from stochvrp_dist.pipeline.staffing import workers_for
 from stochvrp_dist.pipeline.verdict import verdict_on
 from stochvrp_dist.readers.tables.reading import Reading, warn
 from stochvrp_dist.recourse.solver import solver_for
@@ -31,6 +33,7 @@ from stochvrp_dist.store.checkpoints import EvaluationParts
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.identity import days_identity, identity_of, plan_digest
 from stochvrp_dist.store.manifest import EVALUATION, write_manifest
+from stochvrp_dist.store.settings import OF_THE_RUN
 from stochvrp_dist.store.stored_run import StoredRun
 
 CLOSING_SECONDS = 1.0
@@ -42,6 +45,7 @@ def run_evaluation(
     resumption: Resumption,
     started: float,
     progress: Progress,
+    given: Workers | None = None,
 ) -> Folder:
     problem, options, running = prepared.problem, prepared.options, resumption.running
     recourse = options.recourse or (run.recourse if prepared.plan is None else "search")
@@ -59,6 +63,7 @@ def run_evaluation(
     identity = identity_of(problem, options, {"the routes": plan_digest(plan), "the days": which})
     inputs = {
         "settings": options.record() | {"workers": running.workers},
+        OF_THE_RUN: run.manifest["settings"],
         "groups": {"by": run.options.by, "keys": run.keys},
         "demand": origin,
         "inputs": run.site_fingerprints | prepared.fingerprints,
@@ -74,27 +79,30 @@ def run_evaluation(
         ExitStack() as workers,
     ):
         inputs["problem"] = run_folder.write_problem(folder, problem)  # for its report
-        parts = EvaluationParts(checkpoint, state) if checkpoint else None
+        parts = EvaluationParts(checkpoint, state, progress.note) if checkpoint else None
         most = most_recourse(solver, plan, days)
         as_listed = {} if is_own else {"as_listed": breaches_as_listed(problem, plan, days)}
         stream = DayStream(pricing, options.precision, deadline, parts, progress, most)
-        batches = stream.batches(running.workers, running.address, workers)
-        try:
+        staffing = partial(workers_for, running, progress, given=given)
+        batches = stream.batches(
+            lambda: workers.enter_context(staffing(has_rules=not problem.is_plain)),
+            not (given or running.workers or running.min_workers or running.address),
+        )
+        # This ends before the workers are stopped, as a job that is stopped has only seconds left.
+        with parts.saver if parts else nullcontext():
             has_start = is_own and "moved_sites" in run.manifest
-            costs, service = record_priced_plan(
-                folder, problem, plan, batches, options.deliveries, most, has_start
-            )
-        except (KeyboardInterrupt, SystemExit, RunError):
+            costs, service = record_priced_plan(folder, problem, plan, batches, most, has_start)
             if parts:
-                parts.save()  # before the workers are stopped, as a job has only seconds left
-            raise
-        figures = {"costs": asdict(costs), "seconds": round(time.monotonic() - started, 3)}
+                parts.forget()
+        seconds = monotonic() - started - stream.workers.waited
+        figures = {"costs": asdict(costs), "seconds": round(seconds, 3)}
         figures |= recourse_record(most) | as_listed | {"service": service and service._asdict()}
         if prepared.days is not None:
             is_comparable = is_own and recourse == run.recourse and _has_prices_of(run, prepared)
             priced = folder.read_table(run_folder.DAYS)
             figures |= verdict_on(run, problem.sites, days, priced, is_comparable)
-        write_manifest(folder, EVALUATION, figures | inputs | {"cluster": stream.facts()})
+        figures |= {"cluster": stream.workers.facts(), "remarks": stream.workers.remarks()}
+        write_manifest(folder, EVALUATION, figures | inputs)
     return resumption.folder
 
 

@@ -18,6 +18,7 @@ LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 650e6, 150e6, 2_000
 LARGE_STORED = 350e6  # their copies in Ray's object store
 SHARD_PER_CELL, SHARD_PER_DAY = 4, 200  # a cell is one site on one day
 LOG_PER_DAY = 4
+RUN_IN_DRIVER = 100e6  # its priced days
 RESULT_PER_CELL, RESULT_PER_DAY = 10, 40  # as Parquet, when no --out is given
 
 
@@ -51,6 +52,12 @@ def bytes_here(needs: Footprint, workers: int) -> float:
     """Return the memory of a driver and its workers on one machine."""
     with_ray = RAY + needs.stored + workers * PROCESS if workers > 1 else 0
     return needs.driver + needs.shared_out + workers * needs.each_worker + with_ray
+
+
+def runs_that_fit(needs: list[Footprint]) -> int:
+    """Return how many of these runs one driver can hold at once, in half of this machine."""
+    largest = max(each.driver - PROCESS + each.stored + each.shared_out for each in needs)
+    return max(1, int(machine_memory() / 2 / (largest + RUN_IN_DRIVER)))
 
 
 def require_room_here(needs: Footprint, running: RunOptions) -> None:

@@ -1,6 +1,5 @@
 """Reading and checking all that a plan needs, before any long work."""
 
-import time
 from copy import deepcopy
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 from stochvrp_dist.errors import InputError, collecting
 from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.methods.paper.conditions import check_conditions, unknown_to_the_paper
+from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.demand.days import BLOCK_DAYS
 from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.demand.stand_ins import StandIns
@@ -135,7 +135,7 @@ def prepare_plan(
     prepared = PlanInput(problem, options, as_read, demand, start, reading, hashes, stand_ins)
     if demand is not NO_DAYS and is_honoured:
         with collecting(faults):
-            check_conditions(prepared.request(time.monotonic()))
+            check_conditions(prepared.request(monotonic()))
         with collecting(faults):
             if running:
                 require_room_here(prepared.footprint(), running)

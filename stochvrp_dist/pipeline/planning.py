@@ -1,31 +1,39 @@
 """`plan`, from its checked inputs to its folder."""
 
-import time
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.step_cache import CheckpointedCache, StepCache
+from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.methods.warmup import warm_up, warm_up_for_days, warm_up_for_large
+from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.groups import in_calendar_order
 from stochvrp_dist.model.progress import Progress
-from stochvrp_dist.pipeline.budget import after_compiling, lateness, usual_workers
+from stochvrp_dist.pipeline.budget import after_compiling, lateness
 from stochvrp_dist.pipeline.estimating import make_plan
 from stochvrp_dist.pipeline.footprint import require_room_on_cluster
 from stochvrp_dist.pipeline.plan_input import PlanInput
 from stochvrp_dist.pipeline.recording import record_result
 from stochvrp_dist.pipeline.resuming import Resumption
+from stochvrp_dist.pipeline.staffing import workers_for
 from stochvrp_dist.readers.large_history import StoredDays
 from stochvrp_dist.store import run_folder
+from stochvrp_dist.store.checkpoints import Checkpoint
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.manifest import RUN, write_manifest
+from stochvrp_dist.store.saving import Saver
 
 
 def run_plan(
-    prepared: PlanInput, resumption: Resumption, started: float, progress: Progress
+    prepared: PlanInput,
+    resumption: Resumption,
+    started: float,
+    progress: Progress,
+    given: Workers | None = None,
 ) -> Folder:
     # A run of a release that made up no orders goes on as it began.
     if prepared.stand_ins and resumption.continues(prepared.identity(resumes=True)):
@@ -42,29 +50,48 @@ def run_plan(
         inputs = _store_inputs(folder, prepared) | {"identity": identity.values}
         has_rules = not request.problem.is_plain
         if options.keeps_routes:
-            running = replace(running, workers=1, address=None)
-        if _compiles(request, progress):
+            running = replace(running, workers=1, min_workers=None, address=None)
+        if compiles(request, progress):
             request = after_compiling(request, progress)
-        count = running.workers or usual_workers(options.time_limit, running.address)
-        with open_workers(
-            count, running.address, progress, make_plan.__module__, has_rules
+        with workers_for(
+            running,
+            progress,
+            given=given,
+            preload=make_plan.__module__,
+            has_rules=has_rules,
+            seconds=options.time_limit,
         ) as pool:
+            request = request.begun_at(request.started + pool.waited)
             require_room_on_cluster(prepared.footprint(), pool)
-            cache = CheckpointedCache(checkpoint.save, state) if checkpoint else None
-            with cache.saving() if cache else nullcontext():
-                result = make_plan(request, pool, progress, cache or StepCache())
+            with _caching(checkpoint, state, progress) as cache:
+                result = make_plan(request, pool, progress, cache)
+            remarks, started = pool.remarks(), started + pool.waited
             used = {"workers": pool.expected, "recourse": request.recourse}
             inputs |= {"settings": options.record() | used, "cluster": pool.facts()}
         if isinstance(prepared.as_read, StoredDays):
             run_folder.write_history(folder, result.comparison.days, request.problem.sites)
         figures = record_result(folder, result, request.problem)
-        figures["seconds"] = round(time.monotonic() - started + request.seconds_spent, 3)
-        figures["remarks"] += lateness(options.time_limit, time.monotonic() - request.started)
+        figures["seconds"] = round(monotonic() - started + request.seconds_spent, 3)
+        figures["remarks"] += remarks + lateness(options.time_limit, monotonic() - request.started)
         write_manifest(folder, RUN, figures | inputs, _version(request, inputs["problem"]))
     return resumption.folder
 
 
-def _compiles(request: PlanRequest, progress: Progress) -> bool:
+@contextmanager
+def _caching(checkpoint: Checkpoint | None, state: Any, progress: Progress) -> Iterator[StepCache]:
+    """Keep a checkpoint. Enter this after the workers, as a stopped job has only seconds left."""
+    if checkpoint is None:
+        yield StepCache()
+        return
+    cache = CheckpointedCache(checkpoint.save, state)
+    with Saver(
+        cache.save_if_changed, f"the checkpoint {checkpoint.folder}", progress.note
+    ) as saver:
+        cache.before_each_step = saver.require_room
+        yield cache
+
+
+def compiles(request: PlanRequest, progress: Progress) -> bool:
     """Compile the kernels that the plan needs, and tell whether any were not in the cache."""
     if request.options.keeps_routes:
         return warm_up_for_days(request.solver, progress)

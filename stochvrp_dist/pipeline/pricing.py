@@ -1,18 +1,15 @@
 """Pricing a plan on many days, a batch at a time."""
 
 import math
-import time
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from stochvrp_dist.analysis.statistics import CostTally, half_width, is_enough, next_look
-from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.machine import keep_freed_memory
+from stochvrp_dist.engine.pace import Pace
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.deadline import Deadline, monotonic
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.plan import Plan
@@ -50,10 +47,10 @@ class Pricing:
 
     def price(self, start: int, stop: int) -> tuple[PricedDays, float]:
         """Price a range of days, and return them with the seconds that it took."""
-        began, step = time.monotonic(), max(1, CELLS_AT_ONCE // len(self.solver.problem.sites))
+        began, step = monotonic(), max(1, CELLS_AT_ONCE // len(self.solver.problem.sites))
         keep_freed_memory()
         pieces = [self._piece(day, min(day + step, stop)) for day in range(start, stop, step)]
-        return joined_days(pieces), time.monotonic() - began
+        return PricedDays(*joined_days(pieces)).encoded(), monotonic() - began
 
     def _piece(self, start: int, stop: int) -> PricedDays:
         labels, keys = tuple(self.days.labels(start, stop)), keys_of_days(self.days, start, stop)
@@ -67,14 +64,14 @@ class Batching:
 
     def __init__(self, pricing: Pricing, first_day: int, has_deadline: bool = False) -> None:
         self._pricing, self._next_day, self._has_deadline = pricing, first_day, has_deadline
-        self._size, self._days, self._seconds, self._slowest = 1, 0, 0.0, 0.0
+        self._pace = Pace()
 
     def here_while_quick(self, horizon: int) -> Generator[PricedDays, None, bool]:
         """Price days here while few are left before the horizon. Return whether all are."""
         for start, stop in self._cuts(Workers()):
             yield self._noted(*self._pricing.price(start, stop))
             days_left = max(horizon - stop, stop)
-            if self._seconds > 1 and self._seconds_per_day() * days_left > WORTH_RAY_SECONDS:
+            if self._pace.seconds > 1 and self._pace.days_in(WORTH_RAY_SECONDS) < days_left:
                 return False
         return True
 
@@ -90,26 +87,20 @@ class Batching:
         most = most if solver.batch_orders > 1 else MOST_UNEVEN_DAYS
         while (start := self._next_day) < days:
             workers = pool.count
-            fitting = min(self._call_seconds(workers) / self._seconds_per_day(), most)
+            fitting = min(self._pace.days_in(self._call_seconds(pool.total)), most)
             fair = math.ceil((days - start) / (2 * workers))  # so that all end together
-            size = max(1, min(int(fitting), 2 * self._size, fair))
+            size = max(1, min(int(fitting), 2 * self._pace.longest_call, fair))
             self._next_day = min(start + size, days, next_look(start))
             yield start, self._next_day
 
     def _call_seconds(self, workers: int) -> float:
         needed = max(SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER * workers)
-        long = min(CALL_SHARE_OF_WORK * self._seconds, LONG_CALL_SECONDS)
+        long = min(CALL_SHARE_OF_WORK * self._pace.seconds, LONG_CALL_SECONDS)
         return needed if self._has_deadline else max(needed, long)
 
     def _noted(self, priced: PricedDays, seconds: float) -> PricedDays:
-        self._size, self._days = max(self._size, len(priced.days)), self._days + len(priced.days)
-        # The slowest call is left out, as it is the one that loaded the kernels.
-        self._seconds += min(seconds, self._slowest)
-        self._slowest = max(seconds, self._slowest)
+        self._pace.note(len(priced.days), seconds)
         return priced
-
-    def _seconds_per_day(self) -> float:
-        return max(self._seconds / max(self._days, 1), 1e-7)
 
 
 @dataclass
@@ -120,7 +111,7 @@ class DayStream:
     parts: EvaluationParts | None
     progress: Progress
     most_recourse: float = math.inf  # that any day can need
-    _pool: Workers | None = None
+    workers: Workers = field(default_factory=Workers)
 
     def __post_init__(self) -> None:
         self._costs = CostTally.of(
@@ -128,37 +119,30 @@ class DayStream:
         )
 
     def batches(
-        self, workers: int | None, address: str | None, stack: ExitStack
+        self, open_pool: Callable[[], Workers], may_do_without: bool
     ) -> Iterator[PricedDays]:
-        """Yield the priced days. The workers, if any are started, end with the stack."""
+        """Yield the priced days. If it `may_do_without` workers, quick work opens none."""
         self.progress.phase("Pricing the days")
         for batch in self.parts.stored(self.pricing.with_deliveries) if self.parts else ():
             yield self._counted(batch)
         if self._is_done():
             return
-        fresh = self._fresh(workers, address, stack)
+        fresh = self._fresh(open_pool, may_do_without)
         for batch in self.parts.keeping(fresh) if self.parts else fresh:
             yield self._counted(batch)
             if self._is_done() or self.deadline.expired():
                 return
 
-    def facts(self) -> dict[str, Any]:
-        return (self._pool or Workers()).facts()
-
     def _fresh(
-        self, workers: int | None, address: str | None, stack: ExitStack
+        self, open_pool: Callable[[], Workers], may_do_without: bool
     ) -> Iterator[PricedDays]:
         batching = Batching(self.pricing, self._costs.moments.count, self.deadline.is_limited)
-        if workers is None and address is None:
-            horizon = 0 if self.precision else len(self.pricing.days)
-            if (yield from batching.here_while_quick(horizon)):
-                return
-        self._pool = stack.enter_context(
-            open_workers(
-                workers, address, self.progress, None, not self.pricing.solver.problem.is_plain
-            )
-        )
-        yield from batching.on(self._pool)
+        horizon = 0 if self.precision else len(self.pricing.days)
+        if may_do_without and (yield from batching.here_while_quick(horizon)):
+            return
+        self.workers = open_pool()
+        self.deadline = self.deadline.earlier(-self.workers.waited)
+        yield from batching.on(self.workers.until(self.deadline))
 
     def _is_done(self) -> bool:
         costs = self._costs.moments

@@ -19,7 +19,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.pipeline.comparison import Comparison
 from stochvrp_dist.pipeline.delivering import Delivering
 from stochvrp_dist.pipeline.largest_day import recourse_record
-from stochvrp_dist.store import run_folder, schemas
+from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.result_tables import PricedDays, changes_table, joined_days, routes_table
 
@@ -46,26 +46,26 @@ def record_priced_plan(
     problem: RoutingProblem,
     plan: Plan,
     batches: Iterable[PricedDays],
-    with_deliveries: bool,
     most_recourse: float,
     has_start: bool = False,
 ) -> tuple[Costs, Service | None]:
     """Stream the batches to the folder, so that memory does not grow with the number of days."""
     costs, recourse, recourse_days = CostTally.of(plan, problem, most_recourse), Tally(), 0
     batches, fixed, switches, watched = iter(batches), Tally(), Tally(), list[PricedDays]()
-    first = next(batches)
+    first, days_left_to_watch = next(batches), days_for_service(problem)
     has_groups, varies = (name in first.days.column_names for name in ("group", "fixed_cost"))
     folder.write_table(run_folder.ROUTES, routes_table(plan, problem, has_groups, has_start))
     with ExitStack() as files:
-        append_days = files.enter_context(folder.stream_table(run_folder.DAYS, first.days.schema))
-        if with_deliveries:
-            deliveries = folder.stream_table(run_folder.DELIVERIES, schemas.deliveries_of(problem))
-            append_deliveries = files.enter_context(deliveries)
+        append = {
+            table: files.enter_context(folder.stream_table(f"{table}.parquet"))
+            for table in first.rows()
+        }
         for batch in chain([first], batches):
-            append_days(batch.days)
-            if with_deliveries:
-                append_deliveries(batch.deliveries)
-                watched += [batch] if costs.moments.count < days_for_service(problem) else []
+            for table, rows in batch.rows().items():
+                append[table](rows)
+            if batch.deliveries is not None and days_left_to_watch > 0:
+                watched.append(batch)
+                days_left_to_watch -= len(batch.days)
             costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
             lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
             paid = (
@@ -102,7 +102,7 @@ def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -
     (comparison, days, answers, most, *_), has_start = result.comparison, result.start is not None
     priced = Delivering(problem, result.plan).priced_days(days, answers)
     costs, service = record_priced_plan(
-        folder, problem, result.plan, [priced], True, most["cost"], has_start
+        folder, problem, result.plan, [priced], most["cost"], has_start
     )
     daily = comparison["cost"].to_numpy()
     tally = CostTally.of(result.plan, problem, most["cost"]).add(daily, days.totals)
@@ -146,7 +146,7 @@ def _record_start(folder: Folder, result: PlanResult, problem: RoutingProblem) -
     has_groups = bool(days.keys)
     folder.write_table(run_folder.START_ROUTES, routes_table(start, problem, has_groups, True))
     folder.write_table(run_folder.CHANGES, changes_table(result.moves, problem.sites, has_groups))
-    service = service_of(problem, start, *Delivering(problem, start).priced_days(days, answers))
+    service = service_of(problem, start, *Delivering(problem, start).priced_days(days, answers)[:2])
     moved = len({move.site for move in result.moves})
     return {"moved_sites": moved, "start_service": service._asdict()}
 

@@ -13,6 +13,7 @@ from stochvrp_dist.store.destination import Destination, names_in, open_folder
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.identity import Identity
 from stochvrp_dist.store.manifest import Kind, read_manifest
+from stochvrp_dist.store.saving import Outage
 
 Draft = tuple[Folder, Checkpoint | None, Any]  # and the state to go on from, if any
 
@@ -61,11 +62,12 @@ class Resumption:
         destination = self._destination()
         checkpoint = None if self.out is None else Checkpoint(self.out, self._kind, identity)
         state = checkpoint and self._state(checkpoint, progress)
-        with destination.writing() as folder:
+        with destination.writing(progress.note) as folder:
             yield folder, checkpoint, state
         self.folder = destination.folder
         if checkpoint:
-            checkpoint.discard()
+            with Outage(str(checkpoint.folder), "It may be deleted.", progress.note).tolerated():
+                checkpoint.discard()
 
     def _state(self, checkpoint: Checkpoint, progress: Progress) -> Any:
         """Return the checkpoint's state to go on from, or None."""

@@ -1,6 +1,5 @@
 """The routing of one known day, solved by PyVRP on the network's own whole numbers."""
 
-import time
 import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
 
 from stochvrp_dist.kernels.network import Network, Orders
+from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.routing.network import sizes_of
@@ -53,7 +53,7 @@ def route_orders(
     """
     if not sizes_of(orders).any():
         return Routing([])
-    deadline, steps = time.monotonic() + seconds, iter(range(iterations + 1))
+    deadline, steps = monotonic() + seconds, iter(range(iterations + 1))
     model = model_of(network, orders, within_fleet)
     random = pyvrp.RandomNumberGenerator(seed % 2**32)
     data, sites = model.data, model.sites
@@ -72,7 +72,7 @@ def route_orders(
     search = pyvrp.IteratedLocalSearch(data, penalties, descend, first, settings)
     # `catch_warnings` is not safe while Ray is imported in another thread.
     warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
-    found = search.run(lambda _: next(steps) == iterations or time.monotonic() > deadline, False)
+    found = search.run(lambda _: next(steps) == iterations or monotonic() > deadline, False)
     best = found.best
     if not best.is_feasible():
         best = descend(best, penalties.max_cost_evaluator(), exhaustive=True)

@@ -87,6 +87,8 @@ def anneal(
         span = Cooling(cooling.at(index / rounds), cooling.at((index + 1) / rounds))
         searching = partial(_round, part, current, annealer, span, regions, first_day)
         found = part.get_or_compute(searching)
+        if index:
+            work.part(Step.ROUND, of=index - 1).shorten(_without_plans)
         current = [_advanced(chain, own) for chain, own in zip(current, found, strict=True)]
         seen = [range(*span) for own in found for span in own["seen"]]
         first_day += len(seen) * per_task
@@ -134,6 +136,11 @@ def _joined(cut: Cut, results: list[SearchResult]) -> dict[str, Any]:
     }
 
 
+def _without_plans(found: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return what a resumed run needs of a round that a later one has superseded."""
+    return [{name: own[name] for name in ("evidence", "seen", "late")} for own in found]
+
+
 def stored(plan: Plan) -> dict[str, Any]:
     """Return a plan as a checkpoint holds it."""
     return {
@@ -151,6 +158,6 @@ def plan_in(held: Any) -> Plan:
 def _advanced(chain: Chain, found: dict[str, Any]) -> Chain:
     pairs = zip(chain.premium_fit, found["evidence"], strict=True)
     premium_fit = PremiumFit(*(FIT_DECAY * old + new for old, new in pairs))
-    plan = chain.data.whole_plan(plan_in(found))
+    plan = chain.data.whole_plan(plan_in(found)) if "routes" in found else chain.plan
     premium = premium_fit.premium(chain.premium)
     return replace(chain, plan=plan, premium=premium, premium_fit=premium_fit)

@@ -89,7 +89,8 @@ class BreedingParams(NamedTuple):
     hot: tuple[float, float] = (0.12, 0.4)  # the range of its first temperature
     cold: float = 0.02
     pricing_effort: float = 0.08
-    most_days: int = 1500  # that a child is priced on
+    fewest_days: int = 48  # that a child is priced on
+    most_days: int = 1500
     patience: float = 0.6  # children for each site that bring nothing, before it has converged
 
 

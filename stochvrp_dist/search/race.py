@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +11,7 @@ import pyarrow as pa
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import DAY_FIGURES
+from stochvrp_dist.engine.pace import Pace
 from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.demand.days import Days
@@ -28,8 +29,23 @@ FEWEST_TO_STRESS, MOST_STRESSED_CELLS = 400, 1_000_000
 TIE = 1e-14  # would otherwise part equal plans, differently in each unit of distance
 
 
+class Budget(NamedTuple):
+    """A race ends once the workers have spent so many seconds on it, and seen the fewest days."""
+
+    seconds: float
+    fewest_days: int
+
+
+UNBOUNDED = Budget(math.inf, 0)
+
+
 def race(
-    work: Work, solver: DaySolver, plans: Sequence[Plan], days: Days, effort: float = RACING_EFFORT
+    work: Work,
+    solver: DaySolver,
+    plans: Sequence[Plan],
+    days: Days,
+    effort: float = RACING_EFFORT,
+    budget: Budget = UNBOUNDED,
 ) -> FloatArray:
     """Return [plan, day] costs on the first days: as many as the work allows, and at least one.
 
@@ -43,11 +59,13 @@ def race(
         sample = _stressed(
             cast(Any, days), count, min(MOST_RACED_DAYS, MOST_STRESSED_CELLS // len(problem.sites))
         )
-        costs = daily_figures(work.part(Step.STRESSED_DAYS), solver, plans, sample.days, effort)
+        costs = daily_figures(
+            work.part(Step.STRESSED_DAYS), solver, plans, sample.days, effort, budget=budget
+        )
         idle = np.array([[problem.idle_cost(plan)] for plan in plans])
         costs = idle + (costs - idle) * sample.weights[: costs.shape[1]]
     else:
-        costs = daily_figures(work, solver, plans, days, effort)
+        costs = daily_figures(work, solver, plans, days, effort, budget=budget)
     costs[[not problem.keeps_limits(plan) for plan in plans]] = np.inf
     return costs
 
@@ -59,20 +77,21 @@ def daily_figures(
     days: Days,
     effort: float = RACING_EFFORT,
     names: Sequence[str] = ("cost",),
+    budget: Budget = UNBOUNDED,
 ) -> FloatArray:
     """Return [plan, day] figures of the answers, for one name after another."""
     distinct = list(dict.fromkeys(plans))
     count = min(len(days), MOST_RACED_DAYS, math.ceil(DAYS_PER_ITERATION * (1 + work.iterations)))
-    size = work.days_per_call(ORDERS_PER_CALL // (len(distinct) * len(solver.problem.sites)), count)
+    usual = ORDERS_PER_CALL // (len(distinct) * len(solver.problem.sites))
+
+    def is_wanted(day: int, pace: Pace) -> bool:
+        is_spent = day >= budget.fewest_days and day * pace.seconds_per_day > budget.seconds
+        return day == 0 or not (is_spent or work.deadline.expired())
 
     def price() -> list[list[float]]:
         common = work.shared(solver), work.workers.share(distinct), work.shared(days)
-        calls = (
-            (*common, range(start, min(start + size, count)), effort, names)
-            for start in range(0, count, size)
-            if start == 0 or not work.deadline.expired()
-        )
-        table = pa.concat_tables(work.workers.map(_figures, calls))
+        parts = work.over_days(_figures, (*common, effort, names), count, usual, is_wanted)
+        table = pa.concat_tables(parts)
         costs: list[list[float]] = array_in(table, "figures").T.tolist()
         return costs
 
@@ -105,10 +124,10 @@ def _stressed(days: Days, count: int, size: int) -> WeightedDays:
 
 
 def _figures(
+    chosen: range,
     solver: DaySolver,
     plans: list[Plan],
     days: Days,
-    chosen: range,
     effort: float,
     names: Sequence[str],
 ) -> pa.Table:

@@ -9,14 +9,14 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import count, islice, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
-from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.model.changes import succeeding
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan
@@ -24,11 +24,12 @@ from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.search.chains import Chain, plan_in, stored
 from stochvrp_dist.search.coarse.search import search_coarsely
 from stochvrp_dist.search.params import BREEDING, CostParams
-from stochvrp_dist.search.race import DAYS_PER_ITERATION, race
+from stochvrp_dist.search.race import DAYS_PER_ITERATION, UNBOUNDED, Budget, race
 from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchTask
 
-BROOD = 2  # children in a generation, unless there are more workers
+BROOD = 2  # children in a generation
+PARENTS_SHARE, PRICING_PER_ANNEALING = 0.2, 0.6
 SECONDS_PER_STEP = 5e-5
 GENERATIONS_PER_ITERATION = 0.5
 LEAST_GAIN = 1e-5
@@ -45,36 +46,105 @@ class Generation(NamedTuple):
     is_out_of_time: bool
 
 
+class Child(NamedTuple):
+    """A child, as a checkpoint holds it."""
+
+    cost: float
+    mother: int  # the place of a member whose parameters it has
+    plan: Any  # None once it has left the population
+    days: tuple[int, int]  # that its annealing saw
+
+
 def recombine(work: Work, solver: DaySolver, chains: Sequence[Chain]) -> Iterator[Generation]:
     """Breed the chains until time or iterations end or they converge, and yield each generation."""
     data, began = chains[0].data, work.deadline.remaining()
     sites = int(data.profile.orders_ever.sum())
-    pricing = work.part(Step.PARENTS, _pricing_share(work, sites, len(chains)))
-    pricing = replace(
-        pricing, iterations=min(pricing.iterations, BREEDING.most_days / DAYS_PER_ITERATION)
+    costs = _price_parents(work, solver, chains, sites)
+    breeding = _Breeding(
+        solver, list(map(Member, costs.mean(axis=1).tolist(), chains)), costs.shape[1]
     )
-    costs = race(
-        pricing, solver, [chain.plan for chain in chains], data.days, BREEDING.pricing_effort
-    )
-    members = _fittest(list(map(Member, costs.mean(axis=1).tolist(), chains)))
     barren, generations = 0, math.ceil(GENERATIONS_PER_ITERATION * work.iterations) * bool(sites)
     for number in count():
         if number >= generations or barren > BREEDING.patience * sites + BREEDING.population:
             return
-        part = work.part(Step.GENERATION, of=number)
-        brood = part.get_or_compute(partial(_breed, part, solver, members, costs.shape[1]))
-        children = [
-            Member(cost, replace(members[parent].chain, plan=plan_in(plan)))
-            for cost, parent, plan, _ in brood
-        ]
-        best, members = members[0].cost, _fittest(members + children)
-        barren = 0 if members[0].cost < best * (1 - LEAST_GAIN) else barren + len(children)
+        part, best = work.part(Step.GENERATION, of=number), breeding.members[0].cost
+        brood = [Child(*child) for child in part.get_or_compute(partial(breeding.brood, part))]
+        breeding.admit(part, brood)
+        has_gained = breeding.members[0].cost < best * (1 - LEAST_GAIN)
+        barren = 0 if has_gained else barren + len(brood)
         spent = 1 - work.deadline.remaining() / began if 0 < began < math.inf else 0
         work.progress.update(max(spent, (number + 1) / generations))
-        seen = [range(*days) for *_, days in brood]
-        yield Generation([member.chain for member in members], seen, not brood)
+        seen = [range(*child.days) for child in brood]
+        yield Generation([member.chain for member in breeding.members], seen, not brood)
         if not brood:
             return
+
+
+class _Breeding:
+    """The population, and the children that are growing on the workers.
+
+    Against the clock, a worker that falls idle gets a child of the population as it is then, and a
+    generation is whichever children have just ended. Otherwise each waits for the one before, so
+    that the result does not depend on the workers.
+    """
+
+    def __init__(self, solver: DaySolver, members: list[Member], days: int) -> None:
+        self._solver, self._days, self.members = solver, days, _fittest(members)
+        self._growing: Iterator[Any] | None = None
+        self._with_living: list[Work] = []  # the generations whose stored plans are still needed
+
+    def brood(self, work: Work) -> list[Child]:
+        is_timed = work.deadline.is_limited
+        if self._growing is None or not is_timed:
+            calls = self._calls(work)
+            calls = calls if is_timed else islice(calls, BROOD)
+            self._growing = work.workers.map(_grow, calls, in_order=not is_timed)
+        return [
+            Child(cost, self._place_of(settings), stored(plan), days)
+            for cost, settings, plan, days in islice(self._growing, BROOD)
+        ]
+
+    def admit(self, work: Work, brood: list[Child]) -> None:
+        mothers = [self.members[child.mother].chain for child in brood]
+        self.members = _fittest(
+            self.members
+            + [
+                Member(child.cost, replace(like, plan=plan_in(child.plan)) if child.plan else like)
+                for child, like in zip(brood, mothers, strict=True)
+            ]
+        )
+        living = {member.cost for member in self.members}
+        self._with_living.append(work)
+        for generation in self._with_living.copy():
+            generation.shorten(partial(self._less_the_dead, generation, living))
+
+    def _less_the_dead(self, generation: Work, living: set[float], brood: list[Any]) -> list[Child]:
+        children = [Child(*child) for child in brood]
+        if not any(child.cost in living for child in children):
+            self._with_living.remove(generation)
+        return [child if child.cost in living else child._replace(plan=None) for child in children]
+
+    def _place_of(self, settings: tuple[CostParams, float]) -> int:
+        known = [(member.chain.params, member.chain.premium) for member in self.members]
+        return known.index(settings) if settings in known else 0
+
+    def _calls(self, work: Work) -> Iterator[tuple[Any, ...]]:
+        random, data = np.random.default_rng(work.key()), self.members[0].chain.data
+        for index in takewhile(lambda _: not work.deadline.expired(), count()):
+            members = self.members
+            pair = np.sort(random.choice(len(members), 2, replace=len(members) < 2)).tolist()
+            chain, father = (members[place].chain for place in pair)
+            plans = data.shared_routes(chain.plan), data.shared_routes(father.plan)
+            child, region = crossed(data, *plans, random)
+            hot, cold = random.uniform(*BREEDING.hot) * data.spacing, BREEDING.cold * data.spacing
+            steps = BREEDING.steps_per_site * len(region.sites)
+            limit, first_day = (
+                WorkLimit(work.deadline.remaining() / 2, steps),
+                random.integers(2**30),
+            )
+            task = SearchTask(child, region, int(first_day), hot, cold, limit, work.key(index))
+            shared = work.shared(data), work.shared(self._solver)
+            yield *shared, task, chain.params, chain.premium, self._days
 
 
 def crossed(
@@ -101,57 +171,26 @@ def crossed(
     return child, whole._replace(owns_route=owns_route, owns_site=owns_site, sites=own)
 
 
-def _pricing_share(work: Work, sites: int, parents: int) -> float:
-    """Return the parents' share of the time. A child is priced for as long as each of them."""
+def _price_parents(
+    work: Work, solver: DaySolver, chains: Sequence[Chain], sites: int
+) -> FloatArray:
+    """Return [chain, day] costs, on as many days as a child can be priced on too."""
+    part, most = work.part(Step.PARENTS, PARENTS_SHARE), BREEDING.most_days / DAYS_PER_ITERATION
     annealing = BREEDING.steps_per_site * SECONDS_PER_STEP * min(sites, 250)
-    seconds = min(work.deadline.remaining(), 1e9) * work.workers.count
-    return min(0.2, 0.6 * annealing * parents / max(seconds, 1e-9))
+    budget = Budget(PRICING_PER_ANNEALING * annealing * len(chains), BREEDING.fewest_days)
+    return race(
+        replace(part, iterations=min(part.iterations, most)),
+        solver,
+        [chain.plan for chain in chains],
+        chains[0].data.days,
+        BREEDING.pricing_effort,
+        budget if work.deadline.is_limited else UNBOUNDED,
+    )
 
 
 def _fittest(members: list[Member]) -> list[Member]:
     distinct = {f"{member.cost:.10g}": member for member in members[::-1]}
     return sorted(distinct.values(), key=lambda member: member.cost)[: BREEDING.population]
-
-
-def _breed(work: Work, solver: DaySolver, members: list[Member], days: int) -> list[Any]:
-    """Return each child's cost, its mother's place among the members, its plan and its days."""
-    random, data = np.random.default_rng(work.key()), members[0].chain.data
-    size, mothers = work.at_least_one_each(BROOD), []
-    size *= 2 if work.deadline.is_limited else 1  # so that workers seldom wait for each other
-
-    def calls() -> Calls:
-        for index in range(size):
-            if work.deadline.expired():
-                return
-            pair = np.sort(random.choice(len(members), 2, replace=len(members) < 2)).tolist()
-            mothers.append(pair[0])
-            chain, father = (members[place].chain for place in pair)
-            plans = data.shared_routes(chain.plan), data.shared_routes(father.plan)
-            child, region = crossed(data, *plans, random)
-            hot, steps = (
-                random.uniform(*BREEDING.hot) * data.spacing,
-                BREEDING.steps_per_site * len(region.sites),
-            )
-            limit, first_day = (
-                WorkLimit(work.deadline.remaining() / 2, steps),
-                random.integers(2**30),
-            )
-            task = SearchTask(
-                child,
-                region,
-                int(first_day),
-                hot,
-                BREEDING.cold * data.spacing,
-                limit,
-                work.key(index),
-            )
-            yield work.shared(data), work.shared(solver), task, chain.params, chain.premium, days
-
-    grown = list(work.workers.map(_grow, calls()))
-    return [
-        (cost, mother, stored(plan), seen)
-        for (cost, plan, seen), mother in zip(grown, mothers, strict=True)
-    ]
 
 
 def _grow(
@@ -161,11 +200,11 @@ def _grow(
     params: CostParams,
     premium: float,
     days: int,
-) -> tuple[float, Plan, tuple[int, int]]:
+) -> tuple[float, tuple[CostParams, float], Plan, tuple[int, int]]:
     rest = task.plan.only(np.flatnonzero(~task.region.owns_route[: len(task.plan.routes)]))
     own = search_coarsely(data, task, params, premium, is_repair=True)
     plan = data.by_shortcuts(data.whole_plan(rest + own.plan))
     cost = math.inf
     if data.problem.keeps_limits(plan) and data.allows(plan):
         cost = float(solver.answer(plan, data.demand(0, days), BREEDING.pricing_effort).cost.mean())
-    return cost, plan, (task.first_day, task.first_day + own.days_seen)
+    return cost, (params, premium), plan, (task.first_day, task.first_day + own.days_seen)

@@ -1,7 +1,6 @@
 """The folder OUT.checkpoint, from which a stopped command goes on."""
 
 import json
-import time
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +9,6 @@ from typing import Any
 import pyarrow as pa
 
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.options.environment import CHECKPOINT_INTERVAL
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.readers.tables.locations import extended
 from stochvrp_dist.store.destination import names_in, open_folder
@@ -18,12 +16,14 @@ from stochvrp_dist.store.folder import CHECKPOINT_ENDING
 from stochvrp_dist.store.identity import Identity
 from stochvrp_dist.store.manifest import Kind, reporting_damage
 from stochvrp_dist.store.migrations import routes_of_format_1
-from stochvrp_dist.store.result_tables import PricedDays, joined_days
+from stochvrp_dist.store.result_tables import PricedDays
+from stochvrp_dist.store.row_groups import Rows, bytes_in
+from stochvrp_dist.store.saving import NO_ROOM, Saver, Tell
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 STATE = "checkpoint.json"
 PART_PREFIX = "part-"
-MOST_WAITING_ROWS = 500_000
+PART_BYTES, MOST_WAITING_BYTES = 16e6, 1e9
 
 
 class Checkpoint:
@@ -80,6 +80,8 @@ class Checkpoint:
         try:
             yield
         except OSError as error:
+            if error.errno not in NO_ROOM:
+                raise
             kept = "The last one is intact: add --resume" if self.exists() else "Run it again"
             cause = f"{error.strerror or error}, so no checkpoint could be written.\n"
             message = f"{cause}{kept} once there is room."
@@ -100,11 +102,16 @@ def _checksum(state: Any) -> int:
 
 
 class EvaluationParts:
-    def __init__(self, checkpoint: Checkpoint, earlier: dict[str, int] | None) -> None:
-        self._checkpoint, self._interval = checkpoint, CHECKPOINT_INTERVAL.seconds()
+    """The days priced so far. They are written in the background, inside `saver`'s block."""
+
+    def __init__(self, checkpoint: Checkpoint, earlier: dict[str, int] | None, tell: Tell) -> None:
+        self._checkpoint, self._tell = checkpoint, tell
         with reporting_damage(checkpoint.folder, STATE):
             self._parts = int(earlier["parts"]) if earlier else 0
-        self._waiting: list[PricedDays] = []
+        self._waiting: list[dict[str, Rows]] = []
+        self._bytes_given, self._bytes_saved = 0, 0
+        self._is_given_up = False
+        self.saver = Saver(self._save, f"the checkpoint {checkpoint.folder}", tell)
 
     def stored(self, with_deliveries: bool) -> Iterator[PricedDays]:
         for part in range(self._parts):
@@ -112,27 +119,42 @@ class EvaluationParts:
             yield PricedDays(self._read(part, "days"), deliveries)
 
     def keeping(self, batches: Iterable[PricedDays]) -> Iterator[PricedDays]:
-        due, rows = time.monotonic() + self._interval, 0
         for batch in batches:
-            self._waiting.append(batch)
-            rows += sum(len(table) for table in batch if table is not None)
-            if time.monotonic() > due or rows > MOST_WAITING_ROWS:
-                self.save()
-                due, rows = time.monotonic() + self._interval, 0
+            self.saver.require_room()
+            if not self._is_given_up:
+                self._keep(batch.rows())
             yield batch
 
-    def save(self) -> None:
+    def forget(self) -> None:
+        """Save no further days."""
+        self._is_given_up, self._waiting = True, []
+
+    def _keep(self, rows: dict[str, Rows]) -> None:
+        self._waiting.append(rows)
+        self._bytes_given += sum(map(bytes_in, rows.values()))
+        if self._bytes_given - self._bytes_saved > MOST_WAITING_BYTES:
+            self.saver.save_now()
+            if self.saver.outage.failure is not None:
+                self.forget()
+                self._tell("Warning: too many days wait for the checkpoint, so it gets no more.")
+        elif self._bytes_given - self._bytes_saved > PART_BYTES:
+            self.saver.save_soon()
+
+    def _save(self) -> None:
         """Write the waiting days, and then the state, so that it names only whole parts."""
-        if not self._waiting:
+        if not (batches := self._waiting.copy()):
             return
         with self._checkpoint.writing():
             if self._parts == 0:
                 self._checkpoint.discard()  # an older state must not name the new parts
-            for name, table in joined_days(self._waiting)._asdict().items():
-                if table is not None:
-                    self._checkpoint.folder.write_table(_name(self._parts, name), table)
+            for table in batches[0]:
+                with self._checkpoint.folder.stream_table(_name(self._parts, table)) as append:
+                    for batch in batches:
+                        append(batch[table])
         self._checkpoint.save({"parts": self._parts + 1})
-        self._parts, self._waiting = self._parts + 1, []
+        self._parts += 1
+        self._bytes_saved += sum(bytes_in(rows) for batch in batches for rows in batch.values())
+        del self._waiting[: len(batches)]
 
     def _read(self, part: int, table: str) -> pa.Table:
         with reporting_damage(self._checkpoint.folder, _name(part, table)):

@@ -9,6 +9,7 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from stochvrp_dist.errors import InputError
@@ -16,6 +17,7 @@ from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.readers.tables.locations import is_remote, local_path, name_of, parent_of, shown
 from stochvrp_dist.store.folder import DiskFolder, Folder, MemoryFolder
 from stochvrp_dist.store.manifest import Kind
+from stochvrp_dist.store.saving import Tell, persistently
 
 REPORT = "report.html"
 PROBE, UNFINISHED = ".stochvrp-probe", ".stochvrp-uploading"
@@ -45,11 +47,12 @@ class Destination:
     def __init__(self, out: PathLike | None, kind: Kind, overwrite: bool) -> None:
         self._out, self._kind, self._overwrite = out, kind, overwrite
         self.folder: Folder = MemoryFolder() if out is None else open_folder(out)
+        self._has_begun_upload = False
         if out is not None:
             self._check()
 
     @contextmanager
-    def writing(self) -> Iterator[Folder]:
+    def writing(self, tell: Tell = lambda _: None) -> Iterator[Folder]:
         """Yield a draft, which becomes `self.folder` if the block ends well."""
         if self._out is None:
             yield self.folder
@@ -59,8 +62,7 @@ class Destination:
                 self.folder.remove(PROBE)
             with tempfile.TemporaryDirectory(prefix="stochvrp-") as scratch:
                 yield DiskFolder(Path(scratch))
-                self._check()
-                self._upload(Path(scratch))
+                persistently(partial(self._upload, Path(scratch)), str(self.folder), tell)
         else:
             path = self.folder.path.resolve()
             with _drafting(path) as draft:
@@ -81,6 +83,9 @@ class Destination:
 
         assert isinstance(self.folder, RemoteFolder)
         manifest = draft / self._kind.file
+        if not self._has_begun_upload:
+            self._check_names(names_in(self.folder))
+        self._has_begun_upload = True
         self.folder.write_bytes(UNFINISHED, b"")
         for name in [manifest.name, *set(self.folder.names()) - {UNFINISHED}]:
             self.folder.remove(name)
@@ -89,14 +94,20 @@ class Destination:
         self.folder.remove(UNFINISHED)
 
     def _check(self) -> None:
+        if self.folder.path is None:
+            with _refusing_unwritable(self.folder):
+                names = names_in(self.folder)
+            self._check_names(names)
+        elif os.path.lexists(self.folder.path):
+            self._check_replacing()
+
+    def _check_names(self, names: list[str]) -> None:
+        is_abandoned = UNFINISHED in names and self._kind.file not in names
+        if set(names) - {PROBE} and not is_abandoned:
+            self._check_replacing()
+
+    def _check_replacing(self) -> None:
         folder = self.folder
-        if folder.path is None:
-            with _refusing_unwritable(folder):
-                names = set(names_in(folder)) - {PROBE}
-            if not names or (UNFINISHED in names and self._kind.file not in names):
-                return
-        elif not os.path.lexists(folder.path):
-            return
         if not self._overwrite:
             raise _exists(folder)
         if obstacle := _obstacle_to_replacing(folder, self._kind):

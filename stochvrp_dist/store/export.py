@@ -1,12 +1,13 @@
 """A table as one file for people and their spreadsheets."""
 
-import csv
+import codecs
 import io
 import re
 from collections.abc import Callable, Collection
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from stochvrp_dist.errors import InputError
@@ -17,7 +18,8 @@ from stochvrp_dist.store.destination import check_file_is_free, write_file
 FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@]")
 SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-WIDEST_COLUMN = 50
+NEEDS_QUOTES, EMPTY_LINE = re.compile('[,"\\r\\n]'), '""'
+WIDEST_COLUMN, ROWS_AT_ONCE = 50, 1_000_000
 
 
 def check_export(out: PathLike, overwrite: bool, more_formats: Collection[str] = ()) -> str:
@@ -45,12 +47,30 @@ def _cell(value: object) -> object:
 
 
 def _as_csv(table: pa.Table) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_cell, table.column_names))
-    writer.writerows(map(_cell, row.values()) for row in table.to_pylist())
+    header = pa.table([[name] for name in table.column_names], table.column_names)
+    parts = [
+        header,
+        *(table[row : row + ROWS_AT_ONCE] for row in range(0, len(table), ROWS_AT_ONCE)),
+    ]
+    content = b"".join(map(_csv_lines, parts))
     # Without the mark, Excel reads UTF-8 in the machine's own code page.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    return content if content.isascii() else codecs.BOM_UTF8 + content
+
+
+def _csv_lines(table: pa.Table) -> bytes:
+    """Format each distinct value of a column once, as a history repeats most of them."""
+    columns = []
+    for column in table.columns:
+        coded = column.combine_chunks().dictionary_encode("encode")
+        texts = [_csv_field(_cell(value)) for value in coded.dictionary.to_pylist()]
+        columns.append(pa.array(texts, pa.string()).take(coded.indices))
+    lines = pc.binary_join_element_wise(*columns, ",").to_pylist()
+    return "".join(f"{line or EMPTY_LINE}\r\n" for line in lines).encode()
+
+
+def _csv_field(value: object) -> str:
+    text = "" if value is None else str(value)
+    return '"{}"'.format(text.replace('"', '""')) if NEEDS_QUOTES.search(text) else text
 
 
 def _as_workbook(table: pa.Table) -> bytes:

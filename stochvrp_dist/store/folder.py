@@ -10,14 +10,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from stochvrp_dist.readers.tables.buffers import reader_of
+from stochvrp_dist.store.row_groups import RowGroupWriter, Rows, as_parquet, as_table
 
-# Small batches are gathered first: a writer keeps every row group's metadata in memory.
-ROW_GROUP_ROWS = 65_536
-# A column whose values seldom repeat gives up its dictionary early, and is written faster.
-WRITER_SETTINGS = {"write_page_checksum": True, "dictionary_pagesize_limit": 1 << 16}
 CHECKPOINT_ENDING = ".checkpoint"
 
 
@@ -60,37 +55,18 @@ class Folder(ABC):
         self.write_bytes(name, json.dumps(data, indent=2).encode() + b"\n")
 
     def read_table(self, name: str) -> pa.Table:
-        # pq.read_table would import the dataset layer, which is slower than reading a run.
-        with self._open(name) as file:
-            parquet = pq.ParquetFile(reader_of(file.read()), page_checksum_verification=True)
-        return parquet.read()
+        return as_table(self.read_bytes(name))
 
     def write_table(self, name: str, table: pa.Table) -> None:
-        with self.stream_table(name, table.schema) as append:
-            append(table)
+        self.write_bytes(name, as_parquet(table))
 
     @contextmanager
-    def stream_table(self, name: str, schema: pa.Schema) -> Iterator[Callable[[pa.Table], None]]:
-        """Yield a function that appends rows, and holds only about one row group in memory."""
-        with (
-            self._create(name) as file,
-            pq.ParquetWriter(file, schema, **WRITER_SETTINGS) as writer,
-        ):
-            waiting: list[pa.Table] = []
-            waiting_rows = 0
-
-            def append(table: pa.Table) -> None:
-                nonlocal waiting_rows
-                waiting.append(table)
-                waiting_rows += table.num_rows
-                if waiting_rows >= ROW_GROUP_ROWS:
-                    writer.write_table(pa.concat_tables(waiting))
-                    waiting.clear()
-                    waiting_rows = 0
-
-            yield append
-            if waiting_rows:
-                writer.write_table(pa.concat_tables(waiting))
+    def stream_table(self, name: str) -> Iterator[Callable[[Rows], None]]:
+        """Yield a function that appends rows. It must be called at least once."""
+        with self._create(name) as file:
+            writer = RowGroupWriter(file)
+            yield writer.append
+            writer.finish()
 
 
 class DiskFolder(Folder):

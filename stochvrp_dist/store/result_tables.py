@@ -16,17 +16,30 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import first_load, is_ordered
 from stochvrp_dist.store import schemas
+from stochvrp_dist.store.row_groups import Rows, as_table, ready_to_write
 
 
 class PricedDays(NamedTuple):
     days: pa.Table
-    deliveries: pa.Table | None
+    deliveries: Rows | None
+    encoded_days: Rows | None = None
+
+    def encoded(self) -> "PricedDays":
+        """Return the days ready to be written, which spares the driver that work."""
+        deliveries = None if self.deliveries is None else ready_to_write(as_table(self.deliveries))
+        days = ready_to_write(self.days)
+        return PricedDays(self.days, deliveries, None if days is self.days else days)
+
+    def rows(self) -> dict[str, Rows]:
+        """Return what is to be written, by the name of its table."""
+        days = {"days": self.days if self.encoded_days is None else self.encoded_days}
+        return days if self.deliveries is None else days | {"deliveries": self.deliveries}
 
 
-def joined_days(batches: Sequence[PricedDays]) -> PricedDays:
-    days, deliveries = zip(*batches, strict=True)
-    orders = None if deliveries[0] is None else pa.concat_tables(deliveries)
-    return PricedDays(pa.concat_tables(days), orders)
+def joined_days(batches: Sequence[PricedDays]) -> tuple[pa.Table, pa.Table | None]:
+    days, deliveries, _ = zip(*batches, strict=True)
+    orders = None if deliveries[0] is None else pa.concat_tables(map(as_table, deliveries))
+    return pa.concat_tables(days), orders
 
 
 def texts_at(texts: Sequence[str], positions: NDArray[Any]) -> pa.Array:

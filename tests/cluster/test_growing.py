@@ -48,4 +48,12 @@ def test_a_plan_is_made_even_if_no_node_ever_comes(bare_cluster, tmp_path):
     assert done.returncode == 0, done.stderr
     stored = json.loads((tmp_path / "run" / "run.json").read_text())
     assert stored["cluster"]["nodes"] == []
+    assert "It asked for 50 workers, but had 0. The driver made" in str(stored["remarks"])
     assert stored["costs"]["fixed_routes"] > 0
+
+
+def test_too_few_workers_for_min_workers_is_an_error(bare_cluster, tmp_path):
+    line = ["run", BAKERY.with_name("small.toml"), "--min-workers", 3, "--out", tmp_path / "out"]
+    patience = {"STOCHVRP_WORKER_WAIT_SECONDS": "0.5"}
+    done = bare_cluster.run(*line, "--address", bare_cluster.state["address"], env=patience)
+    assert (done.returncode, "0 workers are up, and --min-workers is 3" in done.stderr) == (1, True)

@@ -61,7 +61,14 @@ def test_the_cluster_listens_only_on_loopback(cluster):
 
 def test_a_submitted_job_uses_both_nodes_and_equals_a_local_run(cluster, job, local, tmp_path):
     done = cluster.run(
-        "submit", job(), "--address", cluster.state["url"], "--out", tmp_path / "a b"
+        "submit",
+        job(),
+        "--address",
+        cluster.state["url"],
+        "--out",
+        tmp_path / "a b",
+        "--min-workers",
+        2,
     )
     assert (done.returncode, "Covering the orders" in done.stdout) == (0, True), done.stderr
     run = load_run(tmp_path / "a b" / "runs" / "plan")
@@ -69,8 +76,18 @@ def test_a_submitted_job_uses_both_nodes_and_equals_a_local_run(cluster, job, lo
     assert same(run, local)
     assert run.metadata["inputs"]["sites"]["source"] == AWKWARD
 
+    log = (tmp_path / "a b" / "job.log").read_text()
+    assert "Covering the orders" in log
+
+    server = ["--address", cluster.state["url"]]
+    (listed,) = json.loads(cluster.run("jobs", *server, "--json").stdout)["jobs"]
+    assert (listed["name"], listed["out"]) == ("job.toml", str(tmp_path / "a b"))
+    assert f"{listed['job']}  job.toml  succeeded" in cluster.run("jobs", *server).stdout
+    status = cluster.run("status", listed["job"], *server)
+    assert (status.stdout, "Workers: 2, on 2 nodes" in status.stderr) == ("succeeded\n", True)
+
     token = (cluster.folder / "token").read_text()
-    written = [path.read_bytes().decode("latin-1") for path in run.path.iterdir()]
+    written = [log, *(path.read_bytes().decode("latin-1") for path in run.path.iterdir())]
     assert not any(token in text for text in (done.stdout, done.stderr, *written))
 
 
@@ -101,6 +118,8 @@ def test_a_stopped_job_leaves_a_checkpoint(cluster, job, tmp_path):
     cluster.run("stop", name, *server)
     done = cluster.run("logs", name, *server, "--follow")
     assert (done.returncode, "was stopped" in done.stderr) == (1, True)
+    assert not any(word in done.stdout + done.stderr for word in ("Error", "***", "Traceback"))
+    assert "was stopped by SIGTERM" in (tmp_path / "job.log").read_text()
     assert [path.name for path in (tmp_path / "runs").iterdir()] == ["plan.checkpoint"]
 
 
@@ -167,7 +186,7 @@ def test_a_whole_bucket_as_the_output_holds_its_own_checkpoint(cluster, s3):
 
 
 def test_a_program_in_a_ray_job_uses_the_cluster_unasked(cluster, job, tmp_path):
-    command = shlex.join(["stochvrp", "run", str(job()), "--out", str(tmp_path)])
+    command = shlex.join(["stochvrp", "run", str(job()), "--min-workers=2", "--out", str(tmp_path)])
     submit = [Path(sys.executable).with_name("ray"), "job", "submit", "--address"]
     submit += [
         cluster.state["url"],
@@ -186,7 +205,9 @@ def test_a_node_with_another_version_is_refused_by_name(cluster, job, tmp_path):
     with (tmp_path / "other" / package.name / "__main__.py").open("a") as file:
         file.write("# another version\n")
     line = ["run", job(), "--address", cluster.state["address"], "--out", tmp_path / "out"]
-    done = cluster.run(*line, env={"PYTHONPATH": str(tmp_path / "other")}, cwd=tmp_path)
+    done = cluster.run(
+        *line, "--min-workers", 1, env={"PYTHONPATH": str(tmp_path / "other")}, cwd=tmp_path
+    )
     assert done.returncode == 1
     assert f"The node {socket.gethostname()} has {installed()[1]}, but the driver" in done.stderr
 
@@ -196,6 +217,7 @@ def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, tmp_path):
     run_command(["run", long_cover, "--workers", 1, "--out", tmp_path / "calm"], tmp_path)
     line = ["run", long_cover, "--address", cluster.state["address"], "--out", tmp_path]
     state = tmp_path / "runs" / "plan.checkpoint" / "checkpoint.json"
+    line += ["--min-workers", 2]
     with cluster.start(*line, env={"STOCHVRP_CHECKPOINT_SECONDS": "0.02"}) as driver:
         while not (state.exists() and "search 0" in state.read_text()):
             assert driver.poll() is None
@@ -204,7 +226,9 @@ def test_a_lost_node_s_shards_move_to_the_rest(cluster, job, tmp_path):
         cluster.script("lose")
         driver.send_signal(signal.SIGCONT)
         log = driver.communicate()[1]
-    assert "A worker was lost" in log
+    assert "It asked for 2 workers, but had 2 at most, and 1 at the end" in str(
+        load_run(tmp_path / "runs" / "plan").metadata["remarks"]
+    ), log
     run = load_run(tmp_path / "runs" / "plan")
     assert sorted(node["shards"] for node in run.metadata["cluster"]["nodes"]) == [1, 2]
     assert same(run, load_run(tmp_path / "calm" / "runs" / "plan"))

@@ -11,12 +11,12 @@ import psutil
 import pytest
 
 from stochvrp_dist import RunError
+from stochvrp_dist.model.deadline import Deadline
 
 
 def actor_processes(workers):
-    pool = workers.pool()
-    pool.wait_for_actors()
-    return [member.where.process for member in pool.members()]
+    workers.require(2, 600)
+    return [member.process for member in workers.scheduler.pool.members]
 
 
 def test_a_killed_actor_s_shard_is_rebuilt_by_replay(ray_workers):
@@ -40,16 +40,18 @@ def test_a_call_whose_actor_dies_is_made_again(ray_workers, tmp_path):
 
 
 @pytest.mark.parametrize("way", ["map", "shards"])
-def test_a_call_that_hangs_times_out(ray_workers, monkeypatch, way):
+def test_a_frozen_actor_s_call_is_made_elsewhere_and_the_actor_replaced(
+    ray_workers, monkeypatch, way
+):
     frozen = psutil.Process(actor_processes(ray_workers)[0])
-    lost = ray_workers.facts()["lost_workers"]
-    monkeypatch.setattr(ray_workers.pool(), "_timeout", 3)
+    workers = ray_workers.for_command().until(Deadline.after(0))
+    monkeypatch.setattr(workers.scheduler, "_grace", 0.1)
     frozen.suspend()
     if way == "map":
-        assert list(ray_workers.map(abs, [(-1,), (-2,), (-3,)])) == [1, 2, 3]
+        assert list(workers.map(abs, [(-1,), (-2,), (-3,)])) == [1, 2, 3]
     else:
-        assert ray_workers.shards(Counter, [("a",), ("aa",)]).ask("total") == [1, 2]
-    assert ray_workers.facts()["lost_workers"] > lost
+        assert workers.shards(Counter, [("a",), ("aa",)]).ask("total") == [1, 2]
+    assert workers.scheduler.wait_for(lambda: workers.facts()["lost_workers"], 600)
 
 
 def test_a_large_array_is_stored_once_however_many_values_hold_it(ray_workers):
@@ -73,6 +75,6 @@ def test_a_large_array_is_freed_with_its_last_handle(ray_workers):
 
 
 def test_a_call_that_kills_every_actor_is_given_up(ray_workers, monkeypatch):
-    monkeypatch.setattr("stochvrp_dist.engine.parallel_map.MOST_ATTEMPTS", 2)
+    monkeypatch.setattr("stochvrp_dist.engine.scheduler.MOST_LOSSES", 2)
     with pytest.raises(RunError, match="workers in a row"):
         list(ray_workers.map(os._exit, [(1,)]))

@@ -7,10 +7,11 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import Problem, bound, evaluate, plan
-from stochvrp_dist.engine import launch, messages, parallel_map, replay, store
+from stochvrp_dist.engine import actor_pool, messages, store
 from stochvrp_dist.engine.exchange import schemas
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.pipeline import staffing
 
 DECLARED = {s.metadata[b"name"]: s for s in vars(schemas).values() if isinstance(s, pa.Schema)}
 
@@ -39,10 +40,8 @@ def crossed(ray_workers, monkeypatch):
         return messages.unpack(message)
 
     monkeypatch.setattr(store, "pack", packing)
-    for module in (parallel_map, replay):
-        monkeypatch.setattr(module, "unpack", unpacking)
-    monkeypatch.setattr("stochvrp_dist.engine.on_ray.RayWorkers", lambda *_: ray_workers)
-    monkeypatch.setattr(launch, "closing", nullcontext)
+    monkeypatch.setattr(actor_pool, "unpack", unpacking)
+    monkeypatch.setattr(staffing, "open_workers", lambda *_: nullcontext(ray_workers))
     return seen
 
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from stochvrp_dist import InputError
-from stochvrp_dist.engine.actor import Actor
-from stochvrp_dist.engine.actor_pool import ActorPool
+from stochvrp_dist.engine.session import Preload, Session
 from stochvrp_dist.errors import RunError
 from stochvrp_dist.model.progress import Progress
 
@@ -45,17 +44,15 @@ def test_workers_see_the_real_home(ray_workers):
     assert list(ray_workers.map(Path.home, [()])) == [Path.home()]
 
 
-def test_actors_that_are_dismissed_as_they_start_are_not_replaced(ray_workers):
-    import ray
-
-    hired, never_placed = [], ray.remote(num_cpus=1000)(Actor)
-
-    def start_actor():
-        hired.append(never_placed.remote())
-        return hired[-1], hired[-1].start.remote(None, None, False).future()
-
-    pool = ActorPool(start_actor, lambda: 2, Progress())
-    pool.shut_down()
+def test_no_actor_is_started_once_the_workers_are_closed(ray_workers):
+    session = Session(2, None, Progress(), Preload(None, False))
+    session.close([])
     with pytest.raises(RunError, match="closed before they were up"):
-        pool.wait_for_actors()
-    assert len(hired) == 2
+        session.start_actor()
+
+
+def test_lanes_share_the_actors(ray_workers):
+    def lane(workers):
+        return workers.count, list(workers.map(abs, [(-1,), (-2,)]))
+
+    assert ray_workers.side_by_side([lane] * 3, [1] * 3) == [(1, [1, 2])] * 3

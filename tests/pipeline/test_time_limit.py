@@ -55,5 +55,5 @@ def test_many_groups_keep_the_limit_and_each_has_routes(ticking, groups, limit):
 
 def test_a_limit_that_ray_would_take_to_start_is_spent_in_this_process(ticking, monkeypatch):
     ticking(0.01)
-    monkeypatch.setitem(sys.modules, "stochvrp_dist.engine.on_ray", None)
+    monkeypatch.setitem(sys.modules, "stochvrp_dist.engine.session", None)
     assert plan(PROBLEM, history=history(21, 1), time_limit=3).costs.days == 21

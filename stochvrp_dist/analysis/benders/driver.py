@@ -1,9 +1,7 @@
 """The loop: the workers solve days under x for a moment, and the master moves x by their cuts."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from statistics import median
 from typing import Any, NamedTuple
@@ -20,7 +18,7 @@ from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import ROADS
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.deadline import Deadline, monotonic
 from stochvrp_dist.model.demand.history import History
 
 SHORTEST_ROUND = 0.2  # seconds
@@ -49,20 +47,18 @@ def proofs(work: Work, relaxation: Relaxation, start: FloatArray) -> Iterator[Pr
     master, tally = Master(relaxation, start), _Tally(relaxation)
     calls = [(shared, index, parts, work.seed) for index in range(parts)]
     moving, proving, next_proof, is_timed = 0.0, 0.0, 0.0, work.deadline.is_limited
-    with closing(work.workers.shards(DayShard, calls)) as shards, ThreadPoolExecutor(1) as asker:
+    with closing(work.workers.shards(DayShard, calls)) as shards:
 
         def next_round(seconds: float) -> tuple[Roads, Callable[[], list[Any]]]:
             """Return x, and what gives the replies. Workers begin while the master works."""
             x, seconds = master.roads(), seconds if is_timed else math.inf
             table = table_of(ROADS, one=x.ends[0], other=x.ends[1], use=x.use)
-            if parts == 1:
-                return x, lambda: shards.ask("solve", table, seconds)
-            return x, asker.submit(shards.ask, "solve", table, seconds).result
+            return x, shards.begin("solve", table, seconds)
 
         asked, replies = next_round(min(SHORTEST_ROUND, work.deadline.remaining()))
         while True:
             solved, cuts = map(pa.concat_tables, zip(*replies(), strict=True))
-            began, known = time.monotonic(), master.recourse_at(asked)
+            began, known = monotonic(), master.recourse_at(asked)
             tally.add(solved, known, relaxation.roads[tuple(asked.ends)] @ asked.use)
             closing_time = work.deadline.earlier(LAST_PROOF * proving + SHORTEST_ROUND)
             is_due = began > next_proof if is_timed else tally.passes % PASSES_PER_PROOF == 1
@@ -73,11 +69,11 @@ def proofs(work: Work, relaxation: Relaxation, start: FloatArray) -> Iterator[Pr
             master.add(cuts_in(cuts, sites))
             if tally.passes:  # a day without a cut would seem to need no routes
                 master.propose()
-            moved = time.monotonic()
+            moved = monotonic()
             moving = moved - began
             if is_last or is_due:
                 proof = tally.with_bound(master.prove(work.deadline.share(0.6)))
-                proving = time.monotonic() - moved
+                proving = monotonic() - moved
                 next_proof = moved + proving / PROVING_SHARE
                 yield proof
                 if is_last or proof.has_converged:

@@ -1,6 +1,5 @@
 """A worker's share of the days. What it remembers only saves time, so it may be lost."""
 
-import time
 from collections import deque
 from itertools import cycle
 
@@ -11,6 +10,7 @@ from stochvrp_dist.analysis.benders.day import Cut, DayProgram, Roads
 from stochvrp_dist.analysis.benders.relaxation import Relaxation
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import CUTS, SOLVED_DAYS
+from stochvrp_dist.model.deadline import monotonic
 
 HINTING_DAYS = 4
 
@@ -26,12 +26,11 @@ class DayShard:
     def solve(self, roads: pa.Table, seconds: float) -> tuple[pa.Table, pa.Table]:
         """Solve the next days under this x, for about so long. Return them, and their cuts."""
         ends = np.array([array_in(roads, "one"), array_in(roads, "other")], np.int64)
-        fixed, began = Roads(ends, array_in(roads, "use")), time.monotonic()
+        fixed, began = Roads(ends, array_in(roads, "use")), monotonic()
         solved: list[tuple[int, float, int, Cut]] = []
         # The next day is begun if half of it would fit, so that shards end together on average.
         while not solved or (
-            len(solved) < self._count
-            and (time.monotonic() - began) * (1 + 0.5 / len(solved)) < seconds
+            len(solved) < self._count and (monotonic() - began) * (1 + 0.5 / len(solved)) < seconds
         ):
             solved.append(self._solve(next(self._days), fixed))
         days, values, programs, cuts = zip(*solved, strict=True)

@@ -14,7 +14,7 @@ from stochvrp_dist.store.destination import new_folder
 from stochvrp_dist.store.export import export_table
 from stochvrp_dist.store.result_tables import orders_table
 
-MOST_ORDERS = 20_000_000
+MOST_ORDERS = 50_000_000
 KINDS = ("random", "clustered", "star", "hardness")
 CAPACITY, RECOURSE_FACTOR = 100, 3.0
 SITES_PER_CLUSTER = 12

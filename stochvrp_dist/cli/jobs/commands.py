@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from stochvrp_dist.cli import options
+from stochvrp_dist.cli.exits import WRONG_INPUT
+from stochvrp_dist.display.log_lines import standing_in
 from stochvrp_dist.display.progress import tell
-from stochvrp_dist.display.tables import describe_job
+from stochvrp_dist.display.tables import describe_job, describe_jobs
 from stochvrp_dist.display.text import printable, printable_lines
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.options.table import RunOptions
@@ -18,6 +20,8 @@ from stochvrp_dist.options.table import RunOptions
 if TYPE_CHECKING:
     from stochvrp_dist.cli.jobs.job_file import Job
     from stochvrp_dist.engine.job_server import JobServer
+
+WORKERS = ("workers", "min_workers")  # whose flags override the job file
 
 job_file = click.argument("file", metavar="JOB.toml")
 out_option = click.option("--out", metavar="FOLDER", help="In place of the job's own out.")
@@ -52,7 +56,7 @@ def run(file: str, out: str | None, as_json: bool, **given: Any) -> None:
 @job_file
 @server
 @out_option
-@options.flags(RunOptions, only=["workers", "resume", "overwrite"])
+@options.flags(RunOptions, only=["workers", "min_workers", "resume", "overwrite"])
 @click.option("--no-wait", is_flag=True, help="Print the job's id and return.")
 @click.option(
     "--no-code", is_flag=True, help="Use the cluster's stochvrp, and do not send this one."
@@ -86,9 +90,27 @@ def submit(
 @server
 @options.as_json
 def status(job: str, address: str, as_json: bool) -> None:
-    """Print pending, running, succeeded, failed or stopped."""
-    state = _server(address).state(job)
-    click.echo(json.dumps({"job": job} | state._asdict()) if as_json else state.status)
+    """Print pending, running, succeeded, failed or stopped.
+
+    Its phase, its progress and its workers go to stderr, or with --json into the answer.
+    """
+    cluster = _server(address)
+    state, standing = cluster.state(job), standing_in(cluster.log(job))
+    if as_json:
+        click.echo(json.dumps({"job": job} | state._asdict() | standing._asdict()))
+        return
+    click.echo(state.status)
+    for line in standing.lines():
+        tell(line)
+
+
+@click.command(short_help="List the jobs that were submitted.")
+@server
+@options.as_json
+def jobs(address: str, as_json: bool) -> None:
+    """List the cluster's stochvrp jobs, the oldest first, with their job files and outputs."""
+    listed = [{"job": job} | state._asdict() for job, state in _server(address).jobs().items()]
+    click.echo(json.dumps({"jobs": listed}) if as_json else describe_jobs(listed))
 
 
 @click.command(short_help="Print a submitted job's log.")
@@ -115,8 +137,8 @@ def _read(file: str, given: dict[str, Any]) -> tuple["Job", RunOptions]:
     from stochvrp_dist.cli.jobs.job_file import read_job
 
     job = read_job(file)
-    job = job if given["workers"] is None else replace(job, workers=given["workers"])
-    return job, RunOptions.checked(given | {"workers": job.workers})
+    job = replace(job, **{key: given[key] for key in WORKERS if given[key] is not None})
+    return job, RunOptions.checked(given | {key: getattr(job, key) for key in WORKERS})
 
 
 def _server(address: str) -> "JobServer":
@@ -132,6 +154,7 @@ def _follow(cluster: "JobServer", job: str, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps({"job": job} | state._asdict()))
     if state.exit_code:
-        ending = "was stopped" if state.status == "stopped" else "failed"
-        tell(f"Error: the job {ending}. {state.message}")
+        is_stopped = state.status == "stopped"
+        ending = "The job was stopped." if is_stopped else f"Error: the job failed. {state.message}"
+        tell(ending if state.exit_code == WRONG_INPUT else f"{ending}\nTo go on, add --resume.")
         sys.exit(state.exit_code)

@@ -32,7 +32,7 @@ KIND_NAMES = {
 Section = dict[str, Any]  # by job key
 
 KEYS = {each.job_key: each for group in PLAN_GROUPS + EVALUATE_GROUPS for each in group.table()}
-TOP = {"version": (int,), "out": (str,), "workers": (int,)}
+TOP = {"version": (int,), "out": (str,), "workers": (int,), "min_workers": (int,)}
 TOP |= dict.fromkeys(("plan", "evaluate", "sweep"), (dict,))
 PLAN = {"sites": (str,)} | {o.job_key: o.kind.job_types for g in PLAN_GROUPS for o in g.table()}
 EVALUATE = {o.job_key: o.kind.job_types for group in EVALUATE_GROUPS for o in group.table()}
@@ -55,6 +55,7 @@ class Job:
     plan: Section
     evaluate: Section | None
     sweep: dict[str, list[Any]]
+    min_workers: int | None = None
 
     def variants(self) -> Iterator[tuple[str, Section]]:
         """Return each run's name and its options of `plan`."""
@@ -77,6 +78,7 @@ class Job:
 
     def as_toml(self) -> str:
         top = {"version": FORMAT_VERSION, "out": self.out, "workers": self.workers}
+        top["min_workers"] = self.min_workers
         sections = {"plan": self.plan, "evaluate": self.evaluate, "sweep": self.sweep}
         pairs = (top | sections).items()
         return "".join(f"{key} = {_toml(value)}\n" for key, value in pairs if value is not None)
@@ -95,7 +97,8 @@ def read_job(location: PathLike) -> Job:
         if key not in plan | sweep:
             raise fault(f"{name}, [plan]", f"there is no {key}", f"Add a line {key} = ...")
     folder = Path() if is_remote(location) else local_path(location).parent
-    return Job(name, folder, top.get("out"), top.get("workers"), plan, evaluate, sweep)
+    out, workers, least = map(top.get, ("out", "workers", "min_workers"))
+    return Job(name, folder, out, workers, plan, evaluate, sweep, least)
 
 
 def _checked(section: Section, kinds: dict[str, Any], place: str) -> Section:

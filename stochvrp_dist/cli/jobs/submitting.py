@@ -12,7 +12,13 @@ from stochvrp_dist.engine.job_server import JobServer
 from stochvrp_dist.errors import fault
 from stochvrp_dist.options.table import RunOptions
 from stochvrp_dist.readers.tables.listing import listing_of
-from stochvrp_dist.readers.tables.locations import is_remote, local_path, split_sheet
+from stochvrp_dist.readers.tables.locations import (
+    is_remote,
+    local_path,
+    name_of,
+    shown,
+    split_sheet,
+)
 from stochvrp_dist.readers.tables.reading import warn
 
 MOST_SHIPPED_BYTES = 95 * 2**20  # Ray's limit is 100 MiB, and the code goes too
@@ -38,7 +44,8 @@ def submit_job(
         (working.folder / "job.toml").write_text(packed.as_toml(), "utf-8")
         if ship:
             working.add_module(Path(stochvrp_dist.__file__).parent)
-        return server.submit(["run", "job.toml", "--address", "auto", *flags], working.folder)
+        arguments = ["run", "job.toml", "--address", "auto", *flags]
+        return server.submit(arguments, working.folder, name_of(job.name), shown(out))
 
 
 class WorkingFolder:

@@ -51,7 +51,7 @@ class FitInput:
     start: Plan | None = None  # the routes driven on these days today
     limited: SearchData | None = None  # what is searched in place of `data`, if change is limited
     others: History | None = None  # the other groups' days, if these are one group's
-    neighbour: Plan | None = None  # the routes of the group that was planned before
+    neighbour: Callable[[], Plan | None] = lambda: None  # awaits the routes of a similar group
     priced_days: float = 0  # that the fit must leave time for
 
     @property

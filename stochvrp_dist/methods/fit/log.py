@@ -1,6 +1,5 @@
 """What planning has found and done so far. After Ctrl-C, this is all there is to go on."""
 
-import time
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ import pyarrow as pa
 from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import some
 from stochvrp_dist.methods.fit.paddings import PaddedPlan, Padding
+from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.plan import Plan
 
@@ -60,7 +60,7 @@ class FitLog:
     def note_leader(self, phase: str, plan: Plan, costs: FloatArray) -> None:
         """Record the winner of a race, with its costs on the first training days."""
         self.leader, self.contenders = plan, []
-        self._standings.append((phase, time.monotonic(), costs))
+        self._standings.append((phase, monotonic(), costs))
 
     def note_end(self, is_out_of_time: bool) -> None:
         """Record whether a step stopped at its deadline, and not after its amount of work."""

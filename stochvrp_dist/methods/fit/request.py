@@ -35,15 +35,22 @@ class PlanRequest:
     problem: RoutingProblem
     demand: History | StoredDays | DemandModel
     options: PlanOptions
-    started: float  # time.monotonic() when the command began
+    started: float  # monotonic() when the command began
     start: Plan | None = None  # the routes driven today
     seconds_spent: float = 0.0  # before the command was resumed
     pools: tuple[Pool, ...] = ()  # with --by
 
     def starting_from(self, start: Plan | None) -> "PlanRequest":
-        """Return the request with other routes for today. The solvers are not built again."""
+        """Return the request with other routes for today."""
+        return self._with("start", start)
+
+    def begun_at(self, started: float) -> "PlanRequest":
+        return self._with("started", started)
+
+    def _with(self, name: str, value: object) -> "PlanRequest":
+        """Change one field. Unlike `replace`, this does not build the solvers again."""
         other = copy(self)
-        object.__setattr__(other, "start", start)
+        object.__setattr__(other, name, value)
         return other
 
     @property

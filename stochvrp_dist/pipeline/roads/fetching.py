@@ -12,6 +12,7 @@ from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.roads.osrm import Block, Osrm, TooBig
 from stochvrp_dist.store.checkpoints import PART_PREFIX, Checkpoint
 from stochvrp_dist.store.destination import names_in
+from stochvrp_dist.store.saving import Outage
 
 PART = re.compile(rf"{PART_PREFIX}(\d+)-(\d+)-(\d+)-(\d+)\.parquet")
 Span = tuple[range, range]  # of sources and destinations
@@ -24,6 +25,7 @@ class Fetching:
         self.roads = Block(np.zeros((size, size)), np.zeros((size, size)), np.zeros(size))
         self._is_done = np.zeros((size, size), bool)
         self._pairs = self.requests = 0
+        self._outage = Outage("the checkpoint", "The work goes on.", progress.note)
 
     def run(self, checkpoint: Checkpoint) -> None:
         everything = range(len(self._points))
@@ -74,11 +76,9 @@ class Fetching:
         if self._is_done[_cells(span)].all():
             return
         if max(map(len, span)) <= self._side and (block := self._ask(span)) is not None:
-            if not checkpoint.exists():
-                checkpoint.save({})
             ends = "-".join(f"{end:05}" for side in span for end in (side.start, side.stop))
-            with checkpoint.writing():
-                checkpoint.folder.write_table(f"{PART_PREFIX}{ends}.parquet", _as_table(block))
+            with self._outage.tolerated():
+                self._keep(block, f"{PART_PREFIX}{ends}.parquet", checkpoint)
             self._take(span, block)
             self._progress.update(self._pairs / self._is_done.size, f"{self._pairs:,} pairs")
             return
@@ -88,6 +88,12 @@ class Fetching:
                 self._fill(
                     (sources[top : top + side], destinations[left : left + side]), checkpoint
                 )
+
+    def _keep(self, block: Block, name: str, checkpoint: Checkpoint) -> None:
+        if not checkpoint.exists():
+            checkpoint.save({})
+        with checkpoint.writing():
+            checkpoint.folder.write_table(name, _as_table(block))
 
     def _ask(self, span: Span) -> Block | None:
         """Return the block, or None if it was too large, and smaller ones are to be asked for."""

@@ -36,6 +36,12 @@ def fetch_roads(
     server = Osrm(options.osrm, options.profile, progress)
     destination = Destination(out, ROADS, given["overwrite"])
     with Reading(Conventions.checked(given)).active() as reading:
+        if server.profile != RoadOptions.profile:
+            warn(
+                server.name,
+                f"the profile {quoted(server.profile)} is asked for, but OSRM's own server ignores "
+                "that, and answers for the vehicle that its map was prepared for.",
+            )
         sites = read_sites(source, depot=layout.depot, depot_at=layout.depot_at, has_rules=False)
         if sites.coordinates is None or not sites.geographic:
             way_out = "Give them lat and lon. If x and y are degrees, pass --columns lon=x,lat=y."
@@ -44,13 +50,13 @@ def fetch_roads(
         asked = {"sites": digest(sites.coordinates), "--profile": server.profile}
         checkpoint = Checkpoint(out, ROADS, Identity(asked, {}))
         fetching = Fetching(server, sites.coordinates, options.block, progress)
-        with destination.writing() as folder:
+        with destination.writing(progress.note) as folder:
             fetching.run(checkpoint)
             metres = at_least_zero(server.name, sites.ids, fetching.roads.metres, "m")
             seconds = at_least_zero(server.name, sites.ids, fetching.roads.seconds, "seconds")
             _write(folder, "km", metres / 1000, sites)
             _write(folder, "minutes", seconds / 60, sites)
-            record = {"server": server.name, "profile": server.profile, "places": len(sites)}
+            record = {"server": server.name, "places": len(sites)}
             record |= _findings(fetching.roads, sites, server.name) | {"warnings": reading.notes}
             write_manifest(folder, ROADS, record)
     checkpoint.discard()
@@ -60,7 +66,7 @@ def fetch_roads(
 def _write(folder: Folder, unit: str, values: FloatArray, sites: Sites) -> None:
     schema = pa.schema({"from": pa.string(), "to": pa.string(), unit: pa.float64()})
     ids, step = pa.array(sites.ids, pa.string()), max(1, PAIRS_AT_ONCE // len(sites))
-    with folder.stream_table(f"{unit}.parquet", schema) as append:
+    with folder.stream_table(f"{unit}.parquet") as append:
         for first in range(0, len(sites), step):
             rows = values[first : first + step]
             starts, ends = np.indices(rows.shape).reshape(2, -1)

@@ -22,6 +22,7 @@ from stochvrp_dist.readers.tables.locations import shown
 WAITS = (0.5, 1.0, 2.0, 4.0, 8.0)  # seconds before each further try
 LONGEST_WAIT, TIMEOUT = 120.0, 120.0
 PASSING = (408, 425, 429, 500, 502, 503, 504)
+NOT_ALLOWED = (401, 402, 403, 407)
 TOO_LARGE = (413, 414, 431)
 LOOPBACK = re.compile(r"localhost|127(\.\d+){3}|::1")
 
@@ -133,6 +134,11 @@ class Osrm:
             return self._wrong(
                 f"it redirects to {quoted(urlsplit(target).netloc)}, which was not followed"
             )
+        if error.code in NOT_ALLOWED:
+            way_out = (
+                "Put the server's key in the URL, as in https://HOST?key=KEY, or ask for access."
+            )
+            return fault(self.name, f"it does not let you in ({said})", way_out)
         return self._wrong(f"it refused the request ({said})")
 
     def _block(self, reply: Any, shape: tuple[int, int]) -> Block:
