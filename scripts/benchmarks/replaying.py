@@ -4,13 +4,14 @@ The driver does all of its real work, on answers of the real size. The plans tha
 valid, but say nothing of what so many workers would find.
 """
 
+import math
 import random
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from stochvrp_dist.engine.pace import timed
 from stochvrp_dist.engine.pool import Member
 from stochvrp_dist.engine.tasks import Invocation, ShardRequests, Task
 from stochvrp_dist.engine.virtual import VirtualPool
@@ -18,13 +19,13 @@ from stochvrp_dist.model.deadline import WorkLimit, monotonic, shift_clock
 from stochvrp_dist.pipeline import comparison
 from stochvrp_dist.pipeline.pricing import Pricing
 from stochvrp_dist.routing.by_districts import _route_district
-from stochvrp_dist.search import race, watching
+from stochvrp_dist.search import race, recombining, watching
 from stochvrp_dist.search.excerpts import search_excerpt
 from stochvrp_dist.store.result_tables import PricedDays
 from stochvrp_dist.store.row_groups import as_table
 
 MEASURED_CALLS = 3  # of each kind, on each plan
-MEASURED_SHARDS = 2
+MEASURED_SHARDS, SIZES_PER_OCTAVE = 2, 8
 LONGEST_REAL_SECONDS = 0.01  # of a timed call on a whole problem
 
 
@@ -34,17 +35,18 @@ class ReplayingPool(VirtualPool):
         self._measured = defaultdict[Any, list[tuple[Any, float]]](list)  # result, seconds a day
         self._kept, self._random = list[object](), random.Random(0)
         self._overruns = defaultdict[Any, list[float]](list)
+        self._tables: dict[Any, PricedDays] = {}
         self._of_shards: dict[int, tuple[Any, float]] = {}
 
     def run(self, member: Member, task: Task) -> tuple[Any, float]:
         if isinstance(task, ShardRequests):
             return self._shard(member, task)
-        inner = task.function.args[0] if getattr(task.function, "func", None) is timed else None
+        if task.function is recombining._grow:
+            return self._sampled(member, task, id(task.arguments[0]), task.arguments[0], 1)
         if task.granted:
             return self._timed(member, task)
-        if inner in (race._figures, comparison._answer):
-            result, seconds = self._days(member, Invocation(inner, task.arguments))
-            return (result, seconds), seconds
+        if task.function in (race._figures, comparison._answer):
+            return self._days(member, task)
         if task.function is Pricing.price:
             return self._priced(member, task)
         if task.function is watching._answer:
@@ -63,7 +65,7 @@ class ReplayingPool(VirtualPool):
             result, seconds = super().run(member, task)
             known.append((result, seconds / days))
             return result, seconds
-        result, pace = self._random.choice(known)
+        result, pace = self._random.choice(known[1:])  # the first may have loaded kernels
         return result, _booked(pace * days)
 
     def _days(self, member: Member, task: Invocation) -> tuple[Any, float]:
@@ -74,25 +76,27 @@ class ReplayingPool(VirtualPool):
         if is_measured:
             return result, seconds
         if task.function is race._figures:
-            return result.take(np.arange(len(chosen)) % len(result)), seconds
+            return _repeated(result, len(chosen)), seconds
         # These answers are audited, so they must be those of their own days.
         quick = task._replace(arguments=(chosen, rest[0], 0.0, *rest[2:]))
         return self._unbooked(member, quick)[0], seconds
 
     def _priced(self, member: Member, task: Invocation) -> tuple[Any, float]:
-        pricing, start, stop = task.arguments
-        days = stop - start
-        kind = id(pricing), days.bit_length()
-        (priced, _), seconds = self._sampled(member, task, kind, pricing, days)
-        if len(priced.days) != days:
-            began, rows = monotonic(), np.arange(days) % len(priced.days)
-            deliveries = priced.deliveries and as_table(priced.deliveries)
-            if deliveries:
-                count = len(deliveries) * days // len(priced.days)
-                deliveries = deliveries.take(np.arange(count) % len(deliveries))
-            priced = PricedDays(priced.days.take(rows), deliveries).encoded()
-            shift_clock(began - monotonic())
-        return (priced, seconds), seconds
+        """Run a call of each order of size. The others get tables of about their own size."""
+        pricing, days = task.arguments[0], len(task.arguments[1])
+        sizes = self._measured[id(pricing)]
+        if not sizes or days > 2 * len(sizes[-1][0].days) or len(sizes) < MEASURED_CALLS:
+            priced, seconds = super().run(member, task)
+            sizes.append((priced, seconds / days))
+            sizes.sort(key=lambda sample: len(sample[0].days))
+            return priced, seconds
+        began, kind = monotonic(), (id(pricing), round(SIZES_PER_OCTAVE * math.log2(days)))
+        if kind not in self._tables:
+            self._tables[kind] = _stretched(sizes[-1][0], days)
+        priced = self._tables[kind]
+        priced = priced._replace(days=_repeated(priced.days, days))
+        shift_clock(began - monotonic())
+        return priced, _booked(days * self._random.choice(sizes[-2:])[1])
 
     def _timed(self, member: Member, task: Invocation) -> tuple[Any, float]:
         """Book a timed call for as long as it would take, and run only a little of it."""
@@ -122,7 +126,7 @@ class ReplayingPool(VirtualPool):
         result = self._unbooked(
             member, task.later_by(max(0.0, task.granted - LONGEST_REAL_SECONDS))
         )[0]
-        by_time, figure = self._random.choice(known)
+        by_time, figure = self._random.choice(known[1:])
         return result, _booked(
             limit.seconds + figure if by_time else min(limit.seconds, figure * limit.steps)
         )
@@ -142,6 +146,16 @@ class ReplayingPool(VirtualPool):
         result, seconds = super().run(member, task)
         shift_clock(-seconds)
         return result, seconds
+
+
+def _stretched(priced: PricedDays, days: int) -> PricedDays:
+    deliveries = priced.deliveries and as_table(priced.deliveries)
+    rows = deliveries and _repeated(deliveries, len(deliveries) * days // len(priced.days))
+    return PricedDays(_repeated(priced.days, days), rows).encoded()
+
+
+def _repeated(table: pa.Table, rows: int) -> pa.Table:
+    return pa.concat_tables([table] * math.ceil(rows / len(table)))[:rows].combine_chunks()
 
 
 def _booked(seconds: float) -> float:

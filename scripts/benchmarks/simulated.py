@@ -5,7 +5,6 @@
 
 import argparse
 import json
-import math
 import sys
 import tempfile
 import time
@@ -16,7 +15,7 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-import numpy as np
+import pyarrow as pa
 from common import print_header, print_row, stochvrp
 from replaying import ReplayingPool
 from threadpoolctl import threadpool_limits
@@ -29,6 +28,7 @@ from stochvrp_dist.engine.scheduler import Scheduler
 from stochvrp_dist.engine.virtual import RayCosts, VirtualPool
 from stochvrp_dist.model.deadline import monotonic
 
+LARGE_REPLY = 2_000_000  # bytes
 SWEEP = """
 [plan]
 sites = "{sites}"
@@ -44,8 +44,11 @@ class Phases:
     """The seconds of each phase, and those of the workers and the driver in it."""
 
     def __init__(self, pool: VirtualPool) -> None:
-        self._pool, self._name, self.totals = pool, "Before the first phase", dict[str, Counter]()
-        self._last = self._now()
+        self._pool, self._name = pool, "Before the first phase"
+        self.restart()
+
+    def restart(self) -> None:
+        self._last, self.totals = self._now(), dict[str, Counter]()
 
     def _now(self) -> dict[str, float]:
         pool = self._pool
@@ -63,7 +66,7 @@ def simulate(pool: VirtualPool, *arguments: object) -> dict[str, Counter]:
 
     @contextmanager
     def opening(*_: object) -> Iterator[ScheduledWorkers]:
-        phases.__init__(pool)
+        phases.restart()
         with threadpool_limits(1, "blas"):
             yield ScheduledWorkers(Scheduler(pool))
 
@@ -99,21 +102,22 @@ def sweep(options: argparse.Namespace, scratch: Path) -> None:
 
 
 def costs(*_: object) -> None:
-    def measure(workers: Any, size: int, count: int) -> tuple[float, float]:
-        began, computed = monotonic(), time.process_time()
-        for _ in range(count):
-            list(workers.map(bytes, [(size,)]))
-        return (monotonic() - began) / count, (time.process_time() - computed) / count
+    """The driver's time is that of all its threads, while it feeds several workers."""
 
-    sizes = (0, 3000), (2_000_000, 200)
-    with open_workers(2, None) as workers:
-        workers.wait_until_up(math.inf)
-        real = np.array([measure(workers, *size) for size in sizes])
-    free = ScheduledWorkers(Scheduler(VirtualPool(2, RayCosts(0, 0, 0))))
-    own = np.array([measure(free, *size) for size in sizes])[:, 0]
-    driver = real[0, 1] - own[0] / 2  # the other half of the packing is the worker's
-    per_byte = (real[1, 1] - real[0, 1] - (own[1] - own[0]) / 2) / sizes[1][0] / 2
-    print(RayCosts(driver, real[0, 0] - own[0] - driver, per_byte))
+    def measure(workers: Any, size: int, count: int, at_once: int) -> float:
+        clock = time.process_time if at_once > 1 else monotonic
+        began = clock()
+        for _ in range(count // at_once):
+            list(workers.map(pa.allocate_buffer, [(size,)] * at_once))
+        return (clock() - began) / count
+
+    trials = (0, 4000, 100), (LARGE_REPLY, 300, 100), (0, 1000, 1)
+    with open_workers(8, None, at_least=8) as workers:
+        empty, large, alone = (measure(workers, *trial) for trial in trials)
+    free = ScheduledWorkers(Scheduler(VirtualPool(8, RayCosts(0, 0, 0, 0))))
+    packing = measure(free, 0, 1000, 1)  # which the simulation does itself, half on each side
+    driver = empty - packing / 2
+    print(RayCosts(driver, alone - packing - driver, per_byte=(large - empty) / LARGE_REPLY))
 
 
 def check(options: argparse.Namespace, scratch: Path) -> None:

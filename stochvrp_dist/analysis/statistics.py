@@ -38,10 +38,12 @@ class Moments:
         if len(values) == 0:
             return self
         count, least, most = self.count + len(values), float(values.min()), float(values.max())
-        their_mean = float(values.mean()) if least < most else least
+        their_mean, squares, cubes = least, 0.0, 0.0
+        if least < most:
+            their_mean = float(values.mean())
+            squared = (deviations := values - their_mean) ** 2
+            squares, cubes = float(squared.sum()), float((squared * deviations).sum())  # not ** 3
         ours, theirs, gap = self.count / count, len(values) / count, their_mean - self.mean
-        squared = (deviations := values - their_mean) ** 2
-        squares, cubes = float(squared.sum()), float((squared * deviations).sum())  # ** 3 is slow
         cubes += 3 * gap * (ours * squares - theirs * self.squared_deviations)
         return replace(
             self,

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from stochvrp_dist.engine.pool import Member
+from stochvrp_dist.engine.pool import Member, Reply
 from stochvrp_dist.engine.scheduler import Call, Scheduler
 from stochvrp_dist.engine.tasks import Invocation, Request, ShardRequests
 from stochvrp_dist.engine.workers import Shards
@@ -59,12 +59,10 @@ class ReplayedShards(Shards):
             call.usage[member]["shards"] += 1
             return ShardRequests(key, self._recipes[shard], [*self._log, request])
 
-        def on_done(_: Call) -> None:
-            assert call.reply is not None
-            self._hosts[shard] = call.reply.member
-            for member in {*call.tried, host or call.reply.member} - {call.reply.member}:
+        def on_done(_: Call, reply: Reply) -> None:
+            for member in {*call.tried, host or reply.member} - {reply.member}:
                 member.to_drop.append(key)
-            call.tried = [call.reply.member]
+            self._hosts[shard], call.tried = reply.member, [reply.member]
 
         call = self._new_call(
             request[0], task_for, home=home, moving=self._replay_seconds, on_done=on_done

@@ -8,16 +8,15 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any
 
-from stochvrp_dist.engine.pool import Member
+from stochvrp_dist.engine.pool import Member, Reply
 from stochvrp_dist.engine.replay import ReplayedShards
 from stochvrp_dist.engine.scheduler import Call, Scheduler, Usage
 from stochvrp_dist.engine.strands import Condition, interleave
 from stochvrp_dist.engine.tasks import Invocation, Shared
-from stochvrp_dist.engine.workers import Calls, Result, Workers
+from stochvrp_dist.engine.workers import IN_ORDER, Calls, Flow, Result, Workers
 from stochvrp_dist.errors import RunError
 from stochvrp_dist.model.deadline import Deadline
 
-WAITING_RESULTS_PER_WORKER = 64  # so that one slow call does not idle the others
 STRAGGLER_SECONDS = 20.0  # that shards wait for further workers, and on a cluster for the first
 
 
@@ -83,37 +82,38 @@ class ScheduledWorkers(Workers):
         return Shared(value)
 
     def map(
-        self, function: Callable[..., Result], calls: Calls, in_order: bool = True
+        self, function: Callable[..., Result], calls: Calls, flow: Flow = IN_ORDER
     ) -> Iterator[Result]:
         scheduler, waiting, is_drawn = self.scheduler, iter(calls), False
         begun: dict[Call, None] = {}  # whose results are still to be yielded
-        answered, running = deque[Call](), set[Call]()
+        answered, running = deque[Call](), dict[Call, tuple[Any, ...]]()
 
-        def on_done(call: Call) -> None:
-            running.remove(call)
-            answered.extend([] if in_order else [call])
+        def on_done(call: Call, reply: Reply) -> None:
+            flow.on_end(running.pop(call), reply.seconds)
+            answered.extend([] if flow.in_order else [call])
 
         def free_member() -> Member | None:
             # A timed lane that took more than its share would make the other lanes late.
             most = self.count if self._deadline.is_limited else math.inf
-            has_room = len(running) < most and len(begun) < WAITING_RESULTS_PER_WORKER * self.total
+            has_room = len(running) < most and len(begun) < flow.ahead * self.total
             return scheduler.free_member(self._span) if has_room and not is_drawn else None
 
         def ready() -> Call | None:
-            first = next(iter(begun if in_order else answered), None)
+            first = next(iter(begun if flow.in_order else answered), None)
             return first if first is not None and first.reply is not None else None
 
         try:
             while begun or not is_drawn:
                 scheduler.await_news(0)
                 while (member := free_member()) is not None:
-                    if not (is_drawn := (arguments := next(waiting, None)) is None):
-                        call = self._call(Invocation(function, arguments or ()), on_done)
-                        begun[call] = None
-                        running.add(call)
+                    if (arguments := next(waiting, None)) is None:
+                        is_drawn = True
+                    else:
+                        call = self._call(Invocation(function, arguments), on_done)
+                        begun[call], running[call] = None, arguments
                         scheduler.start(call, member)
                 if (done := ready()) is not None:
-                    del begun[done if in_order else answered.popleft()]
+                    del begun[done if flow.in_order else answered.popleft()]
                     yield done.result()
                 elif begun or not is_drawn:
                     scheduler.wait_for(lambda: ready() or free_member())
@@ -176,7 +176,7 @@ class ScheduledWorkers(Workers):
     def _note_workers(self) -> None:
         self._record.most_at_once = max(self._record.most_at_once, self.scheduler.answering)
 
-    def _call(self, invocation: Invocation, on_done: Callable[[Call], None]) -> Call:
+    def _call(self, invocation: Invocation, on_done: Callable[[Call, Reply], None]) -> Call:
         self._note_workers()
         function = invocation.function
         return Call(

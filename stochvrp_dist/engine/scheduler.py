@@ -36,7 +36,7 @@ class Call:
     granted: float = 0.0  # seconds, if it is timed
     home: Member | None = None  # where it is quickest
     moving: float = 0.0  # the further seconds that it needs elsewhere
-    on_done: Callable[["Call"], None] = lambda _: None
+    on_done: Callable[["Call", Reply], None] = lambda *_: None
     drawn: float = field(default_factory=monotonic)
     tried: list[Member] = field(default_factory=list)
     losses: int = 0
@@ -148,7 +148,7 @@ class Scheduler:
         self._longest[call.kind] = max(FADING * self._longest[call.kind], beyond)
         if call.is_wanted:
             call.reply, call.is_wanted = reply, False
-            call.on_done(call)
+            call.on_done(call, reply)
             for other in (m for m in self._silent if self._running[m].call is call):
                 attempt = self._running[other]
                 attempt.given_up = min(attempt.given_up, monotonic() + self._grace)

@@ -23,9 +23,10 @@ WORKERS_PER_NODE = 16
 class RayCosts(NamedTuple):
     """Seconds, as `scripts/benchmarks/simulated.py costs` measures them."""
 
-    driver: float = 0.0007  # of its own time, for each call
-    latency: float = 0.0012  # the rest of an empty call
-    per_byte: float = 1e-9  # of the driver's time
+    driver: float = 0.0013  # of its own time, for each call
+    latency: float = 0.0028  # the rest of an empty call
+    loading: float = 0.5  # of the kernels, before a worker's first call
+    per_byte: float = 0.75e-9  # of the driver's time
 
 
 class VirtualPool(Pool):
@@ -36,6 +37,7 @@ class VirtualPool(Pool):
         self.members = [Member(f"node {n // WORKERS_PER_NODE}") for n in range(workers)]
         self.busy_seconds, self.idle_driver_seconds = 0.0, 0.0
         self._size, self._costs, self._order = workers, costs, count()
+        self._warm = set(self.members[:1])  # whose first call really loads them
         self._replies: list[tuple[float, int, Reply]] = []  # a heap, by the moment of each
 
     @property
@@ -55,7 +57,9 @@ class VirtualPool(Pool):
         ended = monotonic()
         shift_clock(sent - ended)
         self.busy_seconds += reply.seconds
-        self.deliver(ended + self._costs.latency, reply)
+        loading = self._costs.loading * (member not in self._warm)
+        self._warm.add(member)
+        self.deliver(ended + self._costs.latency + loading, reply)
 
     def run(self, member: Member, task: Task) -> tuple[Any, float]:
         """Return the task's result and its seconds. A benchmark may replay them instead."""
@@ -91,4 +95,4 @@ def _if_large(part: object) -> object:
 
 
 def _bytes_of(message: Message) -> int:
-    return len(message.envelope) + sum(stream.nbytes for stream in message.streams)
+    return len(message.envelope) + sum(stream.nbytes for stream in message.streams + message.files)

@@ -2,16 +2,14 @@
 
 import math
 import zlib
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, TypeVar
 
-from stochvrp_dist.engine.pace import Pace, timed
+from stochvrp_dist.engine.pace import Pace
 from stochvrp_dist.engine.step_cache import StepCache
 from stochvrp_dist.engine.steps import Step
-from stochvrp_dist.engine.workers import Calls, Result, Workers
+from stochvrp_dist.engine.workers import Calls, Flow, Result, Workers
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
 from stochvrp_dist.model.progress import Progress, ProgressOf
 
@@ -101,7 +99,7 @@ class Work:
         A call takes the `usual` number of days. The driver starts calls one by one, so where it has
         many workers to feed they grow longer, once the time of a day is known.
         """
-        pace, sizes = Pace(), deque[int]()
+        pace = Pace()
 
         def calls() -> Calls:
             start = 0
@@ -109,12 +107,11 @@ class Work:
                 seconds = min(FEEDING_SECONDS * self.workers.total, self.deadline.remaining() / 3)
                 fair = max(1, days // max(8, self.workers.count))
                 size = min(max(usual, pace.days_in(seconds)), fair, days - start)
-                sizes.append(int(min(size, next_stop(start) - start)))
-                yield range(start, start := start + sizes[-1]), *arguments
+                stop = int(min(start + size, next_stop(start)))
+                yield range(start, stop), *arguments
+                start = stop
 
-        for result, seconds in self.workers.map(partial(timed, function), calls()):
-            pace.note(sizes.popleft(), seconds)
-            yield result
+        return self.workers.map(function, calls(), Flow(on_end=pace.note))
 
     def in_lanes(
         self, weights: Mapping[Item, float], run: Callable[["Work", list[Item]], Result]

@@ -3,12 +3,23 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.deadline import Deadline, monotonic
 
 Result = TypeVar("Result")
 Calls = Iterable[tuple[Any, ...]]  # the arguments of each
+
+
+class Flow(NamedTuple):
+    """How the results of a `map` come back."""
+
+    in_order: bool = True  # or else as each call ends
+    ahead: int = 64  # results for each worker that may wait, so that a slow call idles no other
+    on_end: Callable[[tuple[Any, ...], float], None] = lambda *_: None  # of a call, and its seconds
+
+
+IN_ORDER = Flow()
 
 
 class Shards:
@@ -72,10 +83,13 @@ class Workers:
         return value
 
     def map(
-        self, function: Callable[..., Result], calls: Calls, in_order: bool = True
+        self, function: Callable[..., Result], calls: Calls, flow: Flow = IN_ORDER
     ) -> Iterator[Result]:
-        """Yield `function(*call)`, in order or as each ends. Idle workers draw the calls."""
-        return (function(*call) for call in calls)
+        """Yield `function(*call)` for each call. Calls are drawn as workers fall idle."""
+        for call in calls:
+            began, result = monotonic(), function(*call)
+            flow.on_end(call, monotonic() - began)
+            yield result
 
     def shards(self, build: Callable[..., object], calls: Calls) -> Shards:
         """Keep `build(*call)` on the workers, one shard for each call."""

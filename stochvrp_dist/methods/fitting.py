@@ -46,7 +46,8 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
     seconds_left = work.deadline.remaining()
     padded = padded_plans(work.part(Step.PADDED, min(share, 1 - usual)), inputs)
     if usual and work.deadline.is_limited:
-        needed = _pricing_seconds(inputs, padded[0], usual * seconds_left) / work.workers.count
+        needed = _pricing_seconds(inputs, padded[0], usual * seconds_left)
+        needed /= min(work.workers.count, max(1, inputs.priced_days))
         if request.problem.skips:  # a plan with backups takes far longer than the padded one
             needed = max(SKIPPING_MARGIN * needed, usual * seconds_left)
         log.closing = needed

@@ -1,8 +1,10 @@
 """How the default method spends its time: on which stages, and on how many chains."""
 
+import math
 from typing import NamedTuple
 
 from stochvrp_dist.methods.fit.strategy import WHOLE, Strategy
+from stochvrp_dist.routing.districts import FEWEST_SITES
 from stochvrp_dist.search.chains import COARSE, Annealer, Cooling, fine
 from stochvrp_dist.search.task import SearchData
 
@@ -71,4 +73,6 @@ def chains_in_time(data: SearchData, seconds: float, workers: int) -> int:
     first, sites = stages_for(data)[0], int(data.profile.orders_ever.sum())
     annealing = seconds * workers * first.share * (1 - first.racing)
     multiples = round(annealing / (first.chains * COARSE_SECONDS * max(sites, 200) ** 2))
-    return max(min(first.chains * max(1, multiples), MOST_CHAINS), workers // 2)
+    # Further workers first take smaller regions, as that lets each chain settle in less time.
+    to_feed_all = math.ceil(workers / max(1, sites // FEWEST_SITES))
+    return max(min(first.chains * max(1, multiples), MOST_CHAINS), to_feed_all)

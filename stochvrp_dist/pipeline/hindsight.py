@@ -20,13 +20,14 @@ from stochvrp_dist.search.task import SearchData
 
 MOST_ROUTED_DAYS, FEWEST_ROUTED_DAYS = 12, 2
 SECONDS_PER_SITE = 0.002  # that PyVRP needs to come near its best from the day's own answer
+SHORTEST_TURN = 0.5  # of that time; a day is routed by one worker, however many there are
 MOST_STEPS = 2500
 SOLVER_STEPS = 5  # in one iteration
 
 
 def hindsight_seconds(work: Work, sites: int) -> float:
     """Return how long the estimate needs for all its days."""
-    return MOST_ROUTED_DAYS * SECONDS_PER_SITE * sites / work.workers.count
+    return SECONDS_PER_SITE * sites * max(1, MOST_ROUTED_DAYS / work.workers.count)
 
 
 def hindsight_cost(
@@ -37,9 +38,8 @@ def hindsight_cost(
     orders, distance = problem.split(days.orders)[1], problem.sites.distance
     full = problem.full_loads(days.orders)
     direct = full.number @ problem.reach.cost[full.site, full.kind] / len(orders)
-    affordable = (
-        MOST_ROUTED_DAYS * work.deadline.remaining() / hindsight_seconds(work, len(distance))
-    )
+    turns = work.deadline.remaining() / (SECONDS_PER_SITE * len(distance))  # of each worker
+    affordable = turns * work.workers.count if turns >= SHORTEST_TURN else 0
     count = math.floor(min(MOST_ROUTED_DAYS, len(orders), affordable))
     if count < min(FEWEST_ROUTED_DAYS, len(orders)):
         return None

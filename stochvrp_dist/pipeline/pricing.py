@@ -8,8 +8,8 @@ from functools import cached_property
 from stochvrp_dist.analysis.statistics import CostTally, half_width, is_enough, next_look
 from stochvrp_dist.engine.machine import keep_freed_memory
 from stochvrp_dist.engine.pace import Pace
-from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.model.deadline import Deadline, monotonic
+from stochvrp_dist.engine.workers import IN_ORDER, Flow, Workers
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.plan import Plan
@@ -24,7 +24,10 @@ from stochvrp_dist.store.result_tables import PricedDays, joined_days
 SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER = 1.0, 0.02
 # Each call also wakes all of Ray's processes, so a long job without a deadline makes fewer.
 LONG_CALL_SECONDS, CALL_SHARE_OF_WORK = 5.0, 0.1
+GROWTH, SMALLEST_CUT = 8, 8  # by which calls may grow at first, and shrink towards the end
 MOST_DAYS_PER_CALL, MOST_DELIVERIES = 100_000, 100_000  # rows in the answer to a call
+WORKERS_FED, LARGEST_MULTIPLE = 8, 10  # by answers of that size; more workers need larger ones
+LARGE_RESULTS_AHEAD = 8  # for each worker, which bounds the driver's memory
 CELLS_AT_ONCE = 200_000  # days × sites, whose arrays stay in the processor's cache
 MOST_UNEVEN_DAYS = 2  # for an LP or CP-SAT, one day may take 300 times as long as the next
 # With less work left than this, two cores would not win back the time Ray takes to start.
@@ -45,12 +48,11 @@ class Pricing:
     def _delivering(self) -> Delivering:
         return Delivering(self.solver.problem, self.plan, self.is_own)
 
-    def price(self, start: int, stop: int) -> tuple[PricedDays, float]:
-        """Price a range of days, and return them with the seconds that it took."""
-        began, step = monotonic(), max(1, CELLS_AT_ONCE // len(self.solver.problem.sites))
+    def price(self, days: range) -> PricedDays:
+        step = max(1, CELLS_AT_ONCE // len(self.solver.problem.sites))
         keep_freed_memory()
-        pieces = [self._piece(day, min(day + step, stop)) for day in range(start, stop, step)]
-        return PricedDays(*joined_days(pieces)).encoded(), monotonic() - began
+        pieces = [self._piece(day, min(day + step, days.stop)) for day in days[::step]]
+        return PricedDays(*joined_days(pieces)).encoded()
 
     def _piece(self, start: int, stop: int) -> PricedDays:
         labels, keys = tuple(self.days.labels(start, stop)), keys_of_days(self.days, start, stop)
@@ -68,39 +70,39 @@ class Batching:
 
     def here_while_quick(self, horizon: int) -> Generator[PricedDays, None, bool]:
         """Price days here while few are left before the horizon. Return whether all are."""
-        for start, stop in self._cuts(Workers()):
-            yield self._noted(*self._pricing.price(start, stop))
-            days_left = max(horizon - stop, stop)
+        for priced in self.on(Workers()):
+            yield priced
+            days_left = max(horizon - self._next_day, self._next_day)
             if self._pace.seconds > 1 and self._pace.days_in(WORTH_RAY_SECONDS) < days_left:
                 return False
         return True
 
     def on(self, workers: Workers) -> Iterator[PricedDays]:
         shared = workers.share(self._pricing)
-        calls = ((shared, *cut) for cut in self._cuts(workers))
-        return (self._noted(*result) for result in workers.map(Pricing.price, calls))
+        calls = ((shared, days) for days in self._cuts(workers))
+        ahead = LARGE_RESULTS_AHEAD if self._pricing.solver.batch_orders > 1 else IN_ORDER.ahead
+        return workers.map(Pricing.price, calls, Flow(ahead=ahead, on_end=self._pace.note))
 
-    def _cuts(self, pool: Workers) -> Iterator[tuple[int, int]]:
+    def _cuts(self, pool: Workers) -> Iterator[range]:
         days, solver = len(self._pricing.days), self._pricing.solver
         sites = len(solver.problem.sites)
-        most = MOST_DELIVERIES / sites if self._pricing.with_deliveries else MOST_DAYS_PER_CALL
-        most = most if solver.batch_orders > 1 else MOST_UNEVEN_DAYS
+        usual = MOST_DELIVERIES / sites if self._pricing.with_deliveries else MOST_DAYS_PER_CALL
         while (start := self._next_day) < days:
-            workers = pool.count
+            workers, multiple = pool.count, min(max(1, pool.total / WORKERS_FED), LARGEST_MULTIPLE)
+            most = usual * multiple if solver.batch_orders > 1 else MOST_UNEVEN_DAYS
             fitting = min(self._pace.days_in(self._call_seconds(pool.total)), most)
             fair = math.ceil((days - start) / (2 * workers))  # so that all end together
-            size = max(1, min(int(fitting), 2 * self._pace.longest_call, fair))
-            self._next_day = min(start + size, days, next_look(start))
-            yield start, self._next_day
+            size = min(fitting, GROWTH * self._pace.longest_call, max(fair, fitting / SMALLEST_CUT))
+            size = max(1, min(int(size), math.ceil(days / workers)))
+            self._next_day = min(
+                start + size, days, next_look(start) if self._has_deadline else days
+            )
+            yield range(start, self._next_day)
 
     def _call_seconds(self, workers: int) -> float:
         needed = max(SHORTEST_CALL_SECONDS, CALL_SECONDS_PER_WORKER * workers)
         long = min(CALL_SHARE_OF_WORK * self._pace.seconds, LONG_CALL_SECONDS)
         return needed if self._has_deadline else max(needed, long)
-
-    def _noted(self, priced: PricedDays, seconds: float) -> PricedDays:
-        self._pace.note(len(priced.days), seconds)
-        return priced
 
 
 @dataclass
@@ -112,6 +114,7 @@ class DayStream:
     progress: Progress
     most_recourse: float = math.inf  # that any day can need
     workers: Workers = field(default_factory=Workers)
+    _priced: int = 0
 
     def __post_init__(self) -> None:
         self._costs = CostTally.of(
@@ -136,7 +139,7 @@ class DayStream:
     def _fresh(
         self, open_pool: Callable[[], Workers], may_do_without: bool
     ) -> Iterator[PricedDays]:
-        batching = Batching(self.pricing, self._costs.moments.count, self.deadline.is_limited)
+        batching = Batching(self.pricing, self._priced, self.deadline.is_limited)
         horizon = 0 if self.precision else len(self.pricing.days)
         if may_do_without and (yield from batching.here_while_quick(horizon)):
             return
@@ -145,15 +148,16 @@ class DayStream:
         yield from batching.on(self.workers.until(self.deadline))
 
     def _is_done(self) -> bool:
-        costs = self._costs.moments
-        return costs.count == len(self.pricing.days) or is_enough(costs, self.precision)
+        if self._priced == len(self.pricing.days):
+            return True
+        return self.precision is not None and is_enough(self._costs.moments, self.precision)
 
     def _counted(self, batch: PricedDays) -> PricedDays:
-        self._costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
-        costs, total = self._costs.moments, len(self.pricing.days)
+        self._priced, total = self._priced + len(batch.days), len(self.pricing.days)
         if self.precision is None:
-            self.progress.update(costs.count / total, f"{costs.count:,} of {total:,} days")
+            self.progress.update(self._priced / total, f"{self._priced:,} of {total:,} days")
         else:
-            reached = max(half_width(costs), self.precision)
-            self.progress.update((self.precision / reached) ** 2, f"{costs.count:,} days")
+            self._costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
+            reached = max(half_width(self._costs.moments), self.precision)
+            self.progress.update((self.precision / reached) ** 2, f"{self._priced:,} days")
         return batch

@@ -55,6 +55,7 @@ def record_priced_plan(
     first, days_left_to_watch = next(batches), days_for_service(problem)
     has_groups, varies = (name in first.days.column_names for name in ("group", "fixed_cost"))
     folder.write_table(run_folder.ROUTES, routes_table(plan, problem, has_groups, has_start))
+    idle = 0.0 if varies else problem.idle_cost(plan)
     with ExitStack() as files:
         append = {
             table: files.enter_context(folder.stream_table(f"{table}.parquet"))
@@ -68,11 +69,7 @@ def record_priced_plan(
                 days_left_to_watch -= len(batch.days)
             costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())
             lengths, trips = (batch.days[f"recourse_{n}"].to_numpy() for n in ("length", "routes"))
-            paid = (
-                batch.days["fixed_cost"].to_numpy()
-                if varies
-                else np.full(len(trips), problem.idle_cost(plan))
-            )
+            paid = batch.days["fixed_cost"].to_numpy() if varies else np.full(len(trips), idle)
             has_switches = problem.options.switch_cost > 0
             switched = (
                 batch.days["switch_cost"].to_numpy() if has_switches else np.zeros(len(trips))

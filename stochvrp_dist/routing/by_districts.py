@@ -20,6 +20,7 @@ from stochvrp_dist.routing.districts import (
     numbers_among,
     places_of,
     renumbered,
+    shortest_round,
 )
 from stochvrp_dist.routing.network import network_among, sizes_of
 from stochvrp_dist.routing.pyvrp_solver import Routing, route_orders
@@ -52,7 +53,8 @@ def route_any(
     )
     if work.deadline.is_limited:
         turns = seconds * work.workers.count / SECONDS_PER_TURN * USUAL_SITES / count
-        rounds = int(np.clip(turns, FEWEST_ROUNDS, MOST_ROUNDS))
+        most = min(MOST_ROUNDS, seconds / shortest_round(count, work.workers.count))
+        rounds = max(FEWEST_ROUNDS, int(min(turns, most)))
     routed, is_late = Routing((start or Plan(())).routes, kinds=(start or Plan(())).kinds), False
     for index in range(rounds):
         if index == 0 or not work.deadline.expired():
@@ -65,7 +67,7 @@ def route_any(
 def _round(work: Work, network: Network, orders: Orders, plan: Plan, within_fleet: bool) -> Routing:
     random = np.random.default_rng(work.key())
     wanted = sizes_of(orders) > 0
-    districts = cut_districts(network, plan, wanted, district_count(plan, wanted), random)
+    districts = cut_districts(network, plan, wanted, district_count(plan, wanted, work), random)
 
     def calls() -> Calls:
         limits = work.work_limits(len(districts), 1)
@@ -85,7 +87,7 @@ def _round(work: Work, network: Network, orders: Orders, plan: Plan, within_flee
             )
 
     plans, fallbacks, lateness = zip(*work.workers.map(_route_district, calls()), strict=True)
-    whole = sum(plans, Plan(()))
+    whole = Plan.joined(plans)
     return Routing(whole.routes, any(fallbacks), any(lateness), whole.kinds)
 
 

@@ -8,22 +8,35 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.routing.network import depots_of, vehicles_of
 
-USUAL_SITES, LARGEST_DISTRICT, FEWEST_ROUTES = 400, 1500, 6  # in a district
+USUAL_SITES, LARGEST_DISTRICT, FEWEST_SITES, FEWEST_ROUTES = 400, 1500, 120, 6  # in a district
+# The driver's seconds for a round, during which the workers wait, and their most share of it.
+DRIVER_PER_SITE, DRIVER_PER_WORKER, DRIVER_SHARE = 2e-5, 3e-3, 0.1
 
 Gaps = Callable[[int, Int64Array], FloatArray]  # from one member to some others
 
 
-def district_count(plan: Plan, wanted: BoolArray) -> int:
-    """Return how many districts are of a good size to be solved as problems of their own."""
+def district_count(plan: Plan, wanted: BoolArray, work: Work) -> int:
+    """Return how many districts are of a good size to be solved as problems of their own.
+
+    Against the clock they are made smaller, within reason, until each worker has as many.
+    """
     is_visited = plan.visits(len(wanted)) > 0
     sites, members = (wanted | is_visited).sum(), len(plan.routes) + (wanted & ~is_visited).sum()
-    usual = min(round(sites / USUAL_SITES), members // FEWEST_ROUTES)
-    return int(max(1, min(max(usual, math.ceil(sites / LARGEST_DISTRICT)), members)))
+    usual = round(sites / USUAL_SITES)
+    count = max(usual, min(work.at_least_one_each(usual), sites // FEWEST_SITES))
+    count = max(min(count, members // FEWEST_ROUTES), math.ceil(sites / LARGEST_DISTRICT))
+    return int(max(1, min(count, members)))
+
+
+def shortest_round(sites: int, workers: int) -> float:
+    """Return the seconds of a round whose cutting and joining leave the workers mostly busy."""
+    return (DRIVER_PER_SITE * sites + DRIVER_PER_WORKER * workers) / DRIVER_SHARE
 
 
 class District(NamedTuple):

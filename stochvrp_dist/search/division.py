@@ -9,14 +9,18 @@ import numpy as np
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.routing.districts import USUAL_SITES, district_count
+from stochvrp_dist.routing.districts import (
+    FEWEST_SITES,
+    USUAL_SITES,
+    district_count,
+    shortest_round,
+)
 from stochvrp_dist.search.coarse.premium import PremiumFit
 from stochvrp_dist.search.excerpts import excerpts_of, search_excerpt, with_days_held
 from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchResult
 from stochvrp_dist.search.watching import watch
 
-FEWEST_SITES_PER_REGION = 120
 LONGEST_TASK_SECONDS = 8.0  # bounds the work that a fault or a stop loses
 SHORTEST_TASK_SECONDS = 0.6  # on an excerpt, which takes a while to make
 MORE_ROUNDS = 3  # times as many where a plan is cut, as the borders must move often
@@ -49,12 +53,15 @@ class InPlace:
         regions = max(1, round(sites / USUAL_SITES))
         if work.deadline.is_limited:
             wanted = work.at_least_one_each(len(plans) * regions) // len(plans)
-            regions = max(regions, min(wanted, sites // FEWEST_SITES_PER_REGION))
+            regions = max(regions, min(wanted, sites // FEWEST_SITES))
             waves = math.ceil(len(plans) * regions / work.workers.count)
             rounds = max(
                 rounds, math.ceil(work.deadline.remaining() / waves / LONGEST_TASK_SECONDS)
             )
-        return regions, rounds if regions == 1 else max(rounds, MORE_ROUNDS * fewest)
+        if regions == 1:
+            return regions, rounds
+        most = work.deadline.remaining() / shortest_round(len(plans) * sites, work.workers.count)
+        return regions, max(rounds, int(min(MORE_ROUNDS * fewest, most)))
 
     def cut(
         self,
@@ -82,11 +89,13 @@ class InExcerpts(InPlace):
     def shape(
         self, work: Work, data: SearchData, plans: list[Plan], rounds: int
     ) -> tuple[int, int]:
-        regions, rounds = district_count(plans[0], data.profile.orders_ever), MORE_ROUNDS * rounds
+        ordering, rounds = data.profile.orders_ever, MORE_ROUNDS * rounds
+        regions = district_count(plans[0], ordering, work)
         seconds = work.deadline.remaining() / math.ceil(regions / work.workers.count)  # for each
         if seconds < math.inf:
             most, fewest = seconds / SHORTEST_TASK_SECONDS, seconds / LONGEST_TASK_SECONDS
-            rounds = math.ceil(max(min(rounds, most), fewest, 1))
+            fed = work.deadline.remaining() / shortest_round(len(ordering), work.workers.count)
+            rounds = math.ceil(max(min(max(min(rounds, most), fewest), fed), 1))
         return regions, rounds
 
     def cut(

@@ -77,7 +77,7 @@ def excerpts_of(
 ) -> Iterator[Excerpt]:
     """Cut out each region of a plan, whose [day, site] orders rode these routes on some days."""
     visits, count = visits_of(plan, len(data.problem.sites)), len(plan.routes)
-    routes_at, use = _routes(visits), _use(visits, rides)
+    routes_at, use, kinds = _routes(visits), _use(visits, rides), np.array(plan.kinds, int)
     for region in regions:
         own = np.flatnonzero(region.owns_route[:count]).tolist()
         numbers = own + _halo(plan, visits, own)
@@ -85,7 +85,7 @@ def excerpts_of(
         places = places_of(data.network, part.routes, region.sites)
         shares = 1 - (use[places] * ~np.isin(routes_at[places], numbers)).sum(axis=1)
         owns_route = np.append(region.owns_route[numbers], region.owns_route[count:])
-        beyond = np.delete(np.array(plan.kinds, int), numbers)
+        beyond = np.delete(kinds, numbers)
         available = region.available - np.bincount(beyond, minlength=len(region.available))
         sites = np.flatnonzero(region.owns_site[places]).astype(np.int32)
         within = Region(

@@ -17,6 +17,7 @@ import numpy as np
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Flow
 from stochvrp_dist.model.changes import succeeding
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.plan import Plan
@@ -98,7 +99,7 @@ class _Breeding:
         if self._growing is None or not is_timed:
             calls = self._calls(work)
             calls = calls if is_timed else islice(calls, BROOD)
-            self._growing = work.workers.map(_grow, calls, in_order=not is_timed)
+            self._growing = work.workers.map(_grow, calls, Flow(in_order=not is_timed))
         return [
             Child(cost, self._place_of(settings), stored(plan), days)
             for cost, settings, plan, days in islice(self._growing, BROOD)

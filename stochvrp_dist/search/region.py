@@ -63,7 +63,7 @@ def cut_regions(
         districts, dealt(room, most_spare, random), strict=True
     ):
         owns_route = np.append(np.isin(np.arange(len(plan.routes)), routes), np.ones(spare, bool))
-        owns_site = np.isin(owner, routes)
+        owns_site = np.append(owns_route[: len(plan.routes)], False)[owner]  # NOWHERE is the last
         owns_site[loose] = True
         sites = np.flatnonzero(owns_site).astype(np.int32)
         regions.append((owns_route, owns_site, sites, used + free, most_visits))

@@ -5,6 +5,7 @@ from region to region and shares their trips. A premium fitted to an excerpt alo
 and buys too many routes.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -45,9 +46,12 @@ def watch(work: Work, data: SearchData, plan: Plan, first_day: int) -> Watched:
         min(WATCHED_DAYS, len(data.days)),
     )
 
+    shared = work.shared(data), work.workers.share(plan)
+    size = min(WATCHED_PER_CALL, math.ceil(days / work.workers.count))
+
     def calls() -> Calls:
-        for done in range(0, days, WATCHED_PER_CALL):
-            yield work.shared(data), plan, first_day + done, min(WATCHED_PER_CALL, days - done)
+        for done in range(0, days, size):
+            yield *shared, first_day + done, min(size, days - done)
             if deadline.expired():
                 return
 

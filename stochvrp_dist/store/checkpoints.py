@@ -71,9 +71,12 @@ class Checkpoint:
 
     def save(self, state: Any) -> None:
         header = {"format": self._format, "format_version": FORMAT_VERSION}
-        body = {"identity": self._identity.values, "checksum": _checksum(state), "state": state}
+        text = json.dumps(state).encode()  # once, as it may be large
+        head = json.dumps(
+            header | {"identity": self._identity.values, "checksum": zlib.crc32(text)}
+        )
         with self.writing():
-            self.folder.write_bytes(STATE, json.dumps(header | body).encode())
+            self.folder.write_bytes(STATE, head[:-1].encode() + b', "state": ' + text + b"}")
 
     @contextmanager
     def writing(self) -> Iterator[None]:

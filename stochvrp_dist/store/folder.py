@@ -58,7 +58,7 @@ class Folder(ABC):
         return as_table(self.read_bytes(name))
 
     def write_table(self, name: str, table: pa.Table) -> None:
-        self.write_bytes(name, as_parquet(table))
+        self.write_bytes(name, as_parquet(table).to_pybytes())
 
     @contextmanager
     def stream_table(self, name: str) -> Iterator[Callable[[Rows], None]]:

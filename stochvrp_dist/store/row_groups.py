@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from stochvrp_dist.readers.tables.buffers import reader_of
 from stochvrp_dist.store import thrift
 
-Rows: TypeAlias = pa.Table | bytes  # a table, or a Parquet file of one
+Rows: TypeAlias = pa.Table | pa.Buffer  # a table, or a Parquet file of one
 
 # Small tables are gathered first, as the footer describes every row group.
 ROW_GROUP_ROWS = 65_536
@@ -26,14 +26,14 @@ COLUMNS, GROUP_POSITIONS, ORDINAL = 1, (5,), 7
 CHUNK_POSITIONS, CHUNK_METADATA, PAGE_POSITIONS = (2,), 3, (9, 10, 11)
 
 
-def as_parquet(table: pa.Table) -> bytes:
+def as_parquet(table: pa.Table) -> pa.Buffer:
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, **WRITER_SETTINGS)
-    return bytes(sink.getvalue())
+    return sink.getvalue()
 
 
-def as_table(rows: Rows) -> pa.Table:
-    if not isinstance(rows, bytes):
+def as_table(rows: Rows | bytes) -> pa.Table:
+    if isinstance(rows, pa.Table):
         return rows
     # pq.read_table would import the dataset layer, which is slower than reading a run.
     return pq.ParquetFile(reader_of(rows), page_checksum_verification=True).read()
@@ -45,7 +45,7 @@ def ready_to_write(table: pa.Table) -> Rows:
 
 
 def bytes_in(rows: Rows) -> int:
-    return len(rows) if isinstance(rows, bytes) else int(rows.nbytes)
+    return int(rows.get_total_buffer_size() if isinstance(rows, pa.Table) else rows.size)
 
 
 class RowGroupWriter:
@@ -58,7 +58,7 @@ class RowGroupWriter:
         self._waiting, self._waiting_rows = list[pa.Table](), 0
 
     def append(self, rows: Rows) -> None:
-        if isinstance(rows, bytes):
+        if isinstance(rows, pa.Buffer):
             self._flush()
             self._copy(rows)
             return
@@ -78,13 +78,15 @@ class RowGroupWriter:
 
     def _flush(self) -> None:
         if self._waiting:
-            self._copy(as_parquet(pa.concat_tables(self._waiting)))
+            self._copy(as_parquet(pa.concat_tables(self._waiting).combine_chunks()))
             self._waiting, self._waiting_rows = [], 0
 
-    def _copy(self, parquet: bytes) -> None:
+    def _copy(self, encoded: pa.Buffer) -> None:
+        parquet = memoryview(encoded).cast("B")
         end = len(parquet) - len(MAGIC) - LENGTH_BYTES
         start = end - int.from_bytes(parquet[end : -len(MAGIC)], "little")
-        self._footer, shift = thrift.decoded(parquet[start:end]), self._position - len(MAGIC)
+        self._footer = thrift.decoded(bytes(parquet[start:end]))
+        shift = self._position - len(MAGIC)
         for group in self._footer[ROW_GROUPS].content[1]:
             group.pop(ORDINAL, None)
             _move(group, GROUP_POSITIONS, shift)
@@ -93,7 +95,7 @@ class RowGroupWriter:
                 _move(chunk[CHUNK_METADATA].content, PAGE_POSITIONS, shift)
             self._groups.append(thrift.encoded(group))
         self._rows += self._footer[ROW_COUNT].content
-        self._position += self._file.write(memoryview(parquet)[len(MAGIC) : start])
+        self._position += self._file.write(parquet[len(MAGIC) : start])
 
 
 def _move(struct: thrift.Struct, positions: tuple[int, ...], shift: int) -> None:

@@ -11,6 +11,7 @@ from stochvrp_dist.options.environment import CHECKPOINT_INTERVAL, STORE_WAIT
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # for the result too, so the work ends
 RETRY_SECONDS = 2.0
+MOST_OF_THE_DRIVER = 0.05  # of its time, that saving on the timer may take
 LONGEST_CAUSE = 200
 
 Tell = Callable[[str], None]
@@ -88,9 +89,11 @@ class Saver:
             self._save()
 
     def _save_on_timer(self) -> None:
+        began = time.thread_time()
         while self._fatal is None:
-            self._due.wait(self._interval)
+            self._due.wait(max(self._interval, (time.thread_time() - began) / MOST_OF_THE_DRIVER))
             self._due.clear()
+            began = time.thread_time()
             try:
                 with self._saving:
                     if self._has_ended:

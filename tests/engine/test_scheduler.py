@@ -10,6 +10,7 @@ from stochvrp_dist.engine.pool import Reply
 from stochvrp_dist.engine.scheduled import ScheduledWorkers
 from stochvrp_dist.engine.scheduler import MOST_PATIENCE, Scheduler
 from stochvrp_dist.engine.virtual import RayCosts, VirtualPool
+from stochvrp_dist.engine.workers import Flow
 from stochvrp_dist.model.deadline import Deadline, WorkLimit, monotonic, shift_clock
 
 
@@ -21,7 +22,7 @@ def still(monkeypatch):
 
 class Faulty(VirtualPool):
     def __init__(self, workers):
-        super().__init__(workers, RayCosts(0, 0, 0))
+        super().__init__(workers, RayCosts(0, 0, 0, 0))
         self.silent_until, self.dead, self.first = {}, set(), list(self.members)
 
     def deliver(self, moment, reply):
@@ -57,7 +58,7 @@ def test_calls_are_booked_to_the_workers_side_by_side():
 def test_results_may_come_as_they_end():
     workers, _ = workers_of(2)
     calls = [(5, "slow"), (1, "a"), (1, "b")]
-    assert list(workers.map(work, calls, in_order=False)) == ["a", "b", "slow"]
+    assert list(workers.map(work, calls, Flow(in_order=False))) == ["a", "b", "slow"]
 
 
 def test_an_overdue_call_is_made_elsewhere_and_its_worker_is_given_up():
