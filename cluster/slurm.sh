@@ -61,7 +61,8 @@ for node in "${nodes[@]:1}"; do
     start_node "$node" --address="$address"
 done
 
-stochvrp run "$job" --out "$out" --address "$address" --resume &
+# A time limit should not count the time that the nodes take to join.
+stochvrp run "$job" --out "$out" --address "$address" --min-workers "${#nodes[@]}" --resume &
 driver=$!
 # On scancel, or a minute before the time is up, the driver writes its checkpoint. Submit again to
 # go on from there.

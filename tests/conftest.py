@@ -20,6 +20,7 @@ SLOW = """
     methods/paper/test_methods combinations cli/test_manual api/test_bound api/test_groups
     methods/test_against api/test_workers engine/test_private_ray engine/test_messages
     adoption/test_limits
+    engine/test_many_workers
     engine/test_faults engine/test_on_ray cli/test_stopping cli/test_repeats cli/test_exits
     cli/test_commands cli/jobs pipeline/roads pipeline/test_history_window pipeline/test_honesty
     analysis/benders readers/test_damaged_files methods/paper/test_greedy_cover

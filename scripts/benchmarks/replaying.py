@@ -6,7 +6,7 @@ valid, but say nothing of what so many workers would find.
 
 import math
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ import pyarrow as pa
 from stochvrp_dist.engine.pool import Member
 from stochvrp_dist.engine.tasks import Invocation, ShardRequests, Task
 from stochvrp_dist.engine.virtual import VirtualPool
+from stochvrp_dist.methods.fit.input import _profile_table
 from stochvrp_dist.model.deadline import WorkLimit, monotonic, shift_clock
 from stochvrp_dist.pipeline import comparison
 from stochvrp_dist.pipeline.pricing import Pricing
@@ -36,13 +37,16 @@ class ReplayingPool(VirtualPool):
         self._kept, self._random = list[object](), random.Random(0)
         self._overruns = defaultdict[Any, list[float]](list)
         self._tables: dict[Any, PricedDays] = {}
-        self._of_shards: dict[int, tuple[Any, float]] = {}
+        self._of_shards: dict[Any, tuple[Any, float]] = {}
+        self._requests, self._host = Counter[Any](), Member("of the real shards")
 
     def run(self, member: Member, task: Task) -> tuple[Any, float]:
         if isinstance(task, ShardRequests):
             return self._shard(member, task)
-        if task.function is recombining._grow:
-            return self._sampled(member, task, id(task.arguments[0]), task.arguments[0], 1)
+        if task.function in (recombining._grow, _profile_table):
+            return self._sampled(
+                member, task, (task.function, id(task.arguments[0])), task.arguments[0], 1
+            )
         if task.granted:
             return self._timed(member, task)
         if task.function in (race._figures, comparison._answer):
@@ -133,16 +137,23 @@ class ReplayingPool(VirtualPool):
 
     def _shard(self, member: Member, task: ShardRequests) -> tuple[Any, float]:
         """Let a few shards, whose days are like all the others', answer for those too."""
-        number = task.key[1]
-        if number < MEASURED_SHARDS:
-            self._of_shards[number] = super().run(member, task)
-            return self._of_shards[number]
-        result, seconds = self._of_shards[number % MEASURED_SHARDS]
-        if task.requests[-1][0] == "take_batch":
+        (group, number), recipe = task.key, task.recipe
+        is_repeat = recipe is not None and task.key in self._requests
+        self._requests[task.key] += not is_repeat
+        twin = group, number % MEASURED_SHARDS
+        if (turn := (twin, self._requests[task.key])) not in self._of_shards:
+            if recipe is not None:
+                ground, _, parts = recipe.arguments
+                recipe = recipe._replace(arguments=(ground, twin[1], parts))
+            self._of_shards[turn] = self._unbooked(
+                self._host, ShardRequests(twin, recipe, task.requests)
+            )
+        result, seconds = self._of_shards[turn]
+        if task.requests[-1][0] == "take_batch" and number:
             result = result[0], result[1][:0]  # only the first shard has the pilot days
         return result, _booked(seconds)
 
-    def _unbooked(self, member: Member, task: Invocation) -> tuple[Any, float]:
+    def _unbooked(self, member: Member, task: Task) -> tuple[Any, float]:
         result, seconds = super().run(member, task)
         shift_clock(-seconds)
         return result, seconds

@@ -1,24 +1,20 @@
-"""Run cluster/slurm.sh on a real Slurm of one node, which this starts on loopback and stops again.
+"""Run cluster/slurm.sh on a real Slurm of two nodes, which are hosts of `hosts.py`.
 
-It needs root, and Debian's packages slurm-wlm and munge. Slurm resolves no name on a machine whose
-only address is 127.0.0.1: there, first run `ip address add 127.0.0.2/8 dev lo`.
+It needs root, and Debian's packages slurm-wlm, munge and iproute2.
 """
 
-import os
 import secrets
-import socket
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from common import BAKERY, ROOT, conclude, result_of, wait_for
+from common import BAKERY, ROOT, conclude, result_of, stochvrp, wait_for
+from hosts import Host, Network, network_of
 
 from stochvrp_dist import load_run
-from stochvrp_dist.engine import private_ray
 
 JOB = f"""
 [plan]
@@ -26,58 +22,68 @@ sites = "{BAKERY}/sites.csv"
 history = "{BAKERY}/history.csv"
 capacity = 100
 lambda = 3
-iterations = 60
+iterations = 20
 """
 CONFIG = """
 ClusterName=check
-SlurmctldHost={host}(127.0.0.1)
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmctldHost={head.name}({head.address})
 SlurmUser=root
-AuthInfo=socket={folder}/munge.socket
-StateSaveLocation={folder}/state
-SlurmdSpoolDir={folder}/spool
-SlurmctldPidFile={folder}/slurmctld.pid
-SlurmdPidFile={folder}/slurmd.pid
+AuthInfo=socket=/tmp/munge.socket
+StateSaveLocation=/tmp/state
+SlurmdSpoolDir=/tmp/spool
+SlurmctldPidFile=/tmp/slurmctld.pid
+SlurmdPidFile=/tmp/slurmd.pid
 ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 MpiDefault=none
-NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
+{nodes}
 PartitionName=all Nodes=ALL Default=YES
 """
 
 
-def output(*command: object) -> str:
-    return subprocess.check_output(list(map(str, command)), text=True).strip()
+class Slurm:
+    """Its daemons end with their hosts."""
 
+    def __init__(self, network: Network) -> None:
+        self.folder, self._head = network.folder, network.hosts[0]
+        lines = (
+            f"NodeName={h.name} NodeAddr={h.address} CPUs=1 RealMemory=8000" for h in network.hosts
+        )
+        config = CONFIG.format(head=self._head, nodes="\n".join(lines))
+        (self.folder / "slurm.conf").write_text(config)
+        network.environment["SLURM_CONF"] = str(self.folder / "slurm.conf")
+        (self.folder / "munge.key").touch(mode=0o600)
+        (self.folder / "munge.key").write_bytes(secrets.token_bytes(64))
+        for host in network.hosts:
+            self._start(host)
+        wait_for(lambda: self.output("sinfo", "--noheader", "--format=%T %D") == "idle 2", 60)
 
-@contextmanager
-def slurm(folder: Path) -> Iterator[None]:
-    host = socket.gethostname().partition(".")[0]
-    (folder / "slurm.conf").write_text(CONFIG.format(folder=folder, host=host))
-    os.environ["SLURM_CONF"] = str(folder / "slurm.conf")
-    (folder / "munge.key").touch(mode=0o600)
-    (folder / "munge.key").write_bytes(secrets.token_bytes(64))
-    files = (f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed"))
-    munge = ["munged", "--foreground", "--force", f"--socket={folder}/munge.socket", *files]
-    with ExitStack() as running, (folder / "daemons.log").open("w") as log:
-        for command in (munge, ["slurmctld", "-D"], ["slurmd", "-D"]):
-            daemon = running.enter_context(subprocess.Popen(command, stdout=log, stderr=log))
-            running.callback(daemon.terminate)
-            wait_for((folder / "munge.socket").exists, 10)
-        wait_for(lambda: output("sinfo", "--noheader", "--format=%T") == "idle", 60)
-        yield
+    def _start(self, host: Host) -> None:
+        files = [f"--{kind}-file=/tmp/munge.{kind}" for kind in ("pid", "seed", "log")]
+        munge = [
+            "munged",
+            "--force",
+            "--socket=/tmp/munge.socket",
+            "--key-file",
+            self.folder / "munge.key",
+        ]
+        for daemon in ([*munge, *files], *[["slurmctld"]] * (host is self._head), ["slurmd"]):
+            host.run(*daemon, stdout=subprocess.DEVNULL).check_returncode()
 
+    def output(self, *command: object) -> str:
+        return self._head.run(*command).stdout.strip()
 
-def submit(folder: Path, out: str, *flags: str) -> str:
-    flags += ("--parsable", "--nodes=1", f"--output={folder}/%j.log")
-    return output("sbatch", *flags, ROOT / "cluster/slurm.sh", folder / "job.toml", folder / out)
+    def submit(self, out: str, *flags: str) -> str:
+        flags += ("--parsable", "--nodes=2", f"--output={self.folder}/%j.log")
+        return self.output(
+            "sbatch", *flags, ROOT / "cluster/slurm.sh", "job.toml", self.folder / out
+        )
 
-
-def log_at_end(folder: Path, job: str) -> str:
-    wait_for(lambda: not output("squeue", "--noheader"))
-    return (folder / f"{job}.log").read_text()
+    def log_at_end(self, job: str) -> str:
+        wait_for(lambda: not self.output("squeue", "--noheader"))
+        return (self.folder / f"{job}.log").read_text()
 
 
 def processes_of(job: str) -> list[psutil.Process]:
@@ -92,38 +98,36 @@ def result(folder: Path) -> tuple[object, ...]:
     return result_of(load_run(folder / "runs" / "plan"))
 
 
-def checks(folder: Path) -> Iterator[tuple[str, bool]]:
-    output("stochvrp", "run", folder / "job.toml", "--workers", 1, "--out", folder / "local")
+def checks(slurm: Slurm) -> Iterator[tuple[str, bool]]:
+    folder = slurm.folder
+    stochvrp("run", folder / "job.toml", "--workers", 1, "--out", folder / "local")
     local = result(folder / "local")
 
-    print(log_at_end(folder, submit(folder, "whole")), file=sys.stderr)
+    print(slurm.log_at_end(slurm.submit("whole")), file=sys.stderr)
     yield "The same result as a local run", result(folder / "whole") == local
     nodes = load_run(folder / "whole/runs/plan").metadata["cluster"]["nodes"]
-    yield "A worker on each core", [node["workers"] for node in nodes] == [2]
+    yield "Both nodes worked", [node["calls"] > 0 for node in nodes] == [True, True]
 
-    job = submit(folder, "stopped")
+    job = slurm.submit("stopped")
     wait_for((folder / "stopped/runs/plan.checkpoint/checkpoint.json").exists)
     started = processes_of(job)
-    output("scancel", job)
-    log_at_end(folder, job)
+    slurm.output("scancel", job)
+    slurm.log_at_end(job)
     left = processes_of(job) + psutil.wait_procs(started, timeout=2)[1]
     yield f"After scancel, none of {len(started)} processes is left", bool(started) and not left
     yield "Nor is the token", not list((folder / "stopped").glob(".ray-*"))
-    is_resumed = "Resuming from" in log_at_end(folder, submit(folder, "stopped"))
+    is_resumed = "Resuming from" in slurm.log_at_end(slurm.submit("stopped"))
     yield "It resumes, to the same result", is_resumed and result(folder / "stopped") == local
 
-    no_room = "--export=ALL,RAY_TMPDIR=/proc/none"
-    log = log_at_end(folder, submit(folder, "headless", no_room))
+    log = slurm.log_at_end(slurm.submit("headless", "--export=ALL,RAY_TMPDIR=/proc/none"))
     yield "It stops if the head does not come up", "did not come up" in log and "Run 1" not in log
 
 
 def main() -> None:
-    os.environ |= private_ray.QUIET_SETTINGS | private_ray.LOOPBACK_SETTINGS
-    os.environ["PATH"] = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    with tempfile.TemporaryDirectory() as scratch, slurm(folder := Path(scratch)):
-        os.environ |= {"RAY_TMPDIR": scratch, "STOCHVRP_CHECKPOINT_SECONDS": "1"}
-        (folder / "job.toml").write_text(JOB)
-        outcomes = dict(checks(folder))
+    with network_of(2) as network:
+        network.environment["STOCHVRP_CHECKPOINT_SECONDS"] = "1"
+        (network.folder / "job.toml").write_text(JOB)
+        outcomes = dict(checks(Slurm(network)))
     conclude(outcomes)
 
 

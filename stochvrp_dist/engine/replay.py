@@ -27,6 +27,7 @@ class ReplayedShards(Shards):
         self._group, self._lane = next(_groups), lane
         self._hosts: dict[int, Member] = {}
         self._log: list[Request] = []
+        self._unsent: list[Request] = []  # the end of the log
         self._replay_seconds = 0.0
         self._calls: list[Call] = []
 
@@ -34,6 +35,7 @@ class ReplayedShards(Shards):
         self._calls = calls = [
             self._call(shard, home, (method, arguments)) for shard, home in enumerate(self._homes())
         ]
+        self._unsent = []
         self._scheduler.submit(calls)
         return partial(self._answers, calls)
 
@@ -43,6 +45,10 @@ class ReplayedShards(Shards):
         self._replay_seconds += max(call.reply.seconds for call in self._calls if call.reply)
         return answers
 
+    def commit_later(self, method: str, *arguments: Any) -> None:
+        self._log.append((method, arguments))
+        self._unsent.append((method, arguments))
+
     def close(self) -> None:
         for shard, call in enumerate(self._calls):
             call.is_wanted = False
@@ -51,11 +57,11 @@ class ReplayedShards(Shards):
         self._reserve([])
 
     def _call(self, shard: int, home: Member, request: Request) -> Call:
-        key, host = (self._group, shard), self._hosts.get(shard)
+        key, host, unsent = (self._group, shard), self._hosts.get(shard), self._unsent
 
         def task_for(member: Member, _: float) -> ShardRequests:
             if member is host:
-                return ShardRequests(key, None, [request])
+                return ShardRequests(key, None, [*unsent, request])
             call.usage[member]["shards"] += 1
             return ShardRequests(key, self._recipes[shard], [*self._log, request])
 

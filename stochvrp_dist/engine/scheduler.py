@@ -94,7 +94,11 @@ class Scheduler:
     def start(self, call: Call, member: Member) -> None:
         now = monotonic()
         self.pool.send(member, call.task_for(member, now - call.drawn if call.tried else 0.0))
-        expected = max(now, call.drawn + call.granted) + call.moving * (member is not call.home)
+        # Waiting for a shard's host pays for about as long as it would take to rebuild the shard.
+        extra = min(call.moving, PATIENCE_SHARE * call.deadline.remaining())
+        expected = max(now, call.drawn + call.granted) + (
+            extra if member is call.home else call.moving
+        )
         self._running[member] = _Attempt(call, expected, expected + self.timeout * 2**call.losses)
         self._idle.pop(member, None)
         call.tried.append(member)

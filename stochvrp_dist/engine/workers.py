@@ -39,6 +39,10 @@ class Shards:
         """Call a method that changes the shards. These calls, in order, determine their state."""
         return self.ask(method, *arguments)
 
+    def commit_later(self, method: str, *arguments: Any) -> None:
+        """Commit with the next request, which spares a call to each worker."""
+        self.commit(method, *arguments)
+
     def close(self) -> None:
         self._shards.clear()
 

@@ -40,7 +40,7 @@ def hindsight_cost(
     direct = full.number @ problem.reach.cost[full.site, full.kind] / len(orders)
     turns = work.deadline.remaining() / (SECONDS_PER_SITE * len(distance))  # of each worker
     affordable = turns * work.workers.count if turns >= SHORTEST_TURN else 0
-    count = math.floor(min(MOST_ROUTED_DAYS, len(orders), affordable))
+    count = math.floor(min(work.at_least_one_each(MOST_ROUTED_DAYS), len(orders), affordable))
     if count < min(FEWEST_ROUTED_DAYS, len(orders)):
         return None
     sizes = orders if orders.ndim == 2 else order_sizes(orders, problem.capacities)

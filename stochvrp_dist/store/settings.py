@@ -13,10 +13,11 @@ OF_THE_RUN = "run_settings"  # in an evaluation's manifest
 
 
 def settings_in(manifest: Manifest) -> dict[str, Any]:
-    """Return the settings by job key. Of an evaluation and its run, the run's come first."""
-    keys = {option.key for option in ProblemOptions.table()}
+    """Return the settings by job key. Beside its run's, an evaluation has `evaluate_seed`."""
+    keys, of_run = {option.key for option in ProblemOptions.table()}, manifest.get(OF_THE_RUN, {})
     problem = {key: value for key, value in manifest.get("problem", {}).items() if key in keys}
-    return problem | dict(manifest["settings"]) | dict(manifest.get(OF_THE_RUN, {}))
+    own = {f"evaluate_{k}" if k in of_run else k: v for k, v in manifest["settings"].items()}
+    return problem | dict(of_run) | own
 
 
 def column_of(values: Sequence[Any]) -> pa.Array:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import sys
 import warnings
 
 import pyarrow as pa
@@ -26,8 +27,8 @@ def test_kept_routes_are_unchanged_and_cost_what_evaluate_says(today):
 
 
 def test_keeping_routes_starts_no_ray(monkeypatch):
-    monkeypatch.setattr("stochvrp_dist.pipeline.planning.usual_workers", None)
-    run = kept(workers=2, history=firm.days(30), iterations=None)
+    monkeypatch.setitem(sys.modules, "stochvrp_dist.engine.session", None)
+    run = kept(workers=2, min_workers=2, history=firm.days(30), iterations=None)
     assert run.metadata["settings"]["workers"] == 1
     assert (run.costs.days, run.metadata["estimate"]) == (30, "held-out")
 

@@ -19,6 +19,7 @@ from stochvrp_dist import (
     plan,
     report,
 )
+from stochvrp_dist.analysis import bound
 from stochvrp_dist.model.sites import MAX_MATRIX_SITES, MAX_SITES
 
 LARGE, CAPACITY = 240, 120  # the threshold is lowered to that
@@ -61,6 +62,14 @@ def test_it_beats_the_padded_plan_and_stores_no_matrix(run):
     assert run.lower_bound < run.costs.expected_cost
     assert run.metadata["format_version"] == 3
     assert not (run.path / "distances.parquet").exists()
+
+
+def test_among_very_many_sites_the_bound_is_that_of_the_circles(run, monkeypatch):
+    orders = run._stored.priced_days().orders
+    monkeypatch.setattr(bound, "SHARES_IF_LARGE", (1.0,))
+    with_moats = bound.lower_bound(run._routing, orders).value
+    monkeypatch.setattr(bound, "MOST_SITES_FOR_MOATS", 10)
+    assert 0.8 * with_moats < bound.lower_bound(run._routing, orders).value < with_moats * 1.000001
 
 
 def test_the_workers_do_not_change_the_plan(problem, run):

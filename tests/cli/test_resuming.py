@@ -63,6 +63,7 @@ def result(folder):
     ("name", "beyond", "workers"),
     [
         ("default", "round 3", 2),
+        ("default", "generation 5", 1),
         ("greedy", "search 3", 2),
         ("rules", "generation 0", 1),
         ("evaluate", None, 1),
@@ -119,3 +120,12 @@ def test_resuming_a_finished_run_changes_nothing(stochvrp, work):
     assert (done.returncode, "already finished" in done.stderr) == (0, True)
     assert stochvrp(f"{LINES['greedy']} --out default --resume", cwd=work).returncode == 2
     assert (work / "default" / "run.json").read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["default", "evaluate"])
+def test_a_checkpoint_that_cannot_be_written_is_a_warning(stochvrp, work, tmp_path, name):
+    (tmp_path / "out.checkpoint").write_text("in the way")
+    environment = os.environ | {"STOCHVRP_CHECKPOINT_SECONDS": "0.01"}
+    done = stochvrp(f"{LINES[name]} --out {tmp_path}/out --workers 1", cwd=work, env=environment)
+    assert (done.returncode, done.stderr.count("Warning: the checkpoint")) == (0, 1)
+    assert result(tmp_path / "out") == result(work / name)

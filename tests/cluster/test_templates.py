@@ -61,3 +61,19 @@ def test_the_dockerfile_copies_files_that_exist():
     sources = " ".join(copies).split()
     assert "stochvrp_dist" in sources
     assert all((ROOT / source).exists() for source in sources)
+
+
+def test_a_further_ray_up_starts_ray_only_where_none_is_running(tmp_path):
+    config = yaml.safe_load((CLUSTER / "vms.yaml").read_text())
+    for node, program in {"head": "gcs/gcs_server", "worker": "raylet/raylet"}.items():
+        (line,) = config[f"{node}_start_ray_commands"]
+        (process := tmp_path / node / "7").mkdir(parents=True)
+        script = "ray() { echo $1; }; " + line.replace("/proc", str(tmp_path / node))
+        for running, said in {script: "start\n", f"/ray/core/src/ray/{program}": ""}.items():
+            (process / "cmdline").write_text(running)
+            assert subprocess.check_output(["bash", "-c", script], text=True) == said
+
+
+def test_the_image_keeps_ray_from_asking_which_cloud_it_is_on():
+    as_its_user = (CLUSTER / "Dockerfile").read_text().partition("WORKDIR /home/ray")[2]
+    assert "RUN echo '{}' >ray_bootstrap_config.yaml" in as_its_user

@@ -126,7 +126,7 @@ def test_a_silent_shard_is_rebuilt_and_gets_each_commit_once(silent, seconds):
     shards.commit("update", "b")
     pool.silent_until = dict.fromkeys(pool.first[:silent], seconds)
     for total in range(3, 9):
-        shards.commit("update", "c")
+        (shards.commit if total % 2 else shards.commit_later)("update", "c")
         assert shards.ask("total") == [total, total + 1, total + 2]
         workers.scheduler.wait_for(lambda: False, 3)
     shards.close()

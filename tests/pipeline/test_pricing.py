@@ -43,10 +43,10 @@ def test_a_call_gives_the_same_tables_in_pieces(with_deliveries, monkeypatch):
     run = plan(problem, history=rng.integers(0, 7, (50, 6)), iterations=1, workers=1)
     days = History.numbered(np.insert(rng.integers(0, 7, (100, 6)), 0, 0, axis=1).astype(float))
     pricing = Pricing(DaySolver(run._routing), run._plan, days, with_deliveries)
-    whole, _ = pricing.price(3, 98)
+    whole = pricing.price(range(3, 98))
 
     monkeypatch.setattr("stochvrp_dist.pipeline.pricing.CELLS_AT_ONCE", 70)
-    pieces, _ = pricing.price(3, 98)
+    pieces = pricing.price(range(3, 98))
 
     assert (whole.days["cost"].num_chunks, pieces.days["cost"].num_chunks) == (1, 10)
     assert pieces == whole

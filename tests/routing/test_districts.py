@@ -1,6 +1,14 @@
+import math
+
 import numpy as np
 import pytest
 
+from stochvrp_dist.engine.scheduled import ScheduledWorkers
+from stochvrp_dist.engine.scheduler import Scheduler
+from stochvrp_dist.engine.virtual import VirtualPool
+from stochvrp_dist.engine.work import Work
+from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.model.deadline import Deadline
 from stochvrp_dist.model.lines import Lines, Straight
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -32,7 +40,15 @@ def test_each_route_and_each_loose_site_is_in_one_district():
 
 def test_sites_on_several_routes_make_no_more_districts():
     plan = Plan.of(np.arange(1, COUNT + 1).reshape(-1, 10))
-    assert district_count(plan + plan, WANTED) == 3
+    assert district_count(plan + plan, WANTED, Work(Workers(), Deadline(), 1, 0)) == 3
+
+
+@pytest.mark.parametrize(
+    ("workers", "seconds", "count"), [(2, 99, 4), (8, 99, 8), (64, 99, 10), (64, math.inf, 3)]
+)
+def test_against_the_clock_each_worker_gets_a_district_that_is_not_tiny(workers, seconds, count):
+    work = Work(ScheduledWorkers(Scheduler(VirtualPool(workers))), Deadline.after(seconds), 1, 0)
+    assert district_count(Plan.of(np.arange(1, COUNT + 1).reshape(-1, 10)), WANTED, work) == count
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,14 +1,19 @@
 import json
+import socket
 import tomllib
 from pathlib import Path
 
+import duckdb
 import pyarrow.parquet as pq
 import pytest
 
-from stochvrp_dist import InputError, load_run
+from stochvrp_dist import InputError, load_run, open_runs
 from stochvrp_dist.cli.jobs import job_file
 from stochvrp_dist.cli.jobs.running import prepare_job, run_job
 from stochvrp_dist.cli.main import stochvrp as commands
+from stochvrp_dist.display.log_lines import standing_in
+from stochvrp_dist.display.progress import LogProgress
+from stochvrp_dist.engine.job_server import JobServer
 from stochvrp_dist.options.table import RunOptions
 
 JOBS = Path(__file__).parents[3] / "jobs"
@@ -31,7 +36,7 @@ def test_a_job_has_the_options_of_the_command_line(command, keys):
     flags = {
         option.opts[0].lstrip("-").replace("-", "_") for option in commands.commands[command].params
     }
-    assert flags - set(keys) <= {"run", "out", "workers", "address", "resume", "overwrite", "json"}
+    assert flags - {*keys, *job_file.TOP} <= {"run", "address", "resume", "overwrite", "json"}
     assert set(keys) <= flags
 
 
@@ -47,6 +52,51 @@ def test_a_sweep_ends_in_one_table_and_resumes_run_by_run(stochvrp, folder, tmp_
     assert load_run(tmp_path / "out" / "runs" / "lambda-3_capacity-5").problem.capacity == 5
     assert stochvrp(line, cwd=tmp_path).returncode == 2
     assert stochvrp(f"{line} --resume", cwd=tmp_path).stderr.count("already finished") == 8
+    log = (tmp_path / "out" / "job.log").read_text()
+    assert (log.count("Started at"), log.count("Finished 4 of 4 runs")) == (2, 2)
+    assert standing_in(log)[-2:] == (4, 4)
+
+
+def test_swept_options_are_columns_of_the_summary_and_of_the_runs_tables(
+    stochvrp, folder, tmp_path
+):
+    sweep = '[evaluate]\ndays = "history.csv"\nseed = 9\n'
+    sweep += "[sweep]\nseed = [1, 2]\nroute_cost = [0, 2.5]\n"
+    (folder / "seeds.toml").write_text(f'workers = 1\n{PLAN}lambda = 2\nmethod = "padded"\n{sweep}')
+    assert stochvrp(f"run {folder}/seeds.toml --out out", cwd=tmp_path).returncode == 0
+    expected = [(1, 0, 20), (1, 2.5, 22.5), (2, 0, 20), (2, 2.5, 22.5)]
+    summary = pq.read_table(tmp_path / "out" / "summary.parquet")
+    assert (
+        duckdb.from_arrow(summary).select("seed, route_cost, expected_cost").fetchall() == expected
+    )
+    for part in ("runs", "evaluations"):
+        days = open_runs(tmp_path / "out" / part, settings=True)
+        assert set(days.schema.names[-2:]) == {"seed", "route_cost"}
+        query = "select seed, route_cost, avg(cost) from days group by all order by all"
+        assert duckdb.sql(query).fetchall() == expected
+    both = open_runs(tmp_path / "out", settings=["evaluate_seed", "max_routes"]).to_table()
+    assert set(both["evaluate_seed"].to_pylist()) == {9, None}
+    assert both["max_routes"].null_count == len(both)
+    with pytest.raises(InputError, match='no "sead"'):
+        open_runs(tmp_path / "out", settings=["sead"])
+
+
+def test_a_log_says_how_the_job_stands():
+    lines = []
+    progress = LogProgress(iter([0, 1, 30, 30]).__next__, lines.append)
+    progress.workers(1200, 75)
+    progress.phase("a: Pricing the days")
+    assert standing_in("\n".join(lines)) == ("a: Pricing the days", None, 1200, 75, None, None)
+    progress.update(0.42, "420 of 1,000 days")
+    assert standing_in("\n".join(lines))[:2] == ("a: Pricing the days", 0.42)
+
+
+def test_a_job_server_that_never_answers_is_given_up(monkeypatch):
+    monkeypatch.setenv("STOCHVRP_SERVER_TIMEOUT", "0.2")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        server = JobServer(f"http://127.0.0.1:{silent.getsockname()[1]}")
+        with pytest.raises(InputError, match="No job server answers"):
+            server.jobs()
 
 
 def test_a_sweep_opens_each_file_as_often_as_a_single_run(folder, tmp_path, monkeypatch):

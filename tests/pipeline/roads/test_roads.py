@@ -141,6 +141,7 @@ def test_trouble_that_passes_is_waited_out_and_no_name_is_sent(osrm, listed, tmp
     [
         ((200, {}, "<html>Welcome</html>"), "not OSRM's"),
         ((403, {}, ""), "HTTP 403"),
+        ((401, {}, ""), r"HTTP 401\)\.\nPut the server's key in the URL[^\n]*access\.$"),
         ((302, {"Location": "/elsewhere"}, ""), "not followed"),
     ],
 )
@@ -160,3 +161,10 @@ def test_there_is_no_default_server(listed, tmp_path):
 def test_sites_on_a_plane_are_refused(osrm, write, tmp_path):
     with pytest.raises(InputError, match="no positions on Earth"):
         fetch(str(write("id,x,y\ndepot,0,0\nA,1,1\n")), osrm.url, tmp_path / "roads")
+
+
+def test_a_profile_is_not_recorded_as_the_server_ignores_it(osrm, listed, tmp_path):
+    with answering(lambda path: (200, {}, json.dumps(osrm.ask(path[1:])))) as url:  # noqa: SIM117
+        with pytest.warns(InputWarning, match='profile "truck" is asked for, but'):
+            record = fetch(listed(PLACES[:3]), url, tmp_path / "roads", profile="truck")
+    assert "profile" not in record

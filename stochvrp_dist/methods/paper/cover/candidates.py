@@ -26,6 +26,7 @@ class Candidate(NamedTuple):
     route: Route
     cost: float
     priced_at: int  # the step
+    gain: int = 0  # the orders that it covered then
 
     @property
     def ratio(self) -> float:
@@ -64,7 +65,9 @@ class Candidates:
             for candidate, gain in zip(stale, gains, strict=True):
                 if gain > 0:
                     key = -int(gain) / max(candidate.cost, 1)
-                    heapq.heappush(heap, candidate._replace(key=key, priced_at=step))
+                    heapq.heappush(
+                        heap, candidate._replace(key=key, priced_at=step, gain=int(gain))
+                    )
         return heap[0] if heap else None
 
     def _find(self, step: int) -> list[Route]:

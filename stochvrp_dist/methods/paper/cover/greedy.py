@@ -22,7 +22,7 @@ from stochvrp_dist.model.plan import Plan, Route
 
 ALWAYS_USEFUL = 8
 # The days × sites that a worker covers in the time that the driver spends on one shard.
-CELLS_WORTH_A_SHARD = 60_000
+CELLS_WORTH_A_SHARD = 25_000
 
 
 @dataclass(frozen=True)
@@ -68,12 +68,13 @@ def greedy_cover(ground: GroundSet, work: Work) -> Cover:
             sums, tables = zip(*shards.commit("take_batch", step, threshold), strict=True)
             if covered := _total(sums, "gain"):
                 if len(piloted := pa.concat_tables(tables)):
-                    shards.commit("apply_to_pilot", piloted)
+                    shards.commit_later("apply_to_pilot", piloted)
                 cost = day_price * _total(sums, "cost")
                 steps.append(CoverStep("recourse", _total(sums, "sets"), cost, covered))
             else:
                 assert best is not None  # with no route to beat, every order left is proposed
-                covered = _total(shards.commit("apply_route", best.as_table()), "gain")
+                shards.commit_later("apply_route", best.as_table())
+                covered = best.gain
                 routes.append(best.route)
                 steps.append(CoverStep("fixed", 1, best.cost, covered))
             left -= covered

@@ -101,12 +101,11 @@ class CoverShard:
             found.append(sets)
         return pa.concat_tables(found)
 
-    def apply_route(self, sets: pa.Table) -> pa.Table:
-        """Commit one first-stage set. Return the orders it covers here."""
+    def apply_route(self, sets: pa.Table) -> None:
+        """Commit one first-stage set."""
         stops, _ = flat_stops(sets)
         cover_with_route(self.pilot, self.network.vehicle, stops, self.scratch)
-        covered = cover_with_route(self.uncovered, self.network.vehicle, stops, self.scratch)
-        return table_of(GAINS, gain=[covered])
+        cover_with_route(self.uncovered, self.network.vehicle, stops, self.scratch)
 
     def apply_to_pilot(self, sets: pa.Table) -> None:
         """Commit the second-stage sets that any shard has taken on the pilot days."""
