@@ -180,7 +180,7 @@ def test_ctrl_c_between_groups_still_gives_every_group_routes(monkeypatch):
     fit_one = fitting._fit_one
 
     def interrupted(work, inputs, *more):
-        if inputs.neighbour:
+        if inputs.neighbour():
             raise KeyboardInterrupt
         return fit_one(work, inputs, *more)
 

@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 
 from tests.commands import run_command
@@ -34,6 +35,19 @@ def test_the_examples_run(page, tmp_path):
     for arguments in examples(page):
         done = run_command(briefly(arguments), tmp_path)
         assert (done.returncode, "Warning" in done.stderr) == (0, False), (arguments, done.stderr)
+
+
+def test_the_study_goes_from_its_job_file_to_a_query(tmp_path, monkeypatch):
+    page, names = ROOT / "docs" / "cluster.md", {}
+    (study,) = (line for line in examples(page) if "study" in line)
+    shutil.copytree(ROOT / "jobs", tmp_path / "jobs", ignore=shutil.ignore_patterns("results"))
+    assert run_command(study, tmp_path).returncode == 0
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)[1], names)
+
+    summary = pq.read_table("study/summary.parquet").to_pylist()
+    means = {(r["lambda"], r["capacity"]): r["expected_cost"] for r in summary[::2]}
+    assert {row[:2]: row[2] for row in names["answer"].fetchall()} == pytest.approx(means)
 
 
 def test_the_links_lead_to_files_and_headings():
