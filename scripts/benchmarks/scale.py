@@ -23,6 +23,18 @@ LARGE = {  # days and seconds
 }
 SMALL = "X-n110-k13.vrp"
 ROUNDS, JUDGED_DAYS = 3, 100
+SWEEP = """
+workers = 2
+[plan]
+sites = "{sites}"
+demand = "gamma:cv=0.4"
+iterations = 5
+[evaluate]
+scenarios = 2000
+[sweep]
+lambda = [2, 3]
+seed = [0, 1, 2, 3]
+"""
 
 
 def large(options: argparse.Namespace, runs: Path) -> None:
@@ -78,6 +90,18 @@ def beside(options: argparse.Namespace, runs: Path) -> None:
         print_row(seed, *plan, *times, f"{cost:.5f}")
 
 
+def sweep(options: argparse.Namespace, runs: Path) -> None:
+    """A job of eight small plans, here and in another checkout."""
+    (runs / "job.toml").write_text(SWEEP.format(sites=options.vrplib.absolute() / SMALL))
+    print_header("Seconds there", "Seconds here", "Times as fast", "The same costs")
+    for _ in range(ROUNDS):
+        command = ["run", runs / "job.toml", "--out", runs / "job", "--overwrite"]
+        there, here = (measured(*command, every=None, checkout=c) for c in (options.checkout, None))
+        old, new = ([row["expected_cost"] for row in job.result["runs"]] for job in (there, here))
+        times = f"{there.seconds:.1f}", f"{here.seconds:.1f}", f"{there.seconds / here.seconds:.2f}"
+        print_row(*times, old == new)
+
+
 def greedy(options: argparse.Namespace, runs: Path) -> None:
     method = ["--method", "greedy", "--iterations", 20]
     growth(
@@ -121,19 +145,19 @@ def side_by_side(command: Command, days: int) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (large, evaluate, greedy, beside)}
+    parts = {part.__name__: part for part in (large, evaluate, greedy, beside, sweep)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("vrplib", type=Path, help="a folder of .vrp files")
     parser.add_argument("part", choices=parts)
     parser.add_argument("--only", nargs="+", choices=[*LARGE, "days", "workers"])
-    parser.add_argument("--checkout", type=Path, help="for `beside`: another version, warmed up")
+    parser.add_argument("--checkout", type=Path, help="another version, warmed up")
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 2], help="for `beside`")
     parser.add_argument("--workers", type=int, nargs="+", default=[2], help="for `large`")
     parser.add_argument("--time-factor", type=float, default=1.0)
     parser.add_argument("--keep", type=Path, help="a new folder for the runs")
     options = parser.parse_args()
-    if options.part == "beside" and not options.checkout:
-        parser.error("`beside` needs --checkout")
+    if options.part in ("beside", "sweep") and not options.checkout:
+        parser.error(f"`{options.part}` needs --checkout")
     with tempfile.TemporaryDirectory() as scratch:
         parts[options.part](options, (options.keep or Path(scratch)).absolute())
 

@@ -70,10 +70,10 @@ class Saver:
         threading.Thread(target=self._save_on_timer, daemon=True).start()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         self._has_ended = True
         self._due.set()
-        if self._fatal is None:
+        if self._fatal is None and getattr(error, "errno", None) not in NO_ROOM:
             self.save_now()
 
     def require_room(self) -> None:

@@ -17,7 +17,7 @@ def settings_in(manifest: Manifest) -> dict[str, Any]:
     keys, of_run = {option.key for option in ProblemOptions.table()}, manifest.get(OF_THE_RUN, {})
     problem = {key: value for key, value in manifest.get("problem", {}).items() if key in keys}
     own = {f"evaluate_{k}" if k in of_run else k: v for k, v in manifest["settings"].items()}
-    return problem | dict(of_run) | own
+    return dict(of_run) | own | problem  # which has the prices that were used, given or not
 
 
 def column_of(values: Sequence[Any]) -> pa.Array:

@@ -77,6 +77,7 @@ def test_the_bound_and_an_evaluation_exchange_tables(crossed):
     problem = Problem(random.uniform(0, 100, (7, 2)), capacity=20, recourse_factor=3)
     orders = random.uniform(1, 9, (400, 6))
     run = plan(problem, history=orders, method="padded", iterations=1, workers=1)
+    crossed.clear()
     bound(run, workers=2, time_limit=1e6)
     assert names_in(crossed, orders) == {"days", "roads", "cuts", "solved days"}
     crossed.clear()

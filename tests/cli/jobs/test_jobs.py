@@ -1,4 +1,5 @@
 import json
+import os
 import socket
 import tomllib
 from pathlib import Path
@@ -13,7 +14,6 @@ from stochvrp_dist.cli.jobs.running import prepare_job, run_job
 from stochvrp_dist.cli.main import stochvrp as commands
 from stochvrp_dist.display.log_lines import standing_in
 from stochvrp_dist.display.progress import LogProgress
-from stochvrp_dist.engine.job_server import JobServer
 from stochvrp_dist.options.table import RunOptions
 
 JOBS = Path(__file__).parents[3] / "jobs"
@@ -91,12 +91,12 @@ def test_a_log_says_how_the_job_stands():
     assert standing_in("\n".join(lines))[:2] == ("a: Pricing the days", 0.42)
 
 
-def test_a_job_server_that_never_answers_is_given_up(monkeypatch):
-    monkeypatch.setenv("STOCHVRP_SERVER_TIMEOUT", "0.2")
+def test_a_job_server_that_never_answers_is_given_up(stochvrp):
+    environment = os.environ | {"STOCHVRP_SERVER_TIMEOUT": "0.2", "RAY_AUTH_TOKEN": "made up"}
     with socket.create_server(("127.0.0.1", 0)) as silent:
-        server = JobServer(f"http://127.0.0.1:{silent.getsockname()[1]}")
-        with pytest.raises(InputError, match="No job server answers"):
-            server.jobs()
+        line = f"jobs --address http://127.0.0.1:{silent.getsockname()[1]}"
+        done = stochvrp(line, env=environment)
+    assert (done.returncode, "No job server answers" in done.stderr) == (2, True)
 
 
 def test_a_sweep_opens_each_file_as_often_as_a_single_run(folder, tmp_path, monkeypatch):
