@@ -53,7 +53,8 @@ class Host:
         """End its process 1, and with that all its others."""
         if self._keeper.poll() is None:
             self._first.kill()
-        self._keeper.communicate()
+        self._keeper.wait()
+        self._keeper.stdout.close()
 
     def cut(self) -> None:
         ip(self._network.switch, f"link set port{self.number} nomaster")

@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import pyarrow.parquet as pq
 from common import conclude, stochvrp, wait_for
@@ -30,9 +31,21 @@ lambda = 3
 scenarios = {days}
 """
 WORKS = {
-    "default": ("iterations = 12", 20_000),
-    "greedy": ('iterations = 3\nmethod = "greedy"\nscenarios = 30000', 20_000),
+    "default": "iterations = 12",
+    "greedy": 'iterations = 3\nmethod = "greedy"\nscenarios = 30000',
 }
+PHASES = {  # in which a fault may strike
+    "default": (
+        "Routing the padded",
+        "Covering",
+        "Coarse",
+        "Recombining",
+        "Fine",
+        "Pricing the days",
+    ),
+    "greedy": ("Routing the padded", "Covering", "Pricing the days"),
+}
+EVALUATED_DAYS = 60_000
 S3_PORT, TOLERANCE = 9000, 1.15
 S3_KEYS = {"AWS_ACCESS_KEY_ID": "local", "AWS_SECRET_ACCESS_KEY": "local"}
 S3_KEYS |= {"AWS_EC2_METADATA_DISABLED": "true"}
@@ -41,7 +54,7 @@ S3_SERVER = f"""
 import os, sys
 from moto.server import DomainDispatcherApplication, create_backend_app
 from werkzeug.serving import run_simple
-moto = DomainDispatcherApplication(create_backend_app, service="s3")
+moto = DomainDispatcherApplication(create_backend_app)
 def serve(request, respond):
     if not os.path.exists(sys.argv[1]):
         return moto(request, respond)
@@ -61,6 +74,11 @@ for folder in ("runs/plan", "evaluations/plan") if sys.argv[1:] else ():
     fs.LocalFileSystem().create_dir(f"{{sys.argv[1]}}/{{folder}}")
     fs.copy_files(f"plans/out/{{folder}}", f"{{sys.argv[1]}}/{{folder}}", source_filesystem=s3)
 """
+
+
+class Moment(NamedTuple):
+    line: str  # of the log
+    later: float  # seconds
 
 
 class Try:
@@ -95,10 +113,10 @@ class Try:
         with self._log.open("a") as log:
             self._client = self._at_the_switch(*line, stdout=log, stderr=log)
 
-    def wait_until_at_work(self, seconds: float) -> bool:
-        """Return whether the job is still running, so many seconds after its workers came."""
-        wait_for(lambda: "Run 1 of" in self.log() or self._client.poll() is not None)
-        time.sleep(seconds)
+    def wait_until(self, moment: Moment) -> bool:
+        """Return whether the job is still running then."""
+        wait_for(lambda: moment.line in self.log() or self._client.poll() is not None)
+        time.sleep(moment.later)
         return "Finished" not in self.log() and self._client.poll() is None
 
     def finish(self) -> bool:
@@ -162,7 +180,7 @@ def result(out: Path) -> list[object]:
     return list(map(pq.read_table, tables))
 
 
-def disturbed(job: str, fault: Callable, delay: float, judge: Callable[[Path], object]) -> object:
+def disturbed(job: str, fault: Callable, moment: Moment, judge: Callable[[Path], object]) -> object:
     """Return what `judge` says of the output, or False if the job failed or the fault came late."""
     with network_of(3) as network:
         attempt = Try(network, job)
@@ -170,27 +188,26 @@ def disturbed(job: str, fault: Callable, delay: float, judge: Callable[[Path], o
             attempt.start_s3()
         attempt.start_ray()
         attempt.submit()
-        if has_landed := attempt.wait_until_at_work(delay):
+        if has_landed := attempt.wait_until(moment):
             fault(attempt)
         verdict = attempt.finish() and has_landed and judge(attempt.out)
-        print(f"{fault.__name__} after {delay:.0f} s: {verdict}\n{attempt.log()}", file=sys.stderr)
+        print(f"{fault.__name__} at {moment}: {verdict}\n{attempt.log()}", file=sys.stderr)
         return verdict
 
 
 def with_iterations(options: argparse.Namespace, scratch: Path) -> dict[str, bool]:
-    jobs, calm, seconds = {}, {}, {}
-    for name, (effort, days) in WORKS.items():
-        jobs[name] = JOB.format(sites=options.sites, effort=effort, days=days)
+    jobs, calm = {}, {}
+    for name, effort in WORKS.items():
+        jobs[name] = JOB.format(sites=options.sites, effort=effort, days=EVALUATED_DAYS)
         (scratch / "job.toml").write_text(jobs[name].replace("min_workers = 2", "workers = 1"))
-        began = time.monotonic()
         stochvrp("run", scratch / "job.toml", "--out", scratch / name)
-        calm[name], seconds[name] = result(scratch / name), time.monotonic() - began
+        calm[name] = result(scratch / name)
 
     def one(number: int) -> tuple[str, bool]:
         fault = options.faults[number % len(options.faults)]
         name = list(WORKS)[number // len(options.faults) % len(WORKS)]
-        delay = random.uniform(0.05, 0.45) * seconds[name]
-        is_same = disturbed(jobs[name], fault, delay, lambda out: result(out) == calm[name])
+        moment = Moment(random.choice(PHASES[name]), random.random())
+        is_same = disturbed(jobs[name], fault, moment, lambda out: result(out) == calm[name])
         return f"{number + 1}. {name}, {fault.__name__}: the same result", bool(is_same)
 
     with ThreadPoolExecutor(options.at_once) as pool:
@@ -203,7 +220,7 @@ def with_time_limit(options: argparse.Namespace, _: Path) -> dict[str, bool]:
 
     def one(fault: Callable) -> tuple[str, bool]:
         latest = limit - 65 if fault is Try.s3_down_for_60_s else 0.8 * limit
-        seconds = disturbed(job, fault, random.uniform(5, latest), _seconds)
+        seconds = disturbed(job, fault, Moment("Run 1 of", random.uniform(5, latest)), _seconds)
         return f"{fault.__name__}: {seconds} s of {limit}", 0 < seconds <= TOLERANCE * limit
 
     with ThreadPoolExecutor(options.at_once) as pool:
