@@ -22,6 +22,7 @@ from stochvrp_dist.pipeline.pricing import Pricing
 from stochvrp_dist.routing.by_districts import _route_district
 from stochvrp_dist.search import race, recombining, watching
 from stochvrp_dist.search.excerpts import search_excerpt
+from stochvrp_dist.store.parts import PREFIX, Parts
 from stochvrp_dist.store.result_tables import PricedDays
 from stochvrp_dist.store.row_groups import as_table
 
@@ -99,6 +100,10 @@ class ReplayingPool(VirtualPool):
             self._tables[kind] = _stretched(sizes[-1][0], days)
         priced = self._tables[kind]
         priced = priced._replace(days=_repeated(priced.days, days))
+        if priced.parts:  # the file of another call stands in, under this one's name
+            folder, name = priced.parts.folder, f"{PREFIX}{task.arguments[1].start:010}"
+            folder.take_over(folder, priced.parts.names[0], name)
+            priced = priced._replace(parts=Parts(folder, (name,)))
         shift_clock(began - monotonic())
         return priced, _booked(days * self._random.choice(sizes[-2:])[1])
 
@@ -162,7 +167,7 @@ class ReplayingPool(VirtualPool):
 def _stretched(priced: PricedDays, days: int) -> PricedDays:
     deliveries = priced.deliveries and as_table(priced.deliveries)
     rows = deliveries and _repeated(deliveries, len(deliveries) * days // len(priced.days))
-    return PricedDays(_repeated(priced.days, days), rows).encoded()
+    return PricedDays(_repeated(priced.days, days), rows, parts=priced.parts).encoded()
 
 
 def _repeated(table: pa.Table, rows: int) -> pa.Table:

@@ -78,10 +78,11 @@ def orders_by_driver(rows: Deliveries, plan: Plan) -> tuple[Int64Array, Int64Arr
     """Return each site's deliveries, and how many of them its usual driver makes."""
     drivers = drivers_of(plan) if plan.has_groups else range(1, len(plan.routes) + 1)
     driver = np.array(drivers, np.int64)[rows.route[~rows.in_recourse]]
-    pairs, often = np.unique([rows.site[~rows.in_recourse], driver], axis=1, return_counts=True)
+    width = 1 + max(drivers, default=0)
+    pairs, often = np.unique(width * rows.site[~rows.in_recourse] + driver, return_counts=True)
     every = np.bincount(rows.site)
     usual = np.zeros_like(every)
-    np.maximum.at(usual, pairs[0], often)
+    np.maximum.at(usual, pairs // width, often)
     return every, usual
 
 

@@ -1,6 +1,7 @@
 """`open_runs`: one table of many runs, as a dataset."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -11,6 +12,7 @@ from stochvrp_dist.errors import InputError, fault, some
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.readers.tables.locations import file_system_of, shown
 from stochvrp_dist.store.manifest import EVALUATION, RUN
+from stochvrp_dist.store.parts import files_of
 from stochvrp_dist.store.settings import column_of, settings_in
 
 
@@ -26,40 +28,44 @@ def open_runs(
 
     system, root = file_system_of(folder)
     below = system.get_file_info(fs.FileSelector(root, allow_not_found=True, recursive=True))
-    paths = {entry.path for entry in below}
-    names = {
-        place: place[len(root) + 1 :] or "."
-        for place, _, file in (path.rpartition("/") for path in sorted(paths))
-        if file in (RUN.file, EVALUATION.file)
-        and f"{place}/{table}.parquet" in paths
+    listed = defaultdict[str, list[str]](list)
+    for place, _, file in sorted(entry.path.rpartition("/") for entry in below):
+        listed[place].append(file)
+    found = {
+        place: (f"{place}/{kind.file}", own)
+        for place, files in listed.items()
+        for kind in (EVALUATION, RUN)
+        if kind.file in files
+        and (own := files_of(f"{table}.parquet", files))
         and "/." not in place[len(root) :]  # a draft
     }
-    if not names:
+    if not found:
         raise InputError(
             f"No run or evaluation below {shown(folder)} has {table}.parquet.\n"
             "Check the folder, and name a table such as days, routes or deliveries."
         )
-    files = [f"{place}/{table}.parquet" for place in names]
     parquet = dataset.ParquetFileFormat()
-    schemas = [parquet.inspect(file, system) for file in files]
+    schemas = [parquet.inspect(f"{place}/{own[0]}", system) for place, (_, own) in found.items()]
     schema = pa.unify_schemas([pa.schema([("run", pa.string())]), *schemas])
-    partitions = [dataset.field("run") == name for name in names.values()]
-    manifests = [
-        f"{place}/{RUN.file if f'{place}/{RUN.file}' in paths else EVALUATION.file}"
-        for place in names
-    ]
+    partitions = [dataset.field("run") == (place[len(root) + 1 :] or ".") for place in found]
+    manifests = [manifest for manifest, _ in found.values()]
     for key, column in (_settings(system, manifests, settings, schema) if settings else {}).items():
         schema, own = schema.append(pa.field(key, column.type)), dataset.field(key)
         partitions = [
             known & (own == value if value.is_valid else own.is_null())
             for known, value in zip(partitions, column, strict=True)
         ]
+    files = {
+        f"{place}/{file}": partition
+        for (place, (_, own)), partition in zip(found.items(), partitions, strict=True)
+        for file in own
+    }
     return dataset.FileSystemDataset.from_paths(
-        files,
+        list(files),
         schema=schema,
         format=parquet,
         filesystem=system,
-        partitions=partitions,
+        partitions=list(files.values()),
     )
 
 

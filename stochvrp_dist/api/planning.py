@@ -93,6 +93,7 @@ def evaluate(
     route_cost: float | None = None,
     switch_cost: float | None = None,
     deliveries: bool = True,
+    parts: bool = False,
     columns: Columns | None = None,
     dates: str | None = None,
     decimal: str | None = None,

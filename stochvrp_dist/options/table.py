@@ -323,9 +323,14 @@ class EvaluateOptions(Options):
     deliveries: bool = option(
         True, kinds.SWITCH, "Leave out the table with a row per order, by far the largest."
     )
+    parts: bool = option(
+        False, kinds.SWITCH, "Let each worker write its deliveries to files of its own."
+    )
 
     def _conflicts(self) -> Iterator[str]:
         yield from _idle_precision(self.scenarios, self.precision)
+        if self.parts and not self.deliveries:
+            yield "--parts is for the deliveries, which --no-deliveries leaves out.\nChoose one."
         if self.time_limit and not _is_auto(self.scenarios):
             yield "--time-limit says when --scenarios auto gives up.\nAdd that."
         if self.days is not None and (self.demand is not None or self.scenarios is not None):

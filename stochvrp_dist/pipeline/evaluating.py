@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.engine.workers import Workers
-from stochvrp_dist.errors import quoted
+from stochvrp_dist.errors import InputError, quoted
 from stochvrp_dist.model.deadline import Deadline, monotonic
 from stochvrp_dist.model.demand.days import EVALUATION_STREAM, Days
 from stochvrp_dist.model.demand.history import History
@@ -29,7 +29,7 @@ from stochvrp_dist.pipeline.verdict import verdict_on
 from stochvrp_dist.readers.tables.reading import Reading, warn
 from stochvrp_dist.recourse.solver import solver_for
 from stochvrp_dist.store import run_folder
-from stochvrp_dist.store.checkpoints import EvaluationParts
+from stochvrp_dist.store.checkpoints import SavedDays
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.identity import days_identity, identity_of, plan_digest
 from stochvrp_dist.store.manifest import EVALUATION, write_manifest
@@ -48,6 +48,8 @@ def run_evaluation(
     given: Workers | None = None,
 ) -> Folder:
     problem, options, running = prepared.problem, prepared.options, resumption.running
+    if options.parts and resumption.out is None:
+        raise InputError("--parts writes files.\nSay where, with --out.")
     recourse = options.recourse or (run.recourse if prepared.plan is None else "search")
     seed = run.options.seed if options.seed is None else options.seed
     options, plan = replace(options, recourse=recourse, seed=seed), prepared.plan or run.plan
@@ -55,7 +57,6 @@ def run_evaluation(
         plan = plan.with_backups()
     days, origin = _choose_days(run, prepared, seed)
     solver, is_own = solver_for(problem, recourse), prepared.plan is None
-    pricing = Pricing(solver, plan, days, options.deliveries, is_own)
     notes = prepared.notes + _unplanned(run, plan, days)
     kept = len(days) if resumption.out is None and not options.precision else 0
     require_room_here(evaluation_footprint(problem.sites, kept, options.deliveries), running)
@@ -79,21 +80,23 @@ def run_evaluation(
         ExitStack() as workers,
     ):
         inputs["problem"] = run_folder.write_problem(folder, problem)  # for its report
-        parts = EvaluationParts(checkpoint, state, progress.note) if checkpoint else None
+        saved = SavedDays(checkpoint, state, progress.note, options.parts) if checkpoint else None
+        for_parts = checkpoint.folder if checkpoint and options.parts else None
+        pricing = Pricing(solver, plan, days, options.deliveries, is_own, for_parts)
         most = most_recourse(solver, plan, days)
         as_listed = {} if is_own else {"as_listed": breaches_as_listed(problem, plan, days)}
-        stream = DayStream(pricing, options.precision, deadline, parts, progress, most)
+        stream = DayStream(pricing, options.precision, deadline, saved, progress, most)
         staffing = partial(workers_for, running, progress, given=given)
         batches = stream.batches(
             lambda: workers.enter_context(staffing(has_rules=not problem.is_plain)),
             not (given or running.workers or running.min_workers or running.address),
         )
         # This ends before the workers are stopped, as a job that is stopped has only seconds left.
-        with parts.saver if parts else nullcontext():
+        with saved.saver if saved else nullcontext():
             has_start = is_own and "moved_sites" in run.manifest
             costs, service = record_priced_plan(folder, problem, plan, batches, most, has_start)
-            if parts:
-                parts.forget()
+            if saved:
+                saved.forget()
         seconds = monotonic() - started - stream.workers.waited
         figures = {"costs": asdict(costs), "seconds": round(seconds, 3)}
         figures |= recourse_record(most) | as_listed | {"service": service and service._asdict()}

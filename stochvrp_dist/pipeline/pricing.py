@@ -17,7 +17,9 @@ from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.pipeline.delivering import Delivering
 from stochvrp_dist.recourse.groups import answer_by_group
 from stochvrp_dist.recourse.solver import DaySolver
-from stochvrp_dist.store.checkpoints import EvaluationParts
+from stochvrp_dist.store.checkpoints import SavedDays
+from stochvrp_dist.store.folder import Folder
+from stochvrp_dist.store.parts import Parts
 from stochvrp_dist.store.result_tables import PricedDays, joined_days
 
 # The driver spends a few milliseconds on a call, so more workers need longer calls.
@@ -27,6 +29,7 @@ LONG_CALL_SECONDS, CALL_SHARE_OF_WORK = 5.0, 0.1
 GROWTH, SMALLEST_CUT = 8, 8  # by which calls may grow at first, and shrink towards the end
 MOST_DAYS_PER_CALL, MOST_DELIVERIES = 100_000, 100_000  # rows in the answer to a call
 WORKERS_FED, LARGEST_MULTIPLE = 8, 10  # by answers of that size; more workers need larger ones
+MOST_IN_A_PART = 2_000_000  # deliveries, which a worker holds at once
 LARGE_RESULTS_AHEAD = 8  # for each worker, which bounds the driver's memory
 CELLS_AT_ONCE = 200_000  # days × sites, whose arrays stay in the processor's cache
 MOST_UNEVEN_DAYS = 2  # for an LP or CP-SAT, one day may take 300 times as long as the next
@@ -43,6 +46,7 @@ class Pricing:
     days: Days
     with_deliveries: bool
     is_own: bool = True  # the plan is not the user's
+    parts_folder: Folder | None = None  # if the workers write the deliveries themselves
 
     @cached_property
     def _delivering(self) -> Delivering:
@@ -52,7 +56,11 @@ class Pricing:
         step = max(1, CELLS_AT_ONCE // len(self.solver.problem.sites))
         keep_freed_memory()
         pieces = [self._piece(day, min(day + step, days.stop)) for day in days[::step]]
-        return PricedDays(*joined_days(pieces)).encoded()
+        table, deliveries = joined_days(pieces)
+        if self.parts_folder is None:
+            return PricedDays(table, deliveries).encoded()
+        parts = Parts.written(self.parts_folder, days.start, deliveries)
+        return PricedDays(table, None, parts=parts).encoded()
 
     def _piece(self, start: int, stop: int) -> PricedDays:
         labels, keys = tuple(self.days.labels(start, stop)), keys_of_days(self.days, start, stop)
@@ -89,7 +97,8 @@ class Batching:
         usual = MOST_DELIVERIES / sites if self._pricing.with_deliveries else MOST_DAYS_PER_CALL
         while (start := self._next_day) < days:
             workers, multiple = pool.count, min(max(1, pool.total / WORKERS_FED), LARGEST_MULTIPLE)
-            most = usual * multiple if solver.batch_orders > 1 else MOST_UNEVEN_DAYS
+            most = MOST_IN_A_PART / sites if self._pricing.parts_folder else usual * multiple
+            most = most if solver.batch_orders > 1 else MOST_UNEVEN_DAYS
             fitting = min(self._pace.days_in(self._call_seconds(pool.total)), most)
             fair = math.ceil((days - start) / (2 * workers))  # so that all end together
             size = min(fitting, GROWTH * self._pace.longest_call, max(fair, fitting / SMALLEST_CUT))
@@ -110,7 +119,7 @@ class DayStream:
     pricing: Pricing
     precision: float | None
     deadline: Deadline
-    parts: EvaluationParts | None
+    saved: SavedDays | None
     progress: Progress
     most_recourse: float = math.inf  # that any day can need
     workers: Workers = field(default_factory=Workers)
@@ -126,12 +135,12 @@ class DayStream:
     ) -> Iterator[PricedDays]:
         """Yield the priced days. If it `may_do_without` workers, quick work opens none."""
         self.progress.phase("Pricing the days")
-        for batch in self.parts.stored(self.pricing.with_deliveries) if self.parts else ():
+        for batch in self.saved.stored(self.pricing.with_deliveries) if self.saved else ():
             yield self._counted(batch)
         if self._is_done():
             return
         fresh = self._fresh(open_pool, may_do_without)
-        for batch in self.parts.keeping(fresh) if self.parts else fresh:
+        for batch in self.saved.keeping(fresh) if self.saved else fresh:
             yield self._counted(batch)
             if self._is_done() or self.deadline.expired():
                 return

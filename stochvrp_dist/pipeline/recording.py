@@ -64,7 +64,9 @@ def record_priced_plan(
         for batch in chain([first], batches):
             for table, rows in batch.rows().items():
                 append[table](rows)
-            if batch.deliveries is not None and days_left_to_watch > 0:
+            if batch.parts:
+                batch.parts.add_to(folder)
+            if (batch.parts or batch.deliveries is not None) and days_left_to_watch > 0:
                 watched.append(batch)
                 days_left_to_watch -= len(batch.days)
             costs.add(batch.days["cost"].to_numpy(), batch.days["demand"].to_numpy())

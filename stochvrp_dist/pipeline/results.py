@@ -24,6 +24,7 @@ from stochvrp_dist.store.manifest import (
     reporting_damage,
     require_unchanged,
 )
+from stochvrp_dist.store.parts import files_of
 from stochvrp_dist.store.stored_run import StoredRun
 
 
@@ -69,12 +70,12 @@ class Evaluation:
     @property
     def deliveries(self) -> pa.Table:
         """Return a row per order, with `day, site, demand, stage, route, stop`."""
-        if run_folder.DELIVERIES not in self._manifest["files"]:
+        if not (files := files_of(run_folder.DELIVERIES, self._manifest["files"])):
             raise InputError(
                 f"{self._folder} holds no deliveries.\n"
                 "Evaluate again without --no-deliveries (in Python, with deliveries=True)."
             )
-        return self._table(run_folder.DELIVERIES)
+        return pa.concat_tables(map(self._table, files))
 
     @property
     def as_expected(self) -> bool | None:

@@ -16,8 +16,9 @@ from stochvrp_dist.store.folder import CHECKPOINT_ENDING
 from stochvrp_dist.store.identity import Identity
 from stochvrp_dist.store.manifest import Kind, reporting_damage
 from stochvrp_dist.store.migrations import routes_of_format_1
+from stochvrp_dist.store.parts import PREFIX, Parts
 from stochvrp_dist.store.result_tables import PricedDays
-from stochvrp_dist.store.row_groups import Rows, bytes_in
+from stochvrp_dist.store.row_groups import bytes_in
 from stochvrp_dist.store.saving import NO_ROOM, Saver, Tell
 
 FORMAT_VERSION = 3
@@ -93,7 +94,7 @@ class Checkpoint:
     def discard(self) -> None:
         """Remove only files of ours, and the state first, as it names the others."""
         for name in sorted(names_in(self.folder), key=lambda name: name != STATE):
-            if name.lstrip(".").startswith((STATE, PART_PREFIX)):
+            if name.lstrip(".").startswith((STATE, PART_PREFIX, PREFIX)):
                 self.folder.remove(name)
         if self.folder.path is not None:
             with suppress(OSError):
@@ -104,37 +105,49 @@ def _checksum(state: Any) -> int:
     return zlib.crc32(json.dumps(state).encode())
 
 
-class EvaluationParts:
+class SavedDays:
     """The days priced so far. They are written in the background, inside `saver`'s block."""
 
-    def __init__(self, checkpoint: Checkpoint, earlier: dict[str, int] | None, tell: Tell) -> None:
-        self._checkpoint, self._tell = checkpoint, tell
+    def __init__(
+        self, checkpoint: Checkpoint, earlier: dict[str, Any] | None, tell: Tell, in_parts: bool
+    ) -> None:
+        self._checkpoint, self._tell, self._in_parts = checkpoint, tell, in_parts
         with reporting_damage(checkpoint.folder, STATE):
-            self._parts = int(earlier["parts"]) if earlier else 0
-        self._waiting: list[dict[str, Rows]] = []
+            self._count = int(earlier["parts"]) if earlier else 0
+            # For each of its own files of days, those that the workers wrote of their deliveries.
+            self._written: list[list[str]] = earlier.get("written", []) if earlier else []
+        self._waiting: list[PricedDays] = []
         self._bytes_given, self._bytes_saved = 0, 0
         self._is_given_up = False
         self.saver = Saver(self._save, f"the checkpoint {checkpoint.folder}", tell)
+        if in_parts and not earlier:
+            checkpoint.discard()  # now, as the workers write there before the first save
 
     def stored(self, with_deliveries: bool) -> Iterator[PricedDays]:
-        for part in range(self._parts):
-            deliveries = self._read(part, "deliveries") if with_deliveries else None
-            yield PricedDays(self._read(part, "days"), deliveries)
+        for number in range(self._count):
+            days = self._read(number, "days")
+            if self._in_parts:
+                parts = Parts(self._checkpoint.folder, tuple(self._written[number]))
+                yield PricedDays(days, None, parts=parts)
+            else:
+                yield PricedDays(
+                    days, self._read(number, "deliveries") if with_deliveries else None
+                )
 
     def keeping(self, batches: Iterable[PricedDays]) -> Iterator[PricedDays]:
         for batch in batches:
             self.saver.require_room()
             if not self._is_given_up:
-                self._keep(batch.rows())
+                self._keep(batch)
             yield batch
 
     def forget(self) -> None:
         """Save no further days."""
         self._is_given_up, self._waiting = True, []
 
-    def _keep(self, rows: dict[str, Rows]) -> None:
-        self._waiting.append(rows)
-        self._bytes_given += sum(map(bytes_in, rows.values()))
+    def _keep(self, batch: PricedDays) -> None:
+        self._waiting.append(batch)
+        self._bytes_given += _bytes_of(batch)
         if self._bytes_given - self._bytes_saved > MOST_WAITING_BYTES:
             self.saver.save_now()
             if self.saver.outage.failure is not None:
@@ -148,20 +161,26 @@ class EvaluationParts:
         if not (batches := self._waiting.copy()):
             return
         with self._checkpoint.writing():
-            if self._parts == 0:
+            if self._count == 0 and not self._in_parts:
                 self._checkpoint.discard()  # an older state must not name the new parts
-            for table in batches[0]:
-                with self._checkpoint.folder.stream_table(_name(self._parts, table)) as append:
+            for table in batches[0].rows():
+                with self._checkpoint.folder.stream_table(_name(self._count, table)) as append:
                     for batch in batches:
-                        append(batch[table])
-        self._checkpoint.save({"parts": self._parts + 1})
-        self._parts += 1
-        self._bytes_saved += sum(bytes_in(rows) for batch in batches for rows in batch.values())
+                        append(batch.rows()[table])
+        names = [name for batch in batches if batch.parts for name in batch.parts.names]
+        written = [*self._written, names] if self._in_parts else []
+        self._checkpoint.save({"parts": self._count + 1, "written": written})
+        self._count, self._written = self._count + 1, written
+        self._bytes_saved += sum(map(_bytes_of, batches))
         del self._waiting[: len(batches)]
 
     def _read(self, part: int, table: str) -> pa.Table:
         with reporting_damage(self._checkpoint.folder, _name(part, table)):
             return self._checkpoint.folder.read_table(_name(part, table))
+
+
+def _bytes_of(batch: PricedDays) -> int:
+    return sum(map(bytes_in, batch.rows().values()))
 
 
 def _name(part: int, table: str) -> str:

@@ -8,6 +8,7 @@ import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from stochvrp_dist.store.manifest import Kind
 from stochvrp_dist.store.saving import Tell, persistently
 
 REPORT = "report.html"
+COPIES_AT_ONCE = 16
 PROBE, UNFINISHED = ".stochvrp-probe", ".stochvrp-uploading"
 # These may be in a folder that is overwritten, though its manifest does not list them.
 DISPENSABLE = (".DS_Store", REPORT, PROBE, UNFINISHED)
@@ -39,6 +41,20 @@ def names_in(folder: Folder) -> list[str]:
         return folder.names()
     except (FileNotFoundError, NotADirectoryError):
         return []
+
+
+class _LocalDraft(DiskFolder):
+    """The draft of a remote folder. Files that are in the store already stay there."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.elsewhere: list[tuple[Folder, str, str]] = []
+
+    def names(self) -> list[str]:
+        return sorted([*super().names(), *(new for _, _, new in self.elsewhere)])
+
+    def take_over(self, source: Folder, old: str, new: str) -> None:
+        self.elsewhere.append((source, old, new))
 
 
 class Destination:
@@ -61,8 +77,8 @@ class Destination:
                 self.folder.write_bytes(PROBE, b"")
                 self.folder.remove(PROBE)
             with tempfile.TemporaryDirectory(prefix="stochvrp-") as scratch:
-                yield DiskFolder(Path(scratch))
-                persistently(partial(self._upload, Path(scratch)), str(self.folder), tell)
+                yield (local := _LocalDraft(Path(scratch)))
+                persistently(partial(self._upload, local), str(self.folder), tell)
         else:
             path = self.folder.path.resolve()
             with _drafting(path) as draft:
@@ -77,19 +93,21 @@ class Destination:
             for draft in path.parent.glob(f"{glob.escape(_hidden_stem(path))}*.partial"):
                 shutil.rmtree(draft, ignore_errors=True)
 
-    def _upload(self, draft: Path) -> None:
+    def _upload(self, draft: _LocalDraft) -> None:
         """Upload the draft, with the manifest last, as stores have no rename."""
         from stochvrp_dist.store.remote_folder import RemoteFolder
 
         assert isinstance(self.folder, RemoteFolder)
-        manifest = draft / self._kind.file
+        manifest = draft.path / self._kind.file
         if not self._has_begun_upload:
             self._check_names(names_in(self.folder))
         self._has_begun_upload = True
         self.folder.write_bytes(UNFINISHED, b"")
         for name in [manifest.name, *set(self.folder.names()) - {UNFINISHED}]:
             self.folder.remove(name)
-        for file in sorted(draft.iterdir(), key=lambda file: file == manifest):
+        with ThreadPoolExecutor(COPIES_AT_ONCE) as pool:
+            list(pool.map(lambda names: self.folder.take_over(*names), draft.elsewhere))
+        for file in sorted(draft.path.iterdir(), key=lambda file: file == manifest):
             self.folder.upload(file)
         self.folder.remove(UNFINISHED)
 

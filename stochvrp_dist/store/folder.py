@@ -42,10 +42,14 @@ class Folder(ABC):
         with self._open(name) as file:
             return file.read()
 
-    def write_bytes(self, name: str, content: bytes) -> None:
+    def write_bytes(self, name: str, content: bytes | memoryview) -> None:
         """Write a file atomically, so that a failure leaves it as it was."""
         with self._create(name) as file:
             file.write(content)
+
+    def take_over(self, source: "Folder", old: str, new: str) -> None:
+        """Make a file of another folder one of this too."""
+        self.write_bytes(new, source.read_bytes(old))
 
     def read_json(self, name: str) -> Any:
         with self._open(name) as file:
@@ -100,6 +104,13 @@ class DiskFolder(Folder):
 
     def remove(self, name: str) -> None:
         (self.path / name).unlink(missing_ok=True)
+
+    def take_over(self, source: Folder, old: str, new: str) -> None:
+        assert source.path is not None
+        try:
+            os.link(source.path / old, self.path / new)
+        except OSError:  # some file systems have no links
+            super().take_over(source, old, new)
 
 
 class MemoryFolder(Folder):

@@ -22,6 +22,10 @@ class RemoteFolder(Folder):
         self._location = location
         self.system, self.root = file_system_of(location)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Let a worker open it with its own machine's credentials."""
+        return RemoteFolder, (self._location,)
+
     def __str__(self) -> str:
         return shown(self._location)
 
@@ -42,6 +46,11 @@ class RemoteFolder(Folder):
     def upload(self, file: Path) -> None:
         with file.open("rb") as source, self._output(file.name) as sink:
             sink.upload(source, buffer_size=1 << 23)
+
+    def take_over(self, source: Folder, old: str, new: str) -> None:
+        """The store copies it, so it does not pass through this machine."""
+        assert isinstance(source, RemoteFolder)
+        self.system.copy_file(f"{source.root}/{old}", f"{self.root}/{new}")
 
     def remove(self, name: str) -> None:
         with suppress(FileNotFoundError):

@@ -16,6 +16,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import first_load, is_ordered
 from stochvrp_dist.store import schemas
+from stochvrp_dist.store.parts import Parts
 from stochvrp_dist.store.row_groups import Rows, as_table, ready_to_write
 
 
@@ -23,23 +24,31 @@ class PricedDays(NamedTuple):
     days: pa.Table
     deliveries: Rows | None
     encoded_days: Rows | None = None
+    parts: Parts | None = None  # in place of the deliveries
 
     def encoded(self) -> "PricedDays":
         """Return the days ready to be written, which spares the driver that work."""
         deliveries = None if self.deliveries is None else ready_to_write(as_table(self.deliveries))
         days = ready_to_write(self.days)
-        return PricedDays(self.days, deliveries, None if days is self.days else days)
+        return self._replace(
+            deliveries=deliveries, encoded_days=None if days is self.days else days
+        )
 
     def rows(self) -> dict[str, Rows]:
         """Return what is to be written, by the name of its table."""
         days = {"days": self.days if self.encoded_days is None else self.encoded_days}
         return days if self.deliveries is None else days | {"deliveries": self.deliveries}
 
+    def delivery_table(self) -> pa.Table | None:
+        if self.parts:
+            return self.parts.table()
+        return None if self.deliveries is None else as_table(self.deliveries)
+
 
 def joined_days(batches: Sequence[PricedDays]) -> tuple[pa.Table, pa.Table | None]:
-    days, deliveries, _ = zip(*batches, strict=True)
-    orders = None if deliveries[0] is None else pa.concat_tables(map(as_table, deliveries))
-    return pa.concat_tables(days), orders
+    deliveries = [batch.delivery_table() for batch in batches]
+    orders = None if deliveries[0] is None else pa.concat_tables(deliveries)
+    return pa.concat_tables(batch.days for batch in batches), orders
 
 
 def texts_at(texts: Sequence[str], positions: NDArray[Any]) -> pa.Array:

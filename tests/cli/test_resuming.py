@@ -12,6 +12,8 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
+from stochvrp_dist import open_runs
+
 BAKERY = Path(__file__).parents[2] / "jobs" / "bakery"
 PLAN = "plan sites.csv --demand model.toml --capacity 100 --lambda 3"
 LINES = {
@@ -77,6 +79,24 @@ def test_a_killed_driver_resumes_to_the_same_result(
     assert "Resuming from" in done.stderr
     assert result(tmp_path / "out") == result(work / name)
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def test_deliveries_in_parts_resume_to_the_same_rows(stochvrp, work, tmp_path):
+    line, out = f"{LINES['evaluate']} --parts", tmp_path / "out"
+    cut_short(work, line, out)
+    assert "Resuming from" in stochvrp(f"{line} --out {out} --workers 2 --resume", cwd=work).stderr
+    files, whole = sorted(out.glob("deliveries-*.parquet")), work / "evaluate"
+    rows = pq.read_table(whole / "deliveries.parquet")
+    assert len(files) > 1
+    assert pq.read_table(files) == rows
+    assert open_runs(tmp_path, "deliveries").to_table(rows.column_names).equals(rows)
+    parted, single = (json.loads((each / "evaluation.json").read_text()) for each in (out, whole))
+    assert all(parted[key] == single[key] for key in ("costs", "service"))
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+    assert stochvrp(f"report {out}").returncode == 0
+    assert "were not kept" not in (out / "report.html").read_text("utf-8")
+    assert stochvrp(f"evaluate default --out {out} --overwrite", cwd=work).returncode == 0
+    assert not list(out.glob("deliveries-*"))
 
 
 def test_sigterm_writes_a_checkpoint_without_the_timer(work, tmp_path):

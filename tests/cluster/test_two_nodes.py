@@ -12,10 +12,11 @@ import time
 from pathlib import Path
 
 import psutil
+import pyarrow.parquet as pq
 import pytest
 
 import stochvrp_dist
-from stochvrp_dist import load_run
+from stochvrp_dist import evaluate, load_run
 from stochvrp_dist.engine.actor import installed
 from tests.commands import run_command
 
@@ -137,6 +138,18 @@ def test_inputs_and_outputs_on_s3(cluster, job, local, s3, tmp_path):
         if key.startswith("out/runs/plan/") and not key.endswith("/"):
             s3.client.download_file("plans", key, str(tmp_path / Path(key).name))
     assert same(load_run(tmp_path), local)
+
+
+def test_workers_write_their_parts_to_s3(cluster, local, s3, tmp_path):
+    line = ["evaluate", local.path, "--scenarios", 300, "--address", cluster.state["address"]]
+    done = cluster.run(*line, "--min-workers", 2, "--parts", "--out", s3.uri("parted"))
+    assert done.returncode == 0, done.stderr
+    keys = [key for key in s3.stored() if key.startswith("parted") and not key.endswith("/")]
+    assert all(key.startswith("parted/") for key in keys)
+    for key in keys:
+        s3.client.download_file("plans", key, str(tmp_path / Path(key).name))
+    rows = pq.read_table(sorted(tmp_path.glob("deliveries-*")))
+    assert rows == evaluate(local, scenarios=300, workers=1).deliveries
 
 
 def test_a_history_in_pieces_is_submitted_or_read_from_s3(cluster, job, s3, tmp_path):

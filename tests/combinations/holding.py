@@ -2,6 +2,8 @@
 
 import inspect
 from collections import Counter, defaultdict
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
@@ -98,10 +100,11 @@ def _unless_impossible(command):
 
 
 def _evaluate_somehow(case, run):
-    values = case.drawn(EVALUATE_OPTIONS)
+    values, scratch = case.drawn(EVALUATE_OPTIONS), TemporaryDirectory()
     while True:
         try:
             few = {"scenarios": 5} if run._stored.has_model and "days" not in values else {}
+            few |= {"out": Path(scratch.name, "judged")} if "parts" in values else {}
             judged = evaluate(run, workers=1, **few | case.arguments(values))
             break
         except InputError as refusal:
@@ -109,6 +112,7 @@ def _evaluate_somehow(case, run):
     breaks_limits = any("They are priced as they are" in n for n in judged.metadata["input_notes"])
     if "deliveries" not in values and not breaks_limits:
         _assert_true(judged._routing, judged, None)
+    scratch.cleanup()
 
 
 def _dispatch_with_changes(case, run, orders):

@@ -34,6 +34,7 @@ from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.pipeline.results import Evaluation, Run
 from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.deliveries import loaded_routes_table, rows_in
+from stochvrp_dist.store.parts import files_of
 
 LISTED_SITES = 12
 EXPLAINED_ORDERS = 100_000  # days × sites
@@ -61,7 +62,7 @@ class Sections:
     def all(self) -> list[Markup]:
         result, problem, plan, run = self._result, self._problem, self._plan, self._run
         is_searched = run and self._stored["settings"].get("keep") != "routes"
-        has_orders = run_folder.DELIVERIES in self._stored["files"]
+        has_orders = bool(files_of(run_folder.DELIVERIES, self._stored["files"]))
         groups = "The week" if result._by in (WEEKDAY, AUTO) else "The groups of days"
         parts: list[tuple[str, str, object, Callable[[], Content]]] = [
             (
