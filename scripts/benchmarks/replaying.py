@@ -7,6 +7,7 @@ valid, but say nothing of what so many workers would find.
 import math
 import random
 from collections import Counter, defaultdict
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -143,10 +144,10 @@ class ReplayingPool(VirtualPool):
     def _shard(self, member: Member, task: ShardRequests) -> tuple[Any, float]:
         """Let a few shards, whose days are like all the others', answer for those too."""
         (group, number), recipe = task.key, task.recipe
-        is_repeat = recipe is not None and task.key in self._requests
-        self._requests[task.key] += not is_repeat
-        twin = group, number % MEASURED_SHARDS
-        if (turn := (twin, self._requests[task.key])) not in self._of_shards:
+        method, twin = task.requests[-1][0], (group, number % MEASURED_SHARDS)
+        is_repeat = recipe is not None and self._requests[task.key] > 0
+        self._requests.update([] if is_repeat else [task.key, (task.key, method)])
+        if (turn := (twin, method, self._requests[task.key, method])) not in self._of_shards:
             if recipe is not None:
                 ground, _, parts = recipe.arguments
                 recipe = recipe._replace(arguments=(ground, twin[1], parts))
@@ -154,7 +155,12 @@ class ReplayingPool(VirtualPool):
                 self._host, ShardRequests(twin, recipe, task.requests)
             )
         result, seconds = self._of_shards[turn]
-        if task.requests[-1][0] == "take_batch" and number:
+        if method == "search" and number >= MEASURED_SHARDS:  # each finds routes of its own
+            own = copy(self._host.held[twin])
+            own.index, began = number, monotonic()
+            result = own.search(*task.requests[-1][1])
+            shift_clock(began - monotonic())
+        if method == "take_batch" and number:
             result = result[0], result[1][:0]  # only the first shard has the pilot days
         return result, _booked(seconds)
 

@@ -27,15 +27,16 @@ class ReplayedShards(Shards):
         self._group, self._lane = next(_groups), lane
         self._hosts: dict[int, Member] = {}
         self._log: list[Request] = []
-        self._unsent: list[Request] = []  # the end of the log
+        self._unsent = [list[Request]() for _ in recipes]  # [shard] the end of the log
         self._replay_seconds = 0.0
-        self._calls: list[Call] = []
+        self._calls: list[Call] = []  # [shard] its latest
 
-    def begin(self, method: str, *arguments: Any) -> Callable[[], list[Any]]:
-        self._calls = calls = [
-            self._call(shard, home, (method, arguments)) for shard, home in enumerate(self._homes())
-        ]
-        self._unsent = []
+    def begin(
+        self, method: str, *arguments: Any, first: int | None = None
+    ) -> Callable[[], list[Any]]:
+        homes = self._homes()[:first]
+        calls = [self._call(shard, home, (method, arguments)) for shard, home in enumerate(homes)]
+        self._calls[: len(calls)] = calls
         self._scheduler.submit(calls)
         return partial(self._answers, calls)
 
@@ -46,8 +47,8 @@ class ReplayedShards(Shards):
         return answers
 
     def commit_later(self, method: str, *arguments: Any) -> None:
-        self._log.append((method, arguments))
-        self._unsent.append((method, arguments))
+        for requests in (self._log, *self._unsent):
+            requests.append((method, arguments))
 
     def close(self) -> None:
         for shard, call in enumerate(self._calls):
@@ -57,7 +58,8 @@ class ReplayedShards(Shards):
         self._reserve([])
 
     def _call(self, shard: int, home: Member, request: Request) -> Call:
-        key, host, unsent = (self._group, shard), self._hosts.get(shard), self._unsent
+        key, host = (self._group, shard), self._hosts.get(shard)
+        unsent, self._unsent[shard] = self._unsent[shard], []
 
         def task_for(member: Member, _: float) -> ShardRequests:
             if member is host:

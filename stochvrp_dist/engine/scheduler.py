@@ -150,6 +150,7 @@ class Scheduler:
         call.usage[member]["seconds"] += reply.seconds  # type: ignore[assignment]
         beyond = reply.seconds - call.granted
         self._longest[call.kind] = max(FADING * self._longest[call.kind], beyond)
+        self._excuse(call.kind)
         if call.is_wanted:
             call.reply, call.is_wanted = reply, False
             call.on_done(call, reply)
@@ -166,11 +167,20 @@ class Scheduler:
             if now > attempt.given_up:
                 self._grace *= 1 + 1 / len(self._known)  # in case they are all merely slow
                 self._lose(member, "it stopped answering")
-            elif member not in self._silent and now - attempt.expected > max(
-                call.patience, OVERDUE * self._longest[call.kind]
-            ):
+            elif member not in self._silent and self._is_overdue(attempt):
                 self._silent.add(member)
                 self._repeat(call)
+
+    def _is_overdue(self, attempt: _Attempt) -> bool:
+        allowed = max(attempt.call.patience, OVERDUE * self._longest[attempt.call.kind])
+        return monotonic() - attempt.expected > allowed
+
+    def _excuse(self, kind: Hashable) -> None:
+        """Take back the repeats of calls that, as one has now shown, merely take this long."""
+        for member in [m for m in self._silent if self._running[m].call.kind == kind]:
+            if not self._is_overdue(attempt := self._running[member]):
+                self._silent.remove(member)
+                self._queued = [call for call in self._queued if call is not attempt.call]
 
     def _lose(self, member: Member, cause: str) -> None:
         call = self._running.pop(member).call
@@ -214,5 +224,8 @@ class Scheduler:
             return next(filter(self.is_idle, others), None)
         # What has ended a worker might end the driver too, so it first waits for a new one.
         is_safe = monotonic() > call.lost_at + call.patience
-        may_stand_in = is_safe if self.pool.is_cluster else not call.tried and not self._known
+        # A shard is dear to rebuild, and its host may be merely slow. Only a deadline cannot wait.
+        is_needed = home is None or home.is_lost or call.deadline.is_limited
+        is_only_hope = not call.tried and not self._known
+        may_stand_in = is_safe and is_needed if self.pool.is_cluster else is_only_hope
         return self.pool.driver if may_stand_in else None

@@ -28,12 +28,17 @@ class Shards:
     def __init__(self, shards: list[object]) -> None:
         self._shards = shards
 
-    def begin(self, method: str, *arguments: Any) -> Callable[[], list[Any]]:
-        """Call a method that leaves the shards as they are, and return what awaits the replies."""
-        return lambda: [getattr(shard, method)(*arguments) for shard in self._shards]
+    def begin(
+        self, method: str, *arguments: Any, first: int | None = None
+    ) -> Callable[[], list[Any]]:
+        """Call a method that leaves the shards as they are, and return what awaits the replies.
 
-    def ask(self, method: str, *arguments: Any) -> list[Any]:
-        return self.begin(method, *arguments)()
+        It goes to all shards, or to the `first` so many.
+        """
+        return lambda: [getattr(shard, method)(*arguments) for shard in self._shards[:first]]
+
+    def ask(self, method: str, *arguments: Any, first: int | None = None) -> list[Any]:
+        return self.begin(method, *arguments, first=first)()
 
     def commit(self, method: str, *arguments: Any) -> list[Any]:
         """Call a method that changes the shards. These calls, in order, determine their state."""

@@ -3,14 +3,15 @@
 import math
 import re
 from dataclasses import replace
-from itertools import cycle
+from functools import partial
+from itertools import cycle, islice
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.methods.paper.greedy import plan_greedily, quick_covers
-from stochvrp_dist.methods.stages import Stage, chains_in_time, stages_for
+from stochvrp_dist.methods.stages import Stage, chains_in_time, chains_to_feed, stages_for
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import Chain, anneal, plan_in
 from stochvrp_dist.search.params import CostParams
@@ -70,7 +71,7 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         work.progress.phase(title := stage.title(number, len(stages)))
         part = searching.part(Step.EACH, min(1.0, stage.share / left), of=stage.key)
         left -= stage.share
-        entrants = chains if number == 1 else chains[: stage.chains]
+        entrants = chains if number == 1 else _entrants(part, inputs, stage, chains)
         improved = run_stage(part.part(Step.ANNEALING, 1 - stage.racing), inputs, stage, entrants)
         chains, costs = _ranked(part.part(Step.RACE), inputs, title, improved + chains[:1])
 
@@ -81,6 +82,18 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     final = race(choosing, inputs.solver, plans, inputs.selection, SELECTION_EFFORT)
     inputs.log.details["selection_days"] = final.shape[1]
     return plans[winner(final, costs[:FINALISTS])]
+
+
+def _entrants(work: Work, inputs: FitInput, stage: Stage, chains: list[Chain]) -> list[Chain]:
+    """Return the best chains. Against the clock, workers that would be idle get copies of them."""
+    best = chains[: stage.chains]
+    if not (
+        stage.annealer and work.deadline.is_limited and inputs.request.strategy.has_many_chains
+    ):
+        return best
+    feeding = partial(chains_to_feed, inputs.data, work.workers.count)
+    count = work.part(Step.CHAIN_COUNT).get_or_compute(feeding)
+    return list(islice(cycle(best), max(count, len(best))))
 
 
 def is_plain_routing(inputs: FitInput, padded: Plan) -> bool:

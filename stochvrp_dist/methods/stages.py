@@ -73,6 +73,9 @@ def chains_in_time(data: SearchData, seconds: float, workers: int) -> int:
     first, sites = stages_for(data)[0], int(data.profile.orders_ever.sum())
     annealing = seconds * workers * first.share * (1 - first.racing)
     multiples = round(annealing / (first.chains * COARSE_SECONDS * max(sites, 200) ** 2))
-    # Further workers first take smaller regions, as that lets each chain settle in less time.
-    to_feed_all = math.ceil(workers / max(1, sites // FEWEST_SITES))
-    return max(min(first.chains * max(1, multiples), MOST_CHAINS), to_feed_all)
+    return max(min(first.chains * max(1, multiples), MOST_CHAINS), chains_to_feed(data, workers))
+
+
+def chains_to_feed(data: SearchData, workers: int) -> int:
+    """Further workers first take smaller regions, as that lets each chain settle in less time."""
+    return math.ceil(workers / max(1, int(data.profile.orders_ever.sum()) // FEWEST_SITES))

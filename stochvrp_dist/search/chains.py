@@ -89,7 +89,8 @@ def anneal(
         found = part.get_or_compute(searching)
         if index:
             work.part(Step.ROUND, of=index - 1).shorten(_without_plans)
-        current = [_advanced(chain, own) for chain, own in zip(current, found, strict=True)]
+        # A checkpoint of version 2 has no copies of chains for further workers.
+        current = [_advanced(chain, own) for chain, own in zip(current, found, strict=False)]
         seen = [range(*span) for own in found for span in own["seen"]]
         first_day += len(seen) * per_task
         work.progress.update((index + 1) / rounds)

@@ -134,6 +134,29 @@ def test_a_silent_shard_is_rebuilt_and_gets_each_commit_once(silent, seconds):
     assert not any(member.held for member in workers.scheduler.responsive())
 
 
+def test_a_long_step_of_all_the_shards_is_not_made_twice():
+    class Shard(list):
+        def step(self, seconds):
+            work(seconds + len(self) / 100)
+
+    workers, pool = workers_of(32)
+    shards = workers.shards(Shard, [([0] * n,) for n in range(32)])
+    for seconds in (1, 100, 1):
+        shards.commit("step", seconds)
+    assert (monotonic(), workers.facts()["driver_calls"]) == (pytest.approx(103, abs=0.3), 0)
+    assert pool.busy_seconds < 32 * 103
+
+
+def test_some_shards_may_be_asked_and_the_others_still_get_each_commit():
+    workers, _ = workers_of(3)
+    shards = workers.shards(Counter, [("",)] * 3)
+    shards.ask("total")
+    for total in (1, 2):
+        shards.commit_later("update", "a")
+        assert shards.ask("total", first=1) == [total]
+    assert shards.ask("total") == [2, 2, 2]
+
+
 def test_timed_lanes_each_keep_to_their_share():
     workers, _ = workers_of(8)
 

@@ -44,6 +44,11 @@ def useful_shards(ground: GroundSet) -> int:
     return max(ALWAYS_USEFUL, math.isqrt(days * sites // CELLS_WORTH_A_SHARD))
 
 
+def _useful_searchers(ground: GroundSet) -> int:
+    """A search of the pilot days takes about as long as the call that asks for it."""
+    return ground.oracle.searches if ground.oracle.pilot_days == ALL_DAYS else ALWAYS_USEFUL
+
+
 def greedy_cover(ground: GroundSet, work: Work) -> Cover:
     """Cover all the orders. Its steps are cached, so a resumed cover only repeats commits."""
     workers = work.workers
@@ -54,7 +59,7 @@ def greedy_cover(ground: GroundSet, work: Work) -> Cover:
     calls = [(shared, index, parts) for index in range(parts)]
     with closing(workers.shards(CoverShard, calls)) as shards:
         total = left = _total(shards.ask("count_uncovered"), "gain")
-        candidates = Candidates(shards, work, ground.network)
+        candidates = Candidates(shards, min(parts, _useful_searchers(ground)), work, ground.network)
         for step in count():
             if left == 0 or work.deadline.expired():
                 break

@@ -55,7 +55,7 @@ class CoverShard:
     def __init__(self, ground: GroundSet, index: int, parts: int) -> None:
         self.network, self.oracle, self.seed = ground.network, ground.oracle, ground.seed
         self.days = part_of(len(ground.days), index, parts)
-        self.searches = part_of(ground.oracle.searches, index, parts)
+        self.index = index
         self.uncovered = ground.orders(self.days)
         self.pilot = ground.orders(range(min(ground.oracle.pilot_days, len(ground.days))))
         # Each day's best orders per cost when last asked. Covering orders can only lower it.
@@ -66,10 +66,10 @@ class CoverShard:
     def count_uncovered(self) -> pa.Table:
         return table_of(GAINS, gain=[np.count_nonzero(self.uncovered)])
 
-    def search(self, step: int) -> pa.Table:
+    def search(self, step: int, searchers: int) -> pa.Table:
         """Return candidate fixed routes, with their coverage of the pilot days."""
-        key = (self.seed, step)
-        routes = self.oracle.fixed_routes(self.network, self.pilot, self.searches, key)
+        key, searches = (self.seed, step), part_of(self.oracle.searches, self.index, searchers)
+        routes = self.oracle.fixed_routes(self.network, self.pilot, searches, key)
         costs = [cost_of(self.network, route) for route in routes]
         gains = self._gains(self.pilot, sets_table([FIRST_STAGE] * len(routes), routes, costs))
         return table_of(FOUND_SETS, stops=routes, cost=costs, gain=gains)
