@@ -16,7 +16,7 @@ from typing import Any
 from unittest.mock import patch
 
 import pyarrow as pa
-from common import print_header, print_row, stochvrp
+from common import print_header, print_row
 from replaying import ReplayingPool
 from threadpoolctl import threadpool_limits
 
@@ -121,22 +121,29 @@ def costs(*_: object) -> None:
 
 
 def check(options: argparse.Namespace, scratch: Path) -> None:
-    """Commands of fixed work on the VRPLIB file that is given after `--`."""
+    """Commands of fixed work on the VRPLIB file that is given after `--`.
+
+    The simulated driver has a core of its own. On two real cores it takes its time from the workers.
+    """
     planning = ["plan", *options.command, "--demand", "gamma:cv=0.4", "--lambda", 3]
     commands = {
         "plan": [*planning, "--iterations", 60],
         "greedy": [*planning, "--iterations", 10, "--method", "greedy", "--scenarios", 150_000],
-        "evaluate": ["evaluate", scratch / "plan", "--scenarios", 250_000],
+        "evaluate": ["evaluate", scratch / "plan", "--scenarios", 500_000],
     }
-    print_header("Command", "Real seconds", "Simulated", "Simulated ÷ real")
+    print_header("Command", "Real seconds", "Simulated", "÷ real", "With no core for the driver")
     for name, line in commands.items():
-        stochvrp(*line, "--workers", 2, "--min-workers", 2, "--out", scratch / name)
-        simulate(VirtualPool(2), *line, "--out", scratch / f"{name} simulated")
+        on_ray = [*line, "--workers", 2, "--min-workers", 2, "--out", scratch / name]
+        command(list(map(str, on_ray)), standalone_mode=False)  # here, so neither has to import
+        pool, began = VirtualPool(2), time.process_time()
+        simulate(pool, *line, "--out", scratch / f"{name} simulated")
+        of_driver = time.process_time() - began - pool.busy_seconds
         real, simulated = (
             json.loads(next((scratch / each).glob("*.json")).read_text())["seconds"]
             for each in (name, f"{name} simulated")
         )
-        print_row(name, f"{real:.1f}", f"{simulated:.1f}", f"{simulated / real:.2f}")
+        ratios = simulated / real, (simulated + of_driver / 2) / real
+        print_row(name, f"{real:.1f}", f"{simulated:.1f}", *(f"{each:.2f}" for each in ratios))
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from stochvrp_dist.methods.fit.strategy import WHOLE, Strategy
-from stochvrp_dist.routing.districts import FEWEST_SITES
+from stochvrp_dist.routing.districts import FEWEST_SITES, USUAL_SITES
 from stochvrp_dist.search.chains import COARSE, Annealer, Cooling, fine
 from stochvrp_dist.search.task import SearchData
 
@@ -73,9 +73,11 @@ def chains_in_time(data: SearchData, seconds: float, workers: int) -> int:
     first, sites = stages_for(data)[0], int(data.profile.orders_ever.sum())
     annealing = seconds * workers * first.share * (1 - first.racing)
     multiples = round(annealing / (first.chains * COARSE_SECONDS * max(sites, 200) ** 2))
-    return max(min(first.chains * max(1, multiples), MOST_CHAINS), chains_to_feed(data, workers))
+    # Many regions of one plan count on the same spare room, so further workers get further chains.
+    to_feed_all = chains_to_feed(data, workers, USUAL_SITES)
+    return max(min(first.chains * max(1, multiples), MOST_CHAINS), to_feed_all)
 
 
-def chains_to_feed(data: SearchData, workers: int) -> int:
-    """Further workers first take smaller regions, as that lets each chain settle in less time."""
-    return math.ceil(workers / max(1, int(data.profile.orders_ever.sum()) // FEWEST_SITES))
+def chains_to_feed(data: SearchData, workers: int, region_sites: int = FEWEST_SITES) -> int:
+    """Return how many chains give each worker a region of this size."""
+    return math.ceil(workers / max(1, int(data.profile.orders_ever.sum()) // region_sites))
