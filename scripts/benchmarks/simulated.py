@@ -123,7 +123,7 @@ def costs(*_: object) -> None:
 def check(options: argparse.Namespace, scratch: Path) -> None:
     """Commands of fixed work on the VRPLIB file that is given after `--`.
 
-    The simulated driver has a core of its own. On two real cores it takes its time from the workers.
+    The simulated driver has a core of its own. On two real cores, it takes from the workers.
     """
     planning = ["plan", *options.command, "--demand", "gamma:cv=0.4", "--lambda", 3]
     commands = {

@@ -57,7 +57,7 @@ def test_more_time_or_more_workers_buy_more_chains():
     counts = [chains_in_time(data(500), seconds, 2) for seconds in (1, 100, 400, 10**5)]
     assert counts == [4, 4, MOST_CHAINS, MOST_CHAINS]
     assert chains_in_time(data(500), 60, 8) == 12
-    assert chains_in_time(data(500), 1, 128) == 32  # of four regions each
+    assert chains_in_time(data(1000), 1, 128) == 64  # of two regions each
     assert chains_in_time(data(100), 1, 64) == 64
 
 
