@@ -23,6 +23,7 @@ LARGE = {  # days and seconds
 }
 SMALL = "X-n110-k13.vrp"
 ROUNDS, JUDGED_DAYS = 3, 100
+MOST_SITES, HISTORY_DAYS = 100_000, 500
 SWEEP = """
 workers = 2
 [plan]
@@ -61,6 +62,25 @@ def large(options: argparse.Namespace, runs: Path) -> None:
         figures = f"{done.seconds:.0f} of {limit:g}", *sizes, cost
         phases = stored.manifest["details"]["days_by_phase"]
         print_row(name, workers, *figures, "{:.1%} ({:.1%} to {:.1%})".format(*shares), phases)
+
+
+def largest(options: argparse.Namespace, runs: Path) -> None:
+    """The most sites that are allowed, planned from a history by each of two methods."""
+    case, limit = runs / "case", 1800 * options.time_factor
+    stochvrp("generate", "clustered", "--sites", MOST_SITES, "--days", HISTORY_DAYS, "--out", case)
+    planning = ["plan", case / "sites.csv", "--history", case / "history.csv", "--capacity", 100]
+    planning += ["--lambda", 3, "--time-limit", limit, "--workers", 2]
+    print_header("Method", "Seconds", "GB in all", "Estimate", "Cost", "Its own padded plan")
+    for method in ("default", "padded"):
+        done = measured(*planning, "--method", method, "--out", runs / method)
+        sites = load_run(runs / method)._stored.problem.sites
+        estimate = bytes_here(planning_footprint(sites, HISTORY_DAYS, False, HISTORY_DAYS), 2)
+        sizes = (f"{size / 1e9:.2f}" for size in (done.total_bytes, estimate))
+        cost = done.result["expected_cost"]
+        rival = done.result["savings"].get("padded", {}).get("rival_cost", cost)
+        print_row(
+            method, f"{done.seconds:.0f} of {limit:g}", *sizes, f"{cost:,.0f}", f"{rival:,.0f}"
+        )
 
 
 def small_run(options: argparse.Namespace, run: Path, seed: int = 0) -> None:
@@ -145,7 +165,7 @@ def side_by_side(command: Command, days: int) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (large, evaluate, greedy, beside, sweep)}
+    parts = {part.__name__: part for part in (large, largest, evaluate, greedy, beside, sweep)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("vrplib", type=Path, help="a folder of .vrp files")
     parser.add_argument("part", choices=parts)

@@ -18,6 +18,7 @@ LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 650e6, 150e6, 2_000
 LARGE_STORED = 350e6  # their copies in Ray's object store
 SHARD_PER_CELL, SHARD_PER_DAY = 4, 200  # a cell is one site on one day
 LOG_PER_DAY = 4
+HISTORY_PER_CELL = 40  # of one that is read whole, with the copies that planning makes
 RUN_IN_DRIVER = 100e6  # its priced days
 RESULT_PER_CELL, RESULT_PER_DAY = 10, 40  # as Parquet, when no --out is given
 
@@ -29,8 +30,10 @@ class Footprint(NamedTuple):
     stored: float = 0.0  # on the driver's machine, if Ray is used
 
 
-def planning_footprint(sites: Sites, days: int, holds_all_days: bool) -> Footprint:
-    driver = _with_distances(sites) + LOG_PER_DAY * days
+def planning_footprint(
+    sites: Sites, days: int, holds_all_days: bool, days_read: int = 0
+) -> Footprint:
+    driver = _with_distances(sites) + LOG_PER_DAY * days + HISTORY_PER_CELL * len(sites) * days_read
     shards = days * (SHARD_PER_CELL * len(sites) + SHARD_PER_DAY) if holds_all_days else 0.0
     if sites.is_large:
         return Footprint(driver + LARGE_DRIVER, LARGE_WORKER, shards, LARGE_STORED)

@@ -86,7 +86,8 @@ class PlanInput(NamedTuple):
         if isinstance(self.demand, History | StoredDays):
             days = min(len(self.demand), options.scenarios or len(self.demand))
         holds_all_days = options.method not in ("default", "padded") or options.oracle != "fast"
-        return planning_footprint(self.problem.sites, days, holds_all_days)
+        days_read = len(self.as_read) if isinstance(self.as_read, History) else 0
+        return planning_footprint(self.problem.sites, days, holds_all_days, days_read)
 
     def _days(self, demand: Demand) -> dict[str, str]:
         if isinstance(demand, History | StoredDays):

@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 
 from stochvrp_dist import InputError, evaluate, plan
 from stochvrp_dist.analysis.statistics import next_look
 from stochvrp_dist.display.summaries import describe_evaluation
+from stochvrp_dist.pipeline import footprint
 
 
 def half_width(costs):
@@ -43,3 +45,13 @@ def test_what_cannot_work_is_refused_at_once(problem, options, message, monkeypa
     monkeypatch.setattr("stochvrp_dist.pipeline.footprint.machine_memory", lambda: 16e9)
     with pytest.raises(InputError, match=message):
         plan(problem, demand="poisson", **options)
+
+
+def test_the_memory_of_a_history_counts(problem, monkeypatch):
+    days = np.ones((50_000, len(problem._input.routing.sites) - 1))
+    without = footprint.bytes_here(
+        footprint.planning_footprint(problem._input.routing.sites, len(days), False), 1
+    )
+    monkeypatch.setattr(footprint, "machine_memory", lambda: without + days.nbytes)
+    with pytest.raises(InputError, match="GB of memory"):
+        plan(problem, history=days, workers=1)
