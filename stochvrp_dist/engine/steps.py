@@ -49,6 +49,7 @@ class Step(Enum):
     STAGES = "edition 3"
     COVER = "cover"
     CHAIN_COUNT = "chains"
+    CROWDING = "crowding"
     SEARCH = "search"
     ANNEALING = "anneal"
     SHAPE = "shape"

@@ -11,7 +11,13 @@ from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.methods.paper.greedy import plan_greedily, quick_covers
-from stochvrp_dist.methods.stages import Stage, chains_in_time, chains_to_feed, stages_for
+from stochvrp_dist.methods.stages import (
+    Stage,
+    chains_in_time,
+    chains_to_feed,
+    crowding_of,
+    stages_for,
+)
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import Chain, anneal, plan_in
 from stochvrp_dist.search.params import CostParams
@@ -58,8 +64,7 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         inputs.log.stop_reason, inputs.log.is_unfinished = None, False
     borrowed = list(filter(None, [inputs.neighbour()]))
     starts = inherited + _starts(inputs, padded, borrowed, covers)
-    stages = stages_for(inputs.data, strategy)
-    count = work.part(Step.CHAIN_COUNT).get_or_compute(lambda: _chain_count(work, inputs))
+    count, stages = _schedule(work, inputs)
     params = (COST_PARAMS[(n + n // len(COST_PARAMS)) % len(COST_PARAMS)] for n in range(count))
     chains = [Chain(plan, inputs.data, s) for plan, s in zip(cycle(starts), params, strict=False)]
 
@@ -145,11 +150,16 @@ def _of_earlier_editions(work: Work, inputs: FitInput) -> list[Plan]:
     return [inputs.data.whole_plan(plan_in(chain)) for chain in work.cache.latest(rounds) or ()]
 
 
-def _chain_count(work: Work, inputs: FitInput) -> int:
-    strategy = inputs.request.strategy
+def _schedule(work: Work, inputs: FitInput) -> tuple[int, tuple[Stage, ...]]:
+    """Return how many chains begin, and their stages. A resumed run keeps both."""
+    data, strategy = inputs.data, inputs.request.strategy
+    count, crowding = stages_for(data, strategy)[0].chains, 1.0
     if work.deadline.is_limited and strategy.has_many_chains:
-        return chains_in_time(inputs.data, work.deadline.remaining(), work.workers.count)
-    return stages_for(inputs.data, strategy)[0].chains
+        room = data, work.deadline.remaining(), work.workers.count
+        count = chains_in_time(*room)
+        crowding = work.part(Step.CROWDING).get_or_compute(partial(crowding_of, *room))
+    count = work.part(Step.CHAIN_COUNT).get_or_compute(lambda: count)
+    return count, stages_for(data, strategy, crowding)
 
 
 def _starts(

@@ -29,16 +29,21 @@ class Stage(NamedTuple):
         )
 
 
-def stages_for(data: SearchData, strategy: Strategy = WHOLE) -> tuple[Stage, ...]:
+def stages_for(
+    data: SearchData, strategy: Strategy = WHOLE, crowding: float = 1.0
+) -> tuple[Stage, ...]:
+    """List the stages. Where chains are crowded, shaping takes the time of recombining."""
     sites, fine_share = int(data.profile.orders_ever.sum()), _fine_share(data)
     polishing = min(fine_share, MOST_FINE_SHARE / 2) if fine_share > 0.4 else fine_share
     coarse, (chains, shaping) = (
         1 - fine_share,
         (8, 0.45) if sites <= MOST_SITES_IF_SMALL else (4, 0.55),
     )
+    shaping = min(1.0, shaping * crowding)
+    racing = 0.03 if shaping < 1 else 0.1  # as no recombining sorts the chains after it
     days, kept = (1024, 2) if sites <= MOST_SITES_FOR_TWO else (512, 1)
     stages: tuple[Stage, ...] = (
-        Stage("shaping", COARSE, chains, Cooling(2, 0.025), shaping * coarse, racing=0.03),
+        Stage("shaping", COARSE, chains, Cooling(2, 0.025), shaping * coarse, racing),
         Stage("recombining", None, MOST_CHAINS, Cooling(0, 0), (1 - shaping) * coarse),
         Stage("refining", fine(640), 2 * kept, Cooling(0.12, 0.025), fine_share - polishing),
         Stage("polishing", fine(days), kept, Cooling(0.04, 0.008), polishing),
@@ -70,12 +75,22 @@ def chains_in_time(data: SearchData, seconds: float, workers: int) -> int:
     A chain soon settles on one layout of its routes. So further time goes to further chains, which
     recombining then draws on.
     """
+    # Many regions of one plan count on the same spare room, so further workers get further chains.
+    to_feed_all = chains_to_feed(data, workers, USUAL_SITES)
+    return max(min(_chains_afforded(data, seconds, workers), MOST_CHAINS), to_feed_all)
+
+
+def crowding_of(data: SearchData, seconds: float, workers: int) -> float:
+    """Return how many chains there are for each one that the time is enough for, and at least 1."""
+    afforded = _chains_afforded(data, seconds, workers)
+    return max(1.0, chains_in_time(data, seconds, workers) / afforded)
+
+
+def _chains_afforded(data: SearchData, seconds: float, workers: int) -> int:
     first, sites = stages_for(data)[0], int(data.profile.orders_ever.sum())
     annealing = seconds * workers * first.share * (1 - first.racing)
     multiples = round(annealing / (first.chains * COARSE_SECONDS * max(sites, 200) ** 2))
-    # Many regions of one plan count on the same spare room, so further workers get further chains.
-    to_feed_all = chains_to_feed(data, workers, USUAL_SITES)
-    return max(min(first.chains * max(1, multiples), MOST_CHAINS), to_feed_all)
+    return first.chains * max(1, multiples)
 
 
 def chains_to_feed(data: SearchData, workers: int, region_sites: int = FEWEST_SITES) -> int:

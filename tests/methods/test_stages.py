@@ -7,6 +7,7 @@ from stochvrp_dist.methods.fit.strategy import strategy_for
 from stochvrp_dist.methods.stages import (
     MOST_CHAINS,
     chains_in_time,
+    crowding_of,
     folds_search_finely,
     stages_for,
 )
@@ -59,6 +60,14 @@ def test_more_time_or_more_workers_buy_more_chains():
     assert chains_in_time(data(500), 60, 8) == 12
     assert chains_in_time(data(1000), 1, 128) == 64  # of two regions each
     assert chains_in_time(data(100), 1, 64) == 64
+
+
+def test_many_workers_with_little_time_anneal_in_place_of_recombining():
+    sites = data(1000)
+    assert crowding_of(sites, 1, 2) == crowding_of(sites, 200, 64) == 1
+    assert crowding_of(sites, 20, 32) == 4
+    (only,) = stages_for(sites, crowding=4)
+    assert (only.key, only.share) == ("shaping", 1)
 
 
 def test_finalists_are_parted_by_both_races():
