@@ -5,18 +5,21 @@
 
 import argparse
 import json
+import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
+import numpy as np
 import pyarrow as pa
-from common import print_header, print_row
+from common import command_line, print_header, print_row
 from replaying import ReplayingPool
 from threadpoolctl import threadpool_limits
 
@@ -29,6 +32,7 @@ from stochvrp_dist.engine.virtual import RayCosts, VirtualPool
 from stochvrp_dist.model.deadline import monotonic
 
 LARGE_REPLY = 2_000_000  # bytes
+CHECK_ROUNDS = 2
 SWEEP = """
 [plan]
 sites = "{sites}"
@@ -121,7 +125,7 @@ def costs(*_: object) -> None:
 
 
 def check(options: argparse.Namespace, scratch: Path) -> None:
-    """Commands of fixed work on the VRPLIB file that is given after `--`.
+    """Commands of fixed work on the VRPLIB file that is given after `--`, in turns.
 
     The simulated driver has a core of its own. On two real cores, it takes from the workers.
     """
@@ -133,17 +137,38 @@ def check(options: argparse.Namespace, scratch: Path) -> None:
     }
     print_header("Command", "Real seconds", "Simulated", "÷ real", "With no core for the driver")
     for name, line in commands.items():
-        on_ray = [*line, "--workers", 2, "--min-workers", 2, "--out", scratch / name]
-        command(list(map(str, on_ray)), standalone_mode=False)  # here, so neither has to import
-        pool, began = VirtualPool(2), time.process_time()
-        simulate(pool, *line, "--out", scratch / f"{name} simulated")
-        of_driver = time.process_time() - began - pool.busy_seconds
-        real, simulated = (
-            json.loads(next((scratch / each).glob("*.json")).read_text())["seconds"]
-            for each in (name, f"{name} simulated")
-        )
+        rounds = [both_ways([*line, "--overwrite"], scratch / name) for _ in range(CHECK_ROUNDS)]
+        real, simulated, of_driver = np.mean(rounds, axis=0)
         ratios = simulated / real, (simulated + of_driver / 2) / real
         print_row(name, f"{real:.1f}", f"{simulated:.1f}", *(f"{each:.2f}" for each in ratios))
+
+
+def both_ways(line: list[object], out: Path) -> tuple[float, float, float]:
+    """Return a command's seconds on Ray, those on the virtual clock, and its driver's there.
+
+    Each has a new process, so that both load their kernels and neither counts its imports.
+    """
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
+        fresh.submit(_on_ray, [*line, "--out", out]).result()
+        # Two real workers slow each other down, so the other core has the same work meanwhile.
+        beside = command_line(*line, "--workers", 1, "--out", f"{out} beside")
+        with subprocess.Popen(beside, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+            simulated = Path(f"{out} simulated")
+            of_driver = fresh.submit(_on_the_clock, [*line, "--out", simulated]).result()
+    return _seconds_of(out), _seconds_of(simulated), of_driver
+
+
+def _on_ray(line: list[object]) -> None:
+    command([*map(str, line), "--workers", "2", "--min-workers", "2"], standalone_mode=False)
+
+
+def _on_the_clock(line: list[object]) -> float:
+    """Return the seconds in which the driver was busy."""
+    return sum(own["all"] - own["idle"] for own in simulate(VirtualPool(2), *line).values())
+
+
+def _seconds_of(folder: Path) -> float:
+    return json.loads(next(folder.glob("*.json")).read_text())["seconds"]
 
 
 def main() -> None:

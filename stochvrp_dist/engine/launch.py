@@ -43,7 +43,7 @@ def open_workers(
         with closing(ActorPool(session, progress)) as pool:
             workers = ScheduledWorkers(Scheduler(pool))
             if at_least:
-                progress.phase(f"Waiting for {at_least:,} of the workers")
+                progress.phase(f"Waiting for the workers ({at_least:,})")
                 workers.require(at_least, WORKER_WAIT.seconds())
                 workers.waited = monotonic() - began
             yield workers

@@ -35,6 +35,7 @@ CELLS_AT_ONCE = 200_000  # days × sites, whose arrays stay in the processor's c
 MOST_UNEVEN_DAYS = 2  # for an LP or CP-SAT, one day may take 300 times as long as the next
 # With less work left than this, two cores would not win back the time Ray takes to start.
 WORTH_RAY_SECONDS = 15.0
+PHASE = "Pricing the days"
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +135,7 @@ class DayStream:
         self, open_pool: Callable[[], Workers], may_do_without: bool
     ) -> Iterator[PricedDays]:
         """Yield the priced days. If it `may_do_without` workers, quick work opens none."""
-        self.progress.phase("Pricing the days")
+        self.progress.phase(PHASE)
         for batch in self.saved.stored(self.pricing.with_deliveries) if self.saved else ():
             yield self._counted(batch)
         if self._is_done():
@@ -153,6 +154,8 @@ class DayStream:
         if may_do_without and (yield from batching.here_while_quick(horizon)):
             return
         self.workers = open_pool()
+        if self.workers.waited:  # which was a phase of its own
+            self.progress.phase(PHASE)
         self.deadline = self.deadline.earlier(-self.workers.waited)
         yield from batching.on(self.workers.until(self.deadline))
 

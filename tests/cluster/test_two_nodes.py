@@ -145,6 +145,7 @@ def test_workers_write_their_parts_to_s3(cluster, local, s3, tmp_path):
     line = ["evaluate", local.path, "--scenarios", 300, "--address", cluster.state["address"]]
     done = cluster.run(*line, "--min-workers", 2, "--parts", "--out", s3.uri("parted"))
     assert done.returncode == 0, done.stderr
+    assert "Pricing the days" in done.stderr.partition("Waiting for the workers (2)")[2]
     keys = [key for key in s3.stored() if key.startswith("parted") and not key.endswith("/")]
     assert all(key.startswith("parted/") for key in keys)
     for key in keys:
