@@ -142,7 +142,8 @@ def test_inputs_and_outputs_on_s3(cluster, job, local, s3, tmp_path):
 
 
 def test_workers_write_their_parts_to_s3(cluster, local, s3, tmp_path):
-    line = ["evaluate", local.path, "--scenarios", 300, "--address", cluster.state["address"]]
+    days = BAKERY / "future.csv"
+    line = ["evaluate", local.path, "--days", days, "--address", cluster.state["address"]]
     done = cluster.run(*line, "--min-workers", 2, "--parts", "--out", s3.uri("parted"))
     assert done.returncode == 0, done.stderr
     assert "Pricing the days" in done.stderr.partition("Waiting for the workers (2)")[2]
@@ -151,7 +152,7 @@ def test_workers_write_their_parts_to_s3(cluster, local, s3, tmp_path):
     for key in keys:
         s3.client.download_file("plans", key, str(tmp_path / Path(key).name))
     rows = pq.read_table(sorted(tmp_path.glob("deliveries-*")))
-    assert rows == evaluate(local, scenarios=300, workers=1).deliveries
+    assert rows == evaluate(local, days=days, workers=1).deliveries
 
 
 def test_a_history_in_pieces_is_submitted_or_read_from_s3(cluster, job, s3, tmp_path):
