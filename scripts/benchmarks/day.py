@@ -3,10 +3,14 @@
 PyVRP gets each fixed route as a vehicle that drives free among its own sites and at a
 prohibitive price elsewhere, and any number of recourse vehicles. Under a clock, such a vehicle
 keeps to its route's order, and takes as long between two sites as the route does.
+
+With second trips, each planned trip is such a vehicle. Each fixed route also lends a vehicle for
+extra trips, with the time that stochvrp's own loading leaves it, so PyVRP can do the same.
 """
 
 import time
 from statistics import geometric_mean
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -14,7 +18,7 @@ from common import Case, case_parser, chosen_cases, print_header, print_row
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.plan import Plan, Route, trips_of
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.readers.history import read_history
 from stochvrp_dist.readers.routes import read_routes
@@ -59,6 +63,47 @@ def pyvrp_day(problem: RoutingProblem, plan: Plan, orders: FloatArray) -> pyvrp.
     )
 
 
+def pyvrp_day_of_trips(
+    problem: RoutingProblem, plan: Plan, orders: FloatArray
+) -> pyvrp.ProblemData:
+    """State a day with one kind of vehicle and no windows, in costs divided by λ."""
+    nodes, clock, vehicle = np.array([0, *np.flatnonzero(orders)]), problem.clock, problem.vehicle
+    assert clock is not None
+    distance, money = problem.sites.distance, LONGEST_ARC / problem.sites.distance.max()
+    answers, room = DaySolver(problem).answer(plan, orders[np.newaxis]), [int(problem.capacity)]
+    matrices, fleet, loading = [distance * money], [], clock.service[0]
+    shift = vehicle.max_duration or np.inf
+
+    def for_trips(count: int, trips: int, minutes: float, charge: float) -> pyvrp.VehicleType:
+        limits: Any = {"shift_duration": int(TICKS * minutes), "fixed_cost": round(charge * money)}
+        return pyvrp.VehicleType(count, room, reload_depots=[0], max_reloads=trips - 1, **limits)
+
+    for number, route in enumerate(plan.routes):
+        for trip in (trips := trips_of(route)):
+            is_own = np.isin(np.arange(len(distance)), (0, *trip))
+            is_free = (is_own & is_own[:, np.newaxis]) | np.eye(len(distance), dtype=bool)
+            fleet.append(pyvrp.VehicleType(1, room, profile=len(matrices)))
+            matrices.append(~is_free * PROHIBITIVE)
+        rides = (answers.route[0] == number) & ~answers.in_recourse[0]
+        busy = vehicle.legs(route, clock.driving).sum() + loading * len(trips)
+        if (left := shift - busy - clock.service[rides].sum()) > 0 < vehicle.max_trips - len(trips):
+            fleet.append(for_trips(1, vehicle.max_trips - len(trips), left, 0))
+    if vehicle.spares != 0:
+        fleet.append(for_trips(vehicle.spares or 9, vehicle.max_trips, shift, vehicle.route_cost))
+    prize = round((problem.options.unserved_cost or 0) * money / problem.recourse_factor)
+    leaving: Any = {"prize": prize, "required": not prize}
+    clients = [
+        pyvrp.Client(at, [int(orders[site])], [], int(TICKS * clock.service[site]), **leaving)
+        for at, site in enumerate(nodes)
+        if at
+    ]
+    pairs, depots = np.ix_(nodes, nodes), [pyvrp.Depot(0, service_duration=int(TICKS * loading))]
+    arcs = [np.rint(matrix[pairs]).astype(np.int64) for matrix in matrices]
+    times = [np.floor(TICKS * clock.driving[pairs]).astype(np.int64)] * len(arcs)
+    places = [pyvrp.Location(0, 0) for _ in nodes]
+    return pyvrp.ProblemData(places, clients, depots, fleet, arcs, times)
+
+
 def along(route: Route, driving: FloatArray) -> FloatArray:
     """The minutes from each stop to each later one, by way of all between; otherwise infinity."""
     path, minutes = [0, *route, 0], np.full(driving.shape, np.inf)
@@ -89,7 +134,8 @@ def best_costs_over_time(data: pyvrp.ProblemData, moments: FloatArray) -> FloatA
 
 def pyvrp_curve(problem: RoutingProblem, plan: Plan, days: FloatArray, seconds: float) -> Curve:
     moments = np.geomspace(0.001, seconds, 200)
-    lengths = [best_costs_over_time(pyvrp_day(problem, plan, day), moments) for day in days]
+    model = pyvrp_day_of_trips if problem.has_trips else pyvrp_day
+    lengths = [best_costs_over_time(model(problem, plan, day), moments) for day in days]
     price = problem.recourse_factor * problem.sites.distance.max() / LONGEST_ARC
     costs = problem.cost_in_full(plan) + price * np.mean(lengths, axis=0)
     return list(zip(moments, costs, strict=True))
@@ -106,7 +152,8 @@ def own_curve(problem: RoutingProblem, plan: Plan, days: FloatArray) -> Curve:
 
 
 def compare(case: Case, problem: RoutingProblem, count: int, seconds: float) -> float:
-    plan = read_routes(max(case.folder.glob("*-routes.csv")), problem.sites)  # the trial's, if any
+    routes = max(case.folder.glob("*-routes.csv"))  # the trial's, if there are any
+    plan = read_routes(routes, problem.sites, problem.vehicles)
     history = read_history(case.folder / "history.parquet", problem.sites, problem.capacity)
     days = history.demand(0, count)
     ours, theirs = own_curve(problem, plan, days), pyvrp_curve(problem, plan, days, seconds)

@@ -1,6 +1,7 @@
 """The whole `dispatch` process, beside a process that only imports numba."""
 
 import argparse
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -18,10 +19,12 @@ DAYS = 12
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sites", type=Path, help="a benchmark file")
+    parser.add_argument("--plan", default="", help="more options for plan, in one string")
+    options = parser.parse_args()
     model = ["--demand", "gamma:cv=0.4", "--lambda", 3, "--time-limit", 40]
     with tempfile.TemporaryDirectory() as scratch:
         run, orders = Path(scratch, "run"), Path(scratch, "orders.parquet")
-        stochvrp("plan", parser.parse_args().sites, *model, "--out", run)
+        stochvrp("plan", options.sites, *model, *shlex.split(options.plan), "--out", run)
         stochvrp("evaluate", run, "--scenarios", DAYS, "--out", Path(scratch, "days"))
         days = pq.read_table(Path(scratch, "days", "deliveries.parquet"))
         seconds, imports = [], []

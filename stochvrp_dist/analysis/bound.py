@@ -11,6 +11,7 @@ travel, and moats round clusters (Jünger and Pulleyblank), which count the need
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,8 +55,12 @@ class Rings(NamedTuple):
 def lower_bound(problem: RoutingProblem, orders: FloatArray, keys: Sequence[str] = ()) -> Bound:
     """Bound the expected cost of any plan from below, given [day, site] orders.
 
-    With the days' keys, it holds for plans that have routes of their own for each key.
+    With the days' keys, it holds for plans that have routes of their own for each key. Where orders
+    may be left, no ring need be crossed, and the bound is 0.
     """
+    if problem.unserved_cost is not None:
+        return Bound(0.0, None)
+    problem = by_single_trips(problem)
     rings = _rings(problem)
     if len(set(keys)) < 2:
         return _of_best_load(problem, rings, orders)
@@ -65,6 +70,19 @@ def lower_bound(problem: RoutingProblem, orders: FloatArray, keys: Sequence[str]
         share * (b.value if b.sampling_error is None else b.sampling_error) for share, b in parts
     ]
     return Bound(float(sum(share * b.value for share, b in parts)), math.hypot(*errors))
+
+
+def by_single_trips(problem: RoutingProblem) -> RoutingProblem:
+    """Return a problem that is no dearer, in which each trip has a vehicle and there is one λ.
+
+    A trip bears its share of its vehicle's charge. An extra trip pays no λ on that share.
+    """
+    if not problem.is_by_shift:
+        return problem
+    fleet = tuple(replace(v, route_cost=v.route_cost / v.max_trips) for v in problem.vehicles)
+    shares_charge = any(v.route_cost and v.max_trips > 1 for v in problem.vehicles)
+    factor = 1.0 if shares_charge else float(problem.recourse_factors.min())
+    return replace(problem, fleet=fleet, options=replace(problem.options, recourse_factor=factor))
 
 
 def _rings(problem: RoutingProblem) -> Rings:

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.model.groups import EVERY_DAY
-from stochvrp_dist.model.loading import room_and_time
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.loading import Trip, room_and_time
+from stochvrp_dist.model.plan import Plan, sites_on, trips_of
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store import schemas
 
@@ -37,7 +37,7 @@ def recourse_causes(
         for order in orders:
             if order["stage"] == schemas.FIXED:
                 aboard[order["route"]].append(order)
-        left = (order for order in orders if order["stage"] == schemas.RECOURSE)
+        left = (order for order in orders if order["stage"] != schemas.FIXED)
         loads = {place: aboard[plan.route_numbers[place]] for place in running}
         causes.update(routes.cause(order, loads) for order in left)
     return causes
@@ -48,7 +48,7 @@ class _Routes:
         self._problem, self._plan = problem, plan
         self._choices, allowed = defaultdict[str, list[int]](list), problem.allowed
         for number, (route, kind) in enumerate(plan.items()):
-            for site in route:
+            for site in sites_on(route):
                 if allowed[site, kind]:
                     self._choices[problem.sites.ids[site]].append(number)
 
@@ -59,9 +59,22 @@ class _Routes:
 
     def _offer(self, number: int, orders: list[Delivery]) -> tuple[bool, bool]:
         """Tell whether the route has the room for all these orders, and whether the time."""
-        problem, kind, sites = self._problem, self._plan.kinds[number], self._problem.sites
-        day = np.zeros((len(sites), len(sites.loads)))
-        for order in orders:
-            day[sites.index[order["site"]]] += [order[name] for name in sites.loads]
-        stops = self._plan.routes[number]
-        return room_and_time(problem, stops, kind, day[list(stops)], problem.skips)
+        problem, sites = self._problem, self._problem.sites
+        *aboard, new = orders
+        trips: list[Trip] = [dict.fromkeys(trip) for trip in trips_of(self._plan.routes[number])]
+
+        def put(trip: Trip, order: Delivery) -> Trip:
+            site, load = sites.index[order["site"]], np.array([order[n] for n in sites.loads])
+            return trip | {site: load if (there := trip.get(site)) is None else there + load}
+
+        for order in aboard:
+            trips[order.get("trip", 1) - 1] = put(trips[order.get("trip", 1) - 1], order)
+        return max(
+            room_and_time(
+                problem,
+                [*trips[:n], put(trip, new), *trips[n + 1 :]],
+                self._plan.kinds[number],
+            )
+            for n, trip in enumerate(trips)
+            if sites.index[new["site"]] in trip
+        )

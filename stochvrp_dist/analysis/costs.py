@@ -1,6 +1,6 @@
 """The headline figures of a run or an evaluation."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,18 @@ class Costs:
     standard_deviation: float | None  # of one day's cost; None with a single day
     recourse_day_share: float  # of days that need a recourse route, from 0 to 1
     expected_switch_cost: float = 0.0
+    expected_unserved_cost: float = 0.0  # of the orders that are left
+    # Where days are priced by shift, expected_cost by what it pays for.
+    parts: dict[str, float] = field(default_factory=dict, hash=False)
 
 
 def costs_from_json(data: dict[str, Any]) -> Costs:
-    data = {"expected_switch_cost": 0.0} | data
-    figures = {field.name: data[field.name] for field in fields(Costs)}
+    newer: dict[str, Any] = {
+        "expected_switch_cost": 0.0,
+        "expected_unserved_cost": 0.0,
+        "parts": {},
+    }
+    figures = {each.name: (newer | data)[each.name] for each in fields(Costs)}
     if figures["interval"] is not None:
         figures["interval"] = tuple(figures["interval"])
     return Costs(**figures)

@@ -11,7 +11,7 @@ from stochvrp_dist.model.deliveries import Deliveries, tours_of
 from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.timetable import Tours, timetable
+from stochvrp_dist.model.timetable import timetable
 from stochvrp_dist.store.deliveries import groups_of, rows_in
 
 MOST_CELLS, FEWEST_DAYS_SEEN = 200_000, 20  # days × sites that the figures are taken from
@@ -57,7 +57,7 @@ def service_of(
         )
     tours, hours, spread = tours_of(rows, plan, problem)[0], None, None
     if problem.skips:
-        distance = _length(problem, tours) / len(days)
+        distance = tours.paths(problem.vehicles).legs(problem.sites.distance).sum() / len(days)
     if problem.clock is not None:
         times = timetable(problem.clock, problem.vehicles, tours)
         hours = float((times.back - times.departure).sum() / 60 / len(days))
@@ -68,8 +68,8 @@ def service_of(
             for name, own in zip(names, plans, strict=True)
         ]
     )
-    is_first = ~rows.in_recourse & (rows.route == first[group[rows.day], rows.site])
-    routes = float(len(tours.kind) / len(days) - trips)
+    is_first = (rows.owner >= 0) & (rows.owner == first[group[rows.day], rows.site])
+    routes = len(np.unique((rows.day * len(plan.routes) + rows.owner)[rows.owner >= 0])) / len(days)
     shares = float(is_first.mean()), _usual_driver_share(rows, plan)
     return Service(len(days), float(distance), hours, routes, float(trips), *shares, spread)
 
@@ -77,9 +77,10 @@ def service_of(
 def orders_by_driver(rows: Deliveries, plan: Plan) -> tuple[Int64Array, Int64Array]:
     """Return each site's deliveries, and how many of them its usual driver makes."""
     drivers = drivers_of(plan) if plan.has_groups else range(1, len(plan.routes) + 1)
-    driver = np.array(drivers, np.int64)[rows.route[~rows.in_recourse]]
+    is_regular = rows.owner >= 0
+    driver = np.array(drivers, np.int64)[rows.owner[is_regular]]
     width = 1 + max(drivers, default=0)
-    pairs, often = np.unique(width * rows.site[~rows.in_recourse] + driver, return_counts=True)
+    pairs, often = np.unique(width * rows.site[is_regular] + driver, return_counts=True)
     every = np.bincount(rows.site)
     usual = np.zeros_like(every)
     np.maximum.at(usual, pairs // width, often)
@@ -89,13 +90,6 @@ def orders_by_driver(rows: Deliveries, plan: Plan) -> tuple[Int64Array, Int64Arr
 def _usual_driver_share(rows: Deliveries, plan: Plan) -> float:
     every, usual = orders_by_driver(rows, plan)
     return float(usual.sum() / every.sum())
-
-
-def _length(problem: RoutingProblem, tours: Tours) -> float:
-    depots, ends = np.array([v.depot for v in problem.vehicles])[tours.kind], tours.size.cumsum()
-    before, roads = np.roll(tours.site, 1), problem.sites.distance
-    before[ends - tours.size] = depots
-    return float(roads[before, tours.site].sum() + roads[tours.site[ends - 1], depots].sum())
 
 
 def _spread(owner: Int64Array, starts: FloatArray) -> float | None:

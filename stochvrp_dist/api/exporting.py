@@ -6,6 +6,7 @@ from stochvrp_dist.display.report.page import web_page
 from stochvrp_dist.display.report.sections import Sections
 from stochvrp_dist.display.report.tiles import Tiles
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.model.plan import numbered_stops
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.options.sources import PathLike
@@ -26,7 +27,10 @@ def export(run: Run | PathLike, out: PathLike, *, overwrite: bool = False) -> No
         {
             "route": plan.route_numbers[place],
             "length": problem.length_of(route, kind),
-            "stops": [_stop(sites, site) for site in route],
+            "stops": [
+                _stop(sites, site) | ({"trip": trip + 1} if problem.has_trips else {})
+                for trip, _, site in numbered_stops(route)
+            ],
         }
         | ({"vehicle": problem.fleet[kind].name} if problem.fleet else {})
         | ({"group": plan.groups[place]} if plan.has_groups else {})

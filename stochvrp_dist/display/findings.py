@@ -9,6 +9,19 @@ from stochvrp_dist.model.clock import time_of_day
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.checking import Findings
 
+SHIFT_FIGURES = {
+    "hour_cost": "{} an hour",
+    "overtime_after": "overtime after {} minutes",
+    "overtime_cost": "{} more for an hour of it",
+    "stop_cost": "{} a stop",
+    "unit_cost": "{} a unit",
+    "recourse_factor": "a λ of {}",
+    "spares": "spares: {}",
+    "open": "from {}",
+    "close": "until {}",
+    "max_trips": "up to {} trips",
+}
+
 
 def describe_findings(found: "Findings") -> str:
     lines = []
@@ -22,6 +35,8 @@ def describe_findings(found: "Findings") -> str:
             f"{days} with {orders}, of {quantity(found.total_demand)} in all.",
             f"A day's demand is {daily:,.6g} on average{fleet}.",
         ]
+    if found.may_be_left:
+        lines.append(f"The orders of {counted(found.may_be_left, 'site')} may be left at a price.")
     unused = found.unused_columns.items()
     sections = {
         "Fleet": list(map(_kind, found.fleet)),
@@ -50,9 +65,14 @@ def _kind(kind: dict[str, Any]) -> str:
         parts.append(f"at most {quantity(kind['max_length'])} long")
     if kind["max_duration"]:
         parts.append(f"at most {quantity(kind['max_duration'])} minutes")
+    parts += [
+        words.format(time_of_day(kind[name]) if name in ("open", "close") else quantity(kind[name]))
+        for name, words in SHIFT_FIGURES.items()
+        if name in kind
+    ]
     if kind["barred_sites"]:
         parts.append(f"may not serve {counted(kind['barred_sites'], 'site')}")
-    return f"{kind['vehicle']}: {'; '.join(parts)}"
+    return f"{kind['vehicle'] or 'each vehicle'}: {'; '.join(parts)}"
 
 
 def _hours(hours: dict[str, Any]) -> list[str]:
@@ -74,5 +94,7 @@ def _hours(hours: dict[str, Any]) -> list[str]:
         *lines,
         "; ".join([windows, *ends]),
         f"service: {minutes(hours['service'])}",
+        *([f"loading before each trip: {minutes(hours['loading'])}"] if "loading" in hours else []),
+        *([f"orders that must wait are ready {times(hours['ready'])}"] if "ready" in hours else []),
         f"driving from the depot to a site: {minutes(hours['driving_from_the_depot'])}",
     ]

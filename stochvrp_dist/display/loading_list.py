@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from stochvrp_dist.display.fleet import describe_parts
 from stochvrp_dist.display.text import counted, printable, quantity, rounded
 from stochvrp_dist.model.clock import nearest_minute
 from stochvrp_dist.model.groups import EVERY_DAY
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
 def describe_loading(loading: "LoadingList", run: "Run") -> str:
     problem, plan = run._routing, run._plan
     routes = loading.routes.to_pylist()
-    lines = [line for route in routes for line in _route_lines(route, problem, loading.cost)]
+    trips = [trip for route in routes for trip in trips_in(route)]
+    lines = [line for trip in trips for line in _route_lines(trip, problem, loading.cost)]
     lines[:0] = [f"The routes for {printable(loading.group)}.", ""] if loading.group else []
     recourse_routes = sum(route["stage"] == "recourse" for route in routes)
     fixed, recourse, total = (
@@ -24,12 +26,18 @@ def describe_loading(loading: "LoadingList", run: "Run") -> str:
     )
     switches = rounded(loading.switch_cost, like=loading.cost)
     switches = f" + {switches} for switches" if loading.switch_cost else ""
+    left, price = orders_left(loading), rounded(loading.unserved_cost, like=loading.cost)
+    switches += f" + {price} for orders left" if left else ""
     lines += [
-        f"{counted(loading.deliveries.num_rows, 'order')} on "
+        f"{counted(loading.deliveries.num_rows - len(left), 'order')} on "
         f"{counted(len(routes) - recourse_routes, 'fixed route')} and "
         f"{counted(recourse_routes, 'recourse route')}.",
         f"Cost of the day: {total} ({fixed} fixed + {recourse} recourse{switches}).",
+        *describe_parts(loading.parts, loading.cost),
+        *map(printable, loading.remarks),
     ]
+    if left:
+        lines.append(f"LEFT AT THEIR PRICE: {printable(', '.join(left))}.")
     for place in plan.numbers_on(loading.group or EVERY_DAY):
         if plan.route_numbers[place] in loading.without:
             lines.append(f"Route {printable(plan.label(place))} is out today.")
@@ -38,6 +46,28 @@ def describe_loading(loading: "LoadingList", run: "Run") -> str:
     if loading.unserved:
         lines.append(f"NOT SERVED: {printable(', '.join(loading.unserved))}.")
     return "\n".join(lines)
+
+
+def orders_left(loading: "LoadingList") -> list[str]:
+    rows = loading.deliveries.select(["stage", "site"]).to_pylist()
+    return [row["site"] for row in rows if row["stage"] == "unserved"]
+
+
+def trips_in(route: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return a loaded route as one for each of its trips, which its `title` tells apart."""
+    after = "" if route.get("after") is None else f", after route {route['after']}"
+    if len(trips := route.get("trips", ())) < 2:
+        return [route | {"title": after}]
+    numbered = list(zip(stop_numbers(route["stops"]), route["stops"], strict=True))
+    return [
+        route
+        | trip
+        | {
+            "stops": [stop | {"stop": n} for n, stop in numbered if stop["trip"] == trip["trip"]],
+            "title": f"{after}, trip {place} of {len(trips)}",
+        }
+        for place, trip in enumerate(trips, start=1)
+    ]
 
 
 def _route_lines(route: dict[str, Any], problem: RoutingProblem, day_cost: float) -> list[str]:
@@ -54,7 +84,7 @@ def _route_lines(route: dict[str, Any], problem: RoutingProblem, day_cost: float
     )
     driver = f", driver {route['driver']}{driver}" if shows_driver(route) else driver
     label = printable(route_label(route["route"], route.get("name")))
-    heading = f"{route['stage'].capitalize()} route {label}{driver}: "
+    heading = f"{route['stage'].capitalize()} route {label}{route['title']}{driver}: "
     if not stops:
         return [f"{heading}nothing to deliver", ""]
     heading += ", ".join(carried)
@@ -66,9 +96,9 @@ def _route_lines(route: dict[str, Any], problem: RoutingProblem, day_cost: float
         for name in loads
     ]
     if problem.clock:
-        heading += (
-            f", leaves {nearest_minute(route['departure'])}, back {nearest_minute(route['return'])}"
-        )
+        begins = "loads" if problem.clock.service[vehicle.depot] else "leaves"
+        heading += f", {begins} {nearest_minute(route['departure'])}"
+        heading += f", back {nearest_minute(route['return'])}"
         columns.append(
             ["" if stop["start"] is None else nearest_minute(stop["start"]) for stop in stops]
         )

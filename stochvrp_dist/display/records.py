@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import Evaluation, LoadingList, LowerBound, Run
 
-FIGURES = ("as_listed", "as_expected", "drift", "service", "start_service", "moved_sites")
+FIGURES = (
+    "as_listed",
+    "as_expected",
+    "drift",
+    "service",
+    "start_service",
+    "moved_sites",
+    "fleet_use",
+)
 
 
 def evaluation_record(evaluation: "Evaluation") -> dict[str, Any]:
@@ -29,7 +37,7 @@ def bound_record(bound: "LowerBound", run: "Run") -> dict[str, Any]:
 
 def loading_record(loading: "LoadingList") -> dict[str, Any]:
     always = ("cost", "fixed_cost", "recourse_cost")
-    further = ("switch_cost", "without", "unloaded")
+    further = ("switch_cost", "without", "unloaded", "unserved_cost", "parts", "remarks")
     costs = {
         name: value
         for name in always + further

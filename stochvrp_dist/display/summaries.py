@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from stochvrp_dist.display.fleet import describe_fleet_use, describe_parts
 from stochvrp_dist.display.text import counted, printable, rounded, share_of_days
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def describe_run(run: "Run") -> str:
     if run.saving and run.metadata["settings"]["method"] != "padded":
         lines.append(describe_saving(run.saving, "the padded plan"))
     lines += describe_service(*(service_from(stored.get(k)) for k in ("service", "start_service")))
+    lines += describe_fleet_use(stored.get("fleet_use"))
     if run.hindsight_cost is not None:
         cost = rounded(run.hindsight_cost, like=run.costs.expected_cost)
         lines.append(f"Routing each day afresh would cost about {cost}: an estimate, not a bound.")
@@ -188,6 +190,7 @@ def describe_evaluation(evaluation: "Evaluation") -> str:
     heading = f"Cost per day of {counted(costs.fixed_routes, 'fixed route')}, from {days}:"
     lines = [heading, *_cost_lines(costs), *_precision(evaluation)]
     lines += describe_service(service_from(stored.get("service")), None)
+    lines += describe_fleet_use(stored.get("fleet_use"))[:-1]
     if "drift" in stored:
         verdict, *grounds = describe_drift(stored["drift"])
         lines += ["", verdict, *(f"  {line}" for line in grounds)]
@@ -226,12 +229,18 @@ def _cost_lines(costs: "Costs") -> list[str]:
         f"  (needed on {share_of_days(costs.recourse_day_share)} of days)",
         f"  Expected cost           {figure(costs.expected_cost)}",
     ]
+    if costs.expected_unserved_cost:
+        lines.insert(
+            2, f"  Orders left             {figure(costs.expected_unserved_cost):>{width}}"
+        )
+    parts = describe_parts(costs.parts, costs.expected_cost)
     if costs.expected_switch_cost:
         lines.insert(2, f"  Expected switch cost    {figure(costs.expected_switch_cost):>{width}}")
     if costs.interval is None:
-        return [*lines, "One day is too few for a 95% interval."]
+        return [*lines, *parts, "One day is too few for a 95% interval."]
     low, high = map(figure, costs.interval)
     lines[-1] += f"  (95% interval {low} to {high})"
+    lines += parts
     if costs.days < FEW_DAYS:
         lines.append(f"{costs.days} days are too few for a firm interval: take it as rough.")
     return lines

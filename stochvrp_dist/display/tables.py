@@ -40,6 +40,13 @@ def describe_job(table: "pa.Table") -> str:
         for own, row in zip(cells, rows, strict=True):
             each = "" if row["saving_per_move"] is None else rounded(row["saving_per_move"], like)
             own += [f"{row['saving_over_start']:.1%}", f"{row['moved_sites']:,}", each]
+    if "vehicles_usual_day" in table.column_names:
+        headings += ["Vehicles", "On a bad day", "Overtime, h", "By carrier", "Left"]
+        for own, row in zip(cells, rows, strict=True):
+            counts = [row[f"vehicles_{day}_day"] for day in ("usual", "bad")]
+            means = [row[name] for name in ("overtime_hours", "carrier_orders", "unserved_orders")]
+            own += ["" if count is None else f"{count:,}" for count in counts]
+            own += ["" if mean is None else f"{mean:.2f}" for mean in means]
     return "\n".join(line.rstrip() for line in _aligned([headings, *cells]))
 
 

@@ -15,6 +15,7 @@ SITE = np.dtype(
     [
         ("open", "i8"),
         ("close", "i8"),
+        ("ready", "i8"),  # when the loading of its order may begin
         ("kinds", "i8"),  # the kinds of vehicle that may deliver there, with a bit for each
         ("usual_service", "i8"),  # the mean over all days, where a search knows it
         ("unserved_cost", "f8"),  # of leaving its order on no vehicle; infinite if it may not be
@@ -39,6 +40,8 @@ class Rules(NamedTuple):
     has_windows: bool  # at sites other than the depots
     skips: bool  # a fixed route leaves out the stops at which it has no delivery
     is_limited: bool  # a day's orders can make a fixed route too long, in time or in length
+    by_shift: bool  # as `RoutingProblem.is_by_shift` says
+    prices_work: bool  # some kind is paid for its time, its stops or its load
     switch_cost: int  # of an order that does not ride its site's first route
     ride_scale: float  # how much it usually matters which fixed route an order rides
 
@@ -79,8 +82,19 @@ def prices_rides(network: Network) -> bool:
 
 
 @if_rules(otherwise=False)
-def is_timed(network: Network) -> bool:
-    return network.rules.is_timed
+def by_shift(network: Network) -> bool:
+    return network.rules.by_shift
+
+
+@if_rules(otherwise=False)
+def prices_work(network: Network) -> bool:
+    return network.rules.prices_work
+
+
+@if_rules(otherwise=False)
+def order_matters(network: Network) -> bool:
+    """Tell whether a day's answer depends on the order of a fixed route's stops."""
+    return network.rules.is_timed or network.rules.by_shift
 
 
 @if_rules(otherwise=False)

@@ -1,4 +1,4 @@
-"""A vehicle's limits and prices. `segment.py` applies them all to a route.
+"""A vehicle's limits and prices. `shift.py` applies them all to a vehicle's day.
 
 Where only a route's load or length has changed, as in a plain problem, a search asks here directly.
 A load, a length or a count may also be a numpy array. Costs are money, in units of the mean cost of
@@ -36,6 +36,10 @@ KIND = np.dtype(
         *((name, "i8") for name in ("depot", "available", "max_length", "max_duration")),
         *((name, "f8") for name in ("route_cost", "distance_cost", "recourse_factor")),
         ("capacity", "i8", LOADS),
+        *((name, "i8") for name in ("open", "close")),  # of its shift, within its depot's hours
+        *((name, "i8") for name in ("loading", "overtime_after", "max_trips", "spares")),
+        *((name, "f8") for name in ("time_cost", "overtime_cost", "stop_cost", "unit_cost")),
+        ("goes_alone", "?"),  # it has any number of spares, each for one trip, so none is counted
     ],
     align=True,
 )
@@ -81,6 +85,17 @@ def can_drive(vehicle: Kind, length: Any) -> Any:
 def driving_cost(vehicle: Kind, length: Any, routes: Any) -> Any:
     """Return the cost of this many fixed routes with this length in all, or of a change in them."""
     return vehicle.distance_cost * length + vehicle.route_cost * routes
+
+
+@portable
+def handling_cost(vehicle: Kind, orders: Any, units: Any) -> Any:
+    return vehicle.stop_cost * orders + vehicle.unit_cost * units
+
+
+@inlined
+def wages(vehicle: Kind, duration: int) -> float:
+    overtime = max(0, duration - vehicle.overtime_after)
+    return float(vehicle.time_cost * duration + vehicle.overtime_cost * overtime)
 
 
 @portable

@@ -37,10 +37,15 @@ def then(one: Timing, driving: int, other: Timing) -> Timing:
 
 
 @inlined
+def with_waiting(route: Timing) -> int:
+    """Return how long a whole route takes, if it leaves at the best time."""
+    return route.duration + max(0, route.earliest - route.latest)
+
+
+@inlined
 def time_warp(route: Timing, max_duration: int) -> int:
     """Return by how much a whole route misses its windows and exceeds its shift, or else 0."""
-    waiting = max(0, route.earliest - route.latest)
-    return route.late + max(0, route.duration + waiting - max_duration)
+    return route.late + max(0, with_waiting(route) - max_duration)
 
 
 @kernel

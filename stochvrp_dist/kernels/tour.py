@@ -1,4 +1,4 @@
-"""A tour: the stops of one fixed route or recourse trip, listed so that changes can be priced.
+"""A tour: the stops of one trip, listed so that changes can be priced.
 
 Every search lists stops here and asks these questions. None of them knows a rule itself.
 """
@@ -15,20 +15,34 @@ from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rules import UNLIMITED, as_recourse, driving_cost
 from stochvrp_dist.kernels.segment import (
     SEGMENT,
-    Price,
     Segment,
     depot_of,
-    fits,
-    is_drivable,
     join,
     passing,
-    price,
     store,
     stored,
+    there_and_back,
 )
+from stochvrp_dist.kernels.shift import (
+    NO_TRIPS,
+    SHIFT,
+    Price,
+    Shift,
+    as_trip,
+    fits,
+    followed_by,
+    is_drivable,
+    price,
+    price_among,
+    price_shift,
+    store_shift,
+    stored_shift,
+)
+from stochvrp_dist.kernels.visits import Visits, stops_on, trips_beside
 
 IMPOSSIBLE = 1e100  # the cost of a trip that no kind can make
 NO_VEHICLE = NOWHERE  # the kind of a trip whose orders are left unserved
+ONLY, PLANNED, EXTRA = range(3)  # which of its vehicle's trips a tour is
 
 
 @by_reference
@@ -37,16 +51,27 @@ class Tour(NamedTuple):
     before: RecordArray  # [place] SEGMENT from the depot to the stop before; `sum_up` fills it
     after: RecordArray  # [place] SEGMENT from this stop to the depot; likewise
     size: Int64Array  # [1]
+    role: Int64Array  # [1] ONLY, PLANNED or EXTRA
+    others: RecordArray  # [2] SHIFT: unless it is the only one, the trips before it and after it
 
 
 def new_tour(sites: int) -> Tour:
     stops, before, after = np.zeros((3, sites + 1), SEGMENT)
-    return Tour(stops, before, after, np.zeros(1, np.int64))
+    size, role = np.zeros((2, 1), np.int64)
+    return Tour(stops, before, after, size, role, np.zeros(2, np.dtype(SHIFT, align=True)))
 
 
 @inlined
 def begin(tour: Tour) -> None:
-    tour.size[0] = 0
+    tour.size[0], tour.role[0] = 0, ONLY
+
+
+@inlined
+def put_among(tour: Tour, earlier: Shift, later: Shift, role: int) -> None:
+    """From now on, price the tour's whole shift, with these other trips."""
+    store_shift(tour.others[0], earlier)
+    store_shift(tour.others[1], later)
+    tour.role[0] = role
 
 
 @inlined
@@ -63,11 +88,28 @@ def append_if(tour: Tour, stop: Segment, is_wanted: bool) -> None:
 
 
 @inlined
-def price_tour(network: Network, tour: Tour, kind: int) -> Price:
+def _price(network: Network, tour: Tour, kind: int, route: Segment, stops: int) -> Price:
+    """Price the tour's shift with this route in its place. Without stops, that is not driven."""
+    if tour.role[0] == ONLY:
+        return price(network, kind, route)
+    earlier, later = stored_shift(tour.others[0]), stored_shift(tour.others[1])
+    if stops == 0:
+        return price_shift(network, kind, followed_by(earlier, later))
+    return price_among(network, kind, earlier, route, later, tour.role[0] == EXTRA)
+
+
+@inlined
+def route_of(network: Network, tour: Tour, kind: int) -> Segment:
+    """Sum up the whole tour, from the depot and back."""
     rest = depot = depot_of(network, kind)
     for place in range(tour.size[0] - 1, -1, -1):
         rest = join(network, stored(tour.stops[place]), rest)
-    return price(network, kind, join(network, depot, rest))
+    return join(network, depot, rest)
+
+
+@inlined
+def price_tour(network: Network, tour: Tour, kind: int) -> Price:
+    return _price(network, tour, kind, route_of(network, tour, kind), tour.size[0])
 
 
 @subroutine
@@ -87,23 +129,24 @@ def sum_up(network: Network, tour: Tour, kind: int) -> Price:
         rest = join(network, stored(tour.stops[size - 1 - place]), rest)
     store(tour.before[size], so_far)
     store(tour.after[0], rest)
-    return price(network, kind, join(network, depot, rest))
+    return _price(network, tour, kind, join(network, depot, rest), size)
 
 
 @inlined
 def price_with(network: Network, tour: Tour, kind: int, place: int, stop: Segment) -> Price:
     """Price a tour that has been summed up, with one more stop at this place."""
     reached = join(network, stored(tour.before[place]), stop)
-    return price(network, kind, join(network, reached, stored(tour.after[place])))
+    return _price(network, tour, kind, join(network, reached, stored(tour.after[place])), 1)
 
 
 @inlined
 def price_without(network: Network, tour: Tour, kind: int, place: int) -> Price:
-    """Price a fixed route that has been summed up, with no delivery at this place."""
+    """Price a planned trip that has been summed up, with no delivery at this place."""
     reached = stored(tour.before[place])
     if not network.rules.skips:
         reached = join(network, reached, passing(tour.stops[place].first))
-    return price(network, kind, join(network, reached, stored(tour.after[place + 1])))
+    route = join(network, reached, stored(tour.after[place + 1]))
+    return _price(network, tour, kind, route, tour.size[0] - network.rules.skips)
 
 
 @subroutine
@@ -145,7 +188,10 @@ def trip_cost(network: Network, kind: int, cost: float) -> float:
 
 @subroutine
 def cheapest_trip(network: Network, tour: Tour) -> tuple[float, int]:
-    """Return the least that some stops cost as recourse, and the kind or NO_VEHICLE for that."""
+    """Return the least that some stops cost on a spare that goes alone, and its kind.
+
+    That is NO_VEHICLE if it is cheaper to leave their orders.
+    """
     stops = stored(tour.stops[0])
     unserved = network.rules.sites[stops.first].unserved_cost
     for place in range(1, tour.size[0]):
@@ -153,9 +199,12 @@ def cheapest_trip(network: Network, tour: Tour) -> tuple[float, int]:
         unserved += network.rules.sites[stops.last].unserved_cost
     best, best_kind = (unserved, NO_VEHICLE) if unserved < IMPOSSIBLE else (IMPOSSIBLE, 0)
     for kind in range(len(network.rules.fleet)):
-        depot = depot_of(network, kind)
-        route = price(network, kind, join(network, join(network, depot, stops), depot))
-        if fits(route) and trip_cost(network, kind, route.cost) < best:
+        route = price(network, kind, there_and_back(network, kind, stops))
+        if (
+            network.rules.fleet[kind].goes_alone
+            and fits(route)
+            and trip_cost(network, kind, route.cost) < best
+        ):
             best, best_kind = trip_cost(network, kind, route.cost), kind
     return best, best_kind
 
@@ -165,7 +214,23 @@ def can_drive_idle(network: Network, kind: int, stops: Int32Array) -> bool:
     """Tell whether there is time for a fixed route on a day with nothing to deliver."""
     if network.rules.skips or not network.rules.is_timed:
         return True
+    return is_drivable(price(network, kind, _idle_route(network, kind, stops)))
+
+
+@subroutine
+def price_idle_shift(network: Network, visits: Visits, route: int) -> Price:
+    """Price all the planned trips of a route's vehicle, on a day with nothing to deliver."""
+    kind, shift = visits.kind[route], NO_TRIPS
+    for trip in trips_beside(visits, route):
+        if visits.stop_count[trip] > 0:
+            idle = _idle_route(network, kind, stops_on(visits, trip))
+            shift = followed_by(shift, as_trip(network, kind, idle, False))
+    return price_shift(network, kind, shift)
+
+
+@inlined
+def _idle_route(network: Network, kind: int, stops: Int32Array) -> Segment:
     route = depot = depot_of(network, kind)
     for site in stops:
         route = join(network, route, passing(site))
-    return is_drivable(price(network, kind, join(network, route, depot)))
+    return join(network, route, depot)

@@ -1,4 +1,8 @@
-"""The fixed routes as arrays: the stops of each route, and the routes of each site."""
+"""The fixed routes as arrays: the stops of each route, and the routes of each site.
+
+To the kernels each planned trip is a route. Every vehicle has as many of them, side by side and in
+driving order, of which some may be empty. They share its kind and its identity.
+"""
 
 from typing import NamedTuple
 
@@ -18,6 +22,8 @@ class Visits(NamedTuple):
     identity: Int32Array  # [route] as in `Plan.identities`; it stays whatever happens to the stops
     first: Int32Array  # [site] its first route, or NOWHERE; kept up only under a switch cost
     has_backups: bool  # so that the order of each site's routes means something
+    lead: Int32Array  # [route] the first of its vehicle's routes, which stands for the vehicle
+    trips: int  # how many routes each vehicle has
 
 
 @view
@@ -34,8 +40,43 @@ def is_visited_by(visits: Visits, site: int, route: int) -> bool:
 
 
 @inlined
+def trips_beside(visits: Visits, route: int) -> range:
+    """Return all the routes of this route's vehicle."""
+    return range(visits.lead[route], visits.lead[route] + visits.trips)
+
+
+@inlined
+def trips_in_use(visits: Visits, route: int) -> int:
+    count = 0
+    for trip in trips_beside(visits, route):
+        count += visits.stop_count[trip] > 0
+    return count
+
+
+@inlined
+def is_switch(visits: Visits, site: int, route: int) -> bool:
+    """Tell whether a route that visits the site has another vehicle than the site's first."""
+    first = visits.first[site]
+    return bool(route != first and (first == NOWHERE or visits.lead[route] != visits.lead[first]))
+
+
+@inlined
+def vehicles_with(visits: Visits, site: int, route: int) -> int:
+    """Count the vehicles that would visit a site if this route did too, unless it is NOWHERE."""
+    count = int(route != NOWHERE)
+    for slot in range(visits.route_count[site]):
+        lead = visits.lead[visits.routes[site, slot]]
+        is_new = route == NOWHERE or lead != visits.lead[route]
+        for earlier in range(slot):
+            is_new &= lead != visits.lead[visits.routes[site, earlier]]
+        count += is_new
+    return count
+
+
+@inlined
 def empty_route(visits: Visits, allowed: BoolArray) -> int:
-    for route in range(len(allowed) - 1, -1, -1):
-        if allowed[route] and visits.stop_count[route] == 0:
+    """Return a route whose vehicle has no stops at all, or NOWHERE."""
+    for route in range(len(allowed) - visits.trips, -1, -visits.trips):
+        if allowed[route] and visits.stop_count[route] == 0 and trips_in_use(visits, route) == 0:
             return route
     return NOWHERE

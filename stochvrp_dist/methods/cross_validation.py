@@ -133,9 +133,11 @@ class CrossValidation:
         names = ["recourse_cost", "fixed_cost"]
         # Asked for only if there is one, as released checkpoints hold just those two.
         names += ["switch_cost"] if self._request.problem.options.switch_cost else []
+        names += ["unserved_cost"] if self._request.problem.unserved_cost is not None else []
         figures = daily_figures(pricing, self._solver, plans, self._history, names=names)
         recourse, driving, *switches = np.split(figures, len(names))
-        driving = driving * self._request.problem.skips + sum(switches)
+        varies = self._request.problem.skips or self._request.problem.is_by_shift
+        driving = driving * varies + sum(switches)
         widening = self._widenings[_best(folds)]
         if recourse.shape[1] < min(len(self._history), FEWEST_DAYS_PRICED):
             return Validation(widening)

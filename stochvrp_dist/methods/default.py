@@ -25,10 +25,10 @@ from stochvrp_dist.search.race import race, ranking, winner
 from stochvrp_dist.search.recombining import Generation, recombine
 
 COST_PARAMS = (
-    CostParams(1.5, 0.3, 0.4, 0.35, 0.75),
-    CostParams(1.5, 0.15, 0.25, 0.35, 1.0),
-    CostParams(1.0, 0.3, 1.0, 0.2, 0.5),
-    CostParams(2.0, 0.4, 0.6, 0.6, 0.75),
+    CostParams(1.5, 0.3, 0.4, 0.35, 0.75, 0.1),
+    CostParams(1.5, 0.15, 0.25, 0.35, 1.0, 0.3),
+    CostParams(1.0, 0.3, 1.0, 0.2, 0.5, 0.0),
+    CostParams(2.0, 0.4, 0.6, 0.6, 0.75, 0.5),
 )
 COVER_SHARE, SLOW_COVER_SHARE = 0.03, 0.4
 SELECTION_EFFORT = 0.2

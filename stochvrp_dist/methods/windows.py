@@ -126,7 +126,7 @@ def _driven(
     while count < len(some) and (count < FEWEST_ANSWERED or not deadline.expired()):
         orders = days.demand(some[count], min(some[count] + size, some.stop))
         orders = problem.reach.capped(orders, problem.vehicles_per_order)
-        rows = deliveries_of(orders, solver.answer(plan, orders), plan, problem)
+        rows = deliveries_of(orders, solver.answer(plan, orders), plan, problem).driven()
         count = count + len(orders)
         parts += [tours_of(rows, plan, problem)[0]] if len(rows.day) else []
     return Tours._make(map(np.concatenate, zip(Tours.of([], []), *parts, strict=True))), count

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, Int32Array, Int64Array
-from stochvrp_dist.model.plan import NEW, Plan, Route
+from stochvrp_dist.model.plan import NEW, Plan, Route, joined_trips, sites_on, trips_of
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import PlanOptions
 
@@ -67,7 +67,10 @@ class ChangeLimit:
 
     def _layout(self, plan: Plan) -> dict[int, tuple[Route, int]]:
         routes = zip(plan.identities, plan.items(), strict=True)
-        return {its: (self._at_home(route, its), kind) for its, (route, kind) in routes}
+        return {
+            its: (joined_trips(self._at_home(trip, its) for trip in trips_of(route)), kind)
+            for its, (route, kind) in routes
+        }
 
     def _at_home(self, route: Route, identity: int) -> Route:
         return tuple(site for site in route if self.home[site] == identity != NEW)
@@ -104,11 +107,11 @@ def _likeness(plan: Plan, old: Plan, pinned: set[int]) -> np.ndarray:
     """Return [route, old route] how many sites they share. A pinned one outweighs all others."""
     visits, decisive = defaultdict[int, list[tuple[int, bool]]](list), sum(map(len, plan.routes))
     for other, (route, backups) in enumerate(zip(old.routes, old.backups, strict=True)):
-        for site in route:
+        for site in sites_on(route):
             visits[site].append((other, site not in backups))
     likeness = np.zeros((len(plan.routes), len(old.routes)))
     for place, (route, backups) in enumerate(zip(plan.routes, plan.backups, strict=True)):
-        for site in route:
+        for site in sites_on(route):
             for other, was_first in visits[site]:
                 own = 1 if site not in backups else BACKUP_LIKENESS
                 likeness[place, other] += own * (1 if was_first else BACKUP_LIKENESS)

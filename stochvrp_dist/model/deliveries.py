@@ -1,20 +1,22 @@
 """Answers as a row for each delivery, with its vehicle and its time."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
-from stochvrp_dist.model.answer import NO_ORDER, Answers
-from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.answer import NO_ORDER, UNSERVED, Answers
+from stochvrp_dist.model.plan import NO_ROUTE, RELOAD, Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.reach import FullLoads
 from stochvrp_dist.model.timetable import IDLE, Tours, timetable
 
 
 class Deliveries(NamedTuple):
-    """[row] arrays: day by day, fixed routes before recourse, and each route in driving order."""
+    """[row] arrays: day by day, fixed routes before recourse, and each route in driving order.
+
+    A day's last rows are the orders that are left, whose route is UNSERVED.
+    """
 
     day: Int64Array
     site: Int64Array
@@ -23,31 +25,75 @@ class Deliveries(NamedTuple):
     stop: Int32Array
     kind: Int64Array
     load: FloatArray  # [row, load]
+    trip: Int32Array
+    after: Int32Array  # the fixed route whose vehicle drives an extra trip, or NO_ROUTE
     start: FloatArray = np.zeros(0)  # the minute at which service begins; empty without a clock
+
+    @classmethod
+    def on_first_trips(cls, *columns: Any) -> "Deliveries":
+        """Take the columns up to `load`, of vehicles that make one trip each."""
+        first = np.zeros(len(columns[0]), np.int32)
+        return cls._make([*columns, first, first + NO_ROUTE, np.zeros(0)])
+
+    def only(self, rows: BoolArray | Int64Array) -> "Deliveries":
+        return Deliveries._make(column[rows] if len(column) else column for column in self)
+
+    def driven(self) -> "Deliveries":
+        """Return the rows without the orders that are left."""
+        return self.only(is_driven) if not (is_driven := self.route != UNSERVED).all() else self
+
+    @property
+    def owner(self) -> Int32Array:
+        """Return the fixed route whose vehicle brings each row, or NO_ROUTE for a spare."""
+        return np.where(self.in_recourse, self.after, self.route)
+
+    @property
+    def begins_trip(self) -> BoolArray:
+        is_first = np.ones(len(self.day), bool)
+        is_first[1:] = (self.route[1:] != self.route[:-1]) | (self.trip[1:] != self.trip[:-1])
+        is_first[1:] |= (self.day[1:] != self.day[:-1]) | np.diff(self.in_recourse)
+        return is_first
+
+    def shift_keys(self, routes: int) -> tuple[Int64Array, int]:
+        """Return each row's day times a width, plus its vehicle: fixed ones, then spares."""
+        width, owner = routes + 1 + int(self.route.max(initial=0)), self.owner
+        return self.day * width + np.where(owner == NO_ROUTE, routes + self.route, owner), width
 
 
 def deliveries_of(
     demand: FloatArray, answers: Answers, plan: Plan, problem: RoutingProblem
 ) -> Deliveries:
+    return timetabled(untimed(demand, answers, plan, problem), plan, problem)
+
+
+def untimed(
+    demand: FloatArray, answers: Answers, plan: Plan, problem: RoutingProblem
+) -> Deliveries:
     parts = [_last_loads(demand, answers, plan, problem)]
     if problem.splits_oversize:
         full = problem.full_loads(demand)
+        if problem.is_by_shift:
+            return _merged(in_order([*parts, _placed_full_loads(full, answers)]))
         parts += [_fixed_full_loads(full, answers, plan), _direct_trips(full, answers)]
-    return timetabled(parts, plan, problem)
+    return in_order(parts)
 
 
-def timetabled(parts: list[Deliveries], plan: Plan, problem: RoutingProblem) -> Deliveries:
-    """Put the rows in order, and give each its start."""
+def in_order(parts: list[Deliveries]) -> Deliveries:
     rows = Deliveries._make(map(np.concatenate, zip(*parts, strict=True)))
     # One key sorts several times faster than four.
-    place = rows.day * 2 + rows.in_recourse
+    place = rows.day * 3 + rows.in_recourse + (rows.route == UNSERVED)
     for column in (rows.route, rows.stop):
-        place = place * (int(column.max(initial=0)) + 1) + column
-    order = np.argsort(place, kind="stable")
-    rows = Deliveries._make([*(column[order] for column in rows[:-1]), rows.start])
-    if problem.clock is None or not len(order):
+        place = place * (int(column.max(initial=0)) + 1) + np.maximum(column, 0)
+    return rows.only(np.argsort(place, kind="stable"))
+
+
+def timetabled(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> Deliveries:
+    """Give each of the rows, which are in order, the minute at which its delivery begins."""
+    if problem.clock is None:
         return rows
-    return rows._replace(start=_starts(rows, plan, problem, problem.clock))
+    (tours, at), start = tours_of(rows.driven(), plan, problem), np.full(len(rows.day), np.nan)
+    start[rows.route != UNSERVED] = timetable(problem.clock, problem.vehicles, tours).start[at]
+    return rows._replace(start=start.round(6))
 
 
 def _last_loads(
@@ -61,17 +107,45 @@ def _last_loads(
         kind[~in_recourse] = np.array(plan.kinds, np.int64)[route[~in_recourse]]
     last = problem.split(demand)[1] if problem.splits_oversize else demand
     load = last[served].reshape(len(route), len(problem.sites.loads))
-    day, site = np.nonzero(served)
-    return Deliveries(day, site, in_recourse, route, answers.stop[served], kind, load)
+    columns = *np.nonzero(served), in_recourse, route, answers.stop[served], kind, load
+    rows = Deliveries.on_first_trips(*columns)
+    if answers.trip.size:
+        return rows._replace(trip=answers.trip[served], after=answers.after[served])
+    return rows
+
+
+def _size_of(full: FullLoads, day: Int64Array, site: Int64Array, sites: int) -> FloatArray:
+    return np.asarray(full.size[np.searchsorted(full.day * sites + full.site, day * sites + site)])
+
+
+def _placed_full_loads(full: FullLoads, answers: Answers) -> Deliveries:
+    day, number = np.nonzero(answers.full_loads[:, :, 0] != NO_ORDER)
+    site, in_recourse, route, trip, stop, after, kind = answers.full_loads[day, number].T
+    load = _size_of(full, day, site, answers.route.shape[1])
+    return Deliveries(day, site, in_recourse > 0, route, stop, kind, load, trip, after)
+
+
+def _merged(rows: Deliveries) -> Deliveries:
+    """Make one delivery of an order's parts that ride one trip, or that are left."""
+    cell = rows.begins_trip.cumsum() * (1 + rows.site.max(initial=0)) + rows.site
+    _, first, same = np.unique(cell, return_index=True, return_inverse=True)
+    load = np.zeros_like(rows.load)
+    np.add.at(load, first[same], rows.load)
+    rows = rows._replace(load=load).only(np.sort(first))
+    places = np.arange(len(rows.day))
+    begun = np.maximum.accumulate(places * rows._replace(trip=0 * rows.trip).begins_trip)
+    return rows._replace(
+        stop=np.where(rows.in_recourse, places - begun, rows.stop).astype(np.int32)
+    )
 
 
 def _fixed_full_loads(full: FullLoads, answers: Answers, plan: Plan) -> Deliveries:
     day, route = np.nonzero(answers.full_load_for != NO_ORDER)
-    site, sites = answers.full_load_for[day, route].astype(np.int64), answers.route.shape[1]
+    site = answers.full_load_for[day, route].astype(np.int64)
     stop = np.array([plan.routes[n].index(s) for n, s in zip(route, site, strict=True)], np.int32)
-    load = full.size[np.searchsorted(full.day * sites + full.site, day * sites + site)]
-    kind = np.array(plan.kinds, np.int64)[route]
-    return Deliveries(day, site, np.zeros(len(day), bool), route.astype(np.int32), stop, kind, load)
+    load, kind = _size_of(full, day, site, answers.route.shape[1]), np.array(plan.kinds, np.int64)
+    rides = np.zeros(len(day), bool), route.astype(np.int32)
+    return Deliveries.on_first_trips(day, site, *rides, stop, kind[route], load)
 
 
 def _direct_trips(full: FullLoads, answers: Answers) -> Deliveries:
@@ -79,30 +153,35 @@ def _direct_trips(full: FullLoads, answers: Answers) -> Deliveries:
     day, site = full.day[order], full.site[order]
     from_the_last = np.searchsorted(day, day, "right") - np.arange(len(day))
     route, stop = answers.recourse_routes[day] - from_the_last, np.zeros(len(day), np.int32)
-    in_recourse = np.ones(len(day), bool)
-    return Deliveries(day, site, in_recourse, route, stop, full.kind[order], full.size[order])
-
-
-def _starts(rows: Deliveries, plan: Plan, problem: RoutingProblem, clock: Clock) -> FloatArray:
-    """Return the minute at which each delivery begins."""
-    tours, at = tours_of(rows, plan, problem)
-    return np.asarray(timetable(clock, problem.vehicles, tours).start[at].round(6))
+    trips = np.ones(len(day), bool), route, stop
+    return Deliveries.on_first_trips(day, site, *trips, full.kind[order], full.size[order])
 
 
 def tours_of(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> tuple[Tours, Int64Array]:
-    """Return the routes with deliveries as they are driven, and each row's place in their stops."""
-    keys = np.column_stack([rows.day, rows.in_recourse, rows.route])
-    is_first = np.append(True, (keys[1:] != keys[:-1]).any(axis=1))
+    """Return the shifts with deliveries as they are driven, and each row's place in their stops.
+
+    They come in the order of `shift_keys`. None of the rows may be left.
+    """
+    keys = rows.shift_keys(len(plan.routes))[0]
+    order = np.argsort(keys, kind="stable")  # so that extra trips follow their fixed route
+    rows, is_first = rows.only(order), np.diff(keys[order], prepend=-1) > 0
     first, tour = np.flatnonzero(is_first), is_first.cumsum() - 1
-    size, place = np.bincount(tour), np.arange(len(tour)) - first[tour]
-    passes_idle = ~rows.in_recourse[first] & (not problem.skips)
-    numbers = rows.route[first[passes_idle]]
-    lengths = np.array([len(route) for route in plan.routes], np.int64)
-    size[passes_idle] = lengths[numbers]
-    site, service = np.zeros(size.sum(), np.int64), np.full(size.sum(), IDLE)
-    stops = [np.array(route) for route in plan.routes]
-    site[np.repeat(passes_idle, size)] = np.concatenate([site[:0], *(stops[n] for n in numbers)])
-    at = (size.cumsum() - size)[tour] + np.where(passes_idle[tour], rows.stop, place)
+    # Unless idle stops are skipped, a fixed route's shift begins with all of its planned stops.
+    planned = np.where(problem.skips, NO_ROUTE, rows.owner[first])
+    stops = [*(np.array(route) for route in plan.routes), np.zeros(0, np.int64)]
+    listed = np.array([len(own) for own in stops])[planned]
+    is_added = rows.in_recourse | problem.skips
+    added = is_added * (1 + (rows.begins_trip & ~(is_first & (listed == 0)[tour])))
+    reached = added.cumsum()
+    reached -= (reached - added)[first][tour]
+    size = listed + np.bincount(tour, added, len(first)).astype(np.int64)
+    begun = size.cumsum() - size
+    site, service = np.full(size.sum(), RELOAD), np.full(size.sum(), IDLE)
+    is_listed = np.arange(len(site)) < np.repeat(begun + listed, size)
+    site[is_listed] = np.concatenate([stops[-1], *(stops[n] for n in planned[listed > 0])])
+    at = begun[tour] + np.where(is_added, listed[tour] + reached - 1, rows.stop + rows.trip)
     site[at] = rows.site
     service[at] = problem.clock.service_at(rows.site, rows.load[:, 0]) if problem.clock else 0
-    return Tours(rows.kind[first], size, site, service), at
+    places = np.empty_like(at)
+    places[order] = at
+    return Tours(rows.kind[first], size, site, service), places

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import RELOAD, Plan
 
 
 def drivers_of(plan: Plan) -> list[int]:
@@ -15,7 +15,7 @@ def drivers_of(plan: Plan) -> list[int]:
     drivers, known = [0] * len(plan.routes), list[Counter[int]]()  # the sites that each has seen
     kinds: list[int] = []  # a driver keeps the vehicle
     for group in sorted(dict.fromkeys(plan.groups), key=lambda group: -plan.groups.count(group)):
-        own = {n: {*plan.routes[n]} - {*plan.backups[n]} for n in plan.numbers_on(group)}
+        own = {n: {*plan.routes[n]} - {RELOAD, *plan.backups[n]} for n in plan.numbers_on(group)}
         matches = [
             (-sum(seen[site] for site in sites), number, driver)
             for number, sites in own.items()

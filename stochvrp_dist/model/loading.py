@@ -5,24 +5,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.model.plan import RELOAD, joined_trips
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.timetable import IDLE, Tours
 from stochvrp_dist.model.units import overfills
 
+Trip = dict[int, FloatArray | None]  # its sites in driving order, with each one's [load] or None
 
-def room_and_time(
-    problem: RoutingProblem, route: Sequence[int], kind: int, loads: FloatArray, skips: bool
-) -> tuple[bool, bool]:
-    """Tell whether it has the room for [stop, load] amounts, and whether the time and the range."""
-    rooms = zip(loads.sum(axis=0), problem.vehicles[kind].capacity, strict=True)
-    has_room = not any(overfills(load, room) for load, room in rooms)
-    stops, is_served = np.array(route), np.asarray(loads.any(axis=1))
-    if skips:
-        stops, loads, is_served = stops[is_served], loads[is_served], is_served[is_served]
-        if problem.too_far(tuple(stops), kind):
-            return has_room, False
-    if problem.clock is None:
+
+def room_and_time(problem: RoutingProblem, trips: Sequence[Trip], kind: int) -> tuple[bool, bool]:
+    """Tell whether it has the room for these trips, and whether the time and the range."""
+    vehicle, clock, nothing = problem.vehicles[kind], problem.clock, 0 * problem.capacities
+    carried = [sum((load for load in trip.values() if load is not None), nothing) for trip in trips]
+    has_room = not overfills(np.array([nothing, *carried]), np.array(vehicle.capacity)).any()
+    if problem.skips:
+        trips = [{site: load for site, load in trip.items() if load is not None} for trip in trips]
+    trips = [trip for trip in trips if trip]
+    route = joined_trips(trips)
+    if len(trips) > vehicle.max_trips or problem.too_far(route, kind):
+        return has_room, False
+    if clock is None:
         return has_room, True
-    service = problem.clock.service_at(stops, loads[:, 0])
-    tours = Tours.of([(stops.tolist(), kind)], np.where(is_served, service, IDLE))
-    return has_room, bool(problem.are_on_time(tours)[0])
+    service = [
+        IDLE if load is None else clock.service_at(np.array(site), load[0]).item()
+        for trip in trips
+        for site, load in [(RELOAD, None), *trip.items()]
+    ]
+    return has_room, bool(problem.are_on_time(Tours.of([(route, kind)], service[1:]))[0])

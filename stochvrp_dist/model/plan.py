@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain, groupby, repeat
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from stochvrp_dist.arrays import Int32Array, Int64Array
 from stochvrp_dist.model.groups import EVERY_DAY, bare
 from stochvrp_dist.model.sites import DEPOT
 
-Route = tuple[int, ...]  # site indices in driving order, without the depot
+Route = tuple[int, ...]  # site indices in driving order, with RELOAD between its trips
+RELOAD = DEPOT  # stands for the vehicle's own depot
 NEW = -1  # the identity of a route that stems from none of the user's
 NO_ROUTE = -1  # in place of a site's first route
 _USUAL = {"kinds": 0, "backups": (), "groups": EVERY_DAY, "keys": ()}
@@ -21,7 +22,7 @@ _USUAL |= {"identities": NEW, "names": ""}
 
 @dataclass(frozen=True)
 class Plan:
-    """The fixed routes. A site may lie on several or on none, but only once on each.
+    """The fixed routes. A site may lie on several or on none, but only once on each trip.
 
     Plans are equal if they are driven alike, whatever their routes are called.
     """
@@ -40,7 +41,8 @@ class Plan:
             values = tuple(getattr(self, name)) or (usual,) * len(self.routes)
             object.__setattr__(self, name, values)
         for route, _ in self.items():
-            if not route or DEPOT in route or len(set(route)) < len(route):
+            trips = trips_of(route)
+            if not route or route != joined_trips(trips) or any(len({*t}) < len(t) for t in trips):
                 raise ValueError(f"not a route of distinct sites: {route}")
 
     @classmethod
@@ -60,8 +62,8 @@ class Plan:
             chain(each, repeat(usual)) for each, usual in zip(given, _USUAL.values(), strict=True)
         )
         for route, kind, spare, group, days, identity, name in zip(routes, *more, strict=False):
-            if stops := tuple(map(int, route)):
-                own = tuple(filter(set(spare).__contains__, stops))
+            if stops := joined_trips(trips_of(tuple(map(int, route)))):
+                own = tuple(filter(set(spare).__contains__, sites_on(stops)))
                 rows.append((stops, int(kind), own, group, days, int(identity), name))
         return cls(*zip(*rows, strict=True)) if rows else cls(())
 
@@ -70,7 +72,12 @@ class Plan:
 
     def visits(self, sites: int) -> Int64Array:
         """Return on how many routes each site lies."""
-        return np.bincount(np.fromiter(chain(*self.routes), np.int64), minlength=sites)
+        listed = chain(*map(sites_on, self.routes))
+        return np.bincount(np.fromiter(listed, np.int64), minlength=sites)
+
+    @cached_property
+    def most_trips(self) -> int:
+        return 1 + max((route.count(RELOAD) for route in self.routes), default=0)
 
     def with_routes(self, routes: Iterable[Iterable[int]]) -> "Plan":
         """Return the plan with other stops on each of its routes."""
@@ -82,7 +89,7 @@ class Plan:
         """Return the place of the first route on which each site is no backup, or NO_ROUTE."""
         first = np.full(sites, NO_ROUTE, np.int32)
         for place in reversed(range(len(self.routes))):
-            first[list({*self.routes[place]} - {*self.backups[place]})] = place
+            first[list({*self.routes[place]} - {RELOAD, *self.backups[place]})] = place
         return first
 
     def with_first_routes(self, *choices: Int32Array) -> "Plan":
@@ -92,11 +99,12 @@ class Plan:
         first route that it has now, or else any.
         """
         first, sites = dict[int, int](), 1 + max(map(max, self.routes), default=0)
-        visits = [(place, site) for place, route in enumerate(self.routes) for site in route]
+        stops = list(enumerate(map(sites_on, self.routes)))
+        visits = [(place, site) for place, route in stops for site in route]
         for choice in (*choices, self.first_routes(sites)):
             first = {site: place for place, site in visits if choice[site] == place} | first
         first = {site: place for place, site in reversed(visits)} | first
-        backups = (tuple(s for s in route if first[s] != n) for n, route in enumerate(self.routes))
+        backups = (tuple(s for s in route if first[s] != n) for n, route in stops)
         return replace(self, backups=tuple(backups))
 
     def with_backups(self) -> "Plan":
@@ -110,6 +118,13 @@ class Plan:
     def numbered(self) -> "Plan":
         """Return the plan with its routes' numbers as their identities, so that they last."""
         return replace(self, identities=self.route_numbers)
+
+    def by_number(self) -> "Plan":
+        """Return each group's routes in the order of their numbers, as a folder gives them back.
+
+        A day's answer depends on that order.
+        """
+        return Plan.joined(own.only(np.argsort(own.route_numbers)) for own in self.by_group())
 
     @cached_property
     def route_numbers(self) -> tuple[int, ...]:
@@ -162,6 +177,30 @@ class Plan:
 
     def __add__(self, other: "Plan") -> "Plan":
         return Plan.joined([self, other])
+
+
+def trips_of(route: Route) -> list[Route]:
+    if RELOAD not in route:
+        return [route]
+    return [tuple(trip) for is_trip, trip in groupby(route, lambda s: s != RELOAD) if is_trip]
+
+
+def joined_trips(trips: Iterable[Iterable[int]]) -> Route:
+    """Return the route of these trips, less the empty ones."""
+    return tuple(chain(*((RELOAD, *trip) for trip in map(tuple, trips) if trip)))[1:]
+
+
+def sites_on(route: Route) -> Route:
+    """Return the route's sites, each once."""
+    return (
+        tuple(site for site in dict.fromkeys(route) if site != RELOAD) if RELOAD in route else route
+    )
+
+
+def numbered_stops(route: Route) -> list[tuple[int, int, int]]:
+    """Return each visit's trip, stop and site. Stops count on through the trips, from 0."""
+    visits = ((number, site) for number, trip in enumerate(trips_of(route)) for site in trip)
+    return [(trip, stop, site) for stop, (trip, site) in enumerate(visits)]
 
 
 def route_label(number: int, name: str | None) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances, in_whole_parts
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.plan import RELOAD, Plan, Route, sites_on
 from stochvrp_dist.model.reach import FullLoads, Reach
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.timetable import IDLE, Tours, timetable
@@ -40,10 +40,34 @@ class RoutingProblem:
     barred: BoolArray | None = None  # [site, kind] whether that kind may not deliver there
     rule_flags: tuple[str, ...] = ()  # that asked for further rules; a VRPLIB file needs none
     file_limits: tuple[str, ...] = ()  # the options that such a file has set
+    unserved_cost: FloatArray | None = None  # [site] of leaving its order; infinite if it must go
 
     @property
     def is_plain(self) -> bool:
-        return not (self.fleet or self.clock or self.sites.loads[1:] or self.prices_rides)
+        has_more = self.fleet or self.clock or self.sites.loads[1:] or self.prices_rides
+        return not (has_more or self.is_by_shift or self.vehicle.distance_cost != 1)
+
+    @cached_property
+    def is_by_shift(self) -> bool:
+        """Tell whether days are priced shift by shift, as they have more than lengths and λ.
+
+        A vehicle may then make several trips, be paid for time or for orders, or be the last one.
+        """
+        clock, depots = self.clock, list(self.sites.depots)
+        has_loading = clock is not None and (clock.ready is not None or clock.service[depots].any())
+        has_figures = any(vehicle.shift_figures for vehicle in self.vehicles)
+        return bool(has_loading or has_figures or self.unserved_cost is not None)
+
+    @property
+    def has_trips(self) -> bool:
+        """Tell whether some vehicle may make more than one."""
+        return any(vehicle.max_trips > 1 for vehicle in self.vehicles)
+
+    @property
+    def may_leave(self) -> BoolArray:
+        """Return for each site whether its order has a price at which it may be left."""
+        prices = self.unserved_cost
+        return np.zeros(len(self.sites), bool) if prices is None else np.isfinite(prices)
 
     @property
     def skips(self) -> bool:
@@ -61,9 +85,13 @@ class RoutingProblem:
             return self.fleet
         options = self.options
         only = VehicleType(options.capacities, DEPOT, options.max_routes, options.max_route_length)
-        return (
-            replace(only, route_cost=options.route_cost, max_duration=options.max_route_duration),
-        )
+        only = replace(only, route_cost=options.route_cost, max_duration=options.max_route_duration)
+        return (replace(only, **options.vehicle_figures()),)
+
+    @cached_property
+    def recourse_factors(self) -> FloatArray:
+        """Return each kind's λ."""
+        return np.array([v.recourse_factor or self.recourse_factor for v in self.vehicles])
 
     @property
     def vehicle(self) -> VehicleType:
@@ -102,7 +130,11 @@ class RoutingProblem:
 
     @cached_property
     def reach(self) -> Reach:
-        return Reach(self.sites, self.vehicles, self.clock, self.allowed, self._exceed_limits)
+        runs_out = np.array([vehicle.spares is not None for vehicle in self.vehicles])
+        is_unsure = runs_out & ~self.may_leave[:, np.newaxis]
+        return Reach(
+            self.sites, self.vehicles, self.clock, self.allowed, self._exceed_limits, is_unsure
+        )
 
     @property
     def may_order(self) -> BoolArray:
@@ -133,6 +165,8 @@ class RoutingProblem:
         """Return each order's number of full loads, and its last load."""
         if self.is_plain:
             return full_loads(days, self.capacity), last_loads(days, self.capacity)
+        if not self.splits_oversize:  # an order that is too large is then one that may be left
+            return np.zeros(days.shape[:2], np.int64), days
         return self.reach.split(days)
 
     def full_loads(self, days: FloatArray) -> FullLoads:
@@ -167,7 +201,9 @@ class RoutingProblem:
         """Tell whether the plan's routes keep the limits that bind even with nothing to deliver."""
         routes = plan.items()
         is_possible = all(self._is_within_counts(plan.on(group)) for group in set(plan.groups))
-        is_possible &= all(self.reach.has_road[list(route), kind].all() for route, kind in routes)
+        for route, kind in routes:
+            is_possible &= bool(self.reach.has_road[list(sites_on(route)), kind].all())
+            is_possible &= route.count(RELOAD) < self.vehicles[kind].max_trips
         if self.skips or not is_possible:  # if it skips, the limits bind only what a day drives
             return is_possible
         is_too_far = any(self.too_far(route, kind) for route, kind in routes)

@@ -1,6 +1,7 @@
 """What each kind of vehicle can bring to each site on a trip of its own, and why not more.
 
-Any order may have to go alone by recourse. So an order that no kind can bring alone is impossible.
+Any order may have to go alone by recourse. So an order that no kind can bring alone is impossible,
+and unless it may be left, only the kinds that never run out count.
 """
 
 from collections.abc import Callable, Sequence
@@ -36,8 +37,13 @@ class Reach:
         clock: Clock | None,
         allowed: BoolArray,
         is_too_long: Callable[[FloatArray], BoolArray],
+        is_unsure: BoolArray,
     ) -> None:
-        """`is_too_long` tells for each [site, kind] whether its [2, site, kind] legs are."""
+        """`is_too_long` tells for each [site, kind] whether its [2, site, kind] legs are.
+
+        A kind `is_unsure` for a site if its spares may run out, and the order may not be left.
+        """
+        self.is_unsure = is_unsure
         self._sites, self._vehicles, self._clock, self._allowed = sites, vehicles, clock, allowed
         depots = [vehicle.depot for vehicle in vehicles]
         legs = np.array([sites.distance[depots].T, sites.distance[:, depots]])
@@ -45,7 +51,7 @@ class Reach:
         self.cost = np.column_stack([v.cost(self.length[:, k]) for k, v in enumerate(vehicles)])
         self.has_road: BoolArray = legs.max(axis=0) < (sites.no_road or np.inf)
         self._is_too_long = is_too_long(legs)
-        self.may = allowed & ~self._is_too_long
+        self.may = allowed & ~self._is_too_long & ~is_unsure
         self.most_service = np.full(self.length.shape, np.inf)
         self.holds = np.tile([vehicle.capacity for vehicle in vehicles], (len(sites), 1, 1))
         largest = self.holds[0].max(axis=0)
@@ -60,13 +66,12 @@ class Reach:
         """Find the most service that a trip has time for, from its timetable without any."""
         count = len(self._sites)
         sites, ones = np.arange(count), np.ones(count, np.int64)
+        ends = clock.hours_of(self._vehicles)[1]
         for kind, vehicle in enumerate(self._vehicles):
             trip = timetable(
                 clock, self._vehicles, Tours(kind * ones, ones, sites, np.zeros(count))
             )
-            end = np.minimum(
-                clock.close[vehicle.depot], trip.departure + (vehicle.max_duration or np.inf)
-            )
+            end = np.minimum(ends[kind], trip.departure + (vehicle.max_duration or np.inf))
             is_in_time = trip.start <= clock.close * (1 + NOISE)
             self.most_service[:, kind] = np.where(
                 is_in_time, end - trip.back * (1 - NOISE), -np.inf
@@ -107,9 +112,10 @@ class Reach:
     def split(self, days: FloatArray) -> tuple[Int64Array, FloatArray]:
         """Return each order's number of full loads, and its last load.
 
-        An order that some vehicle can bring whole is not split.
+        An order that some vehicle can bring whole is not split, nor one that can only be left.
         """
-        share = np.where(self.is_impossible(days), self._vehicles_filled(days), 1)
+        share = np.where(self.is_impossible(days), self._vehicles_filled(days), 1.0)
+        share[self.is_impossible(days / MOST_LOADS)] = 1
         count = np.ceil(share * (1 - NOISE)).astype(np.int64) - 1
         left = np.minimum(share - count, 1) / share
         return count, (np.atleast_3d(days) * left[:, :, np.newaxis]).reshape(days.shape)
@@ -142,6 +148,8 @@ class Reach:
         order = np.zeros(len(names)) if order is None else np.atleast_1d(order)
         if not self.has_road[at]:
             return "no road leads there and back"
+        if self.is_unsure[at]:
+            return "the spares may run out"
         if self._is_too_long[at]:
             length, limit = self.length[at], vehicle.max_length
             return f"the trip there and back is {length:.12g} long, and the limit is {limit:.12g}"
@@ -156,9 +164,9 @@ class Reach:
             if minute > clock.close[site] * (1 + NOISE):
                 closing = time_of_day(clock.close[site])
                 return f"the site closes at {closing}, and {event} is {time_of_day(minute)}"
-        if back > clock.close[vehicle.depot]:
-            closing = time_of_day(clock.close[vehicle.depot])
-            return f"the depot closes at {closing}, and the earliest return is {time_of_day(back)}"
+        if back > (end := clock.hours_of([vehicle])[1][0]):
+            what = "the depot closes" if end == clock.close[vehicle.depot] else "the shift ends"
+            return f"{what} at {time_of_day(end)}, and the earliest return is {time_of_day(back)}"
         minutes = back - departure
         return f"the trip takes {minutes:.6g} minutes, and the limit is {vehicle.max_duration:.6g}"
 

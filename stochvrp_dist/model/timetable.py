@@ -6,19 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import FloatArray, Int64Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.lines import Distances
+from stochvrp_dist.model.plan import RELOAD
 from stochvrp_dist.model.vehicle import VehicleType
 
 IDLE = np.nan  # in place of the service at a stop that gets no delivery, and so has no window
 
 
 class Tours(NamedTuple):
-    """Routes as they are driven on some day, one after another."""
+    """Shifts as they are driven on some day, one after another."""
 
     kind: Int64Array  # [route]
     size: Int64Array  # [route] how many stops it has
-    site: Int64Array  # [stop]
+    site: Int64Array  # [stop] or RELOAD between two trips, which is IDLE
     service: FloatArray  # [stop]
 
     @classmethod
@@ -35,10 +37,38 @@ class Tours(NamedTuple):
         stops = np.arange(size.sum()) + np.repeat(shift, size)
         return Tours(self.kind[routes], size, self.site[stops], self.service[stops])
 
+    def paths(self, vehicles: Sequence[VehicleType]) -> "Paths":
+        last = (self.size + 2).cumsum() - 1
+        first = last - self.size - 1
+        is_stop = np.ones((self.size + 2).sum(), bool)
+        is_stop[first] = is_stop[last] = False
+        site, tour = np.full(len(is_stop), RELOAD), np.repeat(np.arange(len(last)), self.size + 2)
+        site[is_stop] = self.site
+        is_depot = site == RELOAD
+        site[is_depot] = np.array([v.depot for v in vehicles])[self.kind[tour[is_depot]]]
+        return Paths(first, last, tour, site, is_stop, is_depot)
+
+
+class Paths(NamedTuple):
+    """Tours with their depots at both ends."""
+
+    first: Int64Array  # [route] of its places
+    last: Int64Array
+    tour: Int64Array  # [place]
+    site: Int64Array  # [place]
+    is_stop: BoolArray  # [place] one of `Tours.site`
+    is_depot: BoolArray  # [place] at either end, or between two trips
+
+    def legs(self, matrix: Distances) -> FloatArray:
+        """Return the way to each place from the one before."""
+        legs = np.array(matrix[np.roll(self.site, 1), self.site], np.float64)
+        legs[self.first] = legs[self.last[self.last == self.first + 1]] = 0
+        return legs
+
 
 class Timetable(NamedTuple):
     start: FloatArray  # [stop] of the service
-    departure: FloatArray  # [route]
+    departure: FloatArray  # [route] when its first loading begins
     back: FloatArray  # [route]
     time_warp: FloatArray  # [route] by how much it misses its windows and exceeds its shift
 
@@ -56,18 +86,22 @@ def timetable(
     routes = np.zeros(len(tours.kind), TIMED_ROUTE)
     routes["stops"] = tours.size + 2
     routes["max_duration"] = np.array([v.max_duration or np.inf for v in vehicles])[tours.kind]
-    last = routes["stops"].cumsum() - 1
-    first = last - tours.size - 1
-    site = np.repeat(np.array([v.depot for v in vehicles])[tours.kind], routes["stops"])
-    is_between, stops = np.ones(len(site), bool), np.zeros(len(site), TIMED_STOP)
-    is_between[first] = is_between[last] = False
-    site[is_between], stops["service"][is_between] = tours.site, tours.service
+    paths = tours.paths(vehicles)
+    stops, site, is_stop = np.zeros(len(paths.site), TIMED_STOP), paths.site, paths.is_stop
     stops["open"], stops["close"] = clock.open[site], clock.close[site]
+    stops["service"][is_stop] = tours.service
     if windows is not None:
-        stops["open"][is_between], stops["close"][is_between] = windows
-    stops[np.isnan(stops["service"])] = 0, -np.inf, np.inf, 0, 0
-    stops["driving"] = clock.driving[np.roll(site, 1), site]
-    stops["driving"][first] = 0
+        stops["open"][is_stop], stops["close"][is_stop] = windows
+    is_served = ~np.isnan(stops["service"]) & ~paths.is_depot
+    stops[~is_served] = 0, -np.inf, np.inf, 0, 0
+    (depots,) = np.nonzero(paths.is_depot)
+    opens, closes = (ends[tours.kind[paths.tour[depots]]] for ends in clock.hours_of(vehicles))
+    if clock.ready is not None and len(depots):
+        opens = np.maximum(opens, np.maximum.reduceat(clock.ready[site] * is_served, depots))
+    stops["open"][depots], stops["close"][depots] = opens, closes
+    begins_trip = depots[:-1][np.diff(depots) > 1]
+    stops["service"][begins_trip] = clock.service[site[begins_trip]]
+    stops["driving"] = paths.legs(clock.driving)
     fill_timetable(routes, stops)
     start = stops["start"]
-    return Timetable(start[is_between], start[first], start[last], routes["time_warp"])
+    return Timetable(start[is_stop], start[paths.first], start[paths.last], routes["time_warp"])

@@ -23,7 +23,7 @@ def whole_parts(values: FloatArray, scale: float, most: int) -> Int32Array:
     return np.minimum(round_down(values * scale), most).astype(np.int32)
 
 
-def overfills(demand: FloatArray, capacity: float) -> np.ndarray:
+def overfills(demand: FloatArray, capacity: float | FloatArray) -> np.ndarray:
     """Tell whether each order is too large for a vehicle of its own."""
     return demand > capacity * (1 + 1 / PARTS)
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from functools import partial
@@ -99,6 +99,39 @@ def _count_or_percent(flag: str, value: object) -> int | str:
     if re.fullmatch(r"[0-9]{1,3}(\.[0-9]+)?%", text) and float(text[:-1]) <= 100:
         return text
     way_out = "Give a number of sites, such as 12, or a share of them, such as 15%."
+    raise InputError(f"{flag} is {quoted(value)}.\n{way_out}")
+
+
+def minutes_of(time: str | float) -> float:
+    """Return the minutes since midnight of a value of the kind TIME."""
+    if not isinstance(time, str):
+        return time
+    return sum(int(part) * 60.0 ** (1 - n) for n, part in enumerate(time.split(":")))
+
+
+def _time(flag: str, value: object) -> str | float:
+    if re.fullmatch("[0-9]{1,2}(:[0-5][0-9]){1,2}", text := str(value).strip()):
+        return text
+    with suppress(ValueError):
+        if (minutes := float(text)) == 0 or 24 < minutes < math.inf:  # or else it may be an hour
+            return minutes
+    raise InputError(f"{flag} is {quoted(value)}.\nGive a time of day, such as 6:30.")
+
+
+def counts_by_name(value: int | str | None) -> dict[str, int]:
+    """Return the numbers of the kinds that a value of the kind VEHICLES names."""
+    pairs = (part.rpartition("=") for part in value.split(",")) if isinstance(value, str) else ()
+    return {name.strip(): int(number) for name, _, number in pairs}
+
+
+def _vehicles(flag: str, value: object) -> int | str:
+    if isinstance(value, Mapping):
+        value = ",".join(f"{name}={number}" for name, number in value.items())
+    if re.fullmatch("[0-9]{1,9}", text := str(value).strip()):
+        return int(text)
+    if all(re.fullmatch(r" *\S.*= *[0-9]{1,9} *", part) for part in text.split(",")):
+        return text
+    way_out = "Give a whole number of at least 0, or one for each of some kinds, as in truck=7."
     raise InputError(f"{flag} is {quoted(value)}.\n{way_out}")
 
 
@@ -209,6 +242,9 @@ SHIFT = number("M", lambda minutes: minutes > 0, "Give a number of minutes above
 AMOUNT = number("N", lambda amount: amount > 0, "Give an amount above 0, such as 1.")
 LENGTH = number("D", lambda length: length > 0, "Give a length above 0.")
 CHARGE = number("C", lambda c: c >= 0, "Give a charge of at least 0, in the unit of the distances.")
+PRICE = CHARGE._replace(check=number("", lambda c: c >= 0, "Give a price of at least 0.").check)
+TIME = ValueKind("HH:MM", _time, (int, float, str))
+VEHICLES = ValueKind("N|KIND=N,...", _vehicles, (int, str))
 SECONDS = number("SECONDS", lambda seconds: seconds > 0, "Give a number of seconds above 0.")
 SCENARIOS = ValueKind("M", _scenarios, (str, int), _count_or_auto)
 COUNT_OR_PERCENT = ValueKind("N|P%", _count_or_percent, (str, int))

@@ -74,7 +74,7 @@ class ProblemOptions(Options):
     )
     max_route_duration: float | None = option(
         None, kinds.SHIFT,
-        "The most minutes from leaving the depot to being back, fixed or recourse.",
+        "The most minutes of a shift, from its first loading to being back, fixed or recourse.",
         can_sweep=True,
     )  # fmt: skip
 
@@ -90,6 +90,45 @@ class ProblemOptions(Options):
     switch_cost: float = option(
         0.0, kinds.CHARGE, "A charge for each order that does not ride its site's first route.",
         can_sweep=True,
+    )  # fmt: skip
+
+    # These stand for the columns of --fleet, wherever a kind's own cell is empty.
+    distance_cost: float | None = option(
+        None, kinds.PRICE, "The price of each unit of distance.", "1", can_sweep=True
+    )
+    hour_cost: float = option(
+        0.0, kinds.PRICE, "The price of each hour of a shift, waiting and loading included.",
+        can_sweep=True,
+    )  # fmt: skip
+    overtime_after: float | None = option(
+        None, kinds.MINUTES, "The minutes of a shift after which overtime begins.", can_sweep=True
+    )
+    overtime_cost: float = option(
+        0.0, kinds.PRICE, "How much more each hour of overtime costs.", can_sweep=True
+    )
+    stop_cost: float = option(0.0, kinds.PRICE, "The price of each order served.", can_sweep=True)
+    unit_cost: float = option(
+        0.0, kinds.PRICE, "The price of each unit of the first load.", can_sweep=True
+    )
+    count: int | str | None = option(
+        None, kinds.VEHICLES,
+        "The most fixed routes of each kind in --fleet. A kind that is named overrules its cell.",
+        "no limit", can_sweep=True,
+    )  # fmt: skip
+    spares: int | str | None = option(
+        None, kinds.VEHICLES, "The same for vehicles with no fixed route, on any one day.",
+        "no limit", can_sweep=True,
+    )  # fmt: skip
+    open: str | float | None = option(
+        None, kinds.TIME, "When a shift may begin.", "when its depot opens", can_sweep=True
+    )
+    close: str | float | None = option(
+        None, kinds.TIME, "When a shift must end.", "when its depot closes", can_sweep=True
+    )
+    max_trips: int = option(1, kinds.whole(1), "The most trips in a shift.", can_sweep=True)
+    unserved_cost: float | None = option(
+        None, kinds.PRICE, "The price of leaving an order, at each site that has none of its own.",
+        "it must be served", can_sweep=True,
     )  # fmt: skip
 
     distance_unit: str | None = option(
@@ -113,6 +152,13 @@ class ProblemOptions(Options):
     @property
     def load_names(self) -> tuple[str, ...]:
         return tuple(self.loads or ["demand"])
+
+    def vehicle_figures(self) -> dict[str, Any]:
+        """Return what the options say of every kind, by the fields of `VehicleType`."""
+        given = {name: getattr(self, name) for name in (*SHIFT_FIGURES, "distance_cost")}
+        given = {name: value for name, value in given.items() if value is not None}
+        given |= {end: kinds.minutes_of(given[end]) for end in ("open", "close") if end in given}
+        return {name: value for name, value in given.items() if not isinstance(value, str)}
 
     def _conflicts(self) -> Iterator[str]:
         if self.capacity is not None and len(self.capacities) != len(self.load_names):
@@ -446,6 +492,9 @@ class RunOptions(Options):
 
 
 PRICES = ("recourse_factor", "route_cost", "switch_cost")  # that an evaluation may change
+# The options that are called as the fleet's columns and the fields of `VehicleType` are.
+SHIFT_PRICES = ("hour_cost", "overtime_after", "overtime_cost", "stop_cost", "unit_cost")
+SHIFT_FIGURES = (*SHIFT_PRICES, "spares", "open", "close", "max_trips")
 UNIT_NAMES = ("distance_unit", "load_unit", "currency")
 PROBLEM_GROUPS = (ProblemOptions, SiteOptions, Conventions)
 PLAN_GROUPS = (ProblemOptions, SiteOptions, PlanOptions, Conventions)

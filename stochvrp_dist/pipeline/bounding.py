@@ -35,6 +35,7 @@ SQUARED_SITES_PER_SECOND, FEWEST_BOUNDED_DAYS = 15_000, 30
 NOT_WITH_SKIPPING = (
     "the decomposition pays for every fixed route in full, and these skip idle stops"
 )
+NOT_BY_SHIFT = "the decomposition knows no shifts, second trips, carriers or orders that are left"
 
 
 class Outcome(NamedTuple):
@@ -47,6 +48,8 @@ class Outcome(NamedTuple):
 def why_no_bound(problem: RoutingProblem) -> str | None:
     if problem.skips:
         return NOT_WITH_SKIPPING
+    if problem.is_by_shift:
+        return NOT_BY_SHIFT
     if problem.sites.customers > MOST_SITES:
         raise InputError(
             f"bound holds {MOST_SITES:,} sites, and the run has {problem.sites.customers:,}.\n"

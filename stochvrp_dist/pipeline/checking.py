@@ -39,6 +39,7 @@ class Findings:
     total_demand: float | None = None
     fleet: list[dict[str, Any]] = field(default_factory=list)  # a record for each kind
     hours: dict[str, Any] | None = None  # in minutes, with the clock
+    may_be_left: int = 0  # sites whose orders have a price for that
     units: dict[str, str] = field(default_factory=dict)  # by what they measure
     unused_columns: dict[str, list[str]] = field(default_factory=dict)  # by file
     read_as: list[str] = field(default_factory=list)
@@ -56,6 +57,7 @@ def check(sites: Source, given: Given) -> Findings:
         found.sites, found.depot = routing.sites.customers, routing.sites.ids[DEPOT]
         found.capacity = None if routing.capacity == ANY_CAPACITY else routing.capacity
         found.fleet, found.hours, found.units = _fleet(routing), _hours(routing), _units(routing)
+        found.may_be_left = int(np.delete(routing.may_leave, routing.sites.depots).sum())
         found.unused_columns = unused_columns(stated.reading)
         is_unread = bool(found.faults) and not routing.sites.distance.any()
         prepared = prepare_plan(reader, stated, given, running)
@@ -84,9 +86,11 @@ def _fleet(problem: RoutingProblem) -> list[dict[str, Any]]:
             "depot": problem.sites.ids[vehicle.depot],
             "capacity": dict(zip(problem.sites.loads, vehicle.capacity, strict=True)),
             **{name: getattr(vehicle, name) for name in PRICES_AND_LIMITS},
+            **vehicle.shift_figures,
             "barred_sites": int(np.count_nonzero(~may)),
         }
-        for vehicle, may in zip(problem.fleet, problem.allowed.T, strict=False)
+        for vehicle, may in zip(problem.vehicles, problem.allowed.T, strict=True)
+        if problem.fleet or vehicle.shift_figures
     ]
 
 
@@ -109,6 +113,12 @@ def _hours(problem: RoutingProblem) -> dict[str, Any] | None:
             ]
             for d in sites.depots
         },
+        **(
+            {"loading": span(loading)}
+            if (loading := clock.service[list(sites.depots)]).any()
+            else {}
+        ),
+        **({} if clock.ready is None else {"ready": span(clock.ready[clock.ready > 0])}),
         "sites_with_a_window": int(np.count_nonzero((opens > 0) | np.isfinite(closes))),
         "open": span(opens[opens > 0]),
         "close": span(closes[np.isfinite(closes)]),

@@ -9,12 +9,13 @@ import pyarrow as pa
 from stochvrp_dist.analysis.audit import Audit, Breach
 from stochvrp_dist.errors import RunError, quoted
 from stochvrp_dist.model.answer import Answers, joined
-from stochvrp_dist.model.deliveries import Deliveries, deliveries_of
+from stochvrp_dist.model.deliveries import Deliveries, deliveries_of, untimed
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.store.deliveries import deliveries_table
-from stochvrp_dist.store.result_tables import PricedDays, days_table
+from stochvrp_dist.model.shifts import Shifts, running_on, shifts_of
+from stochvrp_dist.store.deliveries import deliveries_table, shifts_table
+from stochvrp_dist.store.result_tables import PricedDays, days_table, with_shift_figures
 
 FIRST_AUDITED, ONE_AUDITED_IN = 50, 50  # of the days whose deliveries are not written
 MOST_NAMED = 5
@@ -28,33 +29,42 @@ class Delivering:
             _require_none(self._audit.of_plan(), ())
 
     def deliveries(self, days: History, answers: Answers) -> pa.Table:
-        rows = self._audited(days, answers)
+        rows = self.audited(days, answers)[0]
         return deliveries_table(days.day_labels, rows, self._problem, self._plan)
 
     def priced_days(
         self, days: History, answers: Answers, with_deliveries: bool = True, first: int = 0
     ) -> PricedDays:
         """Return the tables of these days, the first of which has this place among all."""
-        table = days_table(days.day_labels, days.orders, answers)
-        if days.keys or self._problem.skips:
+        problem, plan, labels = self._problem, self._plan, days.day_labels
+        table = days_table(labels, days.orders, answers)
+        if days.keys or problem.skips or problem.is_by_shift:
             table = table.append_column("fixed_cost", pa.array(answers.fixed_cost, pa.float64()))
-        if self._problem.options.switch_cost:
+        if problem.options.switch_cost:
             table = table.append_column("switch_cost", pa.array(answers.switch_cost, pa.float64()))
         if days.keys:
-            groups = pa.array(map(self._plan.group_on, days.keys), pa.string())
-            table = table.append_column("group", groups)
+            table = table.append_column(
+                "group", pa.array(map(plan.group_on, days.keys), pa.string())
+            )
+        if problem.is_by_shift:
+            table = with_shift_figures(table, untimed(days.orders, answers, plan, problem), answers)
         if with_deliveries:
-            return PricedDays(table, self.deliveries(days, answers))
+            rows, shifts = self.audited(days, answers)
+            deliveries = deliveries_table(labels, rows, problem, plan)
+            return PricedDays(table, deliveries, shifts=shifts_table(labels, shifts, problem, plan))
         places = np.arange(first, first + len(days))
         sample = np.flatnonzero((places < FIRST_AUDITED) | (places % ONE_AUDITED_IN == 0))
         if len(sample):
-            self._audited(days.select(sample), joined([answers], sample))
+            self.audited(days.select(sample), joined([answers], sample))
         return PricedDays(table, None)
 
-    def _audited(self, days: History, answers: Answers) -> Deliveries:
-        rows = deliveries_of(days.orders, answers, self._plan, self._problem)
+    def audited(self, days: History, answers: Answers) -> tuple[Deliveries, Shifts]:
+        problem, plan = self._problem, self._plan
+        rows = deliveries_of(days.orders, answers, plan, problem)
         _require_none(self._audit.of_days(days, rows, answers), days.day_labels)
-        return rows
+        shifts = shifts_of(rows, running_on(plan, len(days), days.keys), plan, problem)
+        _require_none(self._audit.of_shifts(shifts, answers), days.day_labels)
+        return rows, shifts
 
 
 def _require_none(breaches: Iterator[Breach], labels: Sequence[str]) -> None:

@@ -1,14 +1,18 @@
 """One morning's loading list, from its checked orders."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, quoted
+from stochvrp_dist.model.answer import UNSERVED
+from stochvrp_dist.model.deliveries import Deliveries, in_order
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.shifts import COST_PARTS, Shifts
 from stochvrp_dist.pipeline.delivering import Delivering
 from stochvrp_dist.pipeline.reloading import Reloading
 from stochvrp_dist.pipeline.results import LoadingList
@@ -18,7 +22,7 @@ from stochvrp_dist.readers.tables.reading import warn
 from stochvrp_dist.recourse.groups import answer_by_group
 from stochvrp_dist.recourse.solver import DaySolver, solver_for
 from stochvrp_dist.store import schemas
-from stochvrp_dist.store.deliveries import loaded_routes_table
+from stochvrp_dist.store.deliveries import deliveries_table, loaded_routes_table
 from stochvrp_dist.store.result_tables import with_site_names
 from stochvrp_dist.store.stored_run import StoredRun
 
@@ -59,10 +63,20 @@ def loading_list(
         else solver_for(problem, run.recourse)
     )
     answers = answer_by_group(solver, today, demand, [key])
-    deliveries = Delivering(problem, today).deliveries(History(("",), demand, [key]), answers)
-    deliveries = deliveries.select(schemas.loads_of(problem).names)
-    deliveries = reloading.renumbered(deliveries, answers) if reloading else deliveries
+    rows, shifts = Delivering(problem, today).audited(History(("",), demand, [key]), answers)
+    if reloading:
+        rows = _renumbered(rows, reloading.numbers(answers))
+    deliveries = deliveries_table([""], rows, problem, today).select(
+        schemas.loads_of(problem).names
+    )
     still_paid = sum(problem.vehicles[plan.kinds[place]].route_cost for place in absent)
+    parts = dict(zip(COST_PARTS, answers.parts[0].tolist(), strict=False))
+    if parts:
+        parts |= {
+            "vehicles": parts["vehicles"] + still_paid,
+            "unserved": float(answers.unserved_cost[0]),
+        }
+        parts |= {"switches": float(answers.switch_cost[0])} if problem.options.switch_cost else {}
     return LoadingList(
         cost=float(answers.cost[0]) + still_paid,
         fixed_cost=float(answers.fixed_cost[0]) + still_paid,
@@ -73,7 +87,32 @@ def loading_list(
         group=run.options.by and plan.group_on(key),
         without=without,
         unloaded=reloading.unloaded() if reloading else (),
+        unserved_cost=float(answers.unserved_cost[0]),
+        parts=parts,
+        remarks=tuple(_beyond_the_fleet(problem, shifts, [plan.kinds[place] for place in absent])),
     )
+
+
+def _renumbered(rows: Deliveries, number_of: dict[int, int]) -> Deliveries:
+    route, is_trip = rows.route.copy(), rows.in_recourse & (rows.route != UNSERVED)
+    route[is_trip] = [number_of[own] - 1 for own in route[is_trip].tolist()]
+    return in_order([rows._replace(route=route)])
+
+
+def _beyond_the_fleet(problem: RoutingProblem, shifts: Shifts, out: list[int]) -> Iterator[str]:
+    """Name the kinds without `spares` of which more go out than the firm has."""
+    for kind, vehicle in enumerate(problem.fleet):
+        used = np.count_nonzero((shifts.kind == kind) & ((shifts.orders > 0) | (not problem.skips)))
+        if (
+            vehicle.available
+            and vehicle.spares is None
+            and used + out.count(kind) > vehicle.available
+        ):
+            absent = f", of which {out.count(kind)} cannot go" if kind in out else ""
+            yield (
+                f"This list needs {used} vehicles of the kind {quoted(vehicle.name)}, and its "
+                f"count is {vehicle.available}{absent}. To keep within the fleet, plan with spares."
+            )
 
 
 def _with_route_names(deliveries: pa.Table, plan: Plan) -> pa.Table:

@@ -94,18 +94,18 @@ def run_evaluation(
         # This ends before the workers are stopped, as a job that is stopped has only seconds left.
         with saved.saver if saved else nullcontext():
             has_start = is_own and "moved_sites" in run.manifest
-            costs, service = record_priced_plan(folder, problem, plan, batches, most, has_start)
+            costs, effects = record_priced_plan(folder, problem, plan, batches, most, has_start)
             if saved:
                 saved.forget()
         seconds = monotonic() - started - stream.workers.waited
         figures = {"costs": asdict(costs), "seconds": round(seconds, 3)}
-        figures |= recourse_record(most) | as_listed | {"service": service and service._asdict()}
+        figures |= recourse_record(most) | as_listed | effects
         if prepared.days is not None:
             is_comparable = is_own and recourse == run.recourse and _has_prices_of(run, prepared)
             priced = folder.read_table(run_folder.DAYS)
             figures |= verdict_on(run, problem.sites, days, priced, is_comparable)
         figures |= {"cluster": stream.workers.facts(), "remarks": stream.workers.remarks()}
-        write_manifest(folder, EVALUATION, figures | inputs)
+        write_manifest(folder, EVALUATION, figures | inputs, 5 if problem.is_by_shift else 1)
     return resumption.folder
 
 

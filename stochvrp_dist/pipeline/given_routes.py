@@ -7,10 +7,10 @@ import numpy as np
 
 from stochvrp_dist.analysis.audit import Audit, Breach
 from stochvrp_dist.errors import InputError, quoted, some
-from stochvrp_dist.model.deliveries import Deliveries, timetabled
+from stochvrp_dist.model.deliveries import Deliveries, in_order, timetabled
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.groups import EVERY_DAY
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import Plan, numbered_stops
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import is_ordered
@@ -65,7 +65,7 @@ def breaches_as_listed(problem: RoutingProblem, plan: Plan, days: Days) -> dict[
     )
     keys, parts = np.array(some.keys or [EVERY_DAY] * len(some)), []
     for key in dict.fromkeys(keys.tolist()):
-        route, stop = _first_visits(plan, key, len(problem.sites))
+        route, trip, stop = _first_visits(plan, key, len(problem.sites))
         day, site = np.nonzero(
             is_ordered(some.orders) & (route >= 0) & (keys == key)[:, np.newaxis]
         )
@@ -73,11 +73,12 @@ def breaches_as_listed(problem: RoutingProblem, plan: Plan, days: Days) -> dict[
             np.array(plan.kinds, np.int64)[route[site]],
             np.atleast_3d(some.orders)[day, site],
         )
+        rides = np.zeros(len(day), bool), route[site], stop[site]
         parts.append(
-            Deliveries(day, site, np.zeros(len(day), bool), route[site], stop[site], kind, load)
+            Deliveries.on_first_trips(day, site, *rides, kind, load)._replace(trip=trip[site])
         )
     found = defaultdict[tuple[int, str], list[Breach]](list)
-    for breach in audit.of_driving(timetabled(parts, plan, problem)):
+    for breach in audit.of_driving(timetabled(in_order(parts), plan, problem)):
         found[breach.route or 0, breach.rule].append(breach)
     records = [_record(plan, breach, len(some), breach.text) for breach in audit.of_plan()]
     for _, breaches in sorted(found.items()):
@@ -88,15 +89,15 @@ def breaches_as_listed(problem: RoutingProblem, plan: Plan, days: Days) -> dict[
 
 
 def _first_visits(plan: Plan, key: str, sites: int) -> np.ndarray:
-    """Return each site's first route on such a day and its stop there, or -1 twice."""
-    first = np.full((2, sites), -1, np.int32)
+    """Return each site's first route on such a day with its trip and its stop there, or -1."""
+    first = np.full((3, sites), -1, np.int32)
     visits = [
-        (site in plan.backups[number], number, stop, site)
+        (site in plan.backups[number], number, trip, stop, site)
         for number in plan.numbers_on(key)
-        for stop, site in enumerate(plan.routes[number])
+        for trip, stop, site in numbered_stops(plan.routes[number])
     ]
-    for _, number, stop, site in sorted(visits, reverse=True):
-        first[:, site] = number, stop
+    for _, number, trip, stop, site in sorted(visits, reverse=True):
+        first[:, site] = number, trip, stop
     return first
 
 

@@ -1,21 +1,26 @@
 """What routing each day afresh would cost at the plain price. An estimate, and not a bound."""
 
 import math
-from collections import defaultdict
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.methods.fit.input import FitInput
-from stochvrp_dist.model.answer import Answers
+from stochvrp_dist.methods.fit.paddings import within_reach
+from stochvrp_dist.model.answer import Answers, joined
 from stochvrp_dist.model.deadline import WorkLimit
+from stochvrp_dist.model.deliveries import tours_of, untimed
 from stochvrp_dist.model.demand.history import History
-from stochvrp_dist.model.plan import Plan, Route
-from stochvrp_dist.model.units import order_sizes
-from stochvrp_dist.recourse.loading import loading_of
+from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.units import is_ordered, order_sizes
+from stochvrp_dist.recourse.parts import parts_of, with_copies
+from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.routing.by_districts import route_any
-from stochvrp_dist.routing.scaling import scale_orders
+from stochvrp_dist.routing.scaling import build_network, scale_orders
 from stochvrp_dist.search.task import SearchData
 
 MOST_ROUTED_DAYS, FEWEST_ROUTED_DAYS = 12, 2
@@ -38,6 +43,8 @@ def hindsight_cost(
     orders, distance = problem.split(days.orders)[1], problem.sites.distance
     full = problem.full_loads(days.orders)
     direct = full.number @ problem.reach.cost[full.site, full.kind] / len(orders)
+    if problem.is_by_shift:  # where full loads are routed with the rest
+        orders, direct = days.orders, 0.0
     turns = work.deadline.remaining() / (SECONDS_PER_SITE * len(distance))  # of each worker
     affordable = turns * work.workers.count if turns >= SHORTEST_TURN else 0
     count = math.floor(min(work.at_least_one_each(MOST_ROUTED_DAYS), len(orders), affordable))
@@ -51,10 +58,15 @@ def hindsight_cost(
     middles = (2 * np.arange(count) + 1) * len(orders) // (2 * count)
     chosen = np.argsort(workload, kind="stable")[middles]
 
+    as_routed = replace(
+        problem, options=replace(problem.options, oversize="refuse", idle_stops="skip")
+    )
+
     def calls() -> Calls:
         for day, work_limit in zip(chosen, work.work_limits(count, SOLVER_STEPS), strict=True):
             alone = History.numbered(orders[[day]])
-            yield work.shared(inputs.data), alone, _as_driven(plan, answers, day), work_limit
+            start = _as_driven(as_routed, plan, alone, joined([answers], np.array([day])))
+            yield work.shared(inputs.data), alone, start, work_limit
 
     costs = np.array(list(work.workers.map(_route_afresh, calls())))
     spread = workload[chosen] - workload[chosen].mean()
@@ -63,22 +75,37 @@ def hindsight_cost(
     return float(direct + costs.mean() + slope * (workload.mean() - workload[chosen].mean()))
 
 
-def _as_driven(plan: Plan, answers: Answers, day: int) -> Plan:
-    """Return the day's routes without their idle stops."""
-    loading, fixed = loading_of(answers, day), defaultdict[int, Route](tuple)
-    for site, route in loading.rides.items():
-        fixed[route] += (site,)
-    kinds = [plan.kinds[route] for route in fixed]
-    kinds += [answers.kind[day, trip[0]] for trip in loading.trips if answers.kind.size]
-    return Plan.of([*fixed.values(), *loading.trips], kinds)
+def _as_driven(problem: RoutingProblem, plan: Plan, day: History, answers: Answers) -> Plan:
+    """Return the vehicles' routes on one day, the fixed ones first."""
+    rows = untimed(day.orders, answers, plan, problem).driven()
+    tours = tours_of(rows, plan, problem)[0]
+    routes = np.split(tours.site, tours.size.cumsum())[:-1]
+    return Plan.of(routes, tours.kind)
 
 
 def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkLimit) -> float:
-    """Route one day with PyVRP, on any number of each kind, and return its cost."""
-    # The search's vehicles may hold less than the true ones, where those are vast.
-    loads = scale_orders(data.problem, np.minimum(day.orders, data.problem.capacities))[0]
-    steps = min(work_limit.steps, MOST_STEPS)
+    """Route one day with PyVRP, and return its cost. What the fleet cannot do goes by recourse."""
+    problem, orders, network = data.problem, day.orders, data.network
+    site_of, loads = parts_of(problem, orders[0])
+    if problem.is_by_shift and len(site_of) > len(problem.sites):
+        problem = with_copies(problem, site_of, loads)
+        orders = loads.reshape(1, *problem.sites.day_shape)
+    elif (
+        not problem.is_by_shift
+    ):  # the search's vehicles hold less than any true ones that are vast
+        orders = np.minimum(orders, problem.capacities)
+    limits: Any = {"iterations": min(work_limit.steps, MOST_STEPS), "seconds": work_limit.seconds}
+    if data.dedicated.routes or problem is not data.problem:
+        network = build_network(problem)
     found = route_any(
-        data.network, loads, iterations=steps, seconds=work_limit.seconds, start=start
+        network,
+        scale_orders(problem, within_reach(problem, orders))[0],
+        start=start,
+        within_fleet=True,
+        **limits,
     )
-    return data.problem.cost_in_full(data.by_shortcuts(found.plan))
+    plan = data.by_shortcuts(found.plan) if problem is data.problem else found.plan
+    if not problem.is_by_shift and (plan.visits(orders.shape[1]) >= is_ordered(orders)[0]).all():
+        return problem.cost_in_full(plan)
+    answers = DaySolver(problem).answer(plan, orders)
+    return float(answers.cost[0] - answers.switch_cost[0])

@@ -16,7 +16,7 @@ from stochvrp_dist.routing.metric import shortest_way
 def require_reach(problem: RoutingProblem) -> None:
     """Refuse a site that no route may reach, as any order may have to go alone by recourse."""
     reach = problem.reach
-    beyond = np.flatnonzero(~reach.may.any(axis=1))
+    beyond = np.flatnonzero(~reach.may.any(axis=1) & ~problem.may_leave)
     if not len(beyond):
         return
     site = int(beyond[reach.length[beyond, 0].argmax()])
@@ -34,8 +34,17 @@ def require_reach(problem: RoutingProblem) -> None:
     raise InputError(
         f"Site {name} cannot be served: {reach.why_not(site)}."
         + (f" Nor can {others} more.\n" if others else "\n")
-        + (_way_round(problem, site) or "Ease that rule, or leave such sites out.")
+        + (_way_out(problem, site) or "Ease that rule, or leave such sites out.")
     )
+
+
+def _way_out(problem: RoutingProblem, site: int) -> str | None:
+    if (problem.reach.is_unsure[site] & problem.allowed[site]).any():
+        return (
+            "Give a price for leaving an order, with --unserved-cost or a column unserved_cost. "
+            "Or let a kind that can bring it have any number of spares, as a carrier has."
+        )
+    return _way_round(problem, site)
 
 
 def _way_round(problem: RoutingProblem, site: int) -> str | None:
@@ -79,11 +88,11 @@ def _by_shortest_ways(
 
 
 def impossible_orders(problem: RoutingProblem, days: FloatArray) -> BoolArray:
-    """Tell for each [day, site] whether no vehicle can bring the order, even in several loads."""
+    """Tell for each [day, site] whether the order must go, and no vehicle can bring it."""
     if problem.is_plain:
         is_beyond = (days > 0) & ~problem.reach.may[:, 0]
         return np.asarray(overfills(days, problem.largest_order) | is_beyond)
-    return problem.reach.is_impossible(days / problem.vehicles_per_order)
+    return problem.reach.is_impossible(days / problem.vehicles_per_order) & ~problem.may_leave
 
 
 def impossible_order(
@@ -96,13 +105,15 @@ def impossible_order(
         return fault(
             place,
             f"{ordered}, but cannot be served: {problem.reach.why_not(site)}",
-            _way_round(problem, site) or "Ease that rule.",
+            _way_out(problem, site) or "Ease that rule.",
         )
     if problem.is_plain:
         return oversize_fault(place, ordered, problem.largest_order)
     way_out = "Ease that rule, or plan with --oversize split to send it in several loads."
     if problem.splits_oversize:
         way_out = "Check that the orders and the capacities have the same units."
+    if problem.reach.is_unsure[site].any():
+        way_out = _way_out(problem, site) or way_out
     return fault(
         place,
         f"{ordered}, and no vehicle can bring that: {problem.reach.why_not(site, order)}",

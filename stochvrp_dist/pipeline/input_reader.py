@@ -70,7 +70,7 @@ class InputReader:
     def __init__(self, faults: list[str] | None = None) -> None:
         self.faults = faults
         self._results: dict[object, tuple[Any, Reading, object]] = {}
-        self._least_limit, self._fleet = math.inf, tuple[VehicleType, ...]()
+        self._least_limit, self._fleets = math.inf, dict[str, tuple[VehicleType, ...]]()
 
     def problem(self, sites: Source, given: Given) -> ProblemInput:
         faults = self.faults
@@ -157,10 +157,12 @@ class InputReader:
         keys: Iterable[str],
         may_have_closed: bool = False,
     ) -> Plan:
-        self._fleet = problem.fleet and (self._fleet or problem.fleet)  # a sweep changes no name
+        # All that the reader asks of the vehicles, so that most sweeps read the file once.
+        known_as = [(v.name, v.depot, v.max_trips) for v in problem.vehicles]
+        fleet = self._fleets.setdefault(repr(known_as), problem.vehicles)
         known = tuple(sorted(set(keys)))
         file = _routes_file(source)
-        return self.once(read_routes, file, problem.sites, self._fleet, by, known, may_have_closed)
+        return self.once(read_routes, file, problem.sites, fleet, by, known, may_have_closed)
 
     def fingerprints(self, **sources: object) -> Fingerprints:
         """Hash the sources. `check` keeps no result, and some of its files may be missing."""

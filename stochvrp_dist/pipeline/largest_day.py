@@ -11,7 +11,7 @@ from stochvrp_dist.recourse.solver import DaySolver
 
 def most_recourse(solver: DaySolver, plan: Plan, days: Days) -> float:
     """Return what recourse costs when every site orders its most, or infinity if that is vast."""
-    if not isinstance(days, DrawnDays) or days.largest is None:
+    if not isinstance(days, DrawnDays) or days.largest is None or solver.problem.is_by_shift:
         return math.inf
     problem = solver.problem
     rooms = np.array([problem.vehicles[kind].capacity for kind in plan.kinds]).sum(axis=0)

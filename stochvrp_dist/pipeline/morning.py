@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from stochvrp_dist.arrays import BoolArray, Int32Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances, Lines, dense
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.pipeline.problem_rules import unserved_costs
 from stochvrp_dist.readers.new_sites import SAMPLED_SITES, Newcomers
 from stochvrp_dist.readers.orders import DayOrders
 from stochvrp_dist.readers.site_rules import (
@@ -18,6 +19,7 @@ from stochvrp_dist.readers.site_rules import (
     note_rules,
     read_access,
     read_hours,
+    read_unserved_costs,
     with_likely_windows,
     within_the_night,
 )
@@ -43,7 +45,19 @@ def with_the_days_rules(problem: RoutingProblem, day: DayOrders | Newcomers) -> 
         barred = _barred(problem, day.sites, table, site)
     if clock is not None:
         clock = _clock(problem, clock, day.sites, table, site)
-    return replace(problem, sites=day.sites, clock=clock, barred=barred)
+    prices = _unserved_costs(problem, day.sites, table, site)
+    return replace(problem, sites=day.sites, clock=clock, barred=barred, unserved_cost=prices)
+
+
+def _unserved_costs(
+    problem: RoutingProblem, sites: Sites, table: InputTable, site: Int32Array
+) -> FloatArray | None:
+    prices, given = np.full((2, len(sites)), np.nan)
+    if problem.unserved_cost is not None:
+        prices[: len(problem.sites)] = problem.unserved_cost
+    np.fmax.at(given, site, read_unserved_costs(table))
+    prices[~np.isnan(given)] = given[~np.isnan(given)]
+    return unserved_costs(prices, problem.options)
 
 
 def _barred(
@@ -67,7 +81,9 @@ def _clock(
     rows = within_the_night(rows, clock.open[depots].min(), clock.close[depots].max())
     given = Hours.none(len(sites))
     # The rows of one site ride together, so they must all be kept.
-    for strictest, own, of_rows in zip((np.fmax, np.fmin, np.fmax), given, rows, strict=True):
+    for strictest, own, of_rows in zip(
+        (np.fmax, np.fmin, np.fmax, np.fmax), given, rows, strict=True
+    ):
         strictest.at(own, site, of_rows)
     usual = problem.options.service_time
     usual = float(np.median(np.delete(clock.service, depots))) if usual is None else usual
@@ -77,13 +93,19 @@ def _clock(
             f"a new site is timed at the usual pace, and with {usual:g} minutes of service "
             "unless its row says.",
         )
-    planned = ((clock.open, 0.0), (clock.close, np.inf), (clock.service, usual))
-    opens, closes, service = (
+    usually_ready = np.zeros(len(clock.open)) if clock.ready is None else clock.ready
+    planned = (
+        (clock.open, 0.0),
+        (clock.close, np.inf),
+        (clock.service, usual),
+        (usually_ready, 0.0),
+    )
+    opens, closes, service, ready = (
         np.where(np.isnan(today), np.pad(known, (0, new), constant_values=otherwise), today)
         for today, (known, otherwise) in zip(given, planned, strict=True)
     )
     driving = _driving_to(sites, problem.sites, clock) if new else clock.driving
-    return Clock(driving, opens, closes, service, clock.per_unit)
+    return Clock(driving, opens, closes, service, clock.per_unit, ready if ready.any() else None)
 
 
 def _driving_unit(problem: RoutingProblem, clock: Clock) -> str | None:

@@ -65,7 +65,7 @@ class PlanInput(NamedTuple):
         return self._replace(stand_ins=None, reading=replace(self.reading, notes=notes))
 
     def request(self, started: float) -> PlanRequest:
-        start = self.start and self.start.numbered().with_backups()
+        start = self.start and self.start.numbered().with_backups().by_number()
         return PlanRequest(self.problem, self.demand, self.options, started, start)
 
     def identity(self, resumes: bool) -> Identity:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import pyarrow as pa
+
 from stochvrp_dist.analysis.statistics import CostTally, half_width, is_enough, next_look
 from stochvrp_dist.engine.machine import keep_freed_memory
 from stochvrp_dist.engine.pace import Pace
@@ -18,6 +20,7 @@ from stochvrp_dist.pipeline.delivering import Delivering
 from stochvrp_dist.recourse.groups import answer_by_group
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.store.checkpoints import SavedDays
+from stochvrp_dist.store.deliveries import shifts_in, shifts_table
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.parts import Parts
 from stochvrp_dist.store.result_tables import PricedDays, joined_days
@@ -58,10 +61,19 @@ class Pricing:
         keep_freed_memory()
         pieces = [self._piece(day, min(day + step, days.stop)) for day in days[::step]]
         table, deliveries = joined_days(pieces)
+        shifts = pa.concat_tables(p.shifts for p in pieces) if self.with_deliveries else None
         if self.parts_folder is None:
-            return PricedDays(table, deliveries).encoded()
-        parts = Parts.written(self.parts_folder, days.start, deliveries)
+            return PricedDays(table, deliveries, shifts=shifts).encoded()
+        parts = Parts.written(self.parts_folder, days.start, deliveries, shifts)
         return PricedDays(table, None, parts=parts).encoded()
+
+    def with_shifts(self, saved: PricedDays) -> PricedDays:
+        """Add the shifts to days that an earlier release has saved."""
+        if saved.deliveries is None or saved.shifts is not None:
+            return saved
+        problem, labels = self.solver.problem, saved.days["day"].to_pylist()
+        shifts = shifts_in(saved.delivery_table(), saved.days, problem, self.plan)
+        return saved._replace(shifts=shifts_table(labels, shifts, problem, self.plan))
 
     def _piece(self, start: int, stop: int) -> PricedDays:
         labels, keys = tuple(self.days.labels(start, stop)), keys_of_days(self.days, start, stop)
@@ -137,7 +149,7 @@ class DayStream:
         """Yield the priced days. If it `may_do_without` workers, quick work opens none."""
         self.progress.phase(PHASE)
         for batch in self.saved.stored(self.pricing.with_deliveries) if self.saved else ():
-            yield self._counted(batch)
+            yield self._counted(self.pricing.with_shifts(batch))
         if self._is_done():
             return
         fresh = self._fresh(open_pool, may_do_without)

@@ -1,6 +1,6 @@
 """The problem as a user states it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -52,6 +52,18 @@ class Problem:
         idle_stops: str = "drive",
         max_routes_per_site: int | None = None,
         switch_cost: float = 0.0,
+        distance_cost: float | None = None,
+        hour_cost: float = 0.0,
+        overtime_after: float | None = None,
+        overtime_cost: float = 0.0,
+        stop_cost: float = 0.0,
+        unit_cost: float = 0.0,
+        count: int | str | Mapping[str, int] | None = None,
+        spares: int | str | Mapping[str, int] | None = None,
+        open: str | float | None = None,
+        close: str | float | None = None,
+        max_trips: int = 1,
+        unserved_cost: float | None = None,
         distance_unit: str | None = None,
         load_unit: str | None = None,
         currency: str | None = None,

@@ -6,29 +6,38 @@ from typing import Any
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import quoted, some
 from stochvrp_dist.methods.paper.conditions import unknown_to_the_paper
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
-from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import (
     MINUTES_IN,
     PRICES,
+    SHIFT_FIGURES,
     EvaluateOptions,
     ProblemOptions,
     SiteOptions,
 )
-from stochvrp_dist.readers.fleet import StatedVehicle
+from stochvrp_dist.pipeline.fleet_rules import (
+    completed_fleet,
+    fleet_conflicts,
+    warn_of_half_an_overtime,
+)
 from stochvrp_dist.readers.site_rules import (
     Hours,
     barred_kinds,
     within_the_night,
 )
-from stochvrp_dist.readers.sites import StatedSites, depot_id
+from stochvrp_dist.readers.sites import StatedSites
 from stochvrp_dist.readers.tables.reading import warn
 
-CLOCK_OPTIONS = ("service_time", "service_per_unit", "max_route_duration")
+CLOCK_OPTIONS = (
+    *("service_time", "service_per_unit", "max_route_duration"),
+    *("hour_cost", "overtime_after", "overtime_cost", "open", "close"),
+)
+FLEET_OPTIONS = (*SHIFT_FIGURES, "distance_cost", "count", "unserved_cost")
 
 
 def rule_flags(options: ProblemOptions, layout: SiteOptions) -> tuple[str, ...]:
@@ -38,10 +47,11 @@ def rule_flags(options: ProblemOptions, layout: SiteOptions) -> tuple[str, ...]:
     flags += ["--loads"] * (len(options.load_names) > 1)
     flags += ["--idle-stops skip"] * (options.idle_stops == "skip")
     flags += ["--switch-cost"] * (options.switch_cost > 0)
-    return (
-        *flags,
-        *(o.flag for o in options.table() if o.name in CLOCK_OPTIONS and getattr(options, o.name)),
-    )
+    for each in options.table():
+        value = getattr(options, each.name)
+        is_given = value != each.default if each.name in FLEET_OPTIONS else bool(value)
+        flags += [each.flag] * (is_given and each.name in CLOCK_OPTIONS + FLEET_OPTIONS)
+    return tuple(flags)
 
 
 def conflicts(
@@ -56,6 +66,7 @@ def conflicts(
     for each in options.table():
         if each.name in CLOCK_OPTIONS and each.flag in flags and stated.hours is None:
             yield f"{each.flag} needs driving times.\nAdd --speed or --durations."
+    yield from fleet_conflicts(stated, options)
 
 
 def build_problem(
@@ -66,44 +77,26 @@ def build_problem(
     from_file: dict[str, Any] = {n: limit for n, limit in limits if getattr(options, n) is None}
     unit = options.distance_unit or stated.distance_unit
     options, sites = replace(options, distance_unit=unit, **from_file), stated.sites
-    fleet = tuple(_vehicle(kind, stated, options, "--fleet" in flags) for kind in stated.fleet)
+    fleet = completed_fleet(stated, options, "--fleet" in flags)
     barred = barred_kinds(stated.access, fleet) if stated.access else None
     if sites.no_road is not None:
         homes = [vehicle.depot for vehicle in fleet]
         is_cut_off = np.maximum(sites.distance[homes].T, sites.distance[:, homes]) >= sites.no_road
         barred = is_cut_off if barred is None else barred | is_cut_off
     clock = None if stated.hours is None else _clock(stated, stated.hours, options)
-    if clock is None and (timed := [kind for kind in stated.fleet if kind.max_duration]):
-        warn(timed[0].place, "max_duration is ignored, as there is no --speed or --durations.")
     if barred is not None:
         barred[list(sites.depots)] = False
-    return RoutingProblem(sites, options, fleet, clock, barred, flags, tuple(from_file))
+    prices = unserved_costs(stated.unserved_cost, options)
+    problem = RoutingProblem(sites, options, fleet, clock, barred, flags, tuple(from_file), prices)
+    warn_of_half_an_overtime(problem.vehicles)
+    return problem
 
 
-def _vehicle(
-    kind: StatedVehicle, stated: StatedSites, options: ProblemOptions, is_own: bool
-) -> VehicleType:
-    """Complete a kind. Flags fill the gaps of --fleet, and overrule a benchmark file."""
-
-    def either(own: float | None, flag: float | None) -> float | None:
-        first, second = (own, flag) if is_own else (flag or None, own)
-        return second if first is None else first
-
-    sites = stated.sites
-    return VehicleType(
-        capacity=kind.capacity if is_own or options.capacity is None else options.capacities,
-        depot=DEPOT if kind.depot is None else sites.index[depot_id(kind.depot, sites.ids)],
-        available=kind.available,
-        max_length=either(kind.max_length, options.max_route_length),
-        route_cost=either(kind.route_cost, options.route_cost) or 0.0,
-        distance_cost=1.0 if kind.distance_cost is None else kind.distance_cost,
-        max_duration=None
-        if stated.hours is None
-        else either(kind.max_duration, options.max_route_duration),
-        name=kind.name,
-        numbers=kind.numbers,
-        members=kind.members,
-    )
+def unserved_costs(own: FloatArray, options: ProblemOptions) -> FloatArray | None:
+    """Fill the gaps among the sites' own prices. Return None if every order must be served."""
+    usual = np.inf if options.unserved_cost is None else options.unserved_cost
+    prices = np.where(np.isnan(own), usual, own)
+    return prices if np.isfinite(prices).any() else None
 
 
 def _clock(stated: StatedSites, hours: Hours, options: ProblemOptions) -> Clock:
@@ -115,9 +108,8 @@ def _clock(stated: StatedSites, hours: Hours, options: ProblemOptions) -> Clock:
             warn("--duration-unit", f"the durations say that they are in {unit}, and are read so.")
         driving = stated.durations.values * MINUTES_IN[unit]
     service = hours.service.copy()
-    if np.nan_to_num(service[depots]).any() and stated.rules.hours is None:
-        warn("service", "a depot's service is ignored. To allow for loading, open the depot later.")
-    service[depots] = 0
+    # A benchmark file's one service time is not meant for its depots.
+    service[depots] = np.nan_to_num(service[depots]) * (stated.rules.hours is None)
     if options.service_time is not None and not np.isnan(service).any():
         warn("--service-time", "every site has a service of its own, so this one is not used.")
     is_any_time = np.isnan(np.delete(hours.open, depots)).any() and stated.rules.hours is None
@@ -131,7 +123,10 @@ def _clock(stated: StatedSites, hours: Hours, options: ProblemOptions) -> Clock:
     hours = within_the_night(hours, opening, closing) if stated.rules.hours is None else hours
     close = np.where(np.isnan(hours.close), np.inf, hours.close)
     service = np.nan_to_num(service, nan=options.service_time or 0)
-    return Clock(driving, np.nan_to_num(hours.open), close, service, options.service_per_unit)
+    ready = np.nan_to_num(hours.ready)
+    ready[depots] = 0
+    opens, per_unit = np.nan_to_num(hours.open), options.service_per_unit
+    return Clock(driving, opens, close, service, per_unit, ready if ready.any() else None)
 
 
 def repriced(problem: RoutingProblem, options: EvaluateOptions) -> RoutingProblem:
@@ -161,6 +156,8 @@ def as_plain(problem: RoutingProblem, option: str) -> RoutingProblem:
     """
     if problem.rule_flags:
         raise unknown_to_the_paper(option, problem.rule_flags[0])
+    if problem.unserved_cost is not None:
+        raise unknown_to_the_paper(option, "the column unserved_cost")
     left_out = ["time windows and service times"] if problem.clock else []
     left_out += ["vehicles and their depots"] if problem.fleet else []
     left_out += ["limit on a route"] if problem.file_limits else []

@@ -1,5 +1,6 @@
 """The tables that a run and an evaluation have in common, and their headline figures."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
@@ -11,7 +12,8 @@ import pyarrow as pa
 
 from stochvrp_dist.analysis.bound import Bound
 from stochvrp_dist.analysis.costs import Costs, paired_saving
-from stochvrp_dist.analysis.service import Service, days_for_service, service_of
+from stochvrp_dist.analysis.fleet_use import fleet_use
+from stochvrp_dist.analysis.service import days_for_service, service_of
 from stochvrp_dist.analysis.statistics import CostTally, Moments, Tally
 from stochvrp_dist.model.changes import Move
 from stochvrp_dist.model.plan import Plan
@@ -22,6 +24,7 @@ from stochvrp_dist.pipeline.largest_day import recourse_record
 from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.result_tables import PricedDays, changes_table, joined_days, routes_table
+from stochvrp_dist.store.schemas import PART_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,12 @@ def record_priced_plan(
     batches: Iterable[PricedDays],
     most_recourse: float,
     has_start: bool = False,
-) -> tuple[Costs, Service | None]:
-    """Stream the batches to the folder, so that memory does not grow with the number of days."""
+) -> tuple[Costs, dict[str, Any]]:
+    """Stream the batches to the folder, so that memory does not grow with the number of days.
+
+    Return the costs, and for the manifest what the days mean for customers and for the fleet.
+    """
+    parts = defaultdict[str, Tally](Tally)
     costs, recourse, recourse_days = CostTally.of(plan, problem, most_recourse), Tally(), 0
     batches, fixed, switches, watched = iter(batches), Tally(), Tally(), list[PricedDays]()
     first, days_left_to_watch = next(batches), days_for_service(problem)
@@ -76,7 +83,13 @@ def record_priced_plan(
             switched = (
                 batch.days["switch_cost"].to_numpy() if has_switches else np.zeros(len(trips))
             )
-            extra = (batch.days["cost"].to_numpy() - paid - switched) / problem.recourse_factor
+            extra = batch.days["cost"].to_numpy() - paid - switched
+            if problem.is_by_shift:
+                extra = np.where(trips > 0, extra - batch.days["unserved_cost"].to_numpy(), 0)
+                for part, column in PART_COLUMNS.items():
+                    if column in batch.days.column_names:
+                        parts[part].add(batch.days[column].to_numpy())
+            extra = extra / problem.recourse_factor
             switches.add(switched)
             fixed.add(paid)
             recourse.add(problem.vehicle.cost(lengths, trips) if problem.is_plain else extra)
@@ -92,15 +105,21 @@ def record_priced_plan(
         standard_deviation=daily_cost.standard_deviation,
         recourse_day_share=recourse_days / daily_cost.count,
         expected_switch_cost=switches.moments.mean,
+        expected_unserved_cost=parts["unserved"].moments.mean if parts else 0.0,
+        parts={part: tally.moments.mean for part, tally in parts.items()},
     )
-    return figures, service_of(problem, plan, *joined_days(watched)) if watched else None
+    if not watched:
+        return figures, {"service": None}
+    seen = joined_days(watched)
+    use = {"fleet_use": fleet_use(problem, plan, *seen)} if problem.fleet or parts else {}
+    return figures, {"service": service_of(problem, plan, *seen)._asdict()} | use
 
 
 def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -> dict[str, Any]:
     """Write a run's tables, and return the figures for its manifest."""
     (comparison, days, answers, most, *_), has_start = result.comparison, result.start is not None
     priced = Delivering(problem, result.plan).priced_days(days, answers)
-    costs, service = record_priced_plan(
+    costs, effects = record_priced_plan(
         folder, problem, result.plan, [priced], most["cost"], has_start
     )
     daily = comparison["cost"].to_numpy()
@@ -125,7 +144,7 @@ def record_result(folder: Folder, result: PlanResult, problem: RoutingProblem) -
     return {
         "costs": asdict(costs),
         **recourse_record(most["cost"]),
-        "service": service and service._asdict(),
+        **effects,
         **_record_start(folder, result, problem),
         "estimate": result.estimate,
         "savings": savings,
@@ -161,6 +180,7 @@ def _with_optimism(costs: Costs, total: Moments, comparison: pa.Table) -> Costs:
         fixed_cost=costs.fixed_cost + optimism * (share == 0 and optimism > 1e-9 * total.mean),
         expected_recourse_cost=costs.expected_recourse_cost + optimism * (share > 0),
         expected_cost=total.mean,
+        parts=costs.parts and costs.parts | {"unseen days": optimism},
         interval=total.interval,
         standard_deviation=total.standard_deviation,
         recourse_day_share=float(share),

@@ -5,23 +5,24 @@ from collections.abc import Collection, Sequence
 from itertools import count, groupby
 
 import numpy as np
-import pyarrow as pa
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import fault, quoted, some
-from stochvrp_dist.model.answer import Answers
-from stochvrp_dist.model.loading import room_and_time
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.answer import PLACE, Answers
+from stochvrp_dist.model.loading import Trip, room_and_time
+from stochvrp_dist.model.plan import NO_ROUTE, Plan, trips_of
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.readers.loading_lists import LoadedOrder
 from stochvrp_dist.readers.tables.reading import warn
-from stochvrp_dist.recourse.loaded import Loaded
-from stochvrp_dist.store import schemas
+from stochvrp_dist.recourse.loaded import Loaded, LoadedTrip
+from stochvrp_dist.recourse.parts import parts_of
 
 OUT = "their vehicle is out"
 GONE = "they are no longer to be delivered"
 GROWN = "they no longer fit"
 OTHER_RUN = "Give a list that `dispatch --out` wrote for this run and this day."
+
+Aboard = tuple[LoadedOrder, int]  # with its part of today's orders
 
 
 class Reloading:
@@ -37,19 +38,20 @@ class Reloading:
     ) -> None:
         self._problem, self.loaded, self._plan = problem, Loaded({}, [], {}, []), plan
         self._reasons = defaultdict[str, dict[str, None]](dict)  # the sites that come off
-        self._trip_of: dict[int, int] = {}  # the number of each site's trip
-        self._direct_trips = defaultdict[int, list[int]](list)  # and of those with its full loads
+        self._numbers = list[int]()  # of the recourse routes whose trips are in `loaded`
+        self._direct_trips = defaultdict[int, list[int]](list)  # and of those with full loads
         self._last_trip = max((order.route for order in earlier if order.in_recourse), default=0)
-        last = problem.split(demand)[1] if problem.splits_oversize else demand
-        self._last, full = np.atleast_3d(last)[0], problem.full_loads(demand)
-        self._full = {
-            site: [size] * number * problem.splits_oversize
-            for site, number, size in zip(full.site.tolist(), full.number, full.size, strict=True)
-        }
-        self._is_last = self._last_loads(earlier)
-        for (in_recourse, number), rows in groupby(earlier, lambda o: (o.in_recourse, o.route)):
-            if in_recourse or number not in absent:
-                self._keep(list(rows))
+        self._site_of, self._loads = parts_of(problem, demand[0])
+        self._full = defaultdict[int, list[int]](list)  # each site's parts that are not yet met
+        for part in range(len(problem.sites), len(self._site_of)):
+            self._full[self._site_of[part]].append(part)
+        self._is_last, by_vehicle = self._last_loads(earlier), defaultdict(list)
+        for order in earlier:
+            owner = order.after if order.in_recourse else order.route
+            by_vehicle[owner is None, order.route if owner is None else owner].append(order)
+        for (is_spare, number), rows in by_vehicle.items():
+            if is_spare or number not in absent:
+                self._keep(rows, None if is_spare else self._place_of(number, rows[0]))
             else:
                 self._reasons[OUT] |= dict.fromkeys(order.site for order in rows)
 
@@ -60,20 +62,17 @@ class Reloading:
                 warn("--loaded", f"these orders come off, as {reason}: {some(sites, len(sites))}.")
         return tuple({site: None for sites in self._reasons.values() for site in sites})
 
-    def renumbered(self, deliveries: pa.Table, answers: Answers) -> pa.Table:
-        """Give the loaded trips the numbers that they had, and new ones to the others."""
-        rows, unused = deliveries.to_pylist(), count(self._last_trip + 1)
-        shared = answers.recourse_routes[0] - answers.direct_trips.sum()
-        trips = (row for row in rows if row["stage"] == schemas.RECOURSE)
-        for number, stops in [(n, list(own)) for n, own in groupby(trips, lambda r: r["route"])]:
-            sites = [self._problem.sites.index[stop["site"]] for stop in stops]
-            old = [self._trip_of[site] for site in sites if site in self._trip_of]
-            old = old if number <= shared else self._direct_trips[sites[0]]
-            kept = old.pop() if old else next(unused)
-            for stop in stops:
-                stop["route"] = kept
-        rows.sort(key=lambda row: row["route"] * (row["stage"] == schemas.RECOURSE))
-        return pa.Table.from_pylist(rows, deliveries.schema)
+    def numbers(self, answers: Answers) -> dict[int, int]:
+        """Number the recourse routes: the loaded ones as they were, and the others anew."""
+        full = answers.full_loads[0, :, PLACE.index("route")]
+        route_of, count_before = np.append(answers.route[0], full), answers.direct_trips.sum()
+        kept = zip(self.loaded.trips, self._numbers, strict=True)
+        old = {int(route_of[trip.stops[0]]): number for trip, number in kept}
+        direct = np.repeat(np.arange(answers.direct_trips.size), answers.direct_trips.ravel())
+        for route, site in enumerate(direct.tolist(), answers.recourse_routes[0] - count_before):
+            old |= {route: self._direct_trips[site].pop()} if self._direct_trips[site] else {}
+        unused = count(self._last_trip + 1)
+        return {n: old[n] if n in old else next(unused) for n in range(answers.recourse_routes[0])}
 
     def _last_loads(self, earlier: Sequence[LoadedOrder]) -> set[str]:
         """Return the places of the rows that are no full loads: each site's smallest."""
@@ -84,74 +83,82 @@ class Reloading:
                 raise fault(order.place, f"site {quoted(order.site)} is listed twice", OTHER_RUN)
         return {order.place for order in least.values()}
 
-    def _keep(self, rows: list[LoadedOrder]) -> None:
+    def _keep(self, rows: list[LoadedOrder], place: int | None) -> None:
         """Keep on one vehicle what still fits. The orders that have grown most come off first."""
-        index, place = self._problem.sites.index, self._place_of(rows[0])
-        is_due = {o.site: o.site in index and self._last[index[o.site]].any() for o in rows}
-        due = [order for order in rows if is_due[order.site]]
-        self._reasons[GONE] |= dict.fromkeys(site for site in is_due if not is_due[site])
         kind = self._kind_of(rows[0]) if place is None else self._plan.kinds[place]
-        stops = [index[order.site] for order in due] if place is None else self._plan.routes[place]
-        for order in (order for order in due if index[order.site] not in stops):
-            raise fault(
-                order.place, f"route {order.route} does not visit {quoted(order.site)}", OTHER_RUN
-            )
-        if len(due) == 1 and due[0].place not in self._is_last:
-            self._keep_full_load(due[0], stops, kind, place)
+        due = [(order, part) for order in rows if (part := self._part_of(order)) is not None]
+        if place is None and not self._has_a_spare(kind):
+            self._reasons[OUT] |= dict.fromkeys(order.site for order, _ in due)
             return
-        loads = {index[order.site]: self._last[index[order.site]] for order in due}
-        if not self._fits(stops, kind, loads, place):
-            loads = {}
-            for order in sorted(due, key=self._growth):
-                more = loads | {index[order.site]: self._last[index[order.site]]}
-                if self._fits(stops, kind, more, place):
-                    loads = more
+        if not self._fits(due, kind, place):
+            kept = list[Aboard]()
+            for each in sorted(due, key=self._growth):
+                places = {order.place for order, _ in (*kept, each)}
+                if self._fits(more := [own for own in due if own[0].place in places], kind, place):
+                    kept = more
                 else:
-                    self._reasons[GROWN][order.site] = None
-        if place is not None:
-            self.loaded.rides.update(dict.fromkeys(loads, place))
-        elif loads:
-            self.loaded.trips.append((tuple(site for site in stops if site in loads), kind))
-            self._trip_of |= dict.fromkeys(loads, rows[0].route)
+                    self._reasons[GROWN][each[0].site] = None
+            due = kept
+        self._load(due, kind, place)
 
-    def _keep_full_load(
-        self, order: LoadedOrder, stops: Sequence[int], kind: int, place: int | None
-    ) -> None:
-        site = self._problem.sites.index[order.site]
-        if not (left := self._full.get(site)):
-            self._reasons[GONE][order.site] = None
-        elif not self._fits(stops, kind, {site: left[-1]}, place):
-            self._reasons[GROWN][order.site] = None
-        elif place is None:
-            self.loaded.direct_trips.append(site)
-            self._direct_trips[site].append(order.route)
-            left.pop()
-        else:
-            self.loaded.full_loads[place] = site
-            left.pop()
+    def _part_of(self, order: LoadedOrder) -> int | None:
+        """Return the part of today's orders that a row stands for, unless that is gone."""
+        site = self._problem.sites.index.get(order.site)
+        if site is not None and order.place in self._is_last and self._loads[site].any():
+            return site
+        if site is not None and order.place not in self._is_last and self._full[site]:
+            return self._full[site].pop()
+        self._reasons[GONE][order.site] = None
+        return None
 
-    def _fits(
-        self, stops: Sequence[int], kind: int, loads: dict[int, FloatArray], place: int | None
-    ) -> bool:
-        if not loads:
-            return True
-        amounts = np.array([loads.get(site, 0 * self._last[site]) for site in stops])
-        skips = place is None or self._problem.skips
-        is_allowed = self._problem.allowed[list(loads), kind].all()
-        return bool(is_allowed) and all(room_and_time(self._problem, stops, kind, amounts, skips))
+    def _has_a_spare(self, kind: int) -> bool:
+        most, trips = self._problem.vehicles[kind].spares, self.loaded.trips
+        used = sum(t.kind == kind and t.after == NO_ROUTE and not t.is_next for t in trips)
+        return most is None or used < most
 
-    def _growth(self, order: LoadedOrder) -> float:
-        today = self._last[self._problem.sites.index[order.site]]
-        return max(0.0, round(float(((today - order.load) / self._problem.capacities).max()), 9))
+    def _fits(self, aboard: list[Aboard], kind: int, place: int | None) -> bool:
+        problem, route = self._problem, () if place is None else self._plan.routes[place]
+        trips: dict[tuple[bool, int], Trip] = {
+            (False, number): dict.fromkeys(trip) for number, trip in enumerate(trips_of(route), 1)
+        }
+        for order, part in aboard:
+            site, key = int(self._site_of[part]), (order.in_recourse, order.trip)
+            if not order.in_recourse and site not in trips.get(key, ()):
+                cause = f"route {order.route} does not visit {quoted(order.site)}"
+                raise fault(order.place, cause + " on that trip" * problem.has_trips, OTHER_RUN)
+            trips.setdefault(key, {})[site] = self._loads[part]
+        is_allowed = problem.allowed[self._site_of[[part for _, part in aboard]], kind].all()
+        return not aboard or bool(
+            is_allowed and all(room_and_time(problem, [*trips.values()], kind))
+        )
 
-    def _place_of(self, order: LoadedOrder) -> int | None:
-        if order.in_recourse:
-            return None
-        if order.route not in self._plan.route_numbers:
-            raise fault(
-                order.place, f"there is no fixed route {order.route} on this day", OTHER_RUN
-            )
-        return self._plan.route_numbers.index(order.route)
+    def _load(self, aboard: list[Aboard], kind: int, place: int | None) -> None:
+        loaded, problem, is_next = self.loaded, self._problem, False
+        for (in_recourse, trip), own in groupby(aboard, lambda a: (a[0].in_recourse, a[0].trip)):
+            (order, *_), parts = zip(*own, strict=True)
+            if parts[0] >= len(problem.sites) and not problem.is_by_shift:  # a full load
+                site = problem.sites.index[order.site]
+                if place is None:
+                    loaded.direct_trips.append(site)
+                    self._direct_trips[site].append(order.route)
+                else:
+                    loaded.full_loads[place] = site
+            elif place is not None and not in_recourse:
+                loaded.rides.update(dict.fromkeys(parts, (place, trip - 1)))
+            else:
+                after = NO_ROUTE if place is None else place
+                loaded.trips.append(LoadedTrip(parts, kind, after, is_next))
+                self._numbers.append(order.route)
+                is_next = True
+
+    def _growth(self, aboard: Aboard) -> float:
+        grown = (self._loads[aboard[1]] - aboard[0].load) / self._problem.capacities
+        return max(0.0, round(float(grown.max()), 9))
+
+    def _place_of(self, number: int, order: LoadedOrder) -> int:
+        if number not in self._plan.route_numbers:
+            raise fault(order.place, f"there is no fixed route {number} on this day", OTHER_RUN)
+        return self._plan.route_numbers.index(number)
 
     def _kind_of(self, order: LoadedOrder) -> int:
         if not self._problem.fleet[1:]:

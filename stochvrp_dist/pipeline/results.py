@@ -70,9 +70,17 @@ class Evaluation:
     @property
     def deliveries(self) -> pa.Table:
         """Return a row per order, with `day, site, demand, stage, route, stop`."""
-        if not (files := files_of(run_folder.DELIVERIES, self._manifest["files"])):
+        return self._by_order(run_folder.DELIVERIES)
+
+    @property
+    def shifts(self) -> pa.Table:
+        """Return a row per vehicle and day, with `day, stage, route, vehicle, length, cost`."""
+        return self._by_order(run_folder.SHIFTS)
+
+    def _by_order(self, table: str) -> pa.Table:
+        if not (files := files_of(table, self._manifest["files"])):
             raise InputError(
-                f"{self._folder} holds no deliveries.\n"
+                f"{self._folder} holds no {table.removesuffix('.parquet')}.\n"
                 "Evaluate again without --no-deliveries (in Python, with deliveries=True)."
             )
         return pa.concat_tables(map(self._table, files))
@@ -195,6 +203,9 @@ class LoadingList:
     switch_cost: float = 0.0  # of the orders that do not ride their site's first route
     without: tuple[int, ...] = ()  # the fixed routes whose vehicles are out
     unloaded: tuple[str, ...] = ()  # the sites whose orders must come off where they were loaded
+    unserved_cost: float = 0.0  # of the orders that are left at their price, as `deliveries` shows
+    parts: dict[str, float] = field(default_factory=dict)  # of the cost, as in `Costs`
+    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

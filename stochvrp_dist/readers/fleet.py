@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
+from stochvrp_dist.model.vehicle import ANY_TRIPS
 from stochvrp_dist.options.columns import PLATES
 from stochvrp_dist.readers.tables.headers import plain
 from stochvrp_dist.readers.tables.input_table import InputTable, is_blank
@@ -18,15 +19,20 @@ from stochvrp_dist.readers.tables.labels import read_labels
 from stochvrp_dist.readers.tables.numbers import read_numbers
 from stochvrp_dist.readers.tables.reading import refuse, warn
 from stochvrp_dist.readers.tables.table import TableSource, Wanted, read_table
-from stochvrp_dist.readers.tables.times import read_durations
+from stochvrp_dist.readers.tables.times import read_durations, read_times_of_day
 from stochvrp_dist.readers.tables.unused import note_columns
 from stochvrp_dist.readers.totals import beside_total
 
-PRICES_AND_LIMITS = ("count", "route_cost", "distance_cost", "max_length")
+PRICES = ("route_cost", "distance_cost", "hour_cost", "overtime_cost", "stop_cost", "unit_cost")
+WHOLE = {"count": 0, "spares": 0, "max_trips": 1}  # each with the least that it may be
+NUMBERS = ("count", *PRICES, "max_length", "lambda", "spares", "max_trips")
+DURATIONS, HOURS = ("max_duration", "overtime_after"), ("open", "close")
+FIELDS = {"count": "available", "lambda": "recourse_factor"}  # that are not called as their roles
 QUANTITIES = ("qty", "quantity")
 MOST_ROWS = 10_000
 BLANK, CURRENCY = "[-\u2013]", r"\p{Sc}"
-NO_LIMIT = "(?i)^ *(\u221e|inf(inity)?|unlimited|no limit|any|none|n/?a) *$"
+UNLIMITED = "(?i)^ *(\u221e|inf(inity)?|unlimited|no limit|any) *$"
+NO_LIMIT = f"{UNLIMITED}|^ *(none|n/?a) *$"
 
 
 class StatedVehicle(NamedTuple):
@@ -43,6 +49,16 @@ class StatedVehicle(NamedTuple):
     max_duration: float | None = None
     numbers: tuple[int, ...] = ()
     members: tuple[str, ...] = ()
+    hour_cost: float | None = None
+    overtime_after: float | None = None
+    overtime_cost: float | None = None
+    stop_cost: float | None = None
+    unit_cost: float | None = None
+    recourse_factor: float | None = None
+    spares: float | None = None  # infinite if its cell says that there is no limit
+    open: float | None = None
+    close: float | None = None
+    max_trips: int | None = None
 
 
 class StatedFleet(NamedTuple):
@@ -57,16 +73,19 @@ def read_fleet(source: TableSource, loads: Sequence[str]) -> StatedFleet:
     if not 0 < len(table) <= MOST_ROWS:
         raise fault(table.name, f"it lists {len(table):,} vehicles", f"Give 1 to {MOST_ROWS:,}.")
     rooms = table.load_positions(loads, "capacity")
-    table.require_apart(rooms, (*PRICES_AND_LIMITS, "max_duration", "vehicle", "depot"))
+    table.require_apart(rooms, (*NUMBERS, *DURATIONS, "vehicle", "depot"))
     quantities = [p for p in table.claimants("demand") if plain(table.header[p]) in QUANTITIES]
     if not table.has("count") and len(spare := set(quantities) - set(rooms)) == 1:
         table = table.with_roles(count=spare.pop())
-    names, roles = _names(table), [role for role in PRICES_AND_LIMITS if table.has(role)]
-    table = _in_plain_digits(table, roles)
+    names, roles = _names(table), [role for role in NUMBERS if table.has(role)]
+    table = in_plain_digits(table, roles)
     numbers = read_numbers(table, rooms + [table.position(role) for role in roles], BLANK)
     figures = dict(zip(roles, numbers[len(rooms) :], strict=True))
-    if table.has("max_duration"):
-        figures["max_duration"] = read_durations(table, table.position("max_duration"))
+    figures |= {r: read_durations(table, table.position(r)) for r in DURATIONS if table.has(r)}
+    if ends := [role for role in HOURS if table.has(role)]:
+        figures |= zip(
+            ends, read_times_of_day(table, list(map(table.position, ends)))[0], strict=True
+        )
     _check_capacities(table, names, loads, numbers[: len(rooms)])
     for role, values in figures.items():
         _check_figures(table, names, role, values)
@@ -79,18 +98,22 @@ def read_fleet(source: TableSource, loads: Sequence[str]) -> StatedFleet:
     )
     fleet = []
     for row, name in enumerate(names):
-        given: dict[str, Any] = {
-            r: float(v[row]) for r, v in figures.items() if np.isfinite(v[row])
-        }
-        available = int(given.pop("count")) if "count" in given else None
+        cells = {role: _figure(role, float(values[row])) for role, values in figures.items()}
+        given: dict[str, Any] = {FIELDS.get(role, role): cell for role, cell in cells.items()}
         capacity = tuple(numbers[: len(rooms), row].tolist())
-        fleet.append(
-            StatedVehicle(name, table.place(row), capacity, depots[row] or None, available, **given)
-        )
+        fleet.append(StatedVehicle(name, table.place(row), capacity, depots[row] or None, **given))
     is_plate = plain(table.header[table.position("vehicle")]) in PLATES
     shapes = {re.sub(r"\d+", "0", name) for name in names}
     is_numbered = len(names) > 1 and len(shapes) == 1 and "0" in shapes.pop()
     return StatedFleet(table.name, tuple(fleet), is_plate or is_numbered)
+
+
+def _figure(role: str, value: float) -> float | None:
+    if value >= ANY_TRIPS and role in ("max_trips", "spares"):
+        return ANY_TRIPS if role == "max_trips" else np.inf
+    if not np.isfinite(value):
+        return None
+    return int(value) if role in WHOLE else value
 
 
 def _without_totals(table: InputTable) -> InputTable:
@@ -101,13 +124,18 @@ def _without_totals(table: InputTable) -> InputTable:
     return table.only_rows(~is_total)
 
 
-def _in_plain_digits(table: InputTable, roles: list[str]) -> InputTable:
-    """Take the currency off the prices, and empty the limits that say there is none."""
+def in_plain_digits(table: InputTable, roles: list[str]) -> InputTable:
+    """Take the currency off the prices, and spell alike the limits that say there is none."""
     columns = list(table.columns)
     for role in roles:
         position, aside = table.position(role), CURRENCY if "cost" in role else NO_LIMIT
         if pa.types.is_string(columns[position].type):
-            columns[position] = pc.replace_substring_regex(columns[position], aside, "")
+            cells = columns[position]
+            if role == "spares":  # where "none" means 0
+                cells = pc.replace_substring_regex(cells, "(?i)^ *(none|no) *$", "0")
+            if role in ("spares", "max_trips"):
+                cells = pc.replace_substring_regex(cells, UNLIMITED, str(ANY_TRIPS))
+            columns[position] = pc.replace_substring_regex(cells, aside, "")
     return replace(table, columns=columns)
 
 
@@ -143,9 +171,11 @@ def _check_capacities(
 
 def _check_figures(table: InputTable, names: list[str], role: str, values: FloatArray) -> None:
     faulty, wanted = values < 0, "a number of at least 0"
-    if role == "count":
-        faulty = faulty | (np.nan_to_num(values, posinf=0) % 1 != 0)
-        wanted = "a whole number of at least 0"
+    if role in WHOLE:
+        faulty = (values < WHOLE[role]) | (np.nan_to_num(values, posinf=0) % 1 != 0)
+        wanted = f"a whole number of at least {WHOLE[role]}"
+    elif role == "lambda":
+        faulty, wanted = (values < 1) | np.isinf(values), "a number of at least 1"
     elif role.startswith("max"):
         faulty, wanted = values <= 0, "a number above 0"
     else:

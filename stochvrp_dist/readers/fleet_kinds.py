@@ -53,6 +53,7 @@ def _alike(rows: Sequence[StatedVehicle], access: Sequence[Access]) -> list[list
 def _as_one(rows: list[StatedVehicle]) -> StatedVehicle:
     counts = [row.available for row in rows if row.available is not None]
     kind = rows[0]._replace(available=sum(counts) if len(counts) == len(rows) else None)
+    kind = kind._replace(spares=kind.spares and kind.spares * len(rows))
     names = tuple({row.name.casefold(): row.name for row in rows}.values())
     if not names[1:]:
         return kind

@@ -22,7 +22,7 @@ from stochvrp_dist.readers.tables.reading import refuse
 from stochvrp_dist.readers.tables.table import TableSource, Wanted, from_arrow, read_table
 
 ROLES = ("stage", "route", "stop", "site")
-STAGES = ("fixed", "recourse")
+STAGES, UNSERVED = ("fixed", "recourse"), "unserved"
 WAY_OUT = "Give the file as `dispatch --out` wrote it."
 
 
@@ -34,6 +34,8 @@ class LoadedOrder(NamedTuple):
     site: str
     load: FloatArray
     vehicle: str
+    trip: int = 1
+    after: int | None = None  # the fixed route whose vehicle drives an extra trip
 
 
 def read_loading_list(source: TableSource, sites: Sites) -> list[LoadedOrder]:
@@ -43,7 +45,16 @@ def read_loading_list(source: TableSource, sites: Sites) -> list[LoadedOrder]:
         return []
     for role in (role for role in ROLES if not table.has(role)):
         raise table.lacks(f'column "{role}"', WAY_OUT)
+    is_left = read_labels(table, "stage").where(lambda stage: bare(stage) == UNSERVED)
+    if not len(table := table.without(is_left)):
+        return []
     stages = [bare(stage) for stage in read_labels(table, "stage").per_row()]
+    trips, afters = (
+        read_numbers(table, [table.position(role)])[0]
+        if table.has(role)
+        else np.full(len(table), np.nan)
+        for role in ("trip", "after")
+    )
     routes, stops = read_numbers(table, [table.position("route"), table.position("stop")])
     loads = read_numbers(table, table.load_positions(sites.loads)).T
     refuse(
@@ -51,6 +62,8 @@ def read_loading_list(source: TableSource, sites: Sites) -> list[LoadedOrder]:
         lambda row: fault(table.place(row), f"the stage is {quoted(stages[row])}", WAY_OUT),
     )
     is_sound = np.isfinite(stops + loads.sum(axis=1)) & (routes >= 0) & (routes < 2**31 - 2**20)
+    for numbers in map(np.nan_to_num, (trips - 1, afters)):
+        is_sound &= (numbers >= 0) & (numbers < 2**31) & (np.round(numbers) == numbers)
     refuse(
         np.flatnonzero(~is_sound | (np.round(routes) != routes)),
         lambda row: fault(table.place(row), "its route, stop or amount is not sound", WAY_OUT),
@@ -68,10 +81,14 @@ def read_loading_list(source: TableSource, sites: Sites) -> list[LoadedOrder]:
             site if site in sites.index else unshielded(site),
             loads[row],
             unshielded(vehicles[row]),
+            1 if np.isnan(trips[row]) else int(trips[row]),
+            None if np.isnan(afters[row]) else int(afters[row]),
         )
         for row, site in enumerate(ids)
     ]
-    return sorted(orders, key=lambda order: (order.in_recourse, order.route, order.stop))
+    return sorted(
+        orders, key=lambda order: (order.in_recourse, order.route, order.trip, order.stop)
+    )
 
 
 def _table(source: TableSource, wanted: Wanted) -> InputTable:
@@ -108,7 +125,7 @@ def _rows_of_map(text: str) -> Sequence[Any]:
         {"stop": number}
         | stop
         | {key: route[key] for key in ("stage", "route")}
-        | {"vehicle": route.get("vehicle", "")}
+        | {"vehicle": route.get("vehicle", ""), "after": route.get("after")}
         for route in routes
         for number, stop in enumerate(route.get("stops", ()), start=1)
         if any(value for key, value in stop.items() if isinstance(value, float) and key != "start")

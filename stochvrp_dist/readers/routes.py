@@ -1,11 +1,12 @@
 """Reading fixed routes."""
 
+import math
 import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, groupby
 
 import numpy as np
 
@@ -20,13 +21,13 @@ from stochvrp_dist.model.groups import (
     keys_named,
     weekday_named,
 )
-from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.model.plan import RELOAD, Plan, joined_trips, trips_of
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
 from stochvrp_dist.readers.day_keys import spelt_alike
 from stochvrp_dist.readers.day_order import natural_key
 from stochvrp_dist.readers.route_labels import Key, names_in, numbers_of, read_route_labels
-from stochvrp_dist.readers.solutions import parse_solution
+from stochvrp_dist.readers.solutions import parse_solution, require_trips
 from stochvrp_dist.readers.tables.input_table import InputTable
 from stochvrp_dist.readers.tables.labels import (
     UNKNOWN,
@@ -48,7 +49,7 @@ ROLES = ("route", "stop", "site")
 def read_routes(
     source: TableSource,
     sites: Sites,
-    fleet: Sequence[VehicleType] = (),
+    fleet: Sequence[VehicleType] = (VehicleType((math.inf,)),),
     by: str | None = None,
     keys: Sequence[str] = (),
     may_have_closed: bool = False,
@@ -67,27 +68,39 @@ def read_routes(
         table = table_from(pieces, shown(source), wanted)
     else:
         table = read_table(source, "routes", wanted)
-    used = [*ROLES, "backup", *(["group"] if by else []), *(["vehicle"] if fleet[1:] else [])]
-    note_columns(table, used, excused=["group", "vehicle", *DESCRIPTIVE_ROLES], ids=sites.index)
+    has_trips = table.has("trip") and any(vehicle.max_trips > 1 for vehicle in fleet)
+    used = [
+        *ROLES,
+        *["trip"] * has_trips,
+        "backup",
+        *(["group"] if by else []),
+        *(["vehicle"] if fleet[1:] else []),
+    ]
+    note_columns(
+        table, used, excused=["group", "vehicle", "trip", *DESCRIPTIVE_ROLES], ids=sites.index
+    )
     table = _without_closed(table, sites) if may_have_closed else table
     named = read_site_indices(table, sites.ids)
     table, site = table.only_rows(named >= 0), named[named >= 0].tolist()
     stop = read_numbers(table, [table.position("stop")])[0]
-    names = read_route_labels(table)
+    trip, names = _trips(table, has_trips), read_route_labels(table)
     _warn_of_stray_name(table, names)
     groups, keys_of = _groups(table, by, keys)
     route_of = list(zip(groups, names.per_row(), strict=True))
-    rows_of: dict[tuple[str, str], dict[float, int]] = defaultdict(dict)
+    rows_of: dict[tuple[str, str], dict[tuple[float, float], int]] = defaultdict(dict)
     for row, route in enumerate(names.per_row()):
         if not np.isfinite(stop[row]):
             raise fault(table.place(row), "the stop has no number", "Number it in driving order.")
-        earlier = rows_of[groups[row], route].setdefault(stop[row], row)
+        earlier = rows_of[groups[row], route].setdefault((trip[row], stop[row]), row)
         if earlier != row:
             raise fault(
                 table.place(row),
                 f"route {quoted(route)} already has a stop {stop[row]:g}, "
                 f"in row {table.row_number(earlier)}",
-                "Give each stop of a route its own number.",
+                "Give each stop of a route its own number."
+                + (
+                    " For several trips, pass --max-trips." if table.has("trip") > has_trips else ""
+                ),
             )
     routes, kinds, backups, kind_of = [], [], [], _kinds(table, fleet)
     rank = in_calendar_order(groups).index
@@ -97,8 +110,10 @@ def read_routes(
         rows = [row for _, row in sorted(rows_of[group, route].items())]
         backups.append([site[row] for row in rows if is_backup[row]])
         kinds.append(_kind_of_route(table, route, [(row, kind_of[row]) for row in rows]))
-        depot = fleet[kinds[-1]].depot if fleet else DEPOT
-        routes.append(_route(table, route, [(row, site[row]) for row in rows], sites, depot))
+        vehicle, visits = fleet[kinds[-1]], [(row, site[row]) for row in rows]
+        trips = [list(own) for _, own in groupby(visits, lambda visit: trip[visit[0]])]
+        routes.append(joined_trips(_route(table, route, own, sites, vehicle) for own in trips))
+        require_trips(table.place(rows[-1]), route, len(trips_of(routes[-1])), vehicle)
     groups, (numbers, labels) = [group for group, _ in listed], numbers_of(listed)
     written = names_in(table, route_of, [{sites.ids[s], sites.name_of(s)} for s in site])
     labels = [label or written.get(key, "") for key, label in zip(listed, labels, strict=True)]
@@ -107,6 +122,20 @@ def read_routes(
     )
     is_usual = not any(plan.names) and plan.identities == tuple(range(1, len(plan.routes) + 1))
     return replace(plan, identities=()) if is_usual else plan
+
+
+def _trips(table: InputTable, is_used: bool) -> list[float]:
+    """Return the number of each row's trip. An empty cell is the first."""
+    if is_used:
+        return list(np.nan_to_num(read_numbers(table, [table.position("trip")])[0], nan=1))
+    if table.has("trip"):
+        labels = (
+            read_labels(table, role, may_be_blank=True).per_row() for role in ("route", "trip")
+        )
+        pairs = set(zip(*labels, strict=True))
+        if len(pairs) > len({route for route, _ in pairs}):
+            warn(table.name, "its trips are ignored, as no vehicle has a max_trips above 1.")
+    return [1.0] * len(table)
 
 
 def _without_closed(table: InputTable, sites: Sites) -> InputTable:
@@ -211,10 +240,10 @@ def _warn_of_stray_name(table: InputTable, names: Labels) -> None:
 
 
 def _route(
-    table: InputTable, name: str, visits: list[tuple[int, int]], sites: Sites, depot: int
+    table: InputTable, name: str, visits: list[tuple[int, int]], sites: Sites, vehicle: VehicleType
 ) -> list[int]:
     """Return the sites of these visits (row, site), less the depot at either end."""
-    row_of: dict[int, int] = {}
+    row_of, depot, route = dict[int, int](), vehicle.depot, list[int]()
     for stop, (row, site) in enumerate(visits):
         if site == depot and stop in (0, len(visits) - 1):
             continue
@@ -223,11 +252,14 @@ def _route(
             raise fault(
                 table.place(row), cause, "Remove the stop, or give the route a vehicle from there."
             )
+        if site == depot and vehicle.max_trips > 1:
+            row_of, route = {}, [*route, RELOAD]
+            continue
         if site == depot:
             raise fault(
                 table.place(row),
                 f"route {quoted(name)} returns to the depot {quoted(sites.ids[site])} on its way",
-                "Split it there into two routes.",
+                "Split it there into two routes, or pass --max-trips.",
             )
         if row_of.setdefault(site, row) != row:
             raise fault(
@@ -236,4 +268,5 @@ def _route(
                 f"in row {table.row_number(row_of[site])}",
                 "Remove one of the two visits.",
             )
-    return list(row_of)
+        route.append(site)
+    return route

@@ -12,7 +12,7 @@ from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.lines import Distances
 from stochvrp_dist.model.sites import MAX_SITES
 from stochvrp_dist.readers.fleet import StatedVehicle
-from stochvrp_dist.readers.site_rules import Hours
+from stochvrp_dist.readers.site_rules import Access, Hours
 from stochvrp_dist.readers.tables.input_table import InputTable
 from stochvrp_dist.readers.tables.reading import SKIP_THEM, refuse
 
@@ -25,6 +25,7 @@ class FileRules(NamedTuple):
     hours: Hours | None = None
     fleet: tuple[StatedVehicle, ...] = ()
     limits: Mapping[str, float] = MappingProxyType({})  # on a route, by their options' names
+    access: tuple[Access, ...] = ()  # [site]
 
 
 @dataclass(frozen=True, eq=False)

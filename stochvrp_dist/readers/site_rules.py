@@ -11,10 +11,12 @@ from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.clock import DAY, time_of_day
 from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
+from stochvrp_dist.readers.fleet import BLANK, in_plain_digits
 from stochvrp_dist.readers.tables import time_texts
 from stochvrp_dist.readers.tables.headers import plain
 from stochvrp_dist.readers.tables.input_table import InputTable, is_blank
 from stochvrp_dist.readers.tables.labels import clean_label, read_labels
+from stochvrp_dist.readers.tables.numbers import read_numbers
 from stochvrp_dist.readers.tables.reading import current, note_fact, refuse, warn
 from stochvrp_dist.readers.tables.times import (
     Times,
@@ -41,10 +43,11 @@ class Hours(NamedTuple):
     open: FloatArray
     close: FloatArray
     service: FloatArray
+    ready: FloatArray
 
     @classmethod
     def none(cls, sites: int) -> "Hours":
-        return cls(*np.full((3, sites), np.nan))
+        return cls(*np.full((4, sites), np.nan))
 
     def of(self, sites: Sequence[int]) -> "Hours":
         return Hours(*(minutes[list(sites)] for minutes in self))
@@ -129,7 +132,10 @@ def read_hours(table: InputTable, driving_unit: str | None = "minutes") -> Hours
     `driving_unit` is None if the driving times may be in any unit.
     """
     (opening, closing), unit = _windows(table, driving_unit)
-    hours = Hours(opening, closing, _service(table, unit, driving_unit))
+    ready = np.full(len(table), np.nan)
+    if has_ready(table):
+        ready = read_times_of_day(table, [table.position("ready")], driving_unit)[0][0]
+    hours = Hours(opening, closing, _service(table, unit, driving_unit), ready)
     if (is_late := (hours.close < hours.open) | (hours.close == 0)).any():
         row = int(is_late.argmax())
         closing = f"a close such as {time_of_day(hours.close[row])} in row {table.row_number(row)}"
@@ -142,6 +148,31 @@ def read_hours(table: InputTable, driving_unit: str | None = "minutes") -> Hours
         ),
     )
     return hours
+
+
+def has_ready(table: InputTable) -> bool:
+    """Tell whether a column says when orders are ready. Beside one called due, it is a window's."""
+    columns = set(table.claimants("ready")) - set(table.claimants("open"))
+    texts = (text.casefold() for position in columns for text in texts_of(table, position))
+    return any(text not in (*YES, *NO) for text in texts)  # and not merely whether they are
+
+
+def read_unserved_costs(table: InputTable) -> FloatArray:
+    """Return each row's price of leaving its order, with NaN where none is given."""
+    if not table.has("unserved_cost"):
+        return np.full(len(table), np.nan)
+    prices = read_numbers(
+        in_plain_digits(table, ["unserved_cost"]), [table.position("unserved_cost")], BLANK
+    )[0]
+    refuse(
+        np.flatnonzero(prices < 0),
+        lambda row: fault(
+            table.place(row),
+            f"the unserved_cost is {prices[row]:g}",
+            "Give a price of at least 0, or leave the cell empty.",
+        ),
+    )
+    return np.asarray(prices)
 
 
 def _service(table: InputTable, window_unit: str, driving_unit: str | None) -> FloatArray:
@@ -231,14 +262,15 @@ def note_rules(table: InputTable, has_clock: bool, has_fleet: bool) -> list[str]
             quoted(table.header[p]) for p in positions if not is_blank(table.columns[p]).all()
         )
 
-    if not has_clock and (columns := filled([*TIME_ROLES, "hours"])):
+    if not has_clock and (columns := filled([*TIME_ROLES, "hours", "ready"])):
         warn(table.name, f"{columns}: times are ignored, as there is no --speed or --durations.")
     if not has_fleet and (columns := filled(["vehicles"])):
         warn(table.name, f"{columns} is ignored, as there is no --fleet.")
     of_the_clock = [*window_roles(table), "service"] if has_clock else []
-    return of_the_clock + (["vehicles"] if has_fleet else [])
+    of_the_clock += ["ready"] if has_clock and has_ready(table) else []
+    return [*of_the_clock, *(["vehicles"] if has_fleet else []), "unserved_cost"]
 
 
 def ignored_rules(has_clock: bool) -> list[str]:
     """Return the roles of the columns that `note_rules` has warned of, if they are not used."""
-    return ["vehicles"] if has_clock else ["vehicles", *TIME_ROLES, "hours"]
+    return ["vehicles"] if has_clock else ["vehicles", *TIME_ROLES, "hours", "ready"]

@@ -25,6 +25,7 @@ from stochvrp_dist.readers.site_rules import (
     read_access,
     read_hours,
     read_pinned,
+    read_unserved_costs,
     round_the_clock,
     with_depot_hours,
     with_likely_windows,
@@ -64,6 +65,7 @@ class StatedSites(NamedTuple):
     durations: Matrix | None
     access: list[Access] | None  # with a fleet
     distance_unit: str | None  # if a file says
+    unserved_cost: FloatArray  # [site] NaN where none is given
 
 
 def read_sites(source: TableSource | FloatArray, **more: Any) -> Sites:
@@ -99,6 +101,8 @@ def read_site_files(
         access = read_access(table)
     if stated_fleet:
         kinds = kinds_of(stated_fleet, access or ())
+    else:
+        access = list(listed.rules.access) or None
     homes = [_fleet_depot(listed, kind) for kind in kinds]
     first = _depot_position(listed, new_depot.id if new_depot else depot, homes)
     order = [first, *range(first), *range(first + 1, len(listed.ids))]
@@ -121,7 +125,7 @@ def read_site_files(
     note_fact(listed.name, f"the depot is {' and '.join(quoted(listed.ids[d]) for d in depots)}")
 
     hours, has_clock = listed.rules.hours, has_speed or times is not None
-    is_pinned = [False] * len(order)
+    is_pinned, prices = [False] * len(order), np.full(len(order), np.nan)
     if table is not None:
         table = with_likely_windows(table) if has_clock else table
         roles = note_rules(table, has_clock, bool(kinds))
@@ -134,6 +138,7 @@ def read_site_files(
         with bad.setting_aside(table):
             hours = read_hours(table, driving_unit) if has_clock else None
             is_pinned = read_pinned(table) if table.has("pinned") else is_pinned
+            prices = read_unserved_costs(table)
     if hours is None and has_clock:
         hours = Hours.none(len(order))
     if depot_hours is not None:
@@ -166,7 +171,8 @@ def read_site_files(
         pinned=tuple(n for n, site in enumerate(order) if is_pinned[site] and site not in depots),
     )
     access = access and [access[site] for site in order]
-    return StatedSites(sites, listed.rules, kinds, hours and hours.of(order), times, access, unit)
+    hours = hours and hours.of(order)
+    return StatedSites(sites, listed.rules, kinds, hours, times, access, unit, prices[order])
 
 
 def _require_agreement(

@@ -8,13 +8,14 @@ import math
 from typing import NamedTuple
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, natural, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, prices_rides
+from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.recourse.berths import draw_berth, list_offers
 from stochvrp_dist.recourse.day import put_on_route, put_on_trip, take_off
 from stochvrp_dist.recourse.ejections import add_leaves, lack_in_chain, push_out, start_tree
-from stochvrp_dist.recourse.rides import ride_cost, tightest_load
+from stochvrp_dist.recourse.rides import ride_cost, tightest_load, weighs_rides
 from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.trips import cheapest_insertion, empty_trip
 from stochvrp_dist.recourse.workspace import MAX_CHAIN, Workspace
@@ -34,7 +35,8 @@ def place(work: Workspace, day: Day, site: int, effort: Effort) -> None:
     links = 1
     for attempt in range(effort.squeezes + 1):
         start_tree(work, site)
-        if prices_rides(work.network):
+        if weighs_rides(work.network):
+            list_offers(work, day)
             last, route, links = _find_cheapest_room(work, day, effort.reach)
         else:
             last, route, links = _find_room(work, day, 0, 1, effort.reach)
@@ -45,10 +47,11 @@ def place(work: Workspace, day: Day, site: int, effort: Effort) -> None:
             break
         _squeeze(work, day, route, effort.reach)
     best, best_link, best_trip, best_previous = math.inf, 0, NOWHERE, 0
+    list_offers(work, day)
     for link in range(add_leaves(work, day, links)):
         if link > 0 and effort.noise > 0 and uniform(work.rng) < effort.noise:
             continue
-        chain = work.link_costs[link] if prices_rides(work.network) else 0.0
+        chain = work.link_costs[link] if weighs_rides(work.network) else 0.0
         cost, trip, previous = cheapest_insertion(
             work, day, natural(work.links[link].site), best - chain
         )
@@ -56,14 +59,30 @@ def place(work: Workspace, day: Day, site: int, effort: Effort) -> None:
             best, best_link, best_trip, best_previous = chain + cost, link, trip, previous
     trip = empty_trip(day) if best_trip == NOWHERE else best_trip
     pushed_out = _shift(work, day, best_link)
-    put_on_trip(work, day, pushed_out, trip, best_previous)
+    if by_shift(work.network):  # the chain has changed the time that its vehicles have left
+        send_to_recourse(work, day, pushed_out)
+    else:
+        put_on_trip(work, day, pushed_out, trip, best_previous)
 
 
 @subroutine
 def send_to_recourse(work: Workspace, day: Day, site: int) -> None:
+    list_offers(work, day)
     _, trip, previous = cheapest_insertion(work, day, site, math.inf)
     trip = empty_trip(day) if trip == NOWHERE else trip
     put_on_trip(work, day, site, trip, previous)
+
+
+@subroutine
+def open_any_trip(work: Workspace, day: Day, site: int) -> bool:
+    """Put an order on a new trip of some vehicle, whatever that costs. Tell whether one could.
+
+    A trip may pay only once several orders share it, so the cheapest places would never open it.
+    """
+    is_found = draw_berth(work, day, site)
+    if is_found:
+        put_on_trip(work, day, site, empty_trip(day), DEPOT)
+    return is_found
 
 
 @inlined

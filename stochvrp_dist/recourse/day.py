@@ -1,9 +1,10 @@
 """The three steps that change a day's answer. Every step can be undone."""
 
 from stochvrp_dist.kernels.compiling import inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.rides import add_load, pay_for_ride
+from stochvrp_dist.recourse.shifts import copy_berth, turn_of
 from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.trips import reprice
 from stochvrp_dist.recourse.workspace import Workspace
@@ -35,6 +36,8 @@ def undo(work: Workspace, day: Day, mark: int) -> None:
         if step.route != NOWHERE:
             _board(work, day, step.site, step.route)
         elif step.trip != NOWHERE:
+            if by_shift(work.network):
+                copy_berth(work.berth[0], work.berths[index])
             _link(work, day, step.site, step.trip, step.previous)
         else:
             _unload(work, day, step.site)
@@ -45,6 +48,8 @@ def undo(work: Workspace, day: Day, mark: int) -> None:
 def _record(work: Workspace, day: Day, site: int) -> None:
     step, order = work.journal[work.journal_size[0]], day.orders[site]
     step.site, step.route, step.trip, step.previous = site, order.route, order.trip, order.previous
+    if by_shift(work.network) and order.trip != NOWHERE:
+        copy_berth(work.berths[work.journal_size[0]], day.turns[turn_of(work, order.trip)])
     work.journal_size[0] += 1
 
 
@@ -52,7 +57,7 @@ def _record(work: Workspace, day: Day, site: int) -> None:
 def _board(work: Workspace, day: Day, site: int, route: int) -> None:
     day.orders[site].route = route
     add_load(work, day, route, site, 1)
-    pay_for_ride(work, day, site, 1)
+    pay_for_ride(work, day, site, route, 1)
 
 
 @subroutine
@@ -80,9 +85,9 @@ def _link(work: Workspace, day: Day, site: int, trip_index: int, previous: int) 
 def _unload(work: Workspace, day: Day, site: int) -> None:
     order = day.orders[site]
     if order.route != NOWHERE:
-        add_load(work, day, order.route, site, -1)
-        pay_for_ride(work, day, site, -1)
-        order.route = NOWHERE
+        route, order.route = order.route, NOWHERE
+        add_load(work, day, route, site, -1)
+        pay_for_ride(work, day, site, route, -1)
     else:
         _unlink(work, day, site)
 

@@ -1,12 +1,13 @@
 """The links of a chain: what an order lacks on a route, and whose ejection would make it fit."""
 
 from stochvrp_dist.kernels.compiling import by_rules, inlined, natural, subroutine
-from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.kernels.rules import LOADS, UNLIMITED, added, excess_load, load_in, spare_room
-from stochvrp_dist.kernels.segment import is_drivable
+from stochvrp_dist.kernels.shift import is_drivable, store_shift
 from stochvrp_dist.kernels.tour import price_without, sum_up
-from stochvrp_dist.kernels.visits import stops_on
+from stochvrp_dist.kernels.visits import stops_on, trips_beside
 from stochvrp_dist.recourse.rides import BARRED, add_load, list_route, shortfall
+from stochvrp_dist.recourse.shifts import planned_trip
 from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.workspace import ROUTE_BITS, Workspace
 
@@ -131,24 +132,34 @@ def _link_listed(work: Workspace, first: int, stop: int, route: int, parent: int
 
 @inlined
 def _preview(work: Workspace, day: Day, index: int, route: int, sign: int) -> None:
-    """Make the chain's moves up to a link, where they change this route; with -1, undo them."""
+    """Make the chain's moves up to a link, where they change this route's vehicle; -1 undoes."""
     if not _may_pass(work, index, route):
         return
-    link = work.links[index]
+    link, lead = work.links[index], work.visits.lead
     while link.parent != NOWHERE:
         parent = work.links[link.parent]
-        if link.route == route:
-            day.orders[link.site].route = NOWHERE if sign > 0 else route
-            day.orders[parent.site].route = route if sign > 0 else parent.route
-            add_load(work, day, route, link.site, -sign)
-            add_load(work, day, route, parent.site, sign)
+        if lead[link.route] == lead[route]:
+            # An order that goes from one of the vehicle's trips to another was met a link earlier.
+            if sign < 0 or day.orders[link.site].route == link.route:
+                day.orders[link.site].route = NOWHERE if sign > 0 else link.route
+            day.orders[parent.site].route = link.route if sign > 0 else parent.route
+            add_load(work, day, link.route, link.site, -sign)
+            add_load(work, day, link.route, parent.site, sign)
         link = parent
+    if work.network.rules.by_shift:
+        for trip in trips_beside(work.visits, route):
+            store_shift(day.turns[trip], planned_trip(work, day, trip, NOWHERE))
 
 
 @inlined
 def _may_pass(work: Workspace, index: int, route: int) -> bool:
-    """Tell whether the chain up to a link may have changed the route."""
-    return bool(work.links[index].passed >> route % ROUTE_BITS & 1)
+    """Tell whether the chain up to a link may have changed the route's vehicle."""
+    return bool(work.links[index].passed & _bit_of(work, route))
+
+
+@inlined
+def _bit_of(work: Workspace, route: int) -> int:
+    return 1 << (work.visits.lead[route] if by_shift(work.network) else route) % ROUTE_BITS
 
 
 @inlined
@@ -163,4 +174,4 @@ def start_tree(work: Workspace, site: int) -> None:
 def add_link(work: Workspace, index: int, site: int, route: int, parent: int) -> None:
     link, before = work.links[natural(index)], work.links[natural(parent)]
     link.site, link.route, link.parent, link.depth = site, route, parent, before.depth + 1
-    link.passed = before.passed | 1 << route % ROUTE_BITS
+    link.passed = before.passed | _bit_of(work, route)

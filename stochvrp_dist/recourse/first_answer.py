@@ -1,13 +1,14 @@
 """A day's first answer, which the annealing then improves."""
 
-from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Orders, prices_rides
+from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
+from stochvrp_dist.kernels.network import NOWHERE, Orders
 from stochvrp_dist.kernels.rules import LOADS
 from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
 from stochvrp_dist.recourse.day import put_on_route, put_on_trip
-from stochvrp_dist.recourse.rides import shortfall, tightest_load
+from stochvrp_dist.recourse.rides import shortfall, tightest_load, weighs_rides
+from stochvrp_dist.recourse.shifts import begin_shifts, copy_berth
 from stochvrp_dist.recourse.state import TAKEN, Day
 from stochvrp_dist.recourse.workspace import MAX_SQUEEZES, Workspace
 
@@ -17,13 +18,15 @@ def load_day(work: Workspace, day: Day, demand: Orders) -> None:
     """Make a first answer. Orders with one route load first, as the others can move aside."""
     _take_orders(work, day, demand)
     _clear(day)
+    _begin_shifts(work, day)
     for step in work.loaded:
         work.journal_size[0] = 0
         if step.route != NOWHERE:
             put_on_route(work, day, step.site, step.route)
         else:
+            copy_berth(work.berth[0], step)
             put_on_trip(work, day, step.site, step.trip, step.previous)
-    waiting, prefers_first = 0, work.plan.has_backups or prices_rides(work.network)
+    waiting, prefers_first = 0, work.plan.has_backups or weighs_rides(work.network)
     for has_choice in (False, True):
         for site in range(len(demand)):
             is_due = (work.visits.route_count[site] > 1) == has_choice and not work.is_loaded[site]
@@ -97,6 +100,12 @@ def _take_general_orders(work: Workspace, day: Day, demand: Orders) -> None:
 
 
 _take_orders = by_rules(_take_plain_orders, _take_general_orders)
+
+
+@if_rules()
+def _begin_shifts(work: Workspace, day: Day) -> None:
+    if work.network.rules.by_shift:
+        begin_shifts(work, day)
 
 
 @inlined

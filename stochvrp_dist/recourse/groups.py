@@ -7,7 +7,7 @@ import numpy as np
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.answer import NO_ORDER, Answers, joined
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import NO_ROUTE, Plan
 from stochvrp_dist.recourse.solver import DaySolver
 
 
@@ -33,6 +33,11 @@ def answer_by_group(
 def _renumbered(answers: Answers, numbers: list[int], routes: int) -> Answers:
     rides = (answers.route != NO_ORDER) & ~answers.in_recourse
     answers.route[rides] = np.array(numbers, np.int32)[answers.route[rides]]
+    numbered = np.array([*numbers, NO_ROUTE], np.int32)
+    answers.after[:] = numbered[answers.after]
+    site, in_recourse, route, _, _, after, _ = np.moveaxis(answers.full_loads, 2, 0)
+    rides = (site != NO_ORDER) & (in_recourse == 0)
+    route[rides], after[:] = numbered[route[rides]], numbered[after]
     if not answers.direct_trips.size:
         return answers
     full_load_for = np.full((len(rides), routes), NO_ORDER, np.int32)

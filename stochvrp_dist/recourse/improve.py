@@ -1,14 +1,20 @@
 """Answering a day: load the fixed routes, then ruin and recreate the recourse under annealing."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, prices_rides
+from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, by_shift
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, shuffle, uniform
 from stochvrp_dist.kernels.rules import as_recourse
-from stochvrp_dist.recourse.chain import Effort, place, send_to_recourse
+from stochvrp_dist.recourse.chain import Effort, open_any_trip, place, send_to_recourse
 from stochvrp_dist.recourse.day import take_off, undo
 from stochvrp_dist.recourse.first_answer import load_day, sort_removed
 from stochvrp_dist.recourse.rerouting import reroute, routes_fit
-from stochvrp_dist.recourse.ruin import any_recourse_order, remove_from_routes, remove_strings
+from stochvrp_dist.recourse.rides import weighs_rides
+from stochvrp_dist.recourse.ruin import (
+    any_recourse_order,
+    remove_from_routes,
+    remove_recourse_near,
+    remove_strings,
+)
 from stochvrp_dist.recourse.state import Day, day_of
 from stochvrp_dist.recourse.trips import answer_cost, trips_fit
 from stochvrp_dist.recourse.workspace import MAX_REMOVED, STEPS_PER_ORDER, Workspace
@@ -53,7 +59,7 @@ def improve_day(work: Workspace, day: Day, steps: int, patience: int, hot: float
         if work.journal_size[0] + (MAX_REMOVED + 1) * STEPS_PER_ORDER > len(work.journal):
             undo(work, day, start)
         mark, cost = work.journal_size[0], answer_cost(network, day)
-        if prices_rides(network) and (
+        if weighs_rides(network) and (
             totals.orders == 0 or uniform(work.rng) < params.rerouting_chance
         ):
             limit = cost + acceptance_threshold(work.rng, rerouting_temperature)
@@ -83,7 +89,8 @@ def _orders_with_a_choice(work: Workspace, day: Day) -> int:
 
 @if_rules(otherwise=False)
 def _pays_for_rides(network: Network, day: Day) -> bool:
-    return bool(network.rules.skips or day.totals[0].rides > 0)
+    rules = network.rules
+    return bool(rules.skips or rules.prices_work or (rules.switch_cost and day.totals[0].rides > 0))
 
 
 @if_rules(otherwise=0.0)
@@ -100,6 +107,9 @@ def ruin_and_recreate(work: Workspace, day: Day, centre: int, limit: float) -> b
         _divert(work, day, centre)
     if uniform(work.rng) < params.walk_chance:
         count = remove_from_routes(work, day, centre, count)
+    is_opening = by_shift(work.network) and uniform(work.rng) < params.opening_chance
+    if is_opening:
+        count = remove_recourse_near(work, day, centre, count)
     shuffle(work.rng, work.removed, count)
     if uniform(work.rng) < params.sorting_chance:
         sort_removed(work, day, count, uniform(work.rng) < params.by_size_chance)
@@ -107,7 +117,8 @@ def ruin_and_recreate(work: Workspace, day: Day, centre: int, limit: float) -> b
     noise = params.noise * uniform(work.rng) if uniform(work.rng) < 0.5 else 0.0
     effort = Effort(reach, int(uniform(work.rng) < params.squeeze_chance), noise)
     for index in range(count):
-        place(work, day, work.removed[index], effort)
+        if not (is_opening and index == 0 and open_any_trip(work, day, work.removed[0])):
+            place(work, day, work.removed[index], effort)
         if answer_cost(work.network, day) > limit:
             return False
     return trips_fit(work.network, day)

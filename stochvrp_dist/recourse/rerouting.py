@@ -4,8 +4,8 @@ from stochvrp_dist.kernels.compiling import if_rules, inlined
 from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.kernels.rng import randint, shuffle, uniform
 from stochvrp_dist.kernels.stops import place_of
-from stochvrp_dist.kernels.visits import Visits, stops_on
-from stochvrp_dist.recourse.chain import Effort, place
+from stochvrp_dist.kernels.visits import stops_on
+from stochvrp_dist.recourse.chain import Effort, open_any_trip, place
 from stochvrp_dist.recourse.day import put_on_route
 from stochvrp_dist.recourse.rides import is_too_long, shortfall
 from stochvrp_dist.recourse.ruin import remove
@@ -30,19 +30,22 @@ def reroute(work: Workspace, day: Day, limit: float) -> bool:
     run = count = _remove_string(work, day, centre)
     wanted = min(count + randint(rng, work.params.most_neighbours + 1), MAX_REMOVED)
     for site in work.network.neighbours[centre]:
-        if count < wanted and _has_choice(work.visits, day, site):
+        if count < wanted and _has_choice(work, day, site):
             count = remove(work, day, site, count)
     forced = 1 + randint(rng, run) if uniform(rng) < work.params.switch_chance else 0
     shuffle(rng, work.removed, run)
     shuffle(rng, work.removed[forced:], count - forced)
     effort = Effort(2 + int(work.params.rerouting_reach * uniform(rng) ** 2), 0, 0.0)
+    is_opening = work.network.rules.prices_work and uniform(rng) < work.params.relieving_chance
     for index in range(count):
         site = work.removed[index]
         other = work.visits.routes[site, randint(rng, work.visits.route_count[site] - 1)]
         other = (
             work.visits.routes[site, work.visits.route_count[site] - 1] if other == route else other
         )
-        if index < forced and shortfall(work, day, site, other) <= 0:
+        if is_opening and index == 0 and open_any_trip(work, day, site):
+            forced = 0
+        elif index < forced and shortfall(work, day, site, other) <= 0:
             put_on_route(work, day, site, other)
         else:
             place(work, day, site, effort)
@@ -66,15 +69,17 @@ def routes_fit(work: Workspace, day: Day, mark: int) -> bool:
 
 
 @inlined
-def _has_choice(visits: Visits, day: Day, site: int) -> bool:
-    return bool((day.orders[site].route != NOWHERE) & (visits.route_count[site] > 1))
+def _has_choice(work: Workspace, day: Day, site: int) -> bool:
+    """Tell whether an order rides, and might be cheaper elsewhere: perhaps with a carrier."""
+    choices = work.visits.route_count[site] + work.network.rules.by_shift
+    return bool((day.orders[site].route != NOWHERE) & (choices > 1))
 
 
 @inlined
 def _order_with_a_choice(work: Workspace, day: Day) -> int:
     for _ in range(TRIES):
         site = randint(work.rng, len(day.orders))
-        if _has_choice(work.visits, day, site):
+        if _has_choice(work, day, site):
             return site
     return NOWHERE
 
@@ -92,7 +97,7 @@ def _remove_string(work: Workspace, day: Day, centre: int) -> int:
     if uniform(rng) < work.params.whole_string_chance:
         index, step, wanted = 0, 1, MAX_REMOVED
     while 0 <= index < len(stops) and count < wanted:
-        if day.orders[stops[index]].route == route and work.visits.route_count[stops[index]] > 1:
+        if day.orders[stops[index]].route == route and _has_choice(work, day, stops[index]):
             count = remove(work, day, stops[index], count)
         index += step
     return count

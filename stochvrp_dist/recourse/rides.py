@@ -1,7 +1,7 @@
 """Whether an order can ride a fixed route, beside those that are on it that day."""
 
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, may_deliver, prices_rides
+from stochvrp_dist.kernels.network import NOWHERE, Network, may_deliver, prices_rides, prices_work
 from stochvrp_dist.kernels.rules import (
     LOADS,
     UNLIMITED,
@@ -12,9 +12,11 @@ from stochvrp_dist.kernels.rules import (
     spare_room,
 )
 from stochvrp_dist.kernels.segment import passing
+from stochvrp_dist.kernels.shift import is_drivable
 from stochvrp_dist.kernels.stops import place_of, stop_at
-from stochvrp_dist.kernels.tour import append, append_if, begin, can_be_driven
-from stochvrp_dist.kernels.visits import stops_on
+from stochvrp_dist.kernels.tour import PLANNED, append, append_if, begin, can_be_driven, put_among
+from stochvrp_dist.kernels.visits import is_switch, stops_on
+from stochvrp_dist.recourse.shifts import price_changed, trips_from, trips_up_to, update_planned
 from stochvrp_dist.recourse.state import Day, delivery
 from stochvrp_dist.recourse.workspace import Workspace
 
@@ -86,6 +88,9 @@ def list_route(work: Workspace, day: Day, joining: int, route: int) -> None:
             append_if(work.tour, delivery(work.network, day, site), is_served)
         else:
             append(work.tour, delivery(work.network, day, site) if is_served else passing(site))
+    if work.network.rules.by_shift:
+        turn = day.turns[route]
+        put_among(work.tour, trips_up_to(day, turn.earlier), trips_from(day, turn.later), PLANNED)
 
 
 @inlined
@@ -93,16 +98,28 @@ def is_too_long(work: Workspace, day: Day, joining: int, route: int) -> bool:
     """Tell whether a route with one more site's order takes too long, or drives too far."""
     if not work.network.rules.is_limited:
         return False
+    if work.network.rules.by_shift:
+        return not is_drivable(price_changed(work, day, route, joining))
     list_route(work, day, joining, route)
     return not can_be_driven(work.network, work.tour, work.visits.kind[route])
 
 
 @subroutine
-def ride_cost(work: Workspace, day: Day, site: int, route: int) -> int:
+def ride_cost(work: Workspace, day: Day, site: int, route: int) -> float:
     """Return what it costs that an order rides this one of its site's routes."""
     rules = work.network.rules
-    switch = rules.switch_cost * (route != work.plan.first[site])
-    return int(switch + _detour_to(work, day, site, route) if rules.skips else switch)
+    switch = rules.switch_cost * is_switch(work.plan, site, route)
+    if rules.prices_work:
+        change = price_changed(work, day, route, site).cost
+        change -= price_changed(work, day, route, NOWHERE).cost
+        return float(switch + (-change if day.orders[site].route == route else change))
+    return float(switch + _detour_to(work, day, site, route) if rules.skips else switch)
+
+
+@inlined
+def weighs_rides(network: Network) -> bool:
+    """Tell whether it matters to a day's cost which route an order rides, or that it rides."""
+    return prices_rides(network) or prices_work(network)
 
 
 @inlined
@@ -122,9 +139,14 @@ def _detour_to(work: Workspace, day: Day, site: int, route: int) -> int:
 
 
 @if_rules()
-def pay_for_ride(work: Workspace, day: Day, site: int, sign: int) -> None:
-    if prices_rides(work.network):
-        day.totals[0].rides += sign * ride_cost(work, day, site, day.orders[site].route)
+def pay_for_ride(work: Workspace, day: Day, site: int, route: int, sign: int) -> None:
+    """Account for an order that has got on a route, or with -1 off it."""
+    rules = work.network.rules
+    if rules.by_shift:
+        day.totals[0].rides += sign * rules.switch_cost * is_switch(work.plan, site, route)
+        update_planned(work, day, route)
+    elif prices_rides(work.network):
+        day.totals[0].rides += sign * ride_cost(work, day, site, route)
 
 
 @subroutine

@@ -62,6 +62,16 @@ def remove_from_routes(work: Workspace, day: Day, centre: int, count: int) -> in
     return count
 
 
+@subroutine
+def remove_recourse_near(work: Workspace, day: Day, centre: int, count: int) -> int:
+    """Also remove some recourse orders near the centre, from however many trips."""
+    wanted = min(count + randint(work.rng, work.params.most_neighbours + 1), MAX_REMOVED)
+    for site in work.network.neighbours[centre]:
+        if count < wanted and day.orders[site].trip != NOWHERE:
+            count = remove(work, day, site, count)
+    return count
+
+
 @inlined
 def remove(work: Workspace, day: Day, site: int, count: int) -> int:
     if work.is_loaded[site]:

@@ -7,10 +7,17 @@ import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array
 from stochvrp_dist.errors import InputError
-from stochvrp_dist.kernels.compiling import kernel
+from stochvrp_dist.kernels.compiling import inlined, kernel
 from stochvrp_dist.kernels.network import NOWHERE, Network, Orders
-from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.answer import NO_ORDER, Answers, priced_answers, with_costs
+from stochvrp_dist.kernels.visits import Visits, stops_on
+from stochvrp_dist.model.answer import (
+    NO_ORDER,
+    UNSERVED,
+    Answers,
+    priced_answers,
+    unpriced,
+    with_costs,
+)
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
@@ -18,6 +25,7 @@ from stochvrp_dist.options.methods import RECOURSE_KINDS, imported
 from stochvrp_dist.recourse.full_loads import answer_split_orders
 from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.loaded import NOTHING_LOADED, Loaded
+from stochvrp_dist.recourse.parts import answer_by_shift
 from stochvrp_dist.recourse.polish import polish_large_days
 from stochvrp_dist.recourse.state import TAKEN, Day, day_of, new_days
 from stochvrp_dist.recourse.workspace import new_workspace
@@ -44,6 +52,8 @@ class DaySolver:
         """Serve [day, site] orders."""
         effort = self.effort if effort is None else effort
         answer_orders = partial(self.answer_orders, plan, effort=effort)
+        if self.problem.is_by_shift:
+            return answer_by_shift(self.problem, plan, demand, partial(self._placed, effort=effort))
         if self.problem.splits_oversize:
             return answer_split_orders(self.problem, plan, demand, answer_orders, self._loaded)
         return answer_orders(demand, np.zeros((len(demand), len(plan.routes)), bool))
@@ -56,11 +66,21 @@ class DaySolver:
         days = solve_days(self.network, visits, loads, effort, is_taken, self._loaded)
         return self.read_answers(plan, days)
 
+    def _placed(
+        self, problem: RoutingProblem, plan: Plan, demand: FloatArray, effort: float
+    ) -> Answers:
+        """Serve orders shift by shift, and leave the pricing to the caller."""
+        network = self.network if problem is self.problem else build_network(problem)
+        loads, visits = scale_orders(problem, demand), visits_of(plan, len(problem.sites))
+        days = solve_days(network, visits, loads, effort, loaded=self._loaded)
+        route, stop, trip, after = _places(visits, days)
+        kind = np.take_along_axis(days.trips["kind"], np.maximum(days.orders["trip"], 0), axis=1)
+        answers = unpriced(days.orders["trip"] != NOWHERE, route, stop)
+        return replace(answers, trip=trip, after=after, kind=kind)
+
     def read_answers(self, plan: Plan, days: Day) -> Answers:
         problem, orders, distance = self.problem, days.orders, self.problem.sites.distance
-        route = np.full(orders.shape, NO_ORDER, np.int32)
-        stop = np.full(orders.shape, NO_ORDER, np.int32)
-        _number_stops(visits_of(plan, len(distance)), days, route, stop)
+        route, stop = _places(visits_of(plan, len(distance)), days)[:2]
         in_recourse = orders["trip"] != NOWHERE
         day, site = np.nonzero(in_recourse)
         is_first, is_last = (orders[end][day, site] == DEPOT for end in ("previous", "next"))
@@ -103,27 +123,60 @@ def solve_days(
         batch = slice(start, start + step)
         part = Day(*(array[batch] for array in days))
         answer_days(work, loads[batch], part, float(effort))
-    if effort >= 1 and not loaded.trips:
+    if effort >= 1 and not (loaded.trips or days.turns.size):  # PyVRP cannot add extra trips
         polish_large_days(work, days)
     return days
 
 
+def _places(visits: Visits, days: Day) -> Int32Array:
+    """Return each [day, site]'s route and stop, and under shifts its trip and `after`."""
+    places = np.full((4 if days.turns.size else 2, *days.orders.shape), NO_ORDER, np.int32)
+    _number_stops(visits, days, places)
+    return places
+
+
 @kernel
-def _number_stops(visits: Visits, days: Day, route_of: Int32Array, stop_of: Int32Array) -> None:
-    for index in range(len(route_of)):
-        day = day_of(days, index)
+def _number_stops(visits: Visits, days: Day, places: Int32Array) -> None:
+    for index in range(len(days.orders)):
+        day, own, passed = day_of(days, index), places[:, index], 0
         for route in range(len(visits.stop_count)):
-            for stop in range(visits.stop_count[route]):
-                site = visits.stops[route, stop]
+            vehicle, trip = divmod(route, visits.trips)
+            passed *= trip > 0
+            for stop, site in enumerate(stops_on(visits, route)):
                 if day.orders[site].route == route:
-                    route_of[index, site], stop_of[index, site] = route, stop
+                    _note(own, site, (vehicle, passed + stop, trip, NOWHERE))
+            passed += visits.stop_count[route]
         number = 0
         for trip in range(day.totals[0].trips):
-            site = day.trips[trip].first
-            for stop in range(day.trips[trip].size):
-                route_of[index, site], stop_of[index, site] = number, stop
-                site = day.orders[site].next
-            number += day.trips[trip].size > 0
+            if day.trips[trip].size > 0:
+                number += _number_recourse(visits, day, trip, number, own)
+
+
+@inlined
+def _number_recourse(visits: Visits, day: Day, trip: int, number: int, places: Int32Array) -> bool:
+    """Note a recourse route's stops, if it begins with this trip. Tell whether there is one."""
+    routes, after, stop, made = len(visits.stop_count), NOWHERE, 0, 0
+    if len(day.turns) > 0:
+        turn = day.turns[routes + trip]
+        if turn.earlier >= routes:
+            return False
+        after, number = turn.earlier // visits.trips, UNSERVED if turn.is_left else number
+    while trip >= 0:
+        site = day.trips[trip].first
+        while site != DEPOT:
+            _note(places, site, (number, stop, made, after))
+            site, stop = day.orders[site].next, stop + 1
+        trip, made = (
+            day.turns[routes + trip].later - routes if len(day.turns) else NOWHERE,
+            made + 1,
+        )
+    return number != UNSERVED
+
+
+@inlined
+def _note(places: Int32Array, site: int, place: tuple[int, int, int, int]) -> None:
+    for field in range(len(places)):
+        places[field, site] = place[field]
 
 
 def check_recourse(problem: RoutingProblem, name: str) -> None:

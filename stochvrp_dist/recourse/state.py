@@ -9,6 +9,7 @@ from stochvrp_dist.kernels.compiling import inlined, natural
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import LARGEST_LOAD, LOADS, load_in
 from stochvrp_dist.kernels.segment import Segment, serving
+from stochvrp_dist.kernels.shift import SHIFT
 
 TAKEN = 2 * LARGEST_LOAD  # the load of a route that cannot be used on the day
 
@@ -36,8 +37,23 @@ MORE_OF_TRIP = [
 ]
 MORE_OF_TOTALS = [
     ("cost", "f8"),  # of all trips
-    ("rides", "i8"),  # what the orders on fixed routes cost, in detours and in switches
+    ("rides", "f8"),  # what the orders on fixed routes cost: in detours or shifts, and in switches
 ]
+ALONE = -2  # in place of a kind: the trip takes the cheapest spare that goes alone, or no vehicle
+# Where a trip stands in its vehicle's shift: between two turns, either of which may be NOWHERE.
+BERTH = [("earlier", "i4"), ("later", "i4"), ("kind", "i4")]
+# A trip as a part of its vehicle's shift. The planned trips come first, and then those of recourse.
+TURN = np.dtype(
+    [
+        *BERTH,
+        ("is_extra", "?"),
+        ("is_overloaded", "?"),
+        ("is_left", "?"),  # its orders are on no vehicle
+        *SHIFT,
+        ("cost", "f8"),  # with a vehicle's first planned trip, what they all add to `rides`
+    ],
+    align=True,
+)
 
 
 class Day(NamedTuple):
@@ -47,6 +63,7 @@ class Day(NamedTuple):
     load: Int64Array  # [route], or under further rules [route × LOADS]
     trips: RecordArray  # [trip] TRIP
     totals: RecordArray  # [1] TOTALS
+    turns: RecordArray  # [route + trip] TURN; empty unless the day is priced by shift
 
 
 def new_days(network: Network, days: int, routes: int) -> Day:
@@ -60,12 +77,19 @@ def new_days(network: Network, days: int, routes: int) -> Day:
         np.zeros((days, routes * width), np.int64),
         np.zeros((days, sites), trip),
         np.zeros((days, 1), totals),
+        np.zeros((days, routes + sites if network.rules and network.rules.by_shift else 0), TURN),
     )
 
 
 @inlined
 def day_of(days: Day, index: int) -> Day:
-    return Day(days.orders[index], days.load[index], days.trips[index], days.totals[index])
+    return Day(
+        days.orders[index],
+        days.load[index],
+        days.trips[index],
+        days.totals[index],
+        days.turns[index],
+    )
 
 
 @inlined

@@ -3,6 +3,8 @@
 A plain problem has a fast path of its own, which scans the trips for the least detour.
 """
 
+import math
+
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray
@@ -16,20 +18,38 @@ from stochvrp_dist.kernels.rules import (
     can_drive,
     driving_cost,
     excess_load,
+    handling_cost,
     load_in,
 )
-from stochvrp_dist.kernels.segment import fits
+from stochvrp_dist.kernels.segment import Segment
+from stochvrp_dist.kernels.shift import fits
 from stochvrp_dist.kernels.tour import (
+    EXTRA,
     IMPOSSIBLE,
+    NO_VEHICLE,
+    PLANNED,
     append,
     begin,
     cheapest_trip,
     least_cost_with,
+    put_among,
     trip_cost,
     try_insert,
 )
 from stochvrp_dist.model.sites import DEPOT
-from stochvrp_dist.recourse.state import Day, delivery
+from stochvrp_dist.recourse.berths import cheapest_berth
+from stochvrp_dist.recourse.shifts import (
+    add_up_trips,
+    leave_berth,
+    paid_for,
+    price_turns,
+    sum_recourse_trip,
+    take_berth,
+    trips_from,
+    trips_up_to,
+    turn_of,
+)
+from stochvrp_dist.recourse.state import ALONE, Day, delivery
 from stochvrp_dist.recourse.workspace import Workspace
 
 DECISIVE_CHARGE = 2.0**40  # above any detour, so that a larger one would choose no differently
@@ -83,16 +103,30 @@ trips_fit = by_rules(_plain_trips_fit, _general_trips_fit)
 
 @if_rules()
 def reprice(work: Workspace, day: Day, index: int, site: int, sign: int) -> None:
-    """Choose the kind for a trip that has gained the site's order, or with -1 has lost it."""
-    trip, totals = day.trips[index], day.totals[0]
+    """Price a trip that has gained the site's order, or with -1 has lost it."""
+    trip, by_shift = day.trips[index], work.network.rules.by_shift
     for each in range(LOADS):
         trip.loads[each] += sign * day.orders[site].load[each]
-    trip.cost = totals.cost = 0
-    if trip.size > 0:
+    if by_shift and trip.size == 1 == sign:
+        take_berth(work, day, index)
+    trip.cost = 0
+    if _has_berth(work, day, index):
+        if trip.size > 0:
+            sum_recourse_trip(work, day, index)
+            price_turns(work, day, turn_of(work, index))
+        else:
+            leave_berth(work, day, index)
+    elif trip.size > 0:
         _list_trip(work, day, index)
         trip.cost, trip.kind = cheapest_trip(work.network, work.tour)
-    for each in range(totals.trips):
-        totals.cost += day.trips[each].cost
+        if by_shift:
+            day.turns[turn_of(work, index)].is_left = trip.kind == NO_VEHICLE
+    add_up_trips(day)
+
+
+@inlined
+def _has_berth(work: Workspace, day: Day, index: int) -> bool:
+    return work.network.rules.by_shift and day.turns[turn_of(work, index)].kind != ALONE
 
 
 @subroutine
@@ -131,17 +165,27 @@ def _general_insertion(work: Workspace, day: Day, site: int, limit: float) -> In
     begin(tour)
     append(tour, stop)
     best, best_trip, best_previous = cheapest_trip(network, tour)[0], NOWHERE, DEPOT
+    if network.rules.by_shift:
+        best = cheapest_berth(work, stop, best)
     for index in range(day.totals[0].trips):
         trip = day.trips[index]
+        if trip.size > 0 and _has_berth(work, day, index):
+            cost, previous = _insertion_in_shift(work, day, index, stop, min(best, limit))
+            if cost < best:
+                best, best_trip, best_previous = cost, index, previous
+            continue
         load, is_listed = added(load_in(trip.loads, 0), stop.load, 1), False
         for kind in range(len(network.rules.fleet)):
-            if trip.size == 0 or excess_load(network.rules.fleet[kind], load) > 0:
+            vehicle = network.rules.fleet[kind]
+            if trip.size == 0 or excess_load(vehicle, load) > 0 or not vehicle.goes_alone:
                 continue
             if not is_listed:
                 _list_trip(work, day, index)
                 is_listed = True
             least = trip_cost(network, kind, least_cost_with(network, tour, kind, site))
-            if least - trip.cost < min(best, limit):
+            if least + handling_cost(vehicle, trip.size + 1, load[0]) - trip.cost < min(
+                best, limit
+            ):
                 place, _, route = try_insert(network, tour, kind, stop)
                 cost = trip_cost(network, kind, route.cost) - trip.cost
                 if fits(route) and cost < best:
@@ -150,7 +194,29 @@ def _general_insertion(work: Workspace, day: Day, site: int, limit: float) -> In
     return best, best_trip, best_previous
 
 
+@subroutine
+def _insertion_in_shift(
+    work: Workspace, day: Day, index: int, stop: Segment, limit: float
+) -> tuple[float, int]:
+    """Return what a stop adds to the shift that drives a trip, and the stop to follow."""
+    network, tour, turn = work.network, work.tour, day.turns[turn_of(work, index)]
+    vehicle = network.rules.fleet[turn.kind]
+    if excess_load(vehicle, added(load_in(day.trips[index].loads, 0), stop.load, 1)) > 0:
+        return math.inf, DEPOT
+    _list_trip(work, day, index)
+    driving = least_cost_with(network, tour, turn.kind, stop.first)
+    if as_recourse(vehicle, driving - driving_cost(vehicle, turn.length, 1)) >= limit:
+        return math.inf, DEPOT
+    earlier, later = trips_up_to(day, turn.earlier), trips_from(day, turn.later)
+    put_among(tour, earlier, later, EXTRA if turn.is_extra else PLANNED)
+    place, old, new = try_insert(network, tour, turn.kind, stop)
+    cost = paid_for(network, turn.kind, new, turn.is_extra)
+    cost -= paid_for(network, turn.kind, old, turn.is_extra)
+    return cost if fits(new) else math.inf, tour.stops[place - 1].first if place > 0 else DEPOT
+
+
 # Find an order's cheapest place in recourse. Places that cost `limit` or more may be overlooked.
+# A new trip takes one of the berths that `list_offers` found last.
 cheapest_insertion = by_rules(_plain_insertion, _general_insertion)
 
 

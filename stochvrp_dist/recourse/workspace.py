@@ -8,9 +8,11 @@ from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array, 
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng, new_rng
+from stochvrp_dist.kernels.shift import SHIFT
 from stochvrp_dist.kernels.tour import Tour, new_tour
 from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.recourse.params import DAY_PARAMS, DayParams
+from stochvrp_dist.recourse.state import BERTH
 
 MAX_CHAIN = 12  # ejections in a row
 MAX_REMOVED = 64  # orders taken off in one ruin
@@ -25,7 +27,7 @@ LINK = np.dtype(
         ("route", "i4"),  # from where
         ("parent", "i4"),  # the link that takes its place
         ("depth", "i4"),
-        ("passed", "i8"),  # a bit for each route of the chain so far; routes may share a bit
+        ("passed", "i8"),  # a bit for each vehicle of the chain so far; some may share a bit
     ],
     align=True,
 )
@@ -46,7 +48,19 @@ SEARCH = np.dtype(
     ],
     align=True,
 )
-STEP = np.dtype([(name, "i4") for name in ("site", "route", "trip", "previous")], align=True)
+STEP = [(name, "i4") for name in ("site", "route", "trip", "previous")]
+LOADED = np.dtype([*STEP, *BERTH], align=True)
+# A berth that a new trip could take.
+OFFER = np.dtype(
+    [
+        *BERTH,
+        ("is_extra", "?"),
+        ("paid", "f8"),  # for the shift without it
+        ("busy", "f8"),  # that shift's minutes, or with windows a random number
+    ],
+    align=True,
+)
+MOST_OFFERS = 6  # of each kind; those whose vehicles have most time
 
 
 @by_reference
@@ -63,7 +77,12 @@ class Workspace(NamedTuple):
     removed: Int32Array  # [site] orders waiting to be placed
     journal: RecordArray  # [step] STEP: where an order was before each change, to undo it
     journal_size: Int64Array  # [1]
-    loaded: RecordArray  # STEP: where the orders are that are already on a vehicle
+    berths: RecordArray  # [step] BERTH of the order's trip, if the day is priced by shift
+    berth: RecordArray  # [1] BERTH that the next new trip takes
+    offers: RecordArray  # [kind, offer] OFFER
+    offered_among: RecordArray  # [kind, offer, 2] SHIFT: the trips before it and after it
+    offer_count: Int64Array  # [kind]
+    loaded: RecordArray  # LOADED: where the orders are that are already on a vehicle
     is_loaded: BoolArray  # [site] such an order is never taken off, and lists no routes
     tour: Tour
     rng: Rng
@@ -73,6 +92,7 @@ def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) ->
     sites, routes, visits = len(plan.routes), len(plan.stops), plan
     if network.rules is not None and network.rules.skips:
         visits = plan._replace(stops=plan.stops.copy(), stop_count=plan.stop_count.copy())
+    kinds = len(network.rules.fleet) if network.rules and network.rules.by_shift else 0
     return Workspace(
         network=network,
         plan=plan,
@@ -84,9 +104,14 @@ def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) ->
         route_seen=np.zeros(routes, ROUTE_MARK),
         search=np.zeros(1, SEARCH),
         removed=np.zeros(sites, np.int32),
-        journal=np.zeros(journal_steps, STEP),
+        journal=np.zeros(journal_steps, np.dtype(STEP, align=True)),
         journal_size=np.zeros(1, np.int64),
-        loaded=np.zeros(0, STEP),
+        berths=np.zeros(journal_steps if kinds else 0, BERTH),
+        berth=np.zeros(1, BERTH),
+        offers=np.zeros((kinds, MOST_OFFERS), OFFER),
+        offered_among=np.zeros((kinds, MOST_OFFERS, 2), np.dtype(SHIFT, align=True)),
+        offer_count=np.zeros(kinds, np.int64),
+        loaded=np.zeros(0, LOADED),
         is_loaded=np.zeros(sites, bool),
         tour=new_tour(sites),
         rng=new_rng(0),

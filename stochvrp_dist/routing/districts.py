@@ -11,7 +11,7 @@ from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.kernels.network import Network
 from stochvrp_dist.kernels.rules import UNLIMITED
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.plan import Plan, Route, sites_on
 from stochvrp_dist.routing.network import depots_of, vehicles_of
 
 USUAL_SITES, LARGEST_DISTRICT, FEWEST_SITES, FEWEST_ROUTES = 400, 1500, 120, 6  # in a district
@@ -50,7 +50,7 @@ def cut_districts(
 ) -> list[District]:
     """Cut the routes, and the wanted sites that are on none, into up to `count` districts."""
     loose = np.flatnonzero(wanted & (plan.visits(len(wanted)) == 0))
-    members: list[Route] = [*plan.routes, *((site,) for site in loose.tolist())]
+    members: list[Route] = [*map(sites_on, plan.routes), *((site,) for site in loose.tolist())]
     sizes = np.array([len(member) for member in members], int)
     # Three stops, at its quartiles, stand for the position of a route.
     marks = np.array([[m[len(m) * n // 4] for n in (1, 2, 3)] for m in members], int)

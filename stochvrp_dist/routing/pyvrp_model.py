@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import count
+from itertools import count, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,14 +11,16 @@ import pyvrp
 
 from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules
-from stochvrp_dist.kernels.rules import UNLIMITED
+from stochvrp_dist.kernels.rules import UNLIMITED, driving_cost, handling_cost
 from stochvrp_dist.kernels.timing import NEVER
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import Plan, joined_trips, trips_of
 from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.routing.network import decisive_charge, largest_rooms, sizes_of
 
 MOST_ROUND_TRIPS = 20  # that doing without a route is taken to cost
 FINEST_COST = 1000  # steps up to the dearest `distance_cost`, as PyVRP's are whole numbers
+STEPS_WITH_WAGES = 100  # with more, large problems would leave their penalties no room
+LONGEST_ARC = 2**43  # that PyVRP takes without a warning
 DEAREST_HIRE = 10  # times a fixed route; a larger λ would choose no differently
 BAR = PARTS // 4  # the load, in a dimension of its own, by which a site keeps a kind away
 
@@ -32,28 +34,50 @@ class Model(NamedTuple):
     rooms: list[int]  # [load] of the largest vehicle, as far as the orders could fill it
 
     def solution(self, plan: Plan) -> pyvrp.Solution:
-        """Return the plan's routes, as far as there are vehicles for them."""
+        """Return the plan's routes with each site's first visit, as far as there are vehicles."""
         client_of, routes = {int(site): n for n, site in enumerate(self.sites)}, []
         for number, (route, kind) in enumerate(plan.items()):
             if kind in self.kinds:
                 vehicle = self.kinds.index(kind)
                 if plan.kinds[:number].count(kind) < self.data.vehicle_type(vehicle).num_available:
-                    routes.append(pyvrp.Route(self.data, [client_of[s] for s in route], vehicle))
+                    trips = [
+                        [client_of.pop(s) for s in trip if s in client_of]
+                        for trip in trips_of(route)
+                    ]
+                    routes += [self.route(trips, vehicle)] if any(trips) else []
         return pyvrp.Solution(self.data, routes)
+
+    def route(self, trips: list[list[int]], vehicle: int) -> pyvrp.Route:
+        depot = pyvrp.Activity(
+            pyvrp.ActivityType.DEPOT, self.data.vehicle_type(vehicle).start_depot
+        )
+        visits = (
+            [pyvrp.Activity(pyvrp.ActivityType.CLIENT, c) for c in trip] for trip in trips if trip
+        )
+        return pyvrp.Route(
+            self.data, [each for trip in visits for each in (depot, *trip)][1:], vehicle
+        )
 
     def plan(self, routes: Iterable[pyvrp.Route]) -> Plan:
         """Return those of the routes that are not hired."""
         own = [route for route in routes if self.kinds[route.vehicle_type()] != NOWHERE]
-        stops = (self.sites[clients_of(route)] for route in own)
+        stops = (
+            joined_trips(self.sites[trip].tolist() for trip in clients_of(route)) for route in own
+        )
         return Plan.of(stops, (self.kinds[route.vehicle_type()] for route in own))
 
 
-def clients_of(route: pyvrp.Route) -> list[int]:
-    return [activity.idx for activity in route if activity.is_client()]
+def clients_of(route: pyvrp.Route) -> list[list[int]]:
+    """Return the clients of each of a route's trips."""
+    runs = groupby(route, lambda activity: activity.is_client())
+    return [[activity.idx for activity in run] for are_clients, run in runs if are_clients]
 
 
 def model_of(network: Network, orders: Orders, within_fleet: bool) -> Model:
-    """State the routing of [site] orders. Within the fleet, what it cannot do is hired at λ."""
+    """State the routing of [site] orders.
+
+    Within the fleet, what it cannot do goes to spares at λ, or is left at its price.
+    """
     sites = np.flatnonzero(sizes_of(orders))
     if network.rules is None:
         return Model(_plain_data(network, sites, orders), sites, [0], [PARTS])
@@ -61,42 +85,54 @@ def model_of(network: Network, orders: Orders, within_fleet: bool) -> Model:
     depots, barred = np.unique(fleet["depot"]), _barred(rules, sites)
     nodes, width = np.concatenate([depots, sites]), len(largest_rooms(rules))
     hours = [_hours(rules.sites[node]) if rules.is_timed else {} for node in nodes]
+    money = _Money(rules, len(sites))
     clients = [
         pyvrp.Client(
             node,
             [*order["load"][:width], *BAR * bars],
             service_duration=order["service"],
-            **hours[node],
+            release_time=min(own["ready"], own["close"]),
+            **hours[node] | money.prize(own["unserved_cost"]),
         )
-        for node, order, bars in zip(count(len(depots)), orders[sites], barred.T)
+        for node, order, own, bars in zip(
+            count(len(depots)), orders[sites], rules.sites[sites], barred.T
+        )
     ]
-    vehicles, kinds = [], []
-    for kind, number, factor in _offers(network, len(sites), within_fleet):
+    arcs = network.outbound[np.ix_(nodes, nodes)].astype(np.int64)
+    vehicles, kinds, profiles, profile_of = [], [], [arcs], dict[int, int]()
+    for kind, vehicle in enumerate(fleet.view(np.recarray)):
+        # PyVRP has no price for a stop, so the arcs into it hold prices in place of lengths.
+        if (vehicle.stop_cost or vehicle.unit_cost) and vehicle.max_length == UNLIMITED:
+            handling = handling_cost(vehicle, np.isin(nodes, sites), orders["load"][nodes, 0])
+            priced = (driving_cost(vehicle, arcs, 0) + handling) / money.dearest
+            np.fill_diagonal(priced, 0)
+            profile_of[kind], profiles = (
+                len(profiles),
+                [*profiles, np.minimum(priced, LONGEST_ARC).astype(np.int64)],
+            )
+    for kind, number, factor, is_own in _offers(rules, len(sites), within_fleet):
         vehicle, depot = fleet[kind], int(depots.searchsorted(fleet[kind]["depot"]))
         passes = BAR * len(sites) * (np.arange(len(barred)) != kind)
-        limits = (
-            {"max_distance": vehicle["max_length"]} if vehicle["max_length"] < UNLIMITED else {}
+        room, own = (
+            [*vehicle["capacity"][:width], *passes],
+            _limits(rules, vehicle, depot, len(sites)),
         )
-        limits |= (
-            {"shift_duration": vehicle["max_duration"]} if vehicle["max_duration"] < NEVER else {}
-        )
-        room = [*vehicle["capacity"][:width], *passes]
-        prices = _prices(fleet, kind, factor, len(sites))
-        vehicles.append(
-            pyvrp.VehicleType(number, room, depot, depot, **prices, **limits, **hours[depot])
-        )
-        kinds.append(
-            kind
-            if (factor == 1 and number <= vehicle["available"]) or not within_fleet
-            else NOWHERE
-        )
-    arcs = network.outbound[np.ix_(nodes, nodes)].astype(np.int64)
+        own |= money.prices(vehicle, factor, kind in profile_of) | {
+            "profile": profile_of.get(kind, 0)
+        }
+        vehicles.append(pyvrp.VehicleType(number, room, depot, depot, **own))
+        kinds.append(kind if is_own else NOWHERE)
     times = rules.driving[np.ix_(nodes, nodes)].astype(np.int64) if rules.is_timed else 0 * arcs
     places = [pyvrp.Location(0, 0) for _ in nodes]
-    homes = [pyvrp.Depot(n, **hours[n]) for n in range(len(depots))]
-    data = pyvrp.ProblemData(places, clients, homes, vehicles, [arcs], [times])
+    loading = dict(zip(fleet["depot"].tolist(), fleet["loading"].tolist(), strict=True))
+    homes = [pyvrp.Depot(n, service_duration=loading[d], **hours[n]) for n, d in enumerate(depots)]
+    data = pyvrp.ProblemData(places, clients, homes, vehicles, profiles, [times] * len(profiles))
     rooms = np.minimum(largest_rooms(rules), orders["load"][:, :width].sum(axis=0) + PARTS)
     return Model(data, sites, kinds, rooms.tolist() + [PARTS] * len(barred))
+
+
+def has_vehicles(network: Network, within_fleet: bool) -> bool:
+    return network.rules is None or any(_offers(network.rules, 1, within_fleet))
 
 
 def _plain_data(network: Network, sites: Int64Array, loads: Int32Array) -> pyvrp.ProblemData:
@@ -129,27 +165,63 @@ def _hours(site: RecordArray) -> dict[str, Any]:
     )
 
 
-def _offers(network: Network, clients: int, within_fleet: bool) -> Iterator[tuple[int, int, float]]:
-    """Yield each vehicle type's kind, its number, and the factor on its price."""
-    for kind, available in enumerate(network.rules.fleet["available"].tolist()):
-        own = min(available, clients) if within_fleet else clients
-        if own > 0:
-            yield kind, own, 1.0
-        if own < clients:
-            yield kind, clients, min(network.recourse_factor, DEAREST_HIRE)
+def _limits(rules: Rules, vehicle: RecordArray, depot: int, clients: int) -> dict[str, Any]:
+    limits = _hours(vehicle) if rules.is_timed else {}
+    if vehicle["max_length"] < UNLIMITED:
+        limits["max_distance"] = vehicle["max_length"]
+    usual = vehicle["overtime_after"] if vehicle["overtime_cost"] else NEVER
+    if min(usual, vehicle["max_duration"]) < NEVER:
+        limits["shift_duration"] = min(usual, vehicle["max_duration"])
+        limits["max_overtime"] = vehicle["max_duration"] - limits["shift_duration"]
+    if vehicle["max_trips"] > 1:
+        limits |= {"reload_depots": [depot], "max_reloads": min(vehicle["max_trips"] - 1, clients)}
+    return limits
 
 
-def _prices(fleet: RecordArray, kind: int, factor: float, clients: int) -> dict[str, Any]:
-    dearest = fleet["distance_cost"].max() or 1.0
-    shares = (
-        Fraction(cost / dearest).limit_denominator(FINEST_COST) for cost in fleet["distance_cost"]
-    )
-    steps = min(math.lcm(*(share.denominator for share in shares)), FINEST_COST)
-    steps *= math.ceil(20 / steps) if (fleet["available"] < clients).any() else 1  # room for λ
-    decisive = 2 * min(clients, MOST_ROUND_TRIPS) * PARTS * dearest
-    charge = fleet["route_cost"][kind] / max(1, fleet["route_cost"].max() / decisive)
-    unit = factor * steps / dearest
-    return {
-        "fixed_cost": round(unit * charge),
-        "unit_distance_cost": round(unit * fleet["distance_cost"][kind]),
-    }
+def _offers(
+    rules: Rules, clients: int, within_fleet: bool
+) -> Iterator[tuple[int, int, float, bool]]:
+    """Yield each vehicle type's kind, its number, its factor on prices, and if it is the firm's."""
+    for kind, vehicle in enumerate(rules.fleet.view(np.recarray)):
+        own = int(min(vehicle.available, clients)) if within_fleet else clients
+        if own > 0 and vehicle.open <= vehicle.close:
+            yield kind, own, 1.0, True
+        if own < clients and vehicle.spares > 0 and vehicle.open <= vehicle.close:
+            factor = min(float(vehicle.recourse_factor), DEAREST_HIRE)
+            yield kind, int(min(vehicle.spares, clients)), factor, False
+
+
+class _Money:
+    """The network's prices in whole numbers, which are all that PyVRP takes."""
+
+    def __init__(self, rules: Rules, clients: int) -> None:
+        fleet = rules.fleet
+        self.dearest = fleet["distance_cost"].max() or 1.0
+        if rules.prices_work:
+            self.dearest, steps = 1.0, STEPS_WITH_WAGES  # as a length's mean price is then 1
+        else:
+            shares = (Fraction(cost / self.dearest) for cost in fleet["distance_cost"])
+            parts = (share.limit_denominator(FINEST_COST).denominator for share in shares)
+            steps = min(math.lcm(*parts), FINEST_COST)
+            steps *= math.ceil(20 / steps) if (fleet["available"] < clients).any() else 1  # for λ
+        self._steps, self._decisive = (
+            steps,
+            2 * min(clients, MOST_ROUND_TRIPS) * PARTS * self.dearest,
+        )
+        self._cut = max(1, fleet["route_cost"].max() / self._decisive)
+
+    def prices(self, vehicle: RecordArray, factor: float, has_priced_arcs: bool) -> dict[str, Any]:
+        unit = factor * self._steps / self.dearest
+        per_length = self.dearest if has_priced_arcs else vehicle["distance_cost"]
+        return {
+            "fixed_cost": round(unit * (vehicle["route_cost"] / self._cut)),
+            "unit_distance_cost": round(unit * per_length),
+            "unit_duration_cost": round(unit * vehicle["time_cost"]),
+            "unit_overtime_cost": round(unit * vehicle["overtime_cost"]),
+        }
+
+    def prize(self, unserved_cost: float) -> dict[str, Any]:
+        if unserved_cost == math.inf:
+            return {}
+        worth = min(unserved_cost / self._cut, DEAREST_HIRE * self._decisive)
+        return {"prize": round(self._steps / self.dearest * worth), "required": False}

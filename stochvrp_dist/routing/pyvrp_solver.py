@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.routing.network import sizes_of
-from stochvrp_dist.routing.pyvrp_model import Model, clients_of, model_of
+from stochvrp_dist.routing.pyvrp_model import Model, clients_of, has_vehicles, model_of
 from stochvrp_dist.routing.splitting import cut_into_loads
 
 # PyVRP's own settings suit runs of many minutes, and cost over 1% in runs of seconds.
@@ -51,7 +52,7 @@ def route_orders(
     Under further rules, `within_fleet` keeps to each kind's count, and leaves out the orders that
     are better sent by recourse.
     """
-    if not sizes_of(orders).any():
+    if not (sizes_of(orders).any() and has_vehicles(network, within_fleet)):
         return Routing([])
     deadline, steps = monotonic() + seconds, iter(range(iterations + 1))
     model = model_of(network, orders, within_fleet)
@@ -62,7 +63,7 @@ def route_orders(
         if operator.supports(data):
             descend.add_operator(operator(data))
     first = model.solution(start or Plan(()))
-    if not first.is_complete():
+    if first.num_clients() < len(sites):
         first = first if first.num_routes() else pyvrp.Solution.make_random(data, random)
         first = descend(first, penalties.max_cost_evaluator(), exhaustive=True)
 
@@ -85,25 +86,30 @@ def route_orders(
 
 
 def _cut_up(network: Network, model: Model, orders: Orders, broken: pyvrp.Solution) -> Plan:
-    """Cut routes that do not fit into some that do."""
+    """Cut routes that do not fit into some that do, as far as the vehicles last."""
     if network.rules is None:
         routes = model.plan(broken.routes()).routes
         return Plan.of(trip for route in routes for trip in cut_into_loads(network, route, orders))
     data, pieces = model.data, list[pyvrp.Route]()
     left = [vehicle.num_available for vehicle in data.vehicle_types()]
     for route in broken.routes():
-        clients = clients_of(route)
-        while clients:
+        visits = [(n, client) for n, trip in enumerate(clients_of(route)) for client in trip]
+        while visits:
             heads = (
-                pyvrp.Route(data, clients[:end], vehicle)
-                for end in range(len(clients), 0, -1)
+                model.route(trips, vehicle)
+                for trips in (_by_trip(visits[:end]) for end in range(len(visits), 0, -1))
                 for vehicle in (route.vehicle_type(), *range(len(left)))
-                if left[vehicle]
+                if left[vehicle] and len(trips) <= data.vehicle_type(vehicle).max_trips
             )
-            pieces.append(next(head for head in heads if head.is_feasible()))
-            left[pieces[-1].vehicle_type()] -= 1
-            clients = clients[len(clients_of(pieces[-1])) :]
+            if piece := next((head for head in heads if head.is_feasible()), None):
+                pieces.append(piece)
+                left[piece.vehicle_type()] -= 1
+            visits = visits[piece.num_clients() if piece else 1 :]
     return model.plan(pieces)
+
+
+def _by_trip(visits: list[tuple[int, int]]) -> list[list[int]]:
+    return [[client for _, client in trip] for _, trip in groupby(visits, lambda visit: visit[0])]
 
 
 def _penalties(model: Model) -> pyvrp.PenaltyManager:

@@ -1,7 +1,7 @@
 """From a problem in the user's units to the whole numbers of the kernels.
 
-Under further rules, a load counts in parts of the smallest vehicle, and a cost in lengths at the
-mean `distance_cost`. Times are rounded down like loads and lengths, and only closing times up.
+Under further rules, a load counts in parts of the smallest vehicle, and a cost in lengths at their
+mean price. Times are rounded down like loads and lengths, and only closing times up.
 """
 
 import math
@@ -23,6 +23,7 @@ from stochvrp_dist.routing.network import for_kernels, new_network
 SAMPLED_SITES, NEAR_NEIGHBOURS = 200, 5
 LONGEST_SERVICE = 2**46
 LARGEST_CHARGE = 2.0**44  # far above any detour, and still safe to add up in whole numbers
+LARGEST_PRICE = 2.0**70  # of leaving an order, beside which detours still count
 
 
 def build_network(problem: RoutingProblem) -> Network:
@@ -87,11 +88,16 @@ def _rules(problem: RoutingProblem) -> Rules:
     sites, clock = np.zeros(len(problem.sites), SITE), problem.clock
     driving = np.zeros((0, 0), np.int32)
     sites["kinds"] = problem.allowed @ (1 << np.arange(len(problem.vehicles)))
+    money = problem.length_scale / _cost_unit(problem)
     sites["unserved_cost"] = np.inf
+    if (prices := problem.unserved_cost) is not None:
+        left = problem.may_leave
+        sites["unserved_cost"][left] = np.floor(np.minimum(prices[left] * money, LARGEST_PRICE))
     sites["close"], is_customer = NEVER, ~np.isin(np.arange(len(sites)), problem.sites.depots)
     if clock is not None:
         sites["open"] = round_down(clock.open * problem.time_scale)
-        sites["close"] = np.minimum(-round_down(-clock.close * problem.time_scale), NEVER)
+        sites["close"] = _whole_ends(problem, clock.close)
+        sites["ready"] = 0 if clock.ready is None else _whole_service(problem, clock.ready)
         driving = _whole_times(problem, clock.driving)
     depots, customers = sites[~is_customer], sites[is_customer]
     has_windows = (customers["open"] > depots["open"].min()) | (
@@ -100,6 +106,7 @@ def _rules(problem: RoutingProblem) -> Rules:
     has_length_limit = bool(np.isfinite(problem.length_limits).any())
     switch_cost = problem.options.switch_cost * problem.length_scale / _cost_unit(problem)
     switch_cost = math.ceil(min(switch_cost, LARGEST_CHARGE))
+    prices_work = any(vehicle.prices_work for vehicle in problem.vehicles)
     return Rules(
         fleet=for_kernels(_fleet(problem)),
         sites=for_kernels(sites),
@@ -107,9 +114,11 @@ def _rules(problem: RoutingProblem) -> Rules:
         is_timed=clock is not None,
         has_windows=bool(has_windows.any()),
         skips=problem.skips,
-        is_limited=clock is not None or (problem.skips and has_length_limit),
+        is_limited=clock is not None or (problem.skips and has_length_limit) or problem.is_by_shift,
+        by_shift=problem.is_by_shift,
+        prices_work=prices_work,
         switch_cost=switch_cost,
-        ride_scale=_spacing(problem) if problem.skips else float(switch_cost),
+        ride_scale=_spacing(problem) if problem.skips or prices_work else float(switch_cost),
     )
 
 
@@ -119,7 +128,14 @@ def _spacing(problem: RoutingProblem) -> float:
 
 
 def _cost_unit(problem: RoutingProblem) -> float:
-    return float(np.mean([vehicle.distance_cost for vehicle in problem.vehicles])) or 1.0
+    """Return the mean price of a length, with the wages for driving it."""
+    prices = np.array([vehicle.distance_cost for vehicle in problem.vehicles])
+    if problem.is_by_shift:
+        if problem.clock is not None and (roads := problem.sites.distance[DEPOT].sum()):
+            hours = problem.clock.driving[DEPOT].sum() / roads / 60
+            prices = prices + hours * np.array([v.hour_cost for v in problem.vehicles])
+        prices = prices[prices > 0] if prices.any() else prices  # a carrier may ask nothing for it
+    return float(np.mean(prices)) or 1.0
 
 
 def _fleet(problem: RoutingProblem) -> RecordArray:
@@ -134,14 +150,42 @@ def _fleet(problem: RoutingProblem) -> RecordArray:
     minute = problem.time_scale if problem.clock else 1
     fleet["max_duration"] = np.minimum(round_down(shifts * minute), NEVER)
     charges = np.array([v.route_cost for v in vehicles]) * problem.length_scale / unit
-    fleet["route_cost"] = charges / max(1, charges.max() / LARGEST_CHARGE)
+    cut = 1 if problem.is_by_shift else max(1, charges.max() / LARGEST_CHARGE)
+    fleet["route_cost"] = charges / cut
     fleet["distance_cost"] = [v.distance_cost / unit for v in vehicles]
-    fleet["recourse_factor"] = problem.recourse_factor
+    fleet["recourse_factor"] = problem.recourse_factors
+    _fill_shifts(fleet, problem, problem.length_scale / unit)
     # In a large vehicle the noise of floats is more than a part, and a full one must still fit.
     room = np.array([v.capacity for v in vehicles]) * (1 + 2 * NOISE)
     fleet["capacity"] = UNLIMITED
     fleet["capacity"][:, : room.shape[1]] = _whole_loads(problem, room)
     return fleet
+
+
+def _fill_shifts(fleet: RecordArray, problem: RoutingProblem, money: float) -> None:
+    """Fill in the kinds' hours, spares and further prices. A price of 1 counts `money`."""
+    vehicles, clock = problem.vehicles, problem.clock
+
+    def figures(name: str, otherwise: float = 0.0) -> FloatArray:
+        own = (getattr(vehicle, name) for vehicle in vehicles)
+        return np.array([otherwise if figure is None else figure for figure in own])
+
+    fleet["max_trips"], fleet["spares"] = figures("max_trips"), figures("spares", UNLIMITED)
+    fleet["goes_alone"] = (fleet["spares"] == UNLIMITED) & (fleet["max_trips"] == 1)
+    fleet["stop_cost"] = figures("stop_cost") * money
+    fleet["unit_cost"] = figures("unit_cost") * money * problem.least_capacities[0] / PARTS
+    fleet["close"] = fleet["overtime_after"] = NEVER
+    if clock is not None:
+        (opens, closes), hour = clock.hours_of(vehicles), 60 * problem.time_scale
+        fleet["open"], fleet["close"] = _whole_service(problem, opens), _whole_ends(problem, closes)
+        fleet["loading"] = _whole_service(problem, clock.service[fleet["depot"]])
+        fleet["overtime_after"] = _whole_ends(problem, figures("overtime_after", np.inf))
+        fleet["time_cost"] = figures("hour_cost") * money / hour
+        fleet["overtime_cost"] = figures("overtime_cost") * money / hour
+
+
+def _whole_ends(problem: RoutingProblem, minutes: FloatArray) -> FloatArray:
+    return np.asarray(np.minimum(-round_down(-minutes * problem.time_scale), NEVER))
 
 
 def _whole_loads(problem: RoutingProblem, loads: FloatArray) -> FloatArray:

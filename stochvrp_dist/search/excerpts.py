@@ -25,7 +25,7 @@ from stochvrp_dist.routing.districts import (
     renumbered,
 )
 from stochvrp_dist.routing.network import network_among
-from stochvrp_dist.routing.plans import visits_of
+from stochvrp_dist.routing.plans import vehicle_visits
 from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.search.region import Region
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
@@ -76,7 +76,7 @@ def excerpts_of(
     data: SearchData, plan: Plan, regions: list[Region], rides: Int32Array
 ) -> Iterator[Excerpt]:
     """Cut out each region of a plan, whose [day, site] orders rode these routes on some days."""
-    visits, count = visits_of(plan, len(data.problem.sites)), len(plan.routes)
+    visits, count = vehicle_visits(plan, len(data.problem.sites)), len(plan.routes)
     routes_at, use, kinds = _routes(visits), _use(visits, rides), np.array(plan.kinds, int)
     for region in regions:
         own = np.flatnonzero(region.owns_route[:count]).tolist()

@@ -16,6 +16,7 @@ class CostParams(NamedTuple):
     light_day: float = 0.4  # the day's overflow at which the premium is halved
     flat_fare: float = 0.35  # mean round trips added to each, for the way from stop to stop
     shared_service: float = 0.75  # the share of its service at each of a site's several visits
+    scarcity: float = 0.1  # how far the price of recourse that may run out leans to the last resort
 
 
 @by_reference
@@ -26,9 +27,11 @@ class CoarseParams(NamedTuple):
     long_string_chance: float = 0.02  # of up to the whole route, which closes or splits it
     thorough_chance: float = 0.7  # that a site loses its other visits too, where stops are skipped
     retype_chance: float = 0.06  # that the step gives a route another kind of vehicle
+    exchange_chance: float = 0.04  # that it only exchanges two trips, or hands one over
     # Recreate. Each step draws its two weights from these ranges.
     neighbours_asked: int = 16
     open_chance: float = 0.02  # that the first site is put on a new route
+    second_trip_chance: float = 0.6  # that this is a further trip of a vehicle, if one has room
     blink_chance: float = 0.03  # of overlooking a route
     sorting_chance: float = 0.6  # that the sites go back the largest or the farthest first
     by_size_chance: float = 0.35  # of that, the largest first

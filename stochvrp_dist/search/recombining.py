@@ -20,7 +20,7 @@ from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Flow
 from stochvrp_dist.model.changes import succeeding
 from stochvrp_dist.model.deadline import WorkLimit
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import Plan, sites_on
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.search.chains import Chain, plan_in, stored
 from stochvrp_dist.search.coarse.search import search_coarsely
@@ -155,12 +155,14 @@ def crossed(
     centre = random.choice(np.flatnonzero(data.profile.orders_ever))
 
     def nearest(plan: Plan) -> list[int]:
-        gaps = [data.network.outbound[centre, list(route)].mean() for route in plan.routes]
+        gaps = [
+            data.network.outbound[centre, list(sites_on(route))].mean() for route in plan.routes
+        ]
         return list(np.argsort(gaps, kind="stable").tolist())
 
     size = int(random.integers(1, 2 + min(BREEDING.most_exchanged - 1, len(father.routes) // 2)))
     given = father.only(nearest(father)[:size])
-    sites = set[int]().union(*given.routes)
+    sites = set[int]().union(*map(sites_on, given.routes))
     overlap = [len(sites.intersection(route)) / len(route) for route in mother.routes]
     kept, lost = np.split(np.argsort(overlap, kind="stable"), [max(0, len(mother.routes) - size)])
     child = data.shared_routes(succeeding(given, mother.only(lost)) + mother.only(kept))

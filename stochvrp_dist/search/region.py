@@ -1,5 +1,6 @@
 """Regions: what each of several searches may change, when they work on one plan side by side."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from stochvrp_dist.kernels.visits import Visits
 from stochvrp_dist.model.changes import ChangeLimit
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.routing.districts import cut_districts, dealt
-from stochvrp_dist.routing.plans import plan_of, visits_of
+from stochvrp_dist.routing.plans import plan_of, vehicle_visits
 from stochvrp_dist.search.allowance import Allowance, allowances
 
 SPARE_ROUTES = 4
@@ -30,6 +31,13 @@ class Region(NamedTuple):
 
     def part_of(self, plan: Plan) -> Plan:
         return plan.only(np.flatnonzero(self.owns_route[: len(plan.routes)]))
+
+    def by_trip(self, trips: int) -> "Region":
+        """Return the region for the kernels, in which each vehicle has so many routes.
+
+        It is a copy, as numba would compile anew for Ray's read-only arrays.
+        """
+        return deepcopy(self)._replace(owns_route=self.owns_route.repeat(trips))
 
     def routes_in(self, visits: Visits, first_routes: Int32Array | None = None) -> Plan:
         return plan_of(
@@ -54,7 +62,7 @@ def cut_regions(
     room = min(network.vehicle.available - len(plan.routes), most_spare.sum())
     room = 0 if limit and limit.keeps_order else room
     # A site with several routes goes with one of them, at random.
-    visits, owner = visits_of(plan, len(ordering)), np.full(len(ordering), NOWHERE)
+    visits, owner = vehicle_visits(plan, len(ordering)), np.full(len(ordering), NOWHERE)
     (visited,) = np.nonzero(visits.route_count)
     slots = random.integers(visits.route_count[visited]) if districts[1:] else 0 * visited
     owner[visited] = visits.routes[visited, slots]

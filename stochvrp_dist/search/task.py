@@ -1,6 +1,5 @@
 """What a worker is given for one task of a search."""
 
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -14,7 +13,7 @@ from stochvrp_dist.model.changes import ChangeLimit
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.profile import Profile
-from stochvrp_dist.model.plan import NEW, Plan
+from stochvrp_dist.model.plan import NEW, Plan, joined_trips, trips_of
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.routing.network import direct_costs, vehicles_of
 from stochvrp_dist.routing.plans import is_no_slower, shortened, with_fewer_visits
@@ -25,6 +24,7 @@ from stochvrp_dist.search.coarse.state import MOST_VISITS
 from stochvrp_dist.search.region import Region, cut_regions
 
 SPACING_NEIGHBOURS = 5
+USUAL_TRIPS = 4  # that a search may give a vehicle at once; a later task may add another
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,22 +88,31 @@ class SearchData:
         most = self.problem.options.max_routes_per_site or UNLIMITED
         return min(most, UNLIMITED) - self.dedicated.visits(len(self.problem.sites))
 
+    def planned_trips(self, plan: Plan) -> int:
+        """Return how many trips a search of this plan has room for, on each vehicle."""
+        most = max((v.max_trips for v in self.problem.vehicles if not v.is_carrier), default=1)
+        return max(plan.most_trips, min(most, max(plan.most_trips + 1, USUAL_TRIPS)))
+
     def by_shortcuts(self, plan: Plan) -> Plan:
         """Send each route through further sites, wherever that is shorter and takes no longer."""
         routes, most = [], self.problem.options.max_routes_per_site or UNLIMITED
         visits = plan.visits(len(self.problem.sites))
         for route, kind in plan.items():
-            depot = self.problem.vehicles[kind].depot
-            while self.shortcuts and (longer := self.shortcuts.taken(route, depot)) != route:
-                added = list({*longer} - {*route})
-                if visits[added].max() >= most or not is_no_slower(
-                    self.network, depot, longer, route
-                ):
-                    break
-                visits[added] += 1
-                is_ordered = self.limit is not None and self.limit.keeps_order
-                route = longer if is_ordered else shortened(self.network, longer, kind)
-            routes.append(route)
+            depot, trips = self.problem.vehicles[kind].depot, trips_of(route)
+            for number, trip in enumerate(trips):
+                while self.shortcuts and (longer := self.shortcuts.taken(trip, depot)) != trip:
+                    added = list({*longer}.difference(*trips))
+                    is_allowed = (
+                        len(added) == len({*longer} - {*trip}) and visits[added].max() < most
+                    )
+                    if not (is_allowed and is_no_slower(self.network, depot, longer, trip)):
+                        break
+                    visits[added] += 1
+                    is_ordered = self.limit is not None and self.limit.keeps_order
+                    trip = trips[number] = (
+                        longer if is_ordered else shortened(self.network, longer, kind)
+                    )
+            routes.append(joined_trips(trips))
         return self.with_first_routes(plan.with_routes(routes))
 
     def demand(self, first: int, count: int) -> FloatArray:
@@ -149,10 +158,6 @@ class SearchTask(NamedTuple):
     work_limit: WorkLimit
     key: tuple[int, ...]  # seeds its choices
     days: int = 0  # set aside for it, from `first_day` on
-
-    def own_region(self) -> Region:
-        """Copy the region, as numba would compile anew for Ray's read-only arrays."""
-        return deepcopy(self.region)
 
     def temperature(self, fraction: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** min(fraction, 1.0))

@@ -62,4 +62,4 @@ def watch(work: Work, data: SearchData, plan: Plan, first_day: int) -> Watched:
 def _answer(data: SearchData, plan: Plan, first: int, count: int) -> tuple[Int32Array, FloatArray]:
     network, visits = data.network, visits_of(plan, len(data.problem.sites))
     days = solve_days(network, visits, data.loads(first, count), COARSE_PARAMS.checking_effort)
-    return days.orders["route"].copy(), recourse_costs(network, days)
+    return days.orders["route"] // visits.trips, recourse_costs(network, days)

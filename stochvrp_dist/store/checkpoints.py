@@ -16,7 +16,7 @@ from stochvrp_dist.store.folder import CHECKPOINT_ENDING
 from stochvrp_dist.store.identity import Identity
 from stochvrp_dist.store.manifest import Kind, reporting_damage
 from stochvrp_dist.store.migrations import routes_of_format_1
-from stochvrp_dist.store.parts import PREFIX, Parts
+from stochvrp_dist.store.parts import PREFIX, SHIFTS_PREFIX, Parts
 from stochvrp_dist.store.result_tables import PricedDays
 from stochvrp_dist.store.row_groups import bytes_in
 from stochvrp_dist.store.saving import NO_ROOM, Saver, Tell
@@ -94,7 +94,7 @@ class Checkpoint:
     def discard(self) -> None:
         """Remove only files of ours, and the state first, as it names the others."""
         for name in sorted(names_in(self.folder), key=lambda name: name != STATE):
-            if name.lstrip(".").startswith((STATE, PART_PREFIX, PREFIX)):
+            if name.lstrip(".").startswith((STATE, PART_PREFIX, PREFIX, SHIFTS_PREFIX)):
                 self.folder.remove(name)
         if self.folder.path is not None:
             with suppress(OSError):
@@ -124,14 +124,18 @@ class SavedDays:
             checkpoint.discard()  # now, as the workers write there before the first save
 
     def stored(self, with_deliveries: bool) -> Iterator[PricedDays]:
+        """Yield the saved days. Those of an earlier release have no shifts."""
+        names = names_in(self._checkpoint.folder)
         for number in range(self._count):
             days = self._read(number, "days")
             if self._in_parts:
                 parts = Parts(self._checkpoint.folder, tuple(self._written[number]))
                 yield PricedDays(days, None, parts=parts)
             else:
+                deliveries = self._read(number, "deliveries") if with_deliveries else None
+                has_shifts = with_deliveries and _name(number, "shifts") in names
                 yield PricedDays(
-                    days, self._read(number, "deliveries") if with_deliveries else None
+                    days, deliveries, shifts=self._read(number, "shifts") if has_shifts else None
                 )
 
     def keeping(self, batches: Iterable[PricedDays]) -> Iterator[PricedDays]:

@@ -55,10 +55,13 @@ def identity_of(problem: RoutingProblem, options: Options, inputs: dict[str, Any
     """Join the options with the hashes of the command's other inputs."""
     sites = {"the sites or their distances": digest(problem.sites.ids, problem.sites.distance)}
     if not problem.is_plain:
-        clock = vars(problem.clock).values() if problem.clock else ()
+        times = vars(problem.clock).values() if problem.clock else ()
+        more = [each for each in (*times, problem.unserved_cost) if each is not None]
         # Earlier releases had no members, and their checkpoints must still be recognised.
-        fleet = [{k: x for k, x in vars(v).items() if x or k != "members"} for v in problem.fleet]
-        sites["the fleet or the times"] = digest(fleet, problem.allowed, *clock)
+        fleet = [
+            {k: x for k, x in v.record().items() if x or k != "members"} for v in problem.fleet
+        ]
+        sites["the fleet or the times"] = digest(fleet, problem.allowed, *more)
     values = sites | problem.options.identity() | inputs | options.identity()
     return Identity(values, ProblemOptions().identity() | type(options).checked({}).identity())
 

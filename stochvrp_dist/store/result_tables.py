@@ -1,18 +1,21 @@
 """Plans and answers as Arrow tables, in the user's ids and counting from 1."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from stochvrp_dist.arrays import FloatArray
-from stochvrp_dist.model.answer import NO_ORDER, Answers
+from stochvrp_dist.arrays import BoolArray, FloatArray
+from stochvrp_dist.model.answer import NO_ORDER, UNSERVED, Answers
 from stochvrp_dist.model.changes import Move
+from stochvrp_dist.model.deliveries import Deliveries
 from stochvrp_dist.model.drivers import drivers_of
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import NO_ROUTE, Plan, Route, joined_trips, numbered_stops
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.shifts import COST_PARTS
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.units import first_load, is_ordered
 from stochvrp_dist.store import schemas
@@ -24,20 +27,25 @@ class PricedDays(NamedTuple):
     days: pa.Table
     deliveries: Rows | None
     encoded_days: Rows | None = None
-    parts: Parts | None = None  # in place of the deliveries
+    parts: Parts | None = None  # in place of the deliveries and the shifts
+    shifts: Rows | None = None  # beside the deliveries
 
     def encoded(self) -> "PricedDays":
         """Return the days ready to be written, which spares the driver that work."""
-        deliveries = None if self.deliveries is None else ready_to_write(as_table(self.deliveries))
+        deliveries, shifts = (
+            None if rows is None else ready_to_write(as_table(rows))
+            for rows in (self.deliveries, self.shifts)
+        )
         days = ready_to_write(self.days)
         return self._replace(
-            deliveries=deliveries, encoded_days=None if days is self.days else days
+            deliveries=deliveries, shifts=shifts, encoded_days=None if days is self.days else days
         )
 
     def rows(self) -> dict[str, Rows]:
         """Return what is to be written, by the name of its table."""
-        days = {"days": self.days if self.encoded_days is None else self.encoded_days}
-        return days if self.deliveries is None else days | {"deliveries": self.deliveries}
+        days = self.days if self.encoded_days is None else self.encoded_days
+        tables = {"days": days, "deliveries": self.deliveries, "shifts": self.shifts}
+        return {name: rows for name, rows in tables.items() if rows is not None}
 
     def delivery_table(self) -> pa.Table | None:
         if self.parts:
@@ -51,7 +59,7 @@ def joined_days(batches: Sequence[PricedDays]) -> tuple[pa.Table, pa.Table | Non
     return pa.concat_tables(batch.days for batch in batches), orders
 
 
-def texts_at(texts: Sequence[str], positions: NDArray[Any]) -> pa.Array:
+def texts_at(texts: Sequence[str | None], positions: NDArray[Any] | pa.Array) -> pa.Array:
     return pa.array(texts, pa.string()).take(positions)
 
 
@@ -82,7 +90,8 @@ def routes_table(
         {
             "route": plan.route_numbers[number],
             "name": plan.names[number] or None,
-            "stop": stop,
+            "stop": stop + 1,
+            "trip": trip + 1,
             "site": problem.sites.ids[site],
             "vehicle": problem.vehicles[kind].name,
             "backup": site in plan.backups[number],
@@ -90,9 +99,15 @@ def routes_table(
             "driver": drivers[number],
         }
         for number, (route, kind) in enumerate(plan.items())
-        for stop, site in enumerate(route, start=1)
+        for trip, stop, site in numbered_stops(route)
     ]
     return pa.Table.from_pylist(rows, schemas.routes_of(problem, plan, has_groups, has_start))
+
+
+def route_through(stops: Sequence[dict[str, Any]], sites: Sites) -> Route:
+    """Return the route of some rows in driving order, each with a site and perhaps a trip."""
+    trips = (trip for _, trip in groupby(stops, lambda stop: stop.get("trip", 1)))
+    return joined_trips([sites.index[stop["site"]] for stop in trip] for trip in trips)
 
 
 def changes_table(moves: Sequence[Move], sites: Sites, has_groups: bool) -> pa.Table:
@@ -125,3 +140,21 @@ def days_table(labels: Sequence[str], demand: FloatArray, answers: Answers) -> p
     for name, values in answers.figures.items():
         table = table.append_column(name, pa.array(values, pa.float64()))
     return table
+
+
+def with_shift_figures(days: pa.Table, rows: Deliveries, answers: Answers) -> pa.Table:
+    """Add what days that are priced by shift have: spares, orders left, and the cost's parts."""
+
+    def count(some: BoolArray, of: NDArray[Any]) -> pa.Array:
+        day = np.unique(np.column_stack([rows.day, of])[some], axis=0)[:, 0]
+        return pa.array(np.bincount(day, minlength=len(days)), pa.int32())
+
+    is_left = rows.route == UNSERVED
+    is_driven, place = rows.in_recourse & ~is_left, days.schema.get_field_index("recourse_orders")
+    days = days.set_column(place, "recourse_orders", count(is_driven, rows.site))
+    days = days.append_column("unserved_orders", count(is_left, rows.site))
+    days = days.append_column("spares", count(is_driven & (rows.after == NO_ROUTE), rows.route))
+    costs = zip((*COST_PARTS, "unserved"), (*answers.parts.T, answers.unserved_cost), strict=True)
+    for part, cost in costs:
+        days = days.append_column(schemas.PART_COLUMNS[part], pa.array(cost, pa.float64()))
+    return days

@@ -16,6 +16,7 @@ from stochvrp_dist.readers.solutions import by_vehicle_number, solution_text
 from stochvrp_dist.readers.tables.reading import warn
 from stochvrp_dist.store.destination import write_file
 from stochvrp_dist.store.export import check_export, export_table
+from stochvrp_dist.store.result_tables import route_through
 from stochvrp_dist.store.schemas import SITE_NAME
 
 ROUTE_FORMATS = (".geojson", ".sol")
@@ -37,23 +38,26 @@ def export_routes(
     if ending == ".sol" and any("group" in route for route in routes):
         warn("--out", "a .sol file does not say on which days each of these routes runs.")
     sites, kind_of = problem.sites, problem.kind_named
-    stops = [[sites.index[stop["site"]] for stop in route["stops"]] for route in routes]
+    stops = [route_through(route["stops"], sites) for route in routes]
     plan = Plan.of(stops, (kind_of[route.get("vehicle", "")] for route in routes))
     if ending == ".sol":
-        text = solution_text(by_vehicle_number(plan, problem.fleet), sites.ids, cost)
+        text = solution_text(by_vehicle_number(plan, problem.vehicles), sites.ids, cost)
         write_file(out, text.encode(), overwrite)
     elif ending == ".geojson":
         collection = {"type": "FeatureCollection", "features": _features(routes, plan, problem)}
         write_file(out, json.dumps(collection).encode(), overwrite)
     else:
         if "start" in table.column_names and ending != ".parquet":  # for people to read
-            times = [nearest_minute(start) for start in table["start"].to_pylist()]
+            times = [
+                None if start is None else nearest_minute(start)
+                for start in table["start"].to_pylist()
+            ]
             table = table.append_column("time", pa.array(times, pa.string()))
         export_table(table, out, overwrite)
 
 
 def _features(routes: list[Row], plan: Plan, problem: RoutingProblem) -> list[Row]:
-    sites, depots = problem.sites, [problem.vehicles[kind].depot for kind in plan.kinds]
+    sites = problem.sites
     if sites.coordinates is None:
         raise InputError(
             "The sites have no positions, so there is no map to write.\n"
@@ -65,8 +69,8 @@ def _features(routes: list[Row], plan: Plan, problem: RoutingProblem) -> list[Ro
     if sites.geographic:
         points = [[lon - math.copysign(360, lon) * (abs(lon) > 180), lat] for lon, lat in points]
     lines = [
-        _line([points[site] for site in (depot, *visited, depot)], sites.geographic, route)
-        for route, visited, depot in zip(routes, plan.routes, depots, strict=True)
+        _line([points[s] for s in problem.vehicles[kind].path(stops)], sites.geographic, route)
+        for route, (stops, kind) in zip(routes, plan.items(), strict=True)
     ]
     return lines + [
         _feature(

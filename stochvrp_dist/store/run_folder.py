@@ -1,7 +1,7 @@
 """The files of a run. Each comes back exactly as it was stored."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from itertools import groupby
 from typing import Any
 
@@ -22,11 +22,12 @@ from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.store.folder import Folder
 from stochvrp_dist.store.manifest import RUN, Manifest, reporting_damage
 from stochvrp_dist.store.migrations import upgraded_problem
-from stochvrp_dist.store.result_tables import load_columns, orders_table, texts_at
+from stochvrp_dist.store.result_tables import load_columns, orders_table, route_through, texts_at
 
 ROUTES = "routes.parquet"
 DAYS = "days.parquet"
 DELIVERIES = "deliveries.parquet"
+SHIFTS = "shifts.parquet"
 TRACE = "trace.parquet"
 COMPARISON = "comparison.parquet"
 CONVERGENCE = "convergence.parquet"
@@ -51,6 +52,9 @@ def site_columns(problem: RoutingProblem) -> dict[str, Any]:
         columns |= {name: pa.array(texts, pa.string())} if texts and name not in columns else {}
     if (clock := problem.clock) is not None:
         columns |= {"open": clock.open, "close": clock.close, "service": clock.service}
+        columns |= {} if clock.ready is None else {"ready": clock.ready}
+    if problem.unserved_cost is not None:
+        columns["unserved_cost"] = pa.array(problem.unserved_cost, mask=~problem.may_leave)
     if sites.pinned:
         columns["pinned"] = np.isin(np.arange(len(sites)), sites.pinned)
     return columns
@@ -91,7 +95,7 @@ def _write_matrix(folder: Folder, file: str, name: str, matrix: Distances) -> di
 def _fleet_record(problem: RoutingProblem) -> list[dict[str, Any]]:
     ids = np.array(problem.sites.ids)
     return [
-        asdict(vehicle)
+        vehicle.record()
         | {"depot": problem.sites.ids[vehicle.depot], "barred_from": ids[~may].tolist()}
         for vehicle, may in zip(problem.fleet, problem.allowed.T, strict=False)
     ]
@@ -110,6 +114,11 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
         texts = set(DESCRIPTIONS).intersection(table.column_names).difference(options.load_names)
         names, addresses = (tuple(table[n].to_pylist() if n in texts else ()) for n in DESCRIPTIONS)
         hours = [_floats(table, n) for n in ("open", "close", "service") if n in table.column_names]
+        ready, prices = (
+            _floats(table, name) if name in {*table.column_names} - {*options.load_names} else None
+            for name in ("ready", "unserved_cost")
+        )
+        prices = None if prices is None else np.where(np.isnan(prices), np.inf, prices)
         pinned = np.flatnonzero(table["pinned"] if "pinned" in table.column_names else [])
 
     def matrix(file: str, name: str) -> Distances:
@@ -127,7 +136,7 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
     if hours:
         driving = matrix(DURATIONS, "duration")
         with reporting_damage(folder, SITES):
-            clock = Clock(driving, hours[0], hours[1], hours[2], options.service_per_unit)
+            clock = Clock(driving, hours[0], hours[1], hours[2], options.service_per_unit, ready)
     with reporting_damage(folder, RUN.file):
         fleet, barred = _read_fleet(stated.get("fleet", []), sites)
         depots = tuple(sorted({DEPOT, *(vehicle.depot for vehicle in fleet)}))
@@ -144,7 +153,7 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
         flags, limits = (
             tuple(map(str, stated.get(key, ()))) for key in ("rule_flags", "file_limits")
         )
-        return RoutingProblem(sites, options, fleet, clock, barred, flags, limits)
+        return RoutingProblem(sites, options, fleet, clock, barred, flags, limits, prices)
 
 
 def _read_fleet(
@@ -188,7 +197,7 @@ def read_plan(
         routes = [list(stops) for _, stops in groupby(rows, key=route_of)]
         groups = [stops[0].get("group", EVERY_DAY) for stops in routes]
         return Plan.of(
-            ([sites.index[row["site"]] for row in stops] for stops in routes),
+            (route_through(stops, sites) for stops in routes),
             (problem.kind_named[stops[0].get("vehicle", "")] for stops in routes),
             ([sites.index[row["site"]] for row in stops if row.get("backup")] for stops in routes),
             groups,

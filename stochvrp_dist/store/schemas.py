@@ -7,6 +7,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 
 FIXED = "fixed"
 RECOURSE = "recourse"
+UNSERVED = "unserved"
 SITE_NAME = "site_name"
 _NAME = ("name", pa.string())  # of a route
 
@@ -29,6 +30,29 @@ HISTORY = pa.schema([("day", pa.string()), ("site", pa.string()), ("demand", pa.
 _PLACE = [("stage", pa.string()), ("route", pa.int32()), ("stop", pa.int32())]
 DELIVERIES = pa.schema([*HISTORY, *_PLACE])
 LOADS = pa.schema([*_PLACE, *HISTORY.remove(0)])
+
+SHIFTS = pa.schema(
+    [
+        ("day", pa.string()),
+        ("stage", pa.string()),
+        ("route", pa.int32()),
+        ("vehicle", pa.string()),
+        ("length", pa.float64()),
+        ("cost", pa.float64()),
+    ]
+)
+_TIMES = [(name, pa.float64()) for name in ("departure", "return")]
+# The columns of a day's cost by its parts, where days are priced by shift.
+PART_COLUMNS = {
+    "vehicles": "vehicle_cost",
+    "distance": "distance_cost",
+    "time": "time_cost",
+    "overtime": "overtime_cost",
+    "handling": "handling_cost",
+    "carriers": "carrier_cost",
+    "unserved": "unserved_cost",
+    "switches": "switch_cost",
+}
 
 LOADED_ROUTES = pa.schema(
     [
@@ -90,6 +114,11 @@ JOB_CHANGES = [
     ("saving_over_start", pa.float64()),
     ("saving_per_move", pa.float64()),
 ]
+# And one that sweeps a kind's count or its spares, these. The last three are means of a day.
+JOB_FLEET = [
+    *((f"vehicles_{day}_day", pa.int32()) for day in ("usual", "bad")),
+    *((name, pa.float64()) for name in ("overtime_hours", "carrier_orders", "unserved_orders")),
+]
 
 
 def routes_of(problem: RoutingProblem, plan: Plan, has_groups: bool, has_start: bool) -> pa.Schema:
@@ -97,13 +126,19 @@ def routes_of(problem: RoutingProblem, plan: Plan, has_groups: bool, has_start: 
     has_backups = has_names or problem.prices_rides or any(plan.backups)
     backup = [("backup", pa.bool_())] if has_backups else []
     group = [("group", pa.string()), ("driver", pa.int32())] if has_groups else []
+    name, trip = [_NAME] if has_names else [], [("trip", pa.int32())] if problem.has_trips else []
+    return pa.schema([*ROUTES, *trip, *vehicle_field(problem), *backup, *group, *name])
+
+
+def shifts_of(problem: RoutingProblem) -> pa.Schema:
     return pa.schema(
-        [*ROUTES, *vehicle_field(problem), *backup, *group, *([_NAME] if has_names else [])]
+        [*SHIFTS, *([*_TIMES, ("breaks", pa.list_(pa.float64()))] if problem.clock else [])]
     )
 
 
 def deliveries_of(problem: RoutingProblem) -> pa.Schema:
-    return pa.schema([*DELIVERIES, *vehicle_field(problem), *_start(problem), *_loads(problem)])
+    more = *_by_shift(problem, "trip", "after"), *vehicle_field(problem), *_start(problem)
+    return pa.schema([*DELIVERIES, *more, *_loads(problem)])
 
 
 def loads_of(problem: RoutingProblem) -> pa.Schema:
@@ -112,16 +147,19 @@ def loads_of(problem: RoutingProblem) -> pa.Schema:
 
 def loaded_routes_of(problem: RoutingProblem) -> pa.Schema:
     # Unless some are skipped, a stop's number is its place in the list.
-    more = [("stop", pa.int32())] if problem.skips else []
+    more = [*([("stop", pa.int32())] if problem.skips else []), *_by_shift(problem, "trip")]
     more += [(SITE_NAME, pa.string())] if problem.sites.names else []
     stop = pa.struct([*HISTORY.remove(0), *_start(problem), *_loads(problem), *more])
-    times = [(name, pa.float64()) for name in ("departure", "return") if problem.clock]
+    figures = *list(LOADED_ROUTES)[2:], *(_TIMES if problem.clock else []), *_loads(problem)
+    trip = pa.struct([("trip", pa.int32()), *figures])
     return pa.schema(
         [
             *LOADED_ROUTES,
             ("stops", pa.list_(stop)),
             *vehicle_field(problem),
-            *times,
+            *(_TIMES if problem.clock else []),
+            *_by_shift(problem, "after"),
+            *([("trips", pa.list_(trip))] if problem.has_trips else []),
             *_loads(problem),
         ]
     )
@@ -129,6 +167,10 @@ def loaded_routes_of(problem: RoutingProblem) -> pa.Schema:
 
 def vehicle_field(problem: RoutingProblem) -> list[tuple[str, pa.DataType]]:
     return [("vehicle", pa.string())] if problem.fleet else []
+
+
+def _by_shift(problem: RoutingProblem, *names: str) -> list[tuple[str, pa.DataType]]:
+    return [(name, pa.int32()) for name in names] if problem.is_by_shift else []
 
 
 def _start(problem: RoutingProblem) -> list[tuple[str, pa.DataType]]:

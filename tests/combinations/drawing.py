@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.options import kinds
-from stochvrp_dist.options.table import EVALUATE_GROUPS, PLAN_GROUPS
+from stochvrp_dist.options.table import EVALUATE_GROUPS, PLAN_GROUPS, SHIFT_FIGURES
 
 OPTIONS = {option.name: option for group in PLAN_GROUPS for option in group.table()}
 EVALUATE_OPTIONS = {option.name: option for group in EVALUATE_GROUPS for option in group.table()}
@@ -21,6 +21,15 @@ CHANCES = {"fleet": 0.55, "loads": 0.4, "speed": 0.4, "oversize": 0.7, "idle_sto
 CHANCES |= {"service_per_unit": 0.4, "max_route_duration": 0.4, "route_cost": 0.4, "by": 0.3}
 CHANCES |= {"depot_at": 0.05, "literal": 0.3, "oracle": 0.08, "since": 0.1, "recourse": 0.3}
 CHANCES |= {"start": 0.6, "keep": 0.3, "max_moved": 0.4}
+# These are drawn for every other problem, so that the rest still meet the quicker kernels.
+OF_SHIFTS = {*SHIFT_FIGURES, "unserved_cost"}
+CHANCES |= {
+    "max_trips": 0.6,
+    "unserved_cost": 0.6,
+    "spares": 0.4,
+    "count": 0.1,
+    "distance_cost": 0.1,
+}
 GROUP_NAMES = ("every day", "peak", "Sat+Sun", "Sunday", "=1+1", "a/b", "auto", "'t Gooi")
 MODELS = ("fixed", "poisson", "gamma:cv=0.6", "bernoulli:p=0.4", "gamma:cv=0.3,p=0.7")
 LOAD_NAMES = ("weight", "volume", "crates")
@@ -38,6 +47,7 @@ class Case:
         self.loads = list(LOAD_NAMES[: self.pick(1, 2, 2, 3)])
         self.points = self.random.integers(0, 30, (len(self.ids), 2)) + self.pick(0, 0.37)
         self.keeps_its_method = self.pick(True, False)  # or the paper's would seldom get a turn
+        self.has_shifts = self.pick(True, False)
         self.values = self.drawn(OPTIONS) | {"iterations": 1}
 
     def pick(self, *choices):
@@ -49,6 +59,7 @@ class Case:
             option
             for name, option in options.items()
             if name not in NEVER_DRAWN
+            and (self.has_shifts or name not in OF_SHIFTS)
             and (option.is_required or self.random.random() < CHANCES.get(name, USUAL_CHANCE))
         ]
         return {option.name: self.value_of(option) for option in wanted}
@@ -67,8 +78,16 @@ class Case:
             (kinds.CAPACITY, [self.capacity]),
             (kinds.LENGTH, [60, 85, 120.5]),
             (kinds.CHARGE, [1, 12.5, 1000]),
+            (kinds.PRICE, [0.5 / self.unit] if "unit" in option.name else [0, 2, 30, 200]),
+            (kinds.TIME, ["6:30", 400] if option.name == "open" else ["11:00", "13:00"]),
+            (kinds.VEHICLES, [0, 1, 2, "van=1"]),
             (kinds.SPEED, [30, 47, 60]),
-            (kinds.MINUTES, [0.5 / self.unit, 3 / self.unit] if "unit" in option.name else [2, 10]),
+            (
+                kinds.MINUTES,
+                [0.5 / self.unit, 3 / self.unit]
+                if "unit" in option.name
+                else [2, 10, 60][: 2 + ("overtime" in option.name)],
+            ),
             (kinds.SHIFT, [90, 130, 200]),
             (kinds.AMOUNT, [1]),
             (kinds.LOADS, [self.loads]),
@@ -136,6 +155,13 @@ class Case:
                 texts = [f"{minute // 60}:{minute % 60:02}" for minute in minutes]
                 columns[name] = pa.array(texts, mask=is_free)
             columns["service"] = np.append([0, 0], random.integers(0, 12, self.count))
+            if self.has_shifts:
+                columns["service"][:2] = random.choice([0, 8], 2)
+                columns["ready"] = random.choice(["", "", "", "6:20"], size)
+        if self.has_shifts and random.random() < 0.3:
+            columns["unserved_cost"] = pa.array(
+                random.choice([5, 90], size), mask=random.random(size) < 0.3
+            )
         if "fleet" in self.values and random.random() < 0.4:
             columns["vehicles"] = random.choice(["", "", "truck", "truck|van"], size)
         if "start" in self.values and random.random() < 0.4:
@@ -153,7 +179,17 @@ class Case:
         def sometimes(*values):
             return pa.array(random.choice(values, size), mask=random.random(size) < 0.5)
 
-        names = self.values.get("loads", ["capacity"])
+        names, more = self.values.get("loads", ["capacity"]), {}
+        if self.has_shifts:
+            more = {
+                "spares": [0, 1],
+                "max_trips": [1, 2, 3],
+                "stop_cost": [3, 20],
+                "lambda": [1, 4],
+            }
+            if {"speed", "durations"} & self.values.keys():
+                more |= {"hour_cost": [20], "overtime_after": [45], "overtime_cost": [60]}
+            more = {name: sometimes(*own) for name, own in more.items() if random.random() < 0.5}
         return pa.table(
             {
                 "vehicle": ["truck", "van", "hired"][:size],
@@ -163,6 +199,7 @@ class Case:
                 "distance_cost": sometimes(0.5, 1.25, 2),
                 "max_duration": sometimes(120, 200),
                 "max_length": sometimes(70, 110),
+                **more,
                 **dict(zip(names, rooms * self.unit, strict=True)),
             }
         )
@@ -212,7 +249,11 @@ class Case:
             label = random.choice([f"{3 * route}", f"Driver {route}"])
             stops = random.permutation(self.ids[2:])[: random.integers(1, 4)]
             kind = {"vehicle": random.choice(["truck", "van"])} if "fleet" in self.values else {}
-            rows += [{"route": label, "stop": n, "site": s} | kind for n, s in enumerate(stops)]
+            trips = random.integers(1, 1 + self.values.get("max_trips", 1), len(stops))
+            rows += [
+                {"route": label, "trip": trip, "stop": n, "site": site} | kind
+                for n, (trip, site) in enumerate(zip(np.sort(trips), stops, strict=True))
+            ]
         return pa.Table.from_pylist(rows)
 
     def routes(self):

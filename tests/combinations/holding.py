@@ -23,7 +23,7 @@ from stochvrp_dist import (
     report,
 )
 from stochvrp_dist.pipeline.checking import check
-from tests import naive_rules
+from tests import naive_rules, naive_shifts
 from tests.combinations.drawing import EVALUATE_OPTIONS, OPTIONS, Case
 
 OF_THE_PROBLEM = inspect.signature(Problem).parameters.keys()
@@ -138,10 +138,14 @@ def _dispatch_late_orders(case, run, orders):
     fixed = [row["route"] for row in first.routes.to_pylist() if row["stage"] == "fixed"]
     later = dispatch(run, orders, loaded=first, without=(out := fixed[: case.pick(0, 0, 1)]))
     before, after = (
-        {(r["site"], r["stage"], r["route"], r.get("vehicle")) for r in own.deliveries.to_pylist()}
+        {
+            (r["site"], r["stage"], r["route"], r.get("vehicle"), r.get("after"))
+            for r in own.deliveries.to_pylist()
+            if r["stage"] != "unserved"
+        }
         for own in (first, later)
     )
-    unloaded = {order for order in before if order[1] == "fixed" and order[2] in out}
+    unloaded = {order for order in before if order[2 if order[1] == "fixed" else 4] in out}
     assert before - after == unloaded
     assert set(later.unloaded) == {site for site, *_ in unloaded}
 
@@ -164,8 +168,8 @@ def _assert_change_is_limited(case, run):
     for row in case.start().to_pylist():
         today.setdefault(row["site"], row["route"])
     for row in (row for row in run.routes.to_pylist() if not row["backup"]):
-        assert row["site"] not in now[row.get("group")]
-        now[row.get("group")][row["site"]] = row["name"] or str(row["route"])
+        label = row["name"] or str(row["route"])
+        assert now[row.get("group")].setdefault(row["site"], label) == label
     most = run._stored.options.most_moved(len(today))
     for group, first in now.items():
         moved = {site for site, route in today.items() if first.get(site) != route}
@@ -204,7 +208,16 @@ def _assert_true(problem, result, given):
     """Every day keeps the rules, and costs what it says. `given` has any known orders."""
     for day, fixed, rows in _days_of(problem, result):
         orders = (given or _orders_by_day(problem, rows))[day["day"]]
+        shifts = result.shifts.filter(pc.field("day") == day["day"])
+        if problem.is_by_shift:
+            today, tables = result._plan.numbered().on(day.get("group", "")), (rows, shifts)
+            cost = naive_shifts.cost_of_rows(
+                problem, today, orders, *(t.to_pylist() for t in tables)
+            )
+            assert day["cost"] == pytest.approx(cost)
+            continue
         cost = naive_rules.cost_of_rows(problem, fixed, orders, rows.to_pylist())
+        assert sum(shifts["cost"].to_pylist()) == pytest.approx(cost)
         first = {
             (r["site"], r["route"])
             for r in result.routes.to_pylist()
@@ -225,7 +238,7 @@ def _assert_within_limits(problem, routes):
         kinds = Counter(row.get("vehicle") for row in rows if row["stop"] == 1)
         assert naive_rules.within(kinds.total(), options.max_routes)
         assert all(naive_rules.within(kinds[v.name], v.available) for v in problem.fleet)
-        visits = Counter(row["site"] for row in rows)
+        visits = Counter(site for site, _ in {(row["site"], row["route"]) for row in rows})
         assert naive_rules.within(max(visits.values()), options.max_routes_per_site)
 
 
@@ -237,7 +250,8 @@ def _assert_dispatched_alike(run, judged, orders, day):
     assert loading.deliveries.select(columns) == rows.select(columns)
     for route in loading.routes.to_pylist():
         vehicle = problem.vehicles[problem.kind_named[route.get("vehicle", "")]]
-        assert naive_rules.within(route["load"], vehicle.capacity[0])
+        for trip in route.get("trips", [route]):
+            assert naive_rules.within(trip["load"], vehicle.capacity[0])
         if problem.clock:
             assert naive_rules.within(
                 route["return"] - route["departure"] - 1e-4, vehicle.max_duration
@@ -247,13 +261,22 @@ def _assert_dispatched_alike(run, judged, orders, day):
 def _excess(problem, judged):
     shares = []
     for day, fixed, rows in list(_days_of(problem, judged))[:3]:
-        if max(len(rows), len(fixed)) <= MOST_ENUMERATED:
+        today = judged._plan.on(day.get("group", ""))
+        if problem.is_by_shift:
+            is_split = len(set(rows["site"].to_pylist())) < len(rows)
+            orders = _orders_by_day(problem, rows)[day["day"]]
+            is_split |= (
+                problem.splits_oversize
+                and problem.split(orders.reshape(1, *problem.sites.day_shape))[0].any()
+            )
+            if max(len(rows), len(fixed)) < MOST_ENUMERATED and not is_split:
+                least = naive_shifts.least_cost(problem, today, orders)
+                shares.append((day["cost"] - least) / (least or 1))
+        elif max(len(rows), len(fixed)) <= MOST_ENUMERATED:
             sites = problem.sites
             orders = [
                 (sites.index[r["site"]], tuple(r[n] for n in sites.loads)) for r in rows.to_pylist()
             ]
-            least = naive_rules.least_cost_of(
-                problem, judged._plan.on(day.get("group", "")), orders
-            )
+            least = naive_rules.least_cost_of(problem, today, orders)
             shares.append((day["cost"] - least) / (least or 1))
     return shares

@@ -87,7 +87,7 @@ def test_it_shows_the_fleet_a_timeline_and_the_causes(browser, tmp_path, without
     problem = Problem(grocer / "sites.csv", recourse_factor=1.5, service_per_unit=0.02, **rules)
     run = plan(problem, history=grocer / "history.csv", iterations=2, workers=1, out=tmp_path / "r")
     page = opened(browser, run)
-    used = page.locator("#fleet td:nth-child(5)").all_inner_texts()
+    used = page.locator("#fleet table").first.locator("td:nth-child(5)").all_inner_texts()
     assert sum(int(text.split()[0]) for text in used) == run.costs.fixed_routes
     assert page.locator("#map .depot").count() == 2
     day = re.search(r"The bad day, (\S+)\.", page.inner_text("#clock"))[1]

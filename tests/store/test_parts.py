@@ -8,7 +8,7 @@ from stochvrp_dist.store.parts import Parts, files_of
 
 def test_a_repeated_call_writes_a_file_of_its_own(tmp_path):
     folder, result = DiskFolder(tmp_path / "checkpoint"), DiskFolder(tmp_path)
-    first, second = (Parts.written(folder, 7, pa.table({"try": [n]})) for n in (1, 2))
+    first, second = (Parts.written(folder, 7, *2 * [pa.table({"try": [n]})]) for n in (1, 2))
     first.add_to(result)
     (name,) = files_of("deliveries.parquet", result.names())
     assert (name, result.read_table(name)) == ("deliveries-0000000007.parquet", first.table())

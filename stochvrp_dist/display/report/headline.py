@@ -79,6 +79,7 @@ class Headline:
         routes = counted(costs.fixed_routes, "route")
         routes += " in all groups" if self._result._plan.has_groups else ""
         trips = f"extra trips at {problem.recourse_factor:g} times the price"
+        trips = "spares, extra trips and carriers" if problem.is_by_shift else trips
         switches = f"{problem.options.switch_cost:g} for each order that is not on its first route"
         return [
             ("Expected cost of a day", self._cost(costs.expected_cost), interval or "from one day"),
@@ -93,11 +94,16 @@ class Headline:
                 if problem.options.switch_cost
                 else []
             ),
+            *(
+                [("Orders left", self._cost(costs.expected_unserved_cost), "at their price")]
+                if costs.expected_unserved_cost
+                else []
+            ),
         ]
 
     def _prices(self) -> str:
         units, vehicles = self._units, self._result._routing.vehicles
-        if any(vehicle.distance_cost != 1 for vehicle in vehicles):
+        if self._result.costs.parts or any(vehicle.distance_cost != 1 for vehicle in vehicles):
             return "Costs are at the fleet's prices."
         return f"On a fixed route, 100 {units.distance} cost 100 {units.cost}".rstrip() + "."
 

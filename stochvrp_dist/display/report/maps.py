@@ -14,7 +14,7 @@ from stochvrp_dist.display.report.tiles import Tiles, mercator
 from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.lines import Distances
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.plan import Plan, Route, joined_trips, numbered_stops, sites_on, trips_of
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.unit_names import UnitNames
@@ -60,7 +60,9 @@ class Maps:
         """Return the places of each site's routes in the group, or in any; backups last."""
         plan, found = self._plan, defaultdict[int, list[int]](list)
         numbers = range(len(plan.routes)) if group is None else plan.numbers_on(group)
-        visits = [(site in plan.backups[n], n, site) for n in numbers for site in plan.routes[n]]
+        visits = [
+            (site in plan.backups[n], n, site) for n in numbers for site in sites_on(plan.routes[n])
+        ]
         for _, number, site in sorted(visits):
             found[site].append(number)
         return found
@@ -119,7 +121,7 @@ class Maps:
     def _name(self, site: int, routes: Sequence[int] = ()) -> Markup:
         """Label a site, with its stop on its first route. The script shows the labels that fit."""
         x, y = self._places[site]
-        stops = [str(1 + self._plan.routes[route].index(site)) for route in routes]
+        stops = [str(1 + _stop_of(self._plan.routes[route], site)) for route in routes]
         where = {"data_on": _listed(routes), "data_stops": " ".join(stops)} if routes else {}
         name = self._sites.name_of(site) or self._sites.ids[site]
         name = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
@@ -146,9 +148,13 @@ class Maps:
     def _lines(self, plan: Plan) -> list[list[Markup]]:
         """Draw each route, without the stops for which it is only a backup."""
         return [
-            self._line(
-                tuple(s for s in route if s not in spare) or route, self._vehicles[kind].depot
-            )
+            [
+                line
+                for trip in trips_of(
+                    joined_trips(trips_of(tuple(s for s in route if s not in spare))) or route
+                )
+                for line in self._line(trip, self._vehicles[kind].depot)
+            ]
             for route, kind, spare in zip(plan.routes, plan.kinds, plan.backups, strict=True)
         ]
 
@@ -191,7 +197,7 @@ class Maps:
 
     def _colours(self) -> list[int]:
         """Give each route the colour whose nearest other use is farthest away."""
-        centres = [self._places[list(route)].mean(axis=0) for route in self._plan.routes]
+        centres = [self._places[list(sites_on(route))].mean(axis=0) for route in self._plan.routes]
         colours: list[int] = []
         for centre in centres:
             nearest = np.full(COLOURS, np.inf)
@@ -199,6 +205,10 @@ class Maps:
                 nearest[colour] = min(nearest[colour], math.dist(centre, other))
             colours.append(int(nearest.argmax()))
         return colours
+
+
+def _stop_of(route: Route, site: int) -> int:
+    return next(stop for _, stop, its in numbered_stops(route) if its == site)
 
 
 def _listed(routes: Sequence[int]) -> str:

@@ -7,7 +7,7 @@ from stochvrp_dist.display.report.markup import Content, Markup, note, tag
 from stochvrp_dist.display.report.tiles import Tiles
 from stochvrp_dist.display.text import counted
 from stochvrp_dist.model.groups import EVERY_DAY
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import RELOAD, Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 
@@ -57,7 +57,11 @@ def _what_is_drawn(sites: Sites) -> str:
 
 def _stops(sites: Sites, plan: Plan, place: int) -> Markup:
     labels = (
-        f"({sites.label(site)})" if site in plan.backups[place] else sites.label(site)
+        "reload"
+        if site == RELOAD
+        else f"({sites.label(site)})"
+        if site in plan.backups[place]
+        else sites.label(site)
         for site in plan.routes[place]
     )
     title = tag("b", f"{route_title(plan, place)}: ")

@@ -9,6 +9,7 @@ import pyarrow as pa
 from stochvrp_dist.analysis import causes
 from stochvrp_dist.display.report.before_and_after import before_and_after
 from stochvrp_dist.display.report.charts import bar, line_chart, spread_chart
+from stochvrp_dist.display.report.fleet import cost_parts, fleet
 from stochvrp_dist.display.report.headline import Headline
 from stochvrp_dist.display.report.maps import Maps
 from stochvrp_dist.display.report.markup import Content, Markup, note, row, section, table, tag
@@ -22,7 +23,6 @@ from stochvrp_dist.display.report.usage import (
     recourse_days_by_site,
     recourse_trips,
     route_fills,
-    trips_by_vehicle,
 )
 from stochvrp_dist.display.report.wording import without_flags
 from stochvrp_dist.display.report.workforce import drivers, week
@@ -30,6 +30,7 @@ from stochvrp_dist.display.summaries import describe_bound
 from stochvrp_dist.display.text import counted, quantity, rounded
 from stochvrp_dist.model.deliveries import Deliveries
 from stochvrp_dist.model.groups import AUTO, EVERY_DAY, WEEKDAY
+from stochvrp_dist.model.plan import sites_on
 from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.pipeline.results import Evaluation, Run
 from stochvrp_dist.store import run_folder
@@ -78,7 +79,18 @@ class Sections:
                 True,
                 lambda: route_map(problem, plan, self._maps, self._tiles),
             ),
-            ("fleet", "The fleet", has_orders and problem.fleet, self._fleet),
+            (
+                "parts",
+                "What the cost pays for",
+                result.costs.parts,
+                lambda: cost_parts(result, self._units),
+            ),
+            (
+                "fleet",
+                "The fleet",
+                has_orders and (problem.fleet or problem.is_by_shift),
+                self._fleet,
+            ),
             ("days", "A typical day and a bad one", has_orders, self._two_days),
             ("clock", "A day's timeline", has_orders and problem.clock, self._timeline),
             ("spread", "What a day costs", True, self._spread),
@@ -117,22 +129,7 @@ class Sections:
         return drivers(self._result, self._deliveries, self._rows, self._units)
 
     def _fleet(self) -> Content:
-        trips, rows = trips_by_vehicle(self._deliveries), []
-        for kind, vehicle in enumerate(self._problem.fleet):
-            most = vehicle.available
-            used = max((self._plan.on(g).kinds.count(kind) for g in self._plan.groups), default=0)
-            rows.append(
-                row(
-                    vehicle.name,
-                    self._sites.label(vehicle.depot),
-                    ", ".join(map(quantity, vehicle.capacity, self._units.loads)),
-                    f"{trips[vehicle.name] / len(self._days):.2f}",
-                    f"{used}" if most is None else f"{used} of {most}",
-                    bar(used / most) if most else "",
-                )
-            )
-        holds = ", ".join(self._sites.loads).replace("demand", "capacity").capitalize()
-        return table(("", "Depot", holds, "Recourse routes a day", "Fixed routes", ""), rows)
+        return fleet(self._result, self._deliveries, self._units)
 
     def _timeline(self) -> Content:
         bad = self._samples[1].row
@@ -150,8 +147,10 @@ class Sections:
             row(CAUSES[cause], f"{count / found.total():.0%}", bar(count / found.total()))
             for cause, count in found.most_common()
         ]
+        left = "" if self._problem.unserved_cost is None else " or were left"
         meaning = (
-            f"{counted(found.total(), 'order')} went by recourse in {counted(len(days), 'day')}. "
+            f"{counted(found.total(), 'order')} went by recourse{left} "
+            f"in {counted(len(days), 'day')}. "
             "Each is held against its site's fixed routes, as they were loaded that day."
         )
         return [note(meaning), table(("", "Orders", ""), rows) if rows else ""]
@@ -203,15 +202,18 @@ class Sections:
             rows.append(
                 row(
                     [link, f" {problem.fleet[kind].name}" if problem.fleet else ""],
-                    str(len(route)),
+                    str(len(sites_on(route))),
                     rounded(problem.length_of(route, kind), longest, self._units.distance),
                     f"{shares.mean():.0%}",
                     bar(shares.mean(), *np.percentile(shares, [5, 95])),
                 )
             )
         room = f"a capacity of {quantity(problem.capacity, self._units.loads[0])}"
-        if problem.fleet or self._sites.loads[1:]:
-            room = "what its vehicle holds" + ", in the fullest load" * bool(self._sites.loads[1:])
+        if problem.fleet or self._sites.loads[1:] or plan.most_trips > 1:
+            room = (
+                f"what its vehicle holds{' on all its planned trips' * (plan.most_trips > 1)}"
+                + ", in the fullest load" * bool(self._sites.loads[1:])
+            )
         return [
             note(f"Of {room}. The line spans 9 days in 10.", self._caveat()),
             table(

@@ -1,4 +1,4 @@
-"""Driver sheets: a page for each route of one day, made to be printed."""
+"""Driver sheets: a page for each trip of one day, made to be printed."""
 
 import math
 import unicodedata
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.display.loading_list import shows_driver, stop_numbers
+from stochvrp_dist.display.loading_list import orders_left, shows_driver, stop_numbers, trips_in
 from stochvrp_dist.display.report.maps import flat_positions
 from stochvrp_dist.display.report.markup import Content, Markup, row, table, tag
 from stochvrp_dist.display.report.page import web_page
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import LoadingList
 
 NOT_SERVED = "Not served", "No vehicle can bring these sites' orders, and they are on no sheet."
+LEFT = "Left", "These sites' orders are left at their price, and are on no sheet."
 TAKE_OFF = "Take off", "These sites' orders must come off the vehicles that they were loaded on."
 Route = dict[str, Any]  # a row of the loading list's routes
 
@@ -50,8 +51,9 @@ def driver_sheets(
 ) -> bytes:
     when = ", ".join(dict.fromkeys(filter(None, (day, loading.group))))
     sheets = _Sheets(problem, units, when)
-    pages = [sheets.of(route) for route in loading.routes.to_pylist()]
-    for heading, sites in ((NOT_SERVED, loading.unserved), (TAKE_OFF, loading.unloaded)):
+    pages = [sheets.of(trip) for route in loading.routes.to_pylist() for trip in trips_in(route)]
+    others = loading.unserved, orders_left(loading), loading.unloaded
+    for heading, sites in zip((NOT_SERVED, LEFT, TAKE_OFF), others, strict=True):
         index = problem.sites.index
         labels = [problem.sites.label(index[site]) if site in index else site for site in sites]
         listed = tag("ul", (tag("li", _text(label)) for label in labels))
@@ -77,7 +79,9 @@ class _Sheets:
         driver = f", driver {route['driver']}" if shows_driver(route) else ""
         label = route_label(route["route"], route.get("name"))
         header = tag(
-            "header", tag("h1", _text(f"{kind} {label}{driver}")), tag("p", _text(self._when))
+            "header",
+            tag("h1", _text(f"{kind} {label}{route['title']}{driver}")),
+            tag("p", _text(self._when)),
         )
         if not route["stops"]:
             return tag("section", header, tag("p", "Nothing to deliver."), class_="sheet")
@@ -102,7 +106,10 @@ class _Sheets:
         rows = list(facts.items())
         if self._problem.clock:
             rows += [
-                ("Leave", nearest_minute(route["departure"])),
+                (
+                    "Load from" if self._problem.clock.service[vehicle.depot] else "Leave",
+                    nearest_minute(route["departure"]),
+                ),
                 ("Back", nearest_minute(route["return"])),
             ]
         for name, room, unit in zip(sites.loads, vehicle.capacity, units.loads, strict=True):

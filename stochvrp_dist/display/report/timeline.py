@@ -51,7 +51,12 @@ def _row(route: dict[str, Any], problem: RoutingProblem, x: Axis, y: float) -> M
         )
         blocks.append(tag("rect", title, x=left, y=y - 5, width=max(right - left, 1.5), height=10))
     name = f"{'Route' if route['stage'] == 'fixed' else 'Recourse'} {route['route']}"
-    name = route.get("name") or name
+    name = route.get("name") or (name if route.get("after") is None else f"After {route['after']}")
+    depot = problem.vehicles[problem.kind_named[route.get("vehicle", "")]].depot
+    for trip in route.get("trips", [route]) if clock.service[depot] and route["stops"] else ():
+        left, right = x.at(trip["departure"]), x.at(trip["departure"] + clock.service[depot])
+        title = tag("title", f"Loading: {nearest_minute(trip['departure'])}")
+        blocks.append(tag("rect", title, x=left, y=y - 2.5, width=right - left, height=5))
     shown = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
     day = f"{nearest_minute(route['departure'])} to {nearest_minute(route['return'])}"
     return tag(

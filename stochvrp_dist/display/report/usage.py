@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.deliveries import Deliveries
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import Plan, trips_of
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.deliveries import groups_of
@@ -21,6 +21,7 @@ def route_fills(rows: Deliveries, days: int, problem: RoutingProblem, plan: Plan
         loads = np.zeros_like(fills)
         np.add.at(loads, (rows.route[fixed], rows.day[fixed]), rows.load[fixed, each])
         rooms = np.array([problem.vehicles[kind].capacity[each] or 1 for kind in plan.kinds])
+        rooms = rooms * [len(trips_of(route)) for route in plan.routes]
         fills = np.maximum(fills, loads / rooms[:, np.newaxis])
     return fills
 
@@ -44,11 +45,11 @@ def recourse_days_by_site(deliveries: pa.Table) -> list[tuple[str, int]]:
 
 def recourse_trips(deliveries: pa.Table, problem: RoutingProblem) -> Plan:
     """Return the recourse routes among one day's deliveries."""
-    trips: dict[tuple[int, int], list[int]] = {}
+    trips: dict[tuple[int, int, int], list[int]] = {}
     for order in _of_stage(deliveries, schemas.RECOURSE).to_pylist():
-        key = order["route"], problem.kind_named[order.get("vehicle", "")]
+        key = order["route"], order.get("trip", 1), problem.kind_named[order.get("vehicle", "")]
         trips.setdefault(key, []).append(problem.sites.index[order["site"]])
-    return Plan.of(trips.values(), (kind for _, kind in trips))
+    return Plan.of(trips.values(), (kind for *_, kind in trips))
 
 
 def _of_stage(deliveries: pa.Table, stage: str) -> pa.Table:

@@ -72,10 +72,14 @@ def _workload(run: Evaluation, deliveries: pa.Table, units: UnitNames) -> Conten
     days = days[: max(FEWEST_LISTED_DAYS, LISTED_ORDERS // len(problem.sites))]
     for day, group in days:
         loaded = loaded_routes_table(run._plan, on_days(deliveries, day), problem, group)
-        for place, route in zip(plan.numbers_on(group), loaded.to_pylist(), strict=False):
-            served = sum(any(stop[name] for name in problem.sites.loads) for stop in route["stops"])
-            hours = (route["return"] - route["departure"]) / 60 if problem.clock else None
-            work[of_route[place]].append((served, route["length"] if hours is None else hours))
+        routes = loaded.to_pylist()
+        for place, route in zip(plan.numbers_on(group), routes, strict=False):
+            shift = [route, *(extra for extra in routes if extra.get("after") == route["route"])]
+            stops = [stop for own in shift for stop in own["stops"]]
+            served = sum(any(stop[name] for name in problem.sites.loads) for stop in stops)
+            size = sum(own["length"] for own in shift)
+            size = (shift[-1]["return"] - route["departure"]) / 60 if problem.clock else size
+            work[of_route[place]].append((served, size))
     if not work:
         return ""
     worked = {driver: np.array(work[driver], float).T for driver in sorted(work)}

@@ -37,6 +37,11 @@ ANSWERS = _named(
     kind=_INTEGERS,
     full_load_for=_INTEGERS,
     direct_trips=_INTEGERS,
+    trip=_INTEGERS,
+    after=_INTEGERS,
+    full_loads=_INTEGERS,
+    parts=_FLOATS,
+    unserved_cost=pa.float64(),
     figures=_FLOATS,
 )
 DAY_FIGURES = _named("day figures", figures=_FLOATS)  # a row for each day, a cell for each plan

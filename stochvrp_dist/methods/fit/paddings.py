@@ -41,7 +41,8 @@ class PaddedPlan(NamedTuple):
 def padded_orders(data: SearchData, padding: Padding) -> Orders:
     profile, problem = data.profile, data.problem
     if profile.is_constant:  # to the last part, as a mean is not exact
-        return data.loads(0, 1)[0]
+        day = data.demand(0, 1)
+        return scale_orders(problem, within_reach(problem, day))[0]
     sizes = np.column_stack(
         [padding.factor * p.mean_order + padding.spread * p.deviation for p in profile.by_load]
     )
@@ -58,6 +59,14 @@ def padded_orders(data: SearchData, padding: Padding) -> Orders:
         padding.time * usual_service(problem, profile), problem.reach.time_for(orders)[0]
     )
     return scale_orders(problem, orders, service * is_ordered(orders))[0]
+
+
+def within_reach(problem: RoutingProblem, days: FloatArray) -> FloatArray:
+    """Drop the orders that no vehicle can bring. Only those that may be left can be among them."""
+    if problem.unserved_cost is None:
+        return days
+    is_possible = ~problem.reach.is_impossible(days)[:, :, np.newaxis]
+    return np.asarray((np.atleast_3d(days) * is_possible).reshape(days.shape))
 
 
 def usual_service(problem: RoutingProblem, profile: Profile) -> FloatArray:

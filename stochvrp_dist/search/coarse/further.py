@@ -4,7 +4,8 @@ Several loads become one. Each is measured so that the mean order is as large in
 others, and a route is as full as its fullest. Service is such a load too if it varies from day to
 day: then the room for it is the shift less the driving, and routes overlap to pass time on.
 
-Windows are not priced by day. A route pays if it is late with each stop's usual service.
+Windows are not priced by day. A route pays if it is late with each stop's usual service. Wages, and
+the time that several trips share, are left to `shifts.py`.
 """
 
 import math
@@ -15,7 +16,7 @@ import numpy as np
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Network, Orders
 from stochvrp_dist.kernels.references import by_reference
-from stochvrp_dist.kernels.segment import room_of
+from stochvrp_dist.kernels.shift import room_of
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.sites import DEPOT
@@ -44,6 +45,17 @@ class FurtherCosts(NamedTuple):
     closed: FloatArray  # [kind] the part of a shift in which no site is open
     pace: float  # driving time over length
     leeway: float  # by which a visit that is seldom used may miss its window on a usual day
+    # The rest matter where days are priced by shift.
+    by_shift: bool
+    units: FloatArray  # [site] its first load, on the mean day
+    spread: float  # the variance of a shift's time, for each part of its usual time
+    overrun_cost: float  # of each part by which a shift is too long; 0 if time is a load
+
+
+def usual_sizes(profile: Profile) -> FloatArray:
+    """Return the size of each site's order when it has one, or a typical one if it never had."""
+    size = profile.mean_order / np.maximum(profile.order_chance, 1e-12) + 1e-9
+    return np.where(profile.mean_order > 0, size, profile.typical_order)
 
 
 def further_costs(
@@ -68,7 +80,8 @@ def further_costs(
         hours = min(hours, _opening_hours(network, profile))
         shifts = np.minimum(shifts, hours + 2 * rules.driving.max(initial=0).item())
     varies = service.std(axis=1).sum() > LEAST_VARIATION * service.mean(axis=1).sum()
-    if time_is_load := bool(varies and shifts.min() < NEVER / 2):
+    has_one_trip = rules.fleet["max_trips"][rules.fleet["available"] > 0].max(initial=1) == 1
+    if time_is_load := bool(varies and shifts.min() < NEVER / 2 and has_one_trip):
         amounts, room = np.concatenate([amounts, [service]]), np.column_stack([room, shifts])
     scale, mix = np.full(len(amounts), 1 / PARTS), aligned_zeros(0, 0, 0)
     if len(amounts) > 1 and orders.any():
@@ -81,17 +94,18 @@ def further_costs(
         shrink = orders.mean(dtype=np.float64) / size.mean()
         orders[:], scale = size * shrink, scale * shrink
     usual = rules.sites["usual_service"][:, np.newaxis] * np.array([1, shared])
-    is_timed = rules.is_timed and (rules.has_windows or not time_is_load)
+    is_timed = rules.is_timed and (rules.has_windows or not time_is_load or rules.by_shift)
     stop = float(usual[:, 0].mean() + _to_neighbours(rules.driving, network, 1)) if is_timed else 1
     room = np.minimum(room * scale - head_start, 1e6).astype(np.float32)
     usual_size = profile.mean_order / np.maximum(profile.order_chance, 1e-12) + 1e-9
-    if rules.switch_cost:  # a site that was never seen to order may still do so on these days
-        usual_size = np.where(profile.mean_order > 0, usual_size, profile.typical_order)
+    if rules.switch_cost or rules.by_shift:  # a site that never ordered may do so on these days
+        usual_size = usual_sizes(profile)
+    busy = service.mean(axis=1).sum() + (0 if rules.skips else stop * profile.orders_ever.sum() / 2)
     return FurtherCosts(
         room=room[:, : max(mix.shape[1], 1)].copy(),
         mix=mix,
         per_minute=float(scale[-1]) * (time_is_load and mix.size > 0),
-        service=usual[: len(usual) * is_timed].astype(np.int64),
+        service=usual[: len(usual) * (is_timed or rules.by_shift)].astype(np.int64),
         late_cost=off_price / 2,
         cost_per_minute=off_price / max(stop, 1),
         dearest_switches=float(rules.switch_cost * (orders.sum(axis=1) / usual_size).max()),
@@ -102,6 +116,10 @@ def further_costs(
         closed=np.maximum(shifts - hours, 0.0),
         pace=pace,
         leeway=LEEWAY / shared * _spread_of_a_day(service, min(hours, shifts.max())) * rules.skips,
+        by_shift=rules.by_shift,
+        units=loads["load"][:, :, 0].mean(axis=0),
+        spread=float(service.var(axis=1).sum() / max(busy, 1)),
+        overrun_cost=off_price / max(stop, 1) * (not time_is_load),
     )
 
 

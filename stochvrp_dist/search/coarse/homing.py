@@ -4,6 +4,7 @@ from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.fleet import in_use
 from stochvrp_dist.kernels.index_set import insert, members
 from stochvrp_dist.kernels.rng import uniform
+from stochvrp_dist.kernels.visits import trips_in_use
 from stochvrp_dist.search.allowance import is_home, moves_of, price_of_moves
 from stochvrp_dist.search.coarse.state import SearchState
 
@@ -56,4 +57,6 @@ def add_home_route(state: SearchState, site: int) -> None:
 def _has_vehicle(state: SearchState, route: int) -> bool:
     """Tell whether a route has its vehicle. Once it is empty, another may have taken that."""
     visits, kind = state.layout.visits, state.layout.visits.kind[route]
-    return bool(visits.stop_count[route] > 0 or in_use(visits, kind) < state.region.available[kind])
+    return bool(
+        trips_in_use(visits, route) > 0 or in_use(visits, kind) < state.region.available[kind]
+    )

@@ -2,12 +2,10 @@
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import skips, vehicle_of
+from stochvrp_dist.kernels.network import by_shift, skips, vehicle_of
 from stochvrp_dist.kernels.rules import route_change
-from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
 from stochvrp_dist.kernels.stops import place_of, shorten, stop_at, sum_of_arcs
-from stochvrp_dist.kernels.tour import append, begin
-from stochvrp_dist.kernels.visits import stops_on
+from stochvrp_dist.kernels.visits import trips_beside
 from stochvrp_dist.search.allowance import is_home
 from stochvrp_dist.search.coarse import flow
 from stochvrp_dist.search.coarse.loads import (
@@ -17,8 +15,15 @@ from stochvrp_dist.search.coarse.loads import (
     shift_load,
     update_room,
 )
+from stochvrp_dist.search.coarse.shifts import change_of_shifts
 from stochvrp_dist.search.coarse.skipping import measure_touched, note_drop, note_visit
-from stochvrp_dist.search.coarse.state import STALE, Layout, SearchState, lateness_cost
+from stochvrp_dist.search.coarse.state import (
+    STALE,
+    Layout,
+    SearchState,
+    lateness_cost,
+    outdate_trip,
+)
 
 
 @subroutine
@@ -43,6 +48,7 @@ def add_visit(state: SearchState, site: int, route: int, place: int) -> None:
         flow.fill(layout.part[site, slot], flow.ZERO)
     insert(state.touched_routes, route)
     insert(state.touched_sites, site)
+    _outdate_trips(state, site)
 
 
 @subroutine
@@ -50,6 +56,7 @@ def drop_visit(state: SearchState, route: int, place: int) -> None:
     """Remove a visit. What rode there moves to another of the site's visits, if it has one."""
     layout, visits = state.layout, state.layout.visits
     site, leg = visits.stops[route, place], layout.legs[route, place]
+    _outdate_trips(state, site)
     _remove_stop(state, route, place)
     update_room(state, route, visits.kind[route])
     visits.route_count[site] -= 1
@@ -66,12 +73,31 @@ def drop_visit(state: SearchState, route: int, place: int) -> None:
         visits.routes[site, slot] = visits.routes[site, last]
         if visits.first[site] == route:
             visits.first[site] = visits.routes[site, 0]
+            for remaining in visits.routes[site, : last * (visits.trips > 1)]:
+                if visits.lead[remaining] == visits.lead[route]:
+                    visits.first[site] = remaining
     insert(state.touched_sites, site)
 
 
 @if_rules()
+def _outdate_trips(state: SearchState, site: int) -> None:
+    """Outdate the usual days of a site's routes, among which its service is shared out."""
+    if state.network.rules.by_shift:
+        for route in state.layout.visits.routes[site, : state.layout.visits.route_count[site]]:
+            outdate_trip(state, route)
+
+
+@if_rules()
 def set_kind(state: SearchState, route: int, kind: int) -> None:
-    """Give a route another vehicle. From another depot, its stops may go in another order."""
+    """Give a route, and so all its vehicle's trips, another kind."""
+    for trip in trips_beside(state.layout.visits, route):
+        _set_kind_of_trip(state, trip, kind)
+        outdate_trip(state, trip)
+
+
+@subroutine
+def _set_kind_of_trip(state: SearchState, route: int, kind: int) -> None:
+    """From another depot, the stops may go in another order."""
     network, layout, visits = state.network, state.layout, state.layout.visits
     old, depot = visits.kind[route], network.rules.fleet[kind].depot
     visits.kind[route] = kind
@@ -91,23 +117,11 @@ def set_kind(state: SearchState, route: int, kind: int) -> None:
     outdate(state, route)
 
 
-@inlined
-def usual_stop(state: SearchState, site: int, is_shared: bool) -> Segment:
-    return serving(state.network, site, state.costs.further.service[site, int(is_shared)], NO_LOAD)
-
-
-@subroutine
-def list_usual_day(state: SearchState, route: int) -> None:
-    """Make a tour of a route's stops, each with its usual service. Loads are priced apart."""
-    visits = state.layout.visits
-    begin(state.tour)
-    for site in stops_on(visits, route):
-        append(state.tour, usual_stop(state, site, visits.route_count[site] > 1))
-
-
 @subroutine
 def driving_change(state: SearchState) -> float:
     """Return how much more the routes themselves cost, in length, in charges and for being late."""
+    if by_shift(state.network):
+        return change_of_shifts(state)
     layout, before, length, charges = state.layout, state.accepted, 0.0, 0.0
     for route in members(state.touched_routes):
         now, old = layout.routes[route], before.routes[route]

@@ -7,7 +7,7 @@ from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subrout
 from stochvrp_dist.kernels.index_set import insert
 from stochvrp_dist.kernels.network import prices_rides
 from stochvrp_dist.kernels.stops import sum_of_arcs
-from stochvrp_dist.kernels.visits import stops_on
+from stochvrp_dist.kernels.visits import is_switch, stops_on
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.search.coarse import flow
 from stochvrp_dist.search.coarse.flow import Single
@@ -131,8 +131,8 @@ def _note_uses(state: SearchState, site: int) -> None:
 @inlined
 def fare_of(state: SearchState, layout: Layout, site: int, slot: int) -> float:
     """Return what an order pays to ride on one of its site's visits."""
-    is_switch = layout.visits.routes[site, slot] != layout.visits.first[site]
-    return float(layout.uses[site, slot].detour + state.network.rules.switch_cost * is_switch)
+    switches = is_switch(layout.visits, site, layout.visits.routes[site, slot])
+    return float(layout.uses[site, slot].detour + state.network.rules.switch_cost * switches)
 
 
 @if_rules(otherwise=0.0)
@@ -143,7 +143,7 @@ def cost_of_switches(state: SearchState, layout: Layout, site: int) -> float:
         return 0.0
     switched = flow.total(layout.shed[site])
     for slot in range(visits.route_count[site]):
-        if visits.routes[site, slot] != visits.first[site]:
+        if is_switch(visits, site, visits.routes[site, slot]):
             switched += flow.total(layout.part[site, slot])
     daily = switched / (flow.PARTS_IN_A_SUM * len(state.handed))
     return float(price * daily / state.costs.further.size[site])
@@ -184,6 +184,8 @@ def update_room(state: SearchState, route: int, old_kind: int) -> None:
 def copy_further(state: SearchState, source: Layout, target: Layout, route: int) -> None:
     """Copy what a route has only under further rules."""
     target.visits.kind[route] = source.visits.kind[route]
+    if state.network.rules.by_shift:
+        target.trips[route] = source.trips[route]
     for each in range(source.amounts.shape[1]):
         flow.copy(target.amounts[route, each], source.amounts[route, each])
     if state.network.rules.skips:

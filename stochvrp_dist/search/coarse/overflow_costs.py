@@ -14,17 +14,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import Float32Array, FloatArray
+from stochvrp_dist.arrays import Float32Array, FloatArray, Int64Array
 from stochvrp_dist.kernels.network import Network, Orders
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.routing.network import direct_costs, sizes_of
 from stochvrp_dist.search.coarse.flow import LARGEST_SUM, aligned_zeros
-from stochvrp_dist.search.coarse.further import FurtherCosts, further_costs
+from stochvrp_dist.search.coarse.further import FurtherCosts, further_costs, usual_sizes
+from stochvrp_dist.search.coarse.recourse_prices import tariff_of
 from stochvrp_dist.search.params import CostParams
 
 OWN_TRIP_SHARE = 0.5  # what an order on no route pays of a round trip, apart from its load
+SMALLEST_SHED = 0.05  # typical orders; a smaller one's price for each load would swamp the others
 
 
 @by_reference
@@ -51,7 +53,13 @@ def overflow_costs(
     haul = np.where(
         profile.orders_ever, network.recourse_factor * direct_costs(network, per_load=True), 0
     )
+    each, size = np.zeros(len(trip)), usual_sizes(profile)
+    if network.rules is not None and network.rules.by_shift:
+        units, service = _when_ordered(loads["load"][:, :, 0]), _when_ordered(loads["service"])
+        tariff = tariff_of(network, size, units, service, params.scarcity)
+        trip, haul, each = (prices * profile.orders_ever for prices in tariff)
     shedding_price = haul + params.flat_fare * haul.sum() / (1 + profile.orders_ever.sum()) + 1
+    shedding_price += each / np.maximum(size, SMALLEST_SHED * profile.typical_order)
     width = params.width * profile.typical_order
     stiffness = float(np.average(shedding_price, weights=profile.mean_order + 1e-12)) / width
     orders = aligned_zeros(*loads.T.shape)
@@ -60,7 +68,7 @@ def overflow_costs(
     head_start, further = params.head_start * profile.typical_order, None
     if network.rules is not None:
         off_price += (haul - trip) * profile.mean_order
-        off_price += network.rules.switch_cost * profile.order_chance
+        off_price += (network.rules.switch_cost + each) * profile.order_chance
         lateness = float(off_price.sum() / max(profile.orders_ever.sum(), 1))
         further = further_costs(
             network, profile, loads, orders, head_start, params.shared_service, lateness
@@ -78,6 +86,13 @@ def overflow_costs(
         unit=0.0,
         further=further,
     )
+
+
+def _when_ordered(amounts: Int64Array) -> FloatArray:
+    """Return each site's mean of [day, site] amounts above 0, or that of all if it has none."""
+    days, total = np.count_nonzero(amounts, axis=0), amounts.sum(axis=0, dtype=np.float64)
+    usual = total.sum() / max(days.sum(), 1)
+    return np.asarray(np.where(days > 0, total / np.maximum(days, 1), usual))
 
 
 def weighted(costs: OverflowCosts, weight: FloatArray) -> OverflowCosts:

@@ -58,6 +58,8 @@ def estimate_of(
         cost = _overflow_among(costs, layout, light_day, load, is_visited & region.owns_site).cost
     orders = costs.orders[is_off]
     off_cost = costs.trip_price[is_off, np.newaxis] * (OWN_TRIP_SHARE * (orders > 0) + orders)
+    if costs.further is not None and costs.further.by_shift:  # where an order may have a price too
+        off_cost = costs.off_price[is_off, np.newaxis] + 0 * orders
     exposure = cost * np.log1p(overflow.heaviness) / overflow.heaviness
     return Estimate(cost + off_cost.sum(axis=0), exposure)
 

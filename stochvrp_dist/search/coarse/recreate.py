@@ -19,7 +19,7 @@ from stochvrp_dist.kernels.network import (
 from stochvrp_dist.kernels.rng import between, shuffle, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.tour import try_insert
-from stochvrp_dist.kernels.visits import empty_route, is_visited_by
+from stochvrp_dist.kernels.visits import empty_route, is_switch, trips_in_use
 from stochvrp_dist.search.coarse.flow import Single
 from stochvrp_dist.search.coarse.homing import (
     add_home_route,
@@ -27,14 +27,21 @@ from stochvrp_dist.search.coarse.homing import (
     price_home,
     worth_of_visit,
 )
-from stochvrp_dist.search.coarse.layout import add_visit, list_usual_day, set_kind, usual_stop
+from stochvrp_dist.search.coarse.layout import add_visit, set_kind
 from stochvrp_dist.search.coarse.loads import balance_site
 from stochvrp_dist.search.coarse.prices import (
     cost_of_first_visit,
     price_rides,
     saving_of_further_visit,
 )
-from stochvrp_dist.search.coarse.state import MOST_VISITS, SearchState, lateness_cost
+from stochvrp_dist.search.coarse.shifts import (
+    daily_handling,
+    further_trip,
+    list_in_shift,
+    risk_of,
+    usual_stop,
+)
+from stochvrp_dist.search.coarse.state import MOST_VISITS, SearchState, may_visit
 from stochvrp_dist.search.coarse.tolls import (
     best_backup,
     first_place,
@@ -43,6 +50,7 @@ from stochvrp_dist.search.coarse.tolls import (
 )
 
 PLACES = 2**20  # more than any route has
+TIME_BLUR = 0.5  # the share by which a vehicle may seem busier, when one is to drive a further trip
 
 
 @subroutine
@@ -58,14 +66,14 @@ def recreate(state: SearchState, moves_left: int, temperature: float) -> None:
         if must_open:
             must_open = False
             _open_route(state, site)
-        elif route_count[site] == 0 < _most_visits(state, site):
+        elif route_count[site] == 0 < most_visits(state, site):
             add_first_visit(state, site, congestion_weight)
         if allowance.is_limited:
             moves_left -= moves_taken(state, site)
     shuffle(rng, state.queue, count)
     saving_weight = between(rng, *state.params.saving_weights)
     for site in state.queue[:count]:
-        while 0 < route_count[site] < _most_visits(state, site):
+        while 0 < route_count[site] < most_visits(state, site):
             if not _add_further_visit(state, site, congestion_weight, saving_weight):
                 break
 
@@ -77,6 +85,9 @@ def add_first_visit(state: SearchState, site: int, congestion_weight: Single) ->
     _find_nearby_routes(state, site)
     spare = empty_route(state.layout.visits, state.region.owns_route)
     if spare != NOWHERE and _equip(state, spare, site, best):
+        insert(state.nearby, spare)
+    spare = further_trip(state, TIME_BLUR)
+    if spare != NOWHERE:
         insert(state.nearby, spare)
     for route in members(state.nearby):
         worth = worth_of_visit(state, site, route)
@@ -100,14 +111,15 @@ def _add_further_visit(
     best, best_route, best_place = 0.0, NOWHERE, 0
     _find_nearby_routes(state, site)
     for route in members(state.nearby):
-        if is_visited_by(state.layout.visits, site, route):
+        if not may_visit(state, site, route):
             continue
         worth = worth_of_visit(state, site, route)
         detour, place = _detour(state, site, route, saving_weight * orders_price + best + worth)
         if place == NOWHERE:
             continue
         if prices_rides(state.network):
-            saving = saving_at(state, site, route, switch_cost(state.network), congestion_weight)
+            fare = switch_cost(state.network) * is_switch(state.layout.visits, site, route)
+            saving = saving_at(state, site, route, fare, congestion_weight)
         else:
             saving = saving_of_further_visit(state, site, route, congestion_weight)
         change = detour - saving_weight * saving - worth
@@ -128,15 +140,24 @@ def add_backup(state: SearchState, site: int, congestion_weight: Single) -> bool
 
 
 @inlined
-def _most_visits(state: SearchState, site: int) -> int:
-    return int(min(state.region.most_visits[site], MOST_VISITS))
+def most_visits(state: SearchState, site: int) -> int:
+    vehicles = min(state.region.most_visits[site], MOST_VISITS)
+    return int(min(vehicles * state.layout.visits.trips, MOST_VISITS))
 
 
 @inlined
 def _open_route(state: SearchState, site: int) -> None:
-    route = empty_route(state.layout.visits, state.region.owns_route)
-    is_open = route != NOWHERE and state.layout.visits.route_count[site] < _most_visits(state, site)
-    if is_open and _equip(state, route, site, math.inf):
+    visits = state.layout.visits
+    if visits.route_count[site] >= most_visits(state, site):
+        return
+    route = NOWHERE
+    if visits.trips > 1 and uniform(state.rng) < state.params.second_trip_chance:
+        route = further_trip(state, TIME_BLUR)
+    if route == NOWHERE or not may_deliver(state.network, visits.kind[route], site):
+        route = empty_route(visits, state.region.owns_route)
+        if route == NOWHERE or not _equip(state, route, site, math.inf):
+            return
+    if may_visit(state, site, route):
         _visit(state, site, route, 0)
 
 
@@ -171,7 +192,7 @@ def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[fl
     best = min(best, (arriving[previous] + leaving[vehicle.depot] - legs[count]) * PLACES + count)
     detour, place = best // PLACES, best % PLACES
     is_allowed = can_drive(vehicle, layout.routes[route].length + detour)
-    cost = driving_cost(vehicle, detour, count == 0)
+    cost = driving_cost(vehicle, detour, count == 0 and trips_in_use(layout.visits, route) == 0)
     if not (is_allowed and cost < worth):
         return cost, NOWHERE
     cost, place = _within_rules(state, site, route, cost, place)
@@ -194,13 +215,17 @@ def _on_time(
         return math.inf, NOWHERE
     if len(state.costs.further.service) == 0:
         return cost, place
-    list_usual_day(state, route)
+    list_in_shift(state, route)
     stop = usual_stop(state, site, visits.route_count[site] > 0)
     place, old, new = try_insert(network, state.tour, kind, stop)
-    if new.excess_length > 0:
+    if new.excess_length > 0 or new.excess_trips > 0:
         return math.inf, NOWHERE
-    lateness = lateness_cost(state, new.time_warp) - lateness_cost(state, old.time_warp)
-    return new.cost - old.cost * (visits.stop_count[route] > 0) + max(lateness, 0.0), place
+    cost = new.cost - old.cost * (trips_in_use(visits, route) > 0)
+    if network.rules.prices_work and visits.route_count[site] == 0:
+        cost += daily_handling(state, kind, site)
+    elif network.rules.prices_work:  # its service is paid already
+        cost -= network.rules.fleet[kind].time_cost * stop.time.duration
+    return cost + max(risk_of(state, kind, new) - risk_of(state, kind, old), 0.0), place
 
 
 # Given the cost and the place of the shortest insertion, return those of the best under the rules.

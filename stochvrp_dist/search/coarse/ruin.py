@@ -6,6 +6,7 @@ from stochvrp_dist.kernels.index_set import clear, insert
 from stochvrp_dist.kernels.network import NOWHERE, may_deliver, skips
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.stops import place_of
+from stochvrp_dist.kernels.visits import trips_beside
 from stochvrp_dist.search.allowance import is_home
 from stochvrp_dist.search.coarse.layout import drop_visit, set_kind
 from stochvrp_dist.search.coarse.state import SearchState
@@ -112,7 +113,9 @@ def change_vehicle(state: SearchState, centre: int) -> None:
 def _retype(state: SearchState, route: int, kind: int) -> None:
     fleet, old = state.network.rules.fleet, state.layout.visits.kind[route]
     set_kind(state, route, kind)
-    _make_way(state, route, (1 + fleet[kind].capacity[0]) / (1 + fleet[old].capacity[0]))
+    for trip in trips_beside(state.layout.visits, route):
+        if state.layout.visits.stop_count[trip] > 0:
+            _make_way(state, trip, (1 + fleet[kind].capacity[0]) / (1 + fleet[old].capacity[0]))
 
 
 @subroutine

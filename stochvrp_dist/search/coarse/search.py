@@ -39,17 +39,19 @@ def search_coarsely(
 ) -> SearchResult:
     """Anneal the task's region. A repair first visits the sites that lack it, and fits nothing."""
     meter, rng = task.work_limit.begin(), new_rng(*task.key)
-    plan, region, premium_fit, drawn = task.plan, task.own_region(), PremiumFit(), 0
-    if not len(region.sites):
-        return SearchResult(region.part_of(plan), 0)
+    plan, trips, premium_fit, drawn = task.plan, data.planned_trips(task.plan), PremiumFit(), 0
+    if not len(task.region.sites):
+        return SearchResult(task.region.part_of(plan), 0)
+    region = task.region.by_trip(trips)
     light_day, estimate = params.light_day * data.profile.typical_order, None
     for draw in count():
         temperature = task.temperature(meter.fraction()) / data.spacing
         days = days_to_draw(temperature, len(region.owns_site))
         loads, drawn = data.loads(task.first_day + drawn, days), drawn + days
         costs = overflow_costs(data.network, data.profile, loads, params)
-        state = empty_state(data.network, costs, region, rng)
-        steps.lay_out(state, visits_of(plan, loads.shape[1]), state.params.settling_sweeps)
+        state = empty_state(data.network, costs, region, rng, trips)
+        visits = visits_of(plan, loads.shape[1], trips=trips)
+        steps.lay_out(state, visits, state.params.settling_sweeps)
         overflow = overflow_of(costs, state.layout, light_day)
         is_fitting = draw == 0 and not is_repair
         if is_fitting and not data.is_whole:  # `watching.py` has the true answers
@@ -94,9 +96,10 @@ def _anneal_on_draw(state: SearchState, task: SearchTask, meter: WorkMeter, due:
 
 
 def _carried_over(state: SearchState) -> tuple[Plan, Region]:
-    """Return the plan so far, and its region with the empty routes moved to the end."""
+    """Return the plan so far, and its region with the unused vehicles moved to the end."""
     visits, region = state.layout.visits, state.region
-    order = np.argsort(visits.stop_count == 0, kind="stable")
+    is_unused = ~visits.stop_count.reshape(-1, visits.trips).any(axis=1)
+    order = np.argsort(is_unused.repeat(visits.trips), kind="stable")
     plan = plan_of(visits, _first_routes(state))
     return plan, region._replace(owns_route=region.owns_route[order])
 

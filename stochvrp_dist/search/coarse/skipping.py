@@ -8,17 +8,18 @@ times. The detours in turn decide where the load rides.
 from stochvrp_dist.arrays import RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import members
-from stochvrp_dist.kernels.rules import driving_cost
+from stochvrp_dist.kernels.rules import driving_cost, handling_cost
 from stochvrp_dist.kernels.segment import NO_LOAD, Segment, pause, serving
 from stochvrp_dist.kernels.stops import place_of, stop_at
 from stochvrp_dist.kernels.timing import NEVER, Timing
-from stochvrp_dist.kernels.tour import append, begin
+from stochvrp_dist.kernels.tour import append, append_if, begin
 from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.search.coarse.loads import update_room
-from stochvrp_dist.search.coarse.state import STALE, Layout, SearchState
+from stochvrp_dist.search.coarse.state import STALE, Layout, SearchState, outdate_trip
 
 MOST_CHANCE = 0.98  # below 1, so that the arc past a visit counts, and its detour can be found
 NEGLIGIBLE = 3e-3  # an arc with less chance than this is left out of the sums
+USUAL_CHANCE = 0.3  # from which a trip usually waits for a visit's order to be ready
 ANY_DRIFT = 1e-9  # marks a route to be measured again, even if no chance has changed
 
 
@@ -66,7 +67,8 @@ def measure_touched(state: SearchState) -> None:
 def measure(state: SearchState, route: int) -> None:
     """Compute a route's expected length and legs anew, and each of its visits' detours."""
     network, layout = state.network, state.layout
-    vehicle, stops = network.rules.fleet[layout.visits.kind[route]], stops_on(layout.visits, route)
+    kind, stops = layout.visits.kind[route], stops_on(layout.visits, route)
+    vehicle = network.rules.fleet[kind]
     chance, arriving, leaving = state.stretch[0], state.stretch[1], state.stretch[2]
     count, likeliest = len(stops), 0.0
     for place in range(count):  # these three arrays have the depot at both ends
@@ -86,14 +88,27 @@ def measure(state: SearchState, route: int) -> None:
         use, own = use_of(layout, stops[place], route), chance[place + 1]
         use.arrival, layout.legs[route, place] = arriving[place + 1], int(leg)
         past = (leg - own * use.arrival) / (1 - own)
-        use.detour = driving_cost(vehicle, use.arrival + leaving[place + 1] - past, 0)
+        use.detour = ride_price(state, kind, stops[place], use.arrival + leaving[place + 1] - past)
         leg, length = leg + own * (leaving[place + 1] - use.arrival), length + own * use.arrival
     record, layout.legs[route, count] = layout.routes[route], int(leg)
     record.length, record.drift = int(length), 0.0
+    outdate_trip(state, route)
     if state.costs.further.per_minute > 0:
         record.driving = _time_without_orders(state, route)
         update_room(state, route, layout.visits.kind[route])
         record.penalty = STALE
+
+
+@inlined
+def ride_price(state: SearchState, kind: int, site: int, detour: float) -> float:
+    """Return what one of a site's orders costs a kind of vehicle, which has this detour to it."""
+    vehicle, further = state.network.rules.fleet[kind], state.costs.further
+    price = driving_cost(vehicle, detour, 0)
+    if state.network.rules.prices_work:
+        chance = max(further.chance[site], 1e-12)
+        price += vehicle.time_cost * (further.pace * detour + further.service[site, 0] / chance)
+        price += handling_cost(vehicle, 1, further.units[site] / chance)
+    return float(price)
 
 
 @inlined
@@ -118,7 +133,11 @@ def list_expected_day(state: SearchState, route: int) -> None:
         use = use_of(layout, site, route)
         append(state.tour, expected_stop(state, depot, site, use.chance, use.arrival))
     home = int(state.costs.further.pace * layout.legs[route, len(stops)])
-    append(state.tour, pause(depot, Timing(home, -NEVER, NEVER, 0)))
+    append_if(
+        state.tour,
+        pause(depot, Timing(home, -NEVER, NEVER, 0), 0),
+        len(stops) > 0 or not state.network.rules.by_shift,
+    )
 
 
 @inlined
@@ -127,8 +146,9 @@ def expected_stop(state: SearchState, depot: int, site: int, chance: float, way:
 
     The less it is used, the wider its window, as on such a day other orders can make room for it.
     """
-    further, hours = state.costs.further, serving(state.network, site, 0, NO_LOAD).time
+    further, own = state.costs.further, serving(state.network, site, 0, NO_LOAD)
+    hours, ready = own.time, own.ready * (chance > USUAL_CHANCE)
     service = further.service[site, 0] * chance / max(further.chance[site], 1e-12)
     driving, leeway = int(further.pace * chance * way), int(further.leeway * (1 - chance))
     earliest, latest = hours.earliest - leeway - driving, hours.latest + leeway - driving
-    return pause(depot, Timing(driving + int(service), earliest, latest, 0))
+    return pause(depot, Timing(driving + int(service), earliest, latest, 0), ready)

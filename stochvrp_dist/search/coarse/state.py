@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array, RecordArray
-from stochvrp_dist.kernels.compiling import if_rules
-from stochvrp_dist.kernels.index_set import IndexSet, new_index_set
-from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.compiling import if_rules, inlined
+from stochvrp_dist.kernels.index_set import IndexSet, insert, new_index_set
+from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng
+from stochvrp_dist.kernels.shift import SHIFT
 from stochvrp_dist.kernels.tour import Tour, new_tour
-from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.kernels.visits import Visits, is_visited_by, vehicles_with
 from stochvrp_dist.model.plan import NEW
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
@@ -32,6 +33,8 @@ ROUTE = np.dtype(
 )
 # A visit, where idle stops are skipped. The lengths are expected ones, on a day when it is used.
 USE = np.dtype([(name, "f8") for name in ("chance", "arrival", "detour")], align=True)
+# A trip on a usual day. With a vehicle's first route, `cost` is that of its whole shift.
+USUAL_TRIP = np.dtype([*SHIFT, ("cost", "f8"), ("is_fresh", "?")], align=True)
 
 
 @by_reference
@@ -47,6 +50,7 @@ class Layout(NamedTuple):
     shedding_cost: Int64Array  # [site]
     amounts: Float32Array  # [route, load, day] whose fullest is `load`; None in a plain problem
     uses: RecordArray  # [site, slot] USE; likewise
+    trips: RecordArray  # [route] USUAL_TRIP; likewise, and only used where days are priced by shift
 
 
 @by_reference
@@ -74,15 +78,17 @@ class SearchState(NamedTuple):
     tour: Tour
 
 
-def empty_state(network: Network, costs: OverflowCosts, region: Region, rng: Rng) -> SearchState:
+def empty_state(
+    network: Network, costs: OverflowCosts, region: Region, rng: Rng, trips: int = 1
+) -> SearchState:
     (sites, days), routes = costs.orders.shape, len(region.owns_route)
     return SearchState(
         network=network,
         costs=costs,
         region=region,
         params=COARSE_PARAMS,
-        layout=_empty_layout(costs, routes),
-        accepted=_empty_layout(costs, routes),
+        layout=_empty_layout(costs, routes, trips),
+        accepted=_empty_layout(costs, routes, trips),
         touched_routes=new_index_set(routes),
         touched_sites=new_index_set(sites),
         removed=new_index_set(sites),
@@ -98,15 +104,20 @@ def empty_state(network: Network, costs: OverflowCosts, region: Region, rng: Rng
     )
 
 
-def _empty_layout(costs: OverflowCosts, routes: int) -> Layout:
+def _empty_layout(costs: OverflowCosts, routes: int, trips: int) -> Layout:
     sites, days = costs.orders.shape
     shapes = (routes, sites), routes, (sites, MOST_VISITS), sites, routes, routes, sites
     arrays: Any = [np.zeros(shape, np.int32) for shape in shapes]
-    load = aligned_zeros(routes, days)
+    lead, load = (
+        np.arange(0, routes, trips, dtype=np.int32).repeat(trips),
+        aligned_zeros(routes, days),
+    )
     load -= costs.onset
     amounts: Any = costs.further and aligned_zeros(routes, costs.further.mix.shape[1], days)
     return Layout(
-        visits=Visits._make([*arrays, False])._replace(identity=np.full(routes, NEW, np.int32)),
+        visits=Visits._make([*arrays, False, lead, trips])._replace(
+            identity=np.full(routes, NEW, np.int32)
+        ),
         routes=np.zeros(routes, ROUTE),
         legs=np.zeros((routes, sites + 1), np.int32),
         load=load,
@@ -115,6 +126,7 @@ def _empty_layout(costs: OverflowCosts, routes: int) -> Layout:
         shedding_cost=np.zeros(sites, np.int64),
         amounts=amounts,
         uses=costs.further and np.zeros((sites, MOST_VISITS), USE),
+        trips=costs.further and np.zeros(routes, USUAL_TRIP),
     )
 
 
@@ -122,3 +134,27 @@ def _empty_layout(costs: OverflowCosts, routes: int) -> Layout:
 def lateness_cost(state: SearchState, time_warp: int) -> float:
     further = state.costs.further
     return further.late_cost * (time_warp > 0) + further.cost_per_minute * time_warp
+
+
+@if_rules()
+def outdate_trip(state: SearchState, route: int) -> None:
+    """Note that a route's usual day has changed, and with it its vehicle's shift."""
+    if state.network.rules.by_shift:
+        state.layout.trips[route].is_fresh = False
+        insert(state.touched_routes, route)
+        insert(state.touched_routes, state.layout.visits.lead[route])
+
+
+@inlined
+def may_visit(state: SearchState, site: int, route: int) -> bool:
+    """Tell whether a site may have a further visit by this route. A vehicle counts only once."""
+    visits = state.layout.visits
+    if is_visited_by(visits, site, route):
+        return False
+    if visits.trips == 1:
+        return True
+    with_it = vehicles_with(visits, site, route)
+    is_second_visit = with_it == vehicles_with(visits, site, NOWHERE)
+    if state.region.allowance.keeps_order and (is_second_visit or visits.stop_count[route] == 0):
+        return False
+    return bool(with_it <= state.region.most_visits[site])

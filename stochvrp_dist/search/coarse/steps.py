@@ -10,20 +10,25 @@ from stochvrp_dist.kernels.rules import can_drive
 from stochvrp_dist.kernels.tour import can_drive_idle, price_tour
 from stochvrp_dist.kernels.visits import Visits, is_visited_by, stops_on
 from stochvrp_dist.search.allowance import moves_left, price_of_moves
+from stochvrp_dist.search.coarse.exchange import exchange_trips, has_few_enough_vehicles
 from stochvrp_dist.search.coarse.flow import Single
 from stochvrp_dist.search.coarse.homing import moves_in_step
 from stochvrp_dist.search.coarse.layout import (
     add_visit,
     copy_touched,
     cost_change,
-    list_usual_day,
     set_kind,
 )
 from stochvrp_dist.search.coarse.loads import balance_site
 from stochvrp_dist.search.coarse.prices import least_change
-from stochvrp_dist.search.coarse.recreate import add_backup, add_first_visit, recreate
+from stochvrp_dist.search.coarse.recreate import add_backup, add_first_visit, most_visits, recreate
 from stochvrp_dist.search.coarse.ruin import change_vehicle, remove_strings
-from stochvrp_dist.search.coarse.skipping import list_expected_day, measure_touched
+from stochvrp_dist.search.coarse.shifts import (
+    change_of_shifts,
+    list_usual_day,
+    shifts_can_be_driven,
+)
+from stochvrp_dist.search.coarse.skipping import measure_touched
 from stochvrp_dist.search.coarse.state import MOST_VISITS, SearchState
 
 BACKUP_CONGESTION = 0.2  # the weight for a site's first backup: the middle of the usual range
@@ -56,7 +61,7 @@ def visit_all(state: SearchState) -> None:
             add_first_visit(state, site, Single(1))
     if skips(state.network):
         for site in state.region.sites:
-            if state.layout.visits.route_count[site] == 1 < state.region.most_visits[site]:
+            if state.layout.visits.route_count[site] == 1 < most_visits(state, site):
                 add_backup(state, site, Single(BACKUP_CONGESTION))
     measure_touched(state)
     _time_routes(state)
@@ -70,13 +75,17 @@ def anneal(state: SearchState, steps: int, temperature: float) -> None:
     left = moves_left(allowance, state.layout.visits)
     for _ in range(steps):
         centre = state.region.sites[randint(state.rng, len(state.region.sites))]
-        change_vehicle(state, centre)
-        remove_strings(state, centre)
-        recreate(state, left, temperature)
+        is_exchange = exchange_trips(state, centre)
+        if not is_exchange:
+            change_vehicle(state, centre)
+            remove_strings(state, centre)
+            recreate(state, left, temperature)
         moves, limit = moves_in_step(state), acceptance_threshold(state.rng, temperature)
         limit -= price_of_moves(allowance, left, moves, temperature)
         is_open = limit > -math.inf and _is_new_and_allowed(state)
-        if is_open and _may_be_within(state, limit) and _is_within(state, limit):
+        if is_exchange:  # which the prices cannot judge, as they belong to the routes as they were
+            is_open = is_open and has_few_enough_vehicles(state)
+        if is_open and (is_exchange or _may_be_within(state, limit)) and _is_within(state, limit):
             left -= moves
             copy_touched(state, state.layout, state.accepted)
         else:
@@ -130,6 +139,9 @@ def _has_new_vehicle(state: SearchState) -> bool:
 def _time_routes(state: SearchState) -> bool:
     """Note the touched routes' time warp, and tell whether there is time to drive them at all."""
     network, visits, can_be_driven = state.network, state.layout.visits, True
+    if network.rules.by_shift:
+        change_of_shifts(state)
+        return shifts_can_be_driven(state)
     for route in members(state.touched_routes):
         record, kind, is_timed = (
             state.layout.routes[route],
@@ -137,10 +149,7 @@ def _time_routes(state: SearchState) -> bool:
             len(state.costs.further.service) > 0,
         )
         if is_timed:
-            if network.rules.skips:
-                list_expected_day(state, route)
-            else:
-                list_usual_day(state, route)
+            list_usual_day(state, route)
             record.time_warp = price_tour(network, state.tour, kind).time_warp
         if record.time_warp > 0 or not is_timed:
             can_be_driven &= can_drive_idle(network, kind, stops_on(visits, route))

@@ -9,18 +9,19 @@ from stochvrp_dist.kernels.index_set import members
 from stochvrp_dist.kernels.network import NOWHERE, may_deliver
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.tour import price_with, sum_up
-from stochvrp_dist.kernels.visits import is_visited_by, stops_on
+from stochvrp_dist.kernels.visits import is_switch, stops_on, trips_in_use
 from stochvrp_dist.search.coarse.flow import HALF, ZERO, Single, congested, least, most, plus
 from stochvrp_dist.search.coarse.homing import worth_of_visit
 from stochvrp_dist.search.coarse.loads import fare_of, least_detour, outdate, toll_of
+from stochvrp_dist.search.coarse.shifts import list_in_shift, risk_of
 from stochvrp_dist.search.coarse.skipping import (
     MOST_CHANCE,
     expected_stop,
-    list_expected_day,
     measure,
+    ride_price,
     use_of,
 )
-from stochvrp_dist.search.coarse.state import Layout, SearchState, lateness_cost
+from stochvrp_dist.search.coarse.state import Layout, SearchState, lateness_cost, may_visit
 
 SLIGHT_DRIFT = 0.05  # up to which a route is not measured again for the choice of a place
 
@@ -29,11 +30,16 @@ SLIGHT_DRIFT = 0.05  # up to which a route is not measured again for the choice 
 def likeliest_place(
     state: SearchState, site: int, route: int, chance: float
 ) -> tuple[float, int, float]:
-    """Return the cost of a visit's detour when it is used, its best place, and that of lateness."""
+    """Return what a visit costs when it is used, its best place, and its strain on time."""
     network, layout, kind = state.network, state.layout, state.layout.visits.kind[route]
     if layout.routes[route].drift > SLIGHT_DRIFT:
         measure(state, route)
         outdate(state, route)
+    is_timed, old_warp = len(state.costs.further.service) > 0, 0
+    if is_timed:
+        list_in_shift(state, route)
+        old = sum_up(network, state.tour, kind)
+        old_warp = old.time_warp
     vehicle, stops = network.rules.fleet[kind], stops_on(layout.visits, route)
     chances, arriving, leaving = state.stretch[0], state.stretch[1], state.stretch[2]
     count, inbound, outbound = len(stops), network.inbound[site], network.outbound[site]
@@ -44,10 +50,6 @@ def likeliest_place(
     for place in range(count - 1, -1, -1):
         own = chances[place]
         leaving[place] = own * outbound[stops[place]] + (1 - own) * leaving[place + 1]
-    is_timed, old_warp = len(state.costs.further.service) > 0, 0
-    if is_timed:
-        list_expected_day(state, route)
-        old_warp = sum_up(network, state.tour, kind).time_warp
     best, best_place, least_warp = math.inf, 0, UNLIMITED
     for place in range(count + 1):
         detour, warp = arriving[place] + leaving[place] - layout.legs[route, place] * (count > 0), 0
@@ -61,7 +63,15 @@ def likeliest_place(
     if not can_drive(vehicle, layout.routes[route].length * (count > 0) + chance * best):
         return math.inf, NOWHERE, 0.0
     lateness = lateness_cost(state, least_warp) - lateness_cost(state, old_warp)
-    return driving_cost(vehicle, best, 0), best_place, lateness
+    if network.rules.by_shift:
+        stop = expected_stop(state, vehicle.depot, site, chance, best)
+        new = price_with(network, state.tour, kind, best_place, stop)
+        if new.excess_trips > 0:
+            return math.inf, NOWHERE, 0.0
+        # The plain wages for the visit itself are in its price already.
+        lateness = new.cost - old.cost - vehicle.time_cost * stop.time.duration
+        lateness = max(lateness + risk_of(state, kind, new) - risk_of(state, kind, old), 0.0)
+    return ride_price(state, kind, site, best), best_place, lateness
 
 
 @if_rules(otherwise=(0.0, 0))
@@ -71,7 +81,9 @@ def first_place(state: SearchState, site: int, route: int) -> tuple[float, int]:
     if not may_deliver(network, visits.kind[route], site):
         return math.inf, NOWHERE
     detour, place, lateness = likeliest_place(state, site, route, chance)
-    charge = driving_cost(network.rules.fleet[visits.kind[route]], 0, visits.stop_count[route] == 0)
+    charge = driving_cost(
+        network.rules.fleet[visits.kind[route]], 0, trips_in_use(visits, route) == 0
+    )
     return chance * detour + charge + lateness, place
 
 
@@ -82,15 +94,16 @@ def best_backup(state: SearchState, site: int, congestion_weight: Single) -> tup
     price_with_tolls(state, layout, site, congestion_weight)
     chance, nearest = state.costs.further.chance[site], least_detour(layout, site)
     best = math.inf if visits.route_count[site] == 1 else 0.0
-    best_route, best_place, switch = NOWHERE, 0, network.rules.switch_cost
+    best_route, best_place = NOWHERE, 0
     for route in members(state.nearby):
-        is_open = state.region.owns_route[route] and not is_visited_by(visits, site, route)
+        is_open = state.region.owns_route[route] and may_visit(state, site, route)
         if not (is_open and may_deliver(network, visits.kind[route], site)):
             continue
         detour, place, lateness = likeliest_place(state, site, route, 0.0)
         worth = worth_of_visit(state, site, route)
         if place == NOWHERE or lateness > worth:
             continue
+        switch = network.rules.switch_cost * is_switch(visits, site, route)
         fare = max(detour - nearest, 0.0) + switch
         saving = saving_at(state, site, route, fare, congestion_weight) + (worth - lateness)
         shortcut = min(detour - nearest + switch, 0.0)

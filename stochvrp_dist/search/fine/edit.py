@@ -11,7 +11,7 @@ from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
 from stochvrp_dist.kernels.stops import cheapest_place, place_of
 from stochvrp_dist.kernels.tour import Tour, append, begin, new_tour, try_insert
-from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.kernels.visits import Visits, trips_beside
 
 HOME, AWAY = 0, 1  # the two sides of an edit
 
@@ -116,7 +116,9 @@ def swap_in(edit: Edit, visits: Visits) -> None:
         for place in range(max(old, new)):
             stops[place], edit.stops[side, place] = edit.stops[side, place], stops[place]
         visits.stop_count[route], edit.size[side] = new, old
-        visits.kind[route], edit.kind[side] = edit.kind[side], visits.kind[route]
+        kind, edit.kind[side] = edit.kind[side], visits.kind[route]
+        for trip in trips_beside(visits, route):
+            visits.kind[trip] = kind
         for site in stops[:new]:
             visits.routes[site, visits.route_count[site]] = route
             visits.route_count[site] += 1

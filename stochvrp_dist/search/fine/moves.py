@@ -3,10 +3,10 @@
 from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.fleet import free_kind
-from stochvrp_dist.kernels.network import NOWHERE, Network, has_windows, vehicle_of
+from stochvrp_dist.kernels.network import NOWHERE, Network, has_windows, order_matters, vehicle_of
 from stochvrp_dist.kernels.rng import Rng, between, randint, uniform
 from stochvrp_dist.kernels.stops import place_of, shorten
-from stochvrp_dist.kernels.visits import Visits, empty_route, stops_on
+from stochvrp_dist.kernels.visits import Visits, empty_route, stops_on, trips_in_use
 from stochvrp_dist.search.fine.edit import (
     AWAY,
     HOME,
@@ -34,6 +34,9 @@ def propose(state: FineState) -> int:
     home, away = _any_route(visits, site, rng), _any_route(visits, other, rng)
     if move in (OPEN, SPLIT):
         away = empty_route(visits, region.owns_route)
+        if visits.trips > 1:  # then it may as well be a further trip of a vehicle that is out
+            trip = randint(rng, len(visits.stop_count))
+            away = trip if visits.stop_count[trip] == 0 else away
     elif uniform(rng) < state.params.any_route_chance:
         away = randint(rng, len(visits.stop_count))
     draft(edit, visits, HOME, home)
@@ -72,14 +75,14 @@ def _vary_vehicles_and_order(state: FineState, site: int) -> int:
     network, visits, rng = state.work.network, state.work.visits, state.work.rng
     region, edit, params = state.region, state.edit, state.params
     edit.service_share[0], draw = between(rng, 0.5, 1.0), uniform(rng)
-    if edit.route[AWAY] != NOWHERE and edit.size[AWAY] == 0:
+    if edit.route[AWAY] != NOWHERE and trips_in_use(visits, edit.route[AWAY]) == 0:
         edit.kind[AWAY] = max(free_kind(network, visits, region.available, site, rng), 0)
     if edit.route[HOME] == NOWHERE:
         return NOWHERE
     if len(region.available) > 1 and draw < 3 * params.retype_chance:
         _retype(state, site)
         return RETYPE if draw < params.retype_chance else NOWHERE
-    if network.rules.is_timed and draw > 1 - params.reorder_chance:
+    if order_matters(network) and draw > 1 - params.reorder_chance:
         stops = stops_on(visits, edit.route[HOME])
         first = place_of(stops, site)
         run = stops[first : first + 1 + randint(rng, 3)]

@@ -3,6 +3,7 @@
 import math
 
 from stochvrp_dist.kernels.compiling import if_rules, subroutine
+from stochvrp_dist.kernels.network import prices_work
 from stochvrp_dist.kernels.rng import randint
 from stochvrp_dist.recourse.day import undo
 from stochvrp_dist.recourse.improve import improve_day
@@ -11,6 +12,7 @@ from stochvrp_dist.recourse.trips import answer_cost
 from stochvrp_dist.recourse.workspace import STEPS_PER_ORDER
 from stochvrp_dist.search.fine.edit import AWAY, HOME
 from stochvrp_dist.search.fine.repair import repair
+from stochvrp_dist.search.fine.shifts import update_edited
 from stochvrp_dist.search.fine.state import FineState
 
 DAY, MARK, GREW = range(3)
@@ -33,10 +35,12 @@ def accept_if_cheaper(state: FineState, allowed: float, possible_saving: float) 
         index = first + seen - (size if first + seen >= size else 0)
         day, mark = day_of(state.days, index), work.journal_size[0]
         before = answer_cost(work.network, day)
+        update_edited(state, day)
         repair(state, day)
         seen += 1
-        if work.journal_size[0] > mark:
-            growth, record = answer_cost(work.network, day) - before, state.changed[count]
+        if work.journal_size[0] > mark or prices_work(work.network):
+            growth = answer_cost(work.network, day) - before - state.idle_change[0]
+            record = state.changed[count]
             record[DAY], record[MARK], record[GREW] = index, mark, growth > 0
             count += 1
             total += params.loss_share * growth if growth > 0 else growth
@@ -49,7 +53,7 @@ def accept_if_cheaper(state: FineState, allowed: float, possible_saving: float) 
     if not wins:
         for index in range(count - 1, -1, -1):
             undo(work, day_of(state.days, state.changed[index, DAY]), state.changed[index, MARK])
-    work.journal_size[0] = 0
+    work.journal_size[0], state.seen[0], state.seen[1] = 0, first, seen
     if wins:
         _settle(state, count)
     return wins, int(work.search[0].number - searches + seen // params.days_between_looks)
@@ -57,6 +61,8 @@ def accept_if_cheaper(state: FineState, allowed: float, possible_saving: float) 
 
 @if_rules(otherwise=0)
 def _may_be_unloaded(state: FineState) -> int:
+    if state.work.network.rules.by_shift:  # with their vehicles' other trips
+        return len(state.closeness)
     stop_count, routes = state.work.visits.stop_count, state.edit.route
     return int(stop_count[routes[HOME]] + stop_count[routes[AWAY]])
 

@@ -1,14 +1,18 @@
 """Mending one day's answer after an edit."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.network import NOWHERE, Network, order_matters
 from stochvrp_dist.kernels.rng import randint
-from stochvrp_dist.kernels.visits import is_visited_by, stops_on
+from stochvrp_dist.kernels.visits import is_visited_by, stops_on, trips_beside
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
 from stochvrp_dist.recourse.day import put_on_route, take_off
 from stochvrp_dist.recourse.rides import is_overloaded, shortfall
+from stochvrp_dist.recourse.ruin import remove
+from stochvrp_dist.recourse.shifts import first_extra_trip
 from stochvrp_dist.recourse.state import Day
+from stochvrp_dist.recourse.trips import trips_fit
+from stochvrp_dist.recourse.workspace import Workspace
 from stochvrp_dist.search.fine.edit import AWAY, HOME, stops_of
 from stochvrp_dist.search.fine.state import FineState
 
@@ -73,39 +77,58 @@ def _reload(state: FineState, day: Day, waiting: int) -> None:
 @if_rules(otherwise=False)
 def _may_free_room(network: Network) -> bool:
     """Tell whether an edit that adds no visit may still make room, by time or by its vehicle."""
-    return network.rules.is_timed or len(network.rules.fleet) > 1
+    return order_matters(network) or len(network.rules.fleet) > 1
 
 
 @if_rules(otherwise=False)
 def _has_overload(state: FineState, day: Day) -> bool:
     for route in state.edit.route:
-        if route != NOWHERE and is_overloaded(state.work, day, route):
-            return True
+        if route != NOWHERE:
+            for trip in trips_beside(state.work.visits, route):
+                if is_overloaded(state.work, day, trip):
+                    return True
     return False
 
 
 @if_rules(otherwise=0)
 def _unload_excess(state: FineState, day: Day, count: int) -> int:
-    """Take orders off the edited routes until they fit. Append them to the removed, and count them.
-
-    Those with another route go first. Which they are matters little, as placing one may eject any.
-    """
-    work, added = state.work, 0
+    """Take orders off the edited vehicles until they fit. List them as removed, and count them."""
+    work, end = state.work, count
     for route in state.edit.route:
-        if route == NOWHERE or not is_overloaded(work, day, route):
-            continue
-        stops = stops_on(work.visits, route)
-        first = randint(work.rng, len(stops))
-        for step in range(2 * len(stops)):
-            site = stops[(first + step) % len(stops)]
-            may_go = step >= len(stops) or work.visits.route_count[site] > 1
-            if may_go and day.orders[site].route == route:
-                take_off(work, day, site)
-                work.removed[count + added] = site
-                added += 1
-                if not is_overloaded(work, day, route):
-                    break
-    return added
+        if route != NOWHERE:
+            end = _unload_extra_trips(work, day, route, end)
+            end = _unload_route(work, day, route, end)
+            for trip in trips_beside(work.visits, route):
+                end = _unload_route(work, day, trip, end) if trip != route else end
+    return end - count
+
+
+@inlined
+def _unload_extra_trips(work: Workspace, day: Day, route: int, end: int) -> int:
+    """Empty a vehicle's extra trips, if some trip of the day can no longer be driven."""
+    while work.network.rules.by_shift and not trips_fit(work.network, day):
+        trip = first_extra_trip(work, day, route)
+        if trip == NOWHERE:
+            break
+        end = remove(work, day, day.trips[trip].first, end)
+    return end
+
+
+@subroutine
+def _unload_route(work: Workspace, day: Day, route: int, end: int) -> int:
+    """Orders with another route go first. Which matters little, as placing one may eject any."""
+    if not is_overloaded(work, day, route):
+        return end
+    stops = stops_on(work.visits, route)
+    first = randint(work.rng, len(stops))
+    for step in range(2 * len(stops)):
+        site = stops[(first + step) % len(stops)]
+        may_go = step >= len(stops) or work.visits.route_count[site] > 1
+        if may_go and day.orders[site].route == route:
+            end = remove(work, day, site, end)
+            if not is_overloaded(work, day, route):
+                break
+    return end
 
 
 @inlined

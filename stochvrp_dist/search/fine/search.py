@@ -36,13 +36,14 @@ def search_finely(data: SearchData, task: SearchTask, days: int) -> SearchResult
 def answered(data: SearchData, task: SearchTask, loads: Orders, meter: WorkMeter) -> FineState:
     """Begin the task, with as many of the days as there is time to answer."""
     (count, sites), routes = loads.shape, len(task.region.owns_route)
-    visits = visits_of(task.plan, sites, routes - len(task.plan.routes), SPARE_SLOTS)
+    trips = data.planned_trips(task.plan)
+    visits = visits_of(task.plan, sites, routes - len(task.plan.routes), SPARE_SLOTS, trips)
     work = new_workspace(data.network, visits, JOURNAL_STEPS)._replace(rng=new_rng(*task.key))
-    days, done = new_days(data.network, count, routes), 0
+    days, done = new_days(data.network, count, routes * trips), 0
     while done < count and (done == 0 or meter.fraction() < FINE_PARAMS.first_share):
         _answer(work, days, done, loads[done : done + DAYS_PER_CALL])
         done = min(done + DAYS_PER_CALL, count)
-    return new_state(work, Day(*(array[:done] for array in days)), task.own_region())
+    return new_state(work, Day(*(array[:done] for array in days)), task.region.by_trip(trips))
 
 
 def _answer(work: Workspace, days: Day, first: int, loads: Orders) -> None:

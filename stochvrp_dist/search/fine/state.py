@@ -28,6 +28,8 @@ class FineState(NamedTuple):
     lost_count: Int32Array  # [1]
     closeness: Int32Array  # [site] how directly its order could use the new visits, or 0
     changed: Int64Array  # [index, 3] a day, its mark in the journal, and whether it got dearer
+    idle_change: FloatArray  # [1] what it adds to each day's answer, that its price has already
+    seen: Int64Array  # [2] the first day that it was priced on, and how many
 
 
 def new_state(work: Workspace, days: Day, region: Region) -> FineState:
@@ -43,4 +45,6 @@ def new_state(work: Workspace, days: Day, region: Region) -> FineState:
         lost_count=np.zeros(1, np.int32),
         closeness=np.zeros(sites, np.int32),
         changed=np.zeros((count, 3), np.int64),
+        idle_change=np.zeros(1),
+        seen=np.zeros(2, np.int64),
     )

@@ -5,7 +5,14 @@ import math
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
 from stochvrp_dist.kernels.fleet import in_use
-from stochvrp_dist.kernels.network import NOWHERE, is_timed, may_deliver, round_trip, vehicle_of
+from stochvrp_dist.kernels.network import (
+    NOWHERE,
+    by_shift,
+    may_deliver,
+    order_matters,
+    round_trip,
+    vehicle_of,
+)
 from stochvrp_dist.kernels.rng import acceptance_threshold, uniform
 from stochvrp_dist.kernels.rules import as_recourse, can_drive, driving_cost, route_change
 from stochvrp_dist.kernels.stops import place_of, shorten, sum_of_arcs
@@ -16,9 +23,11 @@ from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
 from stochvrp_dist.search.fine.moves import propose
 from stochvrp_dist.search.fine.pricing import accept_if_cheaper
 from stochvrp_dist.search.fine.repair import describe
+from stochvrp_dist.search.fine.shifts import inspect_shifts, update_seen_days
 from stochvrp_dist.search.fine.state import DETOUR_CLASSES, MOVE_COUNT, FineState
 
 WINS, WORK = range(2)
+MOST_VEHICLES = 2**30  # at one site; as good as no limit, and safe to multiply
 
 
 @kernel
@@ -34,6 +43,10 @@ def anneal(state: FineState, effort: int, temperature: float) -> None:
         if not is_allowed:
             continue
         moves = _moves_in_edit(state) if allowance.is_limited else 0
+        if by_shift(network):
+            is_allowed, detour, moves = inspect_shifts(state)
+            if not is_allowed:
+                continue
         price = price_of_moves(allowance, left, moves, temperature)
         if price == math.inf or (allowance.keeps_order and not _keeps_order(state)):
             continue
@@ -53,6 +66,7 @@ def anneal(state: FineState, effort: int, temperature: float) -> None:
             _shorten_routes(state)
         else:
             swap_in(edit, visits)
+            update_seen_days(state)
         for tally in (own, overall):
             tally[WINS] += wins
             tally[WORK] += work
@@ -72,8 +86,9 @@ def _inspect(state: FineState) -> tuple[bool, bool, float]:
         for site in stops:
             if not is_visited_by(visits, site, route):
                 gained += 1
+                most = min(region.most_visits[site], MOST_VEHICLES) * visits.trips
                 is_crowded = visits.route_count[site] + 2 > visits.routes.shape[1]
-                is_crowded |= _visits_after(visits, edit, site) > region.most_visits[site]
+                is_crowded |= _visits_after(visits, edit, site) > most
                 is_open = region.owns_site[site] and may_deliver(network, edit.kind[side], site)
                 if is_crowded or not is_open:
                     return False, False, 0.0
@@ -93,7 +108,11 @@ def _inspect(state: FineState) -> tuple[bool, bool, float]:
         old_length = sum_of_arcs(network.outbound, old.depot, visits.stops[route], count)
         driving, charge = route_change(vehicle, length, len(stops), old, old_length, count)
         altered, detour, charges = True, detour + driving, charges + charge
-    return altered and _keeps_further_rules(state), gained > 0, detour + charges
+    return (
+        altered and (by_shift(network) or _keeps_further_rules(state)),
+        gained > 0,
+        detour + charges,
+    )
 
 
 @subroutine
@@ -142,7 +161,7 @@ def _is_altered(state: FineState, side: int) -> bool:
     visits, edit = state.work.visits, state.edit
     route, stops = edit.route[side], stops_of(edit, side)
     is_altered = len(stops) > 0 and edit.kind[side] != visits.kind[route]
-    if is_timed(state.work.network):
+    if order_matters(state.work.network):
         for place in range(len(stops)):
             is_altered |= stops[place] != visits.stops[route, place]
     return bool(is_altered)
@@ -185,6 +204,6 @@ def _shorten_routes(state: FineState) -> None:
     """Shorten the edited routes, unless the days' answers or the user need the order of stops."""
     network, visits = state.work.network, state.work.visits
     for route in state.edit.route:
-        if route != NOWHERE and not (is_timed(network) or state.region.allowance.keeps_order):
+        if route != NOWHERE and not (order_matters(network) or state.region.allowance.keeps_order):
             depot = vehicle_of(network, visits.kind[route]).depot
             shorten(network, depot, visits.stops[route], visits.stop_count[route])
