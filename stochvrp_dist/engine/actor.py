@@ -35,7 +35,7 @@ class Actor:
     def __init__(self) -> None:
         self._shards: dict[tuple[int, int], object] = {}
 
-    def start(self, code: str | None, preload: str | None, has_rules: bool) -> dict[str, Any]:
+    def start(self, code: str | None, preload: str | None, variant: str) -> dict[str, Any]:
         """Get ready, and say where. On a cluster, `code` is the hash of the driver's source."""
         import ray
 
@@ -46,7 +46,7 @@ class Actor:
         if preload:
             import_module(preload)
         if code is not None:  # or a node with a cold cache would spend its first tasks compiling
-            import_module(WARM_UP).warm_up(None, has_rules)
+            import_module(WARM_UP).warm_up(None, variant)
         return {"node": ray.get_runtime_context().get_node_id(), "process": os.getpid()}
 
     def call(self, message: "Message", dropped: list[tuple[int, int]]) -> tuple["Message", float]:

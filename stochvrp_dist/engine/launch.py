@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from stochvrp_dist.engine.machine import usable_cores
 from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.kernels.variants import PLAIN
 from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.options.environment import WORKER_WAIT
@@ -18,7 +19,7 @@ def open_workers(
     address: str | None,
     progress: Progress | None = None,
     preload: str | None = None,
-    has_rules: bool = False,
+    variant: str = PLAIN,
     at_least: int | None = None,
 ) -> Iterator[Workers]:
     """Open the workers: by default one per core of this machine, or of the cluster at the address.
@@ -39,7 +40,7 @@ def open_workers(
         from stochvrp_dist.engine.session import Preload, Session
 
         began, progress = monotonic(), progress or Progress()
-        session = Session(count, address, progress, Preload(preload, has_rules), at_least or 1)
+        session = Session(count, address, progress, Preload(preload, variant), at_least or 1)
         with closing(ActorPool(session, progress)) as pool:
             workers = ScheduledWorkers(Scheduler(pool))
             if at_least:

@@ -24,7 +24,7 @@ RESUME = "When the cluster is up again, run the same command with --resume."
 
 class Preload(NamedTuple):
     module: str | None
-    has_rules: bool
+    variant: str
 
 
 class Session:

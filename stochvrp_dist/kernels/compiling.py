@@ -13,11 +13,10 @@ from stochvrp_dist.kernels.cache import KernelCache
 from stochvrp_dist.kernels.interpreting import interpreted
 from stochvrp_dist.kernels.linking import INLINE, LINKED_ONLY
 from stochvrp_dist.kernels.references import Reference
+from stochvrp_dist.kernels.variants import PLAIN, RULES, SHIFTS
 
 numba: Any = _numba  # its own types leave out the settings used here
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-PLAIN, RULES = "plain", "rules"
 
 
 def kernel(function: Function) -> Function:
@@ -62,15 +61,25 @@ def by_rules(plain: Function, general: Function) -> Function:
     The type of the network's `rules` chooses the version when the caller is compiled. So a plain
     problem pays nothing for the rules that it does not have.
     """
+    return by_field(("rules",), plain, general)
+
+
+def by_field(path: tuple[str, ...], lacking: Function, having: Function) -> Function:
+    """Join two versions of a subroutine, of which the first is for when a field is None.
+
+    The path leads to that field from the first argument, or from what that begins with.
+    """
 
     def either(first: Any, *others: Any) -> Any:
-        network = first
-        while not hasattr(network, "rules"):
-            network = network[0]
-        return (plain if network.rules is None else general)(first, *others)
+        field = first
+        while not hasattr(field, path[0]):
+            field = field[0]
+        for name in path:
+            field = None if field is None else getattr(field, name)
+        return (lacking if field is None else having)(first, *others)
 
     def choose(*kinds: Any) -> Any:
-        body = general if _variant_of(kinds).endswith(RULES) else plain
+        body = having if _has_field(kinds[0], path) else lacking
         return lambda *arguments: body(*arguments)
 
     numba.extending.overload(either, jit_options=INLINE, strict=False)(choose)
@@ -79,23 +88,44 @@ def by_rules(plain: Function, general: Function) -> Function:
 
 def if_rules(otherwise: object = None) -> Callable[[Function], Function]:
     """Compile a subroutine for further rules. In a plain problem it just returns `otherwise`."""
+    return _only_with(("rules",), otherwise)
+
+
+def if_shifts(otherwise: object = None) -> Callable[[Function], Function]:
+    """Compile a subroutine for days that are priced by shift. Elsewhere it returns `otherwise`."""
+    return _only_with(("rules", "shifts"), otherwise)
+
+
+def _only_with(path: tuple[str, ...], otherwise: object) -> Callable[[Function], Function]:
     constant: Any = portable(lambda *_: otherwise)
-    return lambda function: by_rules(constant, subroutine(function))
+    return lambda function: by_field(path, constant, subroutine(function))
 
 
-def is_cached(compiled: Any, has_rules: bool) -> bool:
-    return bool(numba.config.DISABLE_JIT or compiled._cache.has(RULES if has_rules else PLAIN))
+def is_cached(compiled: Any, variant: str) -> bool:
+    return bool(numba.config.DISABLE_JIT or compiled._cache.has(variant))
+
+
+def _with_field(kind: Any, name: str) -> Any:
+    """Return the type that has this field: the given one, what it begins with, or else None."""
+    while isinstance(kind, Reference) and name not in kind.fields:
+        kind = next(iter(kind.fields.values()))
+    return kind if isinstance(kind, Reference) else None
+
+
+def _has_field(kind: Any, path: tuple[str, ...]) -> bool:
+    kind = _with_field(kind, path[0])
+    for name in path:
+        kind = kind.fields[name] if isinstance(kind, Reference) else None
+    return kind is not None and kind != numba.types.none
 
 
 def _variant_of(kinds: Any) -> str:
     """Name the kind of network that arguments of these types begin with."""
-    first = kinds[0] if kinds else None
-    if not isinstance(first, Reference):
+    if (network := _with_field(kinds[0] if kinds else None, "rules")) is None:
         return PLAIN
-    if "rules" not in first.fields:
-        return _variant_of(list(first.fields.values()))
-    arcs = "" if isinstance(first.fields["outbound"], numba.types.Array) else "computed_"
-    return arcs + (PLAIN if first.fields["rules"] == numba.types.none else RULES)
+    arcs = "" if isinstance(network.fields["outbound"], numba.types.Array) else "computed_"
+    further = RULES if _has_field(network, ("rules",)) else PLAIN
+    return arcs + (SHIFTS if _has_field(network, ("rules", "shifts")) else further)
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -6,7 +6,7 @@ from stochvrp_dist.arrays import Int64Array
 from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network, may_deliver
 from stochvrp_dist.kernels.rng import Rng, uniform
-from stochvrp_dist.kernels.visits import Visits, trips_in_use
+from stochvrp_dist.kernels.visits import Visits, trips_each, trips_in_use
 
 LEAST_DRAW = 0.3  # so a depot is passed over only for one that is at most 4.3 times as far
 
@@ -30,6 +30,6 @@ def free_kind(network: Network, visits: Visits, available: Int64Array, site: int
 @inlined
 def in_use(visits: Visits, kind: int) -> int:
     count = 0
-    for route in range(0, len(visits.kind), visits.trips):
+    for route in range(0, len(visits.kind), trips_each(visits)):
         count += visits.kind[route] == kind and trips_in_use(visits, route) > 0
     return count

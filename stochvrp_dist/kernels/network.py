@@ -1,11 +1,12 @@
 """The problem in the whole numbers that kernels work in."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import Int32Array, RecordArray
-from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, portable
+from stochvrp_dist.kernels.compiling import by_field, by_rules, if_rules, inlined, portable
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rules import LOADS, Kind, Vehicle
 
@@ -30,6 +31,11 @@ Orders = Any  # [..., site] in whole parts: a number, or under further rules a r
 
 
 @by_reference
+class Shifts(NamedTuple):
+    prices_work: bool  # some kind is paid for its time, its stops or its load
+
+
+@by_reference
 class Rules(NamedTuple):
     """What a problem has beyond the plain one's rules."""
 
@@ -40,8 +46,7 @@ class Rules(NamedTuple):
     has_windows: bool  # at sites other than the depots
     skips: bool  # a fixed route leaves out the stops at which it has no delivery
     is_limited: bool  # a day's orders can make a fixed route too long, in time or in length
-    by_shift: bool  # as `RoutingProblem.is_by_shift` says
-    prices_work: bool  # some kind is paid for its time, its stops or its load
+    shifts: Shifts  # None unless days are priced by shift
     switch_cost: int  # of an order that does not ride its site's first route
     ride_scale: float  # how much it usually matters which fixed route an order rides
 
@@ -81,20 +86,21 @@ def prices_rides(network: Network) -> bool:
     return network.rules.skips or network.rules.switch_cost > 0
 
 
-@if_rules(otherwise=False)
-def by_shift(network: Network) -> bool:
-    return network.rules.by_shift
-
-
-@if_rules(otherwise=False)
-def prices_work(network: Network) -> bool:
-    return network.rules.prices_work
+# Unlike the others, these two may be asked from Python too.
+by_shift: Callable[[Network], bool] = by_field(
+    ("rules", "shifts"), portable(lambda _: False), portable(lambda _: True)
+)
+prices_work: Callable[[Network], bool] = by_field(
+    ("rules", "shifts"),
+    portable(lambda _: False),
+    portable(lambda network: network.rules.shifts.prices_work),
+)
 
 
 @if_rules(otherwise=False)
 def order_matters(network: Network) -> bool:
     """Tell whether a day's answer depends on the order of a fixed route's stops."""
-    return network.rules.is_timed or network.rules.by_shift
+    return network.rules.is_timed or by_shift(network)
 
 
 @if_rules(otherwise=False)

@@ -93,8 +93,11 @@ def stored(record: RecordArray) -> Segment:
 
 
 @inlined
-def store(record: RecordArray, segment: Segment) -> None:
-    record.first, record.last, record.length, record.kinds, time, load, orders, ready = segment
+def store(record: RecordArray, segment: Segment, is_whole: bool) -> None:
+    """Only shifts need the whole of it. Storing less saves the other problems some per cent."""
+    record.first, record.last, record.length, record.kinds, time, load, _, _ = segment
     record.duration, record.earliest, record.latest, record.late = time
-    cells, record.orders, record.ready = record.load, orders, ready
+    cells = record.load
     cells[0], cells[1], cells[2], cells[3] = load
+    if is_whole:
+        record.orders, record.ready = segment.orders, segment.ready

@@ -9,7 +9,7 @@ import numpy as np
 
 from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import inlined
-from stochvrp_dist.kernels.network import Network, Rules
+from stochvrp_dist.kernels.network import Network, Rules, by_shift
 from stochvrp_dist.kernels.rules import as_recourse, driving_cost, excess_load, handling_cost, wages
 from stochvrp_dist.kernels.segment import Segment
 from stochvrp_dist.kernels.timing import NEVER, Timing, then, time_warp, with_waiting
@@ -94,7 +94,7 @@ def price_among(
 @inlined
 def price(network: Network, kind: int, route: Segment) -> Price:
     """Price a shift of one route. Most problems have only its length to pay for."""
-    if network.rules.by_shift:
+    if by_shift(network):
         return price_among(network, kind, NO_TRIPS, route, NO_TRIPS, False)
     vehicle = network.rules.fleet[kind]
     return Price(

@@ -4,13 +4,21 @@ Every search lists stops here and asks these questions. None of them knows a rul
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
-from stochvrp_dist.kernels.compiling import if_rules, inlined, natural, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.compiling import (
+    by_field,
+    if_rules,
+    inlined,
+    natural,
+    portable,
+    subroutine,
+)
+from stochvrp_dist.kernels.network import NOWHERE, Network, Shifts, by_shift
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rules import UNLIMITED, as_recourse, driving_cost
 from stochvrp_dist.kernels.segment import (
@@ -53,12 +61,19 @@ class Tour(NamedTuple):
     size: Int64Array  # [1]
     role: Int64Array  # [1] ONLY, PLANNED or EXTRA
     others: RecordArray  # [2] SHIFT: unless it is the only one, the trips before it and after it
+    shifts: Shifts  # as in `Rules`
 
 
-def new_tour(sites: int) -> Tour:
+_has_shifts: Callable[[Tour], bool] = by_field(
+    ("shifts",), portable(lambda _: False), portable(lambda _: True)
+)
+
+
+def new_tour(network: Network) -> Tour:
+    sites, shifts = len(network.outbound), network.rules and network.rules.shifts
     stops, before, after = np.zeros((3, sites + 1), SEGMENT)
     size, role = np.zeros((2, 1), np.int64)
-    return Tour(stops, before, after, size, role, np.zeros(2, np.dtype(SHIFT, align=True)))
+    return Tour(stops, before, after, size, role, np.zeros(2, np.dtype(SHIFT, align=True)), shifts)
 
 
 @inlined
@@ -83,14 +98,14 @@ def append(tour: Tour, stop: Segment) -> None:
 def append_if(tour: Tour, stop: Segment, is_wanted: bool) -> None:
     """Append a stop or not, without a branch for the processor to mispredict."""
     size = natural(tour.size[0])
-    store(tour.stops[size], stop)
+    store(tour.stops[size], stop, _has_shifts(tour))
     tour.size[0] = size + is_wanted
 
 
 @inlined
 def _price(network: Network, tour: Tour, kind: int, route: Segment, stops: int) -> Price:
     """Price the tour's shift with this route in its place. Without stops, that is not driven."""
-    if tour.role[0] == ONLY:
+    if not by_shift(network) or tour.role[0] == ONLY:
         return price(network, kind, route)
     earlier, later = stored_shift(tour.others[0]), stored_shift(tour.others[1])
     if stops == 0:
@@ -123,12 +138,12 @@ def sum_up(network: Network, tour: Tour, kind: int) -> Price:
     so_far = rest = depot = depot_of(network, kind)
     size = tour.size[0]
     for place in range(size):
-        store(tour.before[place], so_far)
-        store(tour.after[size - place], rest)
+        store(tour.before[place], so_far, by_shift(network))
+        store(tour.after[size - place], rest, by_shift(network))
         so_far = join(network, so_far, stored(tour.stops[place]))
         rest = join(network, stored(tour.stops[size - 1 - place]), rest)
-    store(tour.before[size], so_far)
-    store(tour.after[0], rest)
+    store(tour.before[size], so_far, by_shift(network))
+    store(tour.after[0], rest, by_shift(network))
     return _price(network, tour, kind, join(network, depot, rest), size)
 
 
@@ -186,6 +201,11 @@ def trip_cost(network: Network, kind: int, cost: float) -> float:
     return float(np.floor(as_recourse(network.rules.fleet[kind], cost)))
 
 
+@inlined
+def goes_alone(network: Network, kind: int) -> bool:
+    return not by_shift(network) or network.rules.fleet[kind].goes_alone
+
+
 @subroutine
 def cheapest_trip(network: Network, tour: Tour) -> tuple[float, int]:
     """Return the least that some stops cost on a spare that goes alone, and its kind.
@@ -201,7 +221,7 @@ def cheapest_trip(network: Network, tour: Tour) -> tuple[float, int]:
     for kind in range(len(network.rules.fleet)):
         route = price(network, kind, there_and_back(network, kind, stops))
         if (
-            network.rules.fleet[kind].goes_alone
+            goes_alone(network, kind)
             and fits(route)
             and trip_cost(network, kind, route.cost) < best
         ):

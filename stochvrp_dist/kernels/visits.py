@@ -4,10 +4,11 @@ To the kernels each planned trip is a route. Every vehicle has as many of them, 
 driving order, of which some may be empty. They share its kind and its identity.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from stochvrp_dist.arrays import BoolArray, Int32Array
-from stochvrp_dist.kernels.compiling import inlined, view
+from stochvrp_dist.kernels.compiling import by_field, inlined, portable, view
 from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.kernels.references import by_reference
 
@@ -22,8 +23,19 @@ class Visits(NamedTuple):
     identity: Int32Array  # [route] as in `Plan.identities`; it stays whatever happens to the stops
     first: Int32Array  # [site] its first route, or NOWHERE; kept up only under a switch cost
     has_backups: bool  # so that the order of each site's routes means something
-    lead: Int32Array  # [route] the first of its vehicle's routes, which stands for the vehicle
+    # [route] the first of its vehicle's routes, which stands for the vehicle. Kernels ask `lead_of`
+    # and `trips_each`. With NO_LEADS they are compiled for one route each.
+    lead: Int32Array
     trips: int  # how many routes each vehicle has
+
+
+NO_LEADS: Any = None
+lead_of: Callable[[Visits, int], int] = by_field(
+    ("lead",), portable(lambda _, route: route), portable(lambda visits, route: visits.lead[route])
+)
+trips_each: Callable[[Visits], int] = by_field(
+    ("lead",), portable(lambda _: 1), portable(lambda visits: visits.trips)
+)
 
 
 @view
@@ -42,7 +54,7 @@ def is_visited_by(visits: Visits, site: int, route: int) -> bool:
 @inlined
 def trips_beside(visits: Visits, route: int) -> range:
     """Return all the routes of this route's vehicle."""
-    return range(visits.lead[route], visits.lead[route] + visits.trips)
+    return range(lead_of(visits, route), lead_of(visits, route) + trips_each(visits))
 
 
 @inlined
@@ -57,7 +69,9 @@ def trips_in_use(visits: Visits, route: int) -> int:
 def is_switch(visits: Visits, site: int, route: int) -> bool:
     """Tell whether a route that visits the site has another vehicle than the site's first."""
     first = visits.first[site]
-    return bool(route != first and (first == NOWHERE or visits.lead[route] != visits.lead[first]))
+    return bool(
+        route != first and (first == NOWHERE or lead_of(visits, route) != lead_of(visits, first))
+    )
 
 
 @inlined
@@ -65,10 +79,10 @@ def vehicles_with(visits: Visits, site: int, route: int) -> int:
     """Count the vehicles that would visit a site if this route did too, unless it is NOWHERE."""
     count = int(route != NOWHERE)
     for slot in range(visits.route_count[site]):
-        lead = visits.lead[visits.routes[site, slot]]
-        is_new = route == NOWHERE or lead != visits.lead[route]
+        lead = lead_of(visits, visits.routes[site, slot])
+        is_new = route == NOWHERE or lead != lead_of(visits, route)
         for earlier in range(slot):
-            is_new &= lead != visits.lead[visits.routes[site, earlier]]
+            is_new &= lead != lead_of(visits, visits.routes[site, earlier])
         count += is_new
     return count
 
@@ -76,7 +90,7 @@ def vehicles_with(visits: Visits, site: int, route: int) -> int:
 @inlined
 def empty_route(visits: Visits, allowed: BoolArray) -> int:
     """Return a route whose vehicle has no stops at all, or NOWHERE."""
-    for route in range(len(allowed) - visits.trips, -1, -visits.trips):
+    for route in range(len(allowed) - trips_each(visits), -1, -trips_each(visits)):
         if allowed[route] and visits.stop_count[route] == 0 and trips_in_use(visits, route) == 0:
             return route
     return NOWHERE

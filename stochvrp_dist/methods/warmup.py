@@ -17,6 +17,7 @@ from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.cache import cache_folder
 from stochvrp_dist.kernels.compiling import is_cached
 from stochvrp_dist.kernels.rng import new_rng
+from stochvrp_dist.kernels.variants import PLAIN, SHIFTS, VARIANTS
 from stochvrp_dist.methods.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.methods.paper.cover.greedy import greedy_cover
 from stochvrp_dist.methods.paper.cover.growth import grow_route
@@ -51,15 +52,15 @@ SLOW_KERNELS = (answer_days, replace_trips, coarse.anneal, coarse.visit_all, fin
 HALVES = ("coarse", "fine")  # compiled side by side; the kernels of a half share subroutines
 
 
-def warm_up(progress: Progress | None = None, has_rules: bool = False) -> bool:
+def warm_up(progress: Progress | None = None, variant: str = PLAIN) -> bool:
     """Compile the kernels, and return whether there was anything to compile."""
-    if _is_warm(has_rules):
+    if _is_warm(variant):
         return False
     if progress:
         progress.note("Compiling the kernels. This happens once, and takes about half a minute.")
     with FileLock(cache_folder() / "compiling.lock"):  # a node's actors all start at once
-        if not _is_warm(has_rules):
-            _compile_in_parallel(has_rules)
+        if not _is_warm(variant):
+            _compile_in_parallel(variant)
     return True
 
 
@@ -88,20 +89,19 @@ def _answer_nothing(solver: DaySolver, plan: Plan) -> None:
     replace_trips(new_workspace(network, visits), answered, 0, np.zeros(0, np.int32))
 
 
-def _is_warm(has_rules: bool) -> bool:
+def _is_warm(variant: str) -> bool:
     """Ask for each slow kernel, as an upgrade may change the source of some and not of others."""
-    kernels = SLOW_KERNELS if has_rules else (*SLOW_KERNELS, grow_route)
-    return all(is_cached(kernel, has_rules) for kernel in kernels)
+    kernels = SLOW_KERNELS if variant != PLAIN else (*SLOW_KERNELS, grow_route)
+    return all(is_cached(kernel, variant) for kernel in kernels)
 
 
-def _compile_in_parallel(has_rules: bool) -> None:
+def _compile_in_parallel(variant: str) -> None:
     search_path = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])
     environment = os.environ | {"STOCHVRP_CACHE": str(cache_folder()), "PYTHONPATH": search_path}
     with ExitStack() as running:
         compilers = []
         for half in HALVES:
-            command = [sys.executable, "-P", "-m", "stochvrp_dist.methods.warmup", half]
-            command += ["rules"] if has_rules else []
+            command = [sys.executable, "-P", "-m", "stochvrp_dist.methods.warmup", half, variant]
             compilers.append(subprocess.Popen(command, env=environment, start_new_session=True))
             running.callback(compilers[-1].wait)
             running.callback(compilers[-1].kill)
@@ -109,10 +109,13 @@ def _compile_in_parallel(has_rules: bool) -> None:
             compiler.wait()
 
 
-def _compile(half: str, has_rules: bool) -> None:
+def _compile(half: str, variant: str) -> None:
     """Compile half the kernels by running them on a tiny problem, with the types of real use."""
     problem = RoutingProblem(Sites(tuple("dabc"), 1 - np.eye(4)), ProblemOptions(2.0, 2.0))
-    problem = replace(problem, fleet=problem.vehicles) if has_rules else problem
+    if variant != PLAIN:
+        problem = replace(
+            problem, fleet=(replace(problem.vehicle, max_trips=1 + (variant == SHIFTS)),)
+        )
     days = History(("1", "2"), np.array([[0.0, 1, 1, 0], [0, 1, 1, 1]]))
     solver, plan = DaySolver(problem), Plan(((1, 2),))
     data = SearchData(problem, solver.network, days, Profile(profile_sums(days, 0, 2, 2)))
@@ -125,7 +128,7 @@ def _compile(half: str, has_rules: bool) -> None:
         coarse.lay_out(state, visits_of(plan, 4), 1)
         coarse.visit_all(state)
         coarse.anneal(state, 0, 1.0)
-        if not has_rules:
+        if variant == PLAIN:
             ground = GroundSet(data.network, days, 2, FastOracle(), 0)
             greedy_cover(ground, Work(Workers(), Deadline(), 1, 0))
     else:
@@ -135,10 +138,10 @@ def _compile(half: str, has_rules: bool) -> None:
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        _compile(sys.argv[1], has_rules=len(sys.argv) > 2)
+        _compile(*sys.argv[1:3])
     else:
-        warm_up()
-        warm_up(has_rules=True)
+        for each in VARIANTS:
+            warm_up(variant=each)
         import_module("stochvrp_dist.analysis.benders.driver").compile_kernels()
         one = np.zeros(1)
         timetable(Clock(np.zeros((1, 1)), one, one, one), [VehicleType((1.0,))], Tours.of([], []))

@@ -10,6 +10,7 @@ from typing import cast
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
+from stochvrp_dist.kernels.variants import PLAIN, RULES, SHIFTS
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances, in_whole_parts
 from stochvrp_dist.model.plan import RELOAD, Plan, Route, sites_on
@@ -57,6 +58,11 @@ class RoutingProblem:
         has_loading = clock is not None and (clock.ready is not None or clock.service[depots].any())
         has_figures = any(vehicle.shift_figures for vehicle in self.vehicles)
         return bool(has_loading or has_figures or self.unserved_cost is not None)
+
+    @property
+    def variant(self) -> str:
+        """Return which kernels it needs."""
+        return SHIFTS if self.is_by_shift else PLAIN if self.is_plain else RULES
 
     @property
     def has_trips(self) -> bool:

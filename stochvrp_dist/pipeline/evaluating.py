@@ -88,7 +88,7 @@ def run_evaluation(
         stream = DayStream(pricing, options.precision, deadline, saved, progress, most)
         staffing = partial(workers_for, running, progress, given=given)
         batches = stream.batches(
-            lambda: workers.enter_context(staffing(has_rules=not problem.is_plain)),
+            lambda: workers.enter_context(staffing(variant=problem.variant)),
             not (given or running.workers or running.min_workers or running.address),
         )
         # This ends before the workers are stopped, as a job that is stopped has only seconds left.

@@ -48,7 +48,6 @@ def run_plan(
         request = replace(request, seconds_spent=state["seconds"]) if state else request
         # The inputs go first: a full disk shows at once, and little is left for the end.
         inputs = _store_inputs(folder, prepared) | {"identity": identity.values}
-        has_rules = not request.problem.is_plain
         if options.keeps_routes:
             running = replace(running, workers=1, min_workers=None, address=None)
         if compiles(request, progress):
@@ -58,7 +57,7 @@ def run_plan(
             progress,
             given=given,
             preload=make_plan.__module__,
-            has_rules=has_rules,
+            variant=request.problem.variant,
             seconds=options.time_limit,
         ) as pool:
             request = request.begun_at(request.started + pool.waited)
@@ -95,7 +94,7 @@ def compiles(request: PlanRequest, progress: Progress) -> bool:
     """Compile the kernels that the plan needs, and tell whether any were not in the cache."""
     if request.options.keeps_routes:
         return warm_up_for_days(request.solver, progress)
-    has_compiled = warm_up(progress, not request.problem.is_plain)
+    has_compiled = warm_up(progress, request.problem.variant)
     return warm_up_for_large(request.solver, progress) or has_compiled
 
 

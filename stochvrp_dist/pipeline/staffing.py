@@ -4,6 +4,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.engine.workers import Workers
+from stochvrp_dist.kernels.variants import PLAIN
 from stochvrp_dist.model.progress import Progress
 from stochvrp_dist.options.table import RunOptions
 
@@ -16,7 +17,7 @@ def workers_for(
     *,
     given: Workers | None = None,
     preload: str | None = None,
-    has_rules: bool = False,
+    variant: str = PLAIN,
     seconds: float | None = None,
 ) -> AbstractContextManager[Workers]:
     """Open the workers, unless they are given. Work of a few `seconds` is done without Ray."""
@@ -25,4 +26,4 @@ def workers_for(
     count, address, least = running.workers, running.address, running.min_workers
     if seconds is not None and seconds <= RAY_START_SECONDS and not (count or address or least):
         count = 1
-    return open_workers(count, address, progress, preload, has_rules, least)
+    return open_workers(count, address, progress, preload, variant, least)

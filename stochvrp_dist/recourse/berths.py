@@ -2,7 +2,7 @@
 
 import math
 
-from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.compiling import if_shifts, inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.segment import Segment, there_and_back
@@ -14,7 +14,7 @@ from stochvrp_dist.kernels.shift import (
     store_shift,
     stored_shift,
 )
-from stochvrp_dist.kernels.visits import trips_in_use
+from stochvrp_dist.kernels.visits import trips_each, trips_in_use
 from stochvrp_dist.recourse.shifts import (
     copy_berth,
     is_extra_after,
@@ -27,17 +27,15 @@ from stochvrp_dist.recourse.state import ALONE, Day, delivery
 from stochvrp_dist.recourse.workspace import MOST_OFFERS, Workspace
 
 
-@if_rules()
+@if_shifts()
 def list_offers(work: Workspace, day: Day) -> None:
     """List the berths that the day has as it is now. A large fleet offers only its best."""
-    if not work.network.rules.by_shift:
-        return
     fleet, visits = work.network.rules.fleet, work.visits
     for kind in range(len(fleet)):
         work.offer_count[kind] = 0
         if not fleet[kind].goes_alone and _spares_in_use(work, day, kind) < fleet[kind].spares:
             _offer(work, day, NOWHERE, NOWHERE, kind)
-    for last in range(visits.trips - 1, len(visits.kind), visits.trips):
+    for last in range(trips_each(visits) - 1, len(visits.kind), trips_each(visits)):
         if trips_in_use(work.plan, last) > 0:
             _offer(work, day, last, day.turns[last].later, visits.kind[last])
     for trip in range(day.totals[0].trips):
@@ -92,7 +90,7 @@ def _cost_at(work: Workspace, kind: int, slot: int, route: Segment) -> float:
     return paid - offer.paid if fits(shift) else math.inf
 
 
-@subroutine
+@if_shifts(otherwise=0.0)
 def cheapest_berth(work: Workspace, stop: Segment, alone: float) -> float:
     """Choose `work.berth` for a trip to one stop, which costs so much alone. Return its cost.
 
@@ -111,7 +109,7 @@ def cheapest_berth(work: Workspace, stop: Segment, alone: float) -> float:
     return best[0]
 
 
-@if_rules(otherwise=False)
+@if_shifts(otherwise=False)
 def draw_berth(work: Workspace, day: Day, site: int) -> bool:
     """Choose as `work.berth` any at which a trip to the site fits. Tell whether there is one."""
     stop, found = delivery(work.network, day, site), 0

@@ -7,7 +7,7 @@ push a third. The chain ends in spare room, at no cost, or in the cheapest recou
 import math
 from typing import NamedTuple
 
-from stochvrp_dist.kernels.compiling import if_rules, inlined, natural, subroutine
+from stochvrp_dist.kernels.compiling import if_rules, if_shifts, inlined, natural, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED
@@ -73,7 +73,7 @@ def send_to_recourse(work: Workspace, day: Day, site: int) -> None:
     put_on_trip(work, day, site, trip, previous)
 
 
-@subroutine
+@if_shifts(otherwise=False)
 def open_any_trip(work: Workspace, day: Day, site: int) -> bool:
     """Put an order on a new trip of some vehicle, whatever that costs. Tell whether one could.
 

@@ -5,7 +5,7 @@ from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.kernels.rules import LOADS, UNLIMITED, added, excess_load, load_in, spare_room
 from stochvrp_dist.kernels.shift import is_drivable, store_shift
 from stochvrp_dist.kernels.tour import price_without, sum_up
-from stochvrp_dist.kernels.visits import stops_on, trips_beside
+from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside
 from stochvrp_dist.recourse.rides import BARRED, add_load, list_route, shortfall
 from stochvrp_dist.recourse.shifts import planned_trip
 from stochvrp_dist.recourse.state import Day
@@ -135,10 +135,10 @@ def _preview(work: Workspace, day: Day, index: int, route: int, sign: int) -> No
     """Make the chain's moves up to a link, where they change this route's vehicle; -1 undoes."""
     if not _may_pass(work, index, route):
         return
-    link, lead = work.links[index], work.visits.lead
+    link = work.links[index]
     while link.parent != NOWHERE:
         parent = work.links[link.parent]
-        if lead[link.route] == lead[route]:
+        if lead_of(work.visits, link.route) == lead_of(work.visits, route):
             # An order that goes from one of the vehicle's trips to another was met a link earlier.
             if sign < 0 or day.orders[link.site].route == link.route:
                 day.orders[link.site].route = NOWHERE if sign > 0 else link.route
@@ -146,7 +146,7 @@ def _preview(work: Workspace, day: Day, index: int, route: int, sign: int) -> No
             add_load(work, day, link.route, link.site, -sign)
             add_load(work, day, link.route, parent.site, sign)
         link = parent
-    if work.network.rules.by_shift:
+    if by_shift(work.network):
         for trip in trips_beside(work.visits, route):
             store_shift(day.turns[trip], planned_trip(work, day, trip, NOWHERE))
 
@@ -159,7 +159,7 @@ def _may_pass(work: Workspace, index: int, route: int) -> bool:
 
 @inlined
 def _bit_of(work: Workspace, route: int) -> int:
-    return 1 << (work.visits.lead[route] if by_shift(work.network) else route) % ROUTE_BITS
+    return 1 << lead_of(work.visits, route) % ROUTE_BITS
 
 
 @inlined

@@ -1,6 +1,6 @@
 """A day's first answer, which the annealing then improves."""
 
-from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
+from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Orders
 from stochvrp_dist.kernels.rules import LOADS
 from stochvrp_dist.kernels.visits import stops_on
@@ -18,7 +18,7 @@ def load_day(work: Workspace, day: Day, demand: Orders) -> None:
     """Make a first answer. Orders with one route load first, as the others can move aside."""
     _take_orders(work, day, demand)
     _clear(day)
-    _begin_shifts(work, day)
+    begin_shifts(work, day)
     for step in work.loaded:
         work.journal_size[0] = 0
         if step.route != NOWHERE:
@@ -100,12 +100,6 @@ def _take_general_orders(work: Workspace, day: Day, demand: Orders) -> None:
 
 
 _take_orders = by_rules(_take_plain_orders, _take_general_orders)
-
-
-@if_rules()
-def _begin_shifts(work: Workspace, day: Day) -> None:
-    if work.network.rules.by_shift:
-        begin_shifts(work, day)
 
 
 @inlined

@@ -1,7 +1,7 @@
 """Answering a day: load the fixed routes, then ruin and recreate the recourse under annealing."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, by_shift
+from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, by_shift, prices_work
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, shuffle, uniform
 from stochvrp_dist.kernels.rules import as_recourse
 from stochvrp_dist.recourse.chain import Effort, open_any_trip, place, send_to_recourse
@@ -90,7 +90,9 @@ def _orders_with_a_choice(work: Workspace, day: Day) -> int:
 @if_rules(otherwise=False)
 def _pays_for_rides(network: Network, day: Day) -> bool:
     rules = network.rules
-    return bool(rules.skips or rules.prices_work or (rules.switch_cost and day.totals[0].rides > 0))
+    return bool(
+        rules.skips or prices_work(network) or (rules.switch_cost and day.totals[0].rides > 0)
+    )
 
 
 @if_rules(otherwise=0.0)

@@ -1,7 +1,7 @@
 """Where rides have a price, moving orders between fixed routes can make the day cheaper."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined
-from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.kernels.network import NOWHERE, by_shift, prices_work
 from stochvrp_dist.kernels.rng import randint, shuffle, uniform
 from stochvrp_dist.kernels.stops import place_of
 from stochvrp_dist.kernels.visits import stops_on
@@ -36,7 +36,7 @@ def reroute(work: Workspace, day: Day, limit: float) -> bool:
     shuffle(rng, work.removed, run)
     shuffle(rng, work.removed[forced:], count - forced)
     effort = Effort(2 + int(work.params.rerouting_reach * uniform(rng) ** 2), 0, 0.0)
-    is_opening = work.network.rules.prices_work and uniform(rng) < work.params.relieving_chance
+    is_opening = prices_work(work.network) and uniform(rng) < work.params.relieving_chance
     for index in range(count):
         site = work.removed[index]
         other = work.visits.routes[site, randint(rng, work.visits.route_count[site] - 1)]
@@ -71,7 +71,7 @@ def routes_fit(work: Workspace, day: Day, mark: int) -> bool:
 @inlined
 def _has_choice(work: Workspace, day: Day, site: int) -> bool:
     """Tell whether an order rides, and might be cheaper elsewhere: perhaps with a carrier."""
-    choices = work.visits.route_count[site] + work.network.rules.by_shift
+    choices = work.visits.route_count[site] + by_shift(work.network)
     return bool((day.orders[site].route != NOWHERE) & (choices > 1))
 
 

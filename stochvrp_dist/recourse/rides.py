@@ -1,7 +1,14 @@
 """Whether an order can ride a fixed route, beside those that are on it that day."""
 
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network, may_deliver, prices_rides, prices_work
+from stochvrp_dist.kernels.network import (
+    NOWHERE,
+    Network,
+    by_shift,
+    may_deliver,
+    prices_rides,
+    prices_work,
+)
 from stochvrp_dist.kernels.rules import (
     LOADS,
     UNLIMITED,
@@ -88,7 +95,7 @@ def list_route(work: Workspace, day: Day, joining: int, route: int) -> None:
             append_if(work.tour, delivery(work.network, day, site), is_served)
         else:
             append(work.tour, delivery(work.network, day, site) if is_served else passing(site))
-    if work.network.rules.by_shift:
+    if by_shift(work.network):
         turn = day.turns[route]
         put_among(work.tour, trips_up_to(day, turn.earlier), trips_from(day, turn.later), PLANNED)
 
@@ -98,7 +105,7 @@ def is_too_long(work: Workspace, day: Day, joining: int, route: int) -> bool:
     """Tell whether a route with one more site's order takes too long, or drives too far."""
     if not work.network.rules.is_limited:
         return False
-    if work.network.rules.by_shift:
+    if by_shift(work.network):
         return not is_drivable(price_changed(work, day, route, joining))
     list_route(work, day, joining, route)
     return not can_be_driven(work.network, work.tour, work.visits.kind[route])
@@ -109,7 +116,7 @@ def ride_cost(work: Workspace, day: Day, site: int, route: int) -> float:
     """Return what it costs that an order rides this one of its site's routes."""
     rules = work.network.rules
     switch = rules.switch_cost * is_switch(work.plan, site, route)
-    if rules.prices_work:
+    if prices_work(work.network):
         change = price_changed(work, day, route, site).cost
         change -= price_changed(work, day, route, NOWHERE).cost
         return float(switch + (-change if day.orders[site].route == route else change))
@@ -142,7 +149,7 @@ def _detour_to(work: Workspace, day: Day, site: int, route: int) -> int:
 def pay_for_ride(work: Workspace, day: Day, site: int, route: int, sign: int) -> None:
     """Account for an order that has got on a route, or with -1 off it."""
     rules = work.network.rules
-    if rules.by_shift:
+    if by_shift(work.network):
         day.totals[0].rides += sign * rules.switch_cost * is_switch(work.plan, site, route)
         update_planned(work, day, route)
     elif prices_rides(work.network):

@@ -1,6 +1,6 @@
 """Taking orders off their vehicles, so that they can be placed again in a better way."""
 
-from stochvrp_dist.kernels.compiling import inlined, natural, subroutine
+from stochvrp_dist.kernels.compiling import if_shifts, inlined, natural, subroutine
 from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED
@@ -62,7 +62,7 @@ def remove_from_routes(work: Workspace, day: Day, centre: int, count: int) -> in
     return count
 
 
-@subroutine
+@if_shifts(otherwise=0)
 def remove_recourse_near(work: Workspace, day: Day, centre: int, count: int) -> int:
     """Also remove some recourse orders near the centre, from however many trips."""
     wanted = min(count + randint(work.rng, work.params.most_neighbours + 1), MAX_REMOVED)

@@ -7,7 +7,7 @@ recourse. Each trip keeps its sums in a turn, and the turns of one vehicle are l
 import numpy as np
 
 from stochvrp_dist.arrays import RecordArray
-from stochvrp_dist.kernels.compiling import inlined, portable, subroutine
+from stochvrp_dist.kernels.compiling import if_shifts, inlined, portable, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rules import driving_cost, excess_load
 from stochvrp_dist.kernels.segment import depot_of, join, passing
@@ -23,7 +23,7 @@ from stochvrp_dist.kernels.shift import (
     stored_shift,
 )
 from stochvrp_dist.kernels.tour import IMPOSSIBLE, trip_cost
-from stochvrp_dist.kernels.visits import stops_on, trips_beside, trips_in_use
+from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside, trips_each, trips_in_use
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.state import Day, delivery
 from stochvrp_dist.recourse.workspace import Workspace
@@ -52,17 +52,17 @@ def trips_from(day: Day, turn: int) -> Shift:
     return trips
 
 
-@subroutine
+@if_shifts()
 def begin_shifts(work: Workspace, day: Day) -> None:
     """Link the planned trips of a day on which nothing is loaded yet."""
     visits = work.visits
     for route in range(len(visits.kind)):
-        turn, lead = day.turns[route], visits.lead[route]
+        turn, lead = day.turns[route], lead_of(visits, route)
         turn.earlier = route - 1 if route > lead else NOWHERE
-        turn.later = route + 1 if route + 1 < lead + visits.trips else NOWHERE
+        turn.later = route + 1 if route + 1 < lead + trips_each(visits) else NOWHERE
         turn.kind, turn.cost = visits.kind[route], 0.0
         store_shift(turn, planned_trip(work, day, route, NOWHERE))
-    for lead in range(0, len(visits.kind), visits.trips):
+    for lead in range(0, len(visits.kind), trips_each(visits)):
         price_turns(work, day, lead)
 
 
@@ -88,13 +88,13 @@ def price_changed(work: Workspace, day: Day, route: int, changing: int) -> Price
     return price_shift(work.network, turn.kind, followed_by(trips, trips_from(day, turn.later)))
 
 
-@subroutine
+@if_shifts()
 def update_planned(work: Workspace, day: Day, route: int) -> None:
     store_shift(day.turns[route], planned_trip(work, day, route, NOWHERE))
     price_turns(work, day, route)
 
 
-@subroutine
+@if_shifts()
 def sum_recourse_trip(work: Workspace, day: Day, trip: int) -> None:
     network, turn, site = work.network, day.turns[turn_of(work, trip)], day.trips[trip].first
     route = depot = depot_of(network, turn.kind)
@@ -109,7 +109,7 @@ def sum_recourse_trip(work: Workspace, day: Day, trip: int) -> None:
 @subroutine
 def update_vehicle(work: Workspace, day: Day, route: int) -> None:
     """Sum up all the trips of a route's vehicle anew, after a change to the plan."""
-    turn, has_vehicle = work.visits.lead[route], trips_in_use(work.plan, route) > 0
+    turn, has_vehicle = lead_of(work.visits, route), trips_in_use(work.plan, route) > 0
     while turn != NOWHERE:
         day.turns[turn].kind = work.visits.kind[route]
         if turn < turn_of(work, 0):
@@ -129,7 +129,7 @@ def paid_for(network: Network, kind: int, shift: Price, is_fixed: bool) -> float
     return trip_cost(network, kind, shift.cost)
 
 
-@subroutine
+@if_shifts()
 def price_turns(work: Workspace, day: Day, turn: int) -> None:
     """Price the shift that has this turn. A trip of recourse costs what it adds to the earlier."""
     while day.turns[turn].earlier != NOWHERE:
@@ -200,5 +200,5 @@ def leave_berth(work: Workspace, day: Day, trip: int) -> None:
 @inlined
 def first_extra_trip(work: Workspace, day: Day, route: int) -> int:
     """Return the first trip of recourse that a route's vehicle drives, or NOWHERE."""
-    turn = day.turns[work.visits.lead[route] + work.visits.trips - 1].later
+    turn = day.turns[lead_of(work.visits, route) + trips_each(work.visits) - 1].later
     return NOWHERE if turn == NOWHERE else int(turn - turn_of(work, 0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import inlined, natural
-from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.network import Network, by_shift
 from stochvrp_dist.kernels.rules import LARGEST_LOAD, LOADS, load_in
 from stochvrp_dist.kernels.segment import Segment, serving
 from stochvrp_dist.kernels.shift import SHIFT
@@ -77,7 +77,7 @@ def new_days(network: Network, days: int, routes: int) -> Day:
         np.zeros((days, routes * width), np.int64),
         np.zeros((days, sites), trip),
         np.zeros((days, 1), totals),
-        np.zeros((days, routes + sites if network.rules and network.rules.by_shift else 0), TURN),
+        np.zeros((days, routes + sites if by_shift(network) else 0), TURN),
     )
 
 

@@ -8,8 +8,15 @@ import math
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray
-from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, natural, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.compiling import (
+    by_rules,
+    if_rules,
+    if_shifts,
+    inlined,
+    natural,
+    subroutine,
+)
+from stochvrp_dist.kernels.network import NOWHERE, Network, by_shift
 from stochvrp_dist.kernels.rules import (
     LOADS,
     added,
@@ -31,6 +38,7 @@ from stochvrp_dist.kernels.tour import (
     append,
     begin,
     cheapest_trip,
+    goes_alone,
     least_cost_with,
     put_among,
     trip_cost,
@@ -104,10 +112,10 @@ trips_fit = by_rules(_plain_trips_fit, _general_trips_fit)
 @if_rules()
 def reprice(work: Workspace, day: Day, index: int, site: int, sign: int) -> None:
     """Price a trip that has gained the site's order, or with -1 has lost it."""
-    trip, by_shift = day.trips[index], work.network.rules.by_shift
+    trip, network = day.trips[index], work.network
     for each in range(LOADS):
         trip.loads[each] += sign * day.orders[site].load[each]
-    if by_shift and trip.size == 1 == sign:
+    if by_shift(network) and trip.size == 1 == sign:
         take_berth(work, day, index)
     trip.cost = 0
     if _has_berth(work, day, index):
@@ -119,14 +127,14 @@ def reprice(work: Workspace, day: Day, index: int, site: int, sign: int) -> None
     elif trip.size > 0:
         _list_trip(work, day, index)
         trip.cost, trip.kind = cheapest_trip(work.network, work.tour)
-        if by_shift:
+        if by_shift(network):
             day.turns[turn_of(work, index)].is_left = trip.kind == NO_VEHICLE
     add_up_trips(day)
 
 
 @inlined
 def _has_berth(work: Workspace, day: Day, index: int) -> bool:
-    return work.network.rules.by_shift and day.turns[turn_of(work, index)].kind != ALONE
+    return by_shift(work.network) and day.turns[turn_of(work, index)].kind != ALONE
 
 
 @subroutine
@@ -165,7 +173,7 @@ def _general_insertion(work: Workspace, day: Day, site: int, limit: float) -> In
     begin(tour)
     append(tour, stop)
     best, best_trip, best_previous = cheapest_trip(network, tour)[0], NOWHERE, DEPOT
-    if network.rules.by_shift:
+    if by_shift(network):
         best = cheapest_berth(work, stop, best)
     for index in range(day.totals[0].trips):
         trip = day.trips[index]
@@ -177,15 +185,15 @@ def _general_insertion(work: Workspace, day: Day, site: int, limit: float) -> In
         load, is_listed = added(load_in(trip.loads, 0), stop.load, 1), False
         for kind in range(len(network.rules.fleet)):
             vehicle = network.rules.fleet[kind]
-            if trip.size == 0 or excess_load(vehicle, load) > 0 or not vehicle.goes_alone:
+            if trip.size == 0 or excess_load(vehicle, load) > 0 or not goes_alone(network, kind):
                 continue
             if not is_listed:
                 _list_trip(work, day, index)
                 is_listed = True
             least = trip_cost(network, kind, least_cost_with(network, tour, kind, site))
-            if least + handling_cost(vehicle, trip.size + 1, load[0]) - trip.cost < min(
-                best, limit
-            ):
+            if by_shift(network):
+                least += handling_cost(vehicle, trip.size + 1, load[0])
+            if least - trip.cost < min(best, limit):
                 place, _, route = try_insert(network, tour, kind, stop)
                 cost = trip_cost(network, kind, route.cost) - trip.cost
                 if fits(route) and cost < best:
@@ -194,7 +202,7 @@ def _general_insertion(work: Workspace, day: Day, site: int, limit: float) -> In
     return best, best_trip, best_previous
 
 
-@subroutine
+@if_shifts(otherwise=(0.0, 0))
 def _insertion_in_shift(
     work: Workspace, day: Day, index: int, stop: Segment, limit: float
 ) -> tuple[float, int]:

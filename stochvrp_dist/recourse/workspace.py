@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array, RecordArray
-from stochvrp_dist.kernels.network import Network
+from stochvrp_dist.kernels.network import Network, by_shift
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng, new_rng
 from stochvrp_dist.kernels.shift import SHIFT
 from stochvrp_dist.kernels.tour import Tour, new_tour
-from stochvrp_dist.kernels.visits import Visits
+from stochvrp_dist.kernels.visits import NO_LEADS, Visits
 from stochvrp_dist.recourse.params import DAY_PARAMS, DayParams
 from stochvrp_dist.recourse.state import BERTH
 
@@ -89,10 +89,11 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) -> Workspace:
+    plan = plan if by_shift(network) else plan._replace(lead=NO_LEADS)
     sites, routes, visits = len(plan.routes), len(plan.stops), plan
     if network.rules is not None and network.rules.skips:
         visits = plan._replace(stops=plan.stops.copy(), stop_count=plan.stop_count.copy())
-    kinds = len(network.rules.fleet) if network.rules and network.rules.by_shift else 0
+    kinds = len(network.rules.fleet) if by_shift(network) else 0
     return Workspace(
         network=network,
         plan=plan,
@@ -113,6 +114,6 @@ def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) ->
         offer_count=np.zeros(kinds, np.int64),
         loaded=np.zeros(0, LOADED),
         is_loaded=np.zeros(sites, bool),
-        tour=new_tour(sites),
+        tour=new_tour(network),
         rng=new_rng(0),
     )

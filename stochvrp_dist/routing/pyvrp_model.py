@@ -197,7 +197,7 @@ class _Money:
     def __init__(self, rules: Rules, clients: int) -> None:
         fleet = rules.fleet
         self.dearest = fleet["distance_cost"].max() or 1.0
-        if rules.prices_work:
+        if rules.shifts is not None and rules.shifts.prices_work:
             self.dearest, steps = 1.0, STEPS_WITH_WAGES  # as a length's mean price is then 1
         else:
             shares = (Fraction(cost / self.dearest) for cost in fleet["distance_cost"])

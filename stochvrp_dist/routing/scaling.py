@@ -5,12 +5,12 @@ mean price. Times are rounded down like loads and lengths, and only closing time
 """
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int64Array, RecordArray
-from stochvrp_dist.kernels.network import ORDER_SIZE, SITE, Network, Orders, Rules
+from stochvrp_dist.kernels.network import ORDER_SIZE, SITE, Network, Orders, Rules, Shifts
 from stochvrp_dist.kernels.rules import KIND, LARGEST_LOAD, UNLIMITED, Vehicle
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.lines import Distances, in_whole_parts
@@ -115,8 +115,7 @@ def _rules(problem: RoutingProblem) -> Rules:
         has_windows=bool(has_windows.any()),
         skips=problem.skips,
         is_limited=clock is not None or (problem.skips and has_length_limit) or problem.is_by_shift,
-        by_shift=problem.is_by_shift,
-        prices_work=prices_work,
+        shifts=cast(Shifts, Shifts(prices_work) if problem.is_by_shift else None),
         switch_cost=switch_cost,
         ride_scale=_spacing(problem) if problem.skips or prices_work else float(switch_cost),
     )

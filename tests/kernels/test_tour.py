@@ -32,7 +32,7 @@ def test_joined_stretches_agree_with_trying_every_departure(seed):
         site, *stops = 2 + random.permutation(8)[: random.integers(2, 6)]
         minutes = {s: random.integers(12) for s in stops if random.random() < 0.7}
         service = np.array([int(minutes[s] * scale) if s in minutes else -1 for s in stops])
-        asked = network, new_tour(10), kind, np.array(stops), service, site, int(5 * scale)
+        asked = network, new_tour(network), kind, np.array(stops), service, site, int(5 * scale)
         (place, old, new), without_first = priced(*asked)
 
         verdicts.append(naive_rules.is_on_time(problem, kind, stops, minutes))

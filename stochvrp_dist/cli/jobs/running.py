@@ -19,6 +19,7 @@ from stochvrp_dist.display.tables import describe_job
 from stochvrp_dist.engine.work import lane_count
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.errors import InputError
+from stochvrp_dist.kernels.variants import VARIANTS
 from stochvrp_dist.methods.warmup import warm_up
 from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.demand.history import keys_of_days
@@ -85,8 +86,8 @@ class _Runner:
     def _workers(self) -> AbstractContextManager[Workers]:
         searched = [plan for plan in self._plans if not plan.options.keeps_routes]
         # Now, or one run would compile in the time of all those beside it.
-        for has_rules in {not plan.problem.is_plain for plan in searched}:
-            warm_up(self._progress, has_rules)
+        for variant in {plan.problem.variant for plan in searched}:
+            warm_up(self._progress, variant)
         evaluates = any(run.evaluation for run in self._runs.values())
         if not (searched or evaluates):
             return nullcontext(Workers())
@@ -95,7 +96,7 @@ class _Runner:
             self._running,
             self._progress,
             preload=make_plan.__module__,
-            has_rules=not all(plan.problem.is_plain for plan in self._plans),
+            variant=max((plan.problem.variant for plan in self._plans), key=VARIANTS.index),
             seconds=None if evaluates else sum(limits),
         )
 

@@ -1,24 +1,24 @@
 """Exchanging two planned trips, so that the vehicles' days fit together, or go in another order."""
 
 from stochvrp_dist.arrays import Float32Array
-from stochvrp_dist.kernels.compiling import if_rules, inlined
+from stochvrp_dist.kernels.compiling import if_shifts, inlined
 from stochvrp_dist.kernels.fleet import in_use
 from stochvrp_dist.kernels.index_set import clear, insert, members
 from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.kernels.rng import randint, uniform
-from stochvrp_dist.kernels.visits import stops_on, trips_in_use, vehicles_with
+from stochvrp_dist.kernels.visits import stops_on, trips_each, trips_in_use, vehicles_with
 from stochvrp_dist.search.coarse.layout import set_kind
 from stochvrp_dist.search.coarse.state import SearchState, outdate_trip
 
 
-@if_rules(otherwise=False)
+@if_shifts(otherwise=False)
 def exchange_trips(state: SearchState, centre: int) -> bool:
     """Now and then, exchange one of the centre's trips with another, or with an empty one.
 
     Both keep their stops and their loads. Tell whether that is the step.
     """
     visits, region, rng = state.layout.visits, state.region, state.rng
-    has_choice = visits.trips > 1 and visits.route_count[centre] > 0
+    has_choice = trips_each(visits) > 1 and visits.route_count[centre] > 0
     if (
         not has_choice
         or region.allowance.keeps_order
@@ -83,7 +83,7 @@ def _swap_rows(one: Float32Array, other: Float32Array) -> None:
         one[day], other[day] = other[day], one[day]
 
 
-@if_rules(otherwise=True)
+@if_shifts(otherwise=True)
 def has_few_enough_vehicles(state: SearchState) -> bool:
     """Check the touched sites after an exchange, which may part two trips that share one."""
     is_allowed = True

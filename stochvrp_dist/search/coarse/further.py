@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array
-from stochvrp_dist.kernels.network import Network, Orders
+from stochvrp_dist.kernels.network import Network, Orders, by_shift
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.shift import room_of
 from stochvrp_dist.kernels.timing import NEVER
@@ -94,18 +94,18 @@ def further_costs(
         shrink = orders.mean(dtype=np.float64) / size.mean()
         orders[:], scale = size * shrink, scale * shrink
     usual = rules.sites["usual_service"][:, np.newaxis] * np.array([1, shared])
-    is_timed = rules.is_timed and (rules.has_windows or not time_is_load or rules.by_shift)
+    is_timed = rules.is_timed and (rules.has_windows or not time_is_load or by_shift(network))
     stop = float(usual[:, 0].mean() + _to_neighbours(rules.driving, network, 1)) if is_timed else 1
     room = np.minimum(room * scale - head_start, 1e6).astype(np.float32)
     usual_size = profile.mean_order / np.maximum(profile.order_chance, 1e-12) + 1e-9
-    if rules.switch_cost or rules.by_shift:  # a site that never ordered may do so on these days
+    if rules.switch_cost or by_shift(network):  # a site that never ordered may do so on these days
         usual_size = usual_sizes(profile)
     busy = service.mean(axis=1).sum() + (0 if rules.skips else stop * profile.orders_ever.sum() / 2)
     return FurtherCosts(
         room=room[:, : max(mix.shape[1], 1)].copy(),
         mix=mix,
         per_minute=float(scale[-1]) * (time_is_load and mix.size > 0),
-        service=usual[: len(usual) * (is_timed or rules.by_shift)].astype(np.int64),
+        service=usual[: len(usual) * (is_timed or by_shift(network))].astype(np.int64),
         late_cost=off_price / 2,
         cost_per_minute=off_price / max(stop, 1),
         dearest_switches=float(rules.switch_cost * (orders.sum(axis=1) / usual_size).max()),
@@ -116,7 +116,7 @@ def further_costs(
         closed=np.maximum(shifts - hours, 0.0),
         pace=pace,
         leeway=LEEWAY / shared * _spread_of_a_day(service, min(hours, shifts.max())) * rules.skips,
-        by_shift=rules.by_shift,
+        by_shift=by_shift(network),
         units=loads["load"][:, :, 0].mean(axis=0),
         spread=float(service.var(axis=1).sum() / max(busy, 1)),
         overrun_cost=off_price / max(stop, 1) * (not time_is_load),

@@ -1,11 +1,11 @@
 """The steps that change a layout's routes, and what they cost."""
 
-from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.compiling import if_rules, if_shifts, inlined, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
 from stochvrp_dist.kernels.network import by_shift, skips, vehicle_of
 from stochvrp_dist.kernels.rules import route_change
 from stochvrp_dist.kernels.stops import place_of, shorten, stop_at, sum_of_arcs
-from stochvrp_dist.kernels.visits import trips_beside
+from stochvrp_dist.kernels.visits import lead_of, trips_beside, trips_each
 from stochvrp_dist.search.allowance import is_home
 from stochvrp_dist.search.coarse import flow
 from stochvrp_dist.search.coarse.loads import (
@@ -73,18 +73,17 @@ def drop_visit(state: SearchState, route: int, place: int) -> None:
         visits.routes[site, slot] = visits.routes[site, last]
         if visits.first[site] == route:
             visits.first[site] = visits.routes[site, 0]
-            for remaining in visits.routes[site, : last * (visits.trips > 1)]:
-                if visits.lead[remaining] == visits.lead[route]:
+            for remaining in visits.routes[site, : last * (trips_each(visits) > 1)]:
+                if lead_of(visits, remaining) == lead_of(visits, route):
                     visits.first[site] = remaining
     insert(state.touched_sites, site)
 
 
-@if_rules()
+@if_shifts()
 def _outdate_trips(state: SearchState, site: int) -> None:
     """Outdate the usual days of a site's routes, among which its service is shared out."""
-    if state.network.rules.by_shift:
-        for route in state.layout.visits.routes[site, : state.layout.visits.route_count[site]]:
-            outdate_trip(state, route)
+    for route in state.layout.visits.routes[site, : state.layout.visits.route_count[site]]:
+        outdate_trip(state, route)
 
 
 @if_rules()

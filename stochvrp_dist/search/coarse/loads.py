@@ -5,7 +5,7 @@ import math
 from stochvrp_dist.arrays import Float32Array
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import insert
-from stochvrp_dist.kernels.network import prices_rides
+from stochvrp_dist.kernels.network import by_shift, prices_rides
 from stochvrp_dist.kernels.stops import sum_of_arcs
 from stochvrp_dist.kernels.visits import is_switch, stops_on
 from stochvrp_dist.model.sites import DEPOT
@@ -184,7 +184,7 @@ def update_room(state: SearchState, route: int, old_kind: int) -> None:
 def copy_further(state: SearchState, source: Layout, target: Layout, route: int) -> None:
     """Copy what a route has only under further rules."""
     target.visits.kind[route] = source.visits.kind[route]
-    if state.network.rules.by_shift:
+    if by_shift(state.network):
         target.trips[route] = source.trips[route]
     for each in range(source.amounts.shape[1]):
         flow.copy(target.amounts[route, each], source.amounts[route, each])

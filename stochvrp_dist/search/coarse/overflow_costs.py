@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int64Array
-from stochvrp_dist.kernels.network import Network, Orders
+from stochvrp_dist.kernels.network import Network, Orders, by_shift
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.units import PARTS
@@ -54,7 +54,7 @@ def overflow_costs(
         profile.orders_ever, network.recourse_factor * direct_costs(network, per_load=True), 0
     )
     each, size = np.zeros(len(trip)), usual_sizes(profile)
-    if network.rules is not None and network.rules.by_shift:
+    if by_shift(network):
         units, service = _when_ordered(loads["load"][:, :, 0]), _when_ordered(loads["service"])
         tariff = tariff_of(network, size, units, service, params.scarcity)
         trip, haul, each = (prices * profile.orders_ever for prices in tariff)

@@ -11,6 +11,7 @@ from stochvrp_dist.kernels.network import (
     NOWHERE,
     may_deliver,
     prices_rides,
+    prices_work,
     round_trip,
     skips,
     switch_cost,
@@ -19,7 +20,7 @@ from stochvrp_dist.kernels.network import (
 from stochvrp_dist.kernels.rng import between, shuffle, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.tour import try_insert
-from stochvrp_dist.kernels.visits import empty_route, is_switch, trips_in_use
+from stochvrp_dist.kernels.visits import empty_route, is_switch, trips_each, trips_in_use
 from stochvrp_dist.search.coarse.flow import Single
 from stochvrp_dist.search.coarse.homing import (
     add_home_route,
@@ -142,7 +143,7 @@ def add_backup(state: SearchState, site: int, congestion_weight: Single) -> bool
 @inlined
 def most_visits(state: SearchState, site: int) -> int:
     vehicles = min(state.region.most_visits[site], MOST_VISITS)
-    return int(min(vehicles * state.layout.visits.trips, MOST_VISITS))
+    return int(min(vehicles * trips_each(state.layout.visits), MOST_VISITS))
 
 
 @inlined
@@ -151,7 +152,7 @@ def _open_route(state: SearchState, site: int) -> None:
     if visits.route_count[site] >= most_visits(state, site):
         return
     route = NOWHERE
-    if visits.trips > 1 and uniform(state.rng) < state.params.second_trip_chance:
+    if trips_each(visits) > 1 and uniform(state.rng) < state.params.second_trip_chance:
         route = further_trip(state, TIME_BLUR)
     if route == NOWHERE or not may_deliver(state.network, visits.kind[route], site):
         route = empty_route(visits, state.region.owns_route)
@@ -221,9 +222,9 @@ def _on_time(
     if new.excess_length > 0 or new.excess_trips > 0:
         return math.inf, NOWHERE
     cost = new.cost - old.cost * (trips_in_use(visits, route) > 0)
-    if network.rules.prices_work and visits.route_count[site] == 0:
+    if prices_work(network) and visits.route_count[site] == 0:
         cost += daily_handling(state, kind, site)
-    elif network.rules.prices_work:  # its service is paid already
+    elif prices_work(network):  # its service is paid already
         cost -= network.rules.fleet[kind].time_cost * stop.time.duration
     return cost + max(risk_of(state, kind, new) - risk_of(state, kind, old), 0.0), place
 

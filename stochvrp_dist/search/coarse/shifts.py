@@ -6,9 +6,9 @@ near to overtime or to its limit already pays for some of it.
 
 import math
 
-from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.compiling import by_field, if_shifts, inlined, subroutine
 from stochvrp_dist.kernels.index_set import members
-from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.rules import driving_cost, handling_cost
 from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
@@ -24,7 +24,7 @@ from stochvrp_dist.kernels.shift import (
 )
 from stochvrp_dist.kernels.timing import Timing
 from stochvrp_dist.kernels.tour import PLANNED, append, begin, price_idle_shift, put_among, route_of
-from stochvrp_dist.kernels.visits import stops_on, trips_beside, trips_in_use
+from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside, trips_each, trips_in_use
 from stochvrp_dist.search.coarse.skipping import list_expected_day, use_of
 from stochvrp_dist.search.coarse.state import SearchState, lateness_cost
 
@@ -50,18 +50,19 @@ def list_usual_day(state: SearchState, route: int) -> None:
 
 
 @subroutine
-def list_in_shift(state: SearchState, route: int) -> None:
-    """Do as `list_usual_day` does, with the vehicle's other trips before the tour and after it."""
+def _list_among_trips(state: SearchState, route: int) -> None:
     earlier = later = NO_TRIPS
-    if state.network.rules.by_shift:
-        for trip in trips_beside(state.layout.visits, route):
-            if trip < route:
-                earlier = followed_by(earlier, _usual_trip(state, trip))
-            elif trip > route:
-                later = followed_by(later, _usual_trip(state, trip))
+    for trip in trips_beside(state.layout.visits, route):
+        if trip < route:
+            earlier = followed_by(earlier, _usual_trip(state, trip))
+        elif trip > route:
+            later = followed_by(later, _usual_trip(state, trip))
     list_usual_day(state, route)
-    if state.network.rules.by_shift:
-        put_among(state.tour, earlier, later, PLANNED)
+    put_among(state.tour, earlier, later, PLANNED)
+
+
+# Do as `list_usual_day` does, with any other trips of the vehicle before the tour and after it.
+list_in_shift = by_field(("rules", "shifts"), list_usual_day, _list_among_trips)
 
 
 @inlined
@@ -113,12 +114,12 @@ def _price_usual_shift(state: SearchState, route: int) -> Price:
     return price_shift(state.network, state.layout.visits.kind[route], shift)
 
 
-@subroutine
+@inlined
 def risk_of(state: SearchState, kind: int, usual: Price) -> float:
     """Return what a shift is expected to cost beyond its price on a usual day."""
     further, vehicle = state.costs.further, state.network.rules.fleet[kind]
     risk = lateness_cost(state, usual.time_warp)
-    if state.network.rules.by_shift and further.spread > 0:
+    if by_shift(state.network) and further.spread > 0:
         scale = LOGISTIC_SCALE * math.sqrt(further.spread * max(usual.duration, 1))
         longest = min(vehicle.max_duration, vehicle.close - vehicle.open)
         risk += vehicle.overtime_cost * _further_excess(
@@ -135,12 +136,12 @@ def _further_excess(excess: int, scale: float) -> float:
     return scale * math.log1p(math.exp(-distance)) if distance < BEYOND_DOUBT else 0.0
 
 
-@if_rules(otherwise=0.0)
+@if_shifts(otherwise=0.0)
 def change_of_shifts(state: SearchState) -> float:
     """Price the touched vehicles, and return how much more they cost than before the step."""
     layout, change = state.layout, 0.0
     for route in members(state.touched_routes):
-        if route == layout.visits.lead[route]:
+        if route == lead_of(layout.visits, route):
             usual, cost = _price_usual_shift(state, route), 0.0
             if trips_in_use(layout.visits, route) > 0:
                 cost = usual.cost + risk_of(state, layout.visits.kind[route], usual)
@@ -149,12 +150,12 @@ def change_of_shifts(state: SearchState) -> float:
     return change
 
 
-@if_rules(otherwise=True)
+@if_shifts(otherwise=True)
 def shifts_can_be_driven(state: SearchState) -> bool:
     """Tell whether the touched vehicles keep the limits that bind even on an idle day."""
     network, visits, is_allowed = state.network, state.layout.visits, True
     for route in members(state.touched_routes):
-        if route == visits.lead[route] and trips_in_use(visits, route) > 0:
+        if route == lead_of(visits, route) and trips_in_use(visits, route) > 0:
             usual = _price_usual_shift(state, route)
             is_allowed &= usual.excess_trips <= 0 and usual.excess_length <= 0
             if usual.time_warp > 0 and not network.rules.skips:
@@ -162,18 +163,18 @@ def shifts_can_be_driven(state: SearchState) -> bool:
     return is_allowed
 
 
-@if_rules(otherwise=NOWHERE)
+@if_shifts(otherwise=NOWHERE)
 def further_trip(state: SearchState, blur: float) -> int:
     """Return an empty route of the vehicle that has most time for another trip, or NOWHERE.
 
     Each vehicle's time is drawn from a range, so that the others get their turn too.
     """
     visits, best, chosen = state.layout.visits, math.inf, NOWHERE
-    if visits.trips == 1 or state.region.allowance.keeps_order:
+    if trips_each(visits) == 1 or state.region.allowance.keeps_order:
         return NOWHERE
-    for lead in range(0, len(visits.kind), visits.trips):
+    for lead in range(0, len(visits.kind), trips_each(visits)):
         used = trips_in_use(visits, lead)
-        most = min(visits.trips, state.network.rules.fleet[visits.kind[lead]].max_trips)
+        most = min(trips_each(visits), state.network.rules.fleet[visits.kind[lead]].max_trips)
         if state.region.owns_route[lead] and 0 < used < most:
             busy = (1.0 + _price_usual_shift(state, lead).duration) * (
                 1 + blur * uniform(state.rng)
@@ -182,7 +183,7 @@ def further_trip(state: SearchState, blur: float) -> int:
                 best, chosen = busy, lead
     if chosen == NOWHERE:
         return NOWHERE
-    slot = randint(state.rng, visits.trips)
+    slot = randint(state.rng, trips_each(visits))
     while visits.stop_count[chosen + slot] > 0:
-        slot = (slot + 1) % visits.trips
+        slot = (slot + 1) % trips_each(visits)
     return chosen + slot

@@ -8,6 +8,7 @@ times. The detours in turn decide where the load rides.
 from stochvrp_dist.arrays import RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import members
+from stochvrp_dist.kernels.network import by_shift, prices_work
 from stochvrp_dist.kernels.rules import driving_cost, handling_cost
 from stochvrp_dist.kernels.segment import NO_LOAD, Segment, pause, serving
 from stochvrp_dist.kernels.stops import place_of, stop_at
@@ -104,7 +105,7 @@ def ride_price(state: SearchState, kind: int, site: int, detour: float) -> float
     """Return what one of a site's orders costs a kind of vehicle, which has this detour to it."""
     vehicle, further = state.network.rules.fleet[kind], state.costs.further
     price = driving_cost(vehicle, detour, 0)
-    if state.network.rules.prices_work:
+    if prices_work(state.network):
         chance = max(further.chance[site], 1e-12)
         price += vehicle.time_cost * (further.pace * detour + further.service[site, 0] / chance)
         price += handling_cost(vehicle, 1, further.units[site] / chance)
@@ -136,7 +137,7 @@ def list_expected_day(state: SearchState, route: int) -> None:
     append_if(
         state.tour,
         pause(depot, Timing(home, -NEVER, NEVER, 0), 0),
-        len(stops) > 0 or not state.network.rules.by_shift,
+        len(stops) > 0 or not by_shift(state.network),
     )
 
 

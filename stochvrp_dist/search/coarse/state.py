@@ -5,14 +5,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array, RecordArray
-from stochvrp_dist.kernels.compiling import if_rules, inlined
+from stochvrp_dist.kernels.compiling import if_rules, if_shifts, inlined
 from stochvrp_dist.kernels.index_set import IndexSet, insert, new_index_set
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng
 from stochvrp_dist.kernels.shift import SHIFT
 from stochvrp_dist.kernels.tour import Tour, new_tour
-from stochvrp_dist.kernels.visits import Visits, is_visited_by, vehicles_with
+from stochvrp_dist.kernels.visits import (
+    NO_LEADS,
+    Visits,
+    is_visited_by,
+    lead_of,
+    trips_each,
+    vehicles_with,
+)
 from stochvrp_dist.model.plan import NEW
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
@@ -100,7 +107,7 @@ def empty_state(
         handed=aligned_zeros(days),
         stretch=np.zeros((3, sites + MOST_VISITS)),
         home_worth=np.zeros(sites),
-        tour=new_tour(sites),
+        tour=new_tour(network),
     )
 
 
@@ -113,9 +120,10 @@ def _empty_layout(costs: OverflowCosts, routes: int, trips: int) -> Layout:
         aligned_zeros(routes, days),
     )
     load -= costs.onset
+    has_shifts = costs.further is not None and costs.further.by_shift
     amounts: Any = costs.further and aligned_zeros(routes, costs.further.mix.shape[1], days)
     return Layout(
-        visits=Visits._make([*arrays, False, lead, trips])._replace(
+        visits=Visits._make([*arrays, False, lead if has_shifts else NO_LEADS, trips])._replace(
             identity=np.full(routes, NEW, np.int32)
         ),
         routes=np.zeros(routes, ROUTE),
@@ -136,13 +144,12 @@ def lateness_cost(state: SearchState, time_warp: int) -> float:
     return further.late_cost * (time_warp > 0) + further.cost_per_minute * time_warp
 
 
-@if_rules()
+@if_shifts()
 def outdate_trip(state: SearchState, route: int) -> None:
     """Note that a route's usual day has changed, and with it its vehicle's shift."""
-    if state.network.rules.by_shift:
-        state.layout.trips[route].is_fresh = False
-        insert(state.touched_routes, route)
-        insert(state.touched_routes, state.layout.visits.lead[route])
+    state.layout.trips[route].is_fresh = False
+    insert(state.touched_routes, route)
+    insert(state.touched_routes, lead_of(state.layout.visits, route))
 
 
 @inlined
@@ -151,7 +158,7 @@ def may_visit(state: SearchState, site: int, route: int) -> bool:
     visits = state.layout.visits
     if is_visited_by(visits, site, route):
         return False
-    if visits.trips == 1:
+    if trips_each(visits) == 1:
         return True
     with_it = vehicles_with(visits, site, route)
     is_second_visit = with_it == vehicles_with(visits, site, NOWHERE)

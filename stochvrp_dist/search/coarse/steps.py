@@ -4,7 +4,7 @@ import math
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, kernel, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import skips, vehicle_of
+from stochvrp_dist.kernels.network import by_shift, skips, vehicle_of
 from stochvrp_dist.kernels.rng import acceptance_threshold, randint, uniform
 from stochvrp_dist.kernels.rules import can_drive
 from stochvrp_dist.kernels.tour import can_drive_idle, price_tour
@@ -139,7 +139,7 @@ def _has_new_vehicle(state: SearchState) -> bool:
 def _time_routes(state: SearchState) -> bool:
     """Note the touched routes' time warp, and tell whether there is time to drive them at all."""
     network, visits, can_be_driven = state.network, state.layout.visits, True
-    if network.rules.by_shift:
+    if by_shift(network):
         change_of_shifts(state)
         return shifts_can_be_driven(state)
     for route in members(state.touched_routes):

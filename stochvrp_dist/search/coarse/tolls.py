@@ -6,7 +6,7 @@ import numpy as np
 
 from stochvrp_dist.kernels.compiling import if_rules, subroutine
 from stochvrp_dist.kernels.index_set import members
-from stochvrp_dist.kernels.network import NOWHERE, may_deliver
+from stochvrp_dist.kernels.network import NOWHERE, by_shift, may_deliver
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
 from stochvrp_dist.kernels.tour import price_with, sum_up
 from stochvrp_dist.kernels.visits import is_switch, stops_on, trips_in_use
@@ -63,7 +63,7 @@ def likeliest_place(
     if not can_drive(vehicle, layout.routes[route].length * (count > 0) + chance * best):
         return math.inf, NOWHERE, 0.0
     lateness = lateness_cost(state, least_warp) - lateness_cost(state, old_warp)
-    if network.rules.by_shift:
+    if by_shift(network):
         stop = expected_stop(state, vehicle.depot, site, chance, best)
         new = price_with(network, state.tour, kind, best_place, stop)
         if new.excess_trips > 0:

@@ -26,9 +26,10 @@ class Edit(NamedTuple):
     service_share: FloatArray  # [1] of each stop's usual service, when a place is chosen
 
 
-def new_edit(sites: int) -> Edit:
+def new_edit(network: Network) -> Edit:
+    sites = len(network.outbound)
     route, size, kind = (np.zeros(2, np.int32) for _ in range(3))
-    return Edit(route, np.zeros((2, sites), np.int32), size, kind, new_tour(sites), np.ones(1))
+    return Edit(route, np.zeros((2, sites), np.int32), size, kind, new_tour(network), np.ones(1))
 
 
 @subroutine

@@ -6,7 +6,7 @@ from stochvrp_dist.kernels.fleet import free_kind
 from stochvrp_dist.kernels.network import NOWHERE, Network, has_windows, order_matters, vehicle_of
 from stochvrp_dist.kernels.rng import Rng, between, randint, uniform
 from stochvrp_dist.kernels.stops import place_of, shorten
-from stochvrp_dist.kernels.visits import Visits, empty_route, stops_on, trips_in_use
+from stochvrp_dist.kernels.visits import Visits, empty_route, stops_on, trips_each, trips_in_use
 from stochvrp_dist.search.fine.edit import (
     AWAY,
     HOME,
@@ -34,7 +34,7 @@ def propose(state: FineState) -> int:
     home, away = _any_route(visits, site, rng), _any_route(visits, other, rng)
     if move in (OPEN, SPLIT):
         away = empty_route(visits, region.owns_route)
-        if visits.trips > 1:  # then it may as well be a further trip of a vehicle that is out
+        if trips_each(visits) > 1:  # then it may as well be a further trip of a vehicle that is out
             trip = randint(rng, len(visits.stop_count))
             away = trip if visits.stop_count[trip] == 0 else away
     elif uniform(rng) < state.params.any_route_chance:

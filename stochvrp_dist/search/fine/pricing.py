@@ -3,7 +3,7 @@
 import math
 
 from stochvrp_dist.kernels.compiling import if_rules, subroutine
-from stochvrp_dist.kernels.network import prices_work
+from stochvrp_dist.kernels.network import by_shift, prices_work
 from stochvrp_dist.kernels.rng import randint
 from stochvrp_dist.recourse.day import undo
 from stochvrp_dist.recourse.improve import improve_day
@@ -61,7 +61,7 @@ def accept_if_cheaper(state: FineState, allowed: float, possible_saving: float) 
 
 @if_rules(otherwise=0)
 def _may_be_unloaded(state: FineState) -> int:
-    if state.work.network.rules.by_shift:  # with their vehicles' other trips
+    if by_shift(state.work.network):  # with their vehicles' other trips
         return len(state.closeness)
     stop_count, routes = state.work.visits.stop_count, state.edit.route
     return int(stop_count[routes[HOME]] + stop_count[routes[AWAY]])

@@ -1,7 +1,7 @@
 """Mending one day's answer after an edit."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network, order_matters
+from stochvrp_dist.kernels.network import NOWHERE, Network, by_shift, order_matters
 from stochvrp_dist.kernels.rng import randint
 from stochvrp_dist.kernels.visits import is_visited_by, stops_on, trips_beside
 from stochvrp_dist.model.sites import DEPOT
@@ -106,7 +106,7 @@ def _unload_excess(state: FineState, day: Day, count: int) -> int:
 @inlined
 def _unload_extra_trips(work: Workspace, day: Day, route: int, end: int) -> int:
     """Empty a vehicle's extra trips, if some trip of the day can no longer be driven."""
-    while work.network.rules.by_shift and not trips_fit(work.network, day):
+    while by_shift(work.network) and not trips_fit(work.network, day):
         trip = first_extra_trip(work, day, route)
         if trip == NOWHERE:
             break

@@ -1,12 +1,18 @@
 """What an edit does to whole vehicles, where days are priced by shift."""
 
-from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.compiling import if_shifts, inlined, subroutine
 from stochvrp_dist.kernels.fleet import in_use
 from stochvrp_dist.kernels.network import NOWHERE
 from stochvrp_dist.kernels.rules import driving_cost
 from stochvrp_dist.kernels.shift import is_drivable
 from stochvrp_dist.kernels.tour import price_idle_shift
-from stochvrp_dist.kernels.visits import is_visited_by, stops_on, trips_in_use, vehicles_with
+from stochvrp_dist.kernels.visits import (
+    is_visited_by,
+    lead_of,
+    stops_on,
+    trips_in_use,
+    vehicles_with,
+)
 from stochvrp_dist.recourse.shifts import update_vehicle
 from stochvrp_dist.recourse.state import Day, day_of
 from stochvrp_dist.search.allowance import is_home, moves_left
@@ -17,14 +23,18 @@ from stochvrp_dist.search.fine.state import FineState
 @inlined
 def _vehicle_at(state: FineState, side: int) -> int:
     """Return the first route of a side's vehicle, or NOWHERE if it has none of its own."""
-    routes, lead = state.edit.route, state.work.visits.lead
+    routes, visits = state.edit.route, state.work.visits
     if routes[side] == NOWHERE:
         return NOWHERE
-    is_same = side == AWAY and routes[HOME] != NOWHERE and lead[routes[HOME]] == lead[routes[AWAY]]
-    return NOWHERE if is_same else int(lead[routes[side]])
+    is_same = (
+        side == AWAY
+        and routes[HOME] != NOWHERE
+        and lead_of(visits, routes[HOME]) == lead_of(visits, routes[AWAY])
+    )
+    return NOWHERE if is_same else int(lead_of(visits, routes[side]))
 
 
-@if_rules(otherwise=(False, 0.0, 0))
+@if_shifts(otherwise=(False, 0.0, 0))
 def inspect_shifts(state: FineState) -> tuple[bool, float, int]:
     """Return whether the edit is allowed, what it adds to an idle day, and the moves it takes."""
     visits, edit, region = state.work.visits, state.edit, state.region
@@ -80,17 +90,15 @@ def _keeps_trips(state: FineState) -> bool:
     return is_kept
 
 
-@if_rules()
+@if_shifts()
 def update_edited(state: FineState, day: Day) -> None:
-    if state.work.network.rules.by_shift:
-        for side in (HOME, AWAY):
-            if _vehicle_at(state, side) != NOWHERE:
-                update_vehicle(state.work, day, state.edit.route[side])
+    for side in (HOME, AWAY):
+        if _vehicle_at(state, side) != NOWHERE:
+            update_vehicle(state.work, day, state.edit.route[side])
 
 
-@if_rules()
+@if_shifts()
 def update_seen_days(state: FineState) -> None:
     """Bring the days that an edit was priced on up to date, once it has been swapped out again."""
-    if state.work.network.rules.by_shift:
-        for index in range(state.seen[0], state.seen[0] + state.seen[1]):
-            update_edited(state, day_of(state.days, index % len(state.changed)))
+    for index in range(state.seen[0], state.seen[0] + state.seen[1]):
+        update_edited(state, day_of(state.days, index % len(state.changed)))

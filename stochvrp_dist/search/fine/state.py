@@ -40,7 +40,7 @@ def new_state(work: Workspace, days: Day, region: Region) -> FineState:
         region=region,
         params=FINE_PARAMS,
         record=np.ones((MOVE_COUNT + 1, DETOUR_CLASSES, 2)),
-        edit=new_edit(sites),
+        edit=new_edit(work.network),
         lost=np.zeros((2 * sites, 3), np.int32),
         lost_count=np.zeros(1, np.int32),
         closeness=np.zeros(sites, np.int32),

@@ -17,7 +17,7 @@ from stochvrp_dist.kernels.rng import acceptance_threshold, uniform
 from stochvrp_dist.kernels.rules import as_recourse, can_drive, driving_cost, route_change
 from stochvrp_dist.kernels.stops import place_of, shorten, sum_of_arcs
 from stochvrp_dist.kernels.tour import can_drive_idle
-from stochvrp_dist.kernels.visits import Visits, is_visited_by, stops_on
+from stochvrp_dist.kernels.visits import Visits, is_visited_by, stops_on, trips_each
 from stochvrp_dist.search.allowance import is_home, moves_left, price_of_moves
 from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
 from stochvrp_dist.search.fine.moves import propose
@@ -86,7 +86,7 @@ def _inspect(state: FineState) -> tuple[bool, bool, float]:
         for site in stops:
             if not is_visited_by(visits, site, route):
                 gained += 1
-                most = min(region.most_visits[site], MOST_VEHICLES) * visits.trips
+                most = min(region.most_visits[site], MOST_VEHICLES) * trips_each(visits)
                 is_crowded = visits.route_count[site] + 2 > visits.routes.shape[1]
                 is_crowded |= _visits_after(visits, edit, site) > most
                 is_open = region.owns_site[site] and may_deliver(network, edit.kind[side], site)
