@@ -19,7 +19,7 @@ SLOW = """
     cli/test_resuming cluster engine/test_guest api/test_operations api/test_large kept display
     methods/paper/test_methods combinations cli/test_manual api/test_bound api/test_groups
     methods/test_against api/test_workers engine/test_private_ray engine/test_messages
-    adoption/test_limits
+    adoption/test_limits api/test_prices
     engine/test_many_workers
     engine/test_faults engine/test_on_ray cli/test_stopping cli/test_repeats cli/test_exits
     cli/test_commands cli/jobs pipeline/roads pipeline/test_history_window pipeline/test_honesty

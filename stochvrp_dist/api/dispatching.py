@@ -14,7 +14,12 @@ from stochvrp_dist.options.sources import Columns, PathLike, Source
 from stochvrp_dist.options.table import Conventions
 from stochvrp_dist.pipeline.day_group import key_of_the_day
 from stochvrp_dist.pipeline.dispatching import loading_list, routes_named
-from stochvrp_dist.pipeline.impossible import impossible_order, impossible_orders
+from stochvrp_dist.pipeline.impossible import (
+    always_left,
+    impossible_order,
+    impossible_orders,
+    warn_of_orders_left,
+)
 from stochvrp_dist.pipeline.morning import with_the_days_rules
 from stochvrp_dist.pipeline.results import LoadingList, Run, as_run
 from stochvrp_dist.readers.loading_lists import read_loading_list
@@ -86,6 +91,7 @@ def dispatch(
         read = read_orders(orders, problem.sites, math.inf, run._stored.options.by)
         key = key_of_the_day(run._stored, read, day, group)
         problem, demand = with_the_days_rules(problem, read), read.orders[np.newaxis].copy()
+        warn_of_orders_left(problem, "The orders", always_left(problem, demand).sum(axis=0))
         require_columns_found(said)
         warn_of_unused_columns()
     absent = routes_named(plan, key, [] if without is None else labels)

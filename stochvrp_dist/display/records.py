@@ -3,6 +3,8 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from stochvrp_dist.display.loading_list import orders_left
+
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import Evaluation, LoadingList, LowerBound, Run
 
@@ -43,8 +45,13 @@ def loading_record(loading: "LoadingList") -> dict[str, Any]:
         for name in always + further
         if (value := getattr(loading, name)) or name in always
     }
-    return costs | {
-        "routes": loading.routes.to_pylist(),
-        "unserved": loading.unserved,
-        "group": loading.group,
-    }
+    left = {"left": sites} if (sites := orders_left(loading)) else {}
+    return (
+        costs
+        | left
+        | {
+            "routes": loading.routes.to_pylist(),
+            "unserved": loading.unserved,
+            "group": loading.group,
+        }
+    )

@@ -50,8 +50,13 @@ def running_on(plan: Plan, days: int, keys: Sequence[str] = ()) -> BoolArray:
     return np.asarray(runs[group])
 
 
-def shifts_of(rows: Deliveries, runs: BoolArray, plan: Plan, problem: RoutingProblem) -> Shifts:
-    """Sum up the deliveries by vehicle, with every fixed route that runs on a [day, route]."""
+def shifts_of(
+    rows: Deliveries, runs: BoolArray, plan: Plan, problem: RoutingProblem, with_times: bool = True
+) -> Shifts:
+    """Sum up the deliveries by vehicle, with every fixed route that runs on a [day, route].
+
+    Unless it is asked `with_times`, it works them out only if they have a price.
+    """
     rows, routes = rows.driven(), len(plan.routes)
     row_keys, width = rows.shift_keys(routes)
     is_out = np.pad(runs, ((0, 0), (0, width - routes))).ravel()
@@ -84,8 +89,14 @@ def shifts_of(rows: Deliveries, runs: BoolArray, plan: Plan, problem: RoutingPro
     whole, rate = np.where(is_spare, factor, 1.0), figure("distance_cost")
     parts[:, 0], parts[:, 1] = whole * figure("route_cost"), rate * own_length
     parts[:, 1] += (extra_work := factor * rate * recourse_length)
-    departure, back = _times(rows, shift, planned, plan, problem)
-    if any(each.prices_work for each in problem.vehicles):
+    prices_work, departure, back = (
+        any(each.prices_work for each in problem.vehicles),
+        np.zeros(0),
+        np.zeros(0),
+    )
+    if problem.clock is not None and (with_times or prices_work):
+        departure, back = _times(rows, shift, planned, plan, problem)
+    if prices_work:
         handling = figure("stop_cost")[shift] + figure("unit_cost")[shift] * rows.load[:, 0]
         extra_handling = factor * summed(handling, extra)
         parts[:, 4], extra_work = (
@@ -116,8 +127,7 @@ def _length(rows: Deliveries, shift: Int64Array, count: int, problem: RoutingPro
 def _times(
     rows: Deliveries, shift: Int64Array, planned: Int64Array, plan: Plan, problem: RoutingProblem
 ) -> tuple[FloatArray, FloatArray]:
-    if problem.clock is None:
-        return np.zeros(0), np.zeros(0)
+    assert problem.clock is not None
     idle = [(() if problem.skips else route, kind) for route, kind in plan.items()]
     without = timetable(problem.clock, problem.vehicles, Tours.of([*idle, ((), 0)], repeat(IDLE)))
     times = timetable(problem.clock, problem.vehicles, tours_of(rows, plan, problem)[0])
@@ -131,7 +141,7 @@ def priced_by_shift(
 ) -> Answers:
     """Fill in all the costs of answers for a plan without groups."""
     days, rows = len(demand), untimed(demand, answers, plan, problem)
-    shifts = shifts_of(rows, running_on(plan, days), plan, problem)
+    shifts = shifts_of(rows, running_on(plan, days), plan, problem, with_times=False)
 
     def daily(values: FloatArray, day: Int64Array = shifts.day) -> FloatArray:
         return np.bincount(day, values, days).astype(np.float64)

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from stochvrp_dist.arrays import BoolArray, FloatArray
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.errors import InputError, fault, quoted, some
 from stochvrp_dist.model.lines import Distances, dense
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import overfills
 from stochvrp_dist.readers.order_rows import oversize_fault
+from stochvrp_dist.readers.tables.reading import warn
 from stochvrp_dist.routing.metric import shortest_way
 
 
@@ -93,6 +94,20 @@ def impossible_orders(problem: RoutingProblem, days: FloatArray) -> BoolArray:
         is_beyond = (days > 0) & ~problem.reach.may[:, 0]
         return np.asarray(overfills(days, problem.largest_order) | is_beyond)
     return problem.reach.is_impossible(days / problem.vehicles_per_order) & ~problem.may_leave
+
+
+def always_left(problem: RoutingProblem, days: FloatArray) -> BoolArray:
+    """Tell for each [day, site] whether the order is left at its price, as nothing can bring it."""
+    if problem.unserved_cost is None:
+        return np.zeros(days.shape[:2], bool)
+    return problem.reach.is_impossible(days / problem.vehicles_per_order) & problem.may_leave
+
+
+def warn_of_orders_left(problem: RoutingProblem, place: str, counts: Int64Array) -> None:
+    """Name the sites with so many such orders, as a slip in the units may be the cause."""
+    if sites := [problem.sites.ids[site] for site in np.flatnonzero(counts)]:
+        orders = f"{counts.sum():,} of the orders"
+        warn(place, f"no vehicle can bring {orders}, which are left at their price: {some(sites)}.")
 
 
 def impossible_order(

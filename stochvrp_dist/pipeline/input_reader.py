@@ -25,7 +25,13 @@ from stochvrp_dist.model.unit_names import UnitNames
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.sources import DemandSource, Source, Sources
 from stochvrp_dist.options.table import Conventions, ProblemOptions, SiteOptions
-from stochvrp_dist.pipeline.impossible import impossible_order, impossible_orders, require_reach
+from stochvrp_dist.pipeline.impossible import (
+    always_left,
+    impossible_order,
+    impossible_orders,
+    require_reach,
+    warn_of_orders_left,
+)
 from stochvrp_dist.pipeline.morning import with_the_days_rules
 from stochvrp_dist.pipeline.new_customers import stand_ins_for
 from stochvrp_dist.pipeline.problem_rules import (
@@ -211,8 +217,10 @@ def _refuse_impossible(days: Days, problem: RoutingProblem, name: str) -> None:
     if problem.is_plain:  # the reader has held them against the capacity
         return
     size, found = max(1, CELLS_AT_ONCE // len(problem.sites)), []
+    beyond = np.zeros(len(problem.sites), np.int64)
     for first in range(0, len(days), size):
         orders = days.demand(first, min(first + size, len(days)))
+        beyond += always_left(problem, orders).sum(axis=0)
         cells = np.argwhere(impossible_orders(problem, orders) & problem.reach.may.any(axis=1))
         found += [(first + day, site, orders[day, site]) for day, site in cells.tolist()]
 
@@ -223,3 +231,4 @@ def _refuse_impossible(days: Days, problem: RoutingProblem, name: str) -> None:
         )
 
     refuse(found, explain)
+    warn_of_orders_left(problem, name, beyond)

@@ -29,8 +29,8 @@ UNDERSTOOD = {
 }
 EUCLIDEAN = ("EUC_2D", "EUC_3D", "EXACT_2D", "CEIL_2D", "FLOOR_2D")
 OPEN_TYPE = re.compile(r"(c|md|hf?)?o(pen)?[ _-]?c?vrp", re.IGNORECASE)
-# With capacities, distances, depots, fleets, windows or stochastic demand.
-KNOWN_TYPE = re.compile(r"(a|c|d|md|hf?|fsm|sd)*(vrp|tsp)(tw|sd)*", re.IGNORECASE)
+# With capacities, distances, depots, fleets, trips, windows, releases or stochastic demand.
+KNOWN_TYPE = re.compile(r"(a|c|d|md|hf?|fsm|sd|mt)*(vrp|tsp)(twr?|sd)*", re.IGNORECASE)
 MEANINGS = {
     "SERVICE_TIME_SECTION": "service times",
     "SERVICE_TIME": "service times",

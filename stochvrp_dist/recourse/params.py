@@ -34,15 +34,17 @@ class DayParams(NamedTuple):
     reach: int = 400  # the most orders that a chain of ejections considers
     noise: float = 0.1  # the most chance of overlooking one, in half of the steps
     squeeze_chance: float = 0.25
-    opening_chance: float = 0.25  # that the first goes on a new trip, where vehicles are counted
+    opening_chance: float = 0.35  # that the first goes on a new trip, where vehicles are counted
     # Where rides have a price, some steps only move orders between fixed routes.
     rerouting_chance: float = 0.7
     rerouting_heat: float = 0.6  # times `hot`, in `Rules.ride_scale`
     rerouting_reach: int = 40
     most_neighbours: int = 8  # that are removed with the string
     switch_chance: float = 0.6  # that the string's first orders must take another route
-    relieving_chance: float = 0.05  # that its first order must open a trip, where work is paid
+    relieving_chance: float = 0.1  # that its first order must open a trip, where work is paid
     links_after_a_find: int = 8  # that are still asked for a cheaper chain
 
 
 DAY_PARAMS = DayParams()
+# By shift, more is gained among the trips of recourse, and each ejection takes longer to price.
+SHIFT_PARAMS = DayParams(rerouting_chance=0.45, longest_walk=8, reach=60)

@@ -11,7 +11,7 @@ from stochvrp_dist.kernels.rng import Rng, new_rng
 from stochvrp_dist.kernels.shift import SHIFT
 from stochvrp_dist.kernels.tour import Tour, new_tour
 from stochvrp_dist.kernels.visits import NO_LEADS, Visits
-from stochvrp_dist.recourse.params import DAY_PARAMS, DayParams
+from stochvrp_dist.recourse.params import DAY_PARAMS, SHIFT_PARAMS, DayParams
 from stochvrp_dist.recourse.state import BERTH
 
 MAX_CHAIN = 12  # ejections in a row
@@ -98,7 +98,7 @@ def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) ->
         network=network,
         plan=plan,
         visits=visits,
-        params=DAY_PARAMS,
+        params=SHIFT_PARAMS if by_shift(network) else DAY_PARAMS,
         links=np.zeros(sites + 2, LINK),
         link_costs=np.zeros(sites + 1),
         site_seen=np.zeros(sites, np.int64),

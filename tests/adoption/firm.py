@@ -18,6 +18,7 @@ RULES = {
     "shifts": CLOCK | {"max_route_duration": 330},
     "a fleet": {"fleet": FLEET, "capacity": None},
     "switches": {"switch_cost": 4},
+    "second trips": CLOCK | {"max_trips": 2, "hour_cost": 30, "spares": 0, "unserved_cost": 300},
 }
 _random = np.random.default_rng(5)
 _angles, _radii = np.linspace(0, 2 * np.pi, SHOPS, endpoint=False), _random.uniform(8, 50, SHOPS)

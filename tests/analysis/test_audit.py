@@ -17,7 +17,7 @@ from stochvrp_dist.display.records import evaluation_record
 from stochvrp_dist.display.summaries import describe_evaluation
 from stochvrp_dist.model.deliveries import Deliveries, deliveries_of
 from stochvrp_dist.model.demand.history import History
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import RELOAD, Plan
 from stochvrp_dist.recourse import solver
 from tests.naive import with_options
 
@@ -151,6 +151,86 @@ def test_an_order_that_fits_is_not_to_be_split(right, oversize):
     halves = changed(changed(halves, "route", 4, 1), "stop", 4, 0)
     halves.load[3:] /= 2
     assert caught(with_options(problem, oversize=oversize), halves, answers)["order"] == 1
+
+
+TWO_TRIPS = Plan(((1, RELOAD, 2),))
+TRUCK = {"vehicle": ["truck"], "capacity": [6], "spares": [1], "max_trips": [3], "hour_cost": [60]}
+
+
+@pytest.fixture(scope="module", params=["drive", "skip"])
+def by_shift(request):
+    """A and B ride a planned trip each, C an extra trip, and E a spare. F is left."""
+    sites = {"id": [*"DABCEF"], "x": [0, 10, 20, 30, 40, 900], "y": [0] * 6, "service": [5] * 6}
+    sites |= {"open": ["6:00", *[""] * 5], "ready": ["", "", "7:00", "", "", ""]}
+    fleet = pa.table(TRUCK | {"max_duration": [160], "stop_cost": [1]})
+    rules = {"speed": 60, "idle_stops": request.param, "unserved_cost": 900}
+    problem = Problem(pa.table(sites), fleet=fleet, recourse_factor=2, **rules)._routing
+    days = History.numbered(np.array([[0.0, 6, 6, 6, 6, 6]]))
+    answers = solver.DaySolver(problem).answer(TWO_TRIPS, days.orders)
+    answers.route[0, 3:5] = 0, 1  # whichever the search opened first
+    return problem, deliveries_of(days.orders, answers, TWO_TRIPS, problem), answers, days
+
+
+def with_truck(problem, **changes):
+    return replace(problem, fleet=(replace(problem.fleet[0], **changes),))
+
+
+def test_a_right_day_of_shifts_passes(by_shift):
+    problem, rows, answers, days = by_shift
+    assert (rows.trip.tolist(), rows.after.tolist()) == ([0, 1, 0, 0, 0], [-1, -1, 0, -1, -1])
+    assert answers.cost[0] == pytest.approx(150 + 62 + 2 * 61 + 2 * (90 + 81) + 900)
+    assert caught(problem, rows, answers, TWO_TRIPS, days) == {}
+
+
+TIGHTER_SHIFTS = {
+    "trips": (lambda p: with_truck(p, max_trips=2), 1),
+    "spares": (lambda p: with_truck(p, spares=0), 1),
+    "shift": (lambda p: with_truck(p, max_duration=149), 1),
+    "length": (lambda p: with_truck(p, max_length=119), 1),
+    "hours": (lambda p: with_truck(p, close=539), 1),
+    "ready": (lambda p: with_hours(p, "ready", 2, 422), 2),
+    "driving time": (lambda p: with_truck(p, open=363), 3),
+    "order": (lambda p: replace(p, unserved_cost=None), 1),
+}
+
+
+@pytest.mark.parametrize("rule", TIGHTER_SHIFTS)
+def test_a_rule_of_shifts_that_is_a_little_tighter_is_broken_by_just_that(by_shift, rule):
+    (problem, rows, answers, days), (tighten, excess) = by_shift, TIGHTER_SHIFTS[rule]
+    found = caught(tighten(problem), rows, answers, TWO_TRIPS, days)
+    assert found.keys() - {"cost"} == {rule}
+    assert found[rule] == pytest.approx(excess)
+
+
+@pytest.mark.parametrize(
+    "price",
+    [
+        {"hour_cost": 60.01},
+        {"overtime_after": 149, "overtime_cost": 1},
+        {"stop_cost": 1.01},
+        {"unit_cost": 0.01},
+        {"recourse_factor": 2.001},
+    ],
+)
+def test_a_price_of_shifts_that_is_a_little_higher(by_shift, price):
+    problem, rows, answers, days = by_shift
+    assert caught(with_truck(problem, **price), rows, answers, TWO_TRIPS, days).keys() == {"cost"}
+
+
+@pytest.mark.parametrize(
+    ("rule", "column", "row", "value"),
+    [
+        ("capacity", "trip", 1, 0),
+        ("route", "trip", 1, 2),
+        ("route", "after", 2, 1),
+        ("route", "after", 3, 0),
+        ("driving time", "start", 2, 500),
+    ],
+)
+def test_spoilt_trips(by_shift, rule, column, row, value):
+    problem, rows, answers, days = by_shift
+    plan = Plan(((1, 2),)) if rule == "capacity" else TWO_TRIPS
+    assert rule in caught(problem, changed(rows, column, row, value), answers, plan, days)
 
 
 def test_it_imports_none_of_the_searches_logic():

@@ -15,6 +15,9 @@ KEPT = Path(__file__).with_name("kept.json")
 CLOCK = {"speed": 60, "service_time": 6, "service_per_unit": 0.4}
 SHIFTS, WINDOWS = CLOCK | {"max_route_duration": 230}, CLOCK | {"windows": True}
 SKIP, LOADS = {"idle_stops": "skip"}, {"loads": "weight,volume"}
+WAGES = {"hour_cost": 40, "overtime_after": 180, "overtime_cost": 30}
+TRIPS = CLOCK | {"max_trips": 3, "max_route_duration": 480, "route_cost": 90}
+TRIPS |= {"spares": 1, "unserved_cost": 400}
 
 # Keys that are no option of `Problem` or `plan` shape the made-up input.
 RUNS = {
@@ -53,6 +56,12 @@ RUNS = {
     "skipping, windows": SKIP | WINDOWS | {"chance": 0.6},
     "every rule": SHIFTS | WINDOWS | LOADS | {"kinds": 3, "barred": True},
     "every rule, skipping": SHIFTS | WINDOWS | LOADS | SKIP | {"kinds": 3, "barred": True},
+    "wages": SHIFTS | WAGES,
+    "second trips": TRIPS,
+    "second trips, skipping, wages": TRIPS | SKIP | WAGES | {"chance": 0.6},
+    "second trips, windows, a fleet": TRIPS | WINDOWS | {"kinds": 3, "spares": "van=1"},
+    "second trips, a start, a few moves": TRIPS | {"sweep": True, "max_moved": 9, "max_routes": 6},
+    "prices by the stop, no clock": {"kinds": 2, "stop_cost": 4, "unit_cost": 0.1},
     "districts": {"count": 700, "large": 300, "iterations": 1},
 }
 OF_PLAN = ("method", "scenarios", "by", "iterations", "keep", "max_moved")
