@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from stochvrp_dist.display.loading_list import orders_left
-
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import Evaluation, LoadingList, LowerBound, Run
 
@@ -38,6 +36,9 @@ def bound_record(bound: "LowerBound", run: "Run") -> dict[str, Any]:
 
 
 def loading_record(loading: "LoadingList") -> dict[str, Any]:
+    # Imported late, as it needs numpy and `--help` must stay quick.
+    from stochvrp_dist.display.loading_list import orders_left
+
     always = ("cost", "fixed_cost", "recourse_cost")
     further = ("switch_cost", "without", "unloaded", "unserved_cost", "parts", "remarks")
     costs = {

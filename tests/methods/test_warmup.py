@@ -7,7 +7,7 @@ import pytest
 from stochvrp_dist.kernels.cache import cache_folder
 from stochvrp_dist.methods.warmup import SLOW_KERNELS, grow_route, warm_up
 
-ASK = "from stochvrp_dist.methods.warmup import _is_warm; print(_is_warm(False))"
+ASK = "from stochvrp_dist.methods.warmup import _is_warm; print(_is_warm('plain'))"
 
 
 @pytest.mark.parametrize("changed", [None, *SLOW_KERNELS, grow_route])
