@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from stochvrp_dist.analysis.service import days_for_service
+from stochvrp_dist.analysis.service import first_days
 from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.shifts import Shifts
+from stochvrp_dist.model.vehicle import figures_of
 from stochvrp_dist.store.deliveries import shifts_in
 
 BAD_DAY = 95  # the percentile of the days
@@ -20,10 +20,9 @@ def fleet_use(
     problem: RoutingProblem, plan: Plan, days: pa.Table, deliveries: pa.Table
 ) -> dict[str, Any]:
     """Sum up the first of these days, as many as `days_for_service` says."""
-    days = days[: days_for_service(problem)]
-    deliveries = deliveries.filter(pc.is_in(deliveries["day"], days["day"].combine_chunks()))
+    days, deliveries = first_days(problem, days, deliveries)
     shifts = shifts_in(deliveries, days, problem, plan)
-    is_out = (shifts.orders > 0) | (not problem.skips)
+    is_out = shifts.go_out(problem)
     kinds = []
     for kind, vehicle in enumerate(problem.vehicles):
         own = is_out & (shifts.kind == kind)
@@ -50,9 +49,7 @@ def _drivers(problem: RoutingProblem, plan: Plan, shifts: Shifts) -> list[dict[s
     name_of = {driver: name for driver, name in zip(drivers, plan.names, strict=True) if name}
     fixed = ~shifts.in_recourse
     driver_of = np.array(drivers, np.int64)[shifts.route[fixed]]
-    limits = np.array(
-        [np.inf if v.overtime_after is None else v.overtime_after for v in problem.vehicles]
-    )
+    limits = figures_of(problem.vehicles, "overtime_after", np.inf)
     hours = (shifts.back - shifts.departure)[fixed] / 60
     overtime = np.maximum(hours - limits[shifts.kind[fixed]] / 60, 0)
     return [

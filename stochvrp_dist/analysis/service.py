@@ -40,12 +40,19 @@ def days_for_service(problem: RoutingProblem) -> int:
     return max(FEWEST_DAYS_SEEN, MOST_CELLS // len(problem.sites))
 
 
+def first_days(
+    problem: RoutingProblem, days: pa.Table, deliveries: pa.Table
+) -> tuple[pa.Table, pa.Table]:
+    """Cut both tables down to as many days as `days_for_service` says."""
+    days = days[: days_for_service(problem)]
+    return days, deliveries.filter(pc.is_in(deliveries["day"], days["day"].combine_chunks()))
+
+
 def service_of(
     problem: RoutingProblem, plan: Plan, days: pa.Table, deliveries: pa.Table
 ) -> Service:
     """Sum up the first of these days, as many as `days_for_service` says."""
-    days = days[: days_for_service(problem)]
-    deliveries = deliveries.filter(pc.is_in(deliveries["day"], days["day"].combine_chunks()))
+    days, deliveries = first_days(problem, days, deliveries)
     rows, groups = rows_in(deliveries, days, problem, plan), groups_of(days)
     names, group = np.unique(groups, return_inverse=True)
     plans, trips = [plan.on(name) for name in names], days["recourse_routes"].to_numpy().mean()

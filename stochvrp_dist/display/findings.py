@@ -9,7 +9,7 @@ from stochvrp_dist.model.clock import time_of_day
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.checking import Findings
 
-SHIFT_FIGURES = {
+SHIFT_WORDS = {
     "hour_cost": "{} an hour",
     "overtime_after": "overtime after {} minutes",
     "overtime_cost": "{} more for an hour of it",
@@ -67,7 +67,7 @@ def _kind(kind: dict[str, Any]) -> str:
         parts.append(f"at most {quantity(kind['max_duration'])} minutes")
     parts += [
         words.format(time_of_day(kind[name]) if name in ("open", "close") else quantity(kind[name]))
-        for name, words in SHIFT_FIGURES.items()
+        for name, words in SHIFT_WORDS.items()
         if name in kind
     ]
     if kind["barred_sites"]:

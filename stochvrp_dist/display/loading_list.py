@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from stochvrp_dist.display.fleet import describe_parts
+from stochvrp_dist.display.records import orders_left
 from stochvrp_dist.display.text import counted, printable, quantity, rounded
 from stochvrp_dist.model.clock import nearest_minute
 from stochvrp_dist.model.groups import EVERY_DAY
@@ -46,11 +47,6 @@ def describe_loading(loading: "LoadingList", run: "Run") -> str:
     if loading.unserved:
         lines.append(f"NOT SERVED: {printable(', '.join(loading.unserved))}.")
     return "\n".join(lines)
-
-
-def orders_left(loading: "LoadingList") -> list[str]:
-    rows = loading.deliveries.select(["stage", "site"]).to_pylist()
-    return [row["site"] for row in rows if row["stage"] == "unserved"]
 
 
 def trips_in(route: dict[str, Any]) -> list[dict[str, Any]]:

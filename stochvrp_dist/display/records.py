@@ -35,10 +35,12 @@ def bound_record(bound: "LowerBound", run: "Run") -> dict[str, Any]:
     return {"lower_bound": proven, "expected_cost": run.costs.expected_cost} | rest
 
 
-def loading_record(loading: "LoadingList") -> dict[str, Any]:
-    # Imported late, as it needs numpy and `--help` must stay quick.
-    from stochvrp_dist.display.loading_list import orders_left
+def orders_left(loading: "LoadingList") -> list[str]:
+    rows = loading.deliveries.select(["stage", "site"]).to_pylist()
+    return [row["site"] for row in rows if row["stage"] == "unserved"]
 
+
+def loading_record(loading: "LoadingList") -> dict[str, Any]:
     always = ("cost", "fixed_cost", "recourse_cost")
     further = ("switch_cost", "without", "unloaded", "unserved_cost", "parts", "remarks")
     costs = {

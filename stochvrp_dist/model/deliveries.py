@@ -9,7 +9,7 @@ from stochvrp_dist.model.answer import NO_ORDER, UNSERVED, Answers
 from stochvrp_dist.model.plan import NO_ROUTE, RELOAD, Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.reach import FullLoads
-from stochvrp_dist.model.timetable import IDLE, Tours, timetable
+from stochvrp_dist.model.timetable import IDLE, Timetable, Tours, timetable
 
 
 class Deliveries(NamedTuple):
@@ -63,7 +63,8 @@ class Deliveries(NamedTuple):
 def deliveries_of(
     demand: FloatArray, answers: Answers, plan: Plan, problem: RoutingProblem
 ) -> Deliveries:
-    return timetabled(untimed(demand, answers, plan, problem), plan, problem)
+    rows = untimed(demand, answers, plan, problem)
+    return timetabled(rows, timetable_of(rows, plan, problem))
 
 
 def untimed(
@@ -87,13 +88,25 @@ def in_order(parts: list[Deliveries]) -> Deliveries:
     return rows.only(np.argsort(place, kind="stable"))
 
 
-def timetabled(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> Deliveries:
-    """Give each of the rows, which are in order, the minute at which its delivery begins."""
+def timetable_of(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> Timetable | None:
+    """Return the times of the shifts with deliveries, and a start for each row that is driven.
+
+    The rows must be in order. Without a clock there are no times.
+    """
     if problem.clock is None:
+        return None
+    tours, at = tours_of(rows.driven(), plan, problem)
+    times = timetable(problem.clock, problem.vehicles, tours)
+    return times._replace(start=times.start[at])
+
+
+def timetabled(rows: Deliveries, times: Timetable | None) -> Deliveries:
+    """Give each row the minute at which its delivery begins, from `timetable_of`."""
+    if times is None:
         return rows
-    (tours, at), start = tours_of(rows.driven(), plan, problem), np.full(len(rows.day), np.nan)
-    start[rows.route != UNSERVED] = timetable(problem.clock, problem.vehicles, tours).start[at]
-    return rows._replace(start=start.round(6))
+    start = np.full(len(rows.day), np.nan)
+    start[rows.route != UNSERVED] = times.start.round(6)
+    return rows._replace(start=start)
 
 
 def _last_loads(

@@ -197,6 +197,11 @@ def sites_on(route: Route) -> Route:
     )
 
 
+def path_of(depot: int, route: Iterable[int]) -> list[int]:
+    """Return the places that a route drives through, from its depot and back."""
+    return [depot if site == RELOAD else site for site in (RELOAD, *route, RELOAD)]
+
+
 def numbered_stops(route: Route) -> list[tuple[int, int, int]]:
     """Return each visit's trip, stop and site. Stops count on through the trips, from 0."""
     visits = ((number, site) for number, trip in enumerate(trips_of(route)) for site in trip)

@@ -65,6 +65,10 @@ class RoutingProblem:
         return SHIFTS if self.is_by_shift else PLAIN if self.is_plain else RULES
 
     @property
+    def prices_work(self) -> bool:
+        return any(vehicle.prices_work for vehicle in self.vehicles)
+
+    @property
     def has_trips(self) -> bool:
         """Tell whether some vehicle may make more than one."""
         return any(vehicle.max_trips > 1 for vehicle in self.vehicles)

@@ -9,11 +9,12 @@ import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
 from stochvrp_dist.model.answer import UNSERVED, Answers
-from stochvrp_dist.model.deliveries import Deliveries, tours_of, untimed
+from stochvrp_dist.model.deliveries import Deliveries, timetable_of, untimed
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.timetable import IDLE, Tours, timetable
+from stochvrp_dist.model.timetable import IDLE, Timetable, Tours, timetable
+from stochvrp_dist.model.vehicle import figures_of
 
 # All that a kind with no fixed routes costs is the carriers' part. λ is included in each.
 COST_PARTS = ("vehicles", "distance", "time", "overtime", "handling", "carriers")
@@ -38,6 +39,10 @@ class Shifts(NamedTuple):
     def cost(self) -> FloatArray:
         return np.asarray(self.parts.sum(axis=1))
 
+    def go_out(self, problem: RoutingProblem) -> BoolArray:
+        """Tell whether each vehicle leaves its depot. With no orders, one that skips does not."""
+        return (self.orders > 0) | (not problem.skips)
+
 
 def running_on(plan: Plan, days: int, keys: Sequence[str] = ()) -> BoolArray:
     """Return whether each [day, route] runs, on days with these keys or groups."""
@@ -51,28 +56,25 @@ def running_on(plan: Plan, days: int, keys: Sequence[str] = ()) -> BoolArray:
 
 
 def shifts_of(
-    rows: Deliveries, runs: BoolArray, plan: Plan, problem: RoutingProblem, with_times: bool = True
+    rows: Deliveries, runs: BoolArray, plan: Plan, problem: RoutingProblem, times: Timetable | None
 ) -> Shifts:
     """Sum up the deliveries by vehicle, with every fixed route that runs on a [day, route].
 
-    Unless it is asked `with_times`, it works them out only if they have a price.
+    `times` are those of `timetable_of`. They may be left out if no kind is paid for its work.
     """
     rows, routes = rows.driven(), len(plan.routes)
     row_keys, width = rows.shift_keys(routes)
     is_out = np.pad(runs, ((0, 0), (0, width - routes))).ravel()
     is_out[row_keys] = True
-    (day, vehicle), shift = (
-        np.divmod(np.flatnonzero(is_out), width),
-        (is_out.cumsum() - 1)[row_keys],
-    )
+    day, vehicle = np.divmod(np.flatnonzero(is_out), width)
+    shift = (is_out.cumsum() - 1)[row_keys]
     is_spare = vehicle >= routes
     planned = np.minimum(vehicle, routes)  # a spare takes a last entry, which is empty
     kind = np.array([*plan.kinds, 0], np.int64)[planned]
     kind[shift] = rows.kind
 
     def figure(name: str, otherwise: float = 0.0) -> FloatArray:
-        own = (getattr(each, name) for each in problem.vehicles)
-        return np.array([otherwise if value is None else value for value in own], float)[kind]
+        return figures_of(problem.vehicles, name, otherwise)[kind]
 
     def summed(values: FloatArray, some: BoolArray) -> FloatArray:
         return np.bincount(shift[some], values[some], len(day)).astype(np.float64)
@@ -82,27 +84,20 @@ def shifts_of(
     if problem.skips:
         own_length = _length(rows.only(~extra), shift[~extra], len(day), problem)
     else:
-        own_length = np.array([*(problem.length_of(*route) for route in plan.items()), 0.0])[
-            planned
-        ]
+        in_full = [problem.length_of(*route) for route in plan.items()]
+        own_length = np.array([*in_full, 0.0])[planned]
     factor, parts = problem.recourse_factors[kind], np.zeros((len(day), len(COST_PARTS)))
     whole, rate = np.where(is_spare, factor, 1.0), figure("distance_cost")
     parts[:, 0], parts[:, 1] = whole * figure("route_cost"), rate * own_length
     parts[:, 1] += (extra_work := factor * rate * recourse_length)
-    prices_work, departure, back = (
-        any(each.prices_work for each in problem.vehicles),
-        np.zeros(0),
-        np.zeros(0),
-    )
-    if problem.clock is not None and (with_times or prices_work):
-        departure, back = _times(rows, shift, planned, plan, problem)
-    if prices_work:
+    departure, back = np.zeros((2, 0))
+    if times is not None:
+        departure, back = _times(times, shift, planned, plan, problem)
+    if problem.prices_work:
         handling = figure("stop_cost")[shift] + figure("unit_cost")[shift] * rows.load[:, 0]
         extra_handling = factor * summed(handling, extra)
-        parts[:, 4], extra_work = (
-            summed(handling, ~extra) + extra_handling,
-            extra_work + extra_handling,
-        )
+        parts[:, 4] = summed(handling, ~extra) + extra_handling
+        extra_work = extra_work + extra_handling
         minutes = back - departure if problem.clock else np.zeros(len(day))
         overtime = np.maximum(minutes - figure("overtime_after", np.inf), 0)
         parts[:, 2] = whole * figure("hour_cost") * minutes / 60
@@ -125,12 +120,12 @@ def _length(rows: Deliveries, shift: Int64Array, count: int, problem: RoutingPro
 
 
 def _times(
-    rows: Deliveries, shift: Int64Array, planned: Int64Array, plan: Plan, problem: RoutingProblem
+    times: Timetable, shift: Int64Array, planned: Int64Array, plan: Plan, problem: RoutingProblem
 ) -> tuple[FloatArray, FloatArray]:
+    """Return when each shift begins and ends, also those with nothing to deliver."""
     assert problem.clock is not None
     idle = [(() if problem.skips else route, kind) for route, kind in plan.items()]
     without = timetable(problem.clock, problem.vehicles, Tours.of([*idle, ((), 0)], repeat(IDLE)))
-    times = timetable(problem.clock, problem.vehicles, tours_of(rows, plan, problem)[0])
     departure, back, busy = without.departure[planned], without.back[planned], np.unique(shift)
     departure[busy], back[busy] = times.departure, times.back
     return departure, back
@@ -141,7 +136,8 @@ def priced_by_shift(
 ) -> Answers:
     """Fill in all the costs of answers for a plan without groups."""
     days, rows = len(demand), untimed(demand, answers, plan, problem)
-    shifts = shifts_of(rows, running_on(plan, days), plan, problem, with_times=False)
+    times = timetable_of(rows, plan, problem) if problem.prices_work else None
+    shifts = shifts_of(rows, running_on(plan, days), plan, problem, times)
 
     def daily(values: FloatArray, day: Int64Array = shifts.day) -> FloatArray:
         return np.bincount(day, values, days).astype(np.float64)

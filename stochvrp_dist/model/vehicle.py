@@ -8,12 +8,13 @@ import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.model.lines import Distances
-from stochvrp_dist.model.plan import RELOAD
+from stochvrp_dist.model.plan import path_of
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.options.table import SHIFT_FIGURES
 
 MOST_KINDS = 62  # so that a set of them fits a whole number
 ANY_TRIPS = 1_000_000  # in a shift that has no limit on them
+SHIFT_FIELDS = (*SHIFT_FIGURES, "recourse_factor")
 
 Figure = TypeVar("Figure", float, FloatArray)
 
@@ -46,7 +47,7 @@ class VehicleType:
     @property
     def shift_figures(self) -> dict[str, Any]:
         """Return the figures for which its days must be priced shift by shift, if it has any."""
-        own = (each for each in fields(self) if each.name in (*SHIFT_FIGURES, "recourse_factor"))
+        own = (each for each in fields(self) if each.name in SHIFT_FIELDS)
         return {f.name: getattr(self, f.name) for f in own if getattr(self, f.name) != f.default}
 
     @property
@@ -60,22 +61,22 @@ class VehicleType:
 
     def record(self) -> dict[str, Any]:
         """Return its fields, less those that only some problems have, so that hashes last."""
-        common = {
-            n: v for n, v in vars(self).items() if n not in (*SHIFT_FIGURES, "recourse_factor")
-        }
+        common = {n: v for n, v in vars(self).items() if n not in SHIFT_FIELDS}
         return common | self.shift_figures
 
     def cost(self, length: Figure, routes: int | Int32Array = 1) -> Figure:
         """Return the cost of distance and charges, before λ, of this many routes in all."""
         return cast(Figure, self.distance_cost * length + self.route_cost * routes)
 
-    def path(self, route: Sequence[int]) -> list[int]:
-        """Return the places that it drives through, from its depot and back."""
-        return [self.depot if site == RELOAD else site for site in (RELOAD, *route, RELOAD)]
-
     def legs(self, route: Sequence[int], distance: Distances) -> FloatArray:
-        path = self.path(route)
+        path = path_of(self.depot, route)
         return np.asarray(distance[path[:-1], path[1:]])
+
+
+def figures_of(fleet: Sequence[VehicleType], name: str, otherwise: float = 0.0) -> FloatArray:
+    """Return a figure of each kind, or `otherwise` where it has none."""
+    own = (getattr(vehicle, name) for vehicle in fleet)
+    return np.array([otherwise if figure is None else figure for figure in own], np.float64)
 
 
 def kinds_by_name(fleet: Sequence[VehicleType]) -> dict[str, int]:

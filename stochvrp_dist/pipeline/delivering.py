@@ -9,7 +9,12 @@ import pyarrow as pa
 from stochvrp_dist.analysis.audit import Audit, Breach
 from stochvrp_dist.errors import RunError, quoted
 from stochvrp_dist.model.answer import Answers, joined
-from stochvrp_dist.model.deliveries import Deliveries, deliveries_of, untimed
+from stochvrp_dist.model.deliveries import (
+    Deliveries,
+    timetable_of,
+    timetabled,
+    untimed,
+)
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
@@ -46,10 +51,12 @@ class Delivering:
             table = table.append_column(
                 "group", pa.array(map(plan.group_on, days.keys), pa.string())
             )
+        audited = self.audited(days, answers) if with_deliveries else None
         if problem.is_by_shift:
-            table = with_shift_figures(table, untimed(days.orders, answers, plan, problem), answers)
-        if with_deliveries:
-            rows, shifts = self.audited(days, answers)
+            rows = audited[0] if audited else untimed(days.orders, answers, plan, problem)
+            table = with_shift_figures(table, rows, answers)
+        if audited:
+            rows, shifts = audited
             deliveries = deliveries_table(labels, rows, problem, plan)
             return PricedDays(table, deliveries, shifts=shifts_table(labels, shifts, problem, plan))
         places = np.arange(first, first + len(days))
@@ -60,9 +67,11 @@ class Delivering:
 
     def audited(self, days: History, answers: Answers) -> tuple[Deliveries, Shifts]:
         problem, plan = self._problem, self._plan
-        rows = deliveries_of(days.orders, answers, plan, problem)
+        rows = untimed(days.orders, answers, plan, problem)
+        times = timetable_of(rows, plan, problem)
+        rows = timetabled(rows, times)
         _require_none(self._audit.of_days(days, rows, answers), days.day_labels)
-        shifts = shifts_of(rows, running_on(plan, len(days), days.keys), plan, problem)
+        shifts = shifts_of(rows, running_on(plan, len(days), days.keys), plan, problem, times)
         _require_none(self._audit.of_shifts(shifts, answers), days.day_labels)
         return rows, shifts
 

@@ -102,7 +102,7 @@ def _renumbered(rows: Deliveries, number_of: dict[int, int]) -> Deliveries:
 def _beyond_the_fleet(problem: RoutingProblem, shifts: Shifts, out: list[int]) -> Iterator[str]:
     """Name the kinds without `spares` of which more go out than the firm has."""
     for kind, vehicle in enumerate(problem.fleet):
-        used = np.count_nonzero((shifts.kind == kind) & ((shifts.orders > 0) | (not problem.skips)))
+        used = np.count_nonzero((shifts.kind == kind) & shifts.go_out(problem))
         if (
             vehicle.available
             and vehicle.spares is None

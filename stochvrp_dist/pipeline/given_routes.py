@@ -7,7 +7,7 @@ import numpy as np
 
 from stochvrp_dist.analysis.audit import Audit, Breach
 from stochvrp_dist.errors import InputError, quoted, some
-from stochvrp_dist.model.deliveries import Deliveries, in_order, timetabled
+from stochvrp_dist.model.deliveries import Deliveries, in_order, timetable_of, timetabled
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import Plan, numbered_stops
@@ -78,7 +78,8 @@ def breaches_as_listed(problem: RoutingProblem, plan: Plan, days: Days) -> dict[
             Deliveries.on_first_trips(day, site, *rides, kind, load)._replace(trip=trip[site])
         )
     found = defaultdict[tuple[int, str], list[Breach]](list)
-    for breach in audit.of_driving(timetabled(in_order(parts), plan, problem)):
+    rows = in_order(parts)
+    for breach in audit.of_driving(timetabled(rows, timetable_of(rows, plan, problem))):
         found[breach.route or 0, breach.rule].append(breach)
     records = [_record(plan, breach, len(some), breach.text) for breach in audit.of_plan()]
     for _, breaches in sorted(found.items()):

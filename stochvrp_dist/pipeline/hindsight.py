@@ -86,13 +86,12 @@ def _as_driven(problem: RoutingProblem, plan: Plan, day: History, answers: Answe
 def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkLimit) -> float:
     """Route one day with PyVRP, and return its cost. What the fleet cannot do goes by recourse."""
     problem, orders, network = data.problem, day.orders, data.network
-    site_of, loads = parts_of(problem, orders[0])
-    if problem.is_by_shift and len(site_of) > len(problem.sites):
-        problem = with_copies(problem, site_of, loads)
-        orders = loads.reshape(1, *problem.sites.day_shape)
-    elif (
-        not problem.is_by_shift
-    ):  # the search's vehicles hold less than any true ones that are vast
+    if problem.is_by_shift:
+        site_of, loads = parts_of(problem, orders[0])
+        if len(site_of) > len(problem.sites):
+            problem = with_copies(problem, site_of, loads)
+            orders = loads.reshape(1, *problem.sites.day_shape)
+    else:  # the search's vehicles hold less than any true ones that are vast
         orders = np.minimum(orders, problem.capacities)
     limits: Any = {"iterations": min(work_limit.steps, MOST_STEPS), "seconds": work_limit.seconds}
     if data.dedicated.routes or problem is not data.problem:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from stochvrp_dist.errors import fault, quoted
-from stochvrp_dist.model.plan import RELOAD, Plan, Route, trips_of
+from stochvrp_dist.model.plan import RELOAD, Plan, Route, path_of, trips_of
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.readers.tables.reading import warn
@@ -32,7 +32,9 @@ def solution_text(routes: Iterable[Sequence[int]], ids: tuple[str, ...], cost: f
 def by_vehicle_number(plan: Plan, fleet: Sequence[VehicleType]) -> list[Route]:
     """Put each route at its vehicle's number, if it has one, with empty routes between."""
     free = [list(vehicle.numbers) for vehicle in fleet]
-    routes = [(tuple(fleet[kind].path(route)[1:-1]), kind) for route, kind in plan.items()]
+    routes = [
+        (tuple(path_of(fleet[kind].depot, route)[1:-1]), kind) for route, kind in plan.items()
+    ]
     if not any(free) or any(plan.kinds.count(kind) > len(own) for kind, own in enumerate(free)):
         if fleet[1:]:
             warn("--out", "a .sol file does not say which vehicle drives each of these routes.")

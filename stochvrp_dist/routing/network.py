@@ -11,7 +11,7 @@ from stochvrp_dist.kernels.computed_arcs import ComputedArcs
 from stochvrp_dist.kernels.network import Network, Orders, Rules, round_trip
 from stochvrp_dist.kernels.rules import UNLIMITED, Kind, Vehicle, driving_cost
 from stochvrp_dist.model.lines import EARTH_RADIUS_KM, ROUNDINGS, Lines
-from stochvrp_dist.model.plan import RELOAD, Plan, Route
+from stochvrp_dist.model.plan import Plan, Route, path_of
 from stochvrp_dist.model.units import FLOAT_NOISE, PARTS
 
 NEIGHBOURS = 48
@@ -81,14 +81,9 @@ def decisive_charge(vehicle: Vehicle, stops: int) -> int:
     return round(min(vehicle.route_cost, 2 * stops * (PARTS + 1)))
 
 
-def path_of(depot: int, route: Route) -> Int64Array:
-    path = np.array((RELOAD, *route, RELOAD))
-    return np.where(path == RELOAD, depot, path)
-
-
 def length_of(network: Network, route: Route, kind: int = 0) -> int:
     depot = network.vehicle.depot if network.rules is None else network.rules.fleet["depot"][kind]
-    path = path_of(depot, route)
+    path = np.array(path_of(depot, route))
     return int(network.outbound[path[:-1], path[1:]].sum(dtype=np.int64))
 
 

@@ -9,8 +9,17 @@ from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.kernels.stops import shorten
 from stochvrp_dist.kernels.visits import Visits
-from stochvrp_dist.model.plan import NEW, RELOAD, Plan, Route, joined_trips, sites_on, trips_of
-from stochvrp_dist.routing.network import path_of, vehicles_of
+from stochvrp_dist.model.plan import (
+    NEW,
+    RELOAD,
+    Plan,
+    Route,
+    joined_trips,
+    path_of,
+    sites_on,
+    trips_of,
+)
+from stochvrp_dist.routing.network import vehicles_of
 
 
 def visits_of(
@@ -109,7 +118,7 @@ def with_fewer_visits(
         return plan
     arcs, vehicles, visits = network.outbound, vehicles_of(network), list[tuple[int, int, int]]()
     for number, (route, kind) in enumerate(plan.items()):
-        path = path_of(vehicles[kind].depot, route)
+        path = np.array(path_of(vehicles[kind].depot, route))
         legs = arcs[path[:-1], path[1:]].astype(np.int64)
         detours = legs[:-1] + legs[1:] - arcs[path[:-2], path[2:]]
         if homes is not None:

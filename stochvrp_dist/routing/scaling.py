@@ -5,6 +5,7 @@ mean price. Times are rounded down like loads and lengths, and only closing time
 """
 
 import math
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -18,6 +19,7 @@ from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import NOISE, PARTS, is_ordered, order_sizes, round_down, scale_loads
+from stochvrp_dist.model.vehicle import figures_of
 from stochvrp_dist.routing.network import for_kernels, new_network
 
 SAMPLED_SITES, NEAR_NEIGHBOURS = 200, 5
@@ -106,7 +108,7 @@ def _rules(problem: RoutingProblem) -> Rules:
     has_length_limit = bool(np.isfinite(problem.length_limits).any())
     switch_cost = problem.options.switch_cost * problem.length_scale / _cost_unit(problem)
     switch_cost = math.ceil(min(switch_cost, LARGEST_CHARGE))
-    prices_work = any(vehicle.prices_work for vehicle in problem.vehicles)
+    prices_work = problem.prices_work
     return Rules(
         fleet=for_kernels(_fleet(problem)),
         sites=for_kernels(sites),
@@ -164,11 +166,7 @@ def _fleet(problem: RoutingProblem) -> RecordArray:
 def _fill_shifts(fleet: RecordArray, problem: RoutingProblem, money: float) -> None:
     """Fill in the kinds' hours, spares and further prices. A price of 1 counts `money`."""
     vehicles, clock = problem.vehicles, problem.clock
-
-    def figures(name: str, otherwise: float = 0.0) -> FloatArray:
-        own = (getattr(vehicle, name) for vehicle in vehicles)
-        return np.array([otherwise if figure is None else figure for figure in own])
-
+    figures = partial(figures_of, vehicles)
     fleet["max_trips"], fleet["spares"] = figures("max_trips"), figures("spares", UNLIMITED)
     fleet["goes_alone"] = (fleet["spares"] == UNLIMITED) & (fleet["max_trips"] == 1)
     fleet["stop_cost"] = figures("stop_cost") * money

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from stochvrp_dist.arrays import BoolArray, Int32Array, Int64Array
 from stochvrp_dist.model.answer import UNSERVED
 from stochvrp_dist.model.clock import Clock
-from stochvrp_dist.model.deliveries import Deliveries
+from stochvrp_dist.model.deliveries import Deliveries, timetable_of
 from stochvrp_dist.model.drivers import drivers_of
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import NO_ROUTE, RELOAD, Plan, numbered_stops
@@ -20,7 +20,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.shifts import Shifts, running_on, shifts_of
 from stochvrp_dist.model.timetable import IDLE, Tours, timetable
 from stochvrp_dist.store import schemas
-from stochvrp_dist.store.result_tables import load_columns, route_through, texts_at
+from stochvrp_dist.store.result_tables import by_trip, load_columns, route_through, texts_at
 
 STAGES = (schemas.FIXED, schemas.RECOURSE, schemas.UNSERVED)
 
@@ -69,8 +69,9 @@ def shifts_table(
 
 
 def shifts_in(deliveries: pa.Table, days: pa.Table, problem: RoutingProblem, plan: Plan) -> Shifts:
+    rows = rows_in(deliveries, days, problem, plan)
     runs = running_on(plan, len(days), groups_of(days))
-    return shifts_of(rows_in(deliveries, days, problem, plan), runs, plan, problem)
+    return shifts_of(rows, runs, plan, problem, timetable_of(rows, plan, problem))
 
 
 def _numbers(route: Int32Array | Int64Array, in_recourse: BoolArray, plan: Plan) -> Int32Array:
@@ -98,15 +99,13 @@ def rows_in(
     if problem.unserved_cost is not None:
         deliveries = deliveries.filter(pc.not_equal(deliveries["stage"], schemas.UNSERVED))
     day, in_recourse = index("day", days["day"].to_pylist()), index("stage", STAGES) > 0
-    owner, groups = np.where(in_recourse, numbered("after"), numbered("route")), groups_of(days)
+    numbers, groups = numbered("route"), np.array(groups_of(days), object)
+    owner = np.where(in_recourse, numbered("after"), numbers)
     for group in set(groups):
         places = np.array(sorted(plan.numbers_on(group), key=plan.route_numbers.__getitem__), int)
-        own = (owner >= 0) & (np.array(groups, object) == group)[day]
+        own = (owner >= 0) & (groups == group)[day]
         owner[own] = places[np.take(plan.route_numbers, places).searchsorted(owner[own])]
-    route, after = (
-        np.where(in_recourse, numbered("route") - 1, owner),
-        np.where(in_recourse, owner, NO_ROUTE),
-    )
+    route, after = np.where(in_recourse, numbers - 1, owner), np.where(in_recourse, owner, NO_ROUTE)
     kind = index("vehicle", list(problem.kind_named)) if problem.fleet else np.zeros_like(day)
     load = np.column_stack([deliveries[name].to_numpy() for name in problem.sites.loads])
     start = deliveries["start"].to_numpy() if problem.clock else np.zeros(0)
@@ -149,10 +148,7 @@ def loaded_routes_table(
             s | {schemas.SITE_NAME: sites.name_of(sites.index[s["site"]])}
             for s in by_number.values()
         ]
-        trips = [
-            {"trip": trip} | _sums(problem, kind, list(own))
-            for trip, own in groupby(stops, lambda stop: stop.get("trip", 1))
-        ]
+        trips = [{"trip": trip} | _sums(problem, kind, own) for trip, own in by_trip(stops)]
         row = {"stage": stage, "route": number, "after": after, "stops": stops, "trips": trips}
         rows.append(_sums(problem, kind, stops) | row | {"vehicle": problem.vehicles[kind].name})
     if problem.clock:
@@ -183,9 +179,7 @@ def _add_working_days(problem: RoutingProblem, clock: Clock, rows: list[Any]) ->
     ]
     routes, service = [], list[float]()
     for shift in shifts:
-        trips = (
-            own for row in shift for _, own in groupby(row["stops"], lambda s: s.get("trip", 1))
-        )
+        trips = (own for row in shift for _, own in by_trip(row["stops"]))
         stops = [each for trip in trips for each in (dict[str, Any](), *trip)][1:]
         route = [problem.sites.index[stop["site"]] if stop else RELOAD for stop in stops]
         routes.append((route, problem.kind_named[shift[0]["vehicle"]]))

@@ -104,10 +104,14 @@ def routes_table(
     return pa.Table.from_pylist(rows, schemas.routes_of(problem, plan, has_groups, has_start))
 
 
+def by_trip(stops: Sequence[dict[str, Any]]) -> list[tuple[int, list[dict[str, Any]]]]:
+    """Return each trip's number and rows, of rows in driving order. The first needs no number."""
+    return [(trip, list(own)) for trip, own in groupby(stops, lambda stop: stop.get("trip", 1))]
+
+
 def route_through(stops: Sequence[dict[str, Any]], sites: Sites) -> Route:
     """Return the route of some rows in driving order, each with a site and perhaps a trip."""
-    trips = (trip for _, trip in groupby(stops, lambda stop: stop.get("trip", 1)))
-    return joined_trips([sites.index[stop["site"]] for stop in trip] for trip in trips)
+    return joined_trips([sites.index[stop["site"]] for stop in own] for _, own in by_trip(stops))
 
 
 def changes_table(moves: Sequence[Move], sites: Sites, has_groups: bool) -> pa.Table:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.model.clock import nearest_minute
-from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.model.plan import Plan, path_of
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.options.sources import PathLike
 from stochvrp_dist.readers.solutions import by_vehicle_number, solution_text
@@ -68,9 +68,10 @@ def _features(routes: list[Row], plan: Plan, problem: RoutingProblem) -> list[Ro
     points = sites.coordinates.tolist()
     if sites.geographic:
         points = [[lon - math.copysign(360, lon) * (abs(lon) > 180), lat] for lon, lat in points]
+    paths = (path_of(problem.vehicles[kind].depot, stops) for stops, kind in plan.items())
     lines = [
-        _line([points[s] for s in problem.vehicles[kind].path(stops)], sites.geographic, route)
-        for route, (stops, kind) in zip(routes, plan.items(), strict=True)
+        _line([points[site] for site in path], sites.geographic, route)
+        for route, path in zip(routes, paths, strict=True)
     ]
     return lines + [
         _feature(

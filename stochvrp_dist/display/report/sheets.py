@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.display.loading_list import orders_left, shows_driver, stop_numbers, trips_in
+from stochvrp_dist.display.loading_list import shows_driver, stop_numbers, trips_in
+from stochvrp_dist.display.records import orders_left
 from stochvrp_dist.display.report.maps import flat_positions
 from stochvrp_dist.display.report.markup import Content, Markup, row, table, tag
 from stochvrp_dist.display.report.page import web_page
