@@ -3,6 +3,7 @@
 The test is by permutation within each group of days, so it holds however skewed the costs are.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -52,12 +53,18 @@ class Samples:
             ratio = is_new.sum() / (~is_new).sum()
             self._weights[days] = np.where(is_new, 1, -ratio) / len(new_groups)
 
-    def check(self, expected: FloatArray, new: FloatArray) -> Check:
-        values, random = np.concatenate([expected, new]), np.random.default_rng(0)
-        gaps = np.zeros(PERMUTATIONS)
+    @cached_property
+    def _shuffled_weights(self) -> FloatArray:
+        """Return the [permutation, day] weights, had the days of each group come in that order."""
+        random, weights = np.random.default_rng(0), np.zeros((PERMUTATIONS, len(self._weights)))
         for days in self._members:
-            shuffled = random.permuted(np.tile(values[days], (PERMUTATIONS, 1)), axis=1)
-            gaps += shuffled @ self._weights[days]
+            order = random.permuted(np.tile(days, (PERMUTATIONS, 1)), axis=1)
+            np.put_along_axis(weights, order, self._weights[days], axis=1)
+        return weights
+
+    def check(self, expected: FloatArray, new: FloatArray) -> Check:
+        values = np.concatenate([expected, new])
+        gaps = self._shuffled_weights @ values
         usual = float(new.mean() - self._weights @ values)
         low = usual + np.quantile(gaps, LEVEL / 2, method="lower") - NOISE * abs(usual)
         high = usual + np.quantile(gaps, 1 - LEVEL / 2, method="higher") + NOISE * abs(usual)

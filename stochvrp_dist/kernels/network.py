@@ -100,7 +100,7 @@ prices_work: Callable[[Network], bool] = by_field(
 @if_rules(otherwise=False)
 def order_matters(network: Network) -> bool:
     """Tell whether a day's answer depends on the order of a fixed route's stops."""
-    return network.rules.is_timed or by_shift(network)
+    return network.rules.is_timed or network.rules.skips or by_shift(network)
 
 
 @if_rules(otherwise=False)

@@ -10,6 +10,8 @@ from stochvrp_dist.search.task import SearchData
 
 MOST_SITES_IF_SMALL, MOST_SITES_FOR_TWO = 300, 700
 LEAST_FINE_SHARE, MOST_FINE_SHARE = 0.15, 0.6  # of the time
+RIDES_FINE_SHARE = 0.55  # where the coarse search only estimates what the orders' rides cost
+RIDE_DAYS = 320  # each of which takes longer to answer and to repair
 COARSE_SECONDS = 8e-5  # times the sites squared; a longer chain gains less than another one
 MOST_CHAINS = 16
 
@@ -42,10 +44,11 @@ def stages_for(
     shaping = min(1.0, shaping * crowding)
     racing = 0.03 if shaping < 1 else 0.1  # as no recombining sorts the chains after it
     days, kept = (1024, 2) if sites <= MOST_SITES_FOR_TWO else (512, 1)
+    few_days, days = (RIDE_DAYS // 2, RIDE_DAYS) if data.problem.prices_rides else (640, days)
     stages: tuple[Stage, ...] = (
         Stage("shaping", COARSE, chains, Cooling(2, 0.025), shaping * coarse, racing),
         Stage("recombining", None, MOST_CHAINS, Cooling(0, 0), (1 - shaping) * coarse),
-        Stage("refining", fine(640), 2 * kept, Cooling(0.12, 0.025), fine_share - polishing),
+        Stage("refining", fine(few_days), 2 * kept, Cooling(0.12, 0.025), fine_share - polishing),
         Stage("polishing", fine(days), kept, Cooling(0.04, 0.008), polishing),
     )
     if not strategy.has_many_chains:
@@ -56,17 +59,16 @@ def stages_for(
 
 def folds_search_finely(data: SearchData, strategy: Strategy) -> bool:
     """Tell whether a fold of the cross-validation follows its coarse search with the fine one."""
-    return not data.problem.prices_rides if strategy.has_many_chains else _fine_share(data) > 0
+    return strategy.has_many_chains or _fine_share(data) > 0
 
 
 def _fine_share(data: SearchData) -> float:
     """Share out the time. Large orders mislead the coarse search, and so need the fine one."""
     sites, size = int(data.profile.orders_ever.sum()), data.profile.typical_order
     share = min(MOST_FINE_SHARE, max(1.5 * size + 10 / max(sites, 1), LEAST_FINE_SHARE))
-    # It cannot price rides, and holds too few days of a large plan to gain much.
-    if data.problem.prices_rides or (sites > MOST_SITES_FOR_TWO and share == LEAST_FINE_SHARE):
-        return 0.0
-    return share
+    if sites > MOST_SITES_FOR_TWO and share == LEAST_FINE_SHARE:
+        return 0.0  # as it holds too few days of a large plan to gain much
+    return max(share, RIDES_FINE_SHARE) if data.problem.prices_rides else share
 
 
 def chains_in_time(data: SearchData, seconds: float, workers: int) -> int:

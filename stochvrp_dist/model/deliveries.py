@@ -35,7 +35,7 @@ class Deliveries(NamedTuple):
         first = np.zeros(len(columns[0]), np.int32)
         return cls._make([*columns, first, first + NO_ROUTE, np.zeros(0)])
 
-    def only(self, rows: BoolArray | Int64Array) -> "Deliveries":
+    def only(self, rows: BoolArray | Int64Array | slice) -> "Deliveries":
         return Deliveries._make(column[rows] if len(column) else column for column in self)
 
     def driven(self) -> "Deliveries":
@@ -176,7 +176,9 @@ def tours_of(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> tuple[Tou
     They come in the order of `shift_keys`. None of the rows may be left.
     """
     keys = rows.shift_keys(len(plan.routes))[0]
-    order = np.argsort(keys, kind="stable")  # so that extra trips follow their fixed route
+    order: Int64Array | slice = slice(None)
+    if (keys[1:] < keys[:-1]).any():  # extra trips must follow their fixed route
+        order = np.argsort(keys, kind="stable")
     rows, is_first = rows.only(order), np.diff(keys[order], prepend=-1) > 0
     first, tour = np.flatnonzero(is_first), is_first.cumsum() - 1
     # Unless idle stops are skipped, a fixed route's shift begins with all of its planned stops.

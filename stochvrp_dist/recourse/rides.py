@@ -134,6 +134,8 @@ def _detour_to(work: Workspace, day: Day, site: int, route: int) -> int:
     """Return what it costs a route that skips idle stops to deliver at one of its stops."""
     network, stops = work.network, stops_on(work.visits, route)
     vehicle, place = network.rules.fleet[work.visits.kind[route]], place_of(stops, site)
+    if place == NOWHERE:  # a search has just taken the stop away
+        return 0
     before, after = place - 1, place + 1
     while before >= 0 and day.orders[stops[before]].route != route:
         before -= 1

@@ -88,16 +88,21 @@ class Workspace(NamedTuple):
     rng: Rng
 
 
+def for_one_day(network: Network, plan: Visits) -> Visits:
+    """Return the plan, or where idle stops are skipped, a copy from which a day may drop them."""
+    if network.rules is None or not network.rules.skips:
+        return plan
+    return plan._replace(stops=plan.stops.copy(), stop_count=plan.stop_count.copy())
+
+
 def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) -> Workspace:
     plan = plan if by_shift(network) else plan._replace(lead=NO_LEADS)
-    sites, routes, visits = len(plan.routes), len(plan.stops), plan
-    if network.rules is not None and network.rules.skips:
-        visits = plan._replace(stops=plan.stops.copy(), stop_count=plan.stop_count.copy())
+    sites, routes = len(plan.routes), len(plan.stops)
     kinds = len(network.rules.fleet) if by_shift(network) else 0
     return Workspace(
         network=network,
         plan=plan,
-        visits=visits,
+        visits=for_one_day(network, plan),
         params=SHIFT_PARAMS if by_shift(network) else DAY_PARAMS,
         links=np.zeros(sites + 2, LINK),
         link_costs=np.zeros(sites + 1),

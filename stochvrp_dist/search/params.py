@@ -59,6 +59,8 @@ class FineParams(NamedTuple):
     any_route_chance: float = 0.15  # as a route may pass close by without visiting a neighbour
     retype_chance: float = 0.04  # as a move of its own; twice that beside another move
     reorder_chance: float = 0.06  # under the clock
+    closeness: float = 0.005  # if idle stops are skipped, the share of a route's length that counts
+    placing_days: int = 12  # on which a new visit's place is then chosen
     least_chance: float = 0.01  # that a move is priced, however seldom its like have won
     # Repairing a day's answer.
     reach: int = 100
@@ -98,4 +100,14 @@ class BreedingParams(NamedTuple):
 
 
 COARSE_PARAMS, FINE_PARAMS, BREEDING = CoarseParams(), FineParams(), BreedingParams()
+# Where rides have a price, squeezing moves orders at a loss, and a new visit saves only a detour.
+RIDE_PARAMS = FineParams(
+    reorder_chance=0.12,
+    reach=30,
+    squeezes=0,
+    most_claims=4,
+    most_distant_claims=1,
+    possible_saving=0.05,
+    loss_share=0.95,
+)
 MOVE_PARAMS = MoveParams()

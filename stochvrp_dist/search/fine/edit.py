@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import FloatArray, Int32Array
+from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine, view
-from stochvrp_dist.kernels.network import NOWHERE, Network, vehicle_of
+from stochvrp_dist.kernels.network import NOWHERE, Network, round_trip, vehicle_of
 from stochvrp_dist.kernels.references import by_reference
+from stochvrp_dist.kernels.rules import as_recourse, driving_cost
 from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
-from stochvrp_dist.kernels.stops import cheapest_place, place_of
-from stochvrp_dist.kernels.tour import Tour, append, begin, new_tour, try_insert
+from stochvrp_dist.kernels.stops import cheapest_place, place_of, stop_at
+from stochvrp_dist.kernels.tour import Tour, append, begin, new_tour, price_with, sum_up, try_insert
 from stochvrp_dist.kernels.visits import Visits, trips_beside
+from stochvrp_dist.recourse.state import Day, day_of, delivery
 
 HOME, AWAY = 0, 1  # the two sides of an edit
 
@@ -24,12 +26,16 @@ class Edit(NamedTuple):
     kind: Int32Array  # [side] of vehicle
     tour: Tour  # to time a side
     service_share: FloatArray  # [1] of each stop's usual service, when a place is chosen
+    days: Day  # a stack of answered days, on some of which it is chosen if idle stops are skipped
+    chosen_days: Int64Array  # [2] the first of those, and how many with an order
+    scores: FloatArray  # [place]
 
 
-def new_edit(network: Network) -> Edit:
+def new_edit(network: Network, days: Day) -> Edit:
     sites = len(network.outbound)
     route, size, kind = (np.zeros(2, np.int32) for _ in range(3))
-    return Edit(route, np.zeros((2, sites), np.int32), size, kind, new_tour(network), np.ones(1))
+    stops, placing = np.zeros((2, sites), np.int32), (np.zeros(2, np.int64), np.zeros(sites + 1))
+    return Edit(route, stops, size, kind, new_tour(network), np.ones(1), days, *placing)
 
 
 @subroutine
@@ -54,12 +60,50 @@ def _shortest_place(network: Network, edit: Edit, side: int, site: int) -> int:
 
 @inlined
 def _timely_place(network: Network, edit: Edit, side: int, site: int) -> int:
+    if network.rules.skips:
+        return _place_on_true_days(network, edit, side, site)
     if not network.rules.has_windows:
         return _shortest_place(network, edit, side, site)
     begin(edit.tour)
     for stop in stops_of(edit, side):
         append(edit.tour, _usual_stop(network, edit, stop))
     return try_insert(network, edit.tour, edit.kind[side], _usual_stop(network, edit, site))[0]
+
+
+@subroutine
+def _place_on_true_days(network: Network, edit: Edit, side: int, site: int) -> int:
+    """Return the place at which the site's orders cost least, among those that ride the route."""
+    stops, scores, kind = stops_of(edit, side), edit.scores, edit.kind[side]
+    vehicle, days, wanted = network.rules.fleet[kind], len(edit.days.orders), edit.chosen_days[1]
+    for place in range(len(stops) + 1):  # as if on one day every stop were driven to
+        before = stop_at(vehicle.depot, stops, len(stops), place - 1)
+        after = stop_at(vehicle.depot, stops, len(stops), place)
+        way = network.inbound[site, before] + network.outbound[site, after]
+        scores[place] = driving_cost(vehicle, way - network.outbound[before, after], 0)
+    late = as_recourse(vehicle, driving_cost(vehicle, round_trip(network, site, vehicle.depot), 0))
+    for index in range(edit.chosen_days[0], edit.chosen_days[0] + days):
+        day = day_of(edit.days, index % days)
+        if day.orders[site].demand == 0:
+            continue
+        begin(edit.tour)
+        for stop in stops:
+            if day.orders[stop].route == edit.route[side]:
+                append(edit.tour, delivery(network, day, stop))
+        sum_up(network, edit.tour, kind)
+        gap, cost = NOWHERE, 0.0
+        for place in range(len(stops) + 1):
+            if place == 0 or day.orders[stops[place - 1]].route == edit.route[side]:
+                gap += 1
+                shift = price_with(network, edit.tour, kind, gap, delivery(network, day, site))
+                cost = shift.cost + late * (shift.time_warp > 0)
+            scores[place] += cost
+        wanted -= 1
+        if wanted == 0:
+            break
+    best = 0
+    for place in range(len(stops) + 1):
+        best = place if scores[place] < scores[best] else best
+    return best
 
 
 @inlined

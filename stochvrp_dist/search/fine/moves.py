@@ -3,9 +3,16 @@
 from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.fleet import free_kind
-from stochvrp_dist.kernels.network import NOWHERE, Network, has_windows, order_matters, vehicle_of
+from stochvrp_dist.kernels.network import (
+    NOWHERE,
+    Network,
+    has_windows,
+    order_matters,
+    skips,
+    vehicle_of,
+)
 from stochvrp_dist.kernels.rng import Rng, between, randint, uniform
-from stochvrp_dist.kernels.stops import place_of, shorten
+from stochvrp_dist.kernels.stops import place_of, reverse, shorten
 from stochvrp_dist.kernels.visits import Visits, empty_route, stops_on, trips_each, trips_in_use
 from stochvrp_dist.search.fine.edit import (
     AWAY,
@@ -17,9 +24,11 @@ from stochvrp_dist.search.fine.edit import (
     include,
     stops_of,
 )
-from stochvrp_dist.search.fine.state import FineState
+from stochvrp_dist.search.fine.state import MOVE_COUNT, FineState
 
-COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE, TAILS, OPEN, SPLIT, CLOSE, RETYPE, REORDER = range(12)
+COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE, TAILS, OPEN, SPLIT, CLOSE = range(10)
+RETYPE, REORDER, REVERSE, SHIFT_RUN = range(10, MOVE_COUNT)
+LONGEST_RUN = 8
 # One of these is drawn, so a move is as likely as it is frequent here.
 MOVES = 4 * (COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE) + (TAILS, TAILS, OPEN, SPLIT, CLOSE)
 
@@ -32,6 +41,8 @@ def propose(state: FineState) -> int:
     move, site = MOVES[randint(rng, len(MOVES))], region.sites[randint(rng, len(region.sites))]
     other = _neighbour(state, site)
     home, away = _any_route(visits, site, rng), _any_route(visits, other, rng)
+    if move == DROP and skips(network):  # where a visit costs nothing unless it is used
+        move = RELOCATE
     if move in (OPEN, SPLIT):
         away = empty_route(visits, region.owns_route)
         if trips_each(visits) > 1:  # then it may as well be a further trip of a vehicle that is out
@@ -41,7 +52,7 @@ def propose(state: FineState) -> int:
         away = randint(rng, len(visits.stop_count))
     draft(edit, visits, HOME, home)
     draft(edit, visits, AWAY, NOWHERE if away == home else away)
-    own = _vary_vehicles_and_order(state, site)
+    own = _vary_vehicles_and_order(state, site, other)
     if own != NOWHERE:
         return own
     stops = visits.stops[max(home, 0), : edit.size[HOME]]
@@ -70,11 +81,14 @@ def propose(state: FineState) -> int:
 
 
 @if_rules(otherwise=NOWHERE)
-def _vary_vehicles_and_order(state: FineState, site: int) -> int:
+def _vary_vehicles_and_order(state: FineState, site: int, other: int) -> int:
     """Choose the drafts' vehicles, or reorder stops. Return the move if that is all of it."""
     network, visits, rng = state.work.network, state.work.visits, state.work.rng
     region, edit, params = state.region, state.edit, state.params
     edit.service_share[0], draw = between(rng, 0.5, 1.0), uniform(rng)
+    if network.rules.skips:
+        edit.chosen_days[0] = randint(rng, len(state.changed))
+        edit.chosen_days[1] = params.placing_days
     if edit.route[AWAY] != NOWHERE and trips_in_use(visits, edit.route[AWAY]) == 0:
         edit.kind[AWAY] = max(free_kind(network, visits, region.available, site, rng), 0)
     if edit.route[HOME] == NOWHERE:
@@ -84,6 +98,8 @@ def _vary_vehicles_and_order(state: FineState, site: int) -> int:
         return RETYPE if draw < params.retype_chance else NOWHERE
     if order_matters(network) and draw > 1 - params.reorder_chance:
         stops = stops_on(visits, edit.route[HOME])
+        if network.rules.skips and place_of(stops, other) != NOWHERE and uniform(rng) < 0.5:
+            return _bring_together(stops_of(edit, HOME), site, other, rng)
         first = place_of(stops, site)
         run = stops[first : first + 1 + randint(rng, 3)]
         for stop in run:
@@ -93,6 +109,24 @@ def _vary_vehicles_and_order(state: FineState, site: int) -> int:
         _shorten_side(network, edit, HOME)
         return REORDER
     return NOWHERE
+
+
+@inlined
+def _bring_together(stops: Int32Array, site: int, other: int, rng: Rng) -> int:
+    """Make two stops of one route adjacent, by 2-opt or by moving a run. Return the move."""
+    one, two = place_of(stops, site), place_of(stops, other)
+    first, last, is_onward = min(one, two), max(one, two), randint(rng, 2)
+    first, last = first + is_onward, last + is_onward - 1
+    reverse(stops, first, last)
+    if last <= first or uniform(rng) < 0.4:
+        return REVERSE
+    # Only a short run at the far end stays where that has put it.
+    size = min(1 + int(LONGEST_RUN * uniform(rng) ** 2), last - first)
+    if is_onward:
+        reverse(stops, first + size, last)
+    else:
+        reverse(stops, first, last - size)
+    return SHIFT_RUN
 
 
 @inlined
@@ -110,7 +144,7 @@ def _retype(state: FineState, site: int) -> None:
 
 @inlined
 def _shorten_side(network: Network, edit: Edit, side: int) -> None:
-    if not has_windows(network):
+    if not (has_windows(network) or skips(network)):
         depot = vehicle_of(network, edit.kind[side]).depot
         shorten(network, depot, edit.stops[side], edit.size[side])
 

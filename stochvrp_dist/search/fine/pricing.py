@@ -2,17 +2,19 @@
 
 import math
 
-from stochvrp_dist.kernels.compiling import if_rules, subroutine
-from stochvrp_dist.kernels.network import by_shift, prices_work
+from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
+from stochvrp_dist.kernels.network import by_shift
 from stochvrp_dist.kernels.rng import randint
 from stochvrp_dist.recourse.day import undo
 from stochvrp_dist.recourse.improve import improve_day
-from stochvrp_dist.recourse.state import day_of
+from stochvrp_dist.recourse.rides import weighs_rides
+from stochvrp_dist.recourse.state import Day, day_of
 from stochvrp_dist.recourse.trips import answer_cost
 from stochvrp_dist.recourse.workspace import STEPS_PER_ORDER
 from stochvrp_dist.search.fine.edit import AWAY, HOME
 from stochvrp_dist.search.fine.repair import repair
-from stochvrp_dist.search.fine.shifts import update_edited
+from stochvrp_dist.search.fine.rides import is_affected, reprice_rides
+from stochvrp_dist.search.fine.shifts import update_vehicles
 from stochvrp_dist.search.fine.state import FineState
 
 DAY, MARK, GREW = range(3)
@@ -26,7 +28,9 @@ def accept_if_cheaper(state: FineState, allowed: float, possible_saving: float) 
     adds to the variance, so that a run of unchanged days does not look like certainty.
     """
     work, params, size = state.work, state.params, len(state.changed)
-    placed = state.lost_count[0] + 2 * params.most_claims + _may_be_unloaded(state)
+    placed = (
+        state.lost.size[0] + state.gained.size[0] + 2 * params.most_claims + _may_be_unloaded(state)
+    )
     room = len(work.journal) - placed * STEPS_PER_ORDER
     first, searches = randint(work.rng, size), work.search[0].number
     total, squares, count, seen, wins = 0.0, possible_saving**2, 0, 0, True
@@ -35,10 +39,12 @@ def accept_if_cheaper(state: FineState, allowed: float, possible_saving: float) 
         index = first + seen - (size if first + seen >= size else 0)
         day, mark = day_of(state.days, index), work.journal_size[0]
         before = answer_cost(work.network, day)
-        update_edited(state, day)
-        repair(state, day)
+        matters = is_affected(state, day)
+        if matters:
+            update_edited(state, day)
+            repair(state, day)
         seen += 1
-        if work.journal_size[0] > mark or prices_work(work.network):
+        if work.journal_size[0] > mark or (matters and weighs_rides(work.network)):
             growth = answer_cost(work.network, day) - before - state.idle_change[0]
             record = state.changed[count]
             record[DAY], record[MARK], record[GREW] = index, mark, growth > 0
@@ -74,3 +80,19 @@ def _settle(state: FineState, count: int) -> None:
     for record in state.changed[:count]:
         if record[GREW]:
             improve_day(state.work, day_of(state.days, record[DAY]), steps, steps, temperature)
+
+
+@inlined
+def update_edited(state: FineState, day: Day) -> None:
+    reprice_rides(state, day)
+    update_vehicles(state, day)
+
+
+@if_rules()
+def update_seen_days(state: FineState) -> None:
+    """Bring the days that an edit was priced on up to date, once it has been swapped out again."""
+    if by_shift(state.work.network) or weighs_rides(state.work.network):
+        for index in range(state.seen[0], state.seen[0] + state.seen[1]):
+            day = day_of(state.days, index % len(state.changed))
+            if is_affected(state, day):
+                update_edited(state, day)

@@ -1,8 +1,9 @@
 """Mending one day's answer after an edit."""
 
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE, Network, by_shift, order_matters
+from stochvrp_dist.kernels.network import NOWHERE, Network, by_shift, order_matters, prices_rides
 from stochvrp_dist.kernels.rng import randint
+from stochvrp_dist.kernels.stops import place_of
 from stochvrp_dist.kernels.visits import is_visited_by, stops_on, trips_beside
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
@@ -14,7 +15,8 @@ from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.trips import trips_fit
 from stochvrp_dist.recourse.workspace import Workspace
 from stochvrp_dist.search.fine.edit import AWAY, HOME, stops_of
-from stochvrp_dist.search.fine.state import FineState
+from stochvrp_dist.search.fine.rides import describe_rides, try_new_rides
+from stochvrp_dist.search.fine.state import FineState, listed, note
 
 ON_EDITED_ROUTE, ONE_ROUTE_AWAY = 2, 1
 
@@ -23,13 +25,16 @@ ON_EDITED_ROUTE, ONE_ROUTE_AWAY = 2, 1
 def describe(state: FineState, adds_visits: bool) -> None:
     """Note what an edit means for the days. It has been swapped in, and holds the old stops."""
     visits, old = state.work.visits, state.edit
-    state.lost_count[0] = 0
+    state.lost.size[0] = state.gained.size[0] = 0
     for side in (HOME, AWAY):
         for site in stops_of(old, side):
             if not is_visited_by(visits, site, old.route[side]):
-                lost = state.lost[state.lost_count[0]]
-                lost[0], lost[1], lost[2] = site, old.route[side], old.route[1 - side]
-                state.lost_count[0] += 1
+                note(state.lost, site, old.route[side])
+        if prices_rides(state.work.network) and old.route[side] != NOWHERE:
+            for site in stops_on(visits, old.route[side]):
+                if place_of(stops_of(old, side), site) == NOWHERE:
+                    note(state.gained, site, old.route[side])
+    describe_rides(state)
     for site in range(len(state.closeness)):
         state.closeness[site] = 0
     for route in old.route:
@@ -45,21 +50,25 @@ def describe(state: FineState, adds_visits: bool) -> None:
 def repair(state: FineState, day: Day) -> None:
     """Place the orders that lost their ride, then offer any new room to those in recourse."""
     work, waiting = state.work, 0
-    for index in range(state.lost_count[0]):
-        if day.orders[state.lost[index, 0]].route == state.lost[index, 1]:
-            take_off(work, day, state.lost[index, 0])
+    for index, lost in enumerate(listed(state.lost)):
+        if day.orders[lost.site].route == lost.route:
+            take_off(work, day, lost.site)
             work.removed[waiting] = index
             waiting += 1
     if waiting > 0 or day.totals[0].orders > 0 or _has_overload(state, day):
         _reload(state, day, waiting)
+    try_new_rides(state, day)
 
 
 @subroutine
 def _reload(state: FineState, day: Day, waiting: int) -> None:
     work, effort, count = state.work, Effort(state.params.reach, state.params.squeezes, 0.0), 0
     for index in work.removed[:waiting]:
-        site, other = state.lost[index, 0], state.lost[index, 2]
-        if is_visited_by(work.visits, site, other) and shortfall(work, day, site, other) <= 0:
+        site, sides = state.lost.entries[index].site, state.edit.route
+        other = sides[HOME] + sides[AWAY] - state.lost.entries[index].route
+        may_choose = waiting == 1 and prices_rides(work.network)  # several had better stay together
+        follows = not may_choose and is_visited_by(work.visits, site, other)
+        if follows and shortfall(work, day, site, other) <= 0:
             put_on_route(work, day, site, other)
         else:
             work.removed[count] = site
@@ -77,7 +86,7 @@ def _reload(state: FineState, day: Day, waiting: int) -> None:
 @if_rules(otherwise=False)
 def _may_free_room(network: Network) -> bool:
     """Tell whether an edit that adds no visit may still make room, by time or by its vehicle."""
-    return order_matters(network) or len(network.rules.fleet) > 1
+    return not network.rules.skips and (order_matters(network) or len(network.rules.fleet) > 1)
 
 
 @if_rules(otherwise=False)

@@ -14,7 +14,7 @@ from stochvrp_dist.kernels.visits import (
     vehicles_with,
 )
 from stochvrp_dist.recourse.shifts import update_vehicle
-from stochvrp_dist.recourse.state import Day, day_of
+from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.search.allowance import is_home, moves_left
 from stochvrp_dist.search.fine.edit import AWAY, HOME, stops_of, swap_in
 from stochvrp_dist.search.fine.state import FineState
@@ -69,10 +69,14 @@ def _price_idle_day(state: FineState) -> tuple[bool, float, float]:
     for side in (HOME, AWAY):
         lead = _vehicle_at(state, side)
         if lead != NOWHERE and trips_in_use(visits, lead) > 0:
-            shift = price_idle_shift(network, visits, lead)
-            charge = driving_cost(network.rules.fleet[visits.kind[lead]], 0, 1)
-            can_be_driven &= is_drivable(shift)
-            running, charges = running + (shift.cost - charge), charges + charge
+            vehicle = network.rules.fleet[visits.kind[lead]]
+            charge = driving_cost(vehicle, 0, 1)
+            charges += charge
+            can_be_driven &= trips_in_use(visits, lead) <= vehicle.max_trips
+            if not network.rules.skips:
+                shift = price_idle_shift(network, visits, lead)
+                can_be_driven &= is_drivable(shift)
+                running += shift.cost - charge
     return can_be_driven, running, charges
 
 
@@ -91,14 +95,7 @@ def _keeps_trips(state: FineState) -> bool:
 
 
 @if_shifts()
-def update_edited(state: FineState, day: Day) -> None:
+def update_vehicles(state: FineState, day: Day) -> None:
     for side in (HOME, AWAY):
         if _vehicle_at(state, side) != NOWHERE:
             update_vehicle(state.work, day, state.edit.route[side])
-
-
-@if_shifts()
-def update_seen_days(state: FineState) -> None:
-    """Bring the days that an edit was priced on up to date, once it has been swapped out again."""
-    for index in range(state.seen[0], state.seen[0] + state.seen[1]):
-        update_edited(state, day_of(state.days, index % len(state.changed)))

@@ -11,6 +11,7 @@ from stochvrp_dist.kernels.network import (
     may_deliver,
     order_matters,
     round_trip,
+    skips,
     vehicle_of,
 )
 from stochvrp_dist.kernels.rng import acceptance_threshold, uniform
@@ -21,9 +22,10 @@ from stochvrp_dist.kernels.visits import Visits, is_visited_by, stops_on, trips_
 from stochvrp_dist.search.allowance import is_home, moves_left, price_of_moves
 from stochvrp_dist.search.fine.edit import AWAY, HOME, Edit, stops_of, swap_in
 from stochvrp_dist.search.fine.moves import propose
-from stochvrp_dist.search.fine.pricing import accept_if_cheaper
+from stochvrp_dist.search.fine.pricing import accept_if_cheaper, update_seen_days
 from stochvrp_dist.search.fine.repair import describe
-from stochvrp_dist.search.fine.shifts import inspect_shifts, update_seen_days
+from stochvrp_dist.search.fine.rides import swap_first_routes
+from stochvrp_dist.search.fine.shifts import inspect_shifts
 from stochvrp_dist.search.fine.state import DETOUR_CLASSES, MOVE_COUNT, FineState
 
 WINS, WORK = range(2)
@@ -44,7 +46,8 @@ def anneal(state: FineState, effort: int, temperature: float) -> None:
             continue
         moves = _moves_in_edit(state) if allowance.is_limited else 0
         if by_shift(network):
-            is_allowed, detour, moves = inspect_shifts(state)
+            is_allowed, idle, moves = inspect_shifts(state)
+            detour = idle + detour * skips(network)
             if not is_allowed:
                 continue
         price = price_of_moves(allowance, left, moves, temperature)
@@ -66,6 +69,7 @@ def anneal(state: FineState, effort: int, temperature: float) -> None:
             _shorten_routes(state)
         else:
             swap_in(edit, visits)
+            swap_first_routes(state)
             update_seen_days(state)
         for tally in (own, overall):
             tally[WINS] += wins
@@ -102,16 +106,18 @@ def _inspect(state: FineState) -> tuple[bool, bool, float]:
             continue
         vehicle, old = vehicle_of(network, edit.kind[side]), vehicle_of(network, visits.kind[route])
         length = sum_of_arcs(network.outbound, vehicle.depot, stops, len(stops))
-        if not (can_drive(vehicle, length) and region.owns_route[route]):
+        if not ((skips(network) or can_drive(vehicle, length)) and region.owns_route[route]):
             return False, False, 0.0
         count = visits.stop_count[route]
         old_length = sum_of_arcs(network.outbound, old.depot, visits.stops[route], count)
         driving, charge = route_change(vehicle, length, len(stops), old, old_length, count)
         altered, detour, charges = True, detour + driving, charges + charge
+    if skips(network):  # the days pay for the driving, so this only keeps the backups near
+        detour = state.params.closeness * (detour if gained >= lost else abs(detour))
     return (
         altered and (by_shift(network) or _keeps_further_rules(state)),
         gained > 0,
-        detour + charges,
+        detour if skips(network) and by_shift(network) else detour + charges,
     )
 
 
