@@ -5,16 +5,19 @@ be hundreds of arguments in every call, which is slow to compile and to run.
 """
 
 import hashlib
+from functools import cache
 from itertools import accumulate
 from typing import Any, TypeVar
 
 import numba as _numba
+import numpy as np
 from llvmlite import ir
 from numba.core import types
 
 Class = TypeVar("Class", bound=type)
 numba: Any = _numba
 _extend = numba.extending
+_ARRAY_TYPES: dict[object, Any] = {}
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
 
 
@@ -28,11 +31,26 @@ def by_reference(named_tuple: Class) -> Class:
     """Mark a named tuple that Python makes and kernels only read. Its arrays may be written."""
 
     def type_of(value: Any, context: Any) -> Reference:
-        fields = {name: _extend.typeof_impl(v, context) for name, v in value._asdict().items()}
-        return Reference(named_tuple.__name__, fields)
+        return _reference(named_tuple, *(_type_of(field, context) for field in value))
 
     _extend.typeof_impl.register(named_tuple)(type_of)
     return named_tuple
+
+
+@cache
+def _reference(named_tuple: Any, *kinds: Any) -> Reference:
+    """Keep each type, as every call of a kernel asks for it and naming it is slow."""
+    return Reference(named_tuple.__name__, dict(zip(named_tuple._fields, kinds, strict=True)))
+
+
+def _type_of(field: Any, context: Any) -> Any:
+    """Do as numba does. It is slow to type an array of records, so each sort is typed once."""
+    if type(field) is not np.ndarray:
+        return _extend.typeof_impl(field, context)
+    sort = field.dtype, field.dtype.isalignedstruct, field.ndim, field.flags.num
+    if sort not in _ARRAY_TYPES:
+        _ARRAY_TYPES[sort] = _extend.typeof_impl(field, context)
+    return _ARRAY_TYPES[sort]
 
 
 def _offsets(context: Any, kind: Reference) -> list[int]:

@@ -59,13 +59,19 @@ def stages_for(
 
 def folds_search_finely(data: SearchData, strategy: Strategy) -> bool:
     """Tell whether a fold of the cross-validation follows its coarse search with the fine one."""
-    return strategy.has_many_chains or _fine_share(data) > 0
+    return not _lacks_fine_search(data) if strategy.has_many_chains else _fine_share(data) > 0
+
+
+def _lacks_fine_search(data: SearchData) -> bool:
+    return data.problem.prices_rides and not data.problem.is_by_shift
 
 
 def _fine_share(data: SearchData) -> float:
     """Share out the time. Large orders mislead the coarse search, and so need the fine one."""
     sites, size = int(data.profile.orders_ever.sum()), data.profile.typical_order
     share = min(MOST_FINE_SHARE, max(1.5 * size + 10 / max(sites, 1), LEAST_FINE_SHARE))
+    if _lacks_fine_search(data):
+        return 0.0
     if sites > MOST_SITES_FOR_TWO and share == LEAST_FINE_SHARE:
         return 0.0  # as it holds too few days of a large plan to gain much
     return max(share, RIDES_FINE_SHARE) if data.problem.prices_rides else share

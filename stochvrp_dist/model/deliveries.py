@@ -1,5 +1,6 @@
 """Answers as a row for each delivery, with its vehicle and its time."""
 
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,7 +81,9 @@ def untimed(
 
 
 def in_order(parts: list[Deliveries]) -> Deliveries:
-    rows = Deliveries._make(map(np.concatenate, zip(*parts, strict=True)))
+    rows = (
+        Deliveries._make(map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
+    )
     # One key sorts several times faster than four.
     place = rows.day * 3 + rows.in_recourse + (rows.route == UNSERVED)
     for column in (rows.route, rows.stop):
@@ -183,8 +186,8 @@ def tours_of(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> tuple[Tou
     first, tour = np.flatnonzero(is_first), is_first.cumsum() - 1
     # Unless idle stops are skipped, a fixed route's shift begins with all of its planned stops.
     planned = np.where(problem.skips, NO_ROUTE, rows.owner[first])
-    stops = [*(np.array(route) for route in plan.routes), np.zeros(0, np.int64)]
-    listed = np.array([len(own) for own in stops])[planned]
+    in_full = Tours.of([*plan.items(), ((), 0)], repeat(IDLE)).only(planned)
+    listed = in_full.size
     is_added = rows.in_recourse | problem.skips
     added = is_added * (1 + (rows.begins_trip & ~(is_first & (listed == 0)[tour])))
     reached = added.cumsum()
@@ -193,7 +196,7 @@ def tours_of(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> tuple[Tou
     begun = size.cumsum() - size
     site, service = np.full(size.sum(), RELOAD), np.full(size.sum(), IDLE)
     is_listed = np.arange(len(site)) < np.repeat(begun + listed, size)
-    site[is_listed] = np.concatenate([stops[-1], *(stops[n] for n in planned[listed > 0])])
+    site[is_listed] = in_full.site
     at = begun[tour] + np.where(is_added, listed[tour] + reached - 1, rows.stop + rows.trip)
     site[at] = rows.site
     service[at] = problem.clock.service_at(rows.site, rows.load[:, 0]) if problem.clock else 0

@@ -193,11 +193,24 @@ class RoutingProblem:
     def length_of(self, route: Sequence[int], kind: int = 0) -> float:
         return float(self.vehicles[kind].legs(route, self.sites.distance).sum())
 
+    def lengths_of(self, plan: Plan) -> list[float]:
+        """Return each route's whole length. The last plan's are kept, for its further days."""
+        known = self._known_lengths
+        if (lengths := known.get(plan)) is None:
+            known.clear()
+            lengths = known[plan] = [self.length_of(*route) for route in plan.items()]
+        return lengths
+
+    @cached_property
+    def _known_lengths(self) -> dict[Plan, list[float]]:
+        return {}
+
     def cost_in_full(self, plan: Plan) -> float:
         """Return what the routes cost if they are driven through all their stops."""
         total = 0.0
         for kind, vehicle in enumerate(self.vehicles):
-            lengths = [self.length_of(route, kind) for route, its in plan.items() if its == kind]
+            pairs = zip(self.lengths_of(plan), plan.kinds, strict=True)
+            lengths = [length for length, its in pairs if its == kind]
             total += vehicle.cost(sum(lengths, 0.0), len(lengths))
         return total
 

@@ -64,7 +64,8 @@ def shifts_of(
     """
     rows, routes = rows.driven(), len(plan.routes)
     row_keys, width = rows.shift_keys(routes)
-    is_out = np.pad(runs, ((0, 0), (0, width - routes))).ravel()
+    is_out = np.zeros(len(runs) * width, bool)
+    is_out.reshape(-1, width)[:, :routes] = runs
     is_out[row_keys] = True
     day, vehicle = np.divmod(np.flatnonzero(is_out), width)
     shift = (is_out.cumsum() - 1)[row_keys]
@@ -84,8 +85,7 @@ def shifts_of(
     if problem.skips:
         own_length = _length(rows.only(~extra), shift[~extra], len(day), problem)
     else:
-        in_full = [problem.length_of(*route) for route in plan.items()]
-        own_length = np.array([*in_full, 0.0])[planned]
+        own_length = np.array([*problem.lengths_of(plan), 0.0])[planned]
     factor, parts = problem.recourse_factors[kind], np.zeros((len(day), len(COST_PARTS)))
     whole, rate = np.where(is_spare, factor, 1.0), figure("distance_cost")
     parts[:, 0], parts[:, 1] = whole * figure("route_cost"), rate * own_length
@@ -113,8 +113,9 @@ def _length(rows: Deliveries, shift: Int64Array, count: int, problem: RoutingPro
     """Return how far each shift drives on these rows' trips, from one straight to the next."""
     depot, roads = np.array([v.depot for v in problem.vehicles])[rows.kind], problem.sites.distance
     is_first = rows.begins_trip
-    is_last = np.roll(is_first, -1)
-    legs = np.array(roads[np.where(is_first, depot, np.roll(rows.site, 1)), rows.site], np.float64)
+    is_last, before = np.ones_like(is_first), depot.copy()
+    is_last[:-1], before[1:] = is_first[1:], np.where(is_first[1:], depot[1:], rows.site[:-1])
+    legs = np.array(roads[before, rows.site], np.float64)
     legs[is_last] += roads[rows.site[is_last], depot[is_last]]
     return np.bincount(shift, legs, count).astype(np.float64)
 
@@ -126,7 +127,11 @@ def _times(
     assert problem.clock is not None
     idle = [(() if problem.skips else route, kind) for route, kind in plan.items()]
     without = timetable(problem.clock, problem.vehicles, Tours.of([*idle, ((), 0)], repeat(IDLE)))
-    departure, back, busy = without.departure[planned], without.back[planned], np.unique(shift)
+    departure, back, busy = (
+        without.departure[planned],
+        without.back[planned],
+        np.flatnonzero(np.bincount(shift)),
+    )
     departure[busy], back[busy] = times.departure, times.back
     return departure, back
 

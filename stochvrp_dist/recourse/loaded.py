@@ -53,8 +53,10 @@ class Loaded(NamedTuple):
             pairs = zip(stops, (DEPOT, *stops), strict=False)
             steps += [(site, NOWHERE, number, previous, *berth) for site, previous in pairs]
         loaded = np.array(steps, LOADED)
-        work.is_loaded[loaded["site"]], work.visits.route_count[loaded["site"]] = True, 0
-        return work._replace(loaded=loaded, network=self._with_kinds_kept(work.network))
+        work.is_loaded[loaded["site"]], network = True, self._with_kinds_kept(work.network)
+        counts = np.where(work.is_loaded, 0, work.plan.route_count)
+        plan, visits = (own._replace(route_count=counts) for own in (work.plan, work.visits))
+        return work._replace(loaded=loaded, network=network, plan=plan, visits=visits)
 
     def _with_kinds_kept(self, network: Network) -> Network:
         """Bar other kinds from the trips' sites, or the search might change their vehicles."""

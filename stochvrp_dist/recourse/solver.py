@@ -1,7 +1,7 @@
 """Answers in the user's units: the entry point of `plan`, `evaluate` and `dispatch`."""
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -34,6 +34,8 @@ from stochvrp_dist.routing.scaling import build_network, scale_orders
 
 ORDERS_PER_CALL = 4_000  # keeps a kernel call short enough for Ctrl-C
 
+_laid_out = lru_cache(8)(visits_of)  # a plan's days come in many batches
+
 
 class DaySolver:
     """A solver whose answer depends only on the problem, plan, orders and effort."""
@@ -62,7 +64,7 @@ class DaySolver:
         self, plan: Plan, demand: FloatArray, is_taken: BoolArray, effort: float
     ) -> Answers:
         """Serve orders of which none exceeds the capacity, without the [day, route]s taken."""
-        loads, visits = scale_orders(self.problem, demand), visits_of(plan, len(self.problem.sites))
+        loads, visits = scale_orders(self.problem, demand), _laid_out(plan, len(self.problem.sites))
         days = solve_days(self.network, visits, loads, effort, is_taken, self._loaded)
         return self.read_answers(plan, days)
 
@@ -71,7 +73,7 @@ class DaySolver:
     ) -> Answers:
         """Serve orders shift by shift, and leave the pricing to the caller."""
         network = self.network if problem is self.problem else build_network(problem)
-        loads, visits = scale_orders(problem, demand), visits_of(plan, len(problem.sites))
+        loads, visits = scale_orders(problem, demand), _laid_out(plan, len(problem.sites))
         days = solve_days(network, visits, loads, effort, loaded=self._loaded)
         route, stop, trip, after = _places(visits, days)
         kind = np.take_along_axis(days.trips["kind"], np.maximum(days.orders["trip"], 0), axis=1)
@@ -80,7 +82,7 @@ class DaySolver:
 
     def read_answers(self, plan: Plan, days: Day) -> Answers:
         problem, orders, distance = self.problem, days.orders, self.problem.sites.distance
-        route, stop = _places(visits_of(plan, len(distance)), days)[:2]
+        route, stop = _places(_laid_out(plan, len(distance)), days)[:2]
         in_recourse = orders["trip"] != NOWHERE
         day, site = np.nonzero(in_recourse)
         is_first, is_last = (orders[end][day, site] == DEPOT for end in ("previous", "next"))

@@ -22,7 +22,7 @@ def strategy(sites):
 
 def data(sites, order=0.05, skips=False):
     profile = Profile(np.outer([1, 1, order, order**2], np.ones(sites)))
-    problem = SimpleNamespace(prices_rides=skips)
+    problem = SimpleNamespace(is_by_shift=False, prices_rides=skips)
     return SimpleNamespace(profile=profile, problem=problem)
 
 
@@ -45,7 +45,7 @@ def test_a_large_problem_is_polished_only_if_its_orders_are_large():
     ("sites", "order", "skips", "is_fine"),
     [
         (2000, 0.02, False, True),
-        (2000, 0.2, True, True),
+        (2000, 0.2, True, False),
         (10_000, 0.02, False, False),
         (10_000, 0.2, False, True),
     ],
