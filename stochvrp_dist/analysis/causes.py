@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.model.groups import EVERY_DAY
@@ -12,6 +11,7 @@ from stochvrp_dist.model.loading import Trip, room_and_time
 from stochvrp_dist.model.plan import Plan, sites_on, trips_of
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store import schemas
+from stochvrp_dist.store.deliveries import amounts_in
 
 NO_ROUTE, ROOM, TIME, BOTH, NEITHER = "no route", "room", "time", "both", "neither"
 # By whether a route has the room and the time. A site's most promising route names the cause.
@@ -64,7 +64,7 @@ class _Routes:
         trips: list[Trip] = [dict.fromkeys(trip) for trip in trips_of(self._plan.routes[number])]
 
         def put(trip: Trip, order: Delivery) -> Trip:
-            site, load = sites.index[order["site"]], np.array([order[n] for n in sites.loads])
+            site, load = sites.index[order["site"]], amounts_in(sites, order)
             return trip | {site: load if (there := trip.get(site)) is None else there + load}
 
         for order in aboard:

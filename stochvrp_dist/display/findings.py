@@ -20,6 +20,8 @@ SHIFT_WORDS = {
     "open": "from {}",
     "close": "until {}",
     "max_trips": "up to {} trips",
+    "break_time": "breaks of {} minutes",
+    "break_after": "at most {} minutes without one",
 }
 
 
@@ -90,6 +92,8 @@ def _hours(hours: dict[str, Any]) -> list[str]:
     ]
     ends = [f"they {end} {times(hours[end])}" for end in ("open", "close") if hours[end]]
     windows = f"sites with a window: {hours['sites_with_a_window']:,}"
+    if "sites_with_several" in hours:
+        windows += f", and with several: {hours['sites_with_several']:,}"
     return [
         *lines,
         "; ".join([windows, *ends]),

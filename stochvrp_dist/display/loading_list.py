@@ -9,6 +9,8 @@ from stochvrp_dist.model.clock import nearest_minute
 from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import route_label
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.model.vehicle import VehicleType
 
 if TYPE_CHECKING:
     from stochvrp_dist.pipeline.results import LoadingList, Run
@@ -68,11 +70,14 @@ def trips_in(route: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _route_lines(route: dict[str, Any], problem: RoutingProblem, day_cost: float) -> list[str]:
     vehicle = next(v for v in problem.vehicles if v.name == route.get("vehicle", ""))
-    loads, stops = problem.sites.loads, route["stops"]
-    totals = ("load" if name == "demand" else name for name in loads)
+    loads, stops = shown_loads(problem.sites, route["stops"]), route["stops"]
+    totals = {name: "load" if name == "demand" else name for name in loads}
     carried = [
-        f"{printable(name)} {quantity(route[name])} of {quantity(room)}"
-        for name, room in zip(totals, vehicle.capacity, strict=True)
+        f"{printable(totals[name])} {quantity(route[totals[name]])} of {quantity(room)}"
+        for name, room in zip(
+            problem.sites.loads, problem.sites.for_each_load(vehicle.capacity), strict=True
+        )
+        if name in loads
     ]
     driver = f", {printable(vehicle.name)}" if problem.fleet else ""
     driver += (
@@ -82,7 +87,7 @@ def _route_lines(route: dict[str, Any], problem: RoutingProblem, day_cost: float
     label = printable(route_label(route["route"], route.get("name")))
     heading = f"{route['stage'].capitalize()} route {label}{route['title']}{driver}: "
     if not stops:
-        return [f"{heading}nothing to deliver", ""]
+        return [f"{heading}nothing to {work_of(problem.sites)}", ""]
     heading += ", ".join(carried)
     heading += f", length {rounded(route['length'], like=day_cost)}"
     columns = [[printable(stop["site"]) for stop in stops]]
@@ -103,7 +108,34 @@ def _route_lines(route: dict[str, Any], problem: RoutingProblem, day_cost: float
     for number, stop, site, *more in zip(stop_numbers(stops), stops, *columns, strict=True):
         cells = [f"{number:>5}", site.ljust(widths[0]), *map(str.rjust, more, widths[1:])]
         lines.append("  ".join([*cells, printable(stop.get("site_name") or "")]).rstrip())
+    for place, words in reversed(breaks_among(route, vehicle)):
+        lines.insert(place, f"{'':>5}  {words}")
     return [heading, *lines, ""]
+
+
+def shown_loads(sites: Sites, stops: list[dict[str, Any]]) -> tuple[str, ...]:
+    """Return the amounts that a trip lists. One that only collects needs no deliveries."""
+    delivers = any(stop[name] for stop in stops for name in sites.deliveries)
+    return sites.loads if delivers or not sites.pickups else sites.pickups
+
+
+def work_of(sites: Sites) -> str:
+    return "deliver or collect" if sites.pickups else "deliver"
+
+
+def breaks_among(route: dict[str, Any], vehicle: VehicleType) -> list[tuple[int, str]]:
+    """Return for each break how many stops come before it, and its words."""
+    starts = [(stop.get("start"), place) for place, stop in enumerate(route["stops"], start=1)]
+    return [
+        (
+            max(
+                (place for start, place in starts if start is not None and start < begins + 1e-4),
+                default=0,
+            ),
+            f"Break, {nearest_minute(begins)} to {nearest_minute(begins + (vehicle.break_time or 0))}",
+        )
+        for begins in route.get("breaks") or ()
+    ]
 
 
 def stop_numbers(stops: list[dict[str, Any]]) -> list[int]:

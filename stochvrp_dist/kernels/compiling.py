@@ -13,9 +13,10 @@ from stochvrp_dist.kernels.cache import KernelCache
 from stochvrp_dist.kernels.interpreting import interpreted
 from stochvrp_dist.kernels.linking import INLINE, LINKED_ONLY
 from stochvrp_dist.kernels.references import Reference
-from stochvrp_dist.kernels.variants import PLAIN, RULES, SHIFTS
+from stochvrp_dist.kernels.variants import PLAIN, VARIANTS
 
 numba: Any = _numba  # its own types leave out the settings used here
+STOP_RULES = ("rules", "shifts", "stops")  # each of these fields adds a variant
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -96,6 +97,25 @@ def if_shifts(otherwise: object = None) -> Callable[[Function], Function]:
     return _only_with(("rules", "shifts"), otherwise)
 
 
+def if_stops(otherwise: object = None) -> Callable[[Function], Function]:
+    """Compile a subroutine for pickups, several windows and breaks. Elsewhere as `if_shifts`."""
+    return _only_with(STOP_RULES, otherwise)
+
+
+def by_column(name: str, lacking: Function, having: Function) -> Function:
+    """Join two versions of a subroutine, by whether its first argument, a record, has a field."""
+
+    def either(record: Any, *others: Any) -> Any:
+        return (having if name in record.dtype.names else lacking)(record, *others)
+
+    def choose(*kinds: Any) -> Any:
+        body = having if name in kinds[0].fields else lacking
+        return lambda *arguments: body(*arguments)
+
+    numba.extending.overload(either, jit_options=INLINE, strict=False)(choose)
+    return cast(Function, either)
+
+
 def _only_with(path: tuple[str, ...], otherwise: object) -> Callable[[Function], Function]:
     constant: Any = portable(lambda *_: otherwise)
     return lambda function: by_field(path, constant, subroutine(function))
@@ -124,8 +144,8 @@ def _variant_of(kinds: Any) -> str:
     if (network := _with_field(kinds[0] if kinds else None, "rules")) is None:
         return PLAIN
     arcs = "" if isinstance(network.fields["outbound"], numba.types.Array) else "computed_"
-    further = RULES if _has_field(network, ("rules",)) else PLAIN
-    return arcs + (SHIFTS if _has_field(network, ("rules", "shifts")) else further)
+    depth = sum(_has_field(network, STOP_RULES[:end]) for end in range(1, len(STOP_RULES) + 1))
+    return arcs + VARIANTS[depth]
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -52,7 +52,7 @@ class _Array:
         return _wrapped(self._held[index])
 
     def __getattr__(self, name: str) -> Any:
-        return self._held.shape if name == "shape" else self[name]
+        return getattr(self._held, name) if name in ("shape", "dtype") else self[name]
 
     def __setitem__(self, index: Any, value: Any) -> None:
         # An array of one number is cut to the width of its place, where a Python int is refused.

@@ -5,8 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import Int32Array, RecordArray
-from stochvrp_dist.kernels.compiling import by_field, by_rules, if_rules, inlined, portable
+from stochvrp_dist.arrays import FloatArray, Int32Array, RecordArray
+from stochvrp_dist.kernels.compiling import (
+    STOP_RULES,
+    by_field,
+    by_rules,
+    if_rules,
+    inlined,
+    portable,
+)
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rules import LOADS, Kind, Vehicle
 
@@ -25,14 +32,27 @@ SITE = np.dtype(
 )
 # An order under further rules. Its `demand` guides the searches: it is the order's share of the
 # largest vehicle, in PARTS, and is 0 only for no order. Its `load` decides what fits.
-ORDER_SIZE = np.dtype([("demand", "i4"), ("load", "i8", LOADS), ("service", "i8")], align=True)
+_SIZE = [("demand", "i4"), ("load", "i8", LOADS), ("service", "i8")]
+PICKUP = ("pickup", "i8", LOADS)  # which it has too under `StopRules`
+ORDER_SIZE, SIZE_AND_PICKUP = (np.dtype(own, align=True) for own in (_SIZE, [*_SIZE, PICKUP]))
 
 Orders = Any  # [..., site] in whole parts: a number, or under further rules a record of ORDER_SIZE
 
 
 @by_reference
+class StopRules(NamedTuple):
+    """What a problem with pickups, several windows or breaks has beyond shifts."""
+
+    windows: FloatArray  # [site, window, 2] in order, and padded with infinity
+    collects: bool
+    walks: bool  # it has several windows or breaks
+    waits_for_orders: bool  # some are not ready from the start
+
+
+@by_reference
 class Shifts(NamedTuple):
     prices_work: bool  # some kind is paid for its time, its stops or its load
+    stops: StopRules = None  # type: ignore[assignment]  # None without such rules
 
 
 @by_reference
@@ -86,7 +106,7 @@ def prices_rides(network: Network) -> bool:
     return network.rules.skips or network.rules.switch_cost > 0
 
 
-# Unlike the others, these two may be asked from Python too.
+# Unlike the others, these four may be asked from Python too.
 by_shift: Callable[[Network], bool] = by_field(
     ("rules", "shifts"), portable(lambda _: False), portable(lambda _: True)
 )
@@ -94,6 +114,14 @@ prices_work: Callable[[Network], bool] = by_field(
     ("rules", "shifts"),
     portable(lambda _: False),
     portable(lambda network: network.rules.shifts.prices_work),
+)
+has_stop_rules: Callable[[Network], bool] = by_field(
+    STOP_RULES, portable(lambda _: False), portable(lambda _: True)
+)
+collects: Callable[[Network], bool] = by_field(
+    STOP_RULES,
+    portable(lambda _: False),
+    portable(lambda network: network.rules.shifts.stops.collects),
 )
 
 
@@ -103,9 +131,15 @@ def order_matters(network: Network) -> bool:
     return network.rules.is_timed or network.rules.skips or by_shift(network)
 
 
-@if_rules(otherwise=False)
-def has_windows(network: Network) -> bool:
-    return network.rules.has_windows
+@portable
+def _only_length_matters(network: Network) -> bool:
+    return not (network.rules.has_windows or network.rules.skips or collects(network))
+
+
+# Whether a shorter order of a route's stops is sure to do as well. Python may ask too.
+may_be_shortened: Callable[[Network], bool] = by_rules(
+    portable(lambda _: True), _only_length_matters
+)
 
 
 @if_rules(otherwise=True)

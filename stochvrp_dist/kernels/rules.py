@@ -38,6 +38,7 @@ KIND = np.dtype(
         ("capacity", "i8", LOADS),
         *((name, "i8") for name in ("open", "close")),  # of its shift, within its depot's hours
         *((name, "i8") for name in ("loading", "overtime_after", "max_trips", "spares")),
+        *((name, "i8") for name in ("break_time", "break_after")),
         *((name, "f8") for name in ("time_cost", "overtime_cost", "stop_cost", "unit_cost")),
         ("goes_alone", "?"),  # it has any number of spares, each for one trip, so none is counted
     ],
@@ -53,9 +54,20 @@ def load_in(cells: Int64Array, first: int) -> Load:
 
 
 @inlined
+def put_load(cells: Int64Array, load: Load) -> None:
+    cells[0], cells[1], cells[2], cells[3] = load
+
+
+@inlined
 def added(one: Load, other: Load, sign: int) -> Load:
     (a, b, c, d), (e, f, g, h) = one, other
     return a + sign * e, b + sign * f, c + sign * g, d + sign * h
+
+
+@inlined
+def larger(one: Load, other: Load) -> Load:
+    (a, b, c, d), (e, f, g, h) = one, other
+    return max(a, e), max(b, f), max(c, g), max(d, h)
 
 
 @inlined

@@ -4,19 +4,22 @@ A rule is a field of `Segment`, a term in `join`, and a term in the prices of `s
 all inlined, so a caller pays only for the parts of the answer that it reads.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import RecordArray
-from stochvrp_dist.kernels.compiling import inlined, natural
-from stochvrp_dist.kernels.network import Network
-from stochvrp_dist.kernels.rules import LOADS, Load, added, load_in
+from stochvrp_dist.kernels.compiling import by_column, inlined, natural, portable
+from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.rules import LOADS, Load, added, larger, load_in, put_load
 from stochvrp_dist.kernels.timing import NEVER, Timing, then
 
 ALL_KINDS, NO_LOAD = -1, (0, 0, 0, 0)
 _NUMBERS = ("first", "last", "length", "kinds", *Timing._fields, "orders", "ready")
-SEGMENT = np.dtype([*((name, "i8") for name in _NUMBERS), ("load", "i8", LOADS)], align=True)
+_FIELDS: list[Any] = [*((name, "i8") for name in _NUMBERS), ("load", "i8", LOADS)]
+_OF_STOP_RULES = [("collected", "i8", LOADS), ("peak", "i8", LOADS), ("served", "i8")]
+SEGMENT, WIDE_SEGMENT = (np.dtype(own, align=True) for own in (_FIELDS, _FIELDS + _OF_STOP_RULES))
 
 
 class Segment(NamedTuple):
@@ -30,35 +33,40 @@ class Segment(NamedTuple):
     load: Load
     orders: int
     ready: int  # when the last of its orders can be loaded
+    # The rest matter under `StopRules`, where WIDE_SEGMENT stores them.
+    collected: Load
+    peak: Load  # the most that its own deliveries and pickups ever take up
+    served: int  # of a single stop, the site whose windows it keeps; otherwise NOWHERE
 
 
 @inlined
-def pause(site: int, time: Timing, ready: int) -> Segment:
+def pause(site: int, time: Timing, ready: int, served: int) -> Segment:
     """Return a stop with this timing, at which nothing is delivered."""
-    return Segment(site, site, 0, ALL_KINDS, time, NO_LOAD, 0, ready)
+    return Segment(site, site, 0, ALL_KINDS, time, NO_LOAD, 0, ready, NO_LOAD, NO_LOAD, served)
 
 
 @inlined
 def passing(site: int) -> Segment:
     """Return an idle stop, which has no service and no window."""
-    return pause(site, Timing(0, -NEVER, NEVER, 0), 0)
+    return pause(site, Timing(0, -NEVER, NEVER, 0), 0, NOWHERE)
 
 
 @inlined
-def serving(network: Network, site: int, service: int, load: Load) -> Segment:
-    """Return a delivery. With NO_LOAD it only takes its time, and is not paid as an order."""
-    rules = network.rules.sites[natural(site)]
+def serving(network: Network, site: int, service: int, load: Load, pickup: Load) -> Segment:
+    """Return a stop with an order. With no load it only takes its time, and is not paid as one."""
+    rules, most = network.rules.sites[natural(site)], larger(load, pickup)
     time, orders = (
         Timing(service, rules.open, rules.close, 0),
-        load[0] | load[1] | load[2] | load[3],
+        most[0] | most[1] | most[2] | most[3],
     )
-    return Segment(site, site, 0, rules.kinds, time, load, int(orders != 0), rules.ready)
+    kinds, ready = rules.kinds, rules.ready
+    return Segment(site, site, 0, kinds, time, load, int(orders != 0), ready, pickup, most, site)
 
 
 @inlined
 def depot_of(network: Network, kind: int) -> Segment:
     vehicle = network.rules.fleet[kind]
-    return pause(vehicle.depot, Timing(0, vehicle.open, vehicle.close, 0), 0)
+    return pause(vehicle.depot, Timing(0, vehicle.open, vehicle.close, 0), 0, NOWHERE)
 
 
 @inlined
@@ -74,6 +82,9 @@ def join(network: Network, one: Segment, other: Segment) -> Segment:
         added(one.load, other.load, 1),
         one.orders + other.orders,
         max(one.ready, other.ready),
+        added(one.collected, other.collected, 1),
+        larger(added(one.peak, other.load, 1), added(other.peak, one.collected, 1)),
+        NOWHERE,
     )
 
 
@@ -84,20 +95,46 @@ def there_and_back(network: Network, kind: int, stops: Segment) -> Segment:
 
 
 @inlined
+def _lacks_stop_rules(record: RecordArray) -> tuple[Load, Load, int]:
+    return NO_LOAD, NO_LOAD, NOWHERE
+
+
+@inlined
+def _read_stop_rules(record: RecordArray) -> tuple[Load, Load, int]:
+    return load_in(record.collected, 0), load_in(record.peak, 0), record.served
+
+
+@inlined
+def _write_stop_rules(record: RecordArray, segment: Segment) -> None:
+    put_load(record.collected, segment.collected)
+    put_load(record.peak, segment.peak)
+    record.served = segment.served
+
+
+_stop_rules_in = by_column("peak", _lacks_stop_rules, _read_stop_rules)
+_store_stop_rules = by_column("peak", portable(lambda *_: None), _write_stop_rules)
+# What is collected with an order, of which this is a record.
+pickup_of: Callable[[RecordArray], Load] = by_column(
+    "pickup", portable(lambda _: NO_LOAD), portable(lambda order: load_in(order.pickup, 0))
+)
+
+
+@inlined
 def stored(record: RecordArray) -> Segment:
     time = Timing(record.duration, record.earliest, record.latest, record.late)
     first, last, load = record.first, record.last, load_in(record.load, 0)
+    (collected, peak, served), orders, ready = _stop_rules_in(record), record.orders, record.ready
     return Segment(
-        first, last, record.length, record.kinds, time, load, record.orders, record.ready
+        first, last, record.length, record.kinds, time, load, orders, ready, collected, peak, served
     )
 
 
 @inlined
 def store(record: RecordArray, segment: Segment, is_whole: bool) -> None:
     """Only shifts need the whole of it. Storing less saves the other problems some per cent."""
-    record.first, record.last, record.length, record.kinds, time, load, _, _ = segment
+    record.first, record.last, record.length, record.kinds, time, load, _, _, _, _, _ = segment
     record.duration, record.earliest, record.latest, record.late = time
-    cells = record.load
-    cells[0], cells[1], cells[2], cells[3] = load
+    put_load(record.load, load)
     if is_whole:
         record.orders, record.ready = segment.orders, segment.ready
+        _store_stop_rules(record, segment)

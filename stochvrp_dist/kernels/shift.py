@@ -3,13 +3,13 @@
 Whole trips are summed up and joined as stops are. Capacity binds each trip, and the rest the shift.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import inlined
-from stochvrp_dist.kernels.network import Network, Rules, by_shift
+from stochvrp_dist.kernels.network import Network, Rules, by_shift, has_stop_rules
 from stochvrp_dist.kernels.rules import as_recourse, driving_cost, excess_load, handling_cost, wages
 from stochvrp_dist.kernels.segment import Segment
 from stochvrp_dist.kernels.timing import NEVER, Timing, then, time_warp, with_waiting
@@ -46,11 +46,14 @@ def as_trip(network: Network, kind: int, route: Segment, is_extra: bool) -> Shif
     """Sum up a route from the depot and back, with the loading before it."""
     vehicle = network.rules.fleet[kind]
     loading = Timing(vehicle.loading, max(vehicle.open, route.ready), vehicle.close, 0)
-    work = driving_cost(vehicle, route.length, 0) + handling_cost(
-        vehicle, route.orders, route.load[0]
-    )
-    work = as_recourse(vehicle, work) if is_extra else work
-    return Shift(1, route.length, then(loading, 0, route.time), work)
+    units, time = route.load[0], then(loading, 0, route.time)
+    if has_stop_rules(network):
+        # Whether pickups fit depends on the order of the stops, as being on time does. So they
+        # count as time warp, which every search already weighs place by place.
+        units, overload = units + route.collected[0], max(excess_load(vehicle, route.peak), 0)
+        time = Timing(time.duration, time.earliest, time.latest, time.late + overload)
+    work = driving_cost(vehicle, route.length, 0) + handling_cost(vehicle, route.orders, units)
+    return Shift(1, route.length, time, as_recourse(vehicle, work) if is_extra else work)
 
 
 @inlined
@@ -60,23 +63,29 @@ def followed_by(one: Shift, other: Shift) -> Shift:
 
 
 @inlined
-def running_cost(network: Network, kind: int, shift: Shift) -> float:
-    """Return what a shift costs beside its vehicle's charge."""
-    return shift.work + wages(network.rules.fleet[kind], with_waiting(shift.time))
+def price_shift(network: Network, kind: int, shift: Shift) -> Price:
+    """Price a shift. With several windows or breaks, `itinerary.py` must then walk it."""
+    vehicle, duration = network.rules.fleet[kind], with_waiting(shift.time)
+    warp = time_warp(shift.time, vehicle.max_duration)
+    if has_stop_rules(network) and shift.time.duration > vehicle.break_after:
+        breaks = (shift.time.duration - 1) // vehicle.break_after
+        duration = max(duration, shift.time.duration + breaks * vehicle.break_time)
+        warp = max(warp, duration - min(vehicle.max_duration, vehicle.close - vehicle.open))
+    cost = driving_cost(vehicle, 0, 1) + (shift.work + wages(vehicle, duration))
+    length, trips = shift.length - vehicle.max_length, shift.trips - vehicle.max_trips
+    return Price(cost, duration, length, trips, warp, 0, False)
 
 
 @inlined
-def price_shift(network: Network, kind: int, shift: Shift) -> Price:
-    vehicle = network.rules.fleet[kind]
-    return Price(
-        driving_cost(vehicle, 0, 1) + running_cost(network, kind, shift),
-        with_waiting(shift.time),
-        shift.length - vehicle.max_length,
-        shift.trips - vehicle.max_trips,
-        time_warp(shift.time, vehicle.max_duration),
-        0,
-        False,
+def retimed(network: Network, kind: int, bound: Price, duration: int, warp: int) -> Price:
+    """Return the price of a shift that has turned out to take this long, and to be this late."""
+    vehicle, (cost, least, length, trips, least_warp, load, is_barred) = (
+        network.rules.fleet[kind],
+        bound,
     )
+    duration = max(duration, least)
+    cost += wages(vehicle, duration) - wages(vehicle, least)
+    return Price(cost, duration, length, trips, max(warp, least_warp), load, is_barred)
 
 
 @inlined
@@ -117,7 +126,14 @@ def room_of(rules: Rules) -> tuple[Int64Array, Int64Array]:
     """Return the [kind, load] amounts and the [kind] time on the road that one trip may have."""
     fleet = rules.fleet
     shifts = np.minimum(fleet["max_duration"], fleet["close"] - fleet["open"])
-    return fleet["capacity"], shifts - fleet["loading"]
+    return fleet["capacity"], less_breaks(fleet, shifts) - fleet["loading"]
+
+
+def less_breaks(vehicle: Any, duration: Any) -> Any:
+    """Return the most work that a shift of this length has time for. Both may be arrays."""
+    pause, stretch = vehicle["break_time"], vehicle["break_after"]
+    breaks = duration // (stretch + pause)
+    return np.minimum(duration - breaks * pause, (breaks + 1) * stretch)
 
 
 @inlined

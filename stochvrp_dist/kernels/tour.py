@@ -5,24 +5,40 @@ Every search lists stops here and asks these questions. None of them knows a rul
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import (
+    STOP_RULES,
     by_field,
     if_rules,
+    if_stops,
     inlined,
     natural,
     portable,
     subroutine,
 )
-from stochvrp_dist.kernels.network import NOWHERE, Network, Shifts, by_shift
+from stochvrp_dist.kernels.itinerary import (
+    EARLIER,
+    LATER,
+    WHOLE,
+    Itinerary,
+    add_part,
+    add_stop,
+    begin_part,
+    begin_trip,
+    end_trip,
+    new_itinerary,
+    walked,
+)
+from stochvrp_dist.kernels.network import NOWHERE, Network, Shifts, by_shift, has_stop_rules
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rules import UNLIMITED, as_recourse, driving_cost
 from stochvrp_dist.kernels.segment import (
     SEGMENT,
+    WIDE_SEGMENT,
     Segment,
     depot_of,
     join,
@@ -62,6 +78,7 @@ class Tour(NamedTuple):
     role: Int64Array  # [1] ONLY, PLANNED or EXTRA
     others: RecordArray  # [2] SHIFT: unless it is the only one, the trips before it and after it
     shifts: Shifts  # as in `Rules`
+    itinerary: Itinerary  # has those trips' stops too; None without `StopRules`
 
 
 _has_shifts: Callable[[Tour], bool] = by_field(
@@ -71,9 +88,21 @@ _has_shifts: Callable[[Tour], bool] = by_field(
 
 def new_tour(network: Network) -> Tour:
     sites, shifts = len(network.outbound), network.rules and network.rules.shifts
-    stops, before, after = np.zeros((3, sites + 1), SEGMENT)
+    stops, before, after = np.zeros(
+        (3, sites + 1), WIDE_SEGMENT if has_stop_rules(network) else SEGMENT
+    )
+    itinerary: Any = new_itinerary(sites) if has_stop_rules(network) else None
     size, role = np.zeros((2, 1), np.int64)
-    return Tour(stops, before, after, size, role, np.zeros(2, np.dtype(SHIFT, align=True)), shifts)
+    return Tour(
+        stops,
+        before,
+        after,
+        size,
+        role,
+        np.zeros(2, np.dtype(SHIFT, align=True)),
+        shifts,
+        itinerary,
+    )
 
 
 @inlined
@@ -113,6 +142,47 @@ def _price(network: Network, tour: Tour, kind: int, route: Segment, stops: int) 
     return price_among(network, kind, earlier, route, later, tour.role[0] == EXTRA)
 
 
+@if_stops()
+def list_as_trip(
+    network: Network, tour: Tour, part: int, kind: int, change: tuple[int, Segment, int]
+) -> None:
+    """Add the tour to a part of its itinerary: with a stop at one place, and idle at another."""
+    itinerary, (joined, stop, left) = tour.itinerary, change
+    begin_trip(network, itinerary, part, kind)
+    for place in range(tour.size[0] + 1):
+        if place == joined:
+            add_stop(network, itinerary, part, stop)
+        if place < tour.size[0] and place != left:
+            add_stop(network, itinerary, part, stored(tour.stops[place]))
+        elif place == left and not network.rules.skips:
+            add_stop(network, itinerary, part, passing(tour.stops[place].first))
+    end_trip(network, itinerary, part, kind)
+
+
+@inlined
+def unchanged() -> tuple[int, Segment, int]:
+    return NOWHERE, passing(0), NOWHERE
+
+
+@inlined
+def _walk_tour(
+    network: Network, tour: Tour, kind: int, bound: Price, change: tuple[int, Segment, int]
+) -> Price:
+    if not network.rules.shifts.stops.walks:
+        return bound
+    begin_part(tour.itinerary, WHOLE)
+    if tour.role[0] != ONLY:
+        add_part(tour.itinerary, EARLIER)
+    list_as_trip(network, tour, WHOLE, kind, change)
+    if tour.role[0] != ONLY:
+        add_part(tour.itinerary, LATER)
+    return walked(network, tour.itinerary, kind, bound)
+
+
+# Given the price of the changed tour's sums, return its true price.
+_exact = by_field(STOP_RULES, portable(lambda _n, _t, _k, bound, _c: bound), _walk_tour)
+
+
 @inlined
 def route_of(network: Network, tour: Tour, kind: int) -> Segment:
     """Sum up the whole tour, from the depot and back."""
@@ -124,7 +194,8 @@ def route_of(network: Network, tour: Tour, kind: int) -> Segment:
 
 @inlined
 def price_tour(network: Network, tour: Tour, kind: int) -> Price:
-    return _price(network, tour, kind, route_of(network, tour, kind), tour.size[0])
+    bound = _price(network, tour, kind, route_of(network, tour, kind), tour.size[0])
+    return _exact(network, tour, kind, bound, unchanged())
 
 
 @subroutine
@@ -144,12 +215,19 @@ def sum_up(network: Network, tour: Tour, kind: int) -> Price:
         rest = join(network, stored(tour.stops[size - 1 - place]), rest)
     store(tour.before[size], so_far, by_shift(network))
     store(tour.after[0], rest, by_shift(network))
-    return _price(network, tour, kind, join(network, depot, rest), size)
+    bound = _price(network, tour, kind, join(network, depot, rest), size)
+    return _exact(network, tour, kind, bound, unchanged())
 
 
 @inlined
 def price_with(network: Network, tour: Tour, kind: int, place: int, stop: Segment) -> Price:
     """Price a tour that has been summed up, with one more stop at this place."""
+    bound = _bound_with(network, tour, kind, place, stop)
+    return _exact(network, tour, kind, bound, (place, stop, NOWHERE))
+
+
+@inlined
+def _bound_with(network: Network, tour: Tour, kind: int, place: int, stop: Segment) -> Price:
     reached = join(network, stored(tour.before[place]), stop)
     return _price(network, tour, kind, join(network, reached, stored(tour.after[place])), 1)
 
@@ -161,7 +239,10 @@ def price_without(network: Network, tour: Tour, kind: int, place: int) -> Price:
     if not network.rules.skips:
         reached = join(network, reached, passing(tour.stops[place].first))
     route = join(network, reached, stored(tour.after[place + 1]))
-    return _price(network, tour, kind, route, tour.size[0] - network.rules.skips)
+    bound = _price(network, tour, kind, route, tour.size[0] - network.rules.skips)
+    if bound.time_warp > 0:
+        return bound
+    return _exact(network, tour, kind, bound, (NOWHERE, passing(0), place))
 
 
 @subroutine
@@ -172,7 +253,9 @@ def try_insert(network: Network, tour: Tour, kind: int, stop: Segment) -> tuple[
     """
     without, best, best_place = sum_up(network, tour, kind), (UNLIMITED, math.inf, 0), 0
     for place in range(tour.size[0] + 1):
-        route = price_with(network, tour, kind, place, stop)
+        route = _bound_with(network, tour, kind, place, stop)
+        if has_stop_rules(network) and (route.time_warp, route.cost, route.excess_length) < best:
+            route = _exact(network, tour, kind, route, (place, stop, NOWHERE))
         if (route.time_warp, route.cost, route.excess_length) < best:
             best, best_place = (route.time_warp, route.cost, route.excess_length), place
     return best_place, without, price_with(network, tour, kind, best_place, stop)
@@ -220,11 +303,10 @@ def cheapest_trip(network: Network, tour: Tour) -> tuple[float, int]:
     best, best_kind = (unserved, NO_VEHICLE) if unserved < IMPOSSIBLE else (IMPOSSIBLE, 0)
     for kind in range(len(network.rules.fleet)):
         route = price(network, kind, there_and_back(network, kind, stops))
-        if (
-            goes_alone(network, kind)
-            and fits(route)
-            and trip_cost(network, kind, route.cost) < best
-        ):
+        if not (goes_alone(network, kind) and fits(route)):
+            continue
+        route = _exact(network, tour, kind, route, unchanged())
+        if route.time_warp == 0 and trip_cost(network, kind, route.cost) < best:
             best, best_kind = trip_cost(network, kind, route.cost), kind
     return best, best_kind
 

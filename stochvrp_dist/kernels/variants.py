@@ -1,3 +1,3 @@
 """The kinds of problem that have kernels of their own, so that none pays for another's rules."""
 
-PLAIN, RULES, SHIFTS = VARIANTS = "plain", "rules", "shifts"
+PLAIN, RULES, SHIFTS, STOPS = VARIANTS = "plain", "rules", "shifts", "stops"

@@ -113,6 +113,7 @@ def is_plain_routing(inputs: FitInput, padded: Plan) -> bool:
         data.profile.is_constant
         and len(data.shared_routes(padded).routes) < limit
         and inputs.start is None
+        and not data.problem.has_breaks  # of which PyVRP knows nothing
         and not (data.shortcuts and data.shortcuts.through_hubs)
         and not any(is_fallback for _, is_fallback in inputs.log.routings)
     )

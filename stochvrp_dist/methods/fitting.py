@@ -40,6 +40,7 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
     if request.options.method == "default" and is_constant:
         is_free = inputs.start is None and request.problem.options.max_routes is None
         is_free &= not (request.shortcuts and request.shortcuts.through_hubs)
+        is_free &= not request.problem.has_breaks
         share = PLAIN_ROUTING_SHARE if is_free else 0.5
     work.progress.phase("Routing the padded demand")
     usual = USUAL_PRICING_SHARE if inputs.priced_days else 0.0

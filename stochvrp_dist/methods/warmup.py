@@ -17,7 +17,7 @@ from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.cache import cache_folder
 from stochvrp_dist.kernels.compiling import is_cached
 from stochvrp_dist.kernels.rng import new_rng
-from stochvrp_dist.kernels.variants import PLAIN, SHIFTS, VARIANTS
+from stochvrp_dist.kernels.variants import PLAIN, SHIFTS, STOPS, VARIANTS
 from stochvrp_dist.methods.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.methods.paper.cover.greedy import greedy_cover
 from stochvrp_dist.methods.paper.cover.growth import grow_route
@@ -116,9 +116,13 @@ def _compile(half: str, variant: str) -> None:
         problem = replace(
             problem, fleet=(replace(problem.vehicle, max_trips=1 + (variant == SHIFTS)),)
         )
-    days = History(("1", "2"), np.array([[0.0, 1, 1, 0], [0, 1, 1, 1]]))
+    orders = np.array([[0.0, 1, 1, 0], [0, 1, 1, 1]])
+    if variant == STOPS:
+        sites = replace(problem.sites, loads=("demand", "pickup"), pickups=("pickup",))
+        problem, orders = replace(problem, sites=sites), np.dstack([orders, orders])
+    days = History(("1", "2"), orders)
     solver, plan = DaySolver(problem), Plan(((1, 2),))
-    data = SearchData(problem, solver.network, days, Profile(profile_sums(days, 0, 2, 2)))
+    data = SearchData(problem, solver.network, days, Profile.of(profile_sums(days, 0, 2, 2)))
     random = np.random.default_rng(0)
     (region,) = data.regions(plan, 1, random)
     task = SearchTask(plan, region, 0, 1.0, 1.0, WorkLimit(np.inf, 1), (0,))
@@ -144,4 +148,5 @@ if __name__ == "__main__":
             warm_up(variant=each)
         import_module("stochvrp_dist.analysis.benders.driver").compile_kernels()
         one = np.zeros(1)
-        timetable(Clock(np.zeros((1, 1)), one, one, one), [VehicleType((1.0,))], Tours.of([], []))
+        for vehicle in (VehicleType((1.0,)), VehicleType((1.0,), break_after=1.0)):
+            timetable(Clock(np.zeros((1, 1)), one, one, one), [vehicle], Tours.of([], []))

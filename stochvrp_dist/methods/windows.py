@@ -57,13 +57,29 @@ class Windows:
         """Return the sites' windows, at a multiple of their width and within their own hours."""
         own = (self.clock.open[sites], self.clock.close[sites])
         margin = (widening - 1) * self.width / 2
+        if (
+            self.clock.windows is not None
+        ):  # one that would open in closed hours waits for their end
+            hours = self.clock.windows[sites]
+            following = (hours[:, :, 1] < (opens + self.width / 2)[:, np.newaxis]).sum(axis=1)
+            following = np.minimum(following, np.isfinite(hours[:, :, 0]).sum(axis=1) - 1)
+            opens = np.maximum(opens, hours[np.arange(len(hours)), following, 0])
         return np.clip(opens - margin, *own), np.clip(opens + self.width + margin, *own)
 
     def promised(self, opens: FloatArray, widening: float = 1) -> RoutingProblem:
         early, late = self.ends(opens, widening=widening)
         early = np.where(self._is_depot, self.clock.open, early)
         late = np.where(self._is_depot, self.clock.close, late)
-        return replace(self.problem, clock=replace(self.clock, open=early, close=late))
+        problem = replace(self.problem, clock=replace(self.clock, open=early, close=late))
+        if self.clock.needs_walking(problem.vehicles):
+            # A window that falls in closed hours, or that a break rules out, cannot be promised.
+            now, before = (
+                np.where(p.reach.may, p.reach.most_service, -1) for p in (problem, self.problem)
+            )
+            is_lost = (now.max(axis=1) < before.max(axis=1) * (1 - 1e-9)) & ~self._is_depot
+            early[is_lost], late[is_lost] = self.clock.open[is_lost], self.clock.close[is_lost]
+            problem = replace(problem, clock=replace(self.clock, open=early, close=late))
+        return problem
 
     def _possible_openings(self) -> tuple[FloatArray, FloatArray]:
         """Bound each opening, so that a trip of its own can still bring any order in time."""

@@ -29,12 +29,13 @@ class Deliveries(NamedTuple):
     trip: Int32Array
     after: Int32Array  # the fixed route whose vehicle drives an extra trip, or NO_ROUTE
     start: FloatArray = np.zeros(0)  # the minute at which service begins; empty without a clock
+    breaks: FloatArray = np.zeros(0)  # [row, break] of its shift, as in `Timetable`; or else empty
 
     @classmethod
     def on_first_trips(cls, *columns: Any) -> "Deliveries":
         """Take the columns up to `load`, of vehicles that make one trip each."""
         first = np.zeros(len(columns[0]), np.int32)
-        return cls._make([*columns, first, first + NO_ROUTE, np.zeros(0)])
+        return cls._make([*columns, first, first + NO_ROUTE, np.zeros(0), np.zeros(0)])
 
     def only(self, rows: BoolArray | Int64Array | slice) -> "Deliveries":
         return Deliveries._make(column[rows] if len(column) else column for column in self)
@@ -100,7 +101,8 @@ def timetable_of(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> Timet
         return None
     tours, at = tours_of(rows.driven(), plan, problem)
     times = timetable(problem.clock, problem.vehicles, tours)
-    return times._replace(start=times.start[at])
+    shift = np.repeat(np.arange(len(tours.size)), tours.size)[at] if times.breaks.size else None
+    return times._replace(start=times.start[at], shift=shift)
 
 
 def timetabled(rows: Deliveries, times: Timetable | None) -> Deliveries:
@@ -109,7 +111,11 @@ def timetabled(rows: Deliveries, times: Timetable | None) -> Deliveries:
         return rows
     start = np.full(len(rows.day), np.nan)
     start[rows.route != UNSERVED] = times.start.round(6)
-    return rows._replace(start=start)
+    if times.shift is None:
+        return rows._replace(start=start)
+    breaks = np.full((len(start), times.breaks.shape[1]), np.nan)
+    breaks[rows.route != UNSERVED] = times.breaks[times.shift]
+    return rows._replace(start=start, breaks=breaks)
 
 
 def _last_loads(
@@ -199,7 +205,7 @@ def tours_of(rows: Deliveries, plan: Plan, problem: RoutingProblem) -> tuple[Tou
     site[is_listed] = in_full.site
     at = begun[tour] + np.where(is_added, listed[tour] + reached - 1, rows.stop + rows.trip)
     site[at] = rows.site
-    service[at] = problem.clock.service_at(rows.site, rows.load[:, 0]) if problem.clock else 0
+    service[at] = problem.clock.service_at(rows.site, rows.load) if problem.clock else 0
     places = np.empty_like(at)
     places[order] = at
     return Tours(rows.kind[first], size, site, service), places

@@ -7,17 +7,30 @@ import numpy as np
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.plan import RELOAD, joined_trips
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.timetable import IDLE, Tours
 from stochvrp_dist.model.units import overfills
 
 Trip = dict[int, FloatArray | None]  # its sites in driving order, with each one's [load] or None
 
 
+def most_aboard(sites: Sites, orders: FloatArray) -> FloatArray:
+    """Return the most of each load that a trip ever carries, from its [stop, load] amounts."""
+    delivered = orders[:, : len(sites.deliveries)]
+    if not sites.pickups:
+        return np.asarray(delivered.sum(axis=0))
+    growth = (orders[:, len(sites.deliveries) :] - delivered).cumsum(axis=0)
+    return np.asarray(delivered.sum(axis=0) + growth.max(axis=0, initial=0))
+
+
 def room_and_time(problem: RoutingProblem, trips: Sequence[Trip], kind: int) -> tuple[bool, bool]:
     """Tell whether it has the room for these trips, and whether the time and the range."""
     vehicle, clock, nothing = problem.vehicles[kind], problem.clock, 0 * problem.capacities
-    carried = [sum((load for load in trip.values() if load is not None), nothing) for trip in trips]
-    has_room = not overfills(np.array([nothing, *carried]), np.array(vehicle.capacity)).any()
+    orders = ([nothing, *(load for load in trip.values() if load is not None)] for trip in trips)
+    room = np.array(vehicle.capacity)
+    has_room = not any(
+        overfills(most_aboard(problem.sites, np.array(own)), room).any() for own in orders
+    )
     if problem.skips:
         trips = [{site: load for site, load in trip.items() if load is not None} for trip in trips]
     trips = [trip for trip in trips if trip]
@@ -27,7 +40,7 @@ def room_and_time(problem: RoutingProblem, trips: Sequence[Trip], kind: int) -> 
     if clock is None:
         return has_room, True
     service = [
-        IDLE if load is None else clock.service_at(np.array(site), load[0]).item()
+        IDLE if load is None else clock.service_at(np.array(site), load).item()
         for trip in trips
         for site, load in [(RELOAD, None), *trip.items()]
     ]

@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
-from stochvrp_dist.kernels.variants import PLAIN, RULES, SHIFTS
+from stochvrp_dist.kernels.variants import PLAIN, RULES, SHIFTS, STOPS
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances, in_whole_parts
 from stochvrp_dist.model.plan import RELOAD, Plan, Route, sites_on
@@ -57,16 +57,29 @@ class RoutingProblem:
         clock, depots = self.clock, list(self.sites.depots)
         has_loading = clock is not None and (clock.ready is not None or clock.service[depots].any())
         has_figures = any(vehicle.shift_figures for vehicle in self.vehicles)
-        return bool(has_loading or has_figures or self.unserved_cost is not None)
+        return bool(
+            has_loading or has_figures or self.unserved_cost is not None or self.has_stop_rules
+        )
+
+    @property
+    def has_stop_rules(self) -> bool:
+        """Tell whether it has pickups, several windows at a site, or breaks."""
+        return bool(self.sites.pickups or (self.clock and self.clock.needs_walking(self.vehicles)))
 
     @property
     def variant(self) -> str:
         """Return which kernels it needs."""
+        if self.has_stop_rules:
+            return STOPS
         return SHIFTS if self.is_by_shift else PLAIN if self.is_plain else RULES
 
     @property
     def prices_work(self) -> bool:
         return any(vehicle.prices_work for vehicle in self.vehicles)
+
+    @property
+    def has_breaks(self) -> bool:
+        return any(vehicle.break_after for vehicle in self.vehicles)
 
     @property
     def has_trips(self) -> bool:
@@ -114,17 +127,22 @@ class RoutingProblem:
         return {vehicle.name: kind for kind, vehicle in enumerate(self.vehicles)}
 
     @cached_property
+    def rooms(self) -> FloatArray:
+        """Return what each [kind, load] holds. A pickup has the room of its delivery."""
+        return np.array([self.sites.for_each_load(vehicle.capacity) for vehicle in self.vehicles])
+
+    @cached_property
     def capacities(self) -> FloatArray:
         """Return for each load the most that any vehicle holds."""
-        return np.asarray(np.max([vehicle.capacity for vehicle in self.vehicles], axis=0))
+        return np.asarray(self.rooms.max(axis=0))
 
     @cached_property
     def least_capacities(self) -> FloatArray:
         """Return for each load the least that any vehicle holds, of those that take it."""
-        rooms = np.array([vehicle.capacity for vehicle in self.vehicles])
-        return np.asarray(np.where(rooms > 0, rooms, np.inf).min(axis=0))
+        return np.asarray(np.where(self.rooms > 0, self.rooms, np.inf).min(axis=0))
 
     def holding_at_most(self, rooms: FloatArray) -> "RoutingProblem":
+        rooms = rooms[: len(self.sites.deliveries)]
         fleet = (replace(v, capacity=tuple(np.minimum(v.capacity, rooms))) for v in self.fleet)
         return replace(self, fleet=tuple(fleet))
 

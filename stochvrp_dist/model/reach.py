@@ -18,6 +18,8 @@ from stochvrp_dist.model.timetable import Tours, timetable
 from stochvrp_dist.model.units import MOST_LOADS, NOISE
 from stochvrp_dist.model.vehicle import VehicleType
 
+BISECTIONS, LONGEST_PADDING = 52, 8.0
+
 
 class FullLoads(NamedTuple):
     """[order] arrays of the orders that are split."""
@@ -53,7 +55,10 @@ class Reach:
         self._is_too_long = is_too_long(legs)
         self.may = allowed & ~self._is_too_long & ~is_unsure
         self.most_service = np.full(self.length.shape, np.inf)
-        self.holds = np.tile([vehicle.capacity for vehicle in vehicles], (len(sites), 1, 1))
+        self.holds = np.tile(
+            [sites.for_each_load(v.capacity) for v in vehicles], (len(sites), 1, 1)
+        )
+        self._most_units = np.full(self.length.shape, np.inf)  # in both directions together
         largest = self.holds[0].max(axis=0)
         if clock is not None:
             self._time(clock)
@@ -68,6 +73,9 @@ class Reach:
         sites, ones = np.arange(count), np.ones(count, np.int64)
         ends = clock.hours_of(self._vehicles)[1]
         for kind, vehicle in enumerate(self._vehicles):
+            if clock.needs_walking(self._vehicles):
+                self.most_service[:, kind] = self._most_service_by_bisection(clock, kind)
+                continue
             trip = timetable(
                 clock, self._vehicles, Tours(kind * ones, ones, sites, np.zeros(count))
             )
@@ -80,10 +88,33 @@ class Reach:
         self.may &= spare >= 0
         if clock.per_unit:
             self.holds[:, :, 0] = np.clip(spare / clock.per_unit, 0, self.holds[:, :, 0])
+            self._most_units = np.maximum(spare / clock.per_unit, 0)
+
+    def _most_service_by_bisection(self, clock: Clock, kind: int) -> FloatArray:
+        """A longer service may need a further break or another window, so it must be tried."""
+        sites, ones = np.arange(len(self._sites)), np.ones(len(self._sites), np.int64)
+
+        def fits(service: FloatArray) -> BoolArray:
+            trips = Tours(kind * ones, ones, sites, service)
+            return np.equal(timetable(clock, self._vehicles, trips, rounding=NOISE).time_warp, 0)
+
+        # No order asks for more, as the padding of service stays far below this factor.
+        handling = clock.per_unit * self._sites.units(self.holds[:, kind])
+        low, high = np.zeros(len(sites)), LONGEST_PADDING * (clock.service + handling)
+        is_reached, has_no_limit = fits(low), fits(high)
+        low = np.where(fits(clock.service), clock.service, low)
+        for _ in range(BISECTIONS * (is_reached & ~has_no_limit).any()):
+            is_enough = fits(middle := (low + high) / 2)
+            low, high = np.where(is_enough, middle, low), np.where(is_enough, high, middle)
+        return np.where(is_reached, np.where(has_no_limit, high, low), -np.inf)
 
     def brings(self, sites: Int64Array, orders: FloatArray) -> BoolArray:
         """Tell for each [order, kind] whether it can bring these [order, load] amounts alone."""
         fits = (orders[:, np.newaxis] <= self.holds[sites] * (1 + NOISE)).all(axis=2)
+        if self._sites.pickups:
+            fits &= self._sites.units(orders)[:, np.newaxis] <= self._most_units[sites] * (
+                1 + NOISE
+            )
         return np.asarray(fits & self.may[sites])
 
     def is_impossible(self, days: FloatArray) -> BoolArray:
@@ -153,22 +184,32 @@ class Reach:
         if self._is_too_long[at]:
             length, limit = self.length[at], vehicle.max_length
             return f"the trip there and back is {length:.12g} long, and the limit is {limit:.12g}"
-        for name, amount, room in zip(names, order, vehicle.capacity, strict=True):
+        for name, amount, room in zip(
+            names, order, self._sites.for_each_load(vehicle.capacity), strict=True
+        ):
             if amount > room * (1 + NOISE) or (clock is None and name == names[-1]):
                 return f"the {name} is {amount:.12g}, and the capacity is {room:.12g}"
         assert clock is not None
-        service = clock.service_at(np.array([site]), order[:1])
+        service = clock.service_at(np.array([site]), order)
         trip = timetable(clock, self._vehicles, Tours.of([([site], kind)], service))
         start, departure, back = (times.item() for times in trip[:3])
-        for event, minute in (("its opening", clock.open[site]), ("the earliest arrival", start)):
+        if vehicle.break_after and service[0] > vehicle.break_after:
+            due = f"a break is due after {vehicle.break_after:.6g}"
+            return f"its service takes {service[0]:.6g} minutes, and {due}"
+        rests = ", with breaks," * bool(trip.breaks.size)
+        for event, minute in (
+            ("its opening", clock.open[site]),
+            (f"the earliest arrival{rests}", start),
+        ):
             if minute > clock.close[site] * (1 + NOISE):
                 closing = time_of_day(clock.close[site])
                 return f"the site closes at {closing}, and {event} is {time_of_day(minute)}"
         if back > (end := clock.hours_of([vehicle])[1][0]):
             what = "the depot closes" if end == clock.close[vehicle.depot] else "the shift ends"
-            return f"{what} at {time_of_day(end)}, and the earliest return is {time_of_day(back)}"
-        minutes = back - departure
-        return f"the trip takes {minutes:.6g} minutes, and the limit is {vehicle.max_duration:.6g}"
+            returning = f"the earliest return{rests} is {time_of_day(back)}"
+            return f"{what} at {time_of_day(end)}, and {returning}"
+        takes = f"the trip{rests} takes {back - departure:.6g} minutes"
+        return f"{takes}, and the limit is {vehicle.max_duration or np.inf:.6g}"
 
     def _least_share(self, days: FloatArray) -> FloatArray:
         kinds = range(len(self._vehicles))
@@ -180,4 +221,8 @@ class Reach:
         holds = self.holds[sites, kind] * self.may[sites, kind, np.newaxis]
         with np.errstate(divide="ignore"):
             shares = np.divide(orders, holds, out=np.zeros(orders.shape), where=orders > 0)
+            if self._sites.pickups:
+                units, most = self._sites.units(orders), self._most_units[sites, kind]
+                of_time = np.divide(units, most, out=np.zeros(units.shape), where=units > 0)
+                shares[:, :, 0] = np.maximum(shares[:, :, 0], of_time)
         return np.asarray(shares.max(axis=2))

@@ -31,6 +31,7 @@ class Shifts(NamedTuple):
     length: FloatArray
     departure: FloatArray  # empty without a clock, as is the next
     back: FloatArray
+    breaks: FloatArray  # [shift, break] as in `Timetable`
     parts: FloatArray  # [shift, COST_PARTS]
     recourse_length: FloatArray
     recourse_cost: FloatArray  # all that a spare costs, or the work of a fixed route's extra trips
@@ -90,11 +91,13 @@ def shifts_of(
     whole, rate = np.where(is_spare, factor, 1.0), figure("distance_cost")
     parts[:, 0], parts[:, 1] = whole * figure("route_cost"), rate * own_length
     parts[:, 1] += (extra_work := factor * rate * recourse_length)
-    departure, back = np.zeros((2, 0))
+    (departure, back), breaks = np.zeros((2, 0)), np.zeros((len(day), 0))
     if times is not None:
-        departure, back = _times(times, shift, planned, plan, problem)
+        departure, back, breaks = _times(times, shift, planned, plan, problem)
     if problem.prices_work:
-        handling = figure("stop_cost")[shift] + figure("unit_cost")[shift] * rows.load[:, 0]
+        handling = figure("stop_cost")[shift] + figure("unit_cost")[shift] * problem.sites.units(
+            rows.load
+        )
         extra_handling = factor * summed(handling, extra)
         parts[:, 4] = summed(handling, ~extra) + extra_handling
         extra_work = extra_work + extra_handling
@@ -106,7 +109,7 @@ def shifts_of(
     parts[is_carrier], parts[is_carrier, -1] = 0, cost[is_carrier]
     place = day, is_spare, vehicle - routes * is_spare, kind, np.bincount(shift, minlength=len(day))
     recourse = recourse_length, np.where(is_spare, cost, extra_work)
-    return Shifts(*place, own_length + recourse_length, departure, back, parts, *recourse)
+    return Shifts(*place, own_length + recourse_length, departure, back, breaks, parts, *recourse)
 
 
 def _length(rows: Deliveries, shift: Int64Array, count: int, problem: RoutingProblem) -> FloatArray:
@@ -122,8 +125,8 @@ def _length(rows: Deliveries, shift: Int64Array, count: int, problem: RoutingPro
 
 def _times(
     times: Timetable, shift: Int64Array, planned: Int64Array, plan: Plan, problem: RoutingProblem
-) -> tuple[FloatArray, FloatArray]:
-    """Return when each shift begins and ends, also those with nothing to deliver."""
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return when each shift begins, ends and rests, also those with nothing to deliver."""
     assert problem.clock is not None
     idle = [(() if problem.skips else route, kind) for route, kind in plan.items()]
     without = timetable(problem.clock, problem.vehicles, Tours.of([*idle, ((), 0)], repeat(IDLE)))
@@ -133,7 +136,11 @@ def _times(
         np.flatnonzero(np.bincount(shift)),
     )
     departure[busy], back[busy] = times.departure, times.back
-    return departure, back
+    breaks = np.full((len(planned), max(without.breaks.shape[1], times.breaks.shape[1])), np.nan)
+    if breaks.size:
+        breaks[:, : without.breaks.shape[1]], breaks[busy] = without.breaks[planned], np.nan
+        breaks[busy, : times.breaks.shape[1]] = times.breaks
+    return departure, back, breaks
 
 
 def priced_by_shift(

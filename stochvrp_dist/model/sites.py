@@ -2,9 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
 
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.model.lines import Distances
+
+Value = TypeVar("Value")
 
 DEPOT = 0
 MAX_SITES, MAX_MATRIX_SITES = 100_000, 10_000
@@ -28,11 +33,25 @@ class Sites:
     capacity: float | None = None  # as a VRPLIB file states it
     are_straight: bool = False  # the distances come from the positions, so there are no shortcuts
     depots: tuple[int, ...] = (DEPOT,)  # with any further ones, which a fleet names
-    loads: tuple[str, ...] = ("demand",)  # the names of what an order is measured in
+    loads: tuple[str, ...] = ("demand",)  # what an order is measured in; any pickups come last
     names: tuple[str, ...] = ()  # for people, if the table has them beside the ids
     addresses: tuple[str, ...] = ()
     no_road: float | None = None  # the distance that stands between separate road networks
     pinned: tuple[int, ...] = ()  # the sites that keep their first route
+    pickups: tuple[str, ...] = ()  # those of the loads that are collected: one for each of the rest
+
+    @property
+    def deliveries(self) -> tuple[str, ...]:
+        return self.loads[: len(self.loads) - len(self.pickups)]
+
+    def for_each_load(self, values: tuple[Value, ...]) -> tuple[Value, ...]:
+        """Extend a vehicle's capacities, or their units, to the pickups that share them."""
+        return values * 2 if self.pickups else values
+
+    def units(self, amounts: FloatArray) -> FloatArray:
+        """Return the first of [..., load] amounts, with its pickup. Time and handling go by it."""
+        first = amounts[..., 0]
+        return np.asarray(first + amounts[..., len(self.pickups)] if self.pickups else first)
 
     @property
     def customers(self) -> int:

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int64Array, RecordArray
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.lines import Distances
 from stochvrp_dist.model.plan import RELOAD
-from stochvrp_dist.model.vehicle import VehicleType
+from stochvrp_dist.model.units import PARTS
+from stochvrp_dist.model.vehicle import VehicleType, figures_of
 
 IDLE = np.nan  # in place of the service at a stop that gets no delivery, and so has no window
+MOST_LABELS = 512  # at one stop of a walk; far more than the searches keep
+USUAL_BREAKS = 3  # in a shift; with more, it is timed again
 
 
 class Tours(NamedTuple):
@@ -71,6 +74,8 @@ class Timetable(NamedTuple):
     departure: FloatArray  # [route] when its first loading begins
     back: FloatArray  # [route]
     time_warp: FloatArray  # [route] by how much it misses its windows and exceeds its shift
+    breaks: FloatArray  # [route, break] when each begins, padded with NaN
+    shift: Int64Array | None = None  # [start] its route, for a caller that picks out some starts
 
 
 def timetable(
@@ -78,8 +83,12 @@ def timetable(
     vehicles: Sequence[VehicleType],
     tours: Tours,
     windows: tuple[FloatArray, FloatArray] | None = None,
+    rounding: float = 1 / PARTS,
 ) -> Timetable:
-    """Time the tours. `windows` gives each stop an opening and a close, in place of its site's."""
+    """Time the tours. `windows` gives each stop an opening and a close, in place of its site's.
+
+    `rounding` is the share of the longest term that the searches may have lost in each.
+    """
     # Imported late, as numba is slow to load and only a problem with a clock comes here.
     from stochvrp_dist.kernels.timing import TIMED_ROUTE, TIMED_STOP, fill_timetable
 
@@ -102,6 +111,44 @@ def timetable(
     begins_trip = depots[:-1][np.diff(depots) > 1]
     stops["service"][begins_trip] = clock.service[site[begins_trip]]
     stops["driving"] = paths.legs(clock.driving)
-    fill_timetable(routes, stops)
-    start = stops["start"]
-    return Timetable(start[is_stop], start[paths.first], start[paths.last], routes["time_warp"])
+    if clock.needs_walking(vehicles):
+        handling = clock.per_unit * min(v.capacity[0] or np.inf for v in vehicles)
+        longest = max(clock.longest_term, clock.service.max() + handling)
+        tolerance = rounding * longest * (2 * routes["stops"] + 2)
+        start, warp, breaks = _walked(clock, vehicles, tours.kind, stops, paths, tolerance)
+    else:
+        fill_timetable(routes, stops)
+        start, warp, breaks = stops["start"], routes["time_warp"], np.zeros((len(routes), 0))
+    return Timetable(start[is_stop], start[paths.first], start[paths.last], warp, breaks)
+
+
+def _walked(
+    clock: Clock,
+    vehicles: Sequence[VehicleType],
+    kind: Int64Array,
+    stops: RecordArray,
+    paths: Paths,
+    tolerance: FloatArray,
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return each place's start, and each route's time warp and breaks."""
+    from stochvrp_dist.kernels.walk import LABEL, ONE_WINDOW, STEP, WALKED_ROUTE, walk_timetable
+
+    steps, routes = np.zeros(len(stops), STEP), np.zeros(len(kind), WALKED_ROUTE)
+    for name in ("driving", "service", "open", "close"):
+        steps[name] = stops[name]
+    loading = stops["service"] * paths.is_depot  # which a break may interrupt, as it may driving
+    steps["service"] -= loading
+    steps["driving"][1:] += loading[:-1]
+    has_windows = ~paths.is_depot & (stops["open"] > -np.inf) & (clock.windows is not None)
+    steps["site"] = np.where(has_windows, paths.site, ONE_WINDOW)
+    routes["stops"], routes["open"] = paths.last - paths.first + 1, stops["open"][paths.first]
+    for name, otherwise in (("max_duration", np.inf), ("break_time", 0), ("break_after", np.inf)):
+        routes[name] = figures_of(vehicles, name, otherwise)[kind]
+    routes["tolerance"] = tolerance
+    windows = np.array(np.zeros((0, 1, 2)) if clock.windows is None else clock.windows, order="C")
+    labels = np.empty((routes["stops"].max(initial=1), MOST_LABELS), LABEL)
+    start, most, breaks = np.zeros(len(steps)), USUAL_BREAKS, np.zeros((len(routes), 0))
+    while most > breaks.shape[1]:
+        breaks = np.full((len(routes), most), np.nan)
+        most = walk_timetable(routes, steps, windows, labels, (start, breaks))
+    return start, routes["time_warp"], breaks[:, :most]

@@ -29,7 +29,9 @@ class UnitNames(NamedTuple):
                     f"--distance-unit is {distance}, but distances from lat and lon are in km.\n"
                     "Leave it out, or give a --matrix in that unit."
                 )
-        loads = (options.load_unit or "," * (len(sites.loads) - 1)).split(",")
+        loads = (options.load_unit or "," * (len(sites.deliveries) - 1)).split(",")
         return cls(
-            distance, tuple(name.strip() or "units" for name in loads), options.currency or ""
+            distance,
+            sites.for_each_load(tuple(name.strip() or "units" for name in loads)),
+            options.currency or "",
         )

@@ -43,6 +43,8 @@ class VehicleType:
     open: float | None = None  # the minute from which a shift may begin
     close: float | None = None
     max_trips: int = 1
+    break_time: float | None = None  # minutes
+    break_after: float | None = None  # the longest stretch of a shift without one
 
     @property
     def shift_figures(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The roles that a column can have, and the headers by which each is known."""
 
+MOST_WINDOWS = 4  # of one site
 SITE_NAMES = (
     *("siteid", "store", "storeid", "customer", "customerid", "node"),
     *("shop", "shopid", "client", "clientid", "outlet", "storenumber", "customernumber"),
@@ -61,6 +62,11 @@ HEADERS = {
         ("closes", "closing", "closetime", "closingtime", "duedate", "windowend"),
         ("duetime", *_window_end("close", "end", "to", "until", "late", "latest")),
     ),
+    **{
+        f"{end}{number}": ((f"{end}{number}",), tuple(f"{word}{number}" for word in words))
+        for number in range(2, MOST_WINDOWS + 2)  # one more, so that it can be refused
+        for end, words in (("open", ("opens", "opening")), ("close", ("closes", "closing")))
+    },
     "hours": (
         ("hours",),
         (*WINDOWS, "timewindows", "openinghours", "openhours", "openingtimes", "deliveryhours"),
@@ -92,6 +98,8 @@ HEADERS = {
     "lambda": (("lambda", "λ"), ("recoursefactor",)),
     "spares": (("spares",), ("spare", "sparevehicles")),
     "max_trips": (("maxtrips",),),
+    "break_time": (("breaktime",), ("breakminutes", "breakduration", "breaklength")),
+    "break_after": (("breakafter",),),
     "ready": (("ready",), ("release", "releasetime", "readyat")),
     "unserved_cost": (("unservedcost",),),
     "trip": (("trip",),),

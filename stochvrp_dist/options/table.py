@@ -56,6 +56,11 @@ class ProblemOptions(Options):
     loads: list[str] | None = option(
         None, kinds.LOADS, "Up to four columns that take the place of demand, as in weight,volume."
     )
+    pickups: list[str] | None = option(
+        None,
+        kinds.LOADS,
+        "The columns of what is collected and taken to the depot, one for each load.",
+    )
     rounding: str | None = option(
         None, kinds.choice("nearest", "tenths", "none"),
         "How distances between coordinates are rounded; tenths cuts off after one decimal.",
@@ -70,7 +75,10 @@ class ProblemOptions(Options):
         can_sweep=True,
     )  # fmt: skip
     service_per_unit: float = option(
-        0.0, kinds.MINUTES, "Further minutes for each unit of the first load.", can_sweep=True
+        0.0,
+        kinds.MINUTES,
+        "Further minutes for each unit of the first load, either way.",
+        can_sweep=True,
     )
     max_route_duration: float | None = option(
         None, kinds.SHIFT,
@@ -108,7 +116,7 @@ class ProblemOptions(Options):
     )
     stop_cost: float = option(0.0, kinds.PRICE, "The price of each order served.", can_sweep=True)
     unit_cost: float = option(
-        0.0, kinds.PRICE, "The price of each unit of the first load.", can_sweep=True
+        0.0, kinds.PRICE, "The price of each unit of the first load, either way.", can_sweep=True
     )
     count: int | str | None = option(
         None, kinds.VEHICLES,
@@ -126,6 +134,14 @@ class ProblemOptions(Options):
         None, kinds.TIME, "When a shift must end.", "when its depot closes", can_sweep=True
     )
     max_trips: int = option(1, kinds.whole(1), "The most trips in a shift.", can_sweep=True)
+    break_time: float | None = option(None, kinds.SHIFT, "The minutes of a break.", can_sweep=True)
+    break_after: float | None = option(
+        None,
+        kinds.SHIFT,
+        "The most minutes of a shift without a break.",
+        "no breaks",
+        can_sweep=True,
+    )
     unserved_cost: float | None = option(
         None, kinds.PRICE, "The price of leaving an order, at each site that has none of its own.",
         "it must be served", can_sweep=True,
@@ -151,7 +167,12 @@ class ProblemOptions(Options):
 
     @property
     def load_names(self) -> tuple[str, ...]:
-        return tuple(self.loads or ["demand"])
+        is_taken = "demand" in (self.pickups or ())  # then nothing is delivered under that name
+        return tuple(self.loads or ["delivery" if is_taken else "demand"])
+
+    @property
+    def pickup_names(self) -> tuple[str, ...]:
+        return tuple(self.pickups or ())
 
     def vehicle_figures(self) -> dict[str, Any]:
         """Return what the options say of every kind, by the fields of `VehicleType`."""
@@ -166,6 +187,16 @@ class ProblemOptions(Options):
             yield (
                 f"--capacity is {given}, but the loads are {', '.join(self.load_names)}.\n"
                 "Give one number for each of --loads, in their order, and with a decimal point."
+            )
+        if self.pickups and len(self.pickups) != len(self.load_names):
+            yield (
+                f"--pickups is {','.join(self.pickups)}, but the loads are "
+                f"{', '.join(self.load_names)}.\nName a column for each of --loads, in that order."
+            )
+        for name in {*map(str.casefold, self.load_names)} & {*map(str.casefold, self.pickup_names)}:
+            yield (
+                f'--pickups and --loads both name "{name}".\n'
+                "Give the deliveries another name. If there are none, their columns may be missing."
             )
         if self.load_unit and self.load_unit.count(",") + 1 != len(self.load_names):
             yield (
@@ -494,7 +525,7 @@ class RunOptions(Options):
 PRICES = ("recourse_factor", "route_cost", "switch_cost")  # that an evaluation may change
 # The options that are called as the fleet's columns and the fields of `VehicleType` are.
 SHIFT_PRICES = ("hour_cost", "overtime_after", "overtime_cost", "stop_cost", "unit_cost")
-SHIFT_FIGURES = (*SHIFT_PRICES, "spares", "open", "close", "max_trips")
+SHIFT_FIGURES = (*SHIFT_PRICES, "spares", "open", "close", "max_trips", "break_time", "break_after")
 UNIT_NAMES = ("distance_unit", "load_unit", "currency")
 PROBLEM_GROUPS = (ProblemOptions, SiteOptions, Conventions)
 PLAN_GROUPS = (ProblemOptions, SiteOptions, PlanOptions, Conventions)

@@ -13,7 +13,7 @@ from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
-from stochvrp_dist.model.units import first_load, is_ordered
+from stochvrp_dist.model.units import is_ordered
 from stochvrp_dist.options.sources import Source
 from stochvrp_dist.options.table import RunOptions
 from stochvrp_dist.pipeline.input_reader import ANY_CAPACITY, CELLS_AT_ONCE, Given, InputReader
@@ -84,7 +84,7 @@ def _fleet(problem: RoutingProblem) -> list[dict[str, Any]]:
             "vehicle": vehicle.name,
             "count": vehicle.available,
             "depot": problem.sites.ids[vehicle.depot],
-            "capacity": dict(zip(problem.sites.loads, vehicle.capacity, strict=True)),
+            "capacity": dict(zip(problem.sites.deliveries, vehicle.capacity, strict=True)),
             **{name: getattr(vehicle, name) for name in PRICES_AND_LIMITS},
             **vehicle.shift_figures,
             "barred_sites": int(np.count_nonzero(~may)),
@@ -120,6 +120,15 @@ def _hours(problem: RoutingProblem) -> dict[str, Any] | None:
         ),
         **({} if clock.ready is None else {"ready": span(clock.ready[clock.ready > 0])}),
         "sites_with_a_window": int(np.count_nonzero((opens > 0) | np.isfinite(closes))),
+        **(
+            {}
+            if clock.windows is None
+            else {
+                "sites_with_several": int(
+                    np.isfinite(clock.open_windows()[:, 1:, 0]).any(axis=1).sum()
+                )
+            }
+        ),
         "open": span(opens[opens > 0]),
         "close": span(closes[np.isfinite(closes)]),
         "service": span(service),
@@ -147,7 +156,7 @@ def _count(found: Findings, days: Days, routing: RoutingProblem) -> None:
     for first in range(0, len(days), size):
         demand = days.demand(first, min(first + size, len(days)))
         orders = orders + int(np.count_nonzero(is_ordered(demand)))
-        total = total + first_load(demand).sum()
+        total = total + routing.sites.units(np.atleast_3d(demand)).sum()
     found.days, found.orders, found.total_demand = len(days), orders, float(f"{total:.13g}")
     if isinstance(days, History):
         found.warnings += oddities_of_days(days, as_dates(days.day_labels), routing.sites)

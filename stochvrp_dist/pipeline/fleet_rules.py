@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from stochvrp_dist.errors import quoted, some
+from stochvrp_dist.errors import InputError, quoted, some
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
 from stochvrp_dist.options.kinds import counts_by_name
@@ -19,6 +19,7 @@ COUNTS = {
     "spares": "spares",
 }  # options that may name kinds, with their fields
 TIME_LIMITS, TIME_PRICES = ("max_duration", "open", "close"), ("hour_cost", "overtime_cost")
+BREAK_FIGURES = ("break_time", "break_after")
 
 
 def fleet_conflicts(stated: StatedSites, options: ProblemOptions) -> Iterator[str]:
@@ -31,7 +32,7 @@ def fleet_conflicts(stated: StatedSites, options: ProblemOptions) -> Iterator[st
                 way_out = f"Use {some(names)}." if names else "Give one number."
                 yield f"--{option} names {quoted(name)}, which is not in the fleet.\n{way_out}"
     for kind in stated.fleet if stated.hours is None else ():
-        for price in (price for price in TIME_PRICES if getattr(kind, price)):
+        for price in (price for price in (*TIME_PRICES, *BREAK_FIGURES) if getattr(kind, price)):
             yield f"{kind.place}: its {price} needs driving times.\nAdd --speed or --durations."
 
 
@@ -55,6 +56,17 @@ def completed_fleet(
         for timed in [kind for kind in stated.fleet if getattr(kind, limit)][:1]:
             warn(timed.place, f"{limit} is ignored, as there is no --speed or --durations.")
     return tuple(fleet)
+
+
+def require_whole_breaks(vehicles: Sequence[VehicleType]) -> None:
+    for vehicle in vehicles:
+        if bool(vehicle.break_time) != bool(vehicle.break_after):
+            has, lacks = BREAK_FIGURES if vehicle.break_time else BREAK_FIGURES[::-1]
+            whose = f"Vehicle {quoted(vehicle.name)}" if vehicle.name else "A vehicle"
+            raise InputError(
+                f"{whose} has a {has}, but no {lacks}.\n"
+                "Give both, as in --break-time 30 --break-after 270, or neither."
+            )
 
 
 def warn_of_half_an_overtime(vehicles: Sequence[VehicleType]) -> None:

@@ -20,12 +20,13 @@ from stochvrp_dist.model.units import is_ordered, order_sizes
 from stochvrp_dist.recourse.parts import parts_of, with_copies
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.routing.by_districts import route_any
-from stochvrp_dist.routing.scaling import build_network, scale_orders
+from stochvrp_dist.routing.scaling import build_network, scale_orders, with_slack
 from stochvrp_dist.search.task import SearchData
 
 MOST_ROUTED_DAYS, FEWEST_ROUTED_DAYS = 12, 2
 SECONDS_PER_SITE = 0.002  # that PyVRP needs to come near its best from the day's own answer
 SHORTEST_TURN = 0.5  # of that time; a day is routed by one worker, however many there are
+BREAK_SLACK = 0.5  # of a break, by which PyVRP must be early for each window
 MOST_STEPS = 2500
 SOLVER_STEPS = 5  # in one iteration
 
@@ -97,7 +98,7 @@ def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkL
     if data.dedicated.routes or problem is not data.problem:
         network = build_network(problem)
     found = route_any(
-        network,
+        with_slack(network, BREAK_SLACK) if problem.has_breaks else network,
         scale_orders(problem, within_reach(problem, orders))[0],
         start=start,
         within_fleet=True,

@@ -82,7 +82,7 @@ class InputReader:
         faults = self.faults
         layout, options = SiteOptions.checked(given, faults), ProblemOptions.checked(given, faults)
         how = {"loads": ",".join(options.load_names), "rounding": options.rounding}
-        how["duration_unit"] = options.duration_unit
+        how |= {"duration_unit": options.duration_unit, "pickups": ",".join(options.pickup_names)}
         with Reading(Conventions.checked(given, faults), faults).active() as reading:
             stated = self.once(
                 read_site_files, sites, has_speed=bool(options.speed), **vars(layout), **how
@@ -100,7 +100,7 @@ class InputReader:
         return ProblemInput(routing, reading, self.fingerprints(sites=sites, **layout.sources()))
 
     def _capacity(self, sites: Sites, options: ProblemOptions, given: Given) -> float | list[float]:
-        capacity, loads = options.capacity or sites.capacity, len(sites.loads)
+        capacity, loads = options.capacity or sites.capacity, len(sites.deliveries)
         if capacity is not None and np.size(capacity) == loads:
             return capacity
         if self.faults is None:

@@ -1,19 +1,20 @@
 """The problem of one morning: with its new sites, and the rules that its orders bring."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array
-from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.clock import Clock, overlap
 from stochvrp_dist.model.lines import Distances, Lines, dense
+from stochvrp_dist.model.opening_hours import Hours, widened_to
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
-from stochvrp_dist.pipeline.problem_rules import unserved_costs
+from stochvrp_dist.pipeline.problem_rules import repeated_daily, unserved_costs
 from stochvrp_dist.readers.new_sites import SAMPLED_SITES, Newcomers
 from stochvrp_dist.readers.orders import DayOrders
 from stochvrp_dist.readers.site_rules import (
-    Hours,
     barred_kinds,
     ignored_rules,
     note_rules,
@@ -21,7 +22,6 @@ from stochvrp_dist.readers.site_rules import (
     read_hours,
     read_unserved_costs,
     with_likely_windows,
-    within_the_night,
 )
 from stochvrp_dist.readers.tables.input_table import InputTable
 from stochvrp_dist.readers.tables.reading import warn
@@ -77,12 +77,13 @@ def _clock(
     problem: RoutingProblem, clock: Clock, sites: Sites, table: InputTable, site: Int32Array
 ) -> Clock:
     depots, new = list(problem.sites.depots), len(sites) - len(problem.sites)
-    rows = read_hours(table, _driving_unit(problem, clock))
-    rows = within_the_night(rows, clock.open[depots].min(), clock.close[depots].max())
+    driving = _driving_to(sites, problem.sites, clock) if new else clock.driving
+    rows, clock = read_hours(table, _driving_unit(problem, clock)), replace(clock, driving=driving)
+    rows = repeated_daily(rows, clock, problem.vehicles, site, sites)
     given = Hours.none(len(sites))
     # The rows of one site ride together, so they must all be kept.
     for strictest, own, of_rows in zip(
-        (np.fmax, np.fmin, np.fmax, np.fmax), given, rows, strict=True
+        (np.fmax, np.fmin, np.fmax, np.fmax), given, rows, strict=False
     ):
         strictest.at(own, site, of_rows)
     usual = problem.options.service_time
@@ -102,10 +103,32 @@ def _clock(
     )
     opens, closes, service, ready = (
         np.where(np.isnan(today), np.pad(known, (0, new), constant_values=otherwise), today)
-        for today, (known, otherwise) in zip(given, planned, strict=True)
+        for today, (known, otherwise) in zip(given, planned, strict=False)
     )
-    driving = _driving_to(sites, problem.sites, clock) if new else clock.driving
-    return Clock(driving, opens, closes, service, clock.per_unit, ready if ready.any() else None)
+    windows = _windows(clock, rows, site, ~np.isnan(given.open + given.close))
+    clock = replace(clock, open=opens, close=closes, service=service, windows=windows)
+    return replace(clock, ready=ready if ready.any() else None)
+
+
+def _windows(
+    clock: Clock, rows: Hours, site: Int32Array, is_replaced: BoolArray
+) -> FloatArray | None:
+    """Return the sites' several windows: those that all their rows share, or else their usual."""
+    today = rows.for_the_clock()
+    if clock.windows is None and today is None:
+        return None
+    width = sum(own.shape[1] for own in (clock.windows, today) if own is not None)
+    windows = widened_to(np.tile([[[0, np.inf]]], (len(is_replaced), 1, 1)), width, np.inf)
+    if clock.windows is not None:
+        (kept,) = np.nonzero(~is_replaced[: len(clock.windows)])
+        windows[kept] = widened_to(clock.windows[kept], width, np.inf)
+    for row in (
+        np.flatnonzero(~np.isnan(rows.windows[:, 0, 0])).tolist() if today is not None else ()
+    ):
+        shared = overlap(windows[[site[row]]], cast(FloatArray, today)[[row]])
+        windows = widened_to(windows, shared.shape[1], np.inf)
+        windows[site[row]] = widened_to(shared, windows.shape[1], np.inf)
+    return windows
 
 
 def _driving_unit(problem: RoutingProblem, clock: Clock) -> str | None:

@@ -101,6 +101,8 @@ def compiles(request: PlanRequest, progress: Progress) -> bool:
 def _version(request: PlanRequest, stored_problem: dict[str, Any]) -> int:
     """Return the earliest format that can hold the run."""
     problem = request.problem
+    if problem.has_stop_rules:
+        return 6
     if problem.is_by_shift or problem.options.distance_cost is not None:
         return 5
     if request.start is not None or problem.options.switch_cost or problem.sites.pinned:

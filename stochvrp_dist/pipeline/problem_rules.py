@@ -1,17 +1,19 @@
 """A problem from what its files and options say, and what becomes of rules that cannot be kept."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.errors import quoted, some
 from stochvrp_dist.methods.paper.conditions import unknown_to_the_paper
 from stochvrp_dist.model.clock import Clock
+from stochvrp_dist.model.opening_hours import Hours, in_the_working_day
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.model.sites import DEPOT, Sites
+from stochvrp_dist.model.vehicle import VehicleType
 from stochvrp_dist.options.table import (
     MINUTES_IN,
     PRICES,
@@ -23,19 +25,16 @@ from stochvrp_dist.options.table import (
 from stochvrp_dist.pipeline.fleet_rules import (
     completed_fleet,
     fleet_conflicts,
+    require_whole_breaks,
     warn_of_half_an_overtime,
 )
-from stochvrp_dist.readers.site_rules import (
-    Hours,
-    barred_kinds,
-    within_the_night,
-)
+from stochvrp_dist.readers.site_rules import barred_kinds
 from stochvrp_dist.readers.sites import StatedSites
 from stochvrp_dist.readers.tables.reading import warn
 
 CLOCK_OPTIONS = (
     *("service_time", "service_per_unit", "max_route_duration"),
-    *("hour_cost", "overtime_after", "overtime_cost", "open", "close"),
+    *("hour_cost", "overtime_after", "overtime_cost", "open", "close", "break_time", "break_after"),
 )
 FLEET_OPTIONS = (*SHIFT_FIGURES, "distance_cost", "count", "unserved_cost")
 
@@ -45,6 +44,7 @@ def rule_flags(options: ProblemOptions, layout: SiteOptions) -> tuple[str, ...]:
     given = {"--fleet": layout.fleet, "--durations": layout.durations, "--speed": options.speed}
     flags = [flag for flag, value in given.items() if value is not None]
     flags += ["--loads"] * (len(options.load_names) > 1)
+    flags += ["--pickups"] * bool(options.pickups)
     flags += ["--idle-stops skip"] * (options.idle_stops == "skip")
     flags += ["--switch-cost"] * (options.switch_cost > 0)
     for each in options.table():
@@ -76,6 +76,7 @@ def build_problem(
     limits = stated.rules.limits.items()
     from_file: dict[str, Any] = {n: limit for n, limit in limits if getattr(options, n) is None}
     unit = options.distance_unit or stated.distance_unit
+    options = replace(options, pickups=list(stated.sites.pickups) or None)  # a file may bring them
     options, sites = replace(options, distance_unit=unit, **from_file), stated.sites
     fleet = completed_fleet(stated, options, "--fleet" in flags)
     barred = barred_kinds(stated.access, fleet) if stated.access else None
@@ -83,7 +84,9 @@ def build_problem(
         homes = [vehicle.depot for vehicle in fleet]
         is_cut_off = np.maximum(sites.distance[homes].T, sites.distance[:, homes]) >= sites.no_road
         barred = is_cut_off if barred is None else barred | is_cut_off
-    clock = None if stated.hours is None else _clock(stated, stated.hours, options)
+    vehicles = RoutingProblem(sites, options, fleet).vehicles
+    require_whole_breaks(vehicles)
+    clock = None if stated.hours is None else _clock(stated, stated.hours, options, vehicles)
     if barred is not None:
         barred[list(sites.depots)] = False
     prices = unserved_costs(stated.unserved_cost, options)
@@ -99,7 +102,9 @@ def unserved_costs(own: FloatArray, options: ProblemOptions) -> FloatArray | Non
     return prices if np.isfinite(prices).any() else None
 
 
-def _clock(stated: StatedSites, hours: Hours, options: ProblemOptions) -> Clock:
+def _clock(
+    stated: StatedSites, hours: Hours, options: ProblemOptions, vehicles: Sequence[VehicleType]
+) -> Clock:
     sites, depots = stated.sites, list(stated.sites.depots)
     driving = sites.distance if options.speed is None else sites.distance * 60 / options.speed
     if stated.durations is not None:
@@ -118,15 +123,44 @@ def _clock(stated: StatedSites, hours: Hours, options: ProblemOptions) -> Clock:
             f"The depot {quoted(sites.ids[depot])}",
             "it has no hours, so vehicles leave at midnight. Pass --depot-hours, as in 6:00-18:00.",
         )
-    opening = np.nan_to_num(hours.open[depots]).min()
-    closing = np.nan_to_num(hours.close[depots], nan=np.inf).max()
-    hours = within_the_night(hours, opening, closing) if stated.rules.hours is None else hours
-    close = np.where(np.isnan(hours.close), np.inf, hours.close)
     service = np.nan_to_num(service, nan=options.service_time or 0)
     ready = np.nan_to_num(hours.ready)
     ready[depots] = 0
-    opens, per_unit = np.nan_to_num(hours.open), options.service_per_unit
-    return Clock(driving, opens, close, service, per_unit, ready if ready.any() else None)
+    clock = Clock(
+        driving, *_span(hours), service, options.service_per_unit, ready if ready.any() else None
+    )
+    hours = hours._replace(is_daily=hours.is_daily & ~np.isin(np.arange(len(sites)), depots))
+    hours = repeated_daily(hours, clock, vehicles, np.arange(len(sites)), sites)
+    (opens, closes), windows = _span(hours), hours.for_the_clock()
+    return replace(
+        clock, open=opens, close=closes, windows=windows, pickup=len(sites.pickups) or None
+    )
+
+
+def _span(hours: Hours) -> tuple[FloatArray, FloatArray]:
+    return np.nan_to_num(hours.open), np.where(np.isnan(hours.close), np.inf, hours.close)
+
+
+def repeated_daily(
+    hours: Hours,
+    clock: Clock,
+    vehicles: Sequence[VehicleType],
+    places: Int64Array | Int32Array,
+    sites: Sites,
+) -> Hours:
+    """Return the hours of these places as they come round while the vehicles work."""
+    depots = [vehicle.depot for vehicle in vehicles]
+    leaving = clock.hours_of(vehicles)[0] + clock.service[depots]
+    arrival = (leaving[:, np.newaxis] + clock.driving[depots][:, places]).min(axis=0)
+    hours, is_put_off = in_the_working_day(hours, clock, vehicles, arrival)
+    if is_put_off.any():
+        names = some(dict.fromkeys(sites.ids[site] for site in places[is_put_off]))
+        warn(
+            "The hours",
+            f"these sites close before a vehicle can be there, and so are served on a later day: "
+            f"{names}. If no vehicle is to be out then, give the depot a close.",
+        )
+    return hours
 
 
 def repriced(problem: RoutingProblem, options: EvaluateOptions) -> RoutingProblem:
@@ -156,6 +190,8 @@ def as_plain(problem: RoutingProblem, option: str) -> RoutingProblem:
     """
     if problem.rule_flags:
         raise unknown_to_the_paper(option, problem.rule_flags[0])
+    if problem.sites.pickups:
+        raise unknown_to_the_paper(option, "pickups")
     if problem.unserved_cost is not None:
         raise unknown_to_the_paper(option, "the column unserved_cost")
     left_out = ["time windows and service times"] if problem.clock else []

@@ -11,7 +11,6 @@ from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import Sites
-from stochvrp_dist.model.units import first_load
 from stochvrp_dist.pipeline.held_out import in_memory
 from stochvrp_dist.store import run_folder
 from stochvrp_dist.store.deliveries import groups_of
@@ -33,12 +32,14 @@ def verdict_on(
         return {"as_expected": None}
     new, groups = new.select(chosen), [groups[day] for day in chosen]
     samples = Samples(known_groups, groups)
-    checks = {"orders": samples.check(expected.totals, new.totals)}
+    checks = {}
     if is_comparable:
         costs = run.folder.read_table(run_folder.COMPARISON)["cost"].to_numpy()
         checks["cost"] = samples.check(costs, priced["cost"].to_numpy()[chosen])
     more = len(sites) - len(run.problem.sites)
-    before, after = np.pad(first_load(expected.orders), ((0, 0), (0, more))), first_load(new.orders)
+    before, after = (sites.units(np.atleast_3d(days.orders)) for days in (expected, new))
+    totals, before = (before.sum(axis=1), after.sum(axis=1)), np.pad(before, ((0, 0), (0, more)))
+    checks = {"orders": samples.check(*totals)} | checks
     sizes = relative_sizes(np.vstack([before, after]))
     checks["order_size"] = samples.check(sizes[: len(before)], sizes[len(before) :])
     routes = samples.most_drifted(

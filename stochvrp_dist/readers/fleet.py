@@ -26,7 +26,10 @@ from stochvrp_dist.readers.totals import beside_total
 PRICES = ("route_cost", "distance_cost", "hour_cost", "overtime_cost", "stop_cost", "unit_cost")
 WHOLE = {"count": 0, "spares": 0, "max_trips": 1}  # each with the least that it may be
 NUMBERS = ("count", *PRICES, "max_length", "lambda", "spares", "max_trips")
-DURATIONS, HOURS = ("max_duration", "overtime_after"), ("open", "close")
+DURATIONS, HOURS = (
+    ("max_duration", "overtime_after", "break_time", "break_after"),
+    ("open", "close"),
+)
 FIELDS = {"count": "available", "lambda": "recourse_factor"}  # that are not called as their roles
 QUANTITIES = ("qty", "quantity")
 MOST_ROWS = 10_000
@@ -59,6 +62,8 @@ class StatedVehicle(NamedTuple):
     open: float | None = None
     close: float | None = None
     max_trips: int | None = None
+    break_time: float | None = None
+    break_after: float | None = None
 
 
 class StatedFleet(NamedTuple):
@@ -176,7 +181,7 @@ def _check_figures(table: InputTable, names: list[str], role: str, values: Float
         wanted = f"a whole number of at least {WHOLE[role]}"
     elif role == "lambda":
         faulty, wanted = (values < 1) | np.isinf(values), "a number of at least 1"
-    elif role.startswith("max"):
+    elif role.startswith("max") or role == "break_after":
         faulty, wanted = values <= 0, "a number above 0"
     else:
         faulty |= np.isinf(values)

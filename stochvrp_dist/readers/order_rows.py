@@ -11,6 +11,7 @@ from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.problem import SplitLimit
 from stochvrp_dist.model.sites import DEPOT, Sites
 from stochvrp_dist.model.units import MOST_LOADS, overfills
+from stochvrp_dist.readers.amounts import Amounts
 from stochvrp_dist.readers.tables.headers import EACH_ROW
 from stochvrp_dist.readers.tables.input_table import InputTable
 from stochvrp_dist.readers.tables.labels import (
@@ -41,17 +42,20 @@ def site_labels(table: InputTable, sites: Sites) -> Labels:
 
 def counts_rows(table: InputTable, sites: Sites) -> bool:
     """Tell whether each row stands for the amount of --each-row."""
-    return bool(current().conventions.each_row) and not table.has_loads(sites.loads)
+    return bool(current().conventions.each_row) and not Amounts.of(sites).are_in(table)
 
 
 def amount_positions(table: InputTable, sites: Sites) -> list[int]:
-    return [] if counts_rows(table, sites) else table.load_positions(sites.loads)
+    return [] if counts_rows(table, sites) else Amounts.of(sites).positions(table)
 
 
 def read_amounts(table: InputTable, named: Labels, sites: Sites) -> FloatArray:
     """Read the [load, row] amounts of rows that name these sites."""
     if not counts_rows(table, sites):
-        return read_numbers(table, table.load_positions(sites.loads), may_skip=True)
+        amounts = Amounts.of(sites)
+        return amounts.completed(
+            table, read_numbers(table, amounts.positions(table), may_skip=True)
+        )
     current().roles_found.add(EACH_ROW)
     amount = current().conventions.each_row or 0
     note_fact(table.whole or table.name, f"each row is an amount of {amount:g}")

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.errors import InputError, fault, quoted, some
+from stochvrp_dist.readers.amounts import Amounts
 from stochvrp_dist.readers.day_order import in_order, natural_key
 from stochvrp_dist.readers.positions import Positions, is_known, read_positions
 from stochvrp_dist.readers.tables.buffers import factorised
@@ -23,7 +24,7 @@ SAME_SPOT = 1e-3  # of the extent of the sites
 
 
 def sites_of_sales(
-    table: InputTable, loads: tuple[str, ...]
+    table: InputTable, loads: Amounts
 ) -> tuple[InputTable, tuple[str, ...], Positions] | None:
     """Return a row for each site, in the natural order of the ids; or None for a list of sites."""
     if not (len(table) and len(table.claimants("site")) == 1 and _repeats(table, loads)):
@@ -56,12 +57,12 @@ def sites_of_sales(
     return table.in_order(rows), ids, positions
 
 
-def _repeats(table: InputTable, loads: tuple[str, ...]) -> bool:
+def _repeats(table: InputTable, loads: Amounts) -> bool:
     """Tell orders from a list in which a site is there twice, or several have one owner."""
     site = read_labels(table, "site", may_be_blank=True)
     named = int(site.where(bool).sum())
     again = named - len(set(site.distinct) - {""})
-    has_orders = table.has("day") and (table.has_loads(loads) or current().conventions.each_row)
+    has_orders = table.has("day") and (loads.are_in(table) or current().conventions.each_row)
     if not again or not (has_orders or (again >= named / 2 and again > 1)):
         return False
     if has_orders and table.claimants("id") == table.claimants("site"):
@@ -73,9 +74,9 @@ def _repeats(table: InputTable, loads: tuple[str, ...]) -> bool:
     return False
 
 
-def _amounts(table: InputTable, loads: tuple[str, ...]) -> FloatArray:
+def _amounts(table: InputTable, loads: Amounts) -> FloatArray:
     with Reading(current().conventions).active(), suppress(InputError):
-        return np.asarray(read_numbers(table, table.load_positions(loads))[0])
+        return np.asarray(read_numbers(table, loads.positions(table))[0])
     return np.full(len(table), np.nan)
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.lines import Distances
+from stochvrp_dist.model.opening_hours import Hours
 from stochvrp_dist.model.sites import MAX_SITES
 from stochvrp_dist.readers.fleet import StatedVehicle
-from stochvrp_dist.readers.site_rules import Access, Hours
+from stochvrp_dist.readers.site_rules import Access
 from stochvrp_dist.readers.tables.input_table import InputTable
 from stochvrp_dist.readers.tables.reading import SKIP_THEM, refuse
 
@@ -26,6 +27,7 @@ class FileRules(NamedTuple):
     fleet: tuple[StatedVehicle, ...] = ()
     limits: Mapping[str, float] = MappingProxyType({})  # on a route, by their options' names
     access: tuple[Access, ...] = ()  # [site]
+    has_pickups: bool = False  # as a second column of its demand
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,9 @@ import pyarrow as pa
 from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.clock import DAY, time_of_day
+from stochvrp_dist.model.opening_hours import Hours
 from stochvrp_dist.model.vehicle import VehicleType, kinds_by_name
+from stochvrp_dist.options.columns import MOST_WINDOWS
 from stochvrp_dist.readers.fleet import BLANK, in_plain_digits
 from stochvrp_dist.readers.tables import time_texts
 from stochvrp_dist.readers.tables.headers import plain
@@ -24,9 +26,15 @@ from stochvrp_dist.readers.tables.times import (
     read_times_of_day,
     split_windows,
     texts_of,
+    too_many_windows,
 )
 
-TIME_ROLES = ("open", "close", "service")
+ENDS = (
+    "open",
+    "close",
+    *(f"{end}{n}" for n in range(2, MOST_WINDOWS + 2) for end in ("open", "close")),
+)
+TIME_ROLES = (*ENDS, "service")
 VAGUE_WINDOWS = (
     *(("earliest", "latest"), ("early", "late"), ("ready", "due"), ("earliesttime", "latesttime")),
     *(("start", "end"), ("starttime", "endtime"), ("timestart", "timeend"), ("begin", "end")),
@@ -35,22 +43,6 @@ VAGUE_WINDOWS = (
 LEAST_LATEST_MINUTE, YEARS = 240, range(1990, 2101)
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
 LONG_SERVICE = 180  # minutes
-
-
-class Hours(NamedTuple):
-    """[site] arrays of minutes, with NaN where none is given."""
-
-    open: FloatArray
-    close: FloatArray
-    service: FloatArray
-    ready: FloatArray
-
-    @classmethod
-    def none(cls, sites: int) -> "Hours":
-        return cls(*np.full((4, sites), np.nan))
-
-    def of(self, sites: Sequence[int]) -> "Hours":
-        return Hours(*(minutes[list(sites)] for minutes in self))
 
 
 class Access(NamedTuple):
@@ -84,7 +76,7 @@ def _are_times(texts: list[str]) -> bool:
 
 def window_roles(table: InputTable) -> list[str]:
     """Return the roles of the columns of windows. One of hours may hold something else."""
-    roles = [role for role in ("open", "close") if table.has(role)]
+    roles = [role for role in ENDS if table.has(role)]
     if table.has("hours"):
         texts = texts_of(table, table.position("hours"))
         is_worded = any(
@@ -95,35 +87,42 @@ def window_roles(table: InputTable) -> list[str]:
 
 
 def _windows(table: InputTable, driving_unit: str | None) -> Times:
-    """Read the opening and the close of each row, from two columns or from one."""
-    roles, both, unit = window_roles(table), np.full((2, len(table)), np.nan), "minutes"
+    """Read the opening and the close of each row's windows, from pairs of columns or from one."""
+    roles, both, unit = window_roles(table), np.full((len(ENDS), len(table)), np.nan), "minutes"
+    is_daily = np.ones(both.shape, bool)
     # In a sales export, each row's times are of that row's own day.
     of_one_day = not (
         table.claimants("day") and len(table.columns[table.claimants("day")[0]].unique()) > 1
     )
     if ends := [role for role in roles if role != "hours"]:
         positions = [table.position(role) for role in ends]
-        minutes, unit = read_times_of_day(table, positions, driving_unit, False, of_one_day)
-        both[[TIME_ROLES.index(role) for role in ends]] = minutes
+        own = [ENDS.index(role) for role in ends]
+        both[own], unit, is_daily[own] = read_times_of_day(
+            table, positions, driving_unit, False, of_one_day
+        )
+        is_beyond = ~np.isnan(both[2 * MOST_WINDOWS :]).all(axis=0)
+        refuse(np.flatnonzero(is_beyond), lambda row: too_many_windows(table.place(row)))
     if "hours" in roles:
         position, is_open = table.position("hours"), np.isnan(both).all(axis=0)
         if (~is_open & ~is_blank(table.columns[position])).any():
             header = quoted(table.header[position])
             warn(table.name, f"{header} is not used in the rows that have an open or a close.")
         cells = split_windows(table.only_rows(is_open), position)
-        both[:, is_open], own = read_times_of_day(cells, [0, 1], driving_unit, True, of_one_day)
-        unit = unit if ends else own
-        opening, closing = both[:, is_open]
-        is_doubtful = (own == "hours") & (closing < opening) & (opening <= DAY / 2) & (closing > 0)
+        read = read_times_of_day(
+            cells, range(width := len(cells.header)), driving_unit, True, of_one_day
+        )
+        both[:width, is_open], is_daily[:width, is_open] = read.minutes, read.is_daily
+        unit, opening, closing = unit if ends else read.unit, read.minutes[::2], read.minutes[1::2]
+        is_doubtful = (closing < opening) & (opening <= DAY / 2) & (closing > 0)
         refuse(
-            np.flatnonzero(is_doubtful),
+            np.flatnonzero(is_doubtful.any(axis=0) & (read.unit == "hours")),
             lambda row: fault(
                 cells.place(row),
                 "its window could end in the afternoon or on the next morning",
                 "Write it like 09:00-17:00.",
             ),
         )
-    return Times(both, unit)
+    return Times(both, unit, is_daily | np.isnan(both))
 
 
 def read_hours(table: InputTable, driving_unit: str | None = "minutes") -> Hours:
@@ -131,23 +130,36 @@ def read_hours(table: InputTable, driving_unit: str | None = "minutes") -> Hours
 
     `driving_unit` is None if the driving times may be in any unit.
     """
-    (opening, closing), unit = _windows(table, driving_unit)
-    ready = np.full(len(table), np.nan)
+    ends, unit, is_daily = _windows(table, driving_unit)
+    opening, closing, ready = ends[::2].T, ends[1::2].T, np.full(len(table), np.nan)
     if has_ready(table):
         ready = read_times_of_day(table, [table.position("ready")], driving_unit)[0][0]
-    hours = Hours(opening, closing, _service(table, unit, driving_unit), ready)
-    if (is_late := (hours.close < hours.open) | (hours.close == 0)).any():
-        row = int(is_late.argmax())
-        closing = f"a close such as {time_of_day(hours.close[row])} in row {table.row_number(row)}"
-        note_fact(table.name, f"{closing} is on the next day")
-        hours.close[is_late] += DAY
+    if (is_late := (closing < opening) | (closing == 0)).any():
+        row = int(is_late.any(axis=1).argmax())
+        example = (
+            f"a close such as {time_of_day(closing[is_late][0])} in row {table.row_number(row)}"
+        )
+        note_fact(table.name, f"{example} is on the next day")
+        closing[is_late] += DAY
     refuse(
-        np.flatnonzero(hours.close < hours.open),
+        np.flatnonzero((closing < opening).any(axis=1)),
         lambda row: fault(
             table.place(row), "the site closes over a day before it opens", "Correct its hours."
         ),
     )
-    return hours
+    # Hours that are written for a later day, as 26:00 is, are meant for that day alone.
+    is_daily = is_daily.all(axis=0) & ~(np.fmin.reduce(opening, axis=1) >= DAY)
+    hours = Hours.none(len(table))._replace(
+        service=_service(table, unit, driving_unit), ready=ready
+    )
+    hours = hours._replace(open=opening[:, 0], close=closing[:, 0], is_daily=is_daily)
+    is_given = ~(np.isnan(opening) & np.isnan(closing))
+    no_end = np.where(is_daily, DAY, np.inf)[:, np.newaxis]
+    whole = np.dstack([np.nan_to_num(opening), np.where(np.isnan(closing), no_end, closing)])
+    has_more = np.asarray(is_given[:, 1:].any(axis=1))
+    return hours.with_windows(
+        has_more, np.where(is_given[..., np.newaxis], whole, np.nan)[has_more]
+    )
 
 
 def has_ready(table: InputTable) -> bool:
@@ -194,31 +206,33 @@ def with_depot_hours(hours: Hours | None, depots: Sequence[int], span: str) -> H
     """Give the depots the hours of --depot-hours, in place of those in their rows."""
     if hours is None:
         raise InputError("--depot-hours needs driving times.\nAdd --speed or --durations.")
-    is_window = time_texts.window_ends(span.casefold()) is not None
+    is_window = time_texts.windows_in(span.casefold()) is not None
     role = "hours" if is_window else "open"
     given = read_hours(InputTable("--depot-hours", [role], [pa.chunked_array([[span]])]), None)
     hours = hours.of(range(len(hours.open)))
+    _require_one_window(given, 0, "--depot-hours")
     for own, (time,) in zip(hours[: 1 + is_window], given, strict=False):
         own[list(depots)] = time
+    hours.windows[list(depots)] = np.nan
     return hours
+
+
+def _require_one_window(hours: Hours, depot: int, place: str) -> None:
+    if not np.isnan(hours.windows[depot]).all():
+        way_out = "Give it one. For two shifts, give two kinds in --fleet an open and a close."
+        raise fault(place, "it has several windows", way_out)
 
 
 def round_the_clock(hours: Hours, depots: Sequence[int], ids: Sequence[str]) -> Hours:
     """Let a depot that closes when it opens stay open for a day. A site may mean that minute."""
     close = hours.close.copy()
+    for depot in depots:
+        _require_one_window(hours, depot, f"The depot {quoted(ids[depot])}")
     for depot in (depot for depot in depots if hours.open[depot] == close[depot]):
         at = f"opens and closes at {time_of_day(close[depot])}"
         warn(f"The depot {quoted(ids[depot])}", f"it {at}, which is taken as open for 24 hours.")
         close[depot] += DAY
     return hours._replace(close=close)
-
-
-def within_the_night(hours: Hours, opening: float, closing: float) -> Hours:
-    """Move hours that end before the depots open to the next day, if those work past midnight."""
-    is_next = (
-        (hours.close < opening) & (np.nan_to_num(hours.open) + DAY < closing) & (closing < np.inf)
-    )
-    return hours._replace(open=hours.open + DAY * is_next, close=hours.close + DAY * is_next)
 
 
 def read_pinned(table: InputTable) -> list[bool]:

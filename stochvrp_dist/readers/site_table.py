@@ -11,6 +11,7 @@ from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.demand.arrays import as_numbers
 from stochvrp_dist.model.lines import Distances, Straight
+from stochvrp_dist.readers.amounts import Amounts
 from stochvrp_dist.readers.distances import (
     GLOBE,
     PLANE,
@@ -28,6 +29,7 @@ from stochvrp_dist.readers.positions import (
 from stochvrp_dist.readers.sales import sites_of_sales
 from stochvrp_dist.readers.site_list import SiteList, check_coordinates, check_site_count
 from stochvrp_dist.readers.site_rules import TIME_ROLES
+from stochvrp_dist.readers.tables.headers import named
 from stochvrp_dist.readers.tables.input_table import InputTable
 from stochvrp_dist.readers.tables.joining import joined
 from stochvrp_dist.readers.tables.labels import Labels, read_labels
@@ -59,12 +61,12 @@ def sites_from_array(source: FloatArray, rounding: str | None) -> SiteList:
 
 
 def sites_from_table(
-    table: InputTable, loads: tuple[str, ...], rounding: str | None, depot: NewDepot | None
+    table: InputTable, loads: Amounts, rounding: str | None, depot: NewDepot | None
 ) -> SiteList:
     sales = sites_of_sales(table, loads)
     table, ids, positions = sales or _listed_sites(table, loads)
     points, geographic, numbers = positions
-    amounts = table.load_positions(loads) if len(numbers) else []
+    amounts = loads.positions(table) if len(numbers) else []
     table.require_apart(amounts, ("id", *PLANE, *GLOBE, *TIME_ROLES, "hours", "vehicles"))
     used = [*amounts, *position_columns(table, positions)]
     note_columns(table, ("site" if sales else "id", "name", "address"), used, ids=set(ids))
@@ -73,7 +75,8 @@ def sites_from_table(
         check_coordinates(points, ids, table.place)
         points = checked_degrees(points, ids, table.name, table.place) if geographic else points
     names, addresses = (descriptions(table, role, ids) for role in ("name", "address"))
-    demand = None if sales or not len(numbers) else numbers.T if loads[1:] else numbers[0]
+    numbers = numbers[:0] if sales else loads.completed(table, numbers)
+    demand = None if not len(numbers) else numbers.T if loads.names[1:] else numbers[0]
     depots = tuple(site for site in ids if sales and site.casefold() == USUAL_DEPOT)[:1]
     if depot is not None:
         points = _with_depot(table, ids, points, geographic, depot)
@@ -115,12 +118,14 @@ def descriptions(table: InputTable, role: str, ids: tuple[str, ...]) -> tuple[st
 
 
 def _listed_sites(
-    table: InputTable, loads: tuple[str, ...]
+    table: InputTable, loads: Amounts
 ) -> tuple[InputTable, tuple[str, ...], Positions]:
     if len(table) == 0:
         check_site_count(0, table.name)
     labels = read_labels(table, "id", may_be_blank=True)
-    read = read_positions(table, table.load_positions(loads) if table.has_loads(loads) else [])
+    # Beside a history, the sites need not repeat its pickups.
+    has_amounts = loads.are_in(table) and all(named(name, table.header) for name in loads.pickups)
+    read = read_positions(table, loads.positions(table) if has_amounts else [])
     is_sum, left_out = _totals(table, labels, read), LeftOut()
     left_out.add_rows(table, is_sum, labels)
     left_out.report()

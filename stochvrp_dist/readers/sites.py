@@ -9,7 +9,9 @@ import numpy as np
 from stochvrp_dist.arrays import FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.lines import Distances, Lines, Straight, dense
+from stochvrp_dist.model.opening_hours import Hours
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.readers.amounts import Amounts
 from stochvrp_dist.readers.bad_sites import BadSites
 from stochvrp_dist.readers.distances import check_matrix_size, pairwise, warn_if_coarse
 from stochvrp_dist.readers.fleet import StatedVehicle, read_fleet
@@ -19,7 +21,6 @@ from stochvrp_dist.readers.positions import warn_if_degrees, with_likely_positio
 from stochvrp_dist.readers.site_list import FileRules, SiteList, check_site_count
 from stochvrp_dist.readers.site_rules import (
     Access,
-    Hours,
     ignored_rules,
     note_rules,
     read_access,
@@ -52,6 +53,7 @@ from stochvrp_dist.readers.vrplib_syntax import (
     split_vrplib,
 )
 
+USUAL_PICKUP = "pickup"  # of a benchmark file
 NO_ROAD_FACTOR = 4  # times the longest road, so that no route gains by such a one
 
 
@@ -82,6 +84,7 @@ def read_site_files(
     durations: TableSource | FloatArray | None = None,
     fleet: TableSource | None = None,
     loads: str = "demand",
+    pickups: str = "",
     rounding: str | None = None,
     has_speed: bool = False,
     duration_unit: str = "minutes",
@@ -91,11 +94,16 @@ def read_site_files(
 
     Without `has_rules`, their hours and vehicles are not looked at.
     """
-    names, bad = tuple(loads.split(",")), BadSites()
+    names, bad = (
+        Amounts(tuple(loads.split(",")), tuple(filter(None, pickups.split(",")))),
+        BadSites(),
+    )
     new_depot = depot_at and NewDepot(clean_label(depot) or USUAL_DEPOT, depot_at)
     listed = _site_list(source, names, rounding, new_depot, bad, matrix is None or bool(depot_at))
     _require_agreement(listed, names, bool(new_depot), bool(rounding), matrix is not None)
-    stated_fleet = None if fleet is None else read_fleet(fleet, names)
+    if listed.rules.has_pickups and not names.pickups:
+        names = names._replace(pickups=(USUAL_PICKUP,))
+    stated_fleet = None if fleet is None else read_fleet(fleet, names.deliveries)
     kinds, table, access = listed.rules.fleet, listed.table if has_rules else None, None
     if table is not None and stated_fleet and table.has("vehicles"):
         access = read_access(table)
@@ -164,7 +172,8 @@ def read_site_files(
         capacity=listed.capacity,
         are_straight=matrix is None and not (listed.has_matrix or listed.is_open or no_road),
         depots=tuple(map(order.index, depots)),
-        loads=names,
+        loads=names.names,
+        pickups=names.pickups,
         names=listed.names and tuple(listed.names[site] for site in order),
         addresses=listed.addresses and tuple(listed.addresses[site] for site in order),
         no_road=no_road,
@@ -176,13 +185,22 @@ def read_site_files(
 
 
 def _require_agreement(
-    listed: SiteList, loads: tuple[str, ...], adds_depot: bool, is_rounded: bool, has_matrix: bool
+    listed: SiteList, loads: Amounts, adds_depot: bool, is_rounded: bool, has_matrix: bool
 ) -> None:
     """Refuse the options that these sites have no use for."""
     if adds_depot and listed.table is None:
         raise fault("--depot-at", f"{listed.name} has its own depot", "Leave it out.")
-    if listed.table is None and listed.demand is not None and loads[1:]:
+    if listed.table is None and listed.demand is not None and loads.deliveries[1:]:
         raise fault(listed.name, "it has one load", "Leave --loads out, or give a table of sites.")
+    if (
+        listed.table is None
+        and listed.demand is not None
+        and loads.pickups
+        and not listed.rules.has_pickups
+    ):
+        raise fault(
+            listed.name, "it has no pickups", "Leave --pickups out, or give a table of sites."
+        )
     if is_rounded and (has_matrix or listed.has_matrix):
         raise fault("--rounding", "the distances come from a matrix", "Leave it out.")
 
@@ -228,7 +246,7 @@ def _distances(
 
 def _site_list(
     source: TableSource | FloatArray,
-    loads: tuple[str, ...],
+    loads: Amounts,
     rounding: str | None,
     depot: NewDepot | None,
     bad: BadSites,

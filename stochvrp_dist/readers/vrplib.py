@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from stochvrp_dist.errors import fault, quoted
 from stochvrp_dist.model.lines import Distances, Straight
 from stochvrp_dist.readers.detours import with_detours
@@ -22,6 +24,7 @@ from stochvrp_dist.readers.vrplib_syntax import (
 )
 
 COORDINATES, DISPLAY, DEMAND = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION"
+PICKUPS = "PICKUP_AND_DELIVERY_SECTION"  # a demand, a window, a service, the pickup, the delivery
 UNDERSTOOD = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
@@ -29,8 +32,8 @@ UNDERSTOOD = {
 }
 EUCLIDEAN = ("EUC_2D", "EUC_3D", "EXACT_2D", "CEIL_2D", "FLOOR_2D")
 OPEN_TYPE = re.compile(r"(c|md|hf?)?o(pen)?[ _-]?c?vrp", re.IGNORECASE)
-# With capacities, distances, depots, fleets, trips, windows, releases or stochastic demand.
-KNOWN_TYPE = re.compile(r"(a|c|d|md|hf?|fsm|sd|mt)*(vrp|tsp)(twr?|sd)*", re.IGNORECASE)
+# With capacities, distances, depots, fleets, trips, windows, releases, pickups or random demand.
+KNOWN_TYPE = re.compile(r"(a|c|d|md|hf?|fsm|sd|mt)*(vrp|tsp)(twr?|sd|[ms]pd)*", re.IGNORECASE)
 MEANINGS = {
     "SERVICE_TIME_SECTION": "service times",
     "SERVICE_TIME": "service times",
@@ -49,13 +52,19 @@ def sites_from_vrplib(file: VrplibFile, rounding: str | None) -> SiteList:
         check_coordinates(points.values, ids, points.places.__getitem__)
     demand = node_values(file, DEMAND, ids, 1)
     rules, understood = file_rules(file, ids)
+    if both := node_values(file, PICKUPS, ids, 6):
+        demand = both._replace(values=both.values[:, [-1, -2]])
+        rules, understood = rules._replace(has_pickups=True), understood | {PICKUPS}
+        opens, closes, service = both.values[:, 1:4].T
+        if opens.any() or service.any() or np.ptp(closes):
+            warn(name, f"the plan takes no account of the times in {PICKUPS}.")
     _warn_of_ignored(file, understood)
     return SiteList(
         name,
         ids,
         distance=lambda: _distances(file, size, points, rounding),
         coordinates=points.values[:, :2] if points else None,
-        demand=demand.values[:, 0] if demand else None,
+        demand=demand and (demand.values if both else demand.values[:, 0]),
         demand_place=demand.places.__getitem__ if demand else str,
         capacity=file.positive("CAPACITY") if "CAPACITY" in file.keywords else None,
         depots=_depots(file, ids),

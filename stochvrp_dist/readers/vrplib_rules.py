@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from stochvrp_dist.errors import fault, quoted
+from stochvrp_dist.model.opening_hours import Hours
 from stochvrp_dist.model.vehicle import ANY_TRIPS, MOST_KINDS
 from stochvrp_dist.readers.fleet import StatedVehicle
 from stochvrp_dist.readers.site_list import FileRules
-from stochvrp_dist.readers.site_rules import Access, Hours
+from stochvrp_dist.readers.site_rules import Access
 from stochvrp_dist.readers.tables.reading import refuse
 from stochvrp_dist.readers.vrplib_syntax import VrplibFile, node_at, node_values
 
@@ -33,7 +34,8 @@ def file_rules(file: VrplibFile, ids: tuple[str, ...]) -> tuple[FileRules, set[s
     """Return the rules, and the keys that they came from."""
     keys = {*file.keywords, *file.sections}
     has_service = bool(keys & {SERVICE, f"{SERVICE}_SECTION"})
-    limit = file.positive("DISTANCE") if "DISTANCE" in file.keywords else None
+    has_limit = "DISTANCE" in file.keywords and _only_number(file, "DISTANCE") > 0
+    limit = file.positive("DISTANCE") if has_limit else None
     limits = {"max_route_length": limit} if limit else {}
     fleet_keys = {key for key in keys if key.removesuffix("_SECTION") in OF_VEHICLES} - {"CAPACITY"}
     fleet_keys |= keys & {RELOADS, ALLOWED}

@@ -3,7 +3,7 @@
 import math
 
 from stochvrp_dist.kernels.compiling import if_shifts, inlined, subroutine
-from stochvrp_dist.kernels.network import NOWHERE
+from stochvrp_dist.kernels.network import NOWHERE, has_stop_rules
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.segment import Segment, there_and_back
 from stochvrp_dist.kernels.shift import (
@@ -15,6 +15,7 @@ from stochvrp_dist.kernels.shift import (
     stored_shift,
 )
 from stochvrp_dist.kernels.visits import trips_each, trips_in_use
+from stochvrp_dist.recourse.itineraries import exact_shift
 from stochvrp_dist.recourse.shifts import (
     copy_berth,
     is_extra_after,
@@ -76,22 +77,30 @@ def _offer(work: Workspace, day: Day, earlier: int, later: int, kind: int) -> No
     offer, work.offer_count[kind] = work.offers[kind, slot], max(work.offer_count[kind], slot + 1)
     offer.earlier, offer.later, offer.kind, offer.busy = earlier, later, kind, busy
     offer.is_extra = is_extra_after(work, day, earlier)
+    shift = exact_shift(work, day, shift, kind, (earlier, later), (NOWHERE, NOWHERE))
     offer.paid = 0.0 if is_new else paid_for(network, kind, shift, offer.is_extra)
     store_shift(work.offered_among[kind, slot, 0], before)
     store_shift(work.offered_among[kind, slot, 1], after)
 
 
 @inlined
-def _cost_at(work: Workspace, kind: int, slot: int, route: Segment) -> float:
+def _cost_at(
+    work: Workspace, day: Day, berth: tuple[int, int], route: Segment, site: int, limit: float
+) -> float:
+    """Return what a trip to one site adds at a kind's berth. Above the limit, it may be more."""
+    kind, slot = berth
     offer, others = work.offers[kind, slot], work.offered_among[kind, slot]
     earlier, later = stored_shift(others[0]), stored_shift(others[1])
     shift = price_among(work.network, kind, earlier, route, later, offer.is_extra)
-    paid = paid_for(work.network, kind, shift, offer.is_extra)
-    return paid - offer.paid if fits(shift) else math.inf
+    cost = paid_for(work.network, kind, shift, offer.is_extra) - offer.paid
+    if has_stop_rules(work.network) and fits(shift) and cost <= limit:
+        shift = exact_shift(work, day, shift, kind, (offer.earlier, offer.later), (NOWHERE, site))
+        cost = paid_for(work.network, kind, shift, offer.is_extra) - offer.paid
+    return cost if fits(shift) else math.inf
 
 
 @if_shifts(otherwise=0.0)
-def cheapest_berth(work: Workspace, stop: Segment, alone: float) -> float:
+def cheapest_berth(work: Workspace, day: Day, stop: Segment, alone: float) -> float:
     """Choose `work.berth` for a trip to one stop, which costs so much alone. Return its cost.
 
     Of equals, the vehicle with most time wins, as more orders may then join the trip.
@@ -102,7 +111,8 @@ def cheapest_berth(work: Workspace, stop: Segment, alone: float) -> float:
         if work.offer_count[kind] > 0:
             route = there_and_back(work.network, kind, stop)
             for slot in range(work.offer_count[kind]):
-                cost = _cost_at(work, kind, slot, route), work.offers[kind, slot].busy
+                price = _cost_at(work, day, (kind, slot), route, stop.first, best[0])
+                cost = price, work.offers[kind, slot].busy
                 if cost < best:
                     best = cost
                     copy_berth(berth, work.offers[kind, slot])
@@ -117,7 +127,7 @@ def draw_berth(work: Workspace, day: Day, site: int) -> bool:
     for kind in range(len(work.offer_count)):
         route = there_and_back(work.network, kind, stop)
         for slot in range(work.offer_count[kind]):
-            if _cost_at(work, kind, slot, route) < math.inf:
+            if _cost_at(work, day, (kind, slot), route, site, math.inf) < math.inf:
                 found += 1
                 if randint(work.rng, found) == 0:
                     copy_berth(work.berth[0], work.offers[kind, slot])

@@ -1,8 +1,10 @@
 """A day's first answer, which the annealing then improves."""
 
-from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine
+from stochvrp_dist.arrays import RecordArray
+from stochvrp_dist.kernels.compiling import by_column, by_rules, inlined, portable, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Orders
-from stochvrp_dist.kernels.rules import LOADS
+from stochvrp_dist.kernels.rules import LOADS, put_load
+from stochvrp_dist.kernels.segment import pickup_of
 from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
@@ -83,12 +85,21 @@ def _take_plain_orders(work: Workspace, day: Day, demand: Orders) -> None:
 
 
 @inlined
+def _copy_pickup(order: RecordArray, given: RecordArray) -> None:
+    put_load(order.pickup, pickup_of(given))
+
+
+_take_pickup = by_column("pickup", portable(lambda *_: None), _copy_pickup)
+
+
+@inlined
 def _take_general_orders(work: Workspace, day: Day, demand: Orders) -> None:
     for site in range(len(demand)):
         order, given, trip = day.orders[site], demand[site], day.trips[site]
         order.demand, order.service, trip.cost = given.demand, given.service, 0
         for each in range(LOADS):
             order.load[each], trip.loads[each] = given.load[each], 0
+        _take_pickup(order, given)
     day.totals[0].cost, day.totals[0].rides = 0, 0
     if work.network.rules.skips:  # a stop without an order is then skipped whatever the answer
         for route in range(len(work.plan.stop_count)):

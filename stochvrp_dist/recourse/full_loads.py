@@ -104,7 +104,7 @@ class _Offers:
         fits = (sizes <= np.multiply(vehicle.capacity, 1 + NOISE)).all(axis=1)
         if clock is not None:
             service = np.full((len(sizes), len(route)), IDLE)
-            service[:, route.index(site)] = clock.service_at(np.array(site), sizes[:, 0])
+            service[:, route.index(site)] = clock.service_at(np.array(site), sizes)
             times = timetable(
                 clock, problem.vehicles, Tours.of([(route, kind)] * len(sizes), service.flat)
             )

@@ -81,7 +81,7 @@ def with_copies(problem: RoutingProblem, site_of: Int64Array, loads: FloatArray)
     if clock is not None:
         own = {
             name: v[site_of]
-            for name in ("open", "close", "service", "ready")
+            for name in ("open", "close", "service", "ready", "windows")
             if (v := getattr(clock, name)) is not None
         }
         clock = replace(clock, driving=among(clock.driving), **own)

@@ -23,6 +23,7 @@ from stochvrp_dist.kernels.shift import is_drivable
 from stochvrp_dist.kernels.stops import place_of, stop_at
 from stochvrp_dist.kernels.tour import PLANNED, append, append_if, begin, can_be_driven, put_among
 from stochvrp_dist.kernels.visits import is_switch, stops_on
+from stochvrp_dist.recourse.itineraries import list_round_the_tour
 from stochvrp_dist.recourse.shifts import price_changed, trips_from, trips_up_to, update_planned
 from stochvrp_dist.recourse.state import Day, delivery
 from stochvrp_dist.recourse.workspace import Workspace
@@ -98,6 +99,7 @@ def list_route(work: Workspace, day: Day, joining: int, route: int) -> None:
     if by_shift(work.network):
         turn = day.turns[route]
         put_among(work.tour, trips_up_to(day, turn.earlier), trips_from(day, turn.later), PLANNED)
+        list_round_the_tour(work, day, (turn.earlier, turn.later))
 
 
 @inlined

@@ -25,6 +25,7 @@ from stochvrp_dist.kernels.shift import (
 from stochvrp_dist.kernels.tour import IMPOSSIBLE, trip_cost
 from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside, trips_each, trips_in_use
 from stochvrp_dist.model.sites import DEPOT
+from stochvrp_dist.recourse.itineraries import exact_shift
 from stochvrp_dist.recourse.state import Day, delivery
 from stochvrp_dist.recourse.workspace import Workspace
 
@@ -85,7 +86,8 @@ def price_changed(work: Workspace, day: Day, route: int, changing: int) -> Price
     turn = day.turns[route]
     trip = stored_shift(turn) if changing == NOWHERE else planned_trip(work, day, route, changing)
     trips = followed_by(trips_up_to(day, turn.earlier), trip)
-    return price_shift(work.network, turn.kind, followed_by(trips, trips_from(day, turn.later)))
+    bound = price_shift(work.network, turn.kind, followed_by(trips, trips_from(day, turn.later)))
+    return exact_shift(work, day, bound, turn.kind, (turn.earlier, turn.later), (route, changing))
 
 
 @if_shifts()
@@ -139,18 +141,26 @@ def price_turns(work: Workspace, day: Day, turn: int) -> None:
     if is_fixed:
         for route in trips_beside(work.visits, turn):
             shift, turn = followed_by(shift, stored_shift(day.turns[route])), day.turns[route].later
-        paid = paid_for(network, first.kind, price_shift(network, first.kind, shift), True)
+        planned = _price_up_to(work, day, shift, route)
+        paid = paid_for(network, first.kind, planned, True)
         day.totals[0].rides += paid - first.cost
         first.cost = paid
     if turn == NOWHERE:
         return
     while turn != NOWHERE:
         own, trip = day.turns[turn], day.trips[turn - turn_of(work, 0)]
-        shift, turn = followed_by(shift, stored_shift(own)), own.later
-        whole = price_shift(network, first.kind, shift)
+        shift = followed_by(shift, stored_shift(own))
+        whole, turn = _price_up_to(work, day, shift, turn), own.later
         before, paid = paid, paid_for(network, first.kind, whole, is_fixed)
         trip.cost = paid - before if is_drivable(whole) and not own.is_overloaded else IMPOSSIBLE
     add_up_trips(day)
+
+
+@inlined
+def _price_up_to(work: Workspace, day: Day, trips: Shift, last: int) -> Price:
+    kind = day.turns[last].kind
+    bound = price_shift(work.network, kind, trips)
+    return exact_shift(work, day, bound, kind, (last, NOWHERE), (NOWHERE, NOWHERE))
 
 
 @inlined

@@ -6,9 +6,9 @@ import numpy as np
 
 from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import inlined, natural
-from stochvrp_dist.kernels.network import Network, by_shift
+from stochvrp_dist.kernels.network import PICKUP, Network, by_shift, has_stop_rules
 from stochvrp_dist.kernels.rules import LARGEST_LOAD, LOADS, load_in
-from stochvrp_dist.kernels.segment import Segment, serving
+from stochvrp_dist.kernels.segment import Segment, pickup_of, serving
 from stochvrp_dist.kernels.shift import SHIFT
 
 TAKEN = 2 * LARGEST_LOAD  # the load of a route that cannot be used on the day
@@ -71,6 +71,8 @@ def new_days(network: Network, days: int, routes: int) -> Day:
     if network.rules is not None:
         more = zip(fields, (MORE_OF_ORDER, MORE_OF_TRIP, MORE_OF_TOTALS), strict=True)
         width, fields = LOADS, [own + further for own, further in more]
+    if has_stop_rules(network):
+        fields[0].append(PICKUP)
     order, trip, totals = (np.dtype(each, align=True) for each in fields)
     return Day(
         np.zeros((days, sites), order),
@@ -95,4 +97,4 @@ def day_of(days: Day, index: int) -> Day:
 @inlined
 def delivery(network: Network, day: Day, site: int) -> Segment:
     order = day.orders[natural(site)]
-    return serving(network, site, order.service, load_in(order.load, 0))
+    return serving(network, site, order.service, load_in(order.load, 0), pickup_of(order))

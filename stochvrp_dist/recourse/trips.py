@@ -46,6 +46,7 @@ from stochvrp_dist.kernels.tour import (
 )
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.berths import cheapest_berth
+from stochvrp_dist.recourse.itineraries import list_round_the_tour
 from stochvrp_dist.recourse.shifts import (
     add_up_trips,
     leave_berth,
@@ -174,7 +175,7 @@ def _general_insertion(work: Workspace, day: Day, site: int, limit: float) -> In
     append(tour, stop)
     best, best_trip, best_previous = cheapest_trip(network, tour)[0], NOWHERE, DEPOT
     if by_shift(network):
-        best = cheapest_berth(work, stop, best)
+        best = cheapest_berth(work, day, stop, best)
     for index in range(day.totals[0].trips):
         trip = day.trips[index]
         if trip.size > 0 and _has_berth(work, day, index):
@@ -217,6 +218,7 @@ def _insertion_in_shift(
         return math.inf, DEPOT
     earlier, later = trips_up_to(day, turn.earlier), trips_from(day, turn.later)
     put_among(tour, earlier, later, EXTRA if turn.is_extra else PLANNED)
+    list_round_the_tour(work, day, (turn.earlier, turn.later))
     place, old, new = try_insert(network, tour, turn.kind, stop)
     cost = paid_for(network, turn.kind, new, turn.is_extra)
     cost -= paid_for(network, turn.kind, old, turn.is_extra)

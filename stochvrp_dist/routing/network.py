@@ -8,7 +8,7 @@ import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.computed_arcs import ComputedArcs
-from stochvrp_dist.kernels.network import Network, Orders, Rules, round_trip
+from stochvrp_dist.kernels.network import Network, Orders, Rules, has_stop_rules, round_trip
 from stochvrp_dist.kernels.rules import UNLIMITED, Kind, Vehicle, driving_cost
 from stochvrp_dist.model.lines import EARTH_RADIUS_KM, ROUNDINGS, Lines
 from stochvrp_dist.model.plan import Plan, Route, path_of
@@ -52,6 +52,9 @@ def network_among(network: Network, sites: Int64Array) -> Network:
         driving = rules.driving[pairs] if rules.is_timed else rules.driving
         fleet, own, driving = map(for_kernels, (fleet, rules.sites[sites], driving))
         rules = rules._replace(fleet=fleet, sites=own, driving=driving)
+    if has_stop_rules(network):
+        stops = rules.shifts.stops._replace(windows=for_kernels(rules.shifts.stops.windows[sites]))
+        rules = rules._replace(shifts=rules.shifts._replace(stops=stops))
     return new_network(network.outbound[pairs], network.vehicle, rules)
 
 
@@ -74,6 +77,12 @@ def largest_rooms(rules: Rules) -> Int64Array:
 
 def sizes_of(orders: Orders) -> Int32Array:
     return np.asarray(orders["demand"] if orders.dtype.names else orders)
+
+
+def units_of(orders: Orders) -> Int64Array:
+    """Return how much of their first load orders under further rules bring and take away."""
+    units = orders["load"][..., 0]
+    return np.asarray(units + orders["pickup"][..., 0] if "pickup" in orders.dtype.names else units)
 
 
 def decisive_charge(vehicle: Vehicle, stops: int) -> int:

@@ -5,7 +5,7 @@ from itertools import repeat
 import numpy as np
 
 from stochvrp_dist.arrays import Int32Array, Int64Array
-from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.network import NOWHERE, Network, may_be_shortened
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.kernels.stops import shorten
 from stochvrp_dist.kernels.visits import Visits
@@ -89,9 +89,9 @@ def plan_of(visits: Visits, first_routes: Int32Array | None = None) -> Plan:
 
 
 def shortened(network: Network, route: Route, kind: int = 0) -> Route:
-    """Return the route in a shorter order, unless that may cost it time or it is not all driven."""
+    """Return the route in a shorter order, unless the order matters to more than its length."""
     rules, stops = network.rules, np.array(route, np.int32)
-    if rules is not None and (rules.has_windows or rules.skips):
+    if not may_be_shortened(network):
         return route
     if RELOAD in route:
         return joined_trips(shortened(network, trip, kind) for trip in trips_of(route))

@@ -1,6 +1,7 @@
 """The one place where a network and its rules are turned into PyVRP's."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import count, groupby
@@ -10,12 +11,13 @@ import numpy as np
 import pyvrp
 
 from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
-from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules
+from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules, collects, has_stop_rules
 from stochvrp_dist.kernels.rules import UNLIMITED, driving_cost, handling_cost
+from stochvrp_dist.kernels.shift import less_breaks
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.plan import Plan, joined_trips, trips_of
 from stochvrp_dist.model.units import PARTS
-from stochvrp_dist.routing.network import decisive_charge, largest_rooms, sizes_of
+from stochvrp_dist.routing.network import decisive_charge, largest_rooms, sizes_of, units_of
 
 MOST_ROUND_TRIPS = 20  # that doing without a route is taken to cost
 FINEST_COST = 1000  # steps up to the dearest `distance_cost`, as PyVRP's are whole numbers
@@ -26,26 +28,55 @@ BAR = PARTS // 4  # the load, in a dimension of its own, by which a site keeps a
 
 
 class Model(NamedTuple):
-    """The routing of some sites, whose client numbers are their places in `sites`."""
+    """The routing of some sites, with a client for each of their windows."""
 
     data: pyvrp.ProblemData
-    sites: Int64Array
+    sites: Int64Array  # [client]
     kinds: list[int]  # [vehicle type] of the network; NOWHERE for a vehicle that is hired
     rooms: list[int]  # [load] of the largest vehicle, as far as the orders could fill it
 
+    @property
+    def orders(self) -> int:
+        return len(np.unique(self.sites))
+
     def solution(self, plan: Plan) -> pyvrp.Solution:
         """Return the plan's routes with each site's first visit, as far as there are vehicles."""
-        client_of, routes = {int(site): n for n, site in enumerate(self.sites)}, []
+        clients, routes = defaultdict[int, list[int]](list), []
+        for client, site in enumerate(self.sites.tolist()):
+            clients[site].append(client)
         for number, (route, kind) in enumerate(plan.items()):
             if kind in self.kinds:
                 vehicle = self.kinds.index(kind)
                 if plan.kinds[:number].count(kind) < self.data.vehicle_type(vehicle).num_available:
                     trips = [
-                        [client_of.pop(s) for s in trip if s in client_of]
-                        for trip in trips_of(route)
+                        [clients.pop(s) for s in trip if s in clients] for trip in trips_of(route)
                     ]
-                    routes += [self.route(trips, vehicle)] if any(trips) else []
+                    routes += (
+                        [self.route(self._in_time(trips, vehicle), vehicle)] if any(trips) else []
+                    )
         return pyvrp.Solution(self.data, routes)
+
+    def _in_time(self, trips: list[list[list[int]]], vehicle: int) -> list[list[int]]:
+        """Choose among each stop's clients the first whose window the vehicle can still meet."""
+        if not self.data.num_groups:
+            return [[only for (only,) in trip] for trip in trips]
+        own, minutes, chosen = self.data.vehicle_type(vehicle), self.data.duration_matrix(0), []
+        depot = self.data.depot(own.start_depot)
+        now, at = own.tw_early, depot.location
+        for trip in trips:
+            now, at = now + minutes[at, depot.location] + depot.service_duration, depot.location
+            chosen.append(list[int]())
+            for choices in trip:
+                now += minutes[at, at := self.data.client(choices[0]).location]
+                client = next(
+                    (c for c in choices if self.data.client(c).tw_late >= now), choices[-1]
+                )
+                now = (
+                    max(now, self.data.client(client).tw_early)
+                    + self.data.client(client).service_duration
+                )
+                chosen[-1].append(client)
+        return chosen
 
     def route(self, trips: list[list[int]], vehicle: int) -> pyvrp.Route:
         depot = pyvrp.Activity(
@@ -86,24 +117,28 @@ def model_of(network: Network, orders: Orders, within_fleet: bool) -> Model:
     nodes, width = np.concatenate([depots, sites]), len(largest_rooms(rules))
     hours = [_hours(rules.sites[node]) if rules.is_timed else {} for node in nodes]
     money = _Money(rules, len(sites))
-    clients = [
-        pyvrp.Client(
-            node,
-            [*order["load"][:width], *BAR * bars],
-            service_duration=order["service"],
-            release_time=min(own["ready"], own["close"]),
-            **hours[node] | money.prize(own["unserved_cost"]),
-        )
-        for node, order, own, bars in zip(
-            count(len(depots)), orders[sites], rules.sites[sites], barred.T
-        )
-    ]
+    clients, groups, site_of = list[pyvrp.Client](), list[pyvrp.ClientGroup](), list[int]()
+    for node, site, bars in zip(count(len(depots)), sites.tolist(), barred.T):
+        order, own = orders[site], rules.sites[site]
+        terms = money.prize(own["unserved_cost"]) | {"service_duration": order["service"]}
+        if collects(network):
+            terms["pickup"] = [*order["pickup"][:width], *0 * bars]
+        windows = _windows(network, site) or [hours[node]]
+        if windows[1:]:  # each is then a client, of which just one is visited
+            members = list(range(len(clients), len(clients) + len(windows)))
+            groups.append(pyvrp.ClientGroup(members, required="prize" not in terms))
+            terms |= {"required": False, "group": len(groups) - 1}
+        for window in windows:
+            release = min(own["ready"], window.get("tw_late", NEVER))
+            load = [*order["load"][:width], *BAR * bars]
+            clients.append(pyvrp.Client(node, load, release_time=release, **window | terms))
+            site_of.append(site)
     arcs = network.outbound[np.ix_(nodes, nodes)].astype(np.int64)
     vehicles, kinds, profiles, profile_of = [], [], [arcs], dict[int, int]()
     for kind, vehicle in enumerate(fleet.view(np.recarray)):
         # PyVRP has no price for a stop, so the arcs into it hold prices in place of lengths.
         if (vehicle.stop_cost or vehicle.unit_cost) and vehicle.max_length == UNLIMITED:
-            handling = handling_cost(vehicle, np.isin(nodes, sites), orders["load"][nodes, 0])
+            handling = handling_cost(vehicle, np.isin(nodes, sites), units_of(orders[nodes]))
             priced = (driving_cost(vehicle, arcs, 0) + handling) / money.dearest
             np.fill_diagonal(priced, 0)
             profile_of[kind], profiles = (
@@ -126,9 +161,12 @@ def model_of(network: Network, orders: Orders, within_fleet: bool) -> Model:
     places = [pyvrp.Location(0, 0) for _ in nodes]
     loading = dict(zip(fleet["depot"].tolist(), fleet["loading"].tolist(), strict=True))
     homes = [pyvrp.Depot(n, service_duration=loading[d], **hours[n]) for n, d in enumerate(depots)]
-    data = pyvrp.ProblemData(places, clients, homes, vehicles, profiles, [times] * len(profiles))
-    rooms = np.minimum(largest_rooms(rules), orders["load"][:, :width].sum(axis=0) + PARTS)
-    return Model(data, sites, kinds, rooms.tolist() + [PARTS] * len(barred))
+    data = pyvrp.ProblemData(
+        places, clients, homes, vehicles, profiles, [times] * len(profiles), groups
+    )
+    loads = orders["load"] + orders["pickup"] if collects(network) else orders["load"]
+    rooms = np.minimum(largest_rooms(rules), loads[:, :width].sum(axis=0) + PARTS)
+    return Model(data, np.array(site_of), kinds, rooms.tolist() + [PARTS] * len(barred))
 
 
 def has_vehicles(network: Network, within_fleet: bool) -> bool:
@@ -159,13 +197,23 @@ def _barred(rules: Rules, sites: Int64Array) -> Int64Array:
     return np.asarray(barred if barred.any() else barred[:0])
 
 
-def _hours(site: RecordArray) -> dict[str, Any]:
+def _hours(site: Any) -> dict[str, Any]:
     return {"tw_early": site["open"]} | (
         {"tw_late": site["close"]} if site["close"] < NEVER else {}
     )
 
 
+def _windows(network: Network, site: int) -> list[dict[str, Any]]:
+    """Return the windows of a site that has several, as far as its order is ready for them."""
+    if not has_stop_rules(network) or network.rules.shifts.stops.windows.shape[1] == 1:
+        return []
+    ready, windows = network.rules.sites["ready"][site], network.rules.shifts.stops.windows[site]
+    met = (window for window in windows if window[0] < np.inf and window[1] >= ready)
+    return [_hours({"open": int(opens), "close": int(closes)}) for opens, closes in met]
+
+
 def _limits(rules: Rules, vehicle: RecordArray, depot: int, clients: int) -> dict[str, Any]:
+    vehicle = _without_breaks(vehicle)
     limits = _hours(vehicle) if rules.is_timed else {}
     if vehicle["max_length"] < UNLIMITED:
         limits["max_distance"] = vehicle["max_length"]
@@ -176,6 +224,19 @@ def _limits(rules: Rules, vehicle: RecordArray, depot: int, clients: int) -> dic
     if vehicle["max_trips"] > 1:
         limits |= {"reload_depots": [depot], "max_reloads": min(vehicle["max_trips"] - 1, clients)}
     return limits
+
+
+def _without_breaks(vehicle: RecordArray) -> RecordArray:
+    """PyVRP knows no breaks, so take their time off the vehicle's day."""
+    if vehicle["break_after"] == NEVER:
+        return vehicle
+    vehicle = vehicle.copy()
+    longest = min(vehicle["max_duration"], vehicle["close"] - vehicle["open"])
+    if longest < NEVER / 2 and vehicle["close"] < NEVER:
+        vehicle["close"] -= longest - less_breaks(vehicle, longest)
+    for limit in (limit for limit in ("max_duration", "overtime_after") if vehicle[limit] < NEVER):
+        vehicle[limit] = less_breaks(vehicle, vehicle[limit])
+    return vehicle
 
 
 def _offers(

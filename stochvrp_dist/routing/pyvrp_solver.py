@@ -57,18 +57,18 @@ def route_orders(
     deadline, steps = monotonic() + seconds, iter(range(iterations + 1))
     model = model_of(network, orders, within_fleet)
     random = pyvrp.RandomNumberGenerator(seed % 2**32)
-    data, sites = model.data, model.sites
+    data = model.data
     descend, penalties = LocalSearch(data, random, compute_neighbours(data)), _penalties(model)
     for operator in OPERATORS:
         if operator.supports(data):
             descend.add_operator(operator(data))
     first = model.solution(start or Plan(()))
-    if first.num_clients() < len(sites):
+    if first.num_clients() < model.orders:
         first = first if first.num_routes() else pyvrp.Solution.make_random(data, random)
         first = descend(first, penalties.max_cost_evaluator(), exhaustive=True)
 
     expected = min(iterations, seconds * STEPS_PER_SECOND)
-    memory = int(np.clip(expected / (2 * len(sites)), SHORTEST_MEMORY, LONGEST_MEMORY))
+    memory = int(np.clip(expected / (2 * model.orders), SHORTEST_MEMORY, LONGEST_MEMORY))
     settings = pyvrp.IteratedLocalSearchParams(history_length=memory)
     search = pyvrp.IteratedLocalSearch(data, penalties, descend, first, settings)
     # `catch_warnings` is not safe while Ray is imported in another thread.
@@ -124,7 +124,7 @@ def _penalties(model: Model) -> pyvrp.PenaltyManager:
     for_length = max(FIRST_PENALTY * per_length, price / max(fleet.max_distance, 1))
     service = np.mean([client.service_duration for client in data.clients()])
     minutes = float(data.duration_matrix(0)[0].mean() + service)
-    largest = max(PARTS, *(max(c.service_duration, *c.delivery) for c in data.clients()))
+    largest = max(PARTS, *(max(c.service_duration, *c.delivery, *c.pickup) for c in data.clients()))
     most = LARGEST_COST / (2 * largest * len(arcs) * (len(for_loads) + 2 * (minutes > 0)))
     for_time = min(price / (FIRST_PENALTY * minutes), most) if minutes else 1
     settings = pyvrp.PenaltyParams(

@@ -11,7 +11,16 @@ from typing import Any, cast
 import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int64Array, RecordArray
-from stochvrp_dist.kernels.network import ORDER_SIZE, SITE, Network, Orders, Rules, Shifts
+from stochvrp_dist.kernels.network import (
+    ORDER_SIZE,
+    SITE,
+    SIZE_AND_PICKUP,
+    Network,
+    Orders,
+    Rules,
+    Shifts,
+    StopRules,
+)
 from stochvrp_dist.kernels.rules import KIND, LARGEST_LOAD, UNLIMITED, Vehicle
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.lines import Distances, in_whole_parts
@@ -47,8 +56,12 @@ def scale_orders(
     """Return [day, site] orders, each of which some vehicle holds. `service` replaces their own."""
     if problem.is_plain:
         return scale_loads(days, problem.capacity)
-    orders, loads = np.zeros(days.shape[:2], ORDER_SIZE), np.atleast_3d(days)
-    orders["load"][:, :, : loads.shape[2]] = _whole_loads(problem, loads)
+    orders = np.zeros(days.shape[:2], SIZE_AND_PICKUP if problem.has_stop_rules else ORDER_SIZE)
+    loads, width = np.atleast_3d(days), len(problem.sites.deliveries)
+    parts = _whole_loads(problem, loads)
+    orders["load"][:, :, :width] = parts[:, :, :width]
+    if problem.sites.pickups:
+        orders["pickup"][:, :, :width] = parts[:, :, width:]
     sizes = round_down(order_sizes(loads, problem.capacities) * PARTS)
     orders["demand"] = np.clip(sizes, is_ordered(days), PARTS)
     if problem.clock is not None:
@@ -67,6 +80,18 @@ def with_longer_routes(network: Network, factor: float) -> Network:
     fleet = network.rules.fleet.copy()
     fleet["max_length"] = np.minimum(fleet["max_length"] * factor, UNLIMITED)
     return network._replace(rules=network.rules._replace(fleet=for_kernels(fleet)))
+
+
+def with_slack(network: Network, share: float) -> Network:
+    """Return the network whose windows close sooner by a share of the longest break."""
+    rules, stops = network.rules, network.rules.shifts.stops
+    sites, windows = rules.sites.copy(), stops.windows.copy()
+    slack = int(share * rules.fleet["break_time"].max()) * (sites["close"] < NEVER)
+    slack[rules.fleet["depot"]] = 0
+    sites["close"] = np.maximum(sites["close"] - slack, sites["open"])
+    windows[:, :, 1] = np.maximum(windows[:, :, 1] - slack[:, np.newaxis], windows[:, :, 0])
+    shifts = rules.shifts._replace(stops=stops._replace(windows=for_kernels(windows)))
+    return network._replace(rules=rules._replace(sites=for_kernels(sites), shifts=shifts))
 
 
 def with_available(network: Network, available: Int64Array) -> Network:
@@ -109,17 +134,31 @@ def _rules(problem: RoutingProblem) -> Rules:
     switch_cost = problem.options.switch_cost * problem.length_scale / _cost_unit(problem)
     switch_cost = math.ceil(min(switch_cost, LARGEST_CHARGE))
     prices_work = problem.prices_work
+    stops: Any = _stop_rules(problem, sites) if problem.has_stop_rules else None
     return Rules(
         fleet=for_kernels(_fleet(problem)),
         sites=for_kernels(sites),
         driving=for_kernels(driving),
         is_timed=clock is not None,
-        has_windows=bool(has_windows.any()),
+        has_windows=bool(has_windows.any() or (clock and clock.windows is not None)),
         skips=problem.skips,
         is_limited=clock is not None or (problem.skips and has_length_limit) or problem.is_by_shift,
-        shifts=cast(Shifts, Shifts(prices_work) if problem.is_by_shift else None),
+        shifts=cast(Shifts, Shifts(prices_work, stops) if problem.is_by_shift else None),
         switch_cost=switch_cost,
         ride_scale=_spacing(problem) if problem.skips or prices_work else float(switch_cost),
+    )
+
+
+def _stop_rules(problem: RoutingProblem, sites: RecordArray) -> StopRules:
+    clock, windows = problem.clock, np.dstack([sites["open"], sites["close"]]).reshape(-1, 1, 2)
+    if clock is not None and clock.windows is not None:
+        opens, closes = np.moveaxis(clock.open_windows(), 2, 0)
+        windows = np.dstack([round_down(opens * problem.time_scale), _whole_ends(problem, closes)])
+    return StopRules(
+        windows=for_kernels(np.ascontiguousarray(windows, np.float64)),
+        collects=bool(problem.sites.pickups),
+        walks=clock is not None and clock.needs_walking(problem.vehicles),
+        waits_for_orders=bool(sites["ready"].any()),
     )
 
 
@@ -171,12 +210,14 @@ def _fill_shifts(fleet: RecordArray, problem: RoutingProblem, money: float) -> N
     fleet["goes_alone"] = (fleet["spares"] == UNLIMITED) & (fleet["max_trips"] == 1)
     fleet["stop_cost"] = figures("stop_cost") * money
     fleet["unit_cost"] = figures("unit_cost") * money * problem.least_capacities[0] / PARTS
-    fleet["close"] = fleet["overtime_after"] = NEVER
+    fleet["close"] = fleet["overtime_after"] = fleet["break_after"] = NEVER
     if clock is not None:
         (opens, closes), hour = clock.hours_of(vehicles), 60 * problem.time_scale
         fleet["open"], fleet["close"] = _whole_service(problem, opens), _whole_ends(problem, closes)
         fleet["loading"] = _whole_service(problem, clock.service[fleet["depot"]])
         fleet["overtime_after"] = _whole_ends(problem, figures("overtime_after", np.inf))
+        fleet["break_time"] = _whole_service(problem, figures("break_time"))
+        fleet["break_after"] = _whole_ends(problem, figures("break_after", np.inf))
         fleet["time_cost"] = figures("hour_cost") * money / hour
         fleet["overtime_cost"] = figures("overtime_cost") * money / hour
 
@@ -187,7 +228,7 @@ def _whole_ends(problem: RoutingProblem, minutes: FloatArray) -> FloatArray:
 
 def _whole_loads(problem: RoutingProblem, loads: FloatArray) -> FloatArray:
     """Scale [..., load] amounts. Only nothing becomes 0."""
-    parts = round_down(loads * (PARTS / problem.least_capacities))
+    parts = round_down(loads * (PARTS / problem.least_capacities[: loads.shape[-1]]))
     return np.asarray(np.clip(parts, loads > 0, LARGEST_LOAD))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stochvrp_dist.arrays import BoolArray, Int32Array, Int64Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.answer import UNSERVED
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.deliveries import Deliveries, timetable_of
@@ -18,6 +18,7 @@ from stochvrp_dist.model.groups import EVERY_DAY
 from stochvrp_dist.model.plan import NO_ROUTE, RELOAD, Plan, numbered_stops
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.shifts import Shifts, running_on, shifts_of
+from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.model.timetable import IDLE, Tours, timetable
 from stochvrp_dist.store import schemas
 from stochvrp_dist.store.result_tables import by_trip, load_columns, route_through, texts_at
@@ -61,10 +62,10 @@ def shifts_table(
         "cost": shifts.cost,
     }
     if problem.clock:
-        none = pa.ListArray.from_arrays(
-            np.zeros(len(shifts.day) + 1, np.int32), pa.array([], pa.float64())
-        )
-        columns |= {"departure": shifts.departure, "return": shifts.back, "breaks": none}
+        is_taken = ~np.isnan(shifts.breaks)
+        ends = np.append(0, is_taken.sum(axis=1).cumsum()).astype(np.int32)
+        breaks = pa.ListArray.from_arrays(ends, shifts.breaks[is_taken])
+        columns |= {"departure": shifts.departure, "return": shifts.back, "breaks": breaks}
     return pa.table(columns, schema=schemas.shifts_of(problem))
 
 
@@ -171,6 +172,17 @@ def _sums(problem: RoutingProblem, kind: int, stops: list[Any]) -> dict[str, Any
     return totals | {"length": length, "load": totals["demand"]}
 
 
+def amounts_in(sites: Sites, order: dict[str, Any]) -> FloatArray:
+    return np.array([order[name] for name in sites.loads])
+
+
+def service_minutes(problem: RoutingProblem, order: dict[str, Any]) -> float:
+    """Return the minutes that a row of the deliveries takes at its site."""
+    assert problem.clock is not None
+    site = np.array(problem.sites.index[order["site"]])
+    return float(problem.clock.service_at(site, amounts_in(problem.sites, order)))
+
+
 def _add_working_days(problem: RoutingProblem, clock: Clock, rows: list[Any]) -> None:
     """Add when each route and trip begins to load, and when it is back or the next one loads."""
     extra = {(schemas.FIXED, row["after"]): [row] for row in rows}
@@ -183,20 +195,19 @@ def _add_working_days(problem: RoutingProblem, clock: Clock, rows: list[Any]) ->
         stops = [each for trip in trips for each in (dict[str, Any](), *trip)][1:]
         route = [problem.sites.index[stop["site"]] if stop else RELOAD for stop in stops]
         routes.append((route, problem.kind_named[shift[0]["vehicle"]]))
-        service += [
-            clock.service_at(np.array(site), stop["demand"]).item() if "start" in stop else IDLE
-            for site, stop in zip(route, stops, strict=True)
-        ]
+        service += [service_minutes(problem, stop) if "start" in stop else IDLE for stop in stops]
     tours = Tours.of(routes, service)
     times = timetable(clock, problem.vehicles, tours)
     reloads = iter(times.start[tours.site == RELOAD].tolist())
-    for shift, departure, back in zip(
-        shifts, times.departure.tolist(), times.back.tolist(), strict=True
+    for shift, departure, back, breaks in zip(
+        shifts, times.departure.tolist(), times.back.tolist(), times.breaks.round(5), strict=True
     ):
         made = [trip for row in shift for trip in row["trips"]]
         marks = [round(m, 5) for m in (departure, *(next(reloads) for _ in made[1:]), back)]
         for trip, (begins, ends) in zip(made, pairwise(marks), strict=False):
             trip |= {"departure": begins, "return": ends}
+            trip["breaks"] = breaks[(begins <= breaks) & (breaks < ends)].tolist()
         for row in shift:
             own = row["trips"] or [{"departure": marks[0], "return": marks[0]}]
             row |= {"departure": own[0]["departure"], "return": own[-1]["return"]}
+            row["breaks"] = [minute for trip in row["trips"] for minute in trip["breaks"]]

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,10 @@ def identity_of(problem: RoutingProblem, options: Options, inputs: dict[str, Any
     """Join the options with the hashes of the command's other inputs."""
     sites = {"the sites or their distances": digest(problem.sites.ids, problem.sites.distance)}
     if not problem.is_plain:
-        times = vars(problem.clock).values() if problem.clock else ()
+        clock = problem.clock and replace(problem.clock, windows=None)
+        times = [getattr(clock, each.name) for each in fields(clock)] if clock else []
+        if problem.clock and problem.clock.windows is not None:  # as a run folder gives them back
+            times.append(problem.clock.open_windows())
         more = [each for each in (*times, problem.unserved_cost) if each is not None]
         # Earlier releases had no members, and their checkpoints must still be recognised.
         fleet = [

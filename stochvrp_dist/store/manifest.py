@@ -13,7 +13,7 @@ import pyarrow as pa
 from stochvrp_dist.errors import InputError
 from stochvrp_dist.store.folder import Folder
 
-FORMAT_VERSION = 5  # the latest. A folder has the earliest that can hold it
+FORMAT_VERSION = 6  # the latest. A folder has the earliest that can hold it
 PACKAGES = ("stochvrp-dist", "numpy", "numba", "ortools", "pyarrow", "pyvrp", "ray", "scipy")
 
 Manifest = dict[str, Any]

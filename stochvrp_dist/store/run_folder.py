@@ -39,6 +39,7 @@ DISTANCES = "distances.parquet"
 DURATIONS = "durations.parquet"
 HISTORY = "history.parquet"
 DESCRIPTIONS = ("name", "address")
+WINDOWS = pa.list_(pa.list_(pa.float64()))  # each with its opening and its close
 
 
 def site_columns(problem: RoutingProblem) -> dict[str, Any]:
@@ -53,6 +54,8 @@ def site_columns(problem: RoutingProblem) -> dict[str, Any]:
     if (clock := problem.clock) is not None:
         columns |= {"open": clock.open, "close": clock.close, "service": clock.service}
         columns |= {} if clock.ready is None else {"ready": clock.ready}
+        if clock.windows is not None:
+            columns["windows"] = pa.array(list(map(clock.windows_of, range(len(sites)))), WINDOWS)
     if problem.unserved_cost is not None:
         columns["unserved_cost"] = pa.array(problem.unserved_cost, mask=~problem.may_leave)
     if sites.pinned:
@@ -105,17 +108,18 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
     with reporting_damage(folder, RUN.file):
         stated = manifest["problem"]
         options = problem_options(stated)
+        loads = options.load_names + options.pickup_names
     with reporting_damage(folder, SITES):
         table = folder.read_table(SITES)
         ids = tuple(table["id"].to_pylist())
         geographic = "lat" in table.column_names
         axes = [_floats(table, axis) for axis in _axes(geographic) if axis in table.column_names]
-        demand = _loads(table, options.load_names) if "demand" in table.column_names else None
-        texts = set(DESCRIPTIONS).intersection(table.column_names).difference(options.load_names)
+        demand = _loads(table, loads) if "demand" in table.column_names else None
+        texts = set(DESCRIPTIONS).intersection(table.column_names).difference(loads)
         names, addresses = (tuple(table[n].to_pylist() if n in texts else ()) for n in DESCRIPTIONS)
         hours = [_floats(table, n) for n in ("open", "close", "service") if n in table.column_names]
         ready, prices = (
-            _floats(table, name) if name in {*table.column_names} - {*options.load_names} else None
+            _floats(table, name) if name in {*table.column_names} - {*loads} else None
             for name in ("ready", "unserved_cost")
         )
         prices = None if prices is None else np.where(np.isnan(prices), np.inf, prices)
@@ -137,6 +141,9 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
         driving = matrix(DURATIONS, "duration")
         with reporting_damage(folder, SITES):
             clock = Clock(driving, hours[0], hours[1], hours[2], options.service_per_unit, ready)
+            has_windows = "windows" in {*table.column_names} - {*loads}
+            windows = _windows(table["windows"].to_pylist()) if has_windows else None
+            clock = replace(clock, windows=windows, pickup=len(options.pickup_names) or None)
     with reporting_damage(folder, RUN.file):
         fleet, barred = _read_fleet(stated.get("fleet", []), sites)
         depots = tuple(sorted({DEPOT, *(vehicle.depot for vehicle in fleet)}))
@@ -144,7 +151,8 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
             sites,
             are_straight=bool(stated.get("straight_lines")),
             depots=depots,
-            loads=options.load_names,
+            loads=loads,
+            pickups=options.pickup_names,
             names=names,
             addresses=addresses,
             no_road=stated.get("no_road"),
@@ -154,6 +162,13 @@ def read_problem(folder: Folder, manifest: Manifest) -> RoutingProblem:
             tuple(map(str, stated.get(key, ()))) for key in ("rule_flags", "file_limits")
         )
         return RoutingProblem(sites, options, fleet, clock, barred, flags, limits, prices)
+
+
+def _windows(listed: list[list[list[float]]]) -> FloatArray:
+    windows = np.full((len(listed), max(map(len, listed)), 2), np.inf)
+    for own, given in zip(windows, listed, strict=True):
+        own[: len(given)] = np.reshape(given, (-1, 2))
+    return windows
 
 
 def _read_fleet(

@@ -42,6 +42,7 @@ SHIFTS = pa.schema(
     ]
 )
 _TIMES = [(name, pa.float64()) for name in ("departure", "return")]
+_BREAKS = ("breaks", pa.list_(pa.float64()))  # the minutes at which they begin
 # The columns of a day's cost by its parts, where days are priced by shift.
 PART_COLUMNS = {
     "vehicles": "vehicle_cost",
@@ -131,9 +132,7 @@ def routes_of(problem: RoutingProblem, plan: Plan, has_groups: bool, has_start: 
 
 
 def shifts_of(problem: RoutingProblem) -> pa.Schema:
-    return pa.schema(
-        [*SHIFTS, *([*_TIMES, ("breaks", pa.list_(pa.float64()))] if problem.clock else [])]
-    )
+    return pa.schema([*SHIFTS, *([*_TIMES, _BREAKS] if problem.clock else [])])
 
 
 def deliveries_of(problem: RoutingProblem) -> pa.Schema:
@@ -150,14 +149,15 @@ def loaded_routes_of(problem: RoutingProblem) -> pa.Schema:
     more = [*([("stop", pa.int32())] if problem.skips else []), *_by_shift(problem, "trip")]
     more += [(SITE_NAME, pa.string())] if problem.sites.names else []
     stop = pa.struct([*HISTORY.remove(0), *_start(problem), *_loads(problem), *more])
-    figures = *list(LOADED_ROUTES)[2:], *(_TIMES if problem.clock else []), *_loads(problem)
+    times = [*_TIMES, *[_BREAKS] * problem.has_breaks] * bool(problem.clock)
+    figures = *list(LOADED_ROUTES)[2:], *times, *_loads(problem)
     trip = pa.struct([("trip", pa.int32()), *figures])
     return pa.schema(
         [
             *LOADED_ROUTES,
             ("stops", pa.list_(stop)),
             *vehicle_field(problem),
-            *(_TIMES if problem.clock else []),
+            *times,
             *_by_shift(problem, "after"),
             *([("trips", pa.list_(trip))] if problem.has_trips else []),
             *_loads(problem),

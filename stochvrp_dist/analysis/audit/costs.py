@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.analysis.audit.trips import ROUNDING, Breach, Planned, Trips, by_kind
+from stochvrp_dist.analysis.audit.trips import ROUNDING, Breach, Planned, Trips, by_kind, units_in
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.model.answer import Answers
 from stochvrp_dist.model.problem import RoutingProblem
@@ -47,7 +47,8 @@ class Costs:
             return np.bincount(day, values, len(key_of_day)).astype(np.float64)
 
         extra, kind, rate = trips.in_recourse, trips.kind, self._price("distance_cost")
-        units = np.add.reduceat(trips.rows.load[:, 0], trips.first) if len(kind) else lengths
+        handled = units_in(self._problem, trips.rows)
+        units = np.add.reduceat(handled, trips.first) if len(kind) else lengths
         work = rate[kind] * lengths * (extra | self._skips)
         work += (
             self._price("stop_cost")[kind] * trips.stops + self._price("unit_cost")[kind] * units

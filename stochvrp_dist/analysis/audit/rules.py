@@ -27,7 +27,7 @@ class Audit:
         self._times = Times(problem, problem.clock, self._planned) if problem.clock else None
         idle, leeway = np.zeros(len(plan.routes)), 0.0
         if self._times is not None:
-            idle, leeway = self._times.idle, float(self._times.leeway(len(self._sites)))
+            idle, leeway = self._times.idle_with_breaks, float(self._times.leeway(len(self._sites)))
         self._costs = Costs(problem, self._planned, idle, leeway)
         # [kind] arrays.
         self._capacity = np.array([vehicle.capacity for vehicle in problem.vehicles])
@@ -78,10 +78,11 @@ class Audit:
         yield from self._costs.of_days(driven, unserved, claimed)
 
     def of_shifts(self, shifts: Shifts, claimed: Answers) -> Iterator[Breach]:
-        """Check that the shifts add up to the costs of their days, once those have passed."""
+        """Check the shifts' breaks, and that they add up to their days, once those have passed."""
         daily = np.bincount(shifts.day, shifts.parts.sum(axis=1), len(claimed.cost))
         whole = daily + claimed.switch_cost + claimed.unserved_cost
-        return mismatches("sum of the shifts' costs", whole, claimed.cost)
+        yield from mismatches("sum of the shifts' costs", whole, claimed.cost)
+        yield from self._times.of_shifts(shifts) if self._times else ()
 
     def of_driving(self, rows: Deliveries) -> Iterator[Breach]:
         """Check only that these deliveries can be driven."""
@@ -137,7 +138,7 @@ class Audit:
             is_needless = visits[cell] > 1
             if self._problem.options.oversize == "split":
                 # A vehicle that brings a part on a trip of its own could have brought it all.
-                clock, room = self._problem.clock, self._capacity[rows.kind]
+                clock, room = self._problem.clock, self._problem.rooms[rows.kind]
                 is_needless &= (
                     rows.in_recourse & (rows.stop == 0) & (ordered[cell] <= room).all(axis=1)
                 )
@@ -210,12 +211,12 @@ class Audit:
         if not len(lengths):
             return lengths
         rows, ids, barred = trips.rows, self._sites.ids, self._problem.barred
-        carried, room = np.add.reduceat(rows.load, trips.first), self._capacity[trips.kind]
+        carried, room = self._most_aboard(trips), self._capacity[trips.kind]
         is_over = carried > room * (1 + ROUNDING * trips.stops[:, np.newaxis])
         for trip, load in np.argwhere(is_over).tolist():
             amount, most, name = carried[trip, load], room[trip, load], self._sites.loads[load]
             text = f"carries {self._amount(name, amount)}, but holds {most:.12g}"
-            rule = f"capacity in {name}" if self._sites.loads[1:] else "capacity"
+            rule = f"capacity in {name}" if self._sites.deliveries[1:] else "capacity"
             yield trips.breach(trip, rule, amount - most, f"{text}: {amount - most:.6g} too much")
         yield from self._whole_shifts(trips, lengths)
         for row in [] if barred is None else np.flatnonzero(barred[rows.site, rows.kind]).tolist():
@@ -228,6 +229,17 @@ class Audit:
         if self._times is None:
             return np.zeros(len(trips.opening))
         return (yield from self._times.of_trips(trips))
+
+    def _most_aboard(self, trips: Trips) -> FloatArray:
+        """Return the most of each [trip, load]: on leaving the depot, or after some stop."""
+        width, load = len(self._sites.deliveries), trips.rows.load
+        aboard = np.add.reduceat(load[:, :width], trips.first)
+        most = aboard.copy()
+        for place in range(trips.stops.max() if self._sites.pickups else 0):
+            row = trips.first[goes_on := trips.stops > place] + place
+            aboard[goes_on] += load[row, width:] - load[row, :width]
+            np.maximum(most, aboard, out=most)
+        return np.asarray(most)
 
     def _whole_shifts(self, trips: Trips, lengths: FloatArray) -> Iterator[Breach]:
         """Check their lengths and their trips. Where those are just the plan's, it is checked."""

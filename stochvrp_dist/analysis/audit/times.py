@@ -1,21 +1,38 @@
-"""The audit of the clock: windows, loading, hours and the length of each shift."""
+"""The audit of the clock: windows, loading, hours, breaks and the length of each shift."""
 
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from stochvrp_dist.analysis.audit.trips import ROUNDING, Breach, Planned, Trips, by_kind, legs_of
+from stochvrp_dist.analysis.audit.breaks import Breaks
+from stochvrp_dist.analysis.audit.trips import (
+    ROUNDING,
+    Breach,
+    Planned,
+    Trips,
+    by_kind,
+    legs_of,
+    units_in,
+)
 from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.errors import quoted
 from stochvrp_dist.model.clock import DAY, Clock, time_of_day
+from stochvrp_dist.model.deliveries import Deliveries
 from stochvrp_dist.model.problem import RoutingProblem
+from stochvrp_dist.model.shifts import Shifts
 
 TIMETABLE_ROUNDING = 2e-6  # minutes
+UNRESTED = "misses the time for a break by {:.6g} minutes"
 
 
 class Times:
     def __init__(self, problem: RoutingProblem, clock: Clock, planned: Planned) -> None:
-        self._clock, self._planned, self._ids = clock, planned, problem.sites.ids
+        self._problem, self._clock, self._planned, self._ids = (
+            problem,
+            clock,
+            planned,
+            problem.sites.ids,
+        )
         self._skips, depots = problem.options.idle_stops == "skip", planned.depots
         # [kind] arrays.
         self._shift, self._loading = by_kind(problem, "max_duration"), clock.service[depots]
@@ -32,13 +49,21 @@ class Times:
             not self._skips
         )
         self.idle = planned.by_route(self._idle_trip)
+        self._break, self._stretch = (
+            by_kind(problem, "break_time", 0),
+            by_kind(problem, "break_after"),
+        )
+        # This is what rounding may hide from the timetable, which is half the audit's leeway.
+        unrested = self.idle - ROUNDING * self._longest * (planned.stops + 3)
+        due = np.maximum(np.ceil(unrested / self._stretch[planned.kind]) - 1, 0)
+        self.idle_with_breaks = self.idle + due * self._break[planned.kind]
 
     def leeway(self, stops: Int64Array | int) -> FloatArray:
         """Return the minutes that rounding may hide in a shift with so many stops."""
         return np.asarray(TIMETABLE_ROUNDING + ROUNDING * self._longest * 2 * (stops + 2))
 
     def of_plan(self) -> Iterator[Breach]:
-        planned, driving = self._planned, self.idle
+        planned, driving = self._planned, self.idle_with_breaks
         most = np.minimum(self._close - self._open, self._shift)[planned.kind]
         for route in np.flatnonzero(driving > most + self.leeway(planned.stops)).tolist():
             excess = driving[route] - most[route]
@@ -52,7 +77,7 @@ class Times:
         """Check the starts of the deliveries, and return how long each shift must then take."""
         clock, rows, first, last = self._clock, trips.rows, trips.first, trips.last
         start, (legs, home) = rows.start, self._legs(trips)
-        end = start + clock.service[rows.site] + clock.per_unit * rows.load[:, 0]
+        end = start + clock.service[rows.site] + clock.per_unit * units_in(self._problem, rows)
         # When each trip's loading must begin at the latest, and when it can be back.
         begins, back = start[first] - legs[first] - self._loading[trips.kind], end[last] + home
         idle_before, idle_after = self._idle_round(trips)
@@ -68,7 +93,29 @@ class Times:
             self.leeway(int(stops)),
             0 * clock.open if clock.ready is None else clock.ready,
         )
+        departure, end_of_shift = (begins - idle_before)[opening], (back + idle_after)[closing]
+        further = self._between_windows(rows)
+        if np.isfinite(self._stretch).any():
+            breaks = self._breaks_of(rows)
+            since = np.roll(end, 1)
+            since[first], since[first[opening]] = end[last][earlier], -np.inf
+            left += breaks.between(since, start)
+            further.append(("break", breaks.within(start, end), "into a break"))
+            firsts, lasts = breaks.only(first[opening]), breaks.only(last[closing])
+            work = start[first] - begins
+            begins = breaks.only(first).before(start[first], work, float(leeway))
+            departure = firsts.before(
+                start[first[opening]], (work + idle_before)[opening], -TIMETABLE_ROUNDING
+            )
+            end_of_shift = lasts.after(
+                end[last[closing]], (home + idle_after)[closing], TIMETABLE_ROUNDING
+            )
+            for number, more in self._unrested(
+                firsts, departure, end_of_shift, trips.kind[closing], leeway
+            ):
+                yield trips.breach(closing[number], "break", more, UNRESTED.format(more))
         for rule, excess, words in (
+            *further,
             ("driving time", left + legs - start, "before it can be there"),
             ("window", clock.open[rows.site] - start, "before it opens"),
             ("window", start - clock.close[rows.site], "after it closes"),
@@ -83,8 +130,8 @@ class Times:
                     f"serves {quoted(self._ids[rows.site[row]])} {excess[row]:.6g} minutes {words}"
                 )
                 yield trips.breach(trips.of_row(row), rule, excess[row], text)
-        kind, back = trips.kind[closing], (back + idle_after)[closing]
-        minutes = back - (begins - idle_before)[opening]
+        kind, back = trips.kind[closing], end_of_shift
+        minutes = back - departure
         for rule, excess, words in (
             (
                 "depot hours",
@@ -98,6 +145,48 @@ class Times:
                 text = f"is back at {time_of_day(back[shift])}, {excess[shift]:.6g} minutes {words}"
                 yield trips.breach(closing[shift], rule, excess[shift], text)
         return np.asarray(minutes)
+
+    def of_shifts(self, shifts: Shifts) -> Iterator[Breach]:
+        """Check the breaks as they are listed, also those of routes with nothing to deliver."""
+        if np.isfinite(self._stretch).any():
+            breaks, leeway = (
+                Breaks(shifts.breaks, self._break[shifts.kind]),
+                self.leeway(len(self._ids)),
+            )
+            for row, excess in self._unrested(
+                breaks, shifts.departure, shifts.back, shifts.kind, leeway
+            ):
+                yield Breach(
+                    "break",
+                    excess,
+                    f"a shift {UNRESTED.format(excess)}",
+                    None,
+                    int(shifts.day[row]),
+                )
+
+    def _breaks_of(self, rows: Deliveries) -> Breaks:
+        begin = rows.breaks if len(rows.breaks) else np.zeros((len(rows.day), 0))
+        return Breaks(begin, self._break[rows.kind])
+
+    def _unrested(
+        self,
+        breaks: Breaks,
+        departure: FloatArray,
+        back: FloatArray,
+        kind: Int64Array,
+        leeway: FloatArray,
+    ) -> list[tuple[int, float]]:
+        """List the shifts with a stretch that is too long, or with breaks that overlap its ends."""
+        stretches = breaks.stretches(departure, back)
+        excess = np.maximum(stretches.max(axis=1) - self._stretch[kind], -stretches.min(axis=1))
+        return [(n, float(excess[n])) for n in np.flatnonzero(excess > leeway).tolist()]
+
+    def _between_windows(self, rows: Deliveries) -> list[tuple[str, FloatArray, str]]:
+        if self._clock.windows is None:
+            return []
+        opens, closes = self._clock.windows[rows.site].T
+        outside = np.maximum(opens - rows.start, rows.start - closes).min(axis=0)
+        return [("window", outside, "outside its nearest window")]
 
     def _legs(self, trips: Trips) -> tuple[FloatArray, FloatArray]:
         """Return the driving to each row, past any idle stops, and each trip's driving home."""

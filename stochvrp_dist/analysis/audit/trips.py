@@ -28,6 +28,12 @@ def by_kind(problem: RoutingProblem, name: str, otherwise: float = np.inf) -> Fl
     return np.array([otherwise if figure is None else figure for figure in own])
 
 
+def units_in(problem: RoutingProblem, rows: Deliveries) -> FloatArray:
+    """Return what each row delivers and collects of the first load."""
+    pickups = len(problem.sites.pickups)
+    return np.asarray(rows.load[:, 0] + rows.load[:, pickups] if pickups else rows.load[:, 0])
+
+
 class Planned:
     """The plan's trips in one row, and their stops in another."""
 

@@ -34,7 +34,7 @@ def _kinds(result: Evaluation, deliveries: pa.Table, units: UnitNames) -> Conten
                 bar(used / most) if most else "",
             )
         )
-    holds = ", ".join(problem.sites.loads).replace("demand", "capacity").capitalize()
+    holds = ", ".join(problem.sites.deliveries).replace("demand", "capacity").capitalize()
     return table(("", "Depot", holds, "Recourse routes a day", "Fixed routes", ""), rows)
 
 

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from stochvrp_dist.display.loading_list import shows_driver, stop_numbers, trips_in
+from stochvrp_dist.display.loading_list import (
+    breaks_among,
+    shown_loads,
+    shows_driver,
+    stop_numbers,
+    trips_in,
+    work_of,
+)
 from stochvrp_dist.display.records import orders_left
 from stochvrp_dist.display.report.maps import flat_positions
 from stochvrp_dist.display.report.markup import Content, Markup, row, table, tag
@@ -85,8 +92,10 @@ class _Sheets:
             tag("p", _text(self._when)),
         )
         if not route["stops"]:
-            return tag("section", header, tag("p", "Nothing to deliver."), class_="sheet")
-        density, columns = self._layout(route["stops"])
+            return tag(
+                "section", header, tag("p", f"Nothing to {work_of(self._sites)}."), class_="sheet"
+            )
+        density, columns = self._layout(route, vehicle)
         places = self._places[
             [vehicle.depot, *(self._sites.index[s["site"]] for s in route["stops"])]
         ]
@@ -113,12 +122,16 @@ class _Sheets:
                 ),
                 ("Back", nearest_minute(route["return"])),
             ]
-        for name, room, unit in zip(sites.loads, vehicle.capacity, units.loads, strict=True):
-            total = route["load" if name == "demand" else name]
-            rows.append((_title(name), f"{quantity(total)} of {quantity(room, unit)}"))
+        shown, rooms = shown_loads(sites, route["stops"]), sites.for_each_load(vehicle.capacity)
+        for name, room, unit in zip(sites.loads, rooms, units.loads, strict=True):
+            total = quantity(route["load" if name == "demand" else name])
+            rows += [(self._title(name), f"{total} of {quantity(room, unit)}")] * (name in shown)
         rows.append(("Distance", rounded(route["length"], 100 * route["length"], units.distance)))
         passed = f" at {counted(len(route['stops']), 'stop')}" if route["stops"][served:] else ""
-        rows.append(("Deliveries", f"{served:,}{passed}"))
+        orders = (
+            "Collections" if shown == sites.pickups else "Calls" if sites.pickups else "Deliveries"
+        )
+        rows.append((orders, f"{served:,}{passed}"))
         return tag("dl", ([tag("dt", _text(name)), tag("dd", _text(v))] for name, v in rows if v))
 
     def _headings(self, route: Route) -> list[str]:
@@ -128,7 +141,7 @@ class _Sheets:
             "",
             "Stop",
             *times,
-            *(printable(_title(name)) for name in self._sites.loads),
+            *(printable(self._title(name)) for name in shown_loads(self._sites, route["stops"])),
             "Done",
         ]
 
@@ -138,18 +151,27 @@ class _Sheets:
     def _window(self, site: int) -> str:
         if (clock := self._problem.clock) is None:
             return ""
-        opens, closes = clock.open[site], clock.close[site]
-        if closes == math.inf:
-            return f"from {nearest_minute(opens)}" if opens else ""
-        return f"{nearest_minute(opens)}–{nearest_minute(closes)}"
+        return ", ".join(_span(*window) for window in clock.windows_of(site))
+
+    def _title(self, load: str) -> str:
+        if load in self._sites.pickups:
+            return "Collect" if load == "demand" else f"Collect {load}"
+        return "Load" if load == "demand" else load
 
     def _is_idle(self, stop: Route) -> bool:
         return not any(stop[name] for name in self._sites.loads)
 
-    def _layout(self, stops: list[Route]) -> tuple[Density, list[list[Markup]]]:
+    def _layout(self, route: Route, vehicle: VehicleType) -> tuple[Density, list[list[Markup]]]:
         """Choose the largest type in which the stops fit one page, and put them in columns."""
-        has_windows = self._has_windows(stops)
-        cells = [self._cells(stop, has_windows) for stop in stops]
+        stops, breaks = route["stops"], breaks_among(route, vehicle)
+        has_windows, loads = self._has_windows(stops), shown_loads(self._sites, stops)
+        cells = [self._cells(stop, has_windows, loads) for stop in stops]
+        numbers = stop_numbers(stops)
+        rows = [self._row(numbers[n], stop, *cells[n]) for n, stop in enumerate(stops)]
+        blank = [""] * len(cells[0][1])
+        for place, words in reversed(breaks):
+            cells.insert(place, ([words], blank))
+            rows.insert(place, row("", words, *blank, "", class_="break"))
         figures = sum(
             3 + max(5, *(len(own[n]) for _, own in cells)) for n in range(len(cells[0][1]))
         )
@@ -159,11 +181,11 @@ class _Sheets:
             if lines[-1] <= density.columns * density.lines:
                 break
         column = (lines - 1) * density.columns // lines[-1]
-        numbers = stop_numbers(stops)
-        rows = [self._row(numbers[n], stop, *cells[n]) for n, stop in enumerate(stops)]
         return density, [[rows[n] for n in np.flatnonzero(column == c)] for c in np.unique(column)]
 
-    def _cells(self, stop: Route, has_windows: bool) -> tuple[list[str], list[str]]:
+    def _cells(
+        self, stop: Route, has_windows: bool, loads: tuple[str, ...]
+    ) -> tuple[list[str], list[str]]:
         """Return the words that name the site, and the stop's figures."""
         sites, site = self._sites, self._sites.index[stop["site"]]
         words = [
@@ -174,8 +196,8 @@ class _Sheets:
         times = [""] if self._problem.clock else []
         if self._problem.clock and stop["start"] is not None:
             times = [nearest_minute(stop["start"])]
-        loads = ["–" if self._is_idle(stop) else quantity(stop[name]) for name in sites.loads]
-        return words, times + ([self._window(site)] if has_windows else []) + loads
+        amounts = ["–" if self._is_idle(stop) else quantity(stop[name]) for name in loads]
+        return words, times + ([self._window(site)] if has_windows else []) + amounts
 
     def _row(self, number: int, stop: Route, words: list[str], figures: list[str]) -> Markup:
         name = [tag("b", _text(words[0])), zip((" ", ", "), map(_text, words[1:]), strict=False)]
@@ -190,8 +212,10 @@ def _text(text: str) -> Content:
     return tag("bdi", printable(text))
 
 
-def _title(load: str) -> str:
-    return "Load" if load == "demand" else load
+def _span(opens: float, closes: float) -> str:
+    if closes == math.inf:
+        return f"from {nearest_minute(opens)}" if opens else ""
+    return f"{nearest_minute(opens)}–{nearest_minute(closes)}"
 
 
 def _width(text: str) -> float:

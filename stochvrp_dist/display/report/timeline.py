@@ -8,6 +8,7 @@ from stochvrp_dist.display.report.markup import Markup, tag
 from stochvrp_dist.model.clock import DAY, nearest_minute, time_of_day
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import site_label
+from stochvrp_dist.store.deliveries import service_minutes
 
 LEFT, RIGHT, TOP, ROW = 170.0, WIDTH - 40, 32.0, 24.0
 TICK_MINUTES = (5, 15, 30, 60, 120, 240, 360)
@@ -15,7 +16,7 @@ MOST_TICKS, LONGEST_NAME = 8, 12
 
 
 def timeline(routes: list[dict[str, Any]], problem: RoutingProblem) -> Markup:
-    """Draw a row for each loaded route: a line while it is out, and a block for each service."""
+    """Draw a row for each loaded route: a line while it is out, and a block for each service and break."""
     x = Axis.over([route[end] for route in routes for end in ("departure", "return")], LEFT, RIGHT)
     rough = (x.high - x.low) / MOST_TICKS
     step = next((m for m in TICK_MINUTES if m >= rough), DAY * math.ceil(rough / DAY))
@@ -43,7 +44,7 @@ def _row(route: dict[str, Any], problem: RoutingProblem, x: Axis, y: float) -> M
     clock, blocks = problem.clock, []
     assert clock is not None
     for stop in (stop for stop in route["stops"] if stop["start"] is not None):
-        service = clock.service[problem.sites.index[stop["site"]]] + clock.per_unit * stop["demand"]
+        service = service_minutes(problem, stop)
         left, right = x.at(stop["start"]), x.at(stop["start"] + service)
         title = tag(
             "title",
@@ -57,6 +58,13 @@ def _row(route: dict[str, Any], problem: RoutingProblem, x: Axis, y: float) -> M
         left, right = x.at(trip["departure"]), x.at(trip["departure"] + clock.service[depot])
         title = tag("title", f"Loading: {nearest_minute(trip['departure'])}")
         blocks.append(tag("rect", title, x=left, y=y - 2.5, width=right - left, height=5))
+    minutes = problem.vehicles[problem.kind_named[route.get("vehicle", "")]].break_time or 0
+    for begins in route.get("breaks") or ():
+        left, right = x.at(begins), x.at(begins + minutes)
+        title = tag("title", f"Break: {nearest_minute(begins)}")
+        blocks.append(
+            tag("rect", title, x=left, y=y - 5, width=right - left, height=10, class_="break")
+        )
     shown = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
     day = f"{nearest_minute(route['departure'])} to {nearest_minute(route['return'])}"
     return tag(

@@ -20,7 +20,7 @@ def route_fills(rows: Deliveries, days: int, problem: RoutingProblem, plan: Plan
     for each in range(len(problem.sites.loads)):
         loads = np.zeros_like(fills)
         np.add.at(loads, (rows.route[fixed], rows.day[fixed]), rows.load[fixed, each])
-        rooms = np.array([problem.vehicles[kind].capacity[each] or 1 for kind in plan.kinds])
+        rooms = np.array([problem.rooms[kind, each] or 1 for kind in plan.kinds])
         rooms = rooms * [len(trips_of(route)) for route in plan.routes]
         fills = np.maximum(fills, loads / rooms[:, np.newaxis])
     return fills

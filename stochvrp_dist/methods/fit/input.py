@@ -132,6 +132,8 @@ def _rooms_that_matter(problem: RoutingProblem, profile: Profile) -> FloatArray 
     The searches measure in the largest vehicle, and beside a vast one would see no order at all.
     """
     enough = np.array([load.beyond_any_day for load in profile.by_load]) * problem.capacities
+    if problem.sites.pickups:  # which may be aboard together with the deliveries
+        enough = np.tile(enough.reshape(2, -1).sum(axis=0), 2)
     rooms = np.clip(enough, problem.least_capacities, problem.capacities)
     return rooms if (VAST * rooms < problem.capacities).any() else None
 

@@ -12,7 +12,7 @@ from stochvrp_dist.model.lines import Lines
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import is_ordered, scale_loads
-from stochvrp_dist.routing.scaling import scale_orders, with_longer_routes
+from stochvrp_dist.routing.scaling import scale_orders, with_longer_routes, with_slack
 from stochvrp_dist.search.task import SearchData
 
 FIRST_FILLS = (1.25, 1.1, 0.95, 1.4)  # the padded demand over the mean demand
@@ -20,6 +20,7 @@ RARE_CHANCES = (0.08, 0.25, 0.025)
 FULLNESS = 0.985  # of the fleet, that routing can reach
 CHEAP_RECOURSE = 1.5  # below this λ, having no fixed route is worth a try
 TIME_STEPS, PACE_STEPS = (1.12, 0.88, 1.3, 0.7), (1.25, 0.8)
+SLACKS = (0.5, 0.0, 1.0)
 DIGITS = 9  # so that the unit of the orders leaves no trace
 
 
@@ -31,6 +32,7 @@ class Padding(NamedTuple):
     spread: float = 0.0
     time: float = 1.0  # multiplies its mean service
     pace: float = 1.0  # multiplies the driving in a route's limits, where idle stops are skipped
+    slack: float = 0.0  # the share of a break by which each window is taken to close sooner
 
 
 class PaddedPlan(NamedTuple):
@@ -72,7 +74,8 @@ def within_reach(problem: RoutingProblem, days: FloatArray) -> FloatArray:
 def usual_service(problem: RoutingProblem, profile: Profile) -> FloatArray:
     """Return each site's mean service in minutes, over all days."""
     assert problem.clock is not None
-    first_load = profile.by_load[0].mean_order * problem.capacity
+    means = np.column_stack([load.mean_order for load in profile.by_load])
+    first_load = problem.sites.units(means) * problem.capacity
     return np.asarray(
         problem.clock.service * profile.order_chance + problem.clock.per_unit * first_load
     )
@@ -87,6 +90,8 @@ def wide_paddings(data: SearchData) -> list[Padding]:
     if _driving_varies(data):
         paddings = [padding._replace(pace=_usual_pace(data)) for padding in paddings]
         paddings.append(paddings[0]._replace(pace=1.0))
+    if _breaks_may_delay(data):
+        paddings = [padding._replace(slack=SLACKS[0]) for padding in paddings]
     if data.network.recourse_factor < CHEAP_RECOURSE:
         paddings.append(Padding(1.0, rare=2.0))
     return list(dict.fromkeys(paddings))
@@ -106,7 +111,9 @@ def near_paddings(data: SearchData, tried: list[Padding]) -> list[Padding]:
     if _driving_varies(data):
         paces = (min(1.0, round(best.pace * step, DIGITS)) for step in PACE_STEPS)
         timed[2:2] = [best._replace(pace=pace) for pace in paces]
-    near = [padding._replace(rare=best.rare, time=best.time, pace=best.pace) for padding in near]
+    if _breaks_may_delay(data):
+        timed[1:1] = [best._replace(slack=slack) for slack in SLACKS]
+    near = [best._replace(factor=padding.factor, spread=padding.spread) for padding in near]
     near = [padding for pair in zip_longest(timed, near) for padding in pair if padding]
     chance = data.profile.order_chance[data.profile.orders_ever]
     sparse = [tried[0]._replace(rare=rare) for rare in RARE_CHANCES if (chance < rare).any()]
@@ -115,7 +122,8 @@ def near_paddings(data: SearchData, tried: list[Padding]) -> list[Padding]:
 
 
 def padded_network(network: Network, padding: Padding) -> Network:
-    """Return the network whose limits allow for the driving that skipping saves."""
+    """Return the network whose limits allow for the driving that skipping saves, and breaks."""
+    network = with_slack(network, padding.slack) if padding.slack else network
     if padding.pace == 1:
         return network
     driving: Any = network.rules.driving * padding.pace
@@ -123,6 +131,10 @@ def padded_network(network: Network, padding: Padding) -> Network:
     return with_longer_routes(
         network._replace(rules=network.rules._replace(driving=driving)), 1 / padding.pace
     )
+
+
+def _breaks_may_delay(data: SearchData) -> bool:
+    return data.problem.has_breaks and data.network.rules.has_windows
 
 
 def _driving_varies(data: SearchData) -> bool:

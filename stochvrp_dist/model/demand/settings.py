@@ -203,7 +203,9 @@ def model_from_json(
         case {"kind": "sampler", "name": str(name)}:
             return SamplerModel(name, sites, capacity)
         case {"kind": "statistical", "name": str(name), "settings": dict(settings), "demand": mean}:
-            demand = checked_orders([mean], replace(sites, loads=sites.loads[:1]), name)[0]
+            demand = checked_orders(
+                [mean], replace(sites, loads=sites.loads[:1], pickups=()), name
+            )[0]
             return build_model(name, settings, replace(sites, demand=demand), capacity)
     raise InputError(
         "The run's demand model is damaged, or was written by a newer version.\n"

@@ -1,5 +1,6 @@
 """The built-in model: each site's own distribution, scaled by factors that sites share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -47,17 +48,30 @@ class StatisticalModel:
         return np.minimum(np.where(is_unbounded & (usual > 0), np.inf, usual), self.capacity)
 
     def draw(self, rng: np.random.Generator, count: int) -> FloatArray:
+        return self.draw_around(rng, count, [self.demand])[0]
+
+    def draw_around(
+        self, rng: np.random.Generator, count: int, means: Sequence[FloatArray]
+    ) -> list[FloatArray]:
+        """Draw [day, site] amounts round each of several [site] means.
+
+        They share the day's factors and whether the site orders, and otherwise vary by themselves.
+        """
         pattern = rng.choice(len(self.pattern_chance), size=count, p=self.pattern_chance)
-        orders: FloatArray = self.pattern_factor[pattern] * self.demand
+        drawn = [self.pattern_factor[pattern] * mean for mean in means]
         for members, cv in self.shared_factors:
-            orders[:, members] *= _unit_gamma(rng, np.array([cv]), count)
+            factor = _unit_gamma(rng, np.array([cv]), count)
+            for orders in drawn:
+                orders[:, members] *= factor
         noisy = self.cv > 0
-        orders[:, noisy] *= _unit_gamma(rng, self.cv[noisy], count)
-        poisson_mean = np.minimum(orders[:, self.is_poisson], LARGEST_POISSON_MEAN)
-        orders[:, self.is_poisson] = rng.poisson(poisson_mean)
+        for orders in drawn:
+            orders[:, noisy] *= _unit_gamma(rng, self.cv[noisy], count)
+            poisson_mean = np.minimum(orders[:, self.is_poisson], LARGEST_POISSON_MEAN)
+            orders[:, self.is_poisson] = rng.poisson(poisson_mean)
         if (self.order_chance < 1).any():
-            orders *= rng.random(orders.shape) < self.order_chance
-        return np.minimum(orders, self.capacity)
+            has_order = rng.random(drawn[0].shape) < self.order_chance
+            drawn = [orders * has_order for orders in drawn]
+        return [np.minimum(orders, self.capacity) for orders in drawn]
 
     def to_json(self) -> dict[str, Any]:
         return {

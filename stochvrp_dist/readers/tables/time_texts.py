@@ -21,6 +21,7 @@ NO_TIME = ("", "-", "\u2013", "\u2014", "nan", "nat", "n/a", "na", "none", "null
 UNITS = {"s": 1 / 60, "m": 1.0, "h": 60.0}
 ALL_DAY = re.compile(r"24 ?(h|hrs?|hours|/7)|all day|any ?(time)?|always")
 BETWEEN = re.compile(r"[-\u2013\u2014~/,;]|\.\.|\b(to|till|until|bis|tot|à)\b")
+BETWEEN_WINDOWS = re.compile(r"[,;|/&+\n]|\band\b|(?<=[\dm])\s+(?=\d[\d:.h ]*[apm]* ?[-\u2013])")
 ONE_END = re.compile(r"(?:(?:after|from|>=?) ?(?P<open>.+)|(?:before|by|until|<=?) ?(?P<close>.+))")
 
 
@@ -73,6 +74,15 @@ def window_ends(text: str) -> tuple[str, str] | None:
     if (end := ONE_END.fullmatch(text)) and _is_time(end["open"] or end["close"]):
         return end["open"] or "", end["close"] or ""
     return None
+
+
+def windows_in(text: str) -> list[tuple[str, str]] | None:
+    """Split a cell such as "8:00-12:00, 14:00-18:00" into its windows."""
+    parts = [part.strip() for part in BETWEEN_WINDOWS.split(text) if part.strip()]
+    ends = [own for part in parts if (own := window_ends(part)) and any(own)]
+    if parts[1:] and len(ends) == len(parts):
+        return ends
+    return None if (only := window_ends(text)) is None else [only]
 
 
 def _is_time(text: str) -> bool:

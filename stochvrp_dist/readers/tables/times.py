@@ -11,6 +11,7 @@ import pyarrow as pa
 from stochvrp_dist.arrays import BoolArray, FloatArray
 from stochvrp_dist.errors import InputError, fault, quoted
 from stochvrp_dist.model.clock import DAY
+from stochvrp_dist.options.columns import MOST_WINDOWS
 from stochvrp_dist.readers.tables import time_texts
 from stochvrp_dist.readers.tables.formulas import NEVER_CALCULATED, never_calculated
 from stochvrp_dist.readers.tables.headers import words_of
@@ -34,7 +35,8 @@ UNDATED = "If the dates mean nothing, pass --times undated."
 
 class Times(NamedTuple):
     minutes: FloatArray  # [column, row] after the first midnight, with NaN for an empty cell
-    unit: str = "minutes"  # of the bare numbers
+    unit: str  # of the bare numbers
+    is_daily: BoolArray  # [column, row] a time of day, and no count of minutes or a date's time
 
 
 def texts_of(table: InputTable, position: int) -> list[str]:
@@ -111,23 +113,38 @@ def read_times_of_day(
         ):
             minutes[cell] += DAY * days
     _warn_of_zones({found.zone for found in dated.values()}, table.name)
-    return Times(minutes, unit)
+    is_daily = ~is_bare | (unit not in ("minutes", "seconds", "unix"))
+    if are_of_one_day and said != "undated":
+        for cell, found in dated.items():
+            is_daily[cell] = found.dates[0].year <= 1900
+    return Times(minutes, unit, is_daily)
 
 
 def split_windows(table: InputTable, position: int) -> InputTable:
-    """Return the table with only two columns: the opening and the close of each row's window."""
+    """Return the table with only an opening and a close for each window that some row has."""
     texts, header = texts_of(table, position), table.header[position]
-    ends = [time_texts.window_ends(text) for text in texts]
+    ends = [time_texts.windows_in(text) for text in texts]
 
     def explain(row: int) -> InputError:
-        cause = f"{quoted(texts[row])} in column {quoted(header)} is not one window"
-        way_out = "Write it like 08:00-12:00. To do without the column, pass --columns hours=none."
+        cause = f"{quoted(texts[row])} in column {quoted(header)} is not a window, nor several"
+        way_out = "Write it like 08:00-12:00, 14:00-18:00. "
+        way_out += "To do without the column, pass --columns hours=none."
         return fault(table.place(row), cause, way_out)
 
     refuse([row for row, pair in enumerate(ends) if pair is None], explain)
-    sides = ([pair[side] if pair else "" for pair in ends] for side in (0, 1))
+    refuse(
+        [row for row, own in enumerate(ends) if own and own[MOST_WINDOWS:]],
+        lambda row: too_many_windows(table.place(row)),
+    )
+    cells = [[end for pair in own or () for end in pair] for own in ends]
+    width = min(max(map(len, cells), default=2) or 2, 2 * MOST_WINDOWS)
+    sides = ([own[side] if own[side:] else "" for own in cells] for side in range(width))
     columns = [pa.chunked_array([side], pa.string()) for side in sides]
-    return replace(table, header=[header, header], columns=columns, assigned={})
+    return replace(table, header=[header] * width, columns=columns, assigned={})
+
+
+def too_many_windows(place: str) -> InputError:
+    return fault(place, f"it has more than {MOST_WINDOWS} windows", "Leave out the shortest.")
 
 
 def _bare_numbers(

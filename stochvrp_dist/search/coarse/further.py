@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array
-from stochvrp_dist.kernels.network import Network, Orders, by_shift
+from stochvrp_dist.kernels.network import Network, Orders, by_shift, collects
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.shift import room_of
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import PARTS
-from stochvrp_dist.routing.network import NEIGHBOURS, largest_rooms
+from stochvrp_dist.routing.network import NEIGHBOURS, largest_rooms, units_of
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 
 LEEWAY = 2.0  # standard deviations of a route's day
@@ -70,8 +70,11 @@ def further_costs(
     """Price [day, site] loads. With several, `orders` becomes the largest of each."""
     rules, (capacities, shifts) = network.rules, room_of(network.rules)
     parts = PARTS / largest_rooms(rules)  # `orders` count in the largest vehicle too
-    amounts = (loads["load"][:, :, : len(parts)] * parts).T.astype(np.float32)
-    room, service = capacities[:, : len(parts)] * parts, loads["service"].T
+    sides = ("load", "pickup") if collects(network) else ("load",)  # each needs the same room
+    amounts = np.vstack(
+        [(loads[side][:, :, : len(parts)] * parts).T for side in sides], dtype=np.float32
+    )
+    room, service = np.tile(capacities[:, : len(parts)] * parts, len(sides)), loads["service"].T
     pace, way = _pace(network) if rules.is_timed else 0.0, np.zeros(len(service))
     hours = float(NEVER)
     if rules.skips and rules.is_timed:  # the way to an order then counts as its service
@@ -117,7 +120,7 @@ def further_costs(
         pace=pace,
         leeway=LEEWAY / shared * _spread_of_a_day(service, min(hours, shifts.max())) * rules.skips,
         by_shift=by_shift(network),
-        units=loads["load"][:, :, 0].mean(axis=0),
+        units=units_of(loads).mean(axis=0),
         spread=float(service.var(axis=1).sum() / max(busy, 1)),
         overrun_cost=off_price / max(stop, 1) * (not time_is_load),
     )

@@ -2,7 +2,7 @@
 
 from stochvrp_dist.kernels.compiling import if_rules, if_shifts, inlined, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
-from stochvrp_dist.kernels.network import by_shift, skips, vehicle_of
+from stochvrp_dist.kernels.network import by_shift, may_be_shortened, skips, vehicle_of
 from stochvrp_dist.kernels.rules import route_change
 from stochvrp_dist.kernels.stops import place_of, shorten, stop_at, sum_of_arcs
 from stochvrp_dist.kernels.visits import lead_of, trips_beside, trips_each
@@ -104,7 +104,7 @@ def _set_kind_of_trip(state: SearchState, route: int, kind: int) -> None:
         layout.routes[route].drift += 1
     elif depot != network.rules.fleet[old].depot:
         stops, count = visits.stops[route], visits.stop_count[route]
-        if not network.rules.has_windows:
+        if may_be_shortened(network):
             shorten(network, depot, stops, count)
         layout.routes[route].length = sum_of_arcs(network.outbound, depot, stops, count)
         for place in range(count + 1):

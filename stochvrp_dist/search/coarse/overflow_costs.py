@@ -19,7 +19,7 @@ from stochvrp_dist.kernels.network import Network, Orders, by_shift
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.units import PARTS
-from stochvrp_dist.routing.network import direct_costs, sizes_of
+from stochvrp_dist.routing.network import direct_costs, sizes_of, units_of
 from stochvrp_dist.search.coarse.flow import LARGEST_SUM, aligned_zeros
 from stochvrp_dist.search.coarse.further import FurtherCosts, further_costs, usual_sizes
 from stochvrp_dist.search.coarse.recourse_prices import tariff_of
@@ -55,7 +55,7 @@ def overflow_costs(
     )
     each, size = np.zeros(len(trip)), usual_sizes(profile)
     if by_shift(network):
-        units, service = _when_ordered(loads["load"][:, :, 0]), _when_ordered(loads["service"])
+        units, service = _when_ordered(units_of(loads)), _when_ordered(loads["service"])
         tariff = tariff_of(network, size, units, service, params.scarcity)
         trip, haul, each = (prices * profile.orders_ever for prices in tariff)
     shedding_price = haul + params.flat_fare * haul.sum() / (1 + profile.orders_ever.sum()) + 1

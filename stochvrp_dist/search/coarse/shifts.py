@@ -6,8 +6,17 @@ near to overtime or to its limit already pays for some of it.
 
 import math
 
-from stochvrp_dist.kernels.compiling import by_field, if_shifts, inlined, subroutine
+from stochvrp_dist.kernels.compiling import (
+    STOP_RULES,
+    by_field,
+    if_shifts,
+    if_stops,
+    inlined,
+    portable,
+    subroutine,
+)
 from stochvrp_dist.kernels.index_set import members
+from stochvrp_dist.kernels.itinerary import EARLIER, LATER, WHOLE, begin_part, walked
 from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.rules import driving_cost, handling_cost
@@ -23,7 +32,16 @@ from stochvrp_dist.kernels.shift import (
     stored_shift,
 )
 from stochvrp_dist.kernels.timing import Timing
-from stochvrp_dist.kernels.tour import PLANNED, append, begin, price_idle_shift, put_among, route_of
+from stochvrp_dist.kernels.tour import (
+    PLANNED,
+    append,
+    begin,
+    list_as_trip,
+    price_idle_shift,
+    put_among,
+    route_of,
+    unchanged,
+)
 from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside, trips_each, trips_in_use
 from stochvrp_dist.search.coarse.skipping import list_expected_day, use_of
 from stochvrp_dist.search.coarse.state import SearchState, lateness_cost
@@ -34,7 +52,9 @@ BEYOND_DOUBT = 30.0  # scales from a limit, where the scatter no longer matters
 
 @inlined
 def usual_stop(state: SearchState, site: int, is_shared: bool) -> Segment:
-    return serving(state.network, site, state.costs.further.service[site, int(is_shared)], NO_LOAD)
+    return serving(
+        state.network, site, state.costs.further.service[site, int(is_shared)], NO_LOAD, NO_LOAD
+    )
 
 
 @subroutine
@@ -49,6 +69,18 @@ def list_usual_day(state: SearchState, route: int) -> None:
         append(state.tour, usual_stop(state, site, visits.route_count[site] > 1))
 
 
+@if_stops()
+def _list_other_trips(state: SearchState, route: int) -> None:
+    visits, itinerary = state.layout.visits, state.tour.itinerary
+    begin_part(itinerary, EARLIER)
+    begin_part(itinerary, LATER)
+    for trip in trips_beside(visits, route):
+        if trip != route and state.network.rules.shifts.stops.walks:
+            list_usual_day(state, trip)
+            part = EARLIER if trip < route else LATER
+            list_as_trip(state.network, state.tour, part, visits.kind[route], unchanged())
+
+
 @subroutine
 def _list_among_trips(state: SearchState, route: int) -> None:
     earlier = later = NO_TRIPS
@@ -57,6 +89,7 @@ def _list_among_trips(state: SearchState, route: int) -> None:
             earlier = followed_by(earlier, _usual_trip(state, trip))
         elif trip > route:
             later = followed_by(later, _usual_trip(state, trip))
+    _list_other_trips(state, route)
     list_usual_day(state, route)
     put_among(state.tour, earlier, later, PLANNED)
 
@@ -111,7 +144,22 @@ def _price_usual_shift(state: SearchState, route: int) -> Price:
     shift = NO_TRIPS
     for trip in trips_beside(state.layout.visits, route):
         shift = followed_by(shift, _usual_trip(state, trip))
-    return price_shift(state.network, state.layout.visits.kind[route], shift)
+    return _exact(state, route, price_shift(state.network, state.layout.visits.kind[route], shift))
+
+
+@subroutine
+def _walk_usual_shift(state: SearchState, route: int, bound: Price) -> Price:
+    network, visits = state.network, state.layout.visits
+    if not network.rules.shifts.stops.walks:
+        return bound
+    begin_part(state.tour.itinerary, WHOLE)
+    for trip in trips_beside(visits, route):
+        list_usual_day(state, trip)
+        list_as_trip(network, state.tour, WHOLE, visits.kind[route], unchanged())
+    return walked(network, state.tour.itinerary, visits.kind[route], bound)
+
+
+_exact = by_field(STOP_RULES, portable(lambda _state, _route, bound: bound), _walk_usual_shift)
 
 
 @inlined

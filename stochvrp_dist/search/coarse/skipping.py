@@ -8,7 +8,7 @@ times. The detours in turn decide where the load rides.
 from stochvrp_dist.arrays import RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, inlined, subroutine
 from stochvrp_dist.kernels.index_set import members
-from stochvrp_dist.kernels.network import by_shift, prices_work
+from stochvrp_dist.kernels.network import NOWHERE, by_shift, prices_work
 from stochvrp_dist.kernels.rules import driving_cost, handling_cost
 from stochvrp_dist.kernels.segment import NO_LOAD, Segment, pause, serving
 from stochvrp_dist.kernels.stops import place_of, stop_at
@@ -136,7 +136,7 @@ def list_expected_day(state: SearchState, route: int) -> None:
     home = int(state.costs.further.pace * layout.legs[route, len(stops)])
     append_if(
         state.tour,
-        pause(depot, Timing(home, -NEVER, NEVER, 0), 0),
+        pause(depot, Timing(home, -NEVER, NEVER, 0), 0, NOWHERE),
         len(stops) > 0 or not by_shift(state.network),
     )
 
@@ -147,9 +147,9 @@ def expected_stop(state: SearchState, depot: int, site: int, chance: float, way:
 
     The less it is used, the wider its window, as on such a day other orders can make room for it.
     """
-    further, own = state.costs.further, serving(state.network, site, 0, NO_LOAD)
+    further, own = state.costs.further, serving(state.network, site, 0, NO_LOAD, NO_LOAD)
     hours, ready = own.time, own.ready * (chance > USUAL_CHANCE)
     service = further.service[site, 0] * chance / max(further.chance[site], 1e-12)
     driving, leeway = int(further.pace * chance * way), int(further.leeway * (1 - chance))
     earliest, latest = hours.earliest - leeway - driving, hours.latest + leeway - driving
-    return pause(depot, Timing(driving + int(service), earliest, latest, 0), ready)
+    return pause(depot, Timing(driving + int(service), earliest, latest, 0), ready, site)

@@ -6,10 +6,11 @@ import numpy as np
 
 from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.compiling import by_rules, inlined, subroutine, view
-from stochvrp_dist.kernels.network import NOWHERE, Network, round_trip, vehicle_of
+from stochvrp_dist.kernels.network import NOWHERE, Network, collects, round_trip, vehicle_of
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rules import as_recourse, driving_cost
-from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
+from stochvrp_dist.kernels.segment import NO_LOAD, Segment, passing, serving
+from stochvrp_dist.kernels.shift import Price
 from stochvrp_dist.kernels.stops import cheapest_place, place_of, stop_at
 from stochvrp_dist.kernels.tour import Tour, append, begin, new_tour, price_with, sum_up, try_insert
 from stochvrp_dist.kernels.visits import Visits, trips_beside
@@ -26,7 +27,7 @@ class Edit(NamedTuple):
     kind: Int32Array  # [side] of vehicle
     tour: Tour  # to time a side
     service_share: FloatArray  # [1] of each stop's usual service, when a place is chosen
-    days: Day  # a stack of answered days, on some of which it is chosen if idle stops are skipped
+    days: Day  # a stack of answered days, on some of which it is chosen under skipping or pickups
     chosen_days: Int64Array  # [2] the first of those, and how many with an order
     scores: FloatArray  # [place]
 
@@ -60,7 +61,7 @@ def _shortest_place(network: Network, edit: Edit, side: int, site: int) -> int:
 
 @inlined
 def _timely_place(network: Network, edit: Edit, side: int, site: int) -> int:
-    if network.rules.skips:
+    if network.rules.skips or collects(network):
         return _place_on_true_days(network, edit, side, site)
     if not network.rules.has_windows:
         return _shortest_place(network, edit, side, site)
@@ -73,7 +74,12 @@ def _timely_place(network: Network, edit: Edit, side: int, site: int) -> int:
 @subroutine
 def _place_on_true_days(network: Network, edit: Edit, side: int, site: int) -> int:
     """Return the place at which the site's orders cost least, among those that ride the route."""
-    stops, scores, kind = stops_of(edit, side), edit.scores, edit.kind[side]
+    stops, scores, kind, skips = (
+        stops_of(edit, side),
+        edit.scores,
+        edit.kind[side],
+        network.rules.skips,
+    )
     vehicle, days, wanted = network.rules.fleet[kind], len(edit.days.orders), edit.chosen_days[1]
     for place in range(len(stops) + 1):  # as if on one day every stop were driven to
         before = stop_at(vehicle.depot, stops, len(stops), place - 1)
@@ -89,13 +95,15 @@ def _place_on_true_days(network: Network, edit: Edit, side: int, site: int) -> i
         for stop in stops:
             if day.orders[stop].route == edit.route[side]:
                 append(edit.tour, delivery(network, day, stop))
+            elif not skips:
+                append(edit.tour, passing(stop))
         sum_up(network, edit.tour, kind)
         gap, cost = NOWHERE, 0.0
         for place in range(len(stops) + 1):
-            if place == 0 or day.orders[stops[place - 1]].route == edit.route[side]:
+            if place == 0 or not skips or day.orders[stops[place - 1]].route == edit.route[side]:
                 gap += 1
                 shift = price_with(network, edit.tour, kind, gap, delivery(network, day, site))
-                cost = shift.cost + late * (shift.time_warp > 0)
+                cost = shift.cost + late * _share_missed(shift, day.orders[site].demand)
             scores[place] += cost
         wanted -= 1
         if wanted == 0:
@@ -107,9 +115,15 @@ def _place_on_true_days(network: Network, edit: Edit, side: int, site: int) -> i
 
 
 @inlined
+def _share_missed(shift: Price, size: int) -> float:
+    """Count any time warp as half an order that must go by recourse, and a large one as all."""
+    return 0.5 * (shift.time_warp > 0) + 0.5 * min(shift.time_warp / size, 1.0)
+
+
+@inlined
 def _usual_stop(network: Network, edit: Edit, site: int) -> Segment:
     service = int(edit.service_share[0] * network.rules.sites[site].usual_service)
-    return serving(network, site, service, NO_LOAD)
+    return serving(network, site, service, NO_LOAD, NO_LOAD)
 
 
 _best_place = by_rules(_shortest_place, _timely_place)

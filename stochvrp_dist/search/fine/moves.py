@@ -6,7 +6,8 @@ from stochvrp_dist.kernels.fleet import free_kind
 from stochvrp_dist.kernels.network import (
     NOWHERE,
     Network,
-    has_windows,
+    collects,
+    may_be_shortened,
     order_matters,
     skips,
     vehicle_of,
@@ -29,6 +30,7 @@ from stochvrp_dist.search.fine.state import MOVE_COUNT, FineState
 COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE, TAILS, OPEN, SPLIT, CLOSE = range(10)
 RETYPE, REORDER, REVERSE, SHIFT_RUN = range(10, MOVE_COUNT)
 LONGEST_RUN = 8
+TURNING_CHANCE = 0.05  # that a reordering only turns the whole route round
 # One of these is drawn, so a move is as likely as it is frequent here.
 MOVES = 4 * (COPY, DROP, RELOCATE, SWAP, TRADE, REPLACE) + (TAILS, TAILS, OPEN, SPLIT, CLOSE)
 
@@ -86,7 +88,8 @@ def _vary_vehicles_and_order(state: FineState, site: int, other: int) -> int:
     network, visits, rng = state.work.network, state.work.visits, state.work.rng
     region, edit, params = state.region, state.edit, state.params
     edit.service_share[0], draw = between(rng, 0.5, 1.0), uniform(rng)
-    if network.rules.skips:
+    is_by_days = network.rules.skips or collects(network)
+    if is_by_days:
         edit.chosen_days[0] = randint(rng, len(state.changed))
         edit.chosen_days[1] = params.placing_days
     if edit.route[AWAY] != NOWHERE and trips_in_use(visits, edit.route[AWAY]) == 0:
@@ -98,7 +101,10 @@ def _vary_vehicles_and_order(state: FineState, site: int, other: int) -> int:
         return RETYPE if draw < params.retype_chance else NOWHERE
     if order_matters(network) and draw > 1 - params.reorder_chance:
         stops = stops_on(visits, edit.route[HOME])
-        if network.rules.skips and place_of(stops, other) != NOWHERE and uniform(rng) < 0.5:
+        if is_by_days and uniform(rng) < TURNING_CHANCE:
+            reverse(edit.stops[HOME], 0, len(stops) - 1)
+            return REVERSE
+        if is_by_days and place_of(stops, other) != NOWHERE and uniform(rng) < 0.5:
             return _bring_together(stops_of(edit, HOME), site, other, rng)
         first = place_of(stops, site)
         run = stops[first : first + 1 + randint(rng, 3)]
@@ -144,7 +150,7 @@ def _retype(state: FineState, site: int) -> None:
 
 @inlined
 def _shorten_side(network: Network, edit: Edit, side: int) -> None:
-    if not (has_windows(network) or skips(network)):
+    if may_be_shortened(network):
         depot = vehicle_of(network, edit.kind[side]).depot
         shorten(network, depot, edit.stops[side], edit.size[side])
 
