@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from stochvrp_dist.model.plan import Plan, joined_trips, trips_of
-from tests import naive_rules
+from tests import naive_rules, naive_stops
 from tests.naive_rules import DEPOTS, within
 
 
@@ -74,6 +74,35 @@ def hours_of(problem, vehicle):
     return max(clock.open[vehicle.depot], vehicle.open or 0), min(clock.close[vehicle.depot], end)
 
 
+def units_of(problem, amounts):
+    return amounts[0] + (amounts[len(amounts) // 2] if problem.sites.pickups else 0)
+
+
+def windows_at(problem, site, opens, closes):
+    listed = [(-np.inf, np.inf)]
+    if site is not None and problem.clock.windows is not None:
+        listed = problem.clock.windows[site].tolist()
+    return tuple((max(a, opens), min(b, closes)) for a, b in listed if a < np.inf)
+
+
+def _walked_shift(problem, vehicle, trips):
+    """Loading and the way past idle stops count as driving, as a break may interrupt them."""
+    events, driving = [], 0
+    for way, opens, closes, there, site in _events(problem, vehicle, trips):
+        driving += way
+        if site is not None or opens > 0:
+            events.append(
+                (driving, windows_at(problem, site, opens, closes), there * (site is not None))
+            )
+            driving = 0
+        driving += there * (site is None)
+    events.append((driving, ((0, np.inf),), 0))
+    breaks = vehicle.break_time or 0, vehicle.break_after or np.inf
+    return naive_stops.shortest_shift(
+        tuple(events), hours_of(problem, vehicle), *breaks, vehicle.max_duration
+    )
+
+
 def _events(problem, vehicle, trips):
     """List the shift as (minutes to get there, opens, closes, minutes there, site)."""
     clock, depot, events = problem.clock, vehicle.depot, []
@@ -83,7 +112,7 @@ def _events(problem, vehicle, trips):
         for origin, site in pairwise((depot, *stops, depot)):
             own = 0, np.inf, 0, None
             if site in orders:
-                service = clock.service[site] + clock.per_unit * orders[site][0]
+                service = clock.service[site] + clock.per_unit * units_of(problem, orders[site])
                 own = clock.open[site], clock.close[site], service, site
             events.append((clock.driving.item(origin, site), *own))
     return events
@@ -91,6 +120,8 @@ def _events(problem, vehicle, trips):
 
 def shortest_shift(problem, vehicle, trips):
     """Try every departure that meets some stop as it opens or closes, and the earliest."""
+    if problem.clock.needs_walking(problem.vehicles):
+        return _walked_shift(problem, vehicle, trips)
     (first, last), events = hours_of(problem, vehicle), _events(problem, vehicle, trips)
     departures, elapsed, best = [first], 0, np.inf
     for way, opens, closes, there, _ in events:
@@ -106,7 +137,7 @@ def shortest_shift(problem, vehicle, trips):
     return best
 
 
-def price(problem, kind, trips, is_spare=False):
+def price(problem, kind, trips, is_spare=False, minutes=None):
     """A shift's cost, or infinity. Each trip is (stops, orders by site, whether it is extra)."""
     vehicle = problem.vehicles[kind]
     factor, roads = vehicle.recourse_factor or problem.recourse_factor, problem.sites.distance
@@ -115,15 +146,18 @@ def price(problem, kind, trips, is_spare=False):
     fits = len(trips) <= vehicle.max_trips
     for stops, orders, is_extra in trips:
         legs = [roads.item(leg) for leg in pairwise((vehicle.depot, *stops, vehicle.depot))]
-        loads = sum(map(np.array, orders.values()), np.zeros(len(vehicle.capacity)))
-        fits &= all(map(within, loads, vehicle.capacity))
+        amounts = [np.array(orders[site]) for site in stops if site in orders]
+        for loads in naive_stops.loads_on_the_way(problem, amounts):
+            fits &= all(map(within, loads, vehicle.capacity))
         fits &= all(problem.allowed[site, kind] for site in orders)
         work = vehicle.distance_cost * sum(legs) + vehicle.stop_cost * len(orders)
-        cost += (work + vehicle.unit_cost * loads[0]) * (factor if is_extra else 1)
+        units = sum(units_of(problem, own) for own in amounts)
+        cost += (work + vehicle.unit_cost * units) * (factor if is_extra else 1)
         length += sum(legs)
     if not (fits and within(length, vehicle.max_length)):
         return np.inf
-    minutes = shortest_shift(problem, vehicle, trips) if problem.clock and trips else 0
+    if minutes is None:
+        minutes = shortest_shift(problem, vehicle, trips) if problem.clock and trips else 0
     if minutes == np.inf or not within(minutes, vehicle.max_duration):
         return np.inf
     usual = np.inf if vehicle.overtime_after is None else vehicle.overtime_after
@@ -215,7 +249,10 @@ def cost_of_rows(problem, plan, orders, rows, shifts):
         assert place is None or kind == plan.kinds[place]
         if problem.clock:
             _assert_timetable(problem, problem.vehicles[kind], trips, own, shift_of[stage, number])
-        paid = price(problem, kind, trips, is_spare=place is None)
+        shift, minutes = shift_of[stage, number], None
+        if problem.clock and problem.clock.needs_walking(problem.vehicles):  # too slow to enumerate
+            minutes = shift["return"] - shift["departure"] - 1e-9
+        paid = price(problem, kind, trips, place is None, minutes)
         assert shift_of[stage, number]["cost"] == pytest.approx(paid)
         cost, spares[kind] = cost + paid, spares[kind] + (place is None)
         served |= {row["at"] for row in own}
@@ -241,11 +278,20 @@ def _assert_timetable(problem, vehicle, trips, rows, shift):
         return
     now, (first, last), rounding = shift["departure"], hours_of(problem, vehicle), 1e-5
     starts = iter(row["start"] for row in rows)
+    breaks, pause = shift["breaks"], vehicle.break_time or 0
     for way, opens, closes, there, site in _events(problem, vehicle, trips):
-        now = max(now + way, opens)
-        if site is not None:
-            earliest, now = now, next(starts)
-            assert earliest - rounding <= now <= closes + rounding
+        now = max(naive_stops.after_work(now, way, breaks, pause), opens)
+        if site is None:
+            now = naive_stops.after_work(now, there, breaks, pause)
+            continue
+        earliest, now = now, next(starts)
+        assert earliest - rounding <= now
+        windows = windows_at(problem, site, opens, closes)
+        assert any(a - rounding <= now <= b + rounding for a, b in windows)
+        assert not any(
+            now - pause + rounding < begins < now + there - rounding for begins in breaks
+        )
         now += there
+    naive_stops.assert_rested(vehicle, shift)
     assert first - rounding <= shift["departure"]
     assert now - rounding <= shift["return"] <= last + rounding

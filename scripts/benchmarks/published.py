@@ -27,6 +27,9 @@ INSTANCES = {
     "PR01": ("none", 1655.42),
     "PR02": ("none", 2904.13),
     "PR03": ("none", 3304.13),
+    "CMT1X": ("none", 466.77),
+    "CMT3Y": ("none", 721.27),
+    "CMT12X": ("none", 662.22),
 }
 
 
@@ -35,6 +38,9 @@ def measure(name: str, file: Path, seconds: float, scratch: Path) -> None:
     run, judged = scratch / name, scratch / f"{name}-judged"
     options = ["--rounding", rounding, "--demand", "fixed", "--lambda", 100]
     planned, _ = stochvrp("plan", file, *options, "--time-limit", seconds, "--out", run)
+    if not file.with_suffix(".sol").exists():
+        print_row(name, f"{best:,}", f"{planned['expected_cost'] / best:.4f}", "", "")
+        return
     solution = ["--routes", file.with_suffix(".sol"), "--scenarios", 2, "--out", judged]
     published, _ = stochvrp("evaluate", run, *solution)
     ratios = (f"{result['expected_cost'] / best:.4f}" for result in (planned, published))

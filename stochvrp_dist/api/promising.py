@@ -74,7 +74,15 @@ def promise(
     remarks = [CUT_SHORT] if any(own.is_cut_short for own in found.values()) else []
     if lacking := [group for group in dict.fromkeys(groups) if group not in found]:
         remarks.append(f"The run was priced on no day of {some(lacking)}, which get no windows.")
-    return _priced(found, pa.concat_tables(tables.values()), [files[g] for g in written], remarks)
+    if wide := {site: None for own in found.values() for site in own.too_wide(options.width)}:
+        cause = "closed hours or breaks would leave no time for some of their orders"
+        remarks.append(f"These sites keep their own hours, as {cause}: {some(wide)}.")
+    return _priced(
+        found,
+        pa.concat_tables(tables.values(), promote_options="default"),
+        [files[g] for g in written],
+        remarks,
+    )
 
 
 def _files(out: PathLike, groups: list[str], has_groups: bool) -> dict[str, str]:

@@ -125,6 +125,7 @@ def work_of(sites: Sites) -> str:
 
 def breaks_among(route: dict[str, Any], vehicle: VehicleType) -> list[tuple[int, str]]:
     """Return for each break how many stops come before it, and its words."""
+    minutes = vehicle.break_time or 0
     starts = [(stop.get("start"), place) for place, stop in enumerate(route["stops"], start=1)]
     return [
         (
@@ -132,7 +133,7 @@ def breaks_among(route: dict[str, Any], vehicle: VehicleType) -> list[tuple[int,
                 (place for start, place in starts if start is not None and start < begins + 1e-4),
                 default=0,
             ),
-            f"Break, {nearest_minute(begins)} to {nearest_minute(begins + (vehicle.break_time or 0))}",
+            f"Break, {nearest_minute(begins)} to {nearest_minute(begins + minutes)}",
         )
         for begins in route.get("breaks") or ()
     ]

@@ -29,6 +29,13 @@ class Promised(NamedTuple):
     costs: FloatArray  # [day, 2] without and with windows that were chosen on other days
     is_cut_short: bool
 
+    def too_wide(self, width: float) -> list[str]:
+        """Name the sites that could be promised no window, and keep their own hours."""
+        problem, clock = self.problem, self.problem.clock
+        assert clock is not None
+        is_wide = (clock.close - clock.open > width + 1e-6) & problem.may_order
+        return [problem.sites.ids[site] for site in np.flatnonzero(is_wide)]
+
 
 def promises_for(
     run: StoredRun, options: PromiseOptions, deadline: Deadline, progress: Progress

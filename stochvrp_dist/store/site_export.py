@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from stochvrp_dist.model.clock import DAY, time_of_day
+from stochvrp_dist.model.clock import DAY, Clock, time_of_day
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.store.run_folder import site_columns
 
@@ -16,13 +16,9 @@ def sites_table(problem: RoutingProblem) -> pa.Table:
         columns = {name: columns[name] for name in ("id", "lat", "lon")} | columns
     if "demand" not in problem.sites.loads:
         columns.pop("demand", None)
-    for end in {"open", "close"} & columns.keys():
-        columns[end] = pa.array([_time(minutes) for minutes in columns[end].tolist()], pa.string())
-    if problem.clock is not None and problem.clock.windows is not None:
-        del columns["windows"], columns["open"], columns["close"]
-        columns["hours"] = [
-            _hours(problem.clock.windows_of(site)) for site in range(len(problem.sites))
-        ]
+    if problem.clock is not None:
+        columns |= _window_columns(problem.clock)
+        columns.pop("windows", None)
     if "pinned" in columns:
         columns["pinned"] = np.where(columns["pinned"], "yes", "no")
     if not problem.allowed.all():
@@ -30,11 +26,22 @@ def sites_table(problem: RoutingProblem) -> pa.Table:
     return pa.table(columns)
 
 
-def _hours(windows: list[tuple[float, float]]) -> str:
-    """Write a site's windows, less those that a day earlier or later are the same."""
-    first = [(a, b) for a, b in windows if (a - DAY, b - DAY) not in windows]
-    own = [(a, b) for a, b in first if not (a == 0 and any(b + DAY == end for _, end in first))]
-    return ", ".join(f"{_time(opens)}-{_time(closes) or ''}" for opens, closes in own)
+def _window_columns(clock: Clock) -> dict[str, pa.Array]:
+    """Return `open` and `close`, and for further windows `open2` and so on."""
+    windows = [_of_one_day(clock.windows_of(site)) for site in range(len(clock.open))]
+    return {
+        f"{end}{number + 1 if number else ''}": pa.array(
+            [_time(own[number][side]) if own[number:] else None for own in windows], pa.string()
+        )
+        for number in range(max(map(len, windows)))
+        for side, end in enumerate(("open", "close"))
+    }
+
+
+def _of_one_day(windows: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Leave out the windows that only repeat one of the day before, or end that day's last."""
+    own = [(a, b) for a, b in windows if (a - DAY, b - DAY) not in windows]
+    return [(a, b) for a, b in own if a > 0 or not any(c < DAY and d == b + DAY for c, d in own)]
 
 
 def _time(minutes: float) -> str | None:

@@ -22,9 +22,11 @@ CHANCES |= {"service_per_unit": 0.4, "max_route_duration": 0.4, "route_cost": 0.
 CHANCES |= {"depot_at": 0.05, "literal": 0.3, "oracle": 0.08, "since": 0.1, "recourse": 0.3}
 CHANCES |= {"start": 0.6, "keep": 0.3, "max_moved": 0.4}
 # These are drawn for every other problem, so that the rest still meet the quicker kernels.
-OF_SHIFTS = {*SHIFT_FIGURES, "unserved_cost"}
+OF_SHIFTS = {*SHIFT_FIGURES, "unserved_cost", "pickups"}
 CHANCES |= {
     "max_trips": 0.6,
+    "pickups": 0.35,
+    "break_after": 0.4,
     "unserved_cost": 0.6,
     "spares": 0.4,
     "count": 0.1,
@@ -49,6 +51,8 @@ class Case:
         self.keeps_its_method = self.pick(True, False)  # or the paper's would seldom get a turn
         self.has_shifts = self.pick(True, False)
         self.values = self.drawn(OPTIONS) | {"iterations": 1}
+        if "break_after" in self.values:
+            self.values["break_time"] = self.pick(5, 20)
 
     def pick(self, *choices):
         return choices[self.random.integers(len(choices))]
@@ -66,6 +70,10 @@ class Case:
 
     def value_of(self, option):
         kind = option.kind
+        if option.name == "pickups":
+            return self.pickups
+        if option.name == "break_after":
+            return self.pick(30, 45, 90)
         if kind.choices:
             return self.pick(*kind.choices)
         if kind.is_source:
@@ -139,13 +147,20 @@ class Case:
     def load_names(self):
         return self.values.get("loads", ["demand"])
 
+    def pickups(self):
+        return [f"{name} back" for name in self.load_names]
+
+    @property
+    def amount_names(self):
+        return self.load_names + self.pickups() * ("pickups" in self.values)
+
     def capacity(self):
         return [ROOM * self.unit] * len(self.load_names)
 
     def sites(self):
         random, size = self.own_random("sites"), len(self.ids)
         columns = {"id": self.ids, "x": self.points[:, 0], "y": self.points[:, 1]}
-        for name in self.load_names:
+        for name in self.amount_names:
             columns[name] = np.append([0, 0], random.integers(1, 9, self.count)) * self.unit
         if {"speed", "durations"} & self.values.keys() and random.random() < 0.7:
             opens = np.append([360, 380], random.integers(360, 520, self.count))
@@ -157,6 +172,11 @@ class Case:
             columns["service"] = np.append([0, 0], random.integers(0, 12, self.count))
             if self.has_shifts:
                 columns["service"][:2] = random.choice([0, 8], 2)
+                if random.random() < 0.5:
+                    later = random.choice(["", "10:50-11:30", "11:40-12:00", "23:00-6:30"], size)
+                    later[:2] = ""
+                    for side, name in enumerate(("open2", "close2")):
+                        columns[name] = [own and own.split("-")[side] for own in later]
                 columns["ready"] = random.choice(["", "", "", "6:20"], size)
         if self.has_shifts and random.random() < 0.3:
             columns["unserved_cost"] = pa.array(
@@ -223,7 +243,10 @@ class Case:
     def history(self, purpose="history"):
         random = self.own_random(purpose)
         days = random.choice([1, 2, 5, 9, 21, 401], p=[0.1, 0.2, 0.3, 0.3, 0.07, 0.03])
-        orders = random.integers(1, 9, (days, self.count, len(self.load_names))).astype(float)
+        orders = random.integers(1, 9, (days, self.count, len(self.amount_names))).astype(float)
+        if "pickups" in self.values:  # some orders go one way only
+            sides = random.random((days, self.count, 2)) < [random.choice([0, 0.8, 0.8]), 0.8]
+            orders *= sides.repeat(len(self.load_names), axis=2)
         if random.random() < 0.2:
             orders[:, :, -1] = 5  # a load that never varies
         if self.values.get("oversize") == "split":
@@ -237,7 +260,7 @@ class Case:
         return pa.table(
             {"day": dates.astype(str), "site": np.array(self.ids[2:])[site]}
             | ({"kind": kinds[day % 2]} if self.values.get("by") == "kind" else {})
-            | dict(zip(self.load_names, amounts, strict=True))
+            | dict(zip(self.amount_names, amounts, strict=True))
         )
 
     def days(self):

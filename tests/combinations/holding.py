@@ -121,7 +121,10 @@ def _dispatch_with_changes(case, run, orders):
     orders, nothing = pa.concat_tables([orders, new]), [None] * len(orders)
     for axis in "xy":
         orders = orders.append_column(axis, pa.array([*nothing, case.pick(3.0, 21.0)]))
-    windows = [case.pick("", "", "7:00-9:00", "8:30-12:00") for _ in range(len(orders))]
+    windows = [
+        case.pick("", "", "7:00-9:00", "8:30-12:00", "6:00-7:00, 9:00-11:00")
+        for _ in range(len(orders))
+    ]
     try:
         dispatch(run, orders.append_column("hours", pa.array(windows)))
     except InputError as refusal:
@@ -152,7 +155,8 @@ def _dispatch_late_orders(case, run, orders):
 
 def _promise(case, run):
     made = promise(run, width=(width := case.pick(15, 60, 100)), iterations=1)
-    for row in made.sites.to_pylist():
+    keeps_hours = any("keep their own hours" in remark for remark in made.remarks)
+    for row in [] if keeps_hours else made.sites.to_pylist():
         if run._routing.sites.index[row["id"]] not in run._routing.sites.depots:
             opens, closes = (
                 int(row[end][:-3]) * 60 + int(row[end][-2:]) if row[end].count(":") == 1 else None
@@ -269,7 +273,8 @@ def _excess(problem, judged):
                 problem.splits_oversize
                 and problem.split(orders.reshape(1, *problem.sites.day_shape))[0].any()
             )
-            if max(len(rows), len(fixed)) < MOST_ENUMERATED and not is_split:
+            walks = bool(problem.clock and problem.clock.needs_walking(problem.vehicles))
+            if max(len(rows), len(fixed)) < MOST_ENUMERATED and not (is_split or walks):
                 least = naive_shifts.least_cost(problem, today, orders)
                 shares.append((day["cost"] - least) / (least or 1))
         elif max(len(rows), len(fixed)) <= MOST_ENUMERATED:

@@ -16,7 +16,7 @@ MOST_TICKS, LONGEST_NAME = 8, 12
 
 
 def timeline(routes: list[dict[str, Any]], problem: RoutingProblem) -> Markup:
-    """Draw a row for each loaded route: a line while it is out, and a block for each service and break."""
+    """Draw a row for each loaded route: a line while it is out, with blocks for the stops."""
     x = Axis.over([route[end] for route in routes for end in ("departure", "return")], LEFT, RIGHT)
     rough = (x.high - x.low) / MOST_TICKS
     step = next((m for m in TICK_MINUTES if m >= rough), DAY * math.ceil(rough / DAY))
