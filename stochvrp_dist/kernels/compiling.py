@@ -160,6 +160,8 @@ def _compile_once_for_all_integers(compiled: Any) -> None:
     resolve = compiled.get_call_template
 
     def widen(kind: Any) -> Any:
+        if isinstance(kind, numba.types.BaseAnonymousTuple):
+            return numba.types.BaseTuple.from_types([widen(each) for each in kind])
         is_signed = isinstance(kind, numba.types.Integer) and kind.signed
         return numba.int64 if is_signed else numba.types.unliteral(kind)
 

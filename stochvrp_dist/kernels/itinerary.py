@@ -16,7 +16,7 @@ from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.segment import Segment
 from stochvrp_dist.kernels.shift import Price, retimed
 from stochvrp_dist.kernels.timing import NEVER
-from stochvrp_dist.kernels.walk import LABEL, ONE_WINDOW, STEP, Terms, walk
+from stochvrp_dist.kernels.walk import LABEL, ONE_WINDOW, STEP, Terms, least_duration
 
 WHOLE, EARLIER, LATER = range(3)  # the shift that is walked, and the trips round a tour
 STEPS_PER_SITE = 8  # a search's four visits, each with a loading before it
@@ -84,7 +84,7 @@ def add_stop(network: Network, itinerary: Itinerary, part: int, stop: Segment) -
         cursor.before = 0
     if stop.ready > 0:
         steps[cursor.loading].open = max(steps[cursor.loading].open, stop.ready)
-        cursor.key = _mixed(cursor.key, stop.ready + cursor.loading)
+        cursor.key = mixed(cursor.key, stop.ready + cursor.loading)
     hours, site, step = (
         (stop.time.earliest, stop.time.latest),
         rules.sites[stop.served],
@@ -110,7 +110,7 @@ def add_part(itinerary: Itinerary, part: int) -> None:
         steps[WHOLE, whole.size + index] = steps[part, index]
     if own.size > 0:
         steps[WHOLE, whole.size].driving += whole.driving
-        whole.key, whole.driving = _mixed(_mixed(whole.key, own.key), whole.driving), 0
+        whole.key, whole.driving = mixed(mixed(whole.key, own.key), whole.driving), 0
     whole.size, whole.driving = whole.size + own.size, whole.driving + own.driving
 
 
@@ -120,15 +120,16 @@ def walked(network: Network, itinerary: Itinerary, kind: int, bound: Price) -> P
     cursor, vehicle = itinerary.cursors[WHOLE], network.rules.fleet[kind]
     if cursor.size == 0:  # then the bound is exact
         return bound
-    key = _mixed(_mixed(cursor.key, cursor.driving), kind)
-    memo = itinerary.memo[key % REMEMBERED]
+    key = mixed(mixed(cursor.key, cursor.driving), kind)
+    memo = itinerary.memo[key & (REMEMBERED - 1)]
     if memo.key != key:
         steps = itinerary.steps[WHOLE, : cursor.size + 1]
         _fill(steps[cursor.size], cursor.driving, 0, (vehicle.open, vehicle.close), ONE_WINDOW)
         after = float(vehicle.break_after) if vehicle.break_after < NEVER else math.inf
         limits = float(vehicle.open), float(vehicle.max_duration), float(vehicle.break_time)
         terms = Terms(limits[0], limits[1], limits[2], after, 0.0)
-        duration, warp, _ = walk(steps, network.rules.shifts.stops.windows, terms, itinerary.labels)
+        windows, least = network.rules.shifts.stops.windows, float(bound.duration)
+        duration, warp = least_duration(steps, windows, terms, itinerary.labels, least)
         memo.key, memo.duration, memo.time_warp = key, int(duration), int(warp)
     return retimed(network, kind, bound, memo.duration, memo.time_warp)
 
@@ -143,7 +144,7 @@ def _add_step(
     site: int,
 ) -> None:
     _fill(steps[cursor.size], driving, service, hours, site)
-    cursor.key = _mixed(_mixed(_mixed(cursor.key, driving), service), (hours[0] << 20) + site)
+    cursor.key = mixed(cursor.key, mixed(mixed(mixed(1, site), driving), service) ^ hours[0])
     cursor.size += 1
 
 
@@ -154,6 +155,6 @@ def _fill(step: RecordArray, driving: int, service: int, hours: tuple[int, int],
 
 
 @inlined
-def _mixed(key: int, value: int) -> int:
+def mixed(key: int, value: int) -> int:
     key = ((key ^ value) * MIXER + 1) & KEY_BITS
     return key ^ (key >> 31)

@@ -203,9 +203,15 @@ def can_be_driven(network: Network, tour: Tour, kind: int) -> bool:
     return is_drivable(price_tour(network, tour, kind))
 
 
-@subroutine
+@inlined
 def sum_up(network: Network, tour: Tour, kind: int) -> Price:
-    """Price the tour, and prepare for pricing each change to it in constant time."""
+    """Price the tour, and prepare for pricing each change to it."""
+    return _exact(network, tour, kind, prepare(network, tour, kind), unchanged())
+
+
+@subroutine
+def prepare(network: Network, tour: Tour, kind: int) -> Price:
+    """Sum up the tour from both ends, so that a change joins in constant time. Bound its price."""
     so_far = rest = depot = depot_of(network, kind)
     size = tour.size[0]
     for place in range(size):
@@ -215,8 +221,7 @@ def sum_up(network: Network, tour: Tour, kind: int) -> Price:
         rest = join(network, stored(tour.stops[size - 1 - place]), rest)
     store(tour.before[size], so_far, by_shift(network))
     store(tour.after[0], rest, by_shift(network))
-    bound = _price(network, tour, kind, join(network, depot, rest), size)
-    return _exact(network, tour, kind, bound, unchanged())
+    return _price(network, tour, kind, join(network, depot, rest), size)
 
 
 @inlined

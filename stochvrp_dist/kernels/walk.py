@@ -55,30 +55,68 @@ class Terms(NamedTuple):
 
 
 @subroutine
-def walk(
-    steps: RecordArray, windows: FloatArray, terms: Terms, labels: RecordArray
+def least_duration(
+    steps: RecordArray, windows: FloatArray, terms: Terms, labels: RecordArray, bound: float
+) -> tuple[float, float]:
+    """Return the shortest shift and its time warp, for whole numbers and a bound from below.
+
+    A first try takes the first window that it can. That often meets the bound, and otherwise lets
+    the search drop every label that cannot do better.
+    """
+    label = _first_label(terms)
+    for step in steps:
+        label, choice = _after_driving(label, step.driving), 0
+        opens, closes = _window(step, windows, choice)
+        while max(label.end, opens) > closes and _has_later(step, windows, choice):
+            choice += 1
+            opens, closes = _window(step, windows, choice)
+        label = _with_due_breaks(label, opens, step.service, terms)[0]
+        if 0 < terms.break_time <= opens - max(label.end, label.last_departure + label.busy):
+            label = _after_a_break(label, terms)
+        label = _after_service(label, opens, closes, step.service, terms)
+    duration, warp = _duration(label), _excess(label, 0.0, terms)
+    if warp == 0 and duration <= bound:
+        return duration, 0.0
+    longest = duration - 1 if warp == 0 else terms.max_duration
+    stricter = Terms(terms.open, longest, terms.break_time, terms.break_after, 0.0)
+    better, its_warp, _ = _walk(steps, windows, stricter, labels, False)
+    return (better, 0.0) if its_warp == 0 else (duration, warp)
+
+
+@inlined
+def _first_label(terms: Terms) -> Label:
+    return Label(terms.open, 0.0, math.inf, 0.0, math.inf, 0.0)
+
+
+@inlined
+def _walk(
+    steps: RecordArray, windows: FloatArray, terms: Terms, labels: RecordArray, may_be_late: bool
 ) -> tuple[float, float, int]:
     """Return the shortest shift, its time warp, and its label at the last step.
 
     `windows` is [site, window, 2], in order and padded with infinity. `labels` has a row for each
-    step, or only two if the timetable is not wanted. Where no way is on time, one late way goes on.
+    step, or only two if the timetable is not wanted. Where no way is on time, one late way goes on,
+    or else the time warp is infinite.
     """
-    left, count = 0.0, 1
+    left, count, row = 0.0, 1, len(labels) - 1
     for step in steps:
         left += step.driving + step.service
-    _store(labels[-1, 0], Label(terms.open, 0.0, math.inf, 0.0, math.inf, 0.0))
-    for index, step in enumerate(steps):
+    _store(labels[row, 0], _first_label(terms))
+    for step in steps:
         left -= step.driving + step.service
-        old, new = labels[(index - 1) % len(labels)], labels[index % len(labels)]
-        count = _take_step(old[:count], step, windows, terms, terms.max_duration - left, new)
-    last, best = labels[(len(steps) - 1) % len(labels)], 0
+        old, row = labels[row, :count], row + 1 if row + 1 < len(labels) else 0
+        count = _take_step(old, step, windows, terms, max(left, 0.0), labels[row])
+        if count == 0 and not may_be_late:
+            return math.inf, math.inf, 0
+        count = max(count, 1)
+    last, best = labels[row], 0
     for other in range(1, count):
         gain = _duration(_stored(last[best])) - _duration(_stored(last[other]))
         is_sooner = (last[other].end, last[other].busy) < (last[best].end, last[best].busy)
         if gain > terms.tolerance or (gain >= -terms.tolerance and is_sooner):
             best = other
     label = _stored(last[best])
-    return _duration(label), _excess(label, terms.max_duration, terms), best
+    return _duration(label), _excess(label, 0.0, terms), best
 
 
 @inlined
@@ -87,17 +125,21 @@ def _take_step(
     step: RecordArray,
     windows: FloatArray,
     terms: Terms,
-    longest: float,
+    left: float,
     new: RecordArray,
 ) -> int:
-    """Extend the labels by a step, after which the shift may be this long. Count the new ones."""
-    choices = 1 if step.site == ONE_WINDOW else windows.shape[1]
+    """Extend the labels by a step, after which so much work is left. Count those that are on time.
+
+    If there are none, the first slot has the one that is least late.
+    """
     count, least_excess = 0, (math.inf, math.inf)
     for parent in range(len(old)):
         driven = _after_driving(_stored(old[parent]), step.driving)
-        for choice in range(choices):
-            opens, closes = _window(step, windows, choice)
-            has_later = _has_later(step, windows, choice)
+        for choice in range(windows.shape[1]):
+            (opens, closes), has_later = (
+                _window(step, windows, choice),
+                _has_later(step, windows, choice),
+            )
             if has_later and max(driven.end, opens) > closes + terms.tolerance:
                 continue
             label, breaks = _with_due_breaks(driven, opens, step.service, terms)
@@ -108,7 +150,7 @@ def _take_step(
             for further in range(1 + (may_rest and terms.break_after < math.inf)):
                 label = _after_a_break(label, terms) if further else label
                 served = _after_service(label, opens, closes, step.service, terms)
-                excess, slot = _excess(served, longest, terms), -1
+                excess, slot = _excess(served, left, terms), -1
                 if excess == 0:
                     slot, count = _make_room(new, count, served)
                 elif count == 0 and (excess, served.end) < least_excess:
@@ -124,7 +166,7 @@ def _take_step(
                     )
             if is_last:
                 break
-    return max(count, 1)
+    return count
 
 
 @inlined
@@ -190,8 +232,12 @@ def _duration(label: Label) -> float:
 
 
 @inlined
-def _excess(label: Label, longest: float, terms: Terms) -> float:
-    overrun = _duration(label) - longest
+def _excess(label: Label, left: float, terms: Terms) -> float:
+    """Return by how much a shift with so much work left is sure to be late or too long."""
+    busy, unrested = label.busy, label.worked + left - terms.tolerance
+    while left > 0 and unrested > terms.break_after:
+        busy, unrested = busy + terms.break_time, unrested - terms.break_after
+    overrun = max(busy, label.end - label.last_departure) + left - terms.max_duration
     return label.late + (overrun if overrun > terms.tolerance else 0.0)
 
 
@@ -251,7 +297,7 @@ def walk_timetable(
         terms = Terms(
             route.open, route.max_duration, route.break_time, route.break_after, route.tolerance
         )
-        _, route.time_warp, slot = walk(own, windows, terms, labels)
+        _, route.time_warp, slot = _walk(own, windows, terms, labels, True)
         _as_late_as_may_be(own, terms, labels, slot, starts)
         most = max(most, _as_soon_as_may_be(own, terms, labels, starts, breaks[number]))
         first += route.stops

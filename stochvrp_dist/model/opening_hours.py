@@ -89,7 +89,7 @@ def in_the_working_day(
     is_ahead = (every[:, :, 1] >= arrival) & np.isinf(closes).any()
     is_missed = ~(is_met & is_ahead).any(axis=1) & is_ahead.any(axis=1)
     first_ahead = np.where(is_ahead, every[:, :, 0], np.inf).argmin(axis=1)
-    is_met[is_missed, first_ahead[is_missed]] = True
+    is_met[is_missed] = np.arange(is_met.shape[1]) == first_ahead[is_missed, np.newaxis]
     is_met |= is_written & ~is_met.any(axis=1, keepdims=True)  # so that an error can name them
     met = hours.with_windows(
         is_daily, np.where(is_met[..., np.newaxis], np.maximum(every, 0), np.nan)

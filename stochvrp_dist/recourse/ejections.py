@@ -4,7 +4,7 @@ from stochvrp_dist.kernels.compiling import by_rules, inlined, natural, subrouti
 from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.kernels.rules import LOADS, UNLIMITED, added, excess_load, load_in, spare_room
 from stochvrp_dist.kernels.shift import is_drivable, store_shift
-from stochvrp_dist.kernels.tour import price_without, sum_up
+from stochvrp_dist.kernels.tour import prepare, price_without
 from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside
 from stochvrp_dist.recourse.rides import BARRED, add_load, list_route, shortfall
 from stochvrp_dist.recourse.shifts import planned_trip
@@ -81,7 +81,7 @@ def _general_push_out(
         if network.rules.is_limited:
             if place == NOWHERE:  # only now, as most orders have been seen or are too small
                 list_route(work, day, entering, route)
-                sum_up(network, work.tour, kind)
+                prepare(network, work.tour, kind)
                 place = 0
             while work.tour.stops[place].first != site:
                 place += 1

@@ -9,6 +9,7 @@ from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.chain import Effort, place
 from stochvrp_dist.recourse.day import put_on_route, put_on_trip
+from stochvrp_dist.recourse.known_prices import key_of_order
 from stochvrp_dist.recourse.rides import shortfall, tightest_load, weighs_rides
 from stochvrp_dist.recourse.shifts import begin_shifts, copy_berth
 from stochvrp_dist.recourse.state import TAKEN, Day
@@ -85,8 +86,9 @@ def _take_plain_orders(work: Workspace, day: Day, demand: Orders) -> None:
 
 
 @inlined
-def _copy_pickup(order: RecordArray, given: RecordArray) -> None:
+def _copy_pickup(order: RecordArray, given: RecordArray, site: int) -> None:
     put_load(order.pickup, pickup_of(given))
+    order.key = key_of_order(site, order)
 
 
 _take_pickup = by_column("pickup", portable(lambda *_: None), _copy_pickup)
@@ -99,7 +101,7 @@ def _take_general_orders(work: Workspace, day: Day, demand: Orders) -> None:
         order.demand, order.service, trip.cost = given.demand, given.service, 0
         for each in range(LOADS):
             order.load[each], trip.loads[each] = given.load[each], 0
-        _take_pickup(order, given)
+        _take_pickup(order, given, site)
     day.totals[0].cost, day.totals[0].rides = 0, 0
     if work.network.rules.skips:  # a stop without an order is then skipped whatever the answer
         for route in range(len(work.plan.stop_count)):

@@ -53,14 +53,17 @@ def _list_turn(work: Workspace, day: Day, part: int, turn: int, changing: int) -
 def _list_up_to(work: Workspace, day: Day, part: int, last: int) -> None:
     """Begin a part with a vehicle's trips up to this turn and with it, or none for NOWHERE."""
     begin_part(work.tour.itinerary, part)
-    if last == NOWHERE:
-        return
-    turn = last
-    while day.turns[turn].earlier != NOWHERE:
-        turn = day.turns[turn].earlier
-    while turn != day.turns[last].later:
+    turn = first_turn(day, last)
+    while turn != NOWHERE:
         _list_turn(work, day, part, turn, NOWHERE)
-        turn = day.turns[turn].later
+        turn = NOWHERE if turn == last else day.turns[turn].later
+
+
+@inlined
+def first_turn(day: Day, turn: int) -> int:
+    while turn != NOWHERE and day.turns[turn].earlier != NOWHERE:
+        turn = day.turns[turn].earlier
+    return turn
 
 
 @inlined

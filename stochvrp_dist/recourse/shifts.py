@@ -7,7 +7,14 @@ recourse. Each trip keeps its sums in a turn, and the turns of one vehicle are l
 import numpy as np
 
 from stochvrp_dist.arrays import RecordArray
-from stochvrp_dist.kernels.compiling import if_shifts, inlined, portable, subroutine
+from stochvrp_dist.kernels.compiling import (
+    STOP_RULES,
+    by_field,
+    if_shifts,
+    inlined,
+    portable,
+    subroutine,
+)
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rules import driving_cost, excess_load
 from stochvrp_dist.kernels.segment import depot_of, join, passing
@@ -25,7 +32,8 @@ from stochvrp_dist.kernels.shift import (
 from stochvrp_dist.kernels.tour import IMPOSSIBLE, trip_cost
 from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside, trips_each, trips_in_use
 from stochvrp_dist.model.sites import DEPOT
-from stochvrp_dist.recourse.itineraries import exact_shift
+from stochvrp_dist.recourse.itineraries import exact_shift, first_turn
+from stochvrp_dist.recourse.known_prices import entry_for, key_of_shift, price_in, remember
 from stochvrp_dist.recourse.state import Day, delivery
 from stochvrp_dist.recourse.workspace import Workspace
 
@@ -81,13 +89,25 @@ def planned_trip(work: Workspace, day: Day, route: int, changing: int) -> Shift:
 
 
 @inlined
-def price_changed(work: Workspace, day: Day, route: int, changing: int) -> Price:
-    """Price a planned trip's whole shift, as it would be if one site's order got on or off."""
+def _price_anew(work: Workspace, day: Day, route: int, changing: int) -> Price:
     turn = day.turns[route]
     trip = stored_shift(turn) if changing == NOWHERE else planned_trip(work, day, route, changing)
     trips = followed_by(trips_up_to(day, turn.earlier), trip)
     bound = price_shift(work.network, turn.kind, followed_by(trips, trips_from(day, turn.later)))
     return exact_shift(work, day, bound, turn.kind, (turn.earlier, turn.later), (route, changing))
+
+
+@subroutine
+def _price_if_new(work: Workspace, day: Day, route: int, changing: int) -> Price:
+    key = key_of_shift(work, day, route, changing, NOWHERE)
+    entry = entry_for(work, key)
+    if entry.key != key:
+        remember(entry, key, _price_anew(work, day, route, changing))
+    return price_in(entry)
+
+
+# Price a planned trip's whole shift, as it would be if one site's order got on or off.
+price_changed = by_field(STOP_RULES, _price_anew, _price_if_new)
 
 
 @if_shifts()
@@ -134,8 +154,7 @@ def paid_for(network: Network, kind: int, shift: Price, is_fixed: bool) -> float
 @if_shifts()
 def price_turns(work: Workspace, day: Day, turn: int) -> None:
     """Price the shift that has this turn. A trip of recourse costs what it adds to the earlier."""
-    while day.turns[turn].earlier != NOWHERE:
-        turn = day.turns[turn].earlier
+    turn = first_turn(day, turn)
     network, first, shift, paid = work.network, day.turns[turn], NO_TRIPS, 0.0
     is_fixed = turn < turn_of(work, 0)
     if is_fixed:
@@ -157,10 +176,26 @@ def price_turns(work: Workspace, day: Day, turn: int) -> None:
 
 
 @inlined
-def _price_up_to(work: Workspace, day: Day, trips: Shift, last: int) -> Price:
+def _price_sums(work: Workspace, day: Day, trips: Shift, last: int) -> Price:
     kind = day.turns[last].kind
     bound = price_shift(work.network, kind, trips)
     return exact_shift(work, day, bound, kind, (last, NOWHERE), (NOWHERE, NOWHERE))
+
+
+@subroutine
+def _price_sums_if_new(work: Workspace, day: Day, trips: Shift, last: int) -> Price:
+    first = first_turn(day, last)
+    if first >= turn_of(work, 0):  # a spare
+        return _price_sums(work, day, trips, last)
+    key = key_of_shift(work, day, first, NOWHERE, last)
+    entry = entry_for(work, key)
+    if entry.key != key:
+        remember(entry, key, _price_sums(work, day, trips, last))
+    return price_in(entry)
+
+
+# Price the sums of a vehicle's trips up to this turn.
+_price_up_to = by_field(STOP_RULES, _price_sums, _price_sums_if_new)
 
 
 @inlined

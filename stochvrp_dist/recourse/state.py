@@ -72,7 +72,7 @@ def new_days(network: Network, days: int, routes: int) -> Day:
         more = zip(fields, (MORE_OF_ORDER, MORE_OF_TRIP, MORE_OF_TOTALS), strict=True)
         width, fields = LOADS, [own + further for own, further in more]
     if has_stop_rules(network):
-        fields[0].append(PICKUP)
+        fields[0] += [PICKUP, ("key", "i8")]  # a hash of the order, for `known_prices.py`
     order, trip, totals = (np.dtype(each, align=True) for each in fields)
     return Day(
         np.zeros((days, sites), order),

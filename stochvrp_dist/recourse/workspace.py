@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array, RecordArray
-from stochvrp_dist.kernels.network import Network, by_shift
+from stochvrp_dist.kernels.network import Network, by_shift, has_stop_rules
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng, new_rng
-from stochvrp_dist.kernels.shift import SHIFT
+from stochvrp_dist.kernels.shift import SHIFT, Price
 from stochvrp_dist.kernels.tour import Tour, new_tour
 from stochvrp_dist.kernels.visits import NO_LEADS, Visits
 from stochvrp_dist.recourse.params import DAY_PARAMS, SHIFT_PARAMS, DayParams
@@ -60,6 +60,10 @@ OFFER = np.dtype(
     ],
     align=True,
 )
+KNOWN_PRICE = np.dtype(
+    [("cost", "f8"), *((name, "i8") for name in ("key", *Price._fields[1:5]))], align=True
+)
+KNOWN_PRICES = 2**13
 MOST_OFFERS = 6  # of each kind; those whose vehicles have most time
 
 
@@ -84,6 +88,7 @@ class Workspace(NamedTuple):
     offer_count: Int64Array  # [kind]
     loaded: RecordArray  # LOADED: where the orders are that are already on a vehicle
     is_loaded: BoolArray  # [site] such an order is never taken off, and lists no routes
+    known_prices: RecordArray  # KNOWN_PRICE, by the last bits of the key; only under stop rules
     tour: Tour
     rng: Rng
 
@@ -119,6 +124,7 @@ def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) ->
         offer_count=np.zeros(kinds, np.int64),
         loaded=np.zeros(0, LOADED),
         is_loaded=np.zeros(sites, bool),
+        known_prices=np.zeros(KNOWN_PRICES * has_stop_rules(network), KNOWN_PRICE),
         tour=new_tour(network),
         rng=new_rng(0),
     )

@@ -12,7 +12,15 @@ from stochvrp_dist.kernels.rules import as_recourse, driving_cost
 from stochvrp_dist.kernels.segment import NO_LOAD, Segment, passing, serving
 from stochvrp_dist.kernels.shift import Price
 from stochvrp_dist.kernels.stops import cheapest_place, place_of, stop_at
-from stochvrp_dist.kernels.tour import Tour, append, begin, new_tour, price_with, sum_up, try_insert
+from stochvrp_dist.kernels.tour import (
+    Tour,
+    append,
+    begin,
+    new_tour,
+    prepare,
+    price_with,
+    try_insert,
+)
 from stochvrp_dist.kernels.visits import Visits, trips_beside
 from stochvrp_dist.recourse.state import Day, day_of, delivery
 
@@ -97,7 +105,7 @@ def _place_on_true_days(network: Network, edit: Edit, side: int, site: int) -> i
                 append(edit.tour, delivery(network, day, stop))
             elif not skips:
                 append(edit.tour, passing(stop))
-        sum_up(network, edit.tour, kind)
+        prepare(network, edit.tour, kind)
         gap, cost = NOWHERE, 0.0
         for place in range(len(stops) + 1):
             if place == 0 or not skips or day.orders[stops[place - 1]].route == edit.route[side]:
