@@ -40,6 +40,10 @@ KIND = np.dtype(
         *((name, "i8") for name in ("loading", "overtime_after", "max_trips", "spares")),
         *((name, "i8") for name in ("break_time", "break_after")),
         *((name, "f8") for name in ("time_cost", "overtime_cost", "stop_cost", "unit_cost")),
+        (
+            "bulge_cost",
+            "f8",
+        ),  # 0, but for the coarse search, which does not follow loads stop by stop
         ("goes_alone", "?"),  # it has any number of spares, each for one trip, so none is counted
     ],
     align=True,
@@ -62,6 +66,12 @@ def put_load(cells: Int64Array, load: Load) -> None:
 def added(one: Load, other: Load, sign: int) -> Load:
     (a, b, c, d), (e, f, g, h) = one, other
     return a + sign * e, b + sign * f, c + sign * g, d + sign * h
+
+
+@inlined
+def scaled(load: Load, factor: float) -> Load:
+    a, b, c, d = load
+    return int(factor * a), int(factor * b), int(factor * c), int(factor * d)
 
 
 @inlined

@@ -89,6 +89,13 @@ def join(network: Network, one: Segment, other: Segment) -> Segment:
 
 
 @inlined
+def bulge(route: Segment) -> int:
+    """Return how much more is aboard between the stops than at either end, over all the loads."""
+    a, b, c, d = added(route.peak, larger(route.load, route.collected), -1)
+    return a + b + c + d
+
+
+@inlined
 def there_and_back(network: Network, kind: int, stops: Segment) -> Segment:
     depot = depot_of(network, kind)
     return join(network, join(network, depot, stops), depot)

@@ -11,7 +11,7 @@ from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import inlined
 from stochvrp_dist.kernels.network import Network, Rules, by_shift, has_stop_rules
 from stochvrp_dist.kernels.rules import as_recourse, driving_cost, excess_load, handling_cost, wages
-from stochvrp_dist.kernels.segment import Segment
+from stochvrp_dist.kernels.segment import Segment, bulge
 from stochvrp_dist.kernels.timing import NEVER, Timing, then, time_warp, with_waiting
 
 SHIFT = [*((name, "i8") for name in ("trips", "length", *Timing._fields)), ("work", "f8")]
@@ -53,6 +53,8 @@ def as_trip(network: Network, kind: int, route: Segment, is_extra: bool) -> Shif
         units, overload = units + route.collected[0], max(excess_load(vehicle, route.peak), 0)
         time = Timing(time.duration, time.earliest, time.latest, time.late + overload)
     work = driving_cost(vehicle, route.length, 0) + handling_cost(vehicle, route.orders, units)
+    if has_stop_rules(network):
+        work += vehicle.bulge_cost * bulge(route)
     return Shift(1, route.length, time, as_recourse(vehicle, work) if is_extra else work)
 
 

@@ -68,7 +68,7 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     params = (COST_PARAMS[(n + n // len(COST_PARAMS)) % len(COST_PARAMS)] for n in range(count))
     chains = [Chain(plan, inputs.data, s) for plan, s in zip(cycle(starts), params, strict=False)]
 
-    searching, left = work.part(Step.SEARCH, 1 - strategy.selection_share), 1.0
+    searching, left, first = work.part(Step.SEARCH, 1 - strategy.selection_share), 1.0, chains[0]
     for number, stage in enumerate(stages, start=1):
         if number > 1 and searching.deadline.expired():
             inputs.log.note_end(True)
@@ -77,6 +77,8 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
         part = searching.part(Step.EACH, min(1.0, stage.share / left), of=stage.key)
         left -= stage.share
         entrants = chains if number == 1 else _entrants(part, inputs, stage, chains)
+        if stage.takes_start and entrants[0].plan != first.plan:
+            entrants = [*entrants[: max(1, len(entrants) - 1)], first]
         improved = run_stage(part.part(Step.ANNEALING, 1 - stage.racing), inputs, stage, entrants)
         chains, costs = _ranked(part.part(Step.RACE), inputs, title, improved + chains[:1])
 

@@ -10,8 +10,6 @@ from stochvrp_dist.search.task import SearchData
 
 MOST_SITES_IF_SMALL, MOST_SITES_FOR_TWO = 300, 700
 LEAST_FINE_SHARE, MOST_FINE_SHARE = 0.15, 0.6  # of the time
-RIDES_FINE_SHARE = 0.55  # where the coarse search only estimates what the orders' rides cost
-RIDE_DAYS = 320  # each of which takes longer to answer and to repair
 COARSE_SECONDS = 8e-5  # times the sites squared; a longer chain gains less than another one
 MOST_CHAINS = 16
 
@@ -23,6 +21,7 @@ class Stage(NamedTuple):
     cooling: Cooling
     share: float  # of the time, and in proportion to that, of the iterations
     racing: float = 0.07  # of its own time, at most
+    takes_start: bool = False  # the best starting plan joins its chains again
 
     def title(self, number: int, count: int) -> str:
         """Return the name that is shown for the stage at this place among the stages."""
@@ -31,10 +30,22 @@ class Stage(NamedTuple):
         )
 
 
+# Where idle stops are skipped, every day tells of every move. So the fine search needs few days,
+# and is quick enough to shape the routes too. The coarse one misjudges their times and wages.
+SKIPPING_STAGES = (
+    Stage("shaping", COARSE, 2, Cooling(2, 0.025), 0.2, 0.05),
+    Stage("reshaping", fine(48), 2, Cooling(0.3, 0.1), 0.3, 0.04, takes_start=True),
+    Stage("refining", fine(96), 2, Cooling(0.1, 0.035), 0.28, 0.04),
+    Stage("polishing", fine(192), 2, Cooling(0.035, 0.008), 0.22),
+)
+
+
 def stages_for(
     data: SearchData, strategy: Strategy = WHOLE, crowding: float = 1.0
 ) -> tuple[Stage, ...]:
     """List the stages. Where chains are crowded, shaping takes the time of recombining."""
+    if data.problem.skips and strategy.has_many_chains and not _lacks_fine_search(data):
+        return SKIPPING_STAGES
     sites, fine_share = int(data.profile.orders_ever.sum()), _fine_share(data)
     polishing = min(fine_share, MOST_FINE_SHARE / 2) if fine_share > 0.4 else fine_share
     coarse, (chains, shaping) = (
@@ -44,11 +55,10 @@ def stages_for(
     shaping = min(1.0, shaping * crowding)
     racing = 0.03 if shaping < 1 else 0.1  # as no recombining sorts the chains after it
     days, kept = (1024, 2) if sites <= MOST_SITES_FOR_TWO else (512, 1)
-    few_days, days = (RIDE_DAYS // 2, RIDE_DAYS) if data.problem.prices_rides else (640, days)
     stages: tuple[Stage, ...] = (
         Stage("shaping", COARSE, chains, Cooling(2, 0.025), shaping * coarse, racing),
         Stage("recombining", None, MOST_CHAINS, Cooling(0, 0), (1 - shaping) * coarse),
-        Stage("refining", fine(few_days), 2 * kept, Cooling(0.12, 0.025), fine_share - polishing),
+        Stage("refining", fine(640), 2 * kept, Cooling(0.12, 0.025), fine_share - polishing),
         Stage("polishing", fine(days), kept, Cooling(0.04, 0.008), polishing),
     )
     if not strategy.has_many_chains:
@@ -74,7 +84,7 @@ def _fine_share(data: SearchData) -> float:
         return 0.0
     if sites > MOST_SITES_FOR_TWO and share == LEAST_FINE_SHARE:
         return 0.0  # as it holds too few days of a large plan to gain much
-    return max(share, RIDES_FINE_SHARE) if data.problem.prices_rides else share
+    return share
 
 
 def chains_in_time(data: SearchData, seconds: float, workers: int) -> int:

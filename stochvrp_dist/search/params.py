@@ -17,6 +17,7 @@ class CostParams(NamedTuple):
     flat_fare: float = 0.35  # mean round trips added to each, for the way from stop to stop
     shared_service: float = 0.75  # the share of its service at each of a site's several visits
     scarcity: float = 0.1  # how far the price of recourse that may run out leans to the last resort
+    bulge: float = 1.0  # the price of the room that pickups need between stops, in hauls
 
 
 @by_reference

@@ -22,7 +22,7 @@ def strategy(sites):
 
 def data(sites, order=0.05, skips=False):
     profile = Profile(np.outer([1, 1, order, order**2], np.ones(sites)))
-    problem = SimpleNamespace(is_by_shift=False, prices_rides=skips)
+    problem = SimpleNamespace(is_by_shift=False, skips=skips, prices_rides=skips)
     return SimpleNamespace(profile=profile, problem=problem)
 
 

@@ -16,15 +16,23 @@ import numpy as np
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.network import Network, Orders, by_shift, collects
 from stochvrp_dist.kernels.references import by_reference
+from stochvrp_dist.kernels.rules import LOADS
 from stochvrp_dist.kernels.shift import room_of
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.demand.profile import Profile
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import PARTS
-from stochvrp_dist.routing.network import NEIGHBOURS, largest_rooms, units_of
+from stochvrp_dist.routing.network import (
+    NEIGHBOURS,
+    direct_costs,
+    for_kernels,
+    largest_rooms,
+    units_of,
+)
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 
 LEEWAY = 2.0  # standard deviations of a route's day
+SHRINKING = 2.0**-10  # of a usual day's loads, as the overflow costs alone judge what fits
 LEAST_VARIATION = 0.02  # of a site's service, below which it counts as constant
 
 
@@ -50,6 +58,7 @@ class FurtherCosts(NamedTuple):
     units: FloatArray  # [site] its first load, on the mean day
     spread: float  # the variance of a shift's time, for each part of its usual time
     overrun_cost: float  # of each part by which a shift is too long; 0 if time is a load
+    usual_loads: Int64Array  # [site, 2 × LOADS] its mean delivery and pickup, times SHRINKING
 
 
 def usual_sizes(profile: Profile) -> FloatArray:
@@ -119,11 +128,33 @@ def further_costs(
         closed=np.maximum(shifts - hours, 0.0),
         pace=pace,
         leeway=LEEWAY / shared * _spread_of_a_day(service, min(hours, shifts.max())) * rules.skips,
+        usual_loads=_usual_loads(network, loads),
         by_shift=by_shift(network),
         units=units_of(loads).mean(axis=0),
         spread=float(service.var(axis=1).sum() / max(busy, 1)),
         overrun_cost=off_price / max(stop, 1) * (not time_is_load),
     )
+
+
+def _usual_loads(network: Network, loads: Orders) -> Int64Array:
+    if not collects(network):
+        return np.zeros((0, 2 * LOADS), np.int64)
+    means = np.hstack([loads[side].mean(axis=0) for side in ("load", "pickup")])
+    return np.asarray(means * SHRINKING, np.int64)
+
+
+def pricing_bulges(network: Network, profile: Profile, share: float) -> Network:
+    """Return the network that charges for the room that a route needs only between its stops.
+
+    The overflow costs see deliveries and pickups apart. Room is worth a share of the mean haul.
+    """
+    if not (collects(network) and profile.orders_ever.any()):
+        return network
+    fleet, hauls = network.rules.fleet.copy(), direct_costs(network, per_load=True)
+    is_known = profile.orders_ever & np.isfinite(hauls)
+    haul = np.average(np.where(is_known, hauls, 0), weights=profile.mean_order + 1e-12)
+    fleet["bulge_cost"] = share * haul / (SHRINKING * largest_rooms(network.rules).sum())
+    return network._replace(rules=network.rules._replace(fleet=for_kernels(fleet)))
 
 
 def _to_neighbours(arcs: Int32Array, network: Network, count: int) -> float:

@@ -13,6 +13,7 @@ from stochvrp_dist.recourse.solver import solve_days
 from stochvrp_dist.recourse.trips import recourse_costs
 from stochvrp_dist.routing.plans import plan_of, shortened, visits_of
 from stochvrp_dist.search.coarse import steps
+from stochvrp_dist.search.coarse.further import pricing_bulges
 from stochvrp_dist.search.coarse.overflow_costs import overflow_costs, weighted
 from stochvrp_dist.search.coarse.premium import (
     PremiumFit,
@@ -44,12 +45,13 @@ def search_coarsely(
         return SearchResult(task.region.part_of(plan), 0)
     region = task.region.by_trip(trips)
     light_day, estimate = params.light_day * data.profile.typical_order, None
+    network = pricing_bulges(data.network, data.profile, params.bulge)
     for draw in count():
         temperature = task.temperature(meter.fraction()) / data.spacing
         days = days_to_draw(temperature, len(region.owns_site))
         loads, drawn = data.loads(task.first_day + drawn, days), drawn + days
         costs = overflow_costs(data.network, data.profile, loads, params)
-        state = empty_state(data.network, costs, region, rng, trips)
+        state = empty_state(network, costs, region, rng, trips)
         visits = visits_of(plan, loads.shape[1], trips=trips)
         steps.lay_out(state, visits, state.params.settling_sweeps)
         overflow = overflow_of(costs, state.layout, light_day)
@@ -59,7 +61,7 @@ def search_coarsely(
         elif is_fitting:
             deadline = Deadline.after(state.params.checking_share * task.work_limit.seconds)
             some = loads[: FEWEST_CHECKED + task.work_limit.steps // STEPS_PER_CHECKED_DAY]
-            true_cost = _true_costs(state, some, deadline)
+            true_cost = _true_costs(state._replace(network=data.network), some, deadline)
             premium_fit = fit_premium(estimate_of(costs, state.layout, light_day), true_cost)
         state = state._replace(costs=weighted(costs, day_weights(overflow, premium)))
         if not plan.routes or data.problem.skips or (is_repair and draw == 0):

@@ -20,7 +20,7 @@ from stochvrp_dist.kernels.itinerary import EARLIER, LATER, WHOLE, begin_part, w
 from stochvrp_dist.kernels.network import NOWHERE, by_shift
 from stochvrp_dist.kernels.rng import randint, uniform
 from stochvrp_dist.kernels.rules import driving_cost, handling_cost
-from stochvrp_dist.kernels.segment import NO_LOAD, Segment, serving
+from stochvrp_dist.kernels.segment import NO_LOAD, Segment, bulge, serving
 from stochvrp_dist.kernels.shift import (
     NO_TRIPS,
     Price,
@@ -44,7 +44,7 @@ from stochvrp_dist.kernels.tour import (
 )
 from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside, trips_each, trips_in_use
 from stochvrp_dist.search.coarse.skipping import list_expected_day, use_of
-from stochvrp_dist.search.coarse.state import SearchState, lateness_cost
+from stochvrp_dist.search.coarse.state import SearchState, lateness_cost, with_usual_loads
 
 LOGISTIC_SCALE = 0.58  # standard deviations; its mean excess is then that of a normal law at 0
 BEYOND_DOUBT = 30.0  # scales from a limit, where the scatter no longer matters
@@ -52,9 +52,9 @@ BEYOND_DOUBT = 30.0  # scales from a limit, where the scatter no longer matters
 
 @inlined
 def usual_stop(state: SearchState, site: int, is_shared: bool) -> Segment:
-    return serving(
-        state.network, site, state.costs.further.service[site, int(is_shared)], NO_LOAD, NO_LOAD
-    )
+    service = state.costs.further.service[site, int(is_shared)]
+    stop = serving(state.network, site, service, NO_LOAD, NO_LOAD)
+    return with_usual_loads(state, stop, 0.5 if is_shared else 1.0)
 
 
 @subroutine
@@ -125,7 +125,8 @@ def _sum_up_trip(state: SearchState, route: int) -> None:
             work += vehicle.time_cost * (share * further.service[site, 0] - timed)
         work += share * daily_handling(state, kind, site)
     list_usual_day(state, route)
-    time = as_trip(network, kind, route_of(network, state.tour, kind), False).time
+    whole = route_of(network, state.tour, kind)
+    time, work = as_trip(network, kind, whole, False).time, work + vehicle.bulge_cost * bulge(whole)
     unloaded = int(vehicle.loading * idle * network.rules.skips)  # as it may not be driven at all
     time = Timing(time.duration - unloaded, time.earliest, time.latest, time.late)
     store_shift(record, Shift(1, length, time, work))

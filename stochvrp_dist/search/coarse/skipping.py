@@ -16,7 +16,13 @@ from stochvrp_dist.kernels.timing import NEVER, Timing
 from stochvrp_dist.kernels.tour import append, append_if, begin
 from stochvrp_dist.kernels.visits import stops_on
 from stochvrp_dist.search.coarse.loads import update_room
-from stochvrp_dist.search.coarse.state import STALE, Layout, SearchState, outdate_trip
+from stochvrp_dist.search.coarse.state import (
+    STALE,
+    Layout,
+    SearchState,
+    outdate_trip,
+    with_usual_loads,
+)
 
 MOST_CHANCE = 0.98  # below 1, so that the arc past a visit counts, and its detour can be found
 NEGLIGIBLE = 3e-3  # an arc with less chance than this is left out of the sums
@@ -152,4 +158,5 @@ def expected_stop(state: SearchState, depot: int, site: int, chance: float, way:
     service = further.service[site, 0] * chance / max(further.chance[site], 1e-12)
     driving, leeway = int(further.pace * chance * way), int(further.leeway * (1 - chance))
     earliest, latest = hours.earliest - leeway - driving, hours.latest + leeway - driving
-    return pause(depot, Timing(driving + int(service), earliest, latest, 0), ready, site)
+    stop = pause(depot, Timing(driving + int(service), earliest, latest, 0), ready, site)
+    return with_usual_loads(state, stop, chance / max(further.chance[site], 1e-12))

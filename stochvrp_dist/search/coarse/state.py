@@ -7,9 +7,11 @@ import numpy as np
 from stochvrp_dist.arrays import Float32Array, FloatArray, Int32Array, Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import if_rules, if_shifts, inlined
 from stochvrp_dist.kernels.index_set import IndexSet, insert, new_index_set
-from stochvrp_dist.kernels.network import NOWHERE, Network
+from stochvrp_dist.kernels.network import NOWHERE, Network, collects
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng
+from stochvrp_dist.kernels.rules import LOADS, larger, load_in, scaled
+from stochvrp_dist.kernels.segment import Segment
 from stochvrp_dist.kernels.shift import SHIFT
 from stochvrp_dist.kernels.tour import Tour, new_tour
 from stochvrp_dist.kernels.visits import (
@@ -142,6 +144,19 @@ def _empty_layout(costs: OverflowCosts, routes: int, trips: int) -> Layout:
 def lateness_cost(state: SearchState, time_warp: int) -> float:
     further = state.costs.further
     return further.late_cost * (time_warp > 0) + further.cost_per_minute * time_warp
+
+
+@inlined
+def with_usual_loads(state: SearchState, stop: Segment, share: float) -> Segment:
+    """Give a visit its share of its site's usual delivery and pickup, if there are any pickups."""
+    if not collects(state.network):
+        return stop
+    usual = state.costs.further.usual_loads[stop.served]
+    load, pickup = scaled(load_in(usual, 0), share), scaled(load_in(usual, LOADS), share)
+    first, last, length, kinds, time, _, orders, ready, _, _, site = stop
+    return Segment(
+        first, last, length, kinds, time, load, orders, ready, pickup, larger(load, pickup), site
+    )
 
 
 @if_shifts()
