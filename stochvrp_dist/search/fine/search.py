@@ -51,7 +51,7 @@ def answered(data: SearchData, task: SearchTask, loads: Orders, meter: WorkMeter
         _answer(work, days, done, loads[done : done + DAYS_PER_CALL])
         done = min(done + DAYS_PER_CALL, count)
     work = work._replace(visits=work.plan)  # as the search goes from one day to another
-    params = RIDE_PARAMS if data.problem.prices_rides or data.problem.prices_work else FINE_PARAMS
+    params = RIDE_PARAMS if data.problem.prices_rides else FINE_PARAMS
     days = Day(*(array[:done] for array in days))
     return new_state(work, days, task.region.by_trip(trips), params)
 
