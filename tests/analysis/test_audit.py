@@ -15,7 +15,7 @@ from stochvrp_dist.analysis.audit import Audit
 from stochvrp_dist.cli.exits import plain_endings
 from stochvrp_dist.display.records import evaluation_record
 from stochvrp_dist.display.summaries import describe_evaluation
-from stochvrp_dist.model.deliveries import Deliveries, deliveries_of
+from stochvrp_dist.model.deliveries import deliveries_of
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import RELOAD, Plan
 from stochvrp_dist.recourse import solver
@@ -105,7 +105,7 @@ def test_the_limits_on_the_number_of_routes(right):
 
 
 SPOILT = {
-    "an order is left out": ("order", lambda rows: Deliveries._make(c[1:] for c in rows)),
+    "an order is left out": ("order", lambda rows: rows.only(slice(1, None))),
     "an order is short": ("order", lambda rows: changed(rows, "load", A, (3.99, 4))),
     "an order comes twice": ("order", lambda rows: changed(rows, "site", FIRST_EXTRA, 1)),
     "a stop is off its route": ("route", lambda rows: changed(rows, "site", [A, B], [2, 1])),
@@ -147,7 +147,7 @@ def test_a_route_of_another_group(right):
 @pytest.mark.parametrize("oversize", ["refuse", "split"])
 def test_an_order_that_fits_is_not_to_be_split(right, oversize):
     problem, rows, answers = right
-    halves = Deliveries._make(column[[0, 1, 2, 3, 3]] for column in rows)
+    halves = rows.only(np.array([0, 1, 2, 3, 3]))
     halves = changed(changed(halves, "route", 4, 1), "stop", 4, 0)
     halves.load[3:] /= 2
     assert caught(with_options(problem, oversize=oversize), halves, answers)["order"] == 1

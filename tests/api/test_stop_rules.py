@@ -59,7 +59,7 @@ def test_a_firm_that_only_collects_sees_collections(column, tmp_path):
     problem = Problem(SITES, capacity=10, recourse_factor=3, pickups=column)
     plan(problem, history=orders, out=tmp_path / "run", **QUICK)
     loading = dispatch(load_run(tmp_path / "run"), orders, out=tmp_path / "sheets.html")
-    page = (tmp_path / "sheets.html").read_text().partition("<template")[0]
+    page = (tmp_path / "sheets.html").read_text().partition("<main")[2]
     assert (loading.cost, "Collections" in page, "Deliveries" in page) == (120, True, False)
 
 

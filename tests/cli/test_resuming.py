@@ -23,6 +23,12 @@ LINES = {
         "plan grocer/sites.csv --history grocer/history.csv --fleet grocer/fleet.csv --lambda 2.5 "
         "--loads weight,volume --speed 45 --idle-stops skip --by auto --iterations 1 --scenarios 12"
     ),
+    "shifts": (
+        "plan sites.csv --demand model.toml --capacity 100 --lambda 2 --speed 35 --service-time 10 "
+        "--depot-hours 5:00-12:00 --hour-cost 24 --max-trips 2 --spares 1 --unserved-cost 40 "
+        "--route-cost 45 --break-time 15 --break-after 120 --idle-stops skip --iterations 3 "
+        "--scenarios 30"
+    ),
     "evaluate": "evaluate default --scenarios 12000",
 }
 TABLES = ("routes", "days", "deliveries")
@@ -68,6 +74,7 @@ def result(folder):
         ("default", "generation 5", 1),
         ("greedy", "search 3", 2),
         ("rules", "generation 0", 1),
+        ("shifts", "reshaping", 1),
         ("evaluate", None, 1),
     ],
 )

@@ -18,6 +18,7 @@ SKIP, LOADS = {"idle_stops": "skip"}, {"loads": "weight,volume"}
 WAGES = {"hour_cost": 40, "overtime_after": 180, "overtime_cost": 30}
 TRIPS = CLOCK | {"max_trips": 3, "max_route_duration": 480, "route_cost": 90}
 TRIPS |= {"spares": 1, "unserved_cost": 400}
+BREAKS = {"break_time": 20, "break_after": 150}
 
 # Keys that are no option of `Problem` or `plan` shape the made-up input.
 RUNS = {
@@ -62,6 +63,13 @@ RUNS = {
     "second trips, windows, a fleet": TRIPS | WINDOWS | {"kinds": 3, "spares": "van=1"},
     "second trips, a start, a few moves": TRIPS | {"sweep": True, "max_moved": 9, "max_routes": 6},
     "prices by the stop, no clock": {"kinds": 2, "stop_cost": 4, "unit_cost": 0.1},
+    "pickups": {"pickups": "empties"},
+    "breaks": SHIFTS | BREAKS,
+    "lunch hours, breaks, wages, skipping": WINDOWS | BREAKS | WAGES | SKIP | {"lunch": True},
+    "every stop rule, second trips": TRIPS
+    | WINDOWS
+    | BREAKS
+    | {"lunch": True, "pickups": "empties"},
     "districts": {"count": 700, "large": 300, "iterations": 1},
 }
 OF_PLAN = ("method", "scenarios", "by", "iterations", "keep", "max_moved")
@@ -89,6 +97,9 @@ def made_up(count=36, days=500, chance=0.85, scale=1.0, windows=False, roads=Fal
         opens = 30.0 * random.integers(14, 24, count)
         sites["open"] = [*[360] * len(depots), *opens]
         sites["close"] = [*[1080] * len(depots), *opens + 60 * random.integers(2, 5, count)]
+    if options.pop("lunch", False):
+        sites["open2"] = [None] * len(depots) + [900] * count
+        sites["close2"] = [None] * len(depots) + [1000] * count
     if options.pop("barred", False):
         sites["vehicles"] = ["van" if n % 7 == 6 else "" for n in range(len(ids))]
     if roads:
@@ -109,6 +120,8 @@ def made_up(count=36, days=500, chance=0.85, scale=1.0, windows=False, roads=Fal
             dates += 3 * (day % 2)
             dates, site, size = (each[site % 2 == day % 2] for each in (dates, site, size))
         loads = dict(zip(names, (size, (size * bulk[site]).round(2)), strict=False))
+        if "pickups" in options:
+            loads["empties"] = (usual[::-1][site] * random.uniform(0.5, 1.3, len(site))).round()
         return pa.table({"day": dates.astype(str), "site": ids[len(depots) + site], **loads})
 
     planning = {"iterations": 4} | {name: options.pop(name) for name in OF_PLAN if name in options}

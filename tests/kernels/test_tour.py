@@ -16,9 +16,9 @@ from tests import naive_rules
 def priced(network, tour, kind, stops, service, site, minutes):
     begin(tour)
     for place in range(len(stops)):
-        stop = serving(network, stops[place], service[place], NO_LOAD)
+        stop = serving(network, stops[place], service[place], NO_LOAD, NO_LOAD)
         append(tour, stop if service[place] >= 0 else passing(stops[place]))
-    found = try_insert(network, tour, kind, serving(network, site, minutes, NO_LOAD))
+    found = try_insert(network, tour, kind, serving(network, site, minutes, NO_LOAD, NO_LOAD))
     return found, price_without(network, tour, kind, 0)
 
 

@@ -54,7 +54,7 @@ def test_a_start_and_an_end_need_not_be_a_window(cells):
         *((text, (480, 1020)) for text in ("0800-1700", "[480, 1020]", "from 8h till 17h")),
         ("2024-11-27 08:00 - 2024-11-27 17:00", (480, 1020)),
         ("2024-11-27T08:00+01:00/2024-11-27T17:00+01:00", (480, 1020)),
-        ("22:00-06:00", (1320, 1800)),
+        ("22:00-06:00", (0, 1800)),  # from last night's window to the end of tonight's
         ("before 10:00", (0, 600)),
         ("14:00-", (840, np.inf)),
         ("24/7", (0, np.inf)),
@@ -64,8 +64,8 @@ def test_a_window_in_one_cell(header, cell, window):
     assert hours({header: cell})[:2] == window
 
 
-@pytest.mark.parametrize("cell", ["08:00-12:00, 14:00-18:00", "mornings", "9-5"])
-def test_a_cell_that_is_not_one_clear_window_is_refused_unless_its_column_is_not_wanted(cell):
+@pytest.mark.parametrize("cell", ["08:00-12:00, later", "mornings", "9-5"])
+def test_a_cell_that_is_no_clear_window_is_refused_unless_its_column_is_not_wanted(cell):
     with pytest.raises(InputError, match="row 2"):
         hours({"hours": cell})
     assert hours({"hours": cell}, columns={"hours": "none"}) == (0, np.inf, 0)

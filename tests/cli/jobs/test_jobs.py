@@ -187,3 +187,15 @@ def test_a_job_takes_a_history_in_pieces_and_a_depot_that_no_row_has(stochvrp, t
         file.write(rows[-1].replace("2024-10-11", "2024-10-14"))
     done = stochvrp("run folder.toml --out folder-out --workers 1 --resume", cwd=tmp_path)
     assert (done.returncode, "other inputs" in done.stderr) == (2, True)
+
+
+def test_a_sweep_of_spares_tells_the_vehicles_in_use_and_the_orders_left(
+    stochvrp, folder, tmp_path
+):
+    limits = "lambda = 2\nmax_routes = 1\nunserved_cost = 100\n[sweep]\nspares = [0, 1]\n"
+    (folder / "spares.toml").write_text(f"workers = 1\n{PLAN.replace('= 10', '= 5')}{limits}")
+    printed = json.loads(
+        stochvrp(f"run {folder}/spares.toml --out out --json", cwd=tmp_path).stdout
+    )
+    figures = ("vehicles_usual_day", "vehicles_bad_day", "unserved_orders")
+    assert [[row[name] for name in figures] for row in printed["runs"]] == [[1, 1, 1], [2, 2, 0]]
