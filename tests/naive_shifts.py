@@ -251,7 +251,7 @@ def cost_of_rows(problem, plan, orders, rows, shifts):
             _assert_timetable(problem, problem.vehicles[kind], trips, own, shift_of[stage, number])
         shift, minutes = shift_of[stage, number], None
         if problem.clock and problem.clock.needs_walking(problem.vehicles):  # too slow to enumerate
-            minutes = shift["return"] - shift["departure"] - 1e-9
+            minutes = shift["return"] - shift["departure"]
         paid = price(problem, kind, trips, place is None, minutes)
         assert shift_of[stage, number]["cost"] == pytest.approx(paid)
         cost, spares[kind] = cost + paid, spares[kind] + (place is None)

@@ -1,6 +1,7 @@
 """Pickups and breaks, from the files to the sheets."""
 
 import warnings
+from unittest.mock import patch
 
 import pyarrow as pa
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from stochvrp_dist import InputError, Problem, dispatch, evaluate, load_run, plan, report
 from stochvrp_dist.display.loading_list import describe_loading
 from stochvrp_dist.pipeline.checking import check
+from tests.kept.runs import RUNS, made_up
 
 SITES = pa.table({"id": [*"DAB"], "x": [0, 30, 30], "y": [0, 0, 40]})
 QUICK = {"iterations": 2, "workers": 1}
@@ -133,3 +135,13 @@ def test_a_break_is_paid_and_shown(tmp_path):
 def test_check_explains_a_site_that_breaks_make_impossible(options, cause):
     given = {"capacity": 10, "recourse_factor": 3, "history": one_day(demand=[1, 1])}
     assert cause in check(SITES, given | BREAKS | options).faults[0]
+
+
+def test_a_problem_that_is_planned_by_districts_keeps_every_stop_rule():
+    with warnings.catch_warnings(action="ignore"), patch("stochvrp_dist.model.sites.LARGE", 30):
+        problem, planning, future = made_up(
+            count=60, days=40, **RUNS["every stop rule, second trips"]
+        )
+        judged = evaluate(plan(problem, **planning | QUICK), days=future, workers=1)
+    assert any(judged.shifts["breaks"].to_pylist())
+    assert sum(judged.deliveries["empties"].to_pylist()) == sum(future["empties"].to_pylist())

@@ -136,6 +136,7 @@ class Sections:
         day, key = bad["day"], bad.get("group", EVERY_DAY)
         routes = loaded_routes_table(self._plan, on_days(self._deliveries, day), self._problem, key)
         meaning = f"The bad day, {day}. Blocks are deliveries, with driving or waiting between."
+        meaning += " Hollow ones are breaks." * self._problem.has_breaks
         return [note(meaning), timeline(routes.to_pylist(), self._problem) if routes else ""]
 
     def _causes(self) -> Content:
