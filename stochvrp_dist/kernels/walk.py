@@ -221,7 +221,7 @@ def _after_service(
     if start > closes + terms.tolerance:
         start, late = closes, late + start - closes
     if service > terms.break_after + terms.tolerance:
-        late += service - terms.break_after
+        service, late = terms.break_after, late + service - terms.break_after
     departure, rested = min(departure, closes - busy), min(rested, closes - worked)
     return Label(start + service, busy + service, departure, worked + service, rested, late)
 
@@ -235,8 +235,8 @@ def _duration(label: Label) -> float:
 def _excess(label: Label, left: float, terms: Terms) -> float:
     """Return by how much a shift with so much work left is sure to be late or too long."""
     busy, unrested = label.busy, label.worked + left - terms.tolerance
-    while left > 0 and unrested > terms.break_after:
-        busy, unrested = busy + terms.break_time, unrested - terms.break_after
+    if left > 0 and unrested > terms.break_after:
+        busy += terms.break_time * (np.ceil(unrested / terms.break_after) - 1)
     overrun = max(busy, label.end - label.last_departure) + left - terms.max_duration
     return label.late + (overrun if overrun > terms.tolerance else 0.0)
 

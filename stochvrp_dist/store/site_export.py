@@ -41,7 +41,11 @@ def _window_columns(clock: Clock) -> dict[str, pa.Array]:
 def _of_one_day(windows: list[tuple[float, float]]) -> list[tuple[float, float]]:
     """Leave out the windows that only repeat one of the day before, or end that day's last."""
     own = [(a, b) for a, b in windows if (a - DAY, b - DAY) not in windows]
-    return [(a, b) for a, b in own if a > 0 or not any(c < DAY and d == b + DAY for c, d in own)]
+    return [
+        (a, b)
+        for a, b in own
+        if a > 0 or not any(c < DAY and d == b + DAY < np.inf for c, d in own)
+    ]
 
 
 def _time(minutes: float) -> str | None:

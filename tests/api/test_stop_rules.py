@@ -1,7 +1,6 @@
 """Pickups and breaks, from the files to the sheets."""
 
 import warnings
-from unittest.mock import patch
 
 import pyarrow as pa
 import pytest
@@ -9,7 +8,6 @@ import pytest
 from stochvrp_dist import InputError, Problem, dispatch, evaluate, load_run, plan, report
 from stochvrp_dist.display.loading_list import describe_loading
 from stochvrp_dist.pipeline.checking import check
-from tests.kept.runs import RUNS, made_up
 
 SITES = pa.table({"id": [*"DAB"], "x": [0, 30, 30], "y": [0, 0, 40]})
 QUICK = {"iterations": 2, "workers": 1}
@@ -137,11 +135,8 @@ def test_check_explains_a_site_that_breaks_make_impossible(options, cause):
     assert cause in check(SITES, given | BREAKS | options).faults[0]
 
 
-def test_a_problem_that_is_planned_by_districts_keeps_every_stop_rule():
-    with warnings.catch_warnings(action="ignore"), patch("stochvrp_dist.model.sites.LARGE", 30):
-        problem, planning, future = made_up(
-            count=60, days=40, **RUNS["every stop rule, second trips"]
-        )
-        judged = evaluate(plan(problem, **planning | QUICK), days=future, workers=1)
-    assert any(judged.shifts["breaks"].to_pylist())
-    assert sum(judged.deliveries["empties"].to_pylist()) == sum(future["empties"].to_pylist())
+def test_a_vehicle_without_a_limit_on_its_load_is_bounded_by_its_breaks():
+    options = BREAKS | {"capacity": 1e13, "service_per_unit": 1}
+    assert planned(one_day(demand=[100, 1]), **options).costs.expected_cost == 120
+    with pytest.raises(InputError, match="takes 1e\\+12 minutes, and a break is due"):
+        planned(one_day(demand=[1e12, 1]), **options)

@@ -157,7 +157,7 @@ def _promise(case, run):
     made = promise(run, width=(width := case.pick(15, 60, 100)), iterations=1)
     keeps_hours = any("keep their own hours" in remark for remark in made.remarks)
     for row in [] if keeps_hours else made.sites.to_pylist():
-        if run._routing.sites.index[row["id"]] not in run._routing.sites.depots:
+        if run._routing.may_order[run._routing.sites.index[row["id"]]]:
             opens, closes = (
                 int(row[end][:-3]) * 60 + int(row[end][-2:]) if row[end].count(":") == 1 else None
                 for end in ("open", "close")

@@ -6,6 +6,7 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import InputError, InputWarning, Problem, dispatch, load_run, plan
+from stochvrp_dist.store.site_export import sites_table
 
 
 def problem_of(write, sites, **options):
@@ -129,3 +130,12 @@ def test_a_stored_run_keeps_its_windows_unless_an_order_brings_its_own(
     plan(problem_of(write, LUNCH), history=ORDER, iterations=1, workers=1, out=tmp_path / "run")
     loading = dispatch(load_run(tmp_path / "run"), ORDER.append_column("hours", [[hours]]))
     assert loading.deliveries["start"].to_pylist() == [start]
+
+
+def test_exported_sites_give_the_same_windows(write):
+    rows = 'D,0,0,4:00-23:00\nA,10,0,"8:00-12:00, 14:00-18:00"\nB,5,0,22:00-6:00\nC,9,9,\n'
+    problem = problem_of(write, f"id,x,y,hours\n{rows}")._routing
+    table = sites_table(problem)
+    assert table["open"].to_pylist() == ["04:00", "08:00", "22:00", "00:00"]
+    again = Problem(table, speed=60, capacity=10, recourse_factor=2)._routing
+    assert (again.clock.open_windows() == problem.clock.open_windows()).all()
