@@ -10,6 +10,7 @@ from stochvrp_dist.model.clock import DAY, Clock
 from stochvrp_dist.model.vehicle import VehicleType
 
 SHORTEST_OPEN_DAY = DAY / 2  # of a vehicle whose hours have no end
+LONGEST_DELAY = DAY / 2  # until a later day's window; with more, the hours are likelier a slip
 MOST_DAYS = 31  # on which hours come round
 
 
@@ -64,7 +65,7 @@ def in_the_working_day(
 
     Where a vehicle's hours have no end, its day ends at midnight, or later if it begins late or its
     shift is longer. A site that closes before its earliest [site] `arrival` is then served on a
-    later day, and the second result marks those.
+    later day if that opens soon enough, and the second result marks those.
     """
     opens, closes = clock.hours_of(vehicles)
     shifts = np.array([max(v.max_duration or 0, SHORTEST_OPEN_DAY) for v in vehicles])
@@ -87,6 +88,7 @@ def in_the_working_day(
         (every[:, :, 1] > begin) | (is_written & (every[:, :, 1] == begin))
     )
     is_ahead = (every[:, :, 1] >= arrival) & np.isinf(closes).any()
+    is_ahead &= is_met | (every[:, :, 0] <= arrival + LONGEST_DELAY)
     is_missed = ~(is_met & is_ahead).any(axis=1) & is_ahead.any(axis=1)
     first_ahead = np.where(is_ahead, every[:, :, 0], np.inf).argmin(axis=1)
     is_met[is_missed] = np.arange(is_met.shape[1]) == first_ahead[is_missed, np.newaxis]
