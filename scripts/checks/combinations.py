@@ -1,12 +1,13 @@
 """Random problems with mixed options, through every command and against the slow twins."""
 
 import argparse
-import multiprocessing
+import faulthandler
 import sys
 import tempfile
 import traceback
 import warnings
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -34,10 +35,9 @@ def main() -> None:
     parser.add_argument("--processes", type=int, default=2)
     given = parser.parse_args()
     outcomes, failed = {}, []
-    with multiprocessing.Pool(given.processes, maxtasksperchild=200) as pool:
-        for seed, outcome in pool.imap_unordered(
-            tried, range(given.first, given.first + given.count)
-        ):
+    # This pool ends with an error if a worker crashes, where multiprocessing's would wait for ever.
+    with ProcessPoolExecutor(given.processes, initializer=faulthandler.enable) as pool:
+        for seed, outcome in pool.map(tried, range(given.first, given.first + given.count)):
             if isinstance(outcome, str):
                 failed.append(seed)
                 print(f"Seed {seed}:\n{outcome}", flush=True)

@@ -159,5 +159,10 @@ class SearchTask(NamedTuple):
     key: tuple[int, ...]  # seeds its choices
     days: int = 0  # set aside for it, from `first_day` on
 
+    @property
+    def is_empty(self) -> bool:
+        """Tell whether there is no site to draw, or no route to put one on. Kernels need both."""
+        return not (len(self.region.sites) and len(self.region.owns_route))
+
     def temperature(self, fraction: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** min(fraction, 1.0))

@@ -49,6 +49,15 @@ def test_a_search_leaves_the_visits_of_other_regions_sites_alone(name, regions):
 
 
 @pytest.mark.parametrize("name", SEARCHES)
+def test_an_empty_plan_that_may_open_no_route_stays_empty(name, regions, spells_for):
+    data, _ = regions
+    (task,) = spells_for(data, Plan(()), 300)
+    closed = task.region._replace(owns_route=np.zeros(0, bool))
+    assert len(closed.sites)
+    assert SEARCHES[name](data, task._replace(region=closed)) == ()
+
+
+@pytest.mark.parametrize("name", SEARCHES)
 def test_read_only_arrays_as_from_ray_compile_nothing_anew(name, regions):
     data, (task, *_) = regions
     *arrays, allowance = task.region

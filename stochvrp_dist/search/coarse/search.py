@@ -41,7 +41,7 @@ def search_coarsely(
     """Anneal the task's region. A repair first visits the sites that lack it, and fits nothing."""
     meter, rng = task.work_limit.begin(), new_rng(*task.key)
     plan, trips, premium_fit, drawn = task.plan, data.planned_trips(task.plan), PremiumFit(), 0
-    if not len(task.region.sites):
+    if task.is_empty:
         return SearchResult(task.region.part_of(plan), 0)
     region = task.region.by_trip(trips)
     light_day, estimate = params.light_day * data.profile.typical_order, None

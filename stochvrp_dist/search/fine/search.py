@@ -25,9 +25,8 @@ def search_finely(data: SearchData, task: SearchTask, days: int) -> SearchResult
     meter, loads = task.work_limit.begin(), data.loads(task.first_day, 2 * days)
     state = answered(data, task, loads[:days], meter)
     size = drawn = len(state.changed)
-    has_sites = len(state.region.sites) > 0
     answering = state.work._replace(visits=for_one_day(data.network, state.work.plan))
-    while has_sites and meter.fraction() < 1:
+    while not task.is_empty and meter.fraction() < 1:
         steps.anneal(state, meter.take(EFFORT_PER_CALL), task.temperature(meter.fraction()))
         if data.problem.prices_rides:
             _list_first_routes_first(state.work.visits)
@@ -36,7 +35,7 @@ def search_finely(data: SearchData, task: SearchTask, days: int) -> SearchResult
             drawn += 1
     first = _first_routes(state) if data.problem.prices_rides else None
     plan = state.region.routes_in(state.work.visits, first)
-    is_late = has_sites and meter.is_out_of_time()
+    is_late = not task.is_empty and meter.is_out_of_time()
     return SearchResult(plan, min(drawn, len(loads)), is_out_of_time=is_late)
 
 
