@@ -57,9 +57,8 @@ class Windows:
         """Return the sites' windows, at a multiple of their width and within their own hours."""
         own = (self.clock.open[sites], self.clock.close[sites])
         margin = (widening - 1) * self.width / 2
-        if (
-            self.clock.windows is not None
-        ):  # one that would open in closed hours waits for their end
+        # One that would open in closed hours waits for their end.
+        if self.clock.windows is not None:
             hours = self.clock.windows[sites]
             following = (hours[:, :, 1] < (opens + self.width / 2)[:, np.newaxis]).sum(axis=1)
             following = np.minimum(following, np.isfinite(hours[:, :, 0]).sum(axis=1) - 1)

@@ -226,8 +226,8 @@ class RoutingProblem:
     def cost_in_full(self, plan: Plan) -> float:
         """Return what the routes cost if they are driven through all their stops."""
         total = 0.0
+        pairs = list(zip(self.lengths_of(plan), plan.kinds, strict=True))
         for kind, vehicle in enumerate(self.vehicles):
-            pairs = zip(self.lengths_of(plan), plan.kinds, strict=True)
             lengths = [length for length, its in pairs if its == kind]
             total += vehicle.cost(sum(lengths, 0.0), len(lengths))
         return total

@@ -32,14 +32,13 @@ def verdict_on(
         return {"as_expected": None}
     new, groups = new.select(chosen), [groups[day] for day in chosen]
     samples = Samples(known_groups, groups)
-    checks = {}
+    more = len(sites) - len(run.problem.sites)
+    before, after = (sites.units(np.atleast_3d(days.orders)) for days in (expected, new))
+    checks = {"orders": samples.check(before.sum(axis=1), after.sum(axis=1))}
     if is_comparable:
         costs = run.folder.read_table(run_folder.COMPARISON)["cost"].to_numpy()
         checks["cost"] = samples.check(costs, priced["cost"].to_numpy()[chosen])
-    more = len(sites) - len(run.problem.sites)
-    before, after = (sites.units(np.atleast_3d(days.orders)) for days in (expected, new))
-    totals, before = (before.sum(axis=1), after.sum(axis=1)), np.pad(before, ((0, 0), (0, more)))
-    checks = {"orders": samples.check(*totals)} | checks
+    before = np.pad(before, ((0, 0), (0, more)))
     sizes = relative_sizes(np.vstack([before, after]))
     checks["order_size"] = samples.check(sizes[: len(before)], sizes[len(before) :])
     routes = samples.most_drifted(

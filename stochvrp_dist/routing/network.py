@@ -53,9 +53,13 @@ def network_among(network: Network, sites: Int64Array) -> Network:
         fleet, own, driving = map(for_kernels, (fleet, rules.sites[sites], driving))
         rules = rules._replace(fleet=fleet, sites=own, driving=driving)
     if has_stop_rules(network):
-        stops = rules.shifts.stops._replace(windows=for_kernels(rules.shifts.stops.windows[sites]))
-        rules = rules._replace(shifts=rules.shifts._replace(stops=stops))
+        rules = with_windows(rules, rules.shifts.stops.windows[sites])
     return new_network(network.outbound[pairs], network.vehicle, rules)
+
+
+def with_windows(rules: Rules, windows: FloatArray) -> Rules:
+    stops = rules.shifts.stops._replace(windows=for_kernels(windows))
+    return rules._replace(shifts=rules.shifts._replace(stops=stops))
 
 
 def depots_of(network: Network) -> Int64Array:

@@ -29,7 +29,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import NOISE, PARTS, is_ordered, order_sizes, round_down, scale_loads
 from stochvrp_dist.model.vehicle import figures_of
-from stochvrp_dist.routing.network import for_kernels, new_network
+from stochvrp_dist.routing.network import for_kernels, new_network, with_windows
 
 SAMPLED_SITES, NEAR_NEIGHBOURS = 200, 5
 LONGEST_SERVICE = 2**46
@@ -84,14 +84,13 @@ def with_longer_routes(network: Network, factor: float) -> Network:
 
 def with_slack(network: Network, share: float) -> Network:
     """Return the network whose windows close sooner by a share of the longest break."""
-    rules, stops = network.rules, network.rules.shifts.stops
-    sites, windows = rules.sites.copy(), stops.windows.copy()
+    rules = network.rules
+    sites, windows = rules.sites.copy(), rules.shifts.stops.windows.copy()
     slack = int(share * rules.fleet["break_time"].max()) * (sites["close"] < NEVER)
     slack[rules.fleet["depot"]] = 0
     sites["close"] = np.maximum(sites["close"] - slack, sites["open"])
     windows[:, :, 1] = np.maximum(windows[:, :, 1] - slack[:, np.newaxis], windows[:, :, 0])
-    shifts = rules.shifts._replace(stops=stops._replace(windows=for_kernels(windows)))
-    return network._replace(rules=rules._replace(sites=for_kernels(sites), shifts=shifts))
+    return network._replace(rules=with_windows(rules._replace(sites=for_kernels(sites)), windows))
 
 
 def with_available(network: Network, available: Int64Array) -> Network:
