@@ -9,6 +9,7 @@ import pytest
 
 from stochvrp_dist.engine.launch import open_workers
 from stochvrp_dist.model.sites import Sites
+from stochvrp_dist.routing.pyvrp_search import Searching
 from tests.commands import run_command
 
 # A shell's background job ignores Ctrl-C, and so would every process that the tests start.
@@ -64,6 +65,11 @@ def ticking(monkeypatch):
     def start(seconds):
         ticks = count()
         monkeypatch.setattr("time.monotonic", lambda: seconds * next(ticks))
+        # Another process would read the real clock.
+        monkeypatch.setattr(
+            "stochvrp_dist.routing.pyvrp_solver.search_apart",
+            lambda search: Searching(search).run(),
+        )
 
     return start
 

@@ -118,8 +118,10 @@ class ReplayingPool(VirtualPool):
             short = task.later_by(max(0.0, task.granted - 2))
             result, seconds = self._unbooked(member, short)
             overruns.append(max(0.0, seconds - short.granted))
-        elif function is _route_district and _is_routed(*task.arguments[1:4]):
-            result = task.arguments[3], False, True
+        elif function is _route_district and _is_routed(
+            *task.arguments[2:4], task.arguments[5].start
+        ):
+            result = task.arguments[5].start, 0, True
         else:
             result = self._unbooked(member, task.later_by(task.granted))[0]
         return result, _booked(task.granted + self._random.choice(overruns[1:] or overruns))

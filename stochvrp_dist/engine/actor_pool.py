@@ -4,36 +4,36 @@ Ray is never asked to restart an actor: it would answer the next call from an em
 """
 
 import math
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from functools import partial
-from queue import Empty, SimpleQueue
 from typing import Any
 
 from stochvrp_dist.engine.actor import installed
 from stochvrp_dist.engine.messages import unpack
-from stochvrp_dist.engine.pool import Member, Pool, Reply
+from stochvrp_dist.engine.pool import Member, Reply
 from stochvrp_dist.engine.session import Session
 from stochvrp_dist.engine.store import Store
-from stochvrp_dist.engine.tasks import Task, carry_out
-from stochvrp_dist.engine.workers import in_background
+from stochvrp_dist.engine.tasks import Task
+from stochvrp_dist.engine.thread_pool import ThreadPool
 from stochvrp_dist.errors import InputError, RunError
 from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.progress import Progress
 
 MOST_FAILED_STARTS = 5  # for each actor
 LATE_SECONDS = 20.0  # after which the user hears of actors that are not up
-LAST_CALL_SECONDS = 3.0  # that closing waits for the driver's own call
 
 
-class ActorPool(Pool):
+class ActorPool(ThreadPool):
+    """Until an actor is up, the driver makes the calls in a thread."""
+
+    is_in_one_process = False
+
     def __init__(self, session: Session, progress: Progress) -> None:
-        super().__init__()
+        super().__init__(0)
         self._session, self._progress, self._store = session, progress, Store()
         self.is_cluster = session.is_cluster
         self._asked, self._failed_starts = 0, 0
         self._starting: dict[Future[dict[str, Any]], Any] = {}
-        self._ended = SimpleQueue[tuple[Member, Future[Any]]]()
-        self._own_call: Future[Any] | None = None
         self._late_from = math.inf
 
     @property
@@ -46,24 +46,18 @@ class ActorPool(Pool):
 
     def send(self, member: Member, task: Task) -> None:
         if member is self.driver:
-            ended = self._own_call = in_background(
-                carry_out, task, member.held, member.take_drops()
-            )
+            super().send(member, task)
         else:
             message = self._store.for_actor(task)
-            ended = member.actor.call.remote(message, member.take_drops()).future()
-        ended.add_done_callback(lambda future: self._ended.put((member, future)))
+            self._report(member, member.actor.call.remote(message, member.take_drops()).future())
 
-    def next_reply(self, seconds: float) -> Reply | None:
-        try:
-            member, future = self._ended.get(seconds > 0, seconds)
-        except Empty:
-            return None
-        if (error := future.exception()) is None:
-            result, seconds = future.result()
-            is_here = member is self.driver
-            return Reply(member, (lambda: result) if is_here else partial(unpack, result), seconds)
-        return Reply(member, future.result) if member is self.driver else _failure(member, error)
+    def _reply(self, member: Member, ended: Future[Any]) -> Reply:
+        if member is self.driver:
+            return super()._reply(member, ended)
+        if (error := ended.exception()) is not None:
+            return _failure(member, error)
+        result, seconds = ended.result()
+        return Reply(member, partial(unpack, result), seconds)
 
     def refresh(self) -> None:
         if not self._session.is_connected():
@@ -98,8 +92,7 @@ class ActorPool(Pool):
 
     def close(self) -> None:
         self._session.close([m.actor for m in self.members] + list(self._starting.values()))
-        # A thread that is in PyVRP when Python exits may abort the process.
-        wait(filter(None, [self._own_call]), LAST_CALL_SECONDS)
+        super().close()
 
     def _tell_workers(self) -> None:
         if self.is_cluster:

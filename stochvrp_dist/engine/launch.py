@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from threadpoolctl import threadpool_limits
 
 from stochvrp_dist.engine.machine import usable_cores
+from stochvrp_dist.engine.thread_pool import ThreadPool
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.variants import PLAIN
 from stochvrp_dist.model.deadline import monotonic
@@ -21,6 +22,7 @@ def open_workers(
     preload: str | None = None,
     variant: str = PLAIN,
     at_least: int | None = None,
+    in_threads: bool = False,
 ) -> Iterator[Workers]:
     """Open the workers: by default one per core of this machine, or of the cluster at the address.
 
@@ -34,9 +36,14 @@ def open_workers(
         if address is None and count == 1:
             yield Workers()
             return
-        from stochvrp_dist.engine.actor_pool import ActorPool
         from stochvrp_dist.engine.scheduled import ScheduledWorkers
         from stochvrp_dist.engine.scheduler import Scheduler
+
+        if in_threads and count:
+            with closing(ThreadPool(count)) as threads:
+                yield ScheduledWorkers(Scheduler(threads))
+            return
+        from stochvrp_dist.engine.actor_pool import ActorPool
         from stochvrp_dist.engine.session import Preload, Session
 
         began, progress = monotonic(), progress or Progress()

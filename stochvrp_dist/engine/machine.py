@@ -2,9 +2,12 @@
 
 import math
 import os
+import subprocess
+import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
@@ -38,3 +41,11 @@ def keep_freed_memory() -> None:
     glibc hands freed memory back to the system, until it has seen a larger block freed.
     """
     np.empty(LARGEST_KEPT_BYTES, np.uint8)
+
+
+def start_module(name: str, *arguments: str, **more: Any) -> subprocess.Popen[bytes]:
+    """Run one of this package's modules in a process that Ctrl-C does not reach."""
+    search_path = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])
+    environment = os.environ | more.pop("env", {}) | {"PYTHONPATH": search_path}
+    command = [sys.executable, "-P", "-m", name, *arguments]
+    return subprocess.Popen(command, env=environment, start_new_session=True, **more)

@@ -42,6 +42,7 @@ class Reply(NamedTuple):
 
 class Pool(ABC):
     is_cluster = False  # its workers may never come, or never come back
+    is_in_one_process = False
 
     def __init__(self) -> None:
         self.members: list[Member] = []  # those that are up; a new list after each change

@@ -50,6 +50,10 @@ class ScheduledWorkers(Workers):
         pool = self.scheduler.pool
         return max(1, self.scheduler.answering if pool.is_cluster else pool.size)
 
+    @property
+    def is_in_one_process(self) -> bool:
+        return self.scheduler.pool.is_in_one_process
+
     def for_command(self) -> "ScheduledWorkers":
         return replace(self, waited=0.0, _record=_Record())
 

@@ -19,6 +19,8 @@ class Step(Enum):
     GROUPING = "grouping"
     VALIDATION = "validation"
     FOLDS = "edition 2"
+    CHOOSING = "choosing"
+    ONE_WIDENING = "one widening"
     OPTIMISM = "optimisms"
     FIT = "fit"
     PRICING = "pricing"
@@ -46,7 +48,7 @@ class Step(Enum):
     ROUTING = "routing"
     TIME_TAKEN = "seconds"
     # The default method.
-    STAGES = "edition 3"
+    STAGES = "edition 4", "edition 3"
     COVER = "cover"
     CHAIN_COUNT = "chains"
     CROWDING = "crowding"

@@ -72,6 +72,10 @@ class Workers:
         """Return how many workers the driver has to feed, with those of other lanes."""
         return self.count
 
+    @property
+    def is_in_one_process(self) -> bool:
+        return True
+
     def for_command(self) -> "Workers":
         """Return the same workers, with `facts` and `remarks` that begin now."""
         return self

@@ -18,6 +18,7 @@ from stochvrp_dist.kernels.variants import PLAIN, VARIANTS
 numba: Any = _numba  # its own types leave out the settings used here
 STOP_RULES = ("rules", "shifts", "stops")  # each of these fields adds a variant
 Function = TypeVar("Function", bound=Callable[..., Any])
+KERNELS: list[Any] = []  # of the modules that have been imported
 
 
 def kernel(function: Function) -> Function:
@@ -26,6 +27,7 @@ def kernel(function: Function) -> Function:
         return cast(Function, interpreted(function))
     compiled: Any = _compile(function, nogil=True, forceinline=False, no_cfunc_wrapper=True)
     compiled._cache = KernelCache(function, _variant_of)
+    KERNELS.append(compiled)
     return cast(Function, compiled)
 
 
@@ -122,7 +124,11 @@ def _only_with(path: tuple[str, ...], otherwise: object) -> Callable[[Function],
 
 
 def is_cached(compiled: Any, variant: str) -> bool:
-    return bool(numba.config.DISABLE_JIT or compiled._cache.has(variant))
+    """Tell whether a kernel is compiled for a variant. One that takes no network has just one."""
+    first = next(iter(compiled.py_func.__annotations__.values()))
+    while hasattr(first, "_fields") and STOP_RULES[0] not in first._fields:
+        first = first.__annotations__[first._fields[0]]
+    return bool(compiled._cache.has(variant if hasattr(first, "_fields") else PLAIN))
 
 
 def _with_field(kind: Any, name: str) -> Any:

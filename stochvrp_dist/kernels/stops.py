@@ -1,11 +1,16 @@
 """The order of one route's stops. Arcs may differ by direction."""
 
+from typing import Any
+
+import numpy as np
+
 from stochvrp_dist.arrays import Int32Array
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rules import UNLIMITED
 
 LONGEST_MOVED_RUN = 3
+PLACES = 2**20  # more than any route has
 
 
 @inlined
@@ -38,6 +43,22 @@ def cheapest_place(
     return best, best_place
 
 
+@inlined
+def cheapest_leg(
+    network: Network, depot: int, stops: Int32Array, legs: Int32Array, site: int
+) -> tuple[int, int]:
+    """Do as `cheapest_place` does, given the arc into each stop and then the one home."""
+    arriving, leaving, count = network.inbound[site], network.outbound[site], len(stops)
+    # One number holds a detour and its place, so the loop has no branch to mispredict.
+    best, previous = UNLIMITED, np.uint32(depot)
+    for place in range(count):
+        following = np.uint32(stops[place])
+        best = min(best, (arriving[previous] + leaving[following] - legs[place]) * PLACES + place)
+        previous = following
+    best = min(best, (arriving[previous] + leaving[depot] - legs[count]) * PLACES + count)
+    return best // PLACES, best % PLACES
+
+
 @subroutine
 def sum_of_arcs(arcs: Int32Array, depot: int, stops: Int32Array, count: int) -> int:
     length, previous = 0, depot
@@ -53,6 +74,17 @@ def shorten(network: Network, depot: int, stops: Int32Array, count: int) -> int:
     while _reverse_runs(network, depot, stops, count) or _move_runs(network, depot, stops, count):
         pass
     return sum_of_arcs(network.outbound, depot, stops, count)
+
+
+@inlined
+def sort_falling(sites: Int32Array, keys: Any) -> None:
+    """Sort a few sites by their [site] keys, the highest first."""
+    for last in range(1, len(sites)):
+        site, index = sites[last], last
+        while index > 0 and keys[sites[index - 1]] < keys[site]:
+            sites[index] = sites[index - 1]
+            index -= 1
+        sites[index] = site
 
 
 @inlined

@@ -305,6 +305,7 @@ def cheapest_trip(network: Network, tour: Tour) -> tuple[float, int]:
     for place in range(1, tour.size[0]):
         stops = join(network, stops, stored(tour.stops[place]))
         unserved += network.rules.sites[stops.last].unserved_cost
+    unserved -= network.rules.switch_cost * tour.size[0]  # which a day charges for all recourse
     best, best_kind = (unserved, NO_VEHICLE) if unserved < IMPOSSIBLE else (IMPOSSIBLE, 0)
     for kind in range(len(network.rules.fleet)):
         route = price(network, kind, there_and_back(network, kind, stops))

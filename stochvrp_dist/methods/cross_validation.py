@@ -5,7 +5,9 @@ those days. That excess is the optimism (Efron, 1983; Burman, 1989). Only differ
 does not matter that the folds' plans are worse than the final one, nor what their routes cost.
 """
 
+import re
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +22,11 @@ from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.methods.fitting import fit
 from stochvrp_dist.methods.padded import padded_plans
 from stochvrp_dist.methods.stages import Stage, folds_search_finely
+from stochvrp_dist.model.cooling import Cooling
 from stochvrp_dist.model.demand.history import History
+from stochvrp_dist.model.demand.sample import repeating
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.search.chains import COARSE, Chain, Cooling, fine
+from stochvrp_dist.search.chains import COARSE, Chain, fine
 from stochvrp_dist.search.race import daily_figures, race, ranking
 
 FOLDS = 4
@@ -30,6 +34,11 @@ WIDENINGS = (0.0, 0.15, 0.35, 0.6)
 FEWEST_DAYS_TO_WIDEN = 20  # fewer cannot tell one amount from another
 FOLD_EFFORT = 0.25
 OPTIMISM_SHARE = 0.15
+SECONDS_TO_CHOOSE, FEWEST_SITES_COUNTED = (
+    0.005,
+    150,
+)  # of one worker, for each site of a fold's plan
+ONE_WIDENING_SHARE = 0.55  # of the time that the folds would have for all
 FEWEST_DAYS_PRICED = 20  # if time does not allow them all
 QUICK_STAGES = (
     Stage("coarse", COARSE._replace(fewest_rounds=6), len(WIDENINGS), Cooling(1, 0.03), 0.5),
@@ -112,13 +121,16 @@ class CrossValidation:
         self._request, self._solver, self._history = request, request.solver, history
         self._widens = request.options.method == "default" and len(history) >= FEWEST_DAYS_TO_WIDEN
         self._widenings: tuple[float, ...] = WIDENINGS
-        if self._widens and not request.strategy.has_many_chains:
-            self._widenings = (widening_for(len(history) / max(1, len(request.pools))),)
         self._count, self._folds = min(FOLDS, len(history)), dict[int, Fold]()
         self.first: tuple[FitInput, History] | None = None
 
     def run(self, work: Work) -> Validation:
         work = work.part(Step.FOLDS) if self._request.options.method == "default" else work
+        if self._widens and not self._can_choose(work):
+            days = len(self._history) / max(1, len(self._request.pools))
+            self._widenings = (0.0 if repeating(self._history) else widening_for(days),)
+            if self._request.strategy.has_many_chains:
+                work = work.part(Step.ONE_WIDENING, ONE_WIDENING_SHARE)
         fitting = work.part(Step.FIT, 1 - OPTIMISM_SHARE)
         if fitting.deadline.expired():
             return Validation(0.0)
@@ -149,6 +161,15 @@ class CrossValidation:
             widening, *map(Optimism.of_folds, *(np.split(f, 2) for f in (recourse, driving)))
         )
 
+    def _can_choose(self, work: Work) -> bool:
+        """Tell whether each fold has time for each widening. Brief searches mislead the choice."""
+        seconds = work.deadline.remaining() * work.workers.count / (FOLDS * len(WIDENINGS))
+        sites = max(len(self._request.problem.sites), FEWEST_SITES_COUNTED)
+        has_time = seconds > SECONDS_TO_CHOOSE * sites
+        return self._request.strategy.has_many_chains and bool(
+            work.part(Step.CHOOSING).get_or_compute(lambda: has_time)
+        )
+
     def _fit_in_turn(self, work: Work, numbers: list[int]) -> None:
         """Fit these folds, unless it shows that time is too short."""
         for done, number in enumerate(numbers):
@@ -171,14 +192,17 @@ class CrossValidation:
             self.first = inputs, unseen
         if not self._widens:
             return Fold(inputs, [fit(work, inputs, 0.0)], np.zeros(1))
-        plans = by_group(
-            work.part(Step.ALL_GROUPS, 0.92) if seen.keys else work, inputs, self._for_each_widening
-        )
+        # An earlier release may have raced this fold's plans without a fine search.
+        key = re.escape(work.checkpoint_key)
+        is_raced = work.cache.latest(f"{key}/{Step.RACE.key}") is not None
+        may_refine = not is_raced or work.cache.latest(f"{key}/(.*/)?fine/.*") is not None
+        fitting = work.part(Step.ALL_GROUPS, 0.92) if seen.keys else work
+        plans = by_group(fitting, inputs, partial(self._for_each_widening, may_refine=may_refine))
         plans *= len(self._widenings) // len(plans)  # if no group has orders
         costs = race(work.part(Step.RACE), self._solver, plans, unseen)
         return Fold(inputs, plans, costs.mean(axis=1))
 
-    def _for_each_widening(self, work: Work, inputs: FitInput) -> list[Plan]:
+    def _for_each_widening(self, work: Work, inputs: FitInput, may_refine: bool) -> list[Plan]:
         padded = padded_plans(work.part(Step.PADDED, 0.25), inputs)[0]
         start = inputs.start or padded
         if work.deadline.expired():
@@ -187,9 +211,8 @@ class CrossValidation:
             Chain(start, inputs.widened(amount).data, COST_PARAMS[0]) for amount in self._widenings
         ]
         if not is_plain_routing(inputs, padded):
-            shares = (
-                (0.4, 0.88) if folds_search_finely(inputs.data, self._request.strategy) else (0.9,)
-            )
+            is_fine = may_refine and folds_search_finely(inputs.data, self._request.strategy)
+            shares = (0.4, 0.88) if is_fine else (0.9,)
             for stage, share in zip(QUICK_STAGES, shares, strict=False):
                 if not work.deadline.expired():
                     chains = self._improved(

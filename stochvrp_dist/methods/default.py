@@ -17,6 +17,7 @@ from stochvrp_dist.methods.stages import (
     chains_to_feed,
     crowding_of,
     stages_for,
+    with_specialists,
 )
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.chains import Chain, anneal, plan_in
@@ -65,6 +66,8 @@ def plan_by_default(work: Work, inputs: FitInput, padded: list[Plan]) -> Plan:
     borrowed = list(filter(None, [inputs.neighbour()]))
     starts = inherited + _starts(inputs, padded, borrowed, covers)
     count, stages = _schedule(work, inputs)
+    if strategy.has_many_chains:
+        stages = with_specialists(stages, inputs.data, starts[0])
     params = (COST_PARAMS[(n + n // len(COST_PARAMS)) % len(COST_PARAMS)] for n in range(count))
     chains = [Chain(plan, inputs.data, s) for plan, s in zip(cycle(starts), params, strict=False)]
 
@@ -117,7 +120,7 @@ def is_plain_routing(inputs: FitInput, padded: Plan) -> bool:
         and inputs.start is None
         and not data.problem.has_breaks  # of which PyVRP knows nothing
         and not (data.shortcuts and data.shortcuts.through_hubs)
-        and not any(is_fallback for _, is_fallback in inputs.log.routings)
+        and not any(fallback for _, fallback in inputs.log.routings)
     )
 
 

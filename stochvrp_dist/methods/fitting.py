@@ -16,6 +16,7 @@ from stochvrp_dist.options.methods import imported
 from stochvrp_dist.search.race import race
 
 PLAIN_ROUTING_SHARE = 0.97
+PLAIN_RIVAL = 0.55  # times the rival's share, as a plain problem is routed far more quickly
 TIMED_DAYS, PRICING_MARGIN, SKIPPING_MARGIN = 6, 1.5, 3
 TUNING_SHARE = 0.93  # of the padded plan's further time; the rest races it with the method's plan
 
@@ -36,6 +37,8 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
     if widening is None:
         widening = usual_widening(inputs)
     request, log, share = inputs.request, inputs.log, inputs.request.method_spec.padded_share
+    pace = PLAIN_RIVAL if request.problem.is_plain and request.options.method == "default" else 1
+    share *= pace
     is_constant = inputs.data.profile.is_constant
     if request.options.method == "default" and is_constant:
         is_free = inputs.start is None and request.problem.options.max_routes is None
@@ -55,7 +58,7 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
         kept = min(needed, request.most_pricing_share * seconds_left)
         work = replace(work, deadline=work.deadline.earlier(kept))
     wants_more = is_final and not (is_constant or log.padded_had_its_steps)
-    further = request.method_spec.further_padded_share if wants_more else 0.0
+    further = request.method_spec.further_padded_share * pace if wants_more else 0.0
     seconds = further and further * work.deadline.remaining()
     method = imported(request.method_spec.function)
     searched = inputs if work.deadline.expired() else inputs.widened(widening)

@@ -2,7 +2,7 @@
 
 from functools import partial
 from itertools import cycle, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,10 +24,11 @@ from stochvrp_dist.methods.fit.paddings import (
 from stochvrp_dist.methods.fit.strategy import Tuning
 from stochvrp_dist.model.deadline import WorkLimit, monotonic
 from stochvrp_dist.model.plan import Plan
-from stochvrp_dist.routing.by_districts import route_any
+from stochvrp_dist.routing.by_districts import Solver, route_any
+from stochvrp_dist.routing.known_day import route_by_annealing, route_orders
 from stochvrp_dist.routing.network import length_of, plan_cost, sizes_of, vehicles_of
 from stochvrp_dist.routing.plans import with_fewer_visits
-from stochvrp_dist.routing.pyvrp_solver import Routing
+from stochvrp_dist.routing.routed import Request, Routing
 from stochvrp_dist.search.race import race, ranking
 from stochvrp_dist.search.task import SearchData
 
@@ -118,7 +119,7 @@ def _round(
     for tried in [rivals[index] for index in order] + ranked[2:]:
         best_of.setdefault(tried.padding, tried)
     log.tried, log.details["padding"] = list(best_of.values()), rivals[order[0]].padding._asdict()
-    log.routings += [(padding, routed.is_fallback) for padding, routed in found]
+    log.routings += [(padding, routed.fallback) for padding, routed in found]
     log.padded_seconds += work.part(Step.TIME_TAKEN).get_or_compute(lambda: monotonic() - began)
     is_late = len(found) < len(paddings) or any(routed.is_out_of_time for _, routed in found)
     return Round(costs[order[0]], is_late)
@@ -139,14 +140,22 @@ def _route_all(
             if work_limit.seconds > 0 or not (index or start):
                 shared = data.shared_routes(start or Plan(()))
                 seed = int(np.random.SeedSequence(work.key(index)).generate_state(1)[0])
-                yield work.shared(data), padding, shared, work_limit, seed, for_districts
+                solve = _solver(data, index)
+                yield work.shared(data), padding, shared, work_limit, seed, solve, for_districts
 
     return [
-        (padding, Routing(plan.routes, is_fallback, is_out_of_time, plan.kinds))
-        for padding, (plan, is_fallback, is_out_of_time) in zip(
+        (padding, Routing(plan.routes, fallback, is_out_of_time, plan.kinds))
+        for padding, (plan, fallback, is_out_of_time) in zip(
             cycle(paddings), work.workers.map(_route_padded, calls()), strict=False
         )
     ]
+
+
+def _solver(data: SearchData, number: int) -> Solver:
+    """Where the routing is all there is to find, the two solvers take turns, as either may win."""
+    has_one_trip = all(v.max_trips == 1 or v.is_carrier for v in data.problem.vehicles)
+    is_second = data.profile.is_constant and has_one_trip and number % 2
+    return route_by_annealing if is_second else route_orders
 
 
 def _route_padded(
@@ -155,21 +164,20 @@ def _route_padded(
     start: Plan,
     work_limit: WorkLimit,
     seed: int,
+    solve: Solver,
     workers: Workers | None,
-) -> tuple[Plan, bool, bool]:
+) -> tuple[Plan, int, bool]:
     """Route one padding; where hubs shorten the roads, also as if each were always open.
 
-    Returns the plan, whether it is a fallback, and whether time ran out.
+    Returns the plan, any fallback, and whether time ran out.
     """
     network, orders, found = padded_network(data.network, padding), padded_orders(data, padding), []
     kept = with_fewer_visits(network, start, np.minimum(sizes_of(orders), 1).astype(np.int64))
     through_hubs = data.shortcuts and data.shortcuts.through_hubs
     views, vehicles = [network, through_hubs] if through_hubs else [network], vehicles_of(network)
     for roads in views:
-        limits: Any = {"iterations": work_limit.steps, "seconds": work_limit.seconds / len(views)}
-        routed = route_any(
-            roads, orders, seed=seed, start=kept, within_fleet=True, workers=workers, **limits
-        )
+        request = Request(work_limit.steps, work_limit.seconds / len(views), seed, kept, True)
+        routed = route_any(roads, orders, request, workers, solve)
         plan = data.by_shortcuts(routed.plan)
         if all(can_drive(vehicles[k], length_of(network, route, k)) for route, k in plan.items()):
             found.append((plan, routed))
@@ -177,4 +185,4 @@ def _route_padded(
     worths = [-worth_of(data, route, kind) for route, kind in plan.items()]
     plan = plan.only(np.argsort(worths, kind="stable")[: network.vehicle.available])
     plan = with_fewer_visits(network, plan, data.most_visits)
-    return plan, routed.is_fallback, routed.is_out_of_time
+    return plan, routed.fallback, routed.is_out_of_time

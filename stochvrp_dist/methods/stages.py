@@ -3,9 +3,13 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from stochvrp_dist.methods.fit.strategy import WHOLE, Strategy
+from stochvrp_dist.model.cooling import Cooling
+from stochvrp_dist.model.plan import Plan, trips_of
 from stochvrp_dist.routing.districts import FEWEST_SITES, USUAL_SITES
-from stochvrp_dist.search.chains import COARSE, Annealer, Cooling, fine
+from stochvrp_dist.search.chains import COARSE, ORDERING, REPEATING, Annealer, fine
 from stochvrp_dist.search.task import SearchData
 
 MOST_SITES_IF_SMALL, MOST_SITES_FOR_TWO = 300, 700
@@ -38,13 +42,44 @@ SKIPPING_STAGES = (
     Stage("refining", fine(96), 2, Cooling(0.1, 0.035), 0.28, 0.04),
     Stage("polishing", fine(192), 2, Cooling(0.035, 0.008), 0.22),
 )
+ORDERING_STAGES = (
+    Stage("ordering", ORDERING, 2, Cooling(0.5, 0.002), 0.75, 0.04),
+    Stage("reordering", ORDERING, 2, Cooling(0.02, 0.002), 0.25),
+)
+FEWEST_STOPS_TO_ORDER, ORDERING_SHARE_PER_STOP, MOST_ORDERING_SHARE = 40, 0.002, 0.75
+REPEATING_STAGE = Stage("repeating", REPEATING, 2, Cooling(4, 0.015), 0.65, 0.02)
+
+
+def with_specialists(stages: tuple[Stage, ...], data: SearchData, start: Plan) -> tuple[Stage, ...]:
+    """Where idle stops are skipped, add the stages for long routes, or for days that repeat."""
+    if not data.problem.skips:
+        return stages
+    has_one_trip = data.planned_trips(start) == 1
+    if has_one_trip and data.limit is None and data.repeating_days is not None:
+        return REPEATING_STAGE, *_shared_out(stages, 1 - REPEATING_STAGE.share)
+    sizes = np.array([len(trip) for route in start.routes for trip in trips_of(route)])
+    stops = (sizes**2).sum() / max(sizes.sum(), 1)  # on the usual site's trip
+    is_order_free = not (data.network.rules.has_windows or data.problem.sites.pickups)
+    if (
+        stops < FEWEST_STOPS_TO_ORDER
+        or not is_order_free
+        or (data.limit and data.limit.keeps_order)
+    ):
+        return stages
+    share = min(ORDERING_SHARE_PER_STOP * stops, MOST_ORDERING_SHARE)
+    first, last = _shared_out(ORDERING_STAGES, share)
+    return first, *_shared_out(stages, 1 - share), last
+
+
+def _shared_out(stages: tuple[Stage, ...], share: float) -> tuple[Stage, ...]:
+    return tuple(stage._replace(share=stage.share * share) for stage in stages)
 
 
 def stages_for(
     data: SearchData, strategy: Strategy = WHOLE, crowding: float = 1.0
 ) -> tuple[Stage, ...]:
     """List the stages. Where chains are crowded, shaping takes the time of recombining."""
-    if data.problem.skips and strategy.has_many_chains and not _lacks_fine_search(data):
+    if data.problem.skips and strategy.has_many_chains:
         return SKIPPING_STAGES
     sites, fine_share = int(data.profile.orders_ever.sum()), _fine_share(data)
     polishing = min(fine_share, MOST_FINE_SHARE / 2) if fine_share > 0.4 else fine_share
@@ -69,19 +104,13 @@ def stages_for(
 
 def folds_search_finely(data: SearchData, strategy: Strategy) -> bool:
     """Tell whether a fold of the cross-validation follows its coarse search with the fine one."""
-    return not _lacks_fine_search(data) if strategy.has_many_chains else _fine_share(data) > 0
-
-
-def _lacks_fine_search(data: SearchData) -> bool:
-    return data.problem.prices_rides and not data.problem.is_by_shift
+    return strategy.has_many_chains or _fine_share(data) > 0
 
 
 def _fine_share(data: SearchData) -> float:
     """Share out the time. Large orders mislead the coarse search, and so need the fine one."""
     sites, size = int(data.profile.orders_ever.sum()), data.profile.typical_order
     share = min(MOST_FINE_SHARE, max(1.5 * size + 10 / max(sites, 1), LEAST_FINE_SHARE))
-    if _lacks_fine_search(data):
-        return 0.0
     if sites > MOST_SITES_FOR_TWO and share == LEAST_FINE_SHARE:
         return 0.0  # as it holds too few days of a large plan to gain much
     return share

@@ -1,26 +1,23 @@
 """Compiling the kernels ahead of the first plan. Run this module to do so, as in an image."""
 
-import os
-import subprocess
 import sys
 from contextlib import ExitStack
 from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 from filelock import FileLock
 
+from stochvrp_dist.engine.machine import start_module
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.kernels.cache import cache_folder
-from stochvrp_dist.kernels.compiling import is_cached
+from stochvrp_dist.kernels.compiling import KERNELS, is_cached
 from stochvrp_dist.kernels.rng import new_rng
 from stochvrp_dist.kernels.variants import PLAIN, SHIFTS, STOPS, VARIANTS
 from stochvrp_dist.methods.paper.cover.fast_oracle import FastOracle
 from stochvrp_dist.methods.paper.cover.greedy import greedy_cover
-from stochvrp_dist.methods.paper.cover.growth import grow_route
 from stochvrp_dist.methods.paper.cover.shard import GroundSet
 from stochvrp_dist.model.clock import Clock
 from stochvrp_dist.model.deadline import Deadline, WorkLimit
@@ -38,17 +35,19 @@ from stochvrp_dist.recourse.improve import answer_days
 from stochvrp_dist.recourse.polish import replace_trips
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
 from stochvrp_dist.recourse.workspace import new_workspace
+from stochvrp_dist.routing.known_day import route_by_annealing
 from stochvrp_dist.routing.plans import visits_of
+from stochvrp_dist.routing.routed import Request
 from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.search.coarse import steps as coarse
 from stochvrp_dist.search.coarse.overflow_costs import overflow_costs, weighted
 from stochvrp_dist.search.coarse.state import empty_state
-from stochvrp_dist.search.fine import steps as fine
 from stochvrp_dist.search.fine.search import search_finely
+from stochvrp_dist.search.ordering.search import search_order
 from stochvrp_dist.search.params import CostParams
 from stochvrp_dist.search.task import SearchData, SearchTask
 
-SLOW_KERNELS = (answer_days, replace_trips, coarse.anneal, coarse.visit_all, fine.anneal)
+PACKAGES = ("recourse", "routing", "search.coarse", "search.fine")  # whose kernels all plans need
 HALVES = ("coarse", "fine")  # compiled side by side; the kernels of a half share subroutines
 
 
@@ -89,20 +88,26 @@ def _answer_nothing(solver: DaySolver, plan: Plan) -> None:
     replace_trips(new_workspace(network, visits), answered, 0, np.zeros(0, np.int32))
 
 
+def kernels_for(variant: str) -> list[Any]:
+    """List the kernels that a plan needs. A test fails if `_compile` leaves one out."""
+    packages = (*PACKAGES, "methods.paper.cover" if variant == PLAIN else "search.ordering")
+    prefixes = tuple(f"stochvrp_dist.{package}." for package in packages)
+    return [kernel for kernel in KERNELS if kernel.py_func.__module__.startswith(prefixes)]
+
+
 def _is_warm(variant: str) -> bool:
-    """Ask for each slow kernel, as an upgrade may change the source of some and not of others."""
-    kernels = SLOW_KERNELS if variant != PLAIN else (*SLOW_KERNELS, grow_route)
-    return all(is_cached(kernel, variant) for kernel in kernels)
+    """Ask for each kernel, as an upgrade may change the source of some and not of others."""
+    return all(is_cached(kernel, variant) for kernel in kernels_for(variant))
 
 
 def _compile_in_parallel(variant: str) -> None:
-    search_path = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])
-    environment = os.environ | {"STOCHVRP_CACHE": str(cache_folder()), "PYTHONPATH": search_path}
+    environment = {"STOCHVRP_CACHE": str(cache_folder())}
     with ExitStack() as running:
         compilers = []
         for half in HALVES:
-            command = [sys.executable, "-P", "-m", "stochvrp_dist.methods.warmup", half, variant]
-            compilers.append(subprocess.Popen(command, env=environment, start_new_session=True))
+            compilers.append(
+                start_module("stochvrp_dist.methods.warmup", half, variant, env=environment)
+            )
             running.callback(compilers[-1].wait)
             running.callback(compilers[-1].kill)
         for compiler in compilers:
@@ -132,12 +137,17 @@ def _compile(half: str, variant: str) -> None:
         coarse.lay_out(state, visits_of(plan, 4), 1)
         coarse.visit_all(state)
         coarse.anneal(state, 0, 1.0)
+        route_by_annealing(data.network, data.loads(0, 1)[0], Request(1, start=plan))
         if variant == PLAIN:
             ground = GroundSet(data.network, days, 2, FastOracle(), 0)
             greedy_cover(ground, Work(Workers(), Deadline(), 1, 0))
     else:
         _answer_nothing(solver, plan)
         search_finely(data, task, 2)
+        if variant != PLAIN:
+            search_order(
+                data, task._replace(plan=Plan(((1, 2, 3),)), work_limit=WorkLimit(np.inf, 1))
+            )
 
 
 if __name__ == "__main__":

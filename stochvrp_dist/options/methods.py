@@ -14,17 +14,25 @@ class MethodSpec(NamedTuple):
     least_usual_seconds: float = 0.0  # a method that must finish gets the time to
     further_padded_share: float = 0.1  # of the time that is then left, for after the method
     is_pruned: bool = False  # unless --literal is given
+    is_compiled: bool = False  # it spends most of its time in kernels
 
 
 ORACLES = ("fast", "tree-lp", "exact")
 METHODS = {
     "default": MethodSpec(
-        "methods.default:plan_by_default", 0.2, 10_000, oracles=ORACLES, further_padded_share=0.27
+        "methods.default:plan_by_default",
+        0.2,
+        10_000,
+        oracles=ORACLES,
+        further_padded_share=0.27,
+        is_compiled=True,
     ),
     "greedy": MethodSpec(
         "methods.paper.greedy:plan_greedily", 0.2, 1000, oracles=ORACLES, further_padded_share=0.2
     ),
-    "padded": MethodSpec("methods.padded:best_padded", 1.0, 10_000, further_padded_share=0.0),
+    "padded": MethodSpec(
+        "methods.padded:best_padded", 1.0, 10_000, further_padded_share=0.0, is_compiled=True
+    ),
     "guaranteed": MethodSpec(
         "methods.paper.guaranteed:plan_with_guarantee",
         0.04,

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 
+from stochvrp_dist.engine.workers import Workers
 from stochvrp_dist.methods.fit.log import FitLog
 from stochvrp_dist.methods.fit.request import PlanRequest
 from stochvrp_dist.model.deadline import Deadline, monotonic
@@ -11,6 +12,7 @@ from stochvrp_dist.options.methods import METHODS
 from stochvrp_dist.options.table import PlanOptions
 
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.008  # to write the run and stop the workers
+CLOSING_WITHOUT_RAY = 0.6
 PROBE_SECONDS = 0.03
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
 LEAST_AFTER_RESUMING = 0.3  # of the time limit
@@ -26,8 +28,9 @@ def time_limit_of(options: PlanOptions, sites: int) -> float:
     return options.time_limit or max(usual_time_limit(sites), method.least_usual_seconds)
 
 
-def closing_seconds(limit: float) -> float:
-    return min(CLOSING_SECONDS * _slowness() + CLOSING_SHARE * limit, limit / 4)
+def closing_seconds(limit: float, is_in_one_process: bool = False) -> float:
+    usual = CLOSING_WITHOUT_RAY if is_in_one_process else CLOSING_SECONDS
+    return min(usual * _slowness() + CLOSING_SHARE * limit, limit / 4)
 
 
 def _slowness() -> float:
@@ -67,7 +70,7 @@ class Budget:
     iterations: float
 
     @classmethod
-    def of(cls, request: PlanRequest, progress: Progress) -> "Budget":
+    def of(cls, request: PlanRequest, workers: Workers, progress: Progress) -> "Budget":
         if request.options.iterations is not None:
             return cls(request, None, Deadline(), request.options.iterations)
         options, sites = request.options, len(request.problem.sites) - 1
@@ -76,7 +79,7 @@ class Budget:
             progress.note(f"Planning for up to {seconds:g} s. Set --time-limit to change that.")
         spent = min(request.seconds_spent, (1 - LEAST_AFTER_RESUMING) * seconds)
         request = request.begun_at(request.started - spent)
-        closing = closing_seconds(seconds)
+        closing = closing_seconds(seconds, workers.is_in_one_process)
         # A tiny problem is solved long before any usual limit.
         iterations = 10 + 2 * sites**2
         return cls(request, seconds, Deadline(request.started + seconds - closing), iterations)

@@ -38,7 +38,7 @@ SECONDS_AFTER_STOP, LEAST_SECONDS_KEPT = 4.0, 4.0
 def make_plan(
     request: PlanRequest, workers: Workers, progress: Progress, cache: StepCache
 ) -> PlanResult:
-    budget = Budget.of(request, progress)
+    budget = Budget.of(request, workers, progress)
     workers = workers.until(budget.deadline)
     work = Work(workers, budget.deadline, budget.iterations, request.options.seed, progress, cache)
     planning = _Planning(request)

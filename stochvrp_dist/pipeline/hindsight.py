@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -20,11 +19,12 @@ from stochvrp_dist.model.units import is_ordered, order_sizes
 from stochvrp_dist.recourse.parts import parts_of, with_copies
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.routing.by_districts import route_any
+from stochvrp_dist.routing.routed import Request
 from stochvrp_dist.routing.scaling import build_network, scale_orders, with_slack
 from stochvrp_dist.search.task import SearchData
 
 MOST_ROUTED_DAYS, FEWEST_ROUTED_DAYS = 12, 2
-SECONDS_PER_SITE = 0.002  # that PyVRP needs to come near its best from the day's own answer
+SECONDS_PER_SITE = 0.002  # that routing needs to come near its best from the day's own answer
 SHORTEST_TURN = 0.5  # of that time; a day is routed by one worker, however many there are
 BREAK_SLACK = 0.5  # of a break, by which PyVRP must be early for each window
 MOST_STEPS = 2500
@@ -39,7 +39,7 @@ def hindsight_seconds(work: Work, sites: int) -> float:
 def hindsight_cost(
     work: Work, inputs: FitInput, plan: Plan, days: History, answers: Answers
 ) -> float | None:
-    """Estimate the cost of hindsight from a few days by PyVRP, and the rest by regression."""
+    """Estimate the cost of hindsight from a few days, and the rest by regression."""
     problem = inputs.request.problem
     orders, distance = problem.split(days.orders)[1], problem.sites.distance
     full = problem.full_loads(days.orders)
@@ -85,7 +85,7 @@ def _as_driven(problem: RoutingProblem, plan: Plan, day: History, answers: Answe
 
 
 def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkLimit) -> float:
-    """Route one day with PyVRP, and return its cost. What the fleet cannot do goes by recourse."""
+    """Route one day, and return its cost. What the fleet cannot do goes by recourse."""
     problem, orders, network = data.problem, day.orders, data.network
     if problem.is_by_shift:
         site_of, loads = parts_of(problem, orders[0])
@@ -94,15 +94,13 @@ def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkL
             orders = loads.reshape(1, *problem.sites.day_shape)
     else:  # the search's vehicles hold less than any true ones that are vast
         orders = np.minimum(orders, problem.capacities)
-    limits: Any = {"iterations": min(work_limit.steps, MOST_STEPS), "seconds": work_limit.seconds}
+    request = Request(min(work_limit.steps, MOST_STEPS), work_limit.seconds, 0, start, True)
     if data.dedicated.routes or problem is not data.problem:
         network = build_network(problem)
     found = route_any(
         with_slack(network, BREAK_SLACK) if problem.has_breaks else network,
         scale_orders(problem, within_reach(problem, orders))[0],
-        start=start,
-        within_fleet=True,
-        **limits,
+        request,
     )
     plan = data.by_shortcuts(found.plan) if problem is data.problem else found.plan
     if not problem.is_by_shift and (plan.visits(orders.shape[1]) >= is_ordered(orders)[0]).all():

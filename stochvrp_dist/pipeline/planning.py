@@ -13,7 +13,7 @@ from stochvrp_dist.model.deadline import monotonic
 from stochvrp_dist.model.demand.history import History, keys_of_days
 from stochvrp_dist.model.groups import in_calendar_order
 from stochvrp_dist.model.progress import Progress
-from stochvrp_dist.pipeline.budget import after_compiling, lateness
+from stochvrp_dist.pipeline.budget import after_compiling, lateness, time_limit_of
 from stochvrp_dist.pipeline.estimating import make_plan
 from stochvrp_dist.pipeline.footprint import require_room_on_cluster
 from stochvrp_dist.pipeline.plan_input import PlanInput
@@ -58,7 +58,10 @@ def run_plan(
             given=given,
             preload=make_plan.__module__,
             variant=request.problem.variant,
-            seconds=options.time_limit,
+            seconds=None
+            if options.iterations
+            else time_limit_of(options, request.problem.sites.customers),
+            is_compiled=request.method_spec.is_compiled,
         ) as pool:
             request = request.begun_at(request.started + pool.waited)
             require_room_on_cluster(prepared.footprint(), pool)

@@ -4,6 +4,7 @@ from collections import Counter
 
 from stochvrp_dist.methods.fit.input import FitInput
 from stochvrp_dist.model.plan import Plan
+from stochvrp_dist.routing.routed import CUT_UP, STALLED
 
 NAMED_SITES = 3
 NO_SEARCH = "Time allowed no search, so these are the routes that it would have begun with."
@@ -11,8 +12,10 @@ NO_FOLDS = (
     "Time was too short for cross-validation, so the figures are those of this plan on the days "
     "that it was made from, which flatters it. Raise --time-limit for an estimate on unseen days."
 )
-
-
+FALLBACKS = {
+    CUT_UP: ("found no feasible routes", "Those routes were cut up until they fitted"),
+    STALLED: ("stopped answering", "Those routes were finished without it"),
+}
 FREE_RIVAL = "The padded plan is free of the limit on change."
 PERHAPS_FITTED = "If these routes were planned from the same days, this cost flatters them."
 
@@ -40,11 +43,10 @@ def _rival(inputs: FitInput, is_stopped: bool) -> list[str]:
         tried = len({padding for padding, _ in log.routings})
         best = f", and is the best of {tried} paddings" if tried > 1 else ""
         remarks.append(f"The padded plan had {effort}{best}.")
-    if failed := sum(is_fallback for _, is_fallback in log.routings):
-        remarks.append(
-            f"PyVRP found no feasible routes in {failed} of its {len(log.routings)} runs for the "
-            "padded plan. Those routes were cut up until they fitted, and may be poor."
-        )
+    for fallback, (fault, remedy) in FALLBACKS.items():
+        if failed := sum(own == fallback for _, own in log.routings):
+            runs = f"{failed} of its {len(log.routings)} runs for the padded plan"
+            remarks.append(f"PyVRP {fault} in {runs}. {remedy}, and may be poor.")
     return remarks
 
 

@@ -41,7 +41,7 @@ class DayParams(NamedTuple):
     rerouting_reach: int = 40
     most_neighbours: int = 8  # that are removed with the string
     switch_chance: float = 0.6  # that the string's first orders must take another route
-    relieving_chance: float = 0.1  # that its first order must open a trip, where work is paid
+    relieving_chance: float = 0.1  # that its first order must open a trip; see rerouting.py
     links_after_a_find: int = 8  # that are still asked for a cheaper chain
 
 

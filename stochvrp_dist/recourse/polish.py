@@ -1,4 +1,4 @@
-"""Handing a large set of recourse orders to PyVRP, which routes it a little better."""
+"""Routing a large set of recourse orders on its own, which does it a little better."""
 
 import numpy as np
 
@@ -10,9 +10,12 @@ from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.day import put_on_trip, take_off
 from stochvrp_dist.recourse.state import Day, day_of
 from stochvrp_dist.recourse.workspace import Workspace
+from stochvrp_dist.routing.by_districts import route_any
+from stochvrp_dist.routing.known_day import route_by_annealing
 from stochvrp_dist.routing.network import plan_cost
+from stochvrp_dist.routing.routed import Request
 
-# With fewer orders PyVRP gains under 0.3% of the recourse, for several times the kernel's time.
+# With fewer orders this gains under 0.3% of the recourse, for several times the kernel's time.
 FEWEST_ORDERS = 100
 ITERATIONS = 200
 
@@ -20,9 +23,6 @@ ITERATIONS = 200
 def polish_large_days(work: Workspace, days: Day) -> None:
     network = work.network
     for index in np.flatnonzero(days.totals["orders"][:, 0] >= FEWEST_ORDERS).tolist():
-        # Imported late: most days never need it, and `dispatch` should start quickly.
-        from stochvrp_dist.routing.by_districts import route_any
-
         orders, known = days.orders[index], trips_of(network, days, index)
         loads = (
             orders["demand"]
@@ -30,7 +30,9 @@ def polish_large_days(work: Workspace, days: Day) -> None:
             else orders[list(ORDER_SIZE.names or ())].astype(ORDER_SIZE)
         )
         loads = np.where(orders["trip"] != NOWHERE, loads, np.zeros_like(loads))
-        trips = route_any(network, loads, iterations=ITERATIONS, start=known).plan
+        trips = route_any(
+            network, loads, Request(ITERATIONS, start=known), solve=route_by_annealing
+        ).plan
         if plan_cost(network, trips) < plan_cost(network, known):
             stops = np.array([site for trip in trips.routes for site in (*trip, NOWHERE)], np.int32)
             replace_trips(work, days, index, stops)

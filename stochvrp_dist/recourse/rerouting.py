@@ -5,7 +5,7 @@ from stochvrp_dist.kernels.network import NOWHERE, by_shift, prices_work
 from stochvrp_dist.kernels.rng import randint, shuffle, uniform
 from stochvrp_dist.kernels.stops import place_of
 from stochvrp_dist.kernels.visits import stops_on
-from stochvrp_dist.recourse.chain import Effort, open_any_trip, place
+from stochvrp_dist.recourse.chain import Effort, open_any_trip, place, send_to_recourse
 from stochvrp_dist.recourse.day import put_on_route
 from stochvrp_dist.recourse.rides import is_too_long, shortfall
 from stochvrp_dist.recourse.ruin import remove
@@ -21,29 +21,30 @@ def reroute(work: Workspace, day: Day, limit: float) -> bool:
     """Place a string of a route's orders anew, and some near it. Tell if that keeps to the limit.
 
     The first order to change routes pays the whole detour, which its neighbours could then share.
-    So some are often made to change routes whatever that costs.
+    So some are often made to change routes whatever that costs, or to open a trip of recourse.
     """
-    rng, centre = work.rng, _order_with_a_choice(work, day)
+    rng, is_opening = work.rng, uniform(work.rng) < _opening_chance(work)
+    fewest = 1 if is_opening or by_shift(work.network) else 2
+    centre = _order_with_routes(work, day, fewest)
     if centre == NOWHERE:
         return False
     route = day.orders[centre].route
-    run = count = _remove_string(work, day, centre)
+    run = count = _remove_string(work, day, centre, fewest)
     wanted = min(count + randint(rng, work.params.most_neighbours + 1), MAX_REMOVED)
     for site in work.network.neighbours[centre]:
-        if count < wanted and _has_choice(work, day, site):
+        if count < wanted and _may_move(work, day, site, fewest):
             count = remove(work, day, site, count)
     forced = 1 + randint(rng, run) if uniform(rng) < work.params.switch_chance else 0
     shuffle(rng, work.removed, run)
     shuffle(rng, work.removed[forced:], count - forced)
     effort = Effort(2 + int(work.params.rerouting_reach * uniform(rng) ** 2), 0, 0.0)
-    is_opening = prices_work(work.network) and uniform(rng) < work.params.relieving_chance
     for index in range(count):
         site = work.removed[index]
         other = work.visits.routes[site, randint(rng, work.visits.route_count[site] - 1)]
         other = (
             work.visits.routes[site, work.visits.route_count[site] - 1] if other == route else other
         )
-        if is_opening and index == 0 and open_any_trip(work, day, site):
+        if is_opening and index == 0 and _open_trip(work, day, site):
             forced = 0
         elif index < forced and shortfall(work, day, site, other) <= 0:
             put_on_route(work, day, site, other)
@@ -69,23 +70,39 @@ def routes_fit(work: Workspace, day: Day, mark: int) -> bool:
 
 
 @inlined
-def _has_choice(work: Workspace, day: Day, site: int) -> bool:
-    """Tell whether an order rides, and might be cheaper elsewhere: perhaps with a carrier."""
-    choices = work.visits.route_count[site] + by_shift(work.network)
-    return bool((day.orders[site].route != NOWHERE) & (choices > 1))
+def _opening_chance(work: Workspace) -> float:
+    """Where only driving is paid, a trip pays if it saves more than λ routes their way."""
+    network, chance = work.network, work.params.relieving_chance
+    if prices_work(network):
+        return chance
+    return chance * network.rules.skips / network.vehicle.recourse_factor**2
 
 
 @inlined
-def _order_with_a_choice(work: Workspace, day: Day) -> int:
+def _open_trip(work: Workspace, day: Day, site: int) -> bool:
+    if by_shift(work.network):
+        return open_any_trip(work, day, site)
+    send_to_recourse(work, day, site)
+    return True
+
+
+@inlined
+def _may_move(work: Workspace, day: Day, site: int, fewest: int) -> bool:
+    """Tell whether an order rides, and its site has at least so many routes."""
+    return bool((day.orders[site].route != NOWHERE) & (work.visits.route_count[site] >= fewest))
+
+
+@inlined
+def _order_with_routes(work: Workspace, day: Day, fewest: int) -> int:
     for _ in range(TRIES):
         site = randint(work.rng, len(day.orders))
-        if _has_choice(work, day, site):
+        if _may_move(work, day, site, fewest):
             return site
     return NOWHERE
 
 
 @inlined
-def _remove_string(work: Workspace, day: Day, centre: int) -> int:
+def _remove_string(work: Workspace, day: Day, centre: int, fewest: int) -> int:
     """Remove orders from the centre onwards or backwards on its route, and count them."""
     rng, route = work.rng, day.orders[centre].route
     stops, wanted, count = (
@@ -97,7 +114,7 @@ def _remove_string(work: Workspace, day: Day, centre: int) -> int:
     if uniform(rng) < work.params.whole_string_chance:
         index, step, wanted = 0, 1, MAX_REMOVED
     while 0 <= index < len(stops) and count < wanted:
-        if day.orders[stops[index]].route == route and _has_choice(work, day, stops[index]):
+        if day.orders[stops[index]].route == route and _may_move(work, day, stops[index], fewest):
             count = remove(work, day, stops[index], count)
         index += step
     return count

@@ -125,7 +125,7 @@ def solve_days(
         batch = slice(start, start + step)
         part = Day(*(array[batch] for array in days))
         answer_days(work, loads[batch], part, float(effort))
-    if effort >= 1 and not (loaded.trips or days.turns.size):  # PyVRP cannot add extra trips
+    if effort >= 1 and not (loaded.trips or days.turns.size):  # it cannot add extra trips
         polish_large_days(work, days)
     return days
 

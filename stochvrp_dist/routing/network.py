@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.arrays import FloatArray, Int32Array, Int64Array
+from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.computed_arcs import ComputedArcs
 from stochvrp_dist.kernels.network import Network, Orders, Rules, has_stop_rules, round_trip
 from stochvrp_dist.kernels.rules import UNLIMITED, Kind, Vehicle, driving_cost
@@ -14,7 +14,8 @@ from stochvrp_dist.model.lines import EARTH_RADIUS_KM, ROUNDINGS, Lines
 from stochvrp_dist.model.plan import Plan, Route, path_of
 from stochvrp_dist.model.units import FLOAT_NOISE, PARTS
 
-NEIGHBOURS = 48
+NEIGHBOURS, SPACING_NEIGHBOURS = 48, 5
+MOST_ROUND_TRIPS = 20  # that doing without a route is taken to cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,16 @@ def units_of(orders: Orders) -> Int64Array:
     return np.asarray(units + orders["pickup"][..., 0] if "pickup" in orders.dtype.names else units)
 
 
+def spacing_of(network: Network, ordering: BoolArray) -> float:
+    """Return the usual distance between neighbours that order: the unit of all temperatures."""
+    sites = np.flatnonzero(ordering)[:, np.newaxis]
+    nearest = network.neighbours[sites, np.arange(network.neighbours.shape[1])]
+    is_near = ordering[nearest]
+    is_near &= is_near.cumsum(axis=1) <= SPACING_NEIGHBOURS
+    arcs = network.outbound[sites, nearest][is_near]
+    return max(1.0, float(arcs.mean())) if arcs.size else 1.0
+
+
 def decisive_charge(vehicle: Vehicle, stops: int) -> int:
     """Return the charge for a solver of whole numbers, cut to where no detour could outweigh it."""
     return round(min(vehicle.route_cost, 2 * stops * (PARTS + 1)))
@@ -140,7 +151,7 @@ def _roads(
     outbound = np.ascontiguousarray(arcs)
     np.fill_diagonal(outbound, 0)
     inbound = outbound if np.array_equal(outbound, outbound.T) else outbound.T.copy()
-    neighbours = _nearest(outbound + inbound, depots)
+    neighbours = nearest_sites(outbound + inbound, depots)
     return for_kernels(outbound), for_kernels(inbound), for_kernels(neighbours)
 
 
@@ -151,7 +162,7 @@ def _nearest_on_the_map(arcs: Lines, depots: list[int]) -> Int32Array:
     return np.take_along_axis(near, itself_last[:, :NEIGHBOURS], axis=1).astype(np.int32)
 
 
-def _nearest(both_ways: Int32Array, depots: list[int]) -> Int32Array:
+def nearest_sites(both_ways: Int32Array, depots: list[int]) -> Int32Array:
     size = len(both_ways)
     count = max(0, min(NEIGHBOURS, size - 1 - len(depots)))
     # The site's index breaks ties, so that the order is the same on every processor.

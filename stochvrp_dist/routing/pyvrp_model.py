@@ -10,20 +10,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyvrp
 
-from stochvrp_dist.arrays import Int32Array, Int64Array, RecordArray
+from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.network import NOWHERE, Network, Orders, Rules, collects, has_stop_rules
 from stochvrp_dist.kernels.rules import UNLIMITED, driving_cost, handling_cost
 from stochvrp_dist.kernels.shift import less_breaks
 from stochvrp_dist.kernels.timing import NEVER
 from stochvrp_dist.model.plan import Plan, joined_trips, trips_of
 from stochvrp_dist.model.units import PARTS
-from stochvrp_dist.routing.network import decisive_charge, largest_rooms, sizes_of, units_of
+from stochvrp_dist.routing.network import (
+    MOST_ROUND_TRIPS,
+    largest_rooms,
+    sizes_of,
+    units_of,
+)
 
-MOST_ROUND_TRIPS = 20  # that doing without a route is taken to cost
 FINEST_COST = 1000  # steps up to the dearest `distance_cost`, as PyVRP's are whole numbers
 STEPS_WITH_WAGES = 100  # with more, large problems would leave their penalties no room
 LONGEST_ARC = 2**43  # that PyVRP takes without a warning
-DEAREST_HIRE = 10  # times a fixed route; a larger λ would choose no differently
+DEAREST_HIRE = 10  # times a fixed route. The plans then race at the true λ
 BAR = PARTS // 4  # the load, in a dimension of its own, by which a site keeps a kind away
 
 
@@ -110,8 +114,6 @@ def model_of(network: Network, orders: Orders, within_fleet: bool) -> Model:
     Within the fleet, what it cannot do goes to spares at λ, or is left at its price.
     """
     sites = np.flatnonzero(sizes_of(orders))
-    if network.rules is None:
-        return Model(_plain_data(network, sites, orders), sites, [0], [PARTS])
     rules, fleet = network.rules, network.rules.fleet
     depots, barred = np.unique(fleet["depot"]), _barred(rules, sites)
     nodes, width = np.concatenate([depots, sites]), len(largest_rooms(rules))
@@ -170,25 +172,7 @@ def model_of(network: Network, orders: Orders, within_fleet: bool) -> Model:
 
 
 def has_vehicles(network: Network, within_fleet: bool) -> bool:
-    return network.rules is None or any(_offers(network.rules, 1, within_fleet))
-
-
-def _plain_data(network: Network, sites: Int64Array, loads: Int32Array) -> pyvrp.ProblemData:
-    vehicle = network.vehicle
-    nodes = np.concatenate([[vehicle.depot], sites])
-    arcs = network.outbound[np.ix_(nodes, nodes)].astype(np.int64)
-    charge = decisive_charge(vehicle, min(len(sites), MOST_ROUND_TRIPS))
-    fleet = pyvrp.VehicleType(len(sites), capacity=[vehicle.capacity], fixed_cost=charge)
-    if vehicle.max_length < UNLIMITED:
-        fleet = fleet.replace(max_distance=vehicle.max_length)
-    return pyvrp.ProblemData(
-        [pyvrp.Location(0, 0) for _ in nodes],
-        [pyvrp.Client(node, delivery=[int(loads[s])]) for node, s in enumerate(sites, start=1)],
-        [pyvrp.Depot(0)],
-        [fleet],
-        [arcs],
-        [np.zeros_like(arcs)],
-    )
+    return any(_offers(network.rules, 1, within_fleet))
 
 
 def _barred(rules: Rules, sites: Int64Array) -> Int64Array:

@@ -1,22 +1,19 @@
 """The routing of one known day, solved by PyVRP on the network's own whole numbers."""
 
-import warnings
-from collections.abc import Sequence
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 import pyvrp
-from pyvrp.exceptions import PenaltyBoundWarning
-from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
 
 from stochvrp_dist.kernels.network import Network, Orders
-from stochvrp_dist.model.deadline import monotonic
-from stochvrp_dist.model.plan import Plan, Route
+from stochvrp_dist.model.deadline import Deadline
+from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.units import PARTS
 from stochvrp_dist.routing.network import sizes_of
 from stochvrp_dist.routing.pyvrp_model import Model, clients_of, has_vehicles, model_of
-from stochvrp_dist.routing.splitting import cut_into_loads
+from stochvrp_dist.routing.pyvrp_process import search_apart
+from stochvrp_dist.routing.pyvrp_search import Search, Searching
+from stochvrp_dist.routing.routed import CUT_UP, STALLED, Request, Routing
 
 # PyVRP's own settings suit runs of many minutes, and cost over 1% in runs of seconds.
 FIRST_PENALTY = 4  # for a vehicle of excess load, in routes to the mean site
@@ -24,72 +21,41 @@ PENALTY_STEPS, PENALTY_DECREASE = 25, 0.85
 SHORTEST_MEMORY, LONGEST_MEMORY = 10, 300  # of its late acceptance
 STEPS_PER_SECOND = 1500  # roughly
 LARGEST_COST = 2.0**61
+# One local search has stalled after these seconds or this share of all, and more for each pair.
+LEAST_PATIENCE, PATIENCE_SHARE, PATIENCE_PER_PAIR = 1.0, 0.1, 4e-6
 
 
-class Routing(NamedTuple):
-    routes: Sequence[Route]
-    is_fallback: bool = False  # PyVRP found nothing feasible, so its routes were cut up
-    is_out_of_time: bool = False  # or else it took all its iterations
-    kinds: Sequence[int] = ()
-
-    @property
-    def plan(self) -> Plan:
-        return Plan.of(self.routes, self.kinds)
-
-
-def route_orders(
-    network: Network,
-    orders: Orders,
-    *,
-    iterations: int,
-    seconds: float = np.inf,
-    seed: int = 0,
-    start: Plan | None = None,
-    within_fleet: bool = False,
-) -> Routing:
-    """Route the [site] orders, on any number of vehicles.
-
-    Under further rules, `within_fleet` keeps to each kind's count, and leaves out the orders that
-    are better sent by recourse.
-    """
-    if not (sizes_of(orders).any() and has_vehicles(network, within_fleet)):
+def route_by_pyvrp(network: Network, orders: Orders, request: Request) -> Routing:
+    if not (sizes_of(orders).any() and has_vehicles(network, request.within_fleet)):
         return Routing([])
-    deadline, steps = monotonic() + seconds, iter(range(iterations + 1))
-    model = model_of(network, orders, within_fleet)
-    random = pyvrp.RandomNumberGenerator(seed % 2**32)
-    data = model.data
-    descend, penalties = LocalSearch(data, random, compute_neighbours(data)), _penalties(model)
-    for operator in OPERATORS:
-        if operator.supports(data):
-            descend.add_operator(operator(data))
-    first = model.solution(start or Plan(()))
-    if first.num_clients() < model.orders:
-        first = first if first.num_routes() else pyvrp.Solution.make_random(data, random)
-        first = descend(first, penalties.max_cost_evaluator(), exhaustive=True)
-
-    expected = min(iterations, seconds * STEPS_PER_SECOND)
-    memory = int(np.clip(expected / (2 * model.orders), SHORTEST_MEMORY, LONGEST_MEMORY))
-    settings = pyvrp.IteratedLocalSearchParams(history_length=memory)
-    search = pyvrp.IteratedLocalSearch(data, penalties, descend, first, settings)
-    # `catch_warnings` is not safe while Ray is imported in another thread.
-    warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
-    found = search.run(lambda _: next(steps) == iterations or monotonic() > deadline, False)
-    best = found.best
-    if not best.is_feasible():
-        best = descend(best, penalties.max_cost_evaluator(), exhaustive=True)
-    plan = (
-        model.plan(best.routes()) if best.is_feasible() else _cut_up(network, model, orders, best)
+    deadline, model = (
+        Deadline.after(request.seconds),
+        model_of(network, orders, request.within_fleet),
     )
-    return Routing(
-        plan.routes, not best.is_feasible(), found.num_iterations < iterations, plan.kinds
+    first = model.solution(request.start)
+    expected = min(request.iterations, request.seconds * STEPS_PER_SECOND)
+    patience = max(LEAST_PATIENCE, PATIENCE_SHARE * request.seconds)
+    search = Search(
+        model.data,
+        first,
+        is_complete=first.num_clients() >= model.orders,
+        penalties=_penalties(model),
+        memory=int(np.clip(expected / (2 * model.orders), SHORTEST_MEMORY, LONGEST_MEMORY)),
+        seed=request.seed % 2**32,
+        iterations=request.iterations,
+        seconds=deadline.remaining(),
+        patience=patience + PATIENCE_PER_PAIR * model.data.num_clients**2,
     )
+    best, is_late, has_stalled = (
+        search_apart(search) if deadline.is_limited else Searching(search).run()
+    )
+    plan = model.plan(best.routes()) if best.is_feasible() else _cut_up(model, best)
+    fallback = STALLED if has_stalled else 0 if best.is_feasible() else CUT_UP
+    return Routing(plan.routes, fallback, is_late, plan.kinds)
 
 
-def _cut_up(network: Network, model: Model, orders: Orders, broken: pyvrp.Solution) -> Plan:
+def _cut_up(model: Model, broken: pyvrp.Solution) -> Plan:
     """Cut routes that do not fit into some that do, as far as the vehicles last."""
-    if network.rules is None:
-        routes = model.plan(broken.routes()).routes
-        return Plan.of(trip for route in routes for trip in cut_into_loads(network, route, orders))
     data, pieces = model.data, list[pyvrp.Route]()
     left = [vehicle.num_available for vehicle in data.vehicle_types()]
     for route in broken.routes():

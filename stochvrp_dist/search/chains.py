@@ -12,12 +12,15 @@ import numpy as np
 from stochvrp_dist.engine.steps import Step
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
+from stochvrp_dist.model.cooling import Cooling
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.search.coarse import search as coarse
 from stochvrp_dist.search.coarse.premium import PremiumFit
 from stochvrp_dist.search.division import Cut, InPlace
 from stochvrp_dist.search.fine.search import search_finely
+from stochvrp_dist.search.ordering import search as ordering
 from stochvrp_dist.search.params import CostParams
+from stochvrp_dist.search.repeating import search_repeating_days
 from stochvrp_dist.search.task import SearchData, SearchResult, SearchTask
 
 FIRST_PREMIUM = 10.0
@@ -43,16 +46,6 @@ class Annealer(NamedTuple):
     division: InPlace = InPlace()
 
 
-class Cooling(NamedTuple):
-    """The first and the last temperature, in the spacing of the sites."""
-
-    first: float
-    last: float
-
-    def at(self, fraction: float) -> float:
-        return float(self.first * (self.last / self.first) ** fraction)
-
-
 class Round(NamedTuple):
     chains: list[Chain]
     seen: list[range]  # the days
@@ -61,10 +54,15 @@ class Round(NamedTuple):
 
 
 def _search_finely(data: SearchData, task: SearchTask, *_: object, days: int) -> SearchResult:
-    return search_finely(data, task, days)
+    found = search_finely(data, task, days)
+    if data.problem.skips and not task.is_empty:
+        return found._replace(plan=coarse.with_all_visited(data, task, found.plan))
+    return found
 
 
 COARSE = Annealer("Coarse search", coarse.search_coarsely, coarse.DAYS_PER_TASK, 10, 10, 4)
+REPEATING = Annealer("Routing the days that repeat", search_repeating_days, 1, 100, 2)
+ORDERING = Annealer("Ordering the stops", ordering.search_order, ordering.DAYS_PER_TASK, 3000, 2)
 
 
 def fine(days: int) -> Annealer:
@@ -84,7 +82,7 @@ def anneal(
     annealer = annealer._replace(days_per_task=per_task)
     for index in range(rounds):
         part = work.part(Step.ROUND, 1 / (rounds - index), 1 / rounds, of=index)
-        span = Cooling(cooling.at(index / rounds), cooling.at((index + 1) / rounds))
+        span = cooling.part(index, rounds)
         searching = partial(_round, part, current, annealer, span, regions, first_day)
         found = part.get_or_compute(searching)
         if index:

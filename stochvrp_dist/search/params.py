@@ -88,6 +88,18 @@ class MoveParams(NamedTuple):
     homing_chance: float = 0.15  # the most that a step sends each of its removed sites home
 
 
+@by_reference
+class OrderingParams(NamedTuple):
+    turning_chance: float = 0.3  # of a 2-opt move
+    splicing_chance: float = 0.2  # of moving a run of any length, whose ends both fit its new place
+    longest_run: int = 100  # of the other moves
+    neighbours_asked: int = 40
+    days_between_looks: int = 12  # on which the move matters
+    caution: float = 1.0  # standard errors by which it must be losing to be given up
+    days_at_one_degree: int = 30  # beyond the fewest; twice as many at half the temperature
+    steps_per_draw: int = 30  # for each stop, so that the order fits no days too closely
+
+
 class BreedingParams(NamedTuple):
     population: int = 8
     most_exchanged: int = 10  # routes
@@ -101,6 +113,10 @@ class BreedingParams(NamedTuple):
 
 
 COARSE_PARAMS, FINE_PARAMS, BREEDING = CoarseParams(), FineParams(), BreedingParams()
+# Under windows few of a site's nearest have time for it, and a new route needs many stops at once.
+WINDOW_PARAMS = CoarseParams(
+    longest_string=8, long_string_chance=0.06, neighbours_asked=30, open_chance=0.1
+)
 # Where rides have a price, squeezing moves orders at a loss, and a new visit saves only a detour.
 RIDE_PARAMS = FineParams(
     reorder_chance=0.12,
@@ -111,4 +127,4 @@ RIDE_PARAMS = FineParams(
     possible_saving=0.05,
     loss_share=0.95,
 )
-MOVE_PARAMS = MoveParams()
+MOVE_PARAMS, ORDERING_PARAMS = MoveParams(), OrderingParams()

@@ -13,9 +13,10 @@ from stochvrp_dist.model.changes import ChangeLimit
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.profile import Profile
+from stochvrp_dist.model.demand.sample import WeightedDays, repeating
 from stochvrp_dist.model.plan import NEW, Plan, joined_trips, trips_of
 from stochvrp_dist.model.problem import RoutingProblem
-from stochvrp_dist.routing.network import direct_costs, vehicles_of
+from stochvrp_dist.routing.network import direct_costs, spacing_of, vehicles_of
 from stochvrp_dist.routing.plans import is_no_slower, shortened, with_fewer_visits
 from stochvrp_dist.routing.scaling import scale_orders
 from stochvrp_dist.routing.shortcuts import Shortcuts
@@ -23,7 +24,6 @@ from stochvrp_dist.search.coarse.premium import Estimate, PremiumFit
 from stochvrp_dist.search.coarse.state import MOST_VISITS
 from stochvrp_dist.search.region import Region, cut_regions
 
-SPACING_NEIGHBOURS = 5
 USUAL_TRIPS = 4  # that a search may give a vehicle at once; a later task may add another
 
 
@@ -127,18 +127,16 @@ class SearchData:
         return scale_orders(self.problem, self.demand(first, count))
 
     @cached_property
+    def repeating_days(self) -> WeightedDays | None:
+        return repeating(self.days)
+
+    @cached_property
     def haul_costs(self) -> FloatArray:
         return direct_costs(self.network, per_load=True)
 
     @cached_property
     def spacing(self) -> float:
-        """Return the usual distance between neighbours that order: the unit of all temperatures."""
-        sites = np.flatnonzero(self.profile.orders_ever)[:, np.newaxis]
-        nearest = self.network.neighbours[sites, np.arange(self.network.neighbours.shape[1])]
-        is_near = self.profile.orders_ever[nearest]
-        is_near &= is_near.cumsum(axis=1) <= SPACING_NEIGHBOURS
-        arcs = self.network.outbound[sites, nearest][is_near]
-        return max(1.0, float(arcs.mean())) if arcs.size else 1.0
+        return spacing_of(self.network, self.profile.orders_ever)
 
 
 class SearchResult(NamedTuple):

@@ -50,8 +50,9 @@ def test_when_pyvrp_finds_nothing_feasible_the_fallback_is_feasible_and_is_said(
     # With no penalty to speak of, PyVRP overloads its routes.
     monkeypatch.setattr(deterministic, "FIRST_PENALTY", 1e-6)
     monkeypatch.setattr(deterministic, "LARGEST_COST", 1e5)
-    problem, _ = steady_and_wild()
+    places = np.random.default_rng(0).normal(50, 3, (25, 2)) * (np.arange(25) > 0)[:, np.newaxis]
+    problem = Problem(places, capacity=100, recourse_factor=4, idle_stops="skip")
     with pytest.warns(match="one day"):
         run = plan(problem, history=np.full((1, 24), 25), method="padded", iterations=1, workers=1)
     assert run.costs.recourse_day_share == 0
-    assert "PyVRP found no feasible routes in 2 of its 2 runs" in " ".join(run.metadata["remarks"])
+    assert "PyVRP found no feasible routes in 1 of its 2 runs" in " ".join(run.metadata["remarks"])

@@ -45,7 +45,7 @@ def test_a_large_problem_is_polished_only_if_its_orders_are_large():
     ("sites", "order", "skips", "is_fine"),
     [
         (2000, 0.02, False, True),
-        (2000, 0.2, True, False),
+        (2000, 0.2, True, True),
         (10_000, 0.02, False, False),
         (10_000, 0.2, False, True),
     ],

@@ -5,7 +5,8 @@ import pytest
 
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.recourse.solver import DaySolver
-from stochvrp_dist.routing.pyvrp_solver import route_orders
+from stochvrp_dist.routing.known_day import route_orders
+from stochvrp_dist.routing.routed import Request
 from stochvrp_dist.routing.scaling import build_network, scale_orders
 from tests import naive_rules
 
@@ -39,7 +40,7 @@ def test_pyvrp_is_given_the_same_rules(seed):
     problem = naive_rules.random_problem(random, 5)
     demand = naive_rules.random_orders(random, 1, problem)
     orders = scale_orders(problem, demand)[0]
-    routed = route_orders(build_network(problem), orders, iterations=2000).plan
+    routed = route_orders(build_network(problem), orders, Request(2000)).plan
     prices = [
         naive_rules.price(problem, kind, route, {site: demand[0, site] for site in route})
         for route, kind in routed.items()

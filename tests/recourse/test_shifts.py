@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 import pytest
 
 from stochvrp_dist import Problem
+from stochvrp_dist.model.answer import UNSERVED
 from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import RELOAD, Plan
 from stochvrp_dist.pipeline.delivering import Delivering
@@ -68,7 +69,8 @@ def test_the_kernel_s_own_sums_are_the_day_s_true_cost(seed):
         solver.answer(plan, orders),
         sum(problem.fleet[k].route_cost for k in plan.kinds),
     )
-    true = answers.cost[0] - charges - answers.switch_cost[0] * (problem.options.switch_cost > 0)
+    true = answers.cost[0] - charges - answers.switch_cost[0]
+    true -= problem.options.switch_cost * (answers.route == UNSERVED).sum()  # which it adds later
     assert (
         totals["cost"] + days.turns["cost"][0, : len(visits.kind)].sum()
     ) / unit == pytest.approx(true)

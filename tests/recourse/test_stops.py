@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from stochvrp_dist.model.answer import UNSERVED
 from stochvrp_dist.recourse.solver import DaySolver, solve_days
 from stochvrp_dist.routing.plans import visits_of
 from stochvrp_dist.routing.scaling import scale_orders
@@ -46,6 +47,7 @@ def test_the_kernel_s_own_sums_are_the_day_s_true_cost(seed):
     true = (
         answers.cost[0]
         - answers.switch_cost[0]
+        - problem.options.switch_cost * (answers.route == UNSERVED).sum()  # which it adds later
         - sum(problem.fleet[k].route_cost for k in plan.kinds)
     )
     own = days.totals["cost"][0, 0] + days.turns["cost"][0, : len(visits.kind)].sum()

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,8 +17,9 @@ from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.routing.by_districts import route_any
 from stochvrp_dist.routing.districts import cut_districts, dealt, district_count
+from stochvrp_dist.routing.known_day import route_orders
 from stochvrp_dist.routing.network import plan_cost
-from stochvrp_dist.routing.pyvrp_solver import route_orders
+from stochvrp_dist.routing.routed import Request
 from stochvrp_dist.routing.scaling import build_network, scale_orders
 
 COUNT = 1200
@@ -62,24 +64,24 @@ def test_vehicles_are_dealt_out_whole_and_in_proportion(seed):
 
 def test_districts_route_every_order_about_as_well_as_the_whole(monkeypatch):
     orders = scale_orders(PROBLEM, 1.0 * WANTED[np.newaxis])[0]
-    whole = route_orders(NETWORK, orders, iterations=100).plan
+    whole = route_orders(NETWORK, orders, Request(100)).plan
     monkeypatch.setattr("stochvrp_dist.model.sites.LARGE", 500)
-    plan = route_any(NETWORK, orders, iterations=100).plan
+    plan = route_any(NETWORK, orders, Request(100)).plan
     assert plan != whole
     assert np.array_equal(plan.visits(COUNT + 1), WANTED)
     assert max(map(len, plan.routes)) <= 10
     assert plan_cost(NETWORK, plan) < 1.03 * plan_cost(NETWORK, whole)
 
 
-def test_with_too_little_time_for_the_whole_the_districts_route_every_order(ticking, monkeypatch):
+def test_with_too_little_time_for_pyvrp_the_districts_route_every_order(ticking):
     ticking(0)
-    orders, sizes = scale_orders(PROBLEM, 1.0 * WANTED[np.newaxis])[0], []
+    problem = replace(PROBLEM, options=replace(PROBLEM.options, idle_stops="skip"))
+    orders, sizes = scale_orders(problem, 1.0 * WANTED[np.newaxis])[0], []
 
-    def measured(network, *arguments, **limits):
+    def measured(network, *arguments):
         sizes.append(len(network.outbound))
-        return route_orders(network, *arguments, **limits)
+        return route_orders(network, *arguments)
 
-    monkeypatch.setattr("stochvrp_dist.routing.by_districts.route_orders", measured)
-    plan = route_any(NETWORK, orders, iterations=1, seconds=0.1).plan
+    plan = route_any(build_network(problem), orders, Request(1, 0.1), solve=measured).plan
     assert np.array_equal(plan.visits(COUNT + 1), WANTED)
     assert max(sizes) < COUNT / 2

@@ -14,7 +14,9 @@ from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.plan import Plan, Route
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.routing.by_districts import route_any
+from stochvrp_dist.routing.known_day import route_by_annealing
 from stochvrp_dist.routing.network import cost_of, vehicles_of
+from stochvrp_dist.routing.routed import Request
 from stochvrp_dist.search.task import SearchData
 
 ROUTING_STEPS = 100  # for a rough plan of the other orders
@@ -72,7 +74,9 @@ def within_the_fleet(data: SearchData, offers: list[Offer]) -> list[Offer]:
     if not offers or len(offers) + data.profile.orders_ever.sum() <= min(most, *counts):
         return offers
     orders = padded_orders(data, Padding(1.0))
-    rough = route_any(network, orders, iterations=ROUTING_STEPS, within_fleet=True).plan
+    rough = route_any(
+        network, orders, Request(ROUTING_STEPS, within_fleet=True), solve=route_by_annealing
+    ).plan
     claims = [(worth, kinds[site], number) for number, (worth, site) in enumerate(offers)]
     claims += [(worth_of(data, route, kind), kind, NOWHERE) for route, kind in rough.items()]
     granted: list[int] = []

@@ -42,7 +42,7 @@ class FitLog:
     is_unfinished: bool = False  # time ran out before the method had built its plan
     is_unsearched: bool = False  # time ran out before the default method could begin
     ends: list[bool] = field(default_factory=list)  # whether each step ran out of time
-    routings: list[tuple[Padding, bool]] = field(default_factory=list)  # and whether PyVRP failed
+    routings: list[tuple[Padding, int]] = field(default_factory=list)  # and how PyVRP failed
     closing: float = 0.0  # seconds that the pricing will need
     padded_seconds: float = 0.0
     padded_had_its_steps: bool = True  # so that a run of its own would have done no more

@@ -21,9 +21,10 @@ from stochvrp_dist.model.demand.sample import WeightedDays, merge_days
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.model.units import scale_loads
+from stochvrp_dist.routing.known_day import route_orders
 from stochvrp_dist.routing.metric import charged_arcs, closed_network
 from stochvrp_dist.routing.network import cost_of
-from stochvrp_dist.routing.pyvrp_solver import route_orders
+from stochvrp_dist.routing.routed import Request
 
 USUAL_SAMPLE, MOST_PATTERNS = 16, 40  # each is a tree in the LP
 SOLVER_ITERATIONS = 2000
@@ -100,10 +101,10 @@ def _partition_and_route(work: Work, inputs: FitInput, presence: WeightedDays) -
         metric, profile.mean_order, presence, work.deadline.share(0.8)
     )
     loads = scale_loads(np.minimum(profile.mean_order, 1) * (shares > 0.5), 1)
-    # PyVRP starts from the routes that carry the guarantee, and is heeded only if it beats them.
+    # The search starts from the routes that carry the guarantee, and counts only if it beats them.
     proven, seconds = partitioned_tour(network, metric, loads), work.deadline.remaining()
     better = route_orders(
-        network, loads, iterations=SOLVER_ITERATIONS, seconds=seconds, start=Plan.of(proven)
+        network, loads, Request(SOLVER_ITERATIONS, seconds, start=Plan.of(proven))
     )
     routes = min(proven, list(better.routes), key=lambda routes: cost_of(network, *routes))
     details = {"sample_days": presence.drawn, "fixed_sites": int(np.count_nonzero(loads))}

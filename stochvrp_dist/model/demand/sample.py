@@ -15,6 +15,7 @@ from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.units import first_load, is_ordered
 
 SIGHTINGS = 10  # of a day whose chance is 1/λ
+SAMPLED_DAYS, MOST_REPEATING, REPEATS = 128, 16, 3  # the last is how often each, on average
 MOST_CELLS = 10_000_000  # days × sites
 
 
@@ -48,6 +49,14 @@ def merge_days(orders: FloatArray, most: int, random: np.random.Generator) -> We
         kept = np.sort(order[np.diff(passed, prepend=0) > 0])
         days, weights = days[kept], weights[kept] / chances[kept]
     return WeightedDays(History.numbered(days), weights / weights.mean(), len(orders), is_thinned)
+
+
+def repeating(days: Days) -> WeightedDays | None:
+    """Return the distinct days, if they are few and each keeps coming back."""
+    orders = days.demand(0, min(len(days), SAMPLED_DAYS))
+    if len({day.tobytes() for day in orders}) > min(MOST_REPEATING, len(orders) / REPEATS):
+        return None
+    return merge_days(orders, MOST_REPEATING, np.random.default_rng(0))
 
 
 def stressed(days: Days, count: int, size: int, random: np.random.Generator) -> WeightedDays:

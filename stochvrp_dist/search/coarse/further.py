@@ -34,6 +34,7 @@ from stochvrp_dist.search.coarse.flow import aligned_zeros
 LEEWAY = 2.0  # standard deviations of a route's day
 SHRINKING = 2.0**-10  # of a usual day's loads, as the overflow costs alone judge what fits
 LEAST_VARIATION = 0.02  # of a site's service, below which it counts as constant
+ALONE, FURTHER, FIRST = range(3)  # a visit's role: its site's only one, or one of several
 
 
 @by_reference
@@ -41,7 +42,7 @@ class FurtherCosts(NamedTuple):
     room: Float32Array  # [kind, load] up to the onset of the penalty
     mix: Float32Array  # [site, load, day] each load of an order, over its size; empty for one load
     per_minute: float  # the load that one part of driving time takes up; 0 unless time is a load
-    service: Int64Array  # [site, is shared] that a visit is timed with; empty if none is
+    service: Int64Array  # [site, role] that a visit is timed with; empty if none is
     late_cost: float  # of a route that is late at all
     cost_per_minute: float  # added for each part of its time warp
     # The rest matter where rides have a price.
@@ -105,7 +106,9 @@ def further_costs(
         mix[:] = (scaled / np.maximum(size, 1e-30)).transpose(1, 0, 2)
         shrink = orders.mean(dtype=np.float64) / size.mean()
         orders[:], scale = size * shrink, scale * shrink
-    usual = rules.sites["usual_service"][:, np.newaxis] * np.array([1, shared])
+    # Where no day has less service, a route that had time for only a share would be late on all.
+    at_first = 1 if rules.has_windows and not varies else shared
+    usual = rules.sites["usual_service"][:, np.newaxis] * np.array([1, shared, at_first])
     is_timed = rules.is_timed and (rules.has_windows or not time_is_load or by_shift(network))
     stop = float(usual[:, 0].mean() + _to_neighbours(rules.driving, network, 1)) if is_timed else 1
     room = np.minimum(room * scale - head_start, 1e6).astype(np.float32)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from stochvrp_dist.kernels.compiling import by_rules, if_rules, inlined, subroutine
 from stochvrp_dist.kernels.fleet import free_kind
 from stochvrp_dist.kernels.index_set import clear, insert, members
@@ -19,9 +17,11 @@ from stochvrp_dist.kernels.network import (
 )
 from stochvrp_dist.kernels.rng import between, shuffle, uniform
 from stochvrp_dist.kernels.rules import UNLIMITED, can_drive, driving_cost
+from stochvrp_dist.kernels.stops import cheapest_leg, sort_falling
 from stochvrp_dist.kernels.tour import try_insert
-from stochvrp_dist.kernels.visits import empty_route, is_switch, trips_each, trips_in_use
+from stochvrp_dist.kernels.visits import empty_route, is_switch, stops_on, trips_each, trips_in_use
 from stochvrp_dist.search.coarse.flow import Single
+from stochvrp_dist.search.coarse.further import ALONE, FURTHER
 from stochvrp_dist.search.coarse.homing import (
     add_home_route,
     moves_taken,
@@ -50,7 +50,6 @@ from stochvrp_dist.search.coarse.tolls import (
     saving_at,
 )
 
-PLACES = 2**20  # more than any route has
 TIME_BLUR = 0.5  # the share by which a vehicle may seem busier, when one is to drive a further trip
 
 
@@ -181,17 +180,8 @@ def _detour(state: SearchState, site: int, route: int, worth: float) -> tuple[fl
         cost, place = first_place(state, site, route)
         return cost, place if cost < worth else NOWHERE
     vehicle = vehicle_of(network, layout.visits.kind[route])
-    arriving, leaving = network.inbound[site], network.outbound[site]
-    stops, legs = layout.visits.stops[route], layout.legs[route]
-    count = layout.visits.stop_count[route]
-    # One number holds a detour and its place, so the loop has no branch to mispredict.
-    best, previous = UNLIMITED, np.uint32(vehicle.depot)
-    for place in range(count):
-        following = np.uint32(stops[place])
-        best = min(best, (arriving[previous] + leaving[following] - legs[place]) * PLACES + place)
-        previous = following
-    best = min(best, (arriving[previous] + leaving[vehicle.depot] - legs[count]) * PLACES + count)
-    detour, place = best // PLACES, best % PLACES
+    stops, count = stops_on(layout.visits, route), layout.visits.stop_count[route]
+    detour, place = cheapest_leg(network, vehicle.depot, stops, layout.legs[route], site)
     is_allowed = can_drive(vehicle, layout.routes[route].length + detour)
     cost = driving_cost(vehicle, detour, count == 0 and trips_in_use(layout.visits, route) == 0)
     if not (is_allowed and cost < worth):
@@ -217,7 +207,7 @@ def _on_time(
     if len(state.costs.further.service) == 0:
         return cost, place
     list_in_shift(state, route)
-    stop = usual_stop(state, site, visits.route_count[site] > 0)
+    stop = usual_stop(state, site, FURTHER if visits.route_count[site] > 0 else ALONE)
     place, old, new = try_insert(network, state.tour, kind, stop)
     if new.excess_length > 0 or new.excess_trips > 0:
         return math.inf, NOWHERE
@@ -284,8 +274,5 @@ def _queue_removed(state: SearchState) -> int:
     if draw < state.params.sorting_chance:
         is_by_size = draw < state.params.by_size_chance
         key = state.costs.mean_order if is_by_size else state.costs.trip_price
-        for index in range(1, count):
-            while index > 0 and key[queue[index - 1]] < key[queue[index]]:
-                queue[index - 1], queue[index] = queue[index], queue[index - 1]
-                index -= 1
+        sort_falling(queue[:count], key)
     return count

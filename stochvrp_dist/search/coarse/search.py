@@ -76,6 +76,26 @@ def search_coarsely(
     return SearchResult(own, drawn, premium_fit, meter.is_out_of_time(), estimate)
 
 
+def with_all_visited(data: SearchData, task: SearchTask, own: Plan) -> Plan:
+    """Give the sites that lack them a visit and a backup, on the task's own routes as they now are.
+
+    Where idle stops are skipped these cost nothing, and they serve the days that no search saw.
+    """
+    owns_route = task.region.owns_route
+    others = task.plan.only(np.flatnonzero(~owns_route[: len(task.plan.routes)]))
+    trips, loads = data.planned_trips(own + others), data.loads(task.first_day, SMALLEST_DRAW)
+    region = task.region._replace(owns_route=np.arange(len(owns_route)) >= len(others.routes))
+    costs = weighted(
+        overflow_costs(data.network, data.profile, loads, CostParams()), np.ones(len(loads))
+    )
+    state = empty_state(data.network, costs, region.by_trip(trips), new_rng(*task.key), trips)
+    steps.lay_out(
+        state, visits_of(others + own, loads.shape[1], trips=trips), state.params.most_sweeps
+    )
+    steps.visit_all(state)
+    return state.region.routes_in(state.layout.visits, state.layout.visits.first)
+
+
 def days_to_draw(temperature: float, sites: int) -> int:
     """Pricing on few days adds noise, as a high temperature does. So a cold search draws more."""
     wanted = min(

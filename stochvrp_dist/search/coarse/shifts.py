@@ -43,6 +43,7 @@ from stochvrp_dist.kernels.tour import (
     unchanged,
 )
 from stochvrp_dist.kernels.visits import lead_of, stops_on, trips_beside, trips_each, trips_in_use
+from stochvrp_dist.search.coarse.further import ALONE, FIRST, FURTHER
 from stochvrp_dist.search.coarse.skipping import list_expected_day, use_of
 from stochvrp_dist.search.coarse.state import SearchState, lateness_cost, with_usual_loads
 
@@ -51,10 +52,22 @@ BEYOND_DOUBT = 30.0  # scales from a limit, where the scatter no longer matters
 
 
 @inlined
-def usual_stop(state: SearchState, site: int, is_shared: bool) -> Segment:
-    service = state.costs.further.service[site, int(is_shared)]
+def role_of(state: SearchState, site: int, route: int) -> int:
+    visits = state.layout.visits
+    return (
+        ALONE
+        if visits.route_count[site] == 1
+        else FIRST
+        if visits.first[site] == route
+        else FURTHER
+    )
+
+
+@inlined
+def usual_stop(state: SearchState, site: int, role: int) -> Segment:
+    service = state.costs.further.service[site, role]
     stop = serving(state.network, site, service, NO_LOAD, NO_LOAD)
-    return with_usual_loads(state, stop, 0.5 if is_shared else 1.0)
+    return with_usual_loads(state, stop, 1.0 if role == ALONE else 0.5)
 
 
 @subroutine
@@ -66,7 +79,7 @@ def list_usual_day(state: SearchState, route: int) -> None:
         return
     begin(state.tour)
     for site in stops_on(visits, route):
-        append(state.tour, usual_stop(state, site, visits.route_count[site] > 1))
+        append(state.tour, usual_stop(state, site, role_of(state, site, route)))
 
 
 @if_stops()
@@ -121,7 +134,7 @@ def _sum_up_trip(state: SearchState, route: int) -> None:
             chance = use_of(layout, site, route).chance
             share, idle = chance / max(further.chance[site], 1e-12), idle * (1 - chance)
         else:  # a shared site is timed generously, but its service is paid only once
-            share, timed = 1 / visits, further.service[site, int(visits > 1)]
+            share, timed = 1 / visits, further.service[site, role_of(state, site, route)]
             work += vehicle.time_cost * (share * further.service[site, 0] - timed)
         work += share * daily_handling(state, kind, site)
     list_usual_day(state, route)

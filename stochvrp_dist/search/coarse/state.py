@@ -25,7 +25,7 @@ from stochvrp_dist.kernels.visits import (
 from stochvrp_dist.model.plan import NEW
 from stochvrp_dist.search.coarse.flow import aligned_zeros
 from stochvrp_dist.search.coarse.overflow_costs import OverflowCosts
-from stochvrp_dist.search.params import COARSE_PARAMS, CoarseParams
+from stochvrp_dist.search.params import COARSE_PARAMS, WINDOW_PARAMS, CoarseParams
 from stochvrp_dist.search.region import Region
 
 MOST_VISITS = 4  # of one site
@@ -91,11 +91,14 @@ def empty_state(
     network: Network, costs: OverflowCosts, region: Region, rng: Rng, trips: int = 1
 ) -> SearchState:
     (sites, days), routes = costs.orders.shape, len(region.owns_route)
+    is_windowed = (
+        network.rules is not None and network.rules.has_windows and not network.rules.skips
+    )
     return SearchState(
         network=network,
         costs=costs,
         region=region,
-        params=COARSE_PARAMS,
+        params=WINDOW_PARAMS if is_windowed else COARSE_PARAMS,
         layout=_empty_layout(costs, routes, trips),
         accepted=_empty_layout(costs, routes, trips),
         touched_routes=new_index_set(routes),
