@@ -18,12 +18,13 @@ def main() -> None:
     given = parser.parse_args()
     with multiprocessing.Pool() as pool:
         results = dict(zip(RUNS, pool.map(result_of, RUNS, chunksize=1), strict=True))
+    before = kept()
+    ratios = {name: result["cost"] / before[name]["cost"] for name, result in results.items()}
+    changed = [name for name in RUNS if results[name] != before[name]]
     if given.write:
         KEPT.write_text(json.dumps(results, indent=1) + "\n")
-    ratios = {name: result["cost"] / kept()[name]["cost"] for name, result in results.items()}
-    changed = [name for name in RUNS if results[name] != kept()[name]]
     for name in changed:
-        routes = "the same" if results[name]["routes"] == kept()[name]["routes"] else "other"
+        routes = "the same" if results[name]["routes"] == before[name]["routes"] else "other"
         print(f"{name}: {routes} routes, at {ratios[name]:.4f} of the cost")
     print(f"{len(RUNS) - len(changed)} of {len(RUNS)} runs are unchanged.")
     print(f"Their costs are {geometric_mean(ratios.values()):.4f} of the kept ones.")

@@ -34,8 +34,8 @@ from stochvrp_dist.search.task import SearchData
 
 SOLVER_STEPS = 10  # in one iteration
 CONSTANT_ROUTING_SHARE = 0.98  # of a round, where one day prices a plan
-# PyVRP's plans for one padding differ by some per cent in true cost, so a small problem, which it
-# solves at once, gains from fresh starts. Telling those apart takes more days.
+# Plans for one padding differ by some per cent in true cost, so a small problem, which is
+# solved at once, gains from fresh starts. Telling those apart takes more days.
 MOST_SITES_TO_RESTART, RESTARTS, RESTARTING_SHARE = 300, 8, 0.45
 
 
@@ -69,7 +69,7 @@ def padded_plans(work: Work, inputs: FitInput) -> list[Plan]:
 
 
 def tune_further(work: Work, inputs: FitInput, guide: Plan) -> None:
-    """Give the padded plan more time, and the method's plan as another start for PyVRP."""
+    """Give the padded plan more time, and the method's plan as another start."""
     strategy = inputs.request.strategy
     if (
         strategy.routes_side_by_side

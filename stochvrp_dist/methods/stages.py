@@ -97,7 +97,9 @@ def stages_for(
         Stage("polishing", fine(days), kept, Cooling(0.04, 0.008), polishing),
     )
     if not strategy.has_many_chains:
-        shaping_all = stages[0]._replace(chains=1, share=coarse, racing=0.01)
+        shaping_all = stages[0]._replace(
+            chains=1, cooling=Cooling(2, 0.018), share=coarse, racing=0.01
+        )
         stages = shaping_all, stages[-1]._replace(share=fine_share)
     return tuple(stage for stage in stages if stage.share > 0)
 

@@ -499,7 +499,7 @@ class RunOptions(Options):
         None,
         kinds.whole(1),
         "Processes to work in; 1 needs no Ray.",
-        "one per core, or 1 for a plan of up to 5 s",
+        "one per core, or threads for a short plan",
     )
     min_workers: int | None = option(
         None, kinds.whole(1), "Wait until so many workers are up, and only then start the clock."

@@ -18,7 +18,7 @@ from stochvrp_dist.recourse.ejections import add_leaves, lack_in_chain, push_out
 from stochvrp_dist.recourse.rides import ride_cost, tightest_load, weighs_rides
 from stochvrp_dist.recourse.state import Day
 from stochvrp_dist.recourse.trips import cheapest_insertion, empty_trip
-from stochvrp_dist.recourse.workspace import MAX_CHAIN, Workspace
+from stochvrp_dist.recourse.workspace import Workspace
 
 
 class Effort(NamedTuple):
@@ -124,7 +124,7 @@ def _find_room(work: Workspace, day: Day, head: int, size: int, reach: int) -> t
             miss = lack * (1 + link.depth) * uniform(work.rng)
             if miss < least_miss:
                 closest, least_miss = route, miss
-            if size + work.search[0].leaves < reach and link.depth < MAX_CHAIN:
+            if size + work.search[0].leaves < reach and link.depth < work.params.longest_chain:
                 size = push_out(work, day, head, route, lack, size)
         head += 1
     return NOWHERE, closest, size
@@ -152,7 +152,7 @@ def _find_cheapest_room(work: Workspace, day: Day, reach: int) -> tuple[int, int
                 continue
             if best_link == NOWHERE and head == 0:
                 best_route = route
-            if size < end and link.depth < MAX_CHAIN:
+            if size < end and link.depth < work.params.longest_chain:
                 first, size = size, push_out(work, day, head, route, lack, size)
                 for index in range(first, size):
                     saving = ride_cost(work, day, work.links[index].site, route)

@@ -17,7 +17,7 @@ from stochvrp_dist.recourse.ruin import (
 )
 from stochvrp_dist.recourse.state import Day, day_of
 from stochvrp_dist.recourse.trips import answer_cost, trips_fit
-from stochvrp_dist.recourse.workspace import MAX_REMOVED, STEPS_PER_ORDER, Workspace
+from stochvrp_dist.recourse.workspace import MAX_REMOVED, Workspace, steps_per_order
 
 
 @kernel
@@ -56,7 +56,7 @@ def improve_day(work: Workspace, day: Day, steps: int, patience: int, hot: float
     for step in range(steps):
         if step >= patience + params.patience_per_step * last_gain:
             break
-        if work.journal_size[0] + (MAX_REMOVED + 1) * STEPS_PER_ORDER > len(work.journal):
+        if work.journal_size[0] + (MAX_REMOVED + 1) * steps_per_order(work) > len(work.journal):
             undo(work, day, start)
         mark, cost = work.journal_size[0], answer_cost(network, day)
         if weighs_rides(network) and (

@@ -32,6 +32,7 @@ class DayParams(NamedTuple):
     sorting_chance: float = 0.6
     by_size_chance: float = 0.7
     reach: int = 400  # the most orders that a chain of ejections considers
+    longest_chain: int = 12  # ejections in a row
     noise: float = 0.1  # the most chance of overlooking one, in half of the steps
     squeeze_chance: float = 0.25
     opening_chance: float = 0.35  # that the first goes on a new trip, where vehicles are counted
@@ -48,3 +49,13 @@ class DayParams(NamedTuple):
 DAY_PARAMS = DayParams()
 # By shift, more is gained among the trips of recourse, and each ejection takes longer to price.
 SHIFT_PARAMS = DayParams(rerouting_chance=0.45, longest_walk=8, reach=60)
+USUAL_SITES, MOST_GROWTH = 1000, 20  # up to which those do; the most that they are multiplied by
+
+
+def for_size(params: DayParams, sites: int) -> DayParams:
+    """Let chains go further in a large plan, where the spare room may lie many routes away."""
+    growth = min(sites // USUAL_SITES, MOST_GROWTH)
+    if growth <= 1:
+        return params
+    longest = round(params.longest_chain * growth**0.5)
+    return params._replace(reach=round(params.reach * growth**1.2), longest_chain=longest)

@@ -5,19 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array, RecordArray
+from stochvrp_dist.kernels.compiling import inlined
 from stochvrp_dist.kernels.network import Network, by_shift, has_stop_rules
 from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rng import Rng, new_rng
 from stochvrp_dist.kernels.shift import SHIFT, Price
 from stochvrp_dist.kernels.tour import Tour, new_tour
 from stochvrp_dist.kernels.visits import NO_LEADS, Visits
-from stochvrp_dist.recourse.params import DAY_PARAMS, SHIFT_PARAMS, DayParams
+from stochvrp_dist.recourse.params import DAY_PARAMS, SHIFT_PARAMS, DayParams, for_size
 from stochvrp_dist.recourse.state import BERTH
 
-MAX_CHAIN = 12  # ejections in a row
 MAX_REMOVED = 64  # orders taken off in one ruin
 MAX_SQUEEZES = 3
-STEPS_PER_ORDER = (MAX_SQUEEZES + 1) * (2 * MAX_CHAIN + 2)  # in the journal, to place one order
 
 ROUTE_BITS = 64
 
@@ -93,6 +92,12 @@ class Workspace(NamedTuple):
     rng: Rng
 
 
+@inlined
+def steps_per_order(work: Workspace) -> int:
+    """Return the most that placing one order adds to the journal."""
+    return (MAX_SQUEEZES + 1) * (2 * work.params.longest_chain + 2)
+
+
 def for_one_day(network: Network, plan: Visits) -> Visits:
     """Return the plan, or where idle stops are skipped, a copy from which a day may drop them."""
     if network.rules is None or not network.rules.skips:
@@ -108,7 +113,7 @@ def new_workspace(network: Network, plan: Visits, journal_steps: int = 2**17) ->
         network=network,
         plan=plan,
         visits=for_one_day(network, plan),
-        params=SHIFT_PARAMS if by_shift(network) else DAY_PARAMS,
+        params=for_size(SHIFT_PARAMS if by_shift(network) else DAY_PARAMS, sites),
         links=np.zeros(sites + 2, LINK),
         link_costs=np.zeros(sites + 1),
         site_seen=np.zeros(sites, np.int64),

@@ -1,1 +1,1 @@
-"""Routing for one known day: PyVRP, shortest paths and shortcuts."""
+"""Routing for known days: annealing, PyVRP, shortest paths and shortcuts."""

@@ -1,4 +1,4 @@
-"""Cutting a plan into districts of neighbouring routes, for PyVRP and for the searches alike."""
+"""Cutting a plan into districts of neighbouring routes, for routing and for the searches alike."""
 
 import math
 from collections.abc import Callable, Sequence

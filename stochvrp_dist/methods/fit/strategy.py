@@ -8,7 +8,7 @@ from stochvrp_dist.search.division import InExcerpts, InPlace
 
 
 class Tuning(NamedTuple):
-    """A round in which PyVRP routes some paddings, and their plans race."""
+    """A round in which some paddings are routed, and their plans race."""
 
     step: Step
     share: float  # of the time that is left

@@ -10,7 +10,7 @@ from stochvrp_dist.recourse.improve import improve_day
 from stochvrp_dist.recourse.rides import weighs_rides
 from stochvrp_dist.recourse.state import Day, day_of
 from stochvrp_dist.recourse.trips import answer_cost
-from stochvrp_dist.recourse.workspace import STEPS_PER_ORDER
+from stochvrp_dist.recourse.workspace import steps_per_order
 from stochvrp_dist.search.fine.edit import AWAY, HOME
 from stochvrp_dist.search.fine.repair import repair
 from stochvrp_dist.search.fine.rides import is_affected, reprice_rides
@@ -31,7 +31,7 @@ def accept_if_cheaper(state: FineState, allowed: float, possible_saving: float) 
     placed = (
         state.lost.size[0] + state.gained.size[0] + 2 * params.most_claims + _may_be_unloaded(state)
     )
-    room = len(work.journal) - placed * STEPS_PER_ORDER
+    room = len(work.journal) - placed * steps_per_order(work)
     first, searches = randint(work.rng, size), work.search[0].number
     total, squares, count, seen, wins = 0.0, possible_saving**2, 0, 0, True
     next_look = min(params.days_between_looks, size)
