@@ -34,10 +34,8 @@ WIDENINGS = (0.0, 0.15, 0.35, 0.6)
 FEWEST_DAYS_TO_WIDEN = 20  # fewer cannot tell one amount from another
 FOLD_EFFORT = 0.25
 OPTIMISM_SHARE = 0.15
-SECONDS_TO_CHOOSE, FEWEST_SITES_COUNTED = (
-    0.005,
-    150,
-)  # of one worker, for each site of a fold's plan
+# A fold's plan needs these seconds of one worker for each site, to tell one widening from another.
+SECONDS_TO_CHOOSE, FEWEST_SITES_COUNTED = 0.005, 150
 ONE_WIDENING_SHARE = 0.55  # of the time that the folds would have for all
 FEWEST_DAYS_PRICED = 20  # if time does not allow them all
 QUICK_STAGES = (

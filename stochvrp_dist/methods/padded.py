@@ -176,7 +176,8 @@ def _route_padded(
     through_hubs = data.shortcuts and data.shortcuts.through_hubs
     views, vehicles = [network, through_hubs] if through_hubs else [network], vehicles_of(network)
     for roads in views:
-        request = Request(work_limit.steps, work_limit.seconds / len(views), seed, kept, True)
+        seconds = work_limit.seconds / len(views)
+        request = Request(work_limit.steps, seconds, seed, kept, within_fleet=True)
         routed = route_any(roads, orders, request, workers, solve)
         plan = data.by_shortcuts(routed.plan)
         if all(can_drive(vehicles[k], length_of(network, route, k)) for route, k in plan.items()):

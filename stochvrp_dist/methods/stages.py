@@ -60,11 +60,8 @@ def with_specialists(stages: tuple[Stage, ...], data: SearchData, start: Plan) -
     sizes = np.array([len(trip) for route in start.routes for trip in trips_of(route)])
     stops = (sizes**2).sum() / max(sizes.sum(), 1)  # on the usual site's trip
     is_order_free = not (data.network.rules.has_windows or data.problem.sites.pickups)
-    if (
-        stops < FEWEST_STOPS_TO_ORDER
-        or not is_order_free
-        or (data.limit and data.limit.keeps_order)
-    ):
+    is_order_free &= not (data.limit and data.limit.keeps_order)
+    if stops < FEWEST_STOPS_TO_ORDER or not is_order_free:
         return stages
     share = min(ORDERING_SHARE_PER_STOP * stops, MOST_ORDERING_SHARE)
     first, last = _shared_out(ORDERING_STAGES, share)
@@ -97,9 +94,7 @@ def stages_for(
         Stage("polishing", fine(days), kept, Cooling(0.04, 0.008), polishing),
     )
     if not strategy.has_many_chains:
-        shaping_all = stages[0]._replace(
-            chains=1, cooling=Cooling(2, 0.018), share=coarse, racing=0.01
-        )
+        shaping_all = Stage("shaping", COARSE, 1, Cooling(2, 0.018), coarse, 0.01)
         stages = shaping_all, stages[-1]._replace(share=fine_share)
     return tuple(stage for stage in stages if stage.share > 0)
 

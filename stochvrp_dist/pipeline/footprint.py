@@ -11,7 +11,8 @@ from stochvrp_dist.options.table import RunOptions
 
 # Bytes, from the peaks of real runs.
 PROCESS, RAY = 250e6, 500e6
-DRIVER_PER_PAIR, ROUTING_PER_PAIR = 60, 32  # of sites: the matrix and the bound; PyVRP's copies
+DRIVER_PER_PAIR = 60  # of sites: the matrix and the bound
+ROUTING_PER_PAIR, PYVRP_PER_PAIR = 24, 100  # the second with its copies, in two processes
 SEARCHING = 100e6  # in a worker, which never routes at the same time
 # A large problem holds a fixed number of cells, and its workers take one district at a time.
 LARGE_DRIVER, LARGE_WORKER, DRIVER_PER_SITE = 650e6, 150e6, 2_000
@@ -31,13 +32,14 @@ class Footprint(NamedTuple):
 
 
 def planning_footprint(
-    sites: Sites, days: int, holds_all_days: bool, days_read: int = 0
+    sites: Sites, days: int, holds_all_days: bool, days_read: int = 0, is_plain: bool = True
 ) -> Footprint:
     driver = _with_distances(sites) + LOG_PER_DAY * days + HISTORY_PER_CELL * len(sites) * days_read
     shards = days * (SHARD_PER_CELL * len(sites) + SHARD_PER_DAY) if holds_all_days else 0.0
     if sites.is_large:
         return Footprint(driver + LARGE_DRIVER, LARGE_WORKER, shards, LARGE_STORED)
-    return Footprint(driver, max(SEARCHING, ROUTING_PER_PAIR * len(sites) ** 2), shards)
+    per_pair = ROUTING_PER_PAIR if is_plain else PYVRP_PER_PAIR
+    return Footprint(driver, max(SEARCHING, per_pair * len(sites) ** 2), shards)
 
 
 def evaluation_footprint(sites: Sites, days_kept: int, with_deliveries: bool) -> Footprint:

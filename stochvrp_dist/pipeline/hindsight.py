@@ -94,7 +94,8 @@ def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkL
             orders = loads.reshape(1, *problem.sites.day_shape)
     else:  # the search's vehicles hold less than any true ones that are vast
         orders = np.minimum(orders, problem.capacities)
-    request = Request(min(work_limit.steps, MOST_STEPS), work_limit.seconds, 0, start, True)
+    steps = min(work_limit.steps, MOST_STEPS)
+    request = Request(steps, work_limit.seconds, start=start, within_fleet=True)
     if data.dedicated.routes or problem is not data.problem:
         network = build_network(problem)
     found = route_any(

@@ -87,7 +87,9 @@ class PlanInput(NamedTuple):
             days = min(len(self.demand), options.scenarios or len(self.demand))
         holds_all_days = options.method not in ("default", "padded") or options.oracle != "fast"
         days_read = len(self.as_read) if isinstance(self.as_read, History) else 0
-        return planning_footprint(self.problem.sites, days, holds_all_days, days_read)
+        return planning_footprint(
+            self.problem.sites, days, holds_all_days, days_read, self.problem.is_plain
+        )
 
     def _days(self, demand: Demand) -> dict[str, str]:
         if isinstance(demand, History | StoredDays):

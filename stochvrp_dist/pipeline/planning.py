@@ -52,15 +52,14 @@ def run_plan(
             running = replace(running, workers=1, min_workers=None, address=None)
         if compiles(request, progress):
             request = after_compiling(request, progress)
+        time_limit = time_limit_of(options, request.problem.sites.customers)
         with workers_for(
             running,
             progress,
             given=given,
             preload=make_plan.__module__,
             variant=request.problem.variant,
-            seconds=None
-            if options.iterations
-            else time_limit_of(options, request.problem.sites.customers),
+            seconds=None if options.iterations else time_limit,
             is_compiled=request.method_spec.is_compiled,
         ) as pool:
             request = request.begun_at(request.started + pool.waited)

@@ -33,7 +33,8 @@ def polish_large_days(work: Workspace, days: Day) -> None:
         trips = route_any(
             network, loads, Request(ITERATIONS, start=known), solve=route_by_annealing
         ).plan
-        if plan_cost(network, trips) < plan_cost(network, known):
+        has_all = sum(map(len, trips.routes)) == sum(map(len, known.routes))
+        if has_all and plan_cost(network, trips) < plan_cost(network, known):
             stops = np.array([site for trip in trips.routes for site in (*trip, NOWHERE)], np.int32)
             replace_trips(work, days, index, stops)
 

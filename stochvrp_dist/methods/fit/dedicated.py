@@ -74,9 +74,8 @@ def within_the_fleet(data: SearchData, offers: list[Offer]) -> list[Offer]:
     if not offers or len(offers) + data.profile.orders_ever.sum() <= min(most, *counts):
         return offers
     orders = padded_orders(data, Padding(1.0))
-    rough = route_any(
-        network, orders, Request(ROUTING_STEPS, within_fleet=True), solve=route_by_annealing
-    ).plan
+    request = Request(ROUTING_STEPS, within_fleet=True)
+    rough = route_any(network, orders, request, solve=route_by_annealing).plan
     claims = [(worth, kinds[site], number) for number, (worth, site) in enumerate(offers)]
     claims += [(worth_of(data, route, kind), kind, NOWHERE) for route, kind in rough.items()]
     granted: list[int] = []
