@@ -328,16 +328,14 @@ def _as_soon_as_may_be(
     count = 0
     for index, step in enumerate(steps):
         label, free = labels[index, 0], now
+        arrival = now + step.driving + label.breaks * terms.break_time
+        latest = max(starts[index], arrival)  # as a shift that is late needs its breaks too
         for still in range(label.breaks, 0, -1):
-            begins = max(
-                free, min(rested + terms.break_after, starts[index] - still * terms.break_time)
-            )
+            begins = max(free, min(rested + terms.break_after, latest - still * terms.break_time))
             if count < len(breaks):
                 breaks[count] = begins
             free = rested = begins + terms.break_time
             count += 1
-        starts[index] = max(
-            now + step.driving + label.breaks * terms.break_time, max(label.open, free)
-        )
+        starts[index] = max(arrival, max(label.open, free))
         now = starts[index] + step.service
     return count

@@ -11,7 +11,7 @@ from tests.combinations.holding import hold
 pytestmark = pytest.mark.filterwarnings(
     "ignore::stochvrp_dist.InputWarning", "error::RuntimeWarning"
 )
-FOUND_FAULTS = [114, 134, 343, 439, 1642, 2462]  # in long runs
+FOUND_FAULTS = [114, 134, 343, 439, 687, 1642, 2462]  # in long runs
 SEEDS = [*range(50), *FOUND_FAULTS]
 
 
