@@ -30,9 +30,9 @@ def workers_for(
     if given is not None:
         return nullcontext(given.for_command())
     count, address, least = running.workers, running.address, running.min_workers
+    in_threads, cores = False, usable_cores()
     if seconds is not None and not (count or address or least):
-        cores = usable_cores()
-        if is_compiled and seconds <= LONGEST_IN_THREADS * min(1, MOST_THREADS / cores):
-            return open_workers(min(cores, MOST_THREADS), None, in_threads=True)
-        count = 1 if seconds <= RAY_START_SECONDS else None
-    return open_workers(count, address, progress, preload, variant, least)
+        in_threads = is_compiled and seconds <= LONGEST_IN_THREADS * min(1, MOST_THREADS / cores)
+        if in_threads or seconds <= RAY_START_SECONDS:
+            count = min(cores, MOST_THREADS) if in_threads else 1
+    return open_workers(count, address, progress, preload, variant, least, in_threads)

@@ -73,7 +73,7 @@ def result(folder):
         ("default", "round 3", 2),
         ("default", "generation 5", 1),
         ("greedy", "search 3", 2),
-        ("rules", "generation 0", 1),
+        ("rules", "refining", 1),
         ("shifts", "reshaping", 1),
         ("evaluate", None, 1),
     ],

@@ -51,9 +51,7 @@ def test_only_brief_work_in_kernels_goes_to_threads(
     monkeypatch, cores, seconds, asked, is_compiled, expected
 ):
     monkeypatch.setattr(staffing, "usable_cores", lambda: cores)
-    monkeypatch.setattr(
-        staffing, "open_workers", lambda count, *_, in_threads=False: (count, in_threads)
-    )
+    monkeypatch.setattr(staffing, "open_workers", lambda count, *more: (count, more[-1]))
     running = RunOptions(workers=asked)
     assert (
         staffing.workers_for(running, Progress(), seconds=seconds, is_compiled=is_compiled)
