@@ -33,6 +33,7 @@ from stochvrp_dist.search.race import race, ranking
 from stochvrp_dist.search.task import SearchData
 
 SOLVER_STEPS = 10  # in one iteration
+QUICK_ROUTING_SHARE = 0.6  # of a round of a plain problem, where the race then matters more
 CONSTANT_ROUTING_SHARE = 0.98  # of a round, where one day prices a plan
 # Plans for one padding differ by some per cent in true cost, so a small problem, which is
 # solved at once, gains from fresh starts. Telling those apart takes more days.
@@ -108,7 +109,10 @@ def _round(
     began, data, log, ranked = monotonic(), inputs.data, inputs.log, inputs.log.tried
     own = {tried.padding: tried.plan for tried in ranked}
     starts = [guide or own.get(padding) or log.padded for padding in paddings]
-    share = RESTARTING_SHARE if guide == Plan(()) else inputs.request.strategy.routing_share
+    strategy = inputs.request.strategy
+    is_quick = data.problem.is_plain and strategy.routes_side_by_side
+    share = QUICK_ROUTING_SHARE if is_quick else strategy.routing_share
+    share = RESTARTING_SHARE if guide == Plan(()) else share
     routing = work.part(Step.ROUTING, CONSTANT_ROUTING_SHARE if data.profile.is_constant else share)
     stored = routing.get_or_compute(partial(_route_all, routing, inputs, paddings, starts))
     found = [(Padding(*padding), Routing(*routed)) for padding, routed in stored]

@@ -12,7 +12,7 @@ from stochvrp_dist.options.methods import METHODS
 from stochvrp_dist.options.table import PlanOptions
 
 CLOSING_SECONDS, CLOSING_SHARE = 1.2, 0.008  # to write the run and stop the workers
-CLOSING_WITHOUT_RAY = 0.6
+CLOSING_WITHOUT_RAY = 0.7
 PROBE_SECONDS = 0.03
 LEAST_AFTER_COMPILING = 0.35  # of the time limit
 LEAST_AFTER_RESUMING = 0.3  # of the time limit

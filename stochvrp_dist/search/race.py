@@ -24,6 +24,8 @@ from stochvrp_dist.recourse.solver import DaySolver
 RACING_EFFORT = 0.05
 ORDERS_PER_CALL = 6000  # plans × days × sites; the clock is read between calls
 DAYS_PER_ITERATION = 10
+# A few days often favour a plan that is far too tight. So a late race goes on briefly for these.
+NEEDED_DAYS, GRACE_SECONDS = 32, 0.04
 USUAL_DAYS, MOST_RACED_DAYS = 250, 4000
 FEWEST_TO_STRESS, MOST_STRESSED_CELLS = 400, 1_000_000
 TIE = 1e-14  # would otherwise part equal plans, differently in each unit of distance
@@ -86,7 +88,8 @@ def daily_figures(
 
     def is_wanted(day: int, pace: Pace) -> bool:
         is_spent = day >= budget.fewest_days and day * pace.seconds_per_day > budget.seconds
-        return day == 0 or not (is_spent or work.deadline.expired())
+        is_needed = day < NEEDED_DAYS and day * pace.seconds_per_day < GRACE_SECONDS
+        return day == 0 or is_needed or not (is_spent or work.deadline.expired())
 
     def price() -> list[list[float]]:
         common = work.shared(solver), work.workers.share(distinct), work.shared(days)
