@@ -1,5 +1,7 @@
 """The routing of one known day: by ruin and recreate, and under further rules by PyVRP."""
 
+import math
+
 import numpy as np
 
 from stochvrp_dist.kernels.network import Network, Orders
@@ -14,6 +16,7 @@ from stochvrp_dist.routing.routed import STALLED, Request, Routing
 
 STEPS_PER_ITERATION, STEPS_PER_SECOND = 100, 4e5  # roughly; an iteration is as long as PyVRP's
 HOTTEST, COLDEST, LEAST_HEAT = 4.0, 0.06, 0.15
+FEWEST_STEPS = 20  # for each site, however late it is, as the first routes may be twice too long
 STEPS_PER_DEGREE = 150  # for each site; with fewer, heat would undo more of a start than it gains
 
 
@@ -45,6 +48,9 @@ def route_by_annealing(network: Network, orders: Orders, request: Request) -> Ro
     state = empty_state(own, days, new_rng(request.seed))
     lay_out(state, renumbered(start, numbers_among(places)))
     limit = WorkLimit(deadline.remaining(), STEPS_PER_ITERATION * request.iterations)
+    fewest = FEWEST_STEPS * len(sites)
+    if not start.routes and STEPS_PER_SECOND * limit.seconds < fewest:
+        limit = WorkLimit(math.inf, fewest)
     cooling = request.cooling or cooling_for(request, len(sites))
     found = annealed(state, cooling, limit, keeps_best=cooling.last < 1.01 * COLDEST)
     plan = renumbered(found.plan, places)

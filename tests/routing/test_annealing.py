@@ -95,3 +95,16 @@ def test_a_fleet_that_the_orders_fill_exactly_needs_no_recourse():
     costs = plan(problem, demand="fixed", iterations=3, workers=1).costs
     assert costs.recourse_day_share == 0
     assert costs.expected_cost <= planted + 1e-6
+
+
+def test_with_no_time_left_the_routes_are_still_nearly_as_short():
+    problem = naive.random_problem(np.random.default_rng(0), 100)
+    network, orders = (
+        build_network(problem),
+        scale_orders(problem, 1.0 * (np.arange(101) > 0)[None]),
+    )
+    late, usual = (
+        problem.cost_in_full(route_by_annealing(network, orders[0], Request(300, seconds)).plan)
+        for seconds in (0.0, math.inf)
+    )
+    assert late < 1.05 * usual
