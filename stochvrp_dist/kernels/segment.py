@@ -127,6 +127,11 @@ pickup_of: Callable[[RecordArray], Load] = by_column(
 
 
 @inlined
+def serving_order(network: Network, site: int, order: RecordArray) -> Segment:
+    return serving(network, site, order.service, load_in(order.load, 0), pickup_of(order))
+
+
+@inlined
 def stored(record: RecordArray) -> Segment:
     time = Timing(record.duration, record.earliest, record.latest, record.late)
     first, last, load = record.first, record.last, load_in(record.load, 0)

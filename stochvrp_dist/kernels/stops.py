@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from stochvrp_dist.arrays import Int32Array
+from stochvrp_dist.arrays import FloatArray, Int32Array
 from stochvrp_dist.kernels.compiling import inlined, kernel, subroutine
 from stochvrp_dist.kernels.network import NOWHERE, Network
 from stochvrp_dist.kernels.rules import UNLIMITED
@@ -57,6 +57,30 @@ def cheapest_leg(
         previous = following
     best = min(best, (arriving[previous] + leaving[depot] - legs[count]) * PLACES + count)
     return best // PLACES, best % PLACES
+
+
+@inlined
+def insert_stop(
+    network: Network, depot: int, route: tuple[Int32Array, Int32Array, int], place: int, site: int
+) -> int:
+    """Put a site into a route of (stops, legs, count), and return by how much its legs grow."""
+    stops, legs, count = route
+    before, after = stop_at(depot, stops, count, place - 1), stop_at(depot, stops, count, place)
+    replaced = legs[place]
+    for index in range(count, place, -1):
+        stops[index], legs[index + 1] = stops[index - 1], legs[index]
+    stops[place] = site
+    legs[place], legs[place + 1] = network.inbound[site, before], network.outbound[site, after]
+    return int(legs[place] + legs[place + 1] - replaced)
+
+
+@inlined
+def lowest_place(scores: FloatArray, count: int) -> int:
+    """Return the first place with the lowest score, of those round so many stops."""
+    best = 0
+    for place in range(count + 1):
+        best = place if scores[place] < scores[best] else best
+    return best
 
 
 @subroutine

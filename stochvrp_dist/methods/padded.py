@@ -109,11 +109,7 @@ def _round(
     began, data, log, ranked = monotonic(), inputs.data, inputs.log, inputs.log.tried
     own = {tried.padding: tried.plan for tried in ranked}
     starts = [guide or own.get(padding) or log.padded for padding in paddings]
-    strategy = inputs.request.strategy
-    is_quick = data.problem.is_plain and strategy.routes_side_by_side
-    share = QUICK_ROUTING_SHARE if is_quick else strategy.routing_share
-    share = RESTARTING_SHARE if guide == Plan(()) else share
-    routing = work.part(Step.ROUTING, CONSTANT_ROUTING_SHARE if data.profile.is_constant else share)
+    routing = work.part(Step.ROUTING, _routing_share(inputs, guide))
     stored = routing.get_or_compute(partial(_route_all, routing, inputs, paddings, starts))
     found = [(Padding(*padding), Routing(*routed)) for padding, routed in stored]
     rivals = ranked[:2] + [PaddedPlan(padding, data.whole_plan(r.plan)) for padding, r in found]
@@ -127,6 +123,16 @@ def _round(
     log.padded_seconds += work.part(Step.TIME_TAKEN).get_or_compute(lambda: monotonic() - began)
     is_late = len(found) < len(paddings) or any(routed.is_out_of_time for _, routed in found)
     return Round(costs[order[0]], is_late)
+
+
+def _routing_share(inputs: FitInput, guide: Plan | None) -> float:
+    strategy = inputs.request.strategy
+    if inputs.data.profile.is_constant:
+        return CONSTANT_ROUTING_SHARE
+    if guide == Plan(()):
+        return RESTARTING_SHARE
+    is_quick = inputs.data.problem.is_plain and strategy.routes_side_by_side
+    return QUICK_ROUTING_SHARE if is_quick else strategy.routing_share
 
 
 def _route_all(
@@ -157,7 +163,7 @@ def _route_all(
 
 def _solver(data: SearchData, number: int) -> Solver:
     """Where the routing is all there is to find, the two solvers take turns, as either may win."""
-    has_one_trip = all(v.max_trips == 1 or v.is_carrier for v in data.problem.vehicles)
+    has_one_trip = data.planned_trips(Plan(())) == 1
     is_second = data.profile.is_constant and has_one_trip and number % 2
     return route_by_annealing if is_second else route_orders
 

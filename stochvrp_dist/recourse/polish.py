@@ -10,10 +10,7 @@ from stochvrp_dist.model.sites import DEPOT
 from stochvrp_dist.recourse.day import put_on_trip, take_off
 from stochvrp_dist.recourse.state import Day, day_of
 from stochvrp_dist.recourse.workspace import Workspace
-from stochvrp_dist.routing.by_districts import route_any
-from stochvrp_dist.routing.known_day import route_by_annealing
 from stochvrp_dist.routing.network import plan_cost
-from stochvrp_dist.routing.routed import Request
 
 # With fewer orders this gains under 0.3% of the recourse, for several times the kernel's time.
 FEWEST_ORDERS = 100
@@ -23,6 +20,11 @@ ITERATIONS = 200
 def polish_large_days(work: Workspace, days: Day) -> None:
     network = work.network
     for index in np.flatnonzero(days.totals["orders"][:, 0] >= FEWEST_ORDERS).tolist():
+        # Imported late: most days never need it, and `dispatch` should start quickly.
+        from stochvrp_dist.routing.by_districts import route_any
+        from stochvrp_dist.routing.known_day import route_by_annealing
+        from stochvrp_dist.routing.routed import Request
+
         orders, known = days.orders[index], trips_of(network, days, index)
         loads = (
             orders["demand"]

@@ -7,8 +7,8 @@ import numpy as np
 from stochvrp_dist.arrays import Int64Array, RecordArray
 from stochvrp_dist.kernels.compiling import inlined, natural
 from stochvrp_dist.kernels.network import PICKUP, Network, by_shift, has_stop_rules
-from stochvrp_dist.kernels.rules import LARGEST_LOAD, LOADS, load_in
-from stochvrp_dist.kernels.segment import Segment, pickup_of, serving
+from stochvrp_dist.kernels.rules import LARGEST_LOAD, LOADS
+from stochvrp_dist.kernels.segment import Segment, serving_order
 from stochvrp_dist.kernels.shift import SHIFT
 
 TAKEN = 2 * LARGEST_LOAD  # the load of a route that cannot be used on the day
@@ -96,5 +96,4 @@ def day_of(days: Day, index: int) -> Day:
 
 @inlined
 def delivery(network: Network, day: Day, site: int) -> Segment:
-    order = day.orders[natural(site)]
-    return serving(network, site, order.service, load_in(order.load, 0), pickup_of(order))
+    return serving_order(network, site, day.orders[natural(site)])

@@ -204,7 +204,7 @@ def _grow(
     premium: float,
     days: int,
 ) -> tuple[float, tuple[CostParams, float], Plan, tuple[int, int]]:
-    rest = task.plan.only(np.flatnonzero(~task.region.owns_route[: len(task.plan.routes)]))
+    rest = task.region.rest_of(task.plan)
     own = search_coarsely(data, task, params, premium, is_repair=True)
     plan = data.by_shortcuts(data.whole_plan(rest + own.plan))
     cost = math.inf

@@ -32,6 +32,9 @@ class Region(NamedTuple):
     def part_of(self, plan: Plan) -> Plan:
         return plan.only(np.flatnonzero(self.owns_route[: len(plan.routes)]))
 
+    def rest_of(self, plan: Plan) -> Plan:
+        return plan.only(np.flatnonzero(~self.owns_route[: len(plan.routes)]))
+
     def by_trip(self, trips: int) -> "Region":
         """Return the region for the kernels, in which each vehicle has so many routes.
 

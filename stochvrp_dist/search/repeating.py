@@ -22,7 +22,7 @@ def search_repeating_days(data: SearchData, task: SearchTask, *_: object) -> Sea
     orders = scale_orders(data.problem, sample.days.orders)
     orders[:, ~region.owns_site | (region.most_visits <= 0)] = 0
     days = known_days(data.network, orders, sample.weights / sample.weights.sum(), True)
-    others = np.array(task.plan.kinds, int)[~region.owns_route[: len(task.plan.routes)]]
+    others = np.array(region.rest_of(task.plan).kinds, int)
     available = region.available - np.bincount(others, minlength=len(region.available))
     days = days._replace(available=available, most_routes=int(region.owns_route.sum()))
     state = empty_state(data.network, days, new_rng(*task.key))

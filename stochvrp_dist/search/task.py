@@ -10,6 +10,7 @@ from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.kernels.network import Network, Orders
 from stochvrp_dist.kernels.rules import UNLIMITED
 from stochvrp_dist.model.changes import ChangeLimit
+from stochvrp_dist.model.cooling import Cooling
 from stochvrp_dist.model.deadline import WorkLimit
 from stochvrp_dist.model.demand.days import Days
 from stochvrp_dist.model.demand.profile import Profile
@@ -163,4 +164,4 @@ class SearchTask(NamedTuple):
         return not (len(self.region.sites) and len(self.region.owns_route))
 
     def temperature(self, fraction: float) -> float:
-        return float(self.hot * (self.cold / self.hot) ** min(fraction, 1.0))
+        return Cooling(self.hot, self.cold).at(min(fraction, 1.0))

@@ -11,7 +11,7 @@ from stochvrp_dist.methods.warmup import _is_warm, kernels_for, warm_up
 ASK = "from stochvrp_dist.methods.warmup import _is_warm; print(_is_warm('plain'))"
 
 
-@pytest.mark.parametrize("changed", [None, *kernels_for("plain")[::3]])
+@pytest.mark.parametrize("changed", [None, *kernels_for("plain")])
 def test_a_cache_is_cold_after_an_upgrade_changes_any_one_kernel(tmp_path, changed):
     warm_up()
     for file in cache_folder().glob("*.kernel"):

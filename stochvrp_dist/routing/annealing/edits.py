@@ -4,7 +4,7 @@ from stochvrp_dist.kernels.compiling import inlined, subroutine
 from stochvrp_dist.kernels.index_set import clear, insert, members
 from stochvrp_dist.kernels.network import NOWHERE, vehicle_of
 from stochvrp_dist.kernels.rules import load_in, put_load
-from stochvrp_dist.kernels.stops import stop_at
+from stochvrp_dist.kernels.stops import insert_stop, stop_at
 from stochvrp_dist.routing.annealing.prices import add_load, stops_on
 from stochvrp_dist.routing.annealing.state import Routes, RoutingState
 
@@ -14,13 +14,9 @@ def add_visit(state: RoutingState, site: int, route: int, place: int) -> None:
     """Add a visit. The route's cost is left to the caller."""
     network, record = state.network, state.routes.records[route]
     stops, legs, count = state.routes.stops[route], state.routes.legs[route], record.size
-    depot, replaced = vehicle_of(network, record.kind).depot, legs[place]
-    before, after = stop_at(depot, stops, count, place - 1), stop_at(depot, stops, count, place)
-    for index in range(count, place, -1):
-        stops[index], legs[index + 1] = stops[index - 1], legs[index]
-    stops[place], state.route_of[site] = site, route
-    legs[place], legs[place + 1] = network.inbound[site, before], network.outbound[site, after]
-    record.length += legs[place] + legs[place + 1] - replaced
+    depot = vehicle_of(network, record.kind).depot
+    record.length += insert_stop(network, depot, (stops, legs, count), place, site)
+    state.route_of[site] = route
     record.size += 1
     state.free[record.kind] -= count == 0
     state.opened[0] = max(state.opened[0], route + 1)

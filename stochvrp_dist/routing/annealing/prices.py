@@ -14,9 +14,9 @@ from stochvrp_dist.kernels.rules import (
     load_in,
     put_load,
 )
-from stochvrp_dist.kernels.segment import Segment, pickup_of, serving
+from stochvrp_dist.kernels.segment import Segment, serving_order
 from stochvrp_dist.kernels.shift import fits
-from stochvrp_dist.kernels.stops import cheapest_leg
+from stochvrp_dist.kernels.stops import cheapest_leg, lowest_place
 from stochvrp_dist.kernels.tour import append, begin, price_tour, price_with, sum_up
 from stochvrp_dist.routing.annealing.state import Routes, RoutingState
 
@@ -74,9 +74,7 @@ def _place_over_days(state: RoutingState, site: int, route: int) -> tuple[float,
                 new = price_with(network, state.tour, kind, gap, _order(state, day, site))
                 change = new.cost - before if fits(new) else math.inf
             scores[place] += state.weights[day] * change
-    best = 0
-    for place in range(len(stops) + 1):
-        best = place if scores[place] < scores[best] else best
+    best = lowest_place(scores, len(stops))
     return scores[best], best
 
 
@@ -130,5 +128,4 @@ def _list_day(state: RoutingState, route: int, day: int) -> None:
 
 @inlined
 def _order(state: RoutingState, day: int, site: int) -> Segment:
-    order = state.orders[day, site]
-    return serving(state.network, site, order.service, load_in(order.load, 0), pickup_of(order))
+    return serving_order(state.network, site, state.orders[day, site])

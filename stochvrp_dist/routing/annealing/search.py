@@ -42,8 +42,10 @@ def annealed(
     least, best = _cost(state), _copy(state)
     while len(state.sites) and meter.fraction() < 1:
         anneal_routes(state, meter.take(per_call), spacing * cooling.at(meter.fraction()))
-        if (cost := _cost(state)) < least or not keeps_best:
+        if keeps_best and (cost := _cost(state)) < least:
             least, best = cost, _copy(state)
+    if not keeps_best:
+        least, best = _cost(state), _copy(state)
     records, stops = best
     routes = (own[:size].tolist() for own, size in zip(stops, records["size"], strict=True))
     return Annealed(Plan.of(routes, records["kind"]), least, meter.is_out_of_time())

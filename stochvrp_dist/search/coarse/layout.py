@@ -4,7 +4,7 @@ from stochvrp_dist.kernels.compiling import if_rules, if_shifts, inlined, subrou
 from stochvrp_dist.kernels.index_set import clear, insert, members
 from stochvrp_dist.kernels.network import by_shift, may_be_shortened, skips, vehicle_of
 from stochvrp_dist.kernels.rules import route_change
-from stochvrp_dist.kernels.stops import place_of, shorten, stop_at, sum_of_arcs
+from stochvrp_dist.kernels.stops import insert_stop, place_of, shorten, stop_at, sum_of_arcs
 from stochvrp_dist.kernels.visits import lead_of, trips_beside, trips_each
 from stochvrp_dist.search.allowance import is_home
 from stochvrp_dist.search.coarse import flow
@@ -191,14 +191,11 @@ def _insert_stop(state: SearchState, route: int, place: int, site: int) -> None:
     network, layout = state.network, state.layout
     stops, legs = layout.visits.stops[route], layout.legs[route]
     depot = vehicle_of(network, layout.visits.kind[route]).depot
-    count, replaced = layout.visits.stop_count[route], legs[place]
-    before, after = stop_at(depot, stops, count, place - 1), stop_at(depot, stops, count, place)
-    for index in range(count, place, -1):
-        stops[index], legs[index + 1] = stops[index - 1], legs[index]
-    stops[place] = site
-    legs[place], legs[place + 1] = network.inbound[site, before], network.outbound[site, after]
+    detour = insert_stop(
+        network, depot, (stops, legs, layout.visits.stop_count[route]), place, site
+    )
     if not skips(network):
-        layout.routes[route].length += legs[place] + legs[place + 1] - replaced
+        layout.routes[route].length += detour
     layout.routes[route].checksum += _checksum(site)
     layout.visits.stop_count[route] += 1
 

@@ -81,8 +81,7 @@ def with_all_visited(data: SearchData, task: SearchTask, own: Plan) -> Plan:
 
     Where idle stops are skipped these cost nothing, and they serve the days that no search saw.
     """
-    owns_route = task.region.owns_route
-    others = task.plan.only(np.flatnonzero(~owns_route[: len(task.plan.routes)]))
+    owns_route, others = task.region.owns_route, task.region.rest_of(task.plan)
     trips, loads = data.planned_trips(own + others), data.loads(task.first_day, SMALLEST_DRAW)
     region = task.region._replace(owns_route=np.arange(len(owns_route)) >= len(others.routes))
     costs = weighted(

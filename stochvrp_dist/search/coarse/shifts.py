@@ -54,13 +54,9 @@ BEYOND_DOUBT = 30.0  # scales from a limit, where the scatter no longer matters
 @inlined
 def role_of(state: SearchState, site: int, route: int) -> int:
     visits = state.layout.visits
-    return (
-        ALONE
-        if visits.route_count[site] == 1
-        else FIRST
-        if visits.first[site] == route
-        else FURTHER
-    )
+    if visits.route_count[site] == 1:
+        return ALONE
+    return FIRST if visits.first[site] == route else FURTHER
 
 
 @inlined

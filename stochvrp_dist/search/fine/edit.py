@@ -11,7 +11,7 @@ from stochvrp_dist.kernels.references import by_reference
 from stochvrp_dist.kernels.rules import as_recourse, driving_cost
 from stochvrp_dist.kernels.segment import NO_LOAD, Segment, passing, serving
 from stochvrp_dist.kernels.shift import Price
-from stochvrp_dist.kernels.stops import cheapest_place, place_of, stop_at
+from stochvrp_dist.kernels.stops import cheapest_place, lowest_place, place_of, stop_at
 from stochvrp_dist.kernels.tour import (
     Tour,
     append,
@@ -116,10 +116,7 @@ def _place_on_true_days(network: Network, edit: Edit, side: int, site: int) -> i
         wanted -= 1
         if wanted == 0:
             break
-    best = 0
-    for place in range(len(stops) + 1):
-        best = place if scores[place] < scores[best] else best
-    return best
+    return lowest_place(scores, len(stops))
 
 
 @inlined
