@@ -29,6 +29,10 @@ class CoarseParams(NamedTuple):
     thorough_chance: float = 0.7  # that a site loses its other visits too, where stops are skipped
     retype_chance: float = 0.06  # that the step gives a route another kind of vehicle
     exchange_chance: float = 0.04  # that it only exchanges two trips, or hands one over
+    # Exchanging the tails of two routes, before the ruin.
+    tails_chance: float = 0.1
+    tails_blink_chance: float = 0.3  # of overlooking a neighbour
+    seam_chances: tuple[float, float] = (0.7, 0.35)  # of a ruin at one seam or more, and at both
     # Recreate. Each step draws its two weights from these ranges.
     neighbours_asked: int = 16
     open_chance: float = 0.02  # that the first site is put on a new route
@@ -115,7 +119,11 @@ class BreedingParams(NamedTuple):
 COARSE_PARAMS, FINE_PARAMS, BREEDING = CoarseParams(), FineParams(), BreedingParams()
 # Under windows few of a site's nearest have time for it, and a new route needs many stops at once.
 WINDOW_PARAMS = CoarseParams(
-    longest_string=8, long_string_chance=0.06, neighbours_asked=30, open_chance=0.1
+    longest_string=8,
+    long_string_chance=0.06,
+    tails_chance=0.2,
+    neighbours_asked=48,
+    open_chance=0.05,
 )
 # Where rides have a price, squeezing moves orders at a loss, and a new visit saves only a detour.
 RIDE_PARAMS = FineParams(

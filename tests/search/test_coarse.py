@@ -24,6 +24,7 @@ from stochvrp_dist.search.coarse.recreate import recreate
 from stochvrp_dist.search.coarse.ruin import remove_strings
 from stochvrp_dist.search.coarse.search import days_to_draw
 from stochvrp_dist.search.coarse.state import STALE, empty_state
+from stochvrp_dist.search.coarse.tails import exchange_tails
 from stochvrp_dist.search.params import CostParams
 from tests import naive
 from tests.naive import problem_of
@@ -183,3 +184,28 @@ def test_a_day_s_weight_is_the_slope_of_its_cost():
 def test_colder_draws_have_more_days_as_far_as_memory_allows():
     assert [days_to_draw(heat, 1000) for heat in (3, 0.1, 0.02, 1e-6)] == [64, 192, 576, 1024]
     assert days_to_draw(1e-6, 10_000) == 192
+
+
+@pytest.mark.parametrize(("southern_order", "is_exchanged"), [(1.0, True), (1.3, False)])
+def test_one_exchange_of_tails_uncrosses_two_routes_if_the_loads_allow(
+    southern_order, is_exchanged, data_for, state_for
+):
+    points = np.array([(0, 0), *((x, y) for y in (-50, 50) for x in range(100, 340, 10))])
+    distance = np.linalg.norm(points[:, np.newaxis] - points, axis=2)
+    problem = problem_of(Sites(tuple(map(str, range(49))), distance), 28, 3)
+    data = data_for(problem, np.array([[0] + 24 * [southern_order] + 24 * [1.0]]))
+    south, north = np.arange(1, 49).reshape(2, 24).tolist()
+    state = state_for(data, Plan.of([south[:12] + north[12:], north[:12] + south[12:]]))
+    params = state.params._replace(
+        tails_chance=1.0, tails_blink_chance=0.0, seam_chances=(0.0, 0.0)
+    )
+
+    @numba.njit(_nrt=False, forceinline=False)
+    def exchange(state):
+        exchange_tails(state, 12)
+
+    exchange(state._replace(params=params))
+    plan = plan_of(state.layout.visits)
+    assert (plan == Plan.of([south, north])) == is_exchanged
+    lengths = [length_of(data.network, route) for route in plan.routes]
+    assert state.layout.routes["length"][:2].tolist() == lengths

@@ -30,6 +30,7 @@ from stochvrp_dist.search.coarse.shifts import (
 )
 from stochvrp_dist.search.coarse.skipping import measure_touched
 from stochvrp_dist.search.coarse.state import MOST_VISITS, SearchState
+from stochvrp_dist.search.coarse.tails import exchange_tails
 
 BACKUP_CONGESTION = 0.2  # the weight for a site's first backup: the middle of the usual range
 
@@ -77,8 +78,9 @@ def anneal(state: SearchState, steps: int, temperature: float) -> None:
         centre = state.region.sites[randint(state.rng, len(state.region.sites))]
         is_exchange = exchange_trips(state, centre)
         if not is_exchange:
-            change_vehicle(state, centre)
-            remove_strings(state, centre)
+            if not exchange_tails(state, centre):
+                change_vehicle(state, centre)
+                remove_strings(state, centre)
             recreate(state, left, temperature)
         moves, limit = moves_in_step(state), acceptance_threshold(state.rng, temperature)
         limit -= price_of_moves(allowance, left, moves, temperature)
