@@ -50,6 +50,8 @@ class Step(Enum):
     # The default method.
     STAGES = "edition 4", "edition 3"
     COVER = "cover"
+    DAY_COUNT = "days"
+    FIRST_DAYS = "first {} days"
     CHAIN_COUNT = "chains"
     CROWDING = "crowding"
     SEARCH = "search"

@@ -36,6 +36,8 @@ FEWEST_QUICK_DAYS = 24  # that are priced however late it is, as fewer may be un
 MOST_CELLS_HERE = 100_000  # days × sites that get their quick answers in this process
 GRACE_SECONDS = 0.4  # that the quick answers may take of the time for writing
 LONGEST_CALL = 4  # in days; many in one call are easy ones, which take little longer in earnest
+TRIAL_SHARE = 0.15  # of the time for earnest answers, in which their pace is measured
+NEARLY_ENOUGH = 0.85  # as that pace is rough
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 Pair = tuple[DaySolver, Plan]
@@ -114,13 +116,38 @@ def _answer_history(
         one_day = (monotonic() - began) * first.workers.count / len(order) / RACING_EFFORT
         one_call = one_day * max(1, min(_usual_days(pairs), len(order) // 8))
         work = replace(work, deadline=work.deadline.earlier(min(one_call, LONGEST_CALL * one_day)))
-        thorough = answer_days(work, pairs, days.select(order), fewest=0)
-        done = len(thorough[0].cost) if thorough else 0
-        best = np.arange(len(order)) + len(order) * (np.arange(len(order)) < done)
-        answers = [joined(both, best) for both in zip(hurried, thorough or hurried, strict=True)]
-        quick = len(order) - done
+        answers, quick = _answered_again(work, pairs, days.select(order), hurried)
     order = order[: len(answers[0].cost)]
     return _Answered(np.sort(order), [joined([a], np.argsort(order)) for a in answers], quick)
+
+
+def _answered_again(
+    work: Work, pairs: Sequence[Pair], days: History, hurried: list[Answers]
+) -> tuple[list[Answers], int]:
+    """Replace hurried answers by better ones. Return all, and how many are still not in earnest.
+
+    The first steps of an answer gain most. So if time is short, the days share it evenly.
+    """
+    began, trial = monotonic(), replace(work, deadline=work.deadline.share(TRIAL_SHARE))
+    passes = [answer_days(trial, pairs, days, fewest=0)]
+    done = earnest = len(passes[0][0].cost) if passes[0] else 0
+    if done < len(days):
+        needed = (monotonic() - began) * (len(days) - done) / done if done else 0.0
+        effort = shared_effort(work.deadline.remaining(), needed)
+        rest = days.select(np.arange(done, len(days)))
+        passes.append(answer_days(work, pairs, rest, effort=effort, fewest=0))
+        further = len(passes[1][0].cost) if passes[1] else 0
+        done, earnest = done + further, earnest + further * (effort is None)
+    best = np.arange(len(days)) + len(days) * (np.arange(len(days)) < done)
+    answers = [joined(own, best) for own in zip(hurried, *filter(None, passes), strict=True)]
+    return answers, len(days) - earnest
+
+
+def shared_effort(seconds: float, needed: float) -> float | None:
+    """Return the effort at which days that need so long fit the time, or None for the full one."""
+    if seconds >= NEARLY_ENOUGH * needed:
+        return None
+    return max(NEARLY_ENOUGH * seconds / needed, 2 * RACING_EFFORT)
 
 
 def _spread(days: History, request: PlanRequest) -> Int64Array:

@@ -36,6 +36,21 @@ class DemandModel(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class FirstDays:
+    whole: Days
+    count: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def demand(self, start: int, stop: int) -> FloatArray:
+        return self.whole.demand(start, min(stop, self.count))
+
+    def labels(self, start: int, stop: int) -> list[str]:
+        return self.whole.labels(start, min(stop, self.count))
+
+
+@dataclass(frozen=True, eq=False)
 class DrawnDays:
     draw: Draw
     shape: tuple[int, ...]  # of a day
