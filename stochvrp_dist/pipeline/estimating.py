@@ -136,11 +136,11 @@ class _Planning:
         work.progress.phase("Pricing the plan")
         start = succession.unchanged() if succession else None
         comparison = compare(pricing, inputs, plan, estimator.priced, estimator.validation, start)
-        remarks = log.remarks + notes + remarks_on(inputs, plan, is_stopped=self._fitted is None)
         used, hindsight = {} if is_kept else log.days_by_phase(), None
         if not is_kept:
             work.progress.phase("Routing days with hindsight")
             hindsight = hindsight_cost(work, inputs, plan, comparison.days, comparison.answers)
+        remarks = log.remarks + notes + remarks_on(inputs, plan, is_stopped=self._fitted is None)
         return PlanResult(
             plan=plan,
             padded=log.padded,

@@ -16,6 +16,7 @@ from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import is_ordered, order_sizes
+from stochvrp_dist.pipeline.remarks import on_fallbacks
 from stochvrp_dist.recourse.parts import parts_of, with_copies
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.routing.by_districts import route_any
@@ -69,7 +70,8 @@ def hindsight_cost(
             start = _as_driven(as_routed, plan, alone, joined([answers], np.array([day])))
             yield work.shared(inputs.data), alone, start, work_limit
 
-    costs = np.array(list(work.workers.map(_route_afresh, calls())))
+    costs, fallbacks = np.array(list(work.workers.map(_route_afresh, calls()))).T
+    inputs.log.remarks += on_fallbacks(fallbacks.tolist(), "hindsight")
     spread = workload[chosen] - workload[chosen].mean()
     varies = np.ptp(workload[chosen]) > 1e-9 * workload.max()
     slope = (spread * costs).sum() / (spread**2).sum() if varies else 0.0
@@ -84,8 +86,10 @@ def _as_driven(problem: RoutingProblem, plan: Plan, day: History, answers: Answe
     return Plan.of(routes, tours.kind)
 
 
-def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkLimit) -> float:
-    """Route one day, and return its cost. What the fleet cannot do goes by recourse."""
+def _route_afresh(
+    data: SearchData, day: History, start: Plan, work_limit: WorkLimit
+) -> tuple[float, int]:
+    """Return one day's cost and any fallback. What the fleet cannot do goes by recourse."""
     problem, orders, network = data.problem, day.orders, data.network
     if problem.is_by_shift:
         site_of, loads = parts_of(problem, orders[0])
@@ -105,6 +109,6 @@ def _route_afresh(data: SearchData, day: History, start: Plan, work_limit: WorkL
     )
     plan = data.by_shortcuts(found.plan) if problem is data.problem else found.plan
     if not problem.is_by_shift and (plan.visits(orders.shape[1]) >= is_ordered(orders)[0]).all():
-        return problem.cost_in_full(plan)
+        return problem.cost_in_full(plan), found.fallback
     answers = DaySolver(problem).answer(plan, orders)
-    return float(answers.cost[0] - answers.switch_cost[0])
+    return float(answers.cost[0] - answers.switch_cost[0]), found.fallback

@@ -43,11 +43,17 @@ def _rival(inputs: FitInput, is_stopped: bool) -> list[str]:
         tried = len({padding for padding, _ in log.routings})
         best = f", and is the best of {tried} paddings" if tried > 1 else ""
         remarks.append(f"The padded plan had {effort}{best}.")
-    for fallback, (fault, remedy) in FALLBACKS.items():
-        if failed := sum(own == fallback for _, own in log.routings):
-            runs = f"{failed} of its {len(log.routings)} runs for the padded plan"
-            remarks.append(f"PyVRP {fault} in {runs}. {remedy}, and may be poor.")
-    return remarks
+    return remarks + on_fallbacks([fallback for _, fallback in log.routings], "the padded plan")
+
+
+def on_fallbacks(fallbacks: list[int], purpose: str) -> list[str]:
+    """Say in how many of some routings PyVRP failed."""
+    return [
+        f"PyVRP {fault} in {failed} of its {len(fallbacks)} runs for {purpose}. "
+        f"{remedy}, and may be poor."
+        for fallback, (fault, remedy) in FALLBACKS.items()
+        if (failed := fallbacks.count(fallback))
+    ]
 
 
 def _shortcuts(inputs: FitInput, plan: Plan) -> list[str]:

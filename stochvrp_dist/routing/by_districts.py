@@ -62,9 +62,10 @@ def route_any(
     for index in range(rounds):
         if index == 0 or not work.deadline.expired():
             part = work.part(Step.ROUND, 1 / (rounds - index), 1 / rounds, of=index)
-            own = request._replace(start=plan, cooling=cooling.part(index, rounds))
+            span, is_last = cooling.part(index, rounds), index == rounds - 1
+            own = request._replace(start=plan, cooling=span, is_last=is_last)
             routed = _round(part, network, orders, own, solve)
-            plan, fallback = routed.plan, routed.fallback
+            plan, fallback = routed.plan, max(fallback, routed.fallback)
         is_late |= routed.is_out_of_time or work.deadline.expired()
     return Routing(plan.routes, fallback, is_late, plan.kinds)
 

@@ -31,7 +31,9 @@ def route_orders(network: Network, orders: Orders, request: Request) -> Routing:
     routed = route_by_pyvrp(network, orders, request)
     if routed.fallback != STALLED or routed.plan.most_trips > 1:
         return routed
-    rest = request._replace(seconds=deadline.remaining(), start=routed.plan, cooling=None)
+    rest = request._replace(
+        seconds=deadline.remaining(), start=routed.plan, cooling=None, is_last=True
+    )
     return route_by_annealing(network, orders, rest)._replace(fallback=STALLED)
 
 
@@ -52,7 +54,7 @@ def route_by_annealing(network: Network, orders: Orders, request: Request) -> Ro
     if not start.routes and STEPS_PER_SECOND * limit.seconds < fewest:
         limit = WorkLimit(math.inf, fewest)
     cooling = request.cooling or cooling_for(request, len(sites))
-    found = annealed(state, cooling, limit, keeps_best=cooling.last < 1.01 * COLDEST)
+    found = annealed(state, cooling, limit, keeps_best=request.is_last)
     plan = renumbered(found.plan, places)
     return Routing(plan.routes, 0, found.is_out_of_time, plan.kinds)
 

@@ -20,6 +20,7 @@ class Request(NamedTuple):
     # Under further rules: keep to each kind's count, and leave out what is better sent by recourse.
     within_fleet: bool = False
     cooling: Cooling | None = None  # if this is one of several rounds
+    is_last: bool = True  # or else the next round goes on from its last routes, and not its best
 
 
 class Routing(NamedTuple):

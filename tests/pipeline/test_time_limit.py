@@ -9,6 +9,7 @@ import pyarrow as pa
 import pytest
 
 from stochvrp_dist import Problem, evaluate, plan
+from stochvrp_dist.pipeline.comparison import shared_effort
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
 PROBLEM = Problem(np.random.default_rng(0).uniform(0, 100, (11, 2)), capacity=20, recourse_factor=3)
@@ -57,3 +58,17 @@ def test_a_limit_that_ray_would_take_to_start_is_spent_in_this_process(ticking, 
     ticking(0.01)
     monkeypatch.setitem(sys.modules, "stochvrp_dist.engine.session", None)
     assert plan(PROBLEM, history=history(21, 1), time_limit=3).costs.days == 21
+
+
+@pytest.mark.parametrize(
+    ("seconds", "effort"), [(20, None), (9, None), (4, 0.34), (0.1, 0.1), (0, 0.1)]
+)
+def test_days_share_a_short_time_evenly(seconds, effort):
+    assert shared_effort(seconds, needed=10) == (effort and pytest.approx(effort))
+
+
+def test_a_quick_cover_takes_only_the_days_that_it_has_time_for(ticking):
+    ticking(0.002)
+    run = plan(PROBLEM, history=history(10_000, 1), time_limit=5, workers=1)
+    seen = run.metadata["details"]["days_by_phase"]
+    assert 64 <= seen["cover"] < seen["profile"] / 2

@@ -56,4 +56,6 @@ def test_a_run_says_that_pyvrp_did_not_return(failing_pyvrp, monkeypatch):
     with pytest.warns(match="one day"):
         run = plan(PROBLEM, history=np.ones((1, 12)), time_limit=1000, workers=1)
     assert run.costs.recourse_day_share == 0
-    assert "PyVRP stopped answering in 1 of its 2 runs" in " ".join(run.metadata["remarks"])
+    remarks = " ".join(run.metadata["remarks"])
+    assert "PyVRP stopped answering in 1 of its 2 runs for the padded plan" in remarks
+    assert "PyVRP stopped answering in 1 of its 1 runs for hindsight" in remarks
