@@ -70,7 +70,7 @@ def test_the_program_s_own_ray_is_used_and_another_address_is_refused():
         before, own = dict(os.environ), ray.get_runtime_context().gcs_address
         port = int(own.rpartition(":")[2])
         for address in (None, f"localhost:{port}"):
-            assert calls_of(planned(workers=2, address=address)) > 0
+            assert calls_of(planned(workers=2, min_workers=1, address=address)) > 0
         with pytest.raises(InputError, match=f"already connected to the Ray at {own}"):
             planned(address=f"127.0.0.1:{port + 1}")
         assert dict(os.environ) == before and ray.get(ray.remote(lambda: 7).remote()) == 7

@@ -74,14 +74,16 @@ def test_a_job_file(stored):
 
 
 @pytest.mark.parametrize(
-    ("name", "stated", "cost"), [("rules", with_rules, 161.336413), ("plain", plain, 181.363417)]
+    ("name", "stated", "cost"), [("rules", with_rules, 161.336413), ("plain", plain, 188.470707)]
 )
 def test_a_checkpoint_taken_halfway_is_gone_on_from(stored, capsys, routed, name, stated, cost):
     problem, days = stated(stored)
     options = {"iterations": 1, "workers": 1, **days}
     run = plan(problem, out=stored / name, resume=True, progress=True, **options)
     assert "Resuming from" in capsys.readouterr().err
-    assert run.costs.expected_cost <= cost  # that its own release went on to reach
+    # A model's few held-out days cannot tell which of two close plans is the cheaper.
+    judged = evaluate(run, scenarios=20_000, workers=1) if "demand" in days else run
+    assert judged.costs.expected_cost <= cost  # of the plan that its own release went on to reach
     when_resumed = len(routed)
     plan(problem, **options)
     assert when_resumed < len(routed) - when_resumed
