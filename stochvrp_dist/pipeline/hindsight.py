@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.engine.work import Work
 from stochvrp_dist.engine.workers import Calls
 from stochvrp_dist.methods.fit.input import FitInput
@@ -16,7 +17,7 @@ from stochvrp_dist.model.demand.history import History
 from stochvrp_dist.model.plan import Plan
 from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.units import is_ordered, order_sizes
-from stochvrp_dist.pipeline.remarks import on_fallbacks
+from stochvrp_dist.pipeline.remarks import DEARER_AFRESH, on_fallbacks
 from stochvrp_dist.recourse.parts import parts_of, with_copies
 from stochvrp_dist.recourse.solver import DaySolver
 from stochvrp_dist.routing.by_districts import route_any
@@ -28,6 +29,7 @@ MOST_ROUTED_DAYS, FEWEST_ROUTED_DAYS = 12, 2
 SECONDS_PER_SITE = 0.002  # that routing needs to come near its best from the day's own answer
 SHORTEST_TURN = 0.5  # of that time; a day is routed by one worker, however many there are
 BREAK_SLACK = 0.5  # of a break, by which PyVRP must be early for each window
+ROUNDING = 1e-3  # of a day's cost, by which the router's whole numbers may miss it
 MOST_STEPS = 2500
 SOLVER_STEPS = 5  # in one iteration
 
@@ -44,9 +46,10 @@ def hindsight_cost(
     problem = inputs.request.problem
     orders, distance = problem.split(days.orders)[1], problem.sites.distance
     full = problem.full_loads(days.orders)
-    direct = full.number @ problem.reach.cost[full.site, full.kind] / len(orders)
+    trips = full.number * problem.reach.cost[full.site, full.kind]
+    direct = np.bincount(full.day, trips, len(orders)).astype(np.float64)
     if problem.is_by_shift:  # where full loads are routed with the rest
-        orders, direct = days.orders, 0.0
+        orders, direct = days.orders, np.zeros(len(orders))
     turns = work.deadline.remaining() / (SECONDS_PER_SITE * len(distance))  # of each worker
     affordable = turns * work.workers.count if turns >= SHORTEST_TURN else 0
     count = math.floor(min(work.at_least_one_each(MOST_ROUTED_DAYS), len(orders), affordable))
@@ -72,10 +75,20 @@ def hindsight_cost(
 
     costs, fallbacks = np.array(list(work.workers.map(_route_afresh, calls()))).T
     inputs.log.remarks += on_fallbacks(fallbacks.tolist(), "hindsight")
+    # The router knows no breaks or wages, so the plan's own answer may be the cheaper.
+    as_planned = answers.cost - answers.switch_cost - direct
+    if dearer := np.count_nonzero(costs > (1 + ROUNDING) * as_planned[chosen]):
+        inputs.log.remarks.append(DEARER_AFRESH.format(dearer, count))
+    estimate = _regressed_mean(np.minimum(costs, as_planned[chosen]), workload, chosen)
+    return float(direct.mean() + min(estimate, as_planned.mean()))
+
+
+def _regressed_mean(costs: FloatArray, workload: FloatArray, chosen: Int64Array) -> float:
+    """Estimate all days' mean cost from the costs of the chosen days."""
     spread = workload[chosen] - workload[chosen].mean()
     varies = np.ptp(workload[chosen]) > 1e-9 * workload.max()
     slope = (spread * costs).sum() / (spread**2).sum() if varies else 0.0
-    return float(direct + costs.mean() + slope * (workload.mean() - workload[chosen].mean()))
+    return float(costs.mean() + slope * (workload.mean() - workload[chosen].mean()))
 
 
 def _as_driven(problem: RoutingProblem, plan: Plan, day: History, answers: Answers) -> Plan:

@@ -16,6 +16,10 @@ FALLBACKS = {
     CUT_UP: ("found no feasible routes", "Those routes were cut up until they fitted"),
     STALLED: ("stopped answering", "Those routes were finished without it"),
 }
+DEARER_AFRESH = (
+    "In {} of its {} runs, routing a day afresh cost more than the plan's own answer, which "
+    "counts instead. So that estimate may be high."
+)
 FREE_RIVAL = "The padded plan is free of the limit on change."
 PERHAPS_FITTED = "If these routes were planned from the same days, this cost flatters them."
 

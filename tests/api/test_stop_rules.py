@@ -120,6 +120,13 @@ def test_a_break_is_paid_and_shown(tmp_path):
     assert "Break: 07:40" in (tmp_path / "report.html").read_text()
 
 
+def test_hindsight_is_no_dearer_than_the_plan_where_slack_for_breaks_splits_a_route():
+    sites = SITES.append_column("hours", [["6:00-18:00", "8:00-8:30", "8:20-8:45"]])
+    run = planned(one_day(demand=[1, 1]), sites, speed=60, break_time=30, break_after=270)
+    assert (run.costs.expected_cost, run.hindsight_cost) == (120, 120)
+    assert "In 1 of its 1 runs, routing a day afresh cost more" in " ".join(run.metadata["remarks"])
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
