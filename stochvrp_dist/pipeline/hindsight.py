@@ -75,7 +75,7 @@ def hindsight_cost(
 
     costs, fallbacks = np.array(list(work.workers.map(_route_afresh, calls()))).T
     inputs.log.remarks += on_fallbacks(fallbacks.tolist(), "hindsight")
-    # The router knows no breaks or wages, so the plan's own answer may be the cheaper.
+    # The router is a heuristic and knows no breaks, so the plan's own answer may be the cheaper.
     as_planned = answers.cost - answers.switch_cost - direct
     if dearer := np.count_nonzero(costs > (1 + ROUNDING) * as_planned[chosen]):
         inputs.log.remarks.append(DEARER_AFRESH.format(dearer, count))
