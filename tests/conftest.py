@@ -42,6 +42,14 @@ def pytest_collection_modifyitems(config, items):
     items[:] = sorted(kept, key=rank)
 
 
+@pytest.fixture(autouse=True)
+def own_search_path():
+    """Jobs and samplers add their folder, where a later test would find the wrong module."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "path", sys.path.copy())
+        yield
+
+
 @pytest.fixture(scope="module")
 def ray_workers():
     """Two real actors on a private Ray."""

@@ -76,7 +76,6 @@ def test_a_model_survives_json_and_pickle():
 def test_a_stored_sampler_is_imported_only_to_draw(tmp_path, monkeypatch):
     (tmp_path / "own_sampler.py").write_text("def draw(rng, count): return [[1, 2, 30]] * count")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", sys.path.copy())
     data = {"kind": "sampler", "name": "own_sampler:draw"}
     loaded = model_from_json(data, SITES, 10)
     days = pickle.loads(pickle.dumps(loaded.days(5, 0, 0)))
