@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import product
+from itertools import groupby, islice, product
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +23,8 @@ LARGE = {  # days and seconds
 }
 SMALL = "X-n110-k13.vrp"
 ROUNDS, JUDGED_DAYS = 3, 100
-MOST_SITES, HISTORY_DAYS = 100_000, 500
+MOST_SITES, HISTORY_DAYS, FUTURE_DAYS = 100_000, 500, 10
+METHODS = ("default", "padded")
 SWEEP = """
 workers = 2
 [plan]
@@ -70,17 +71,28 @@ def largest(options: argparse.Namespace, runs: Path) -> None:
     stochvrp("generate", "clustered", "--sites", MOST_SITES, "--days", HISTORY_DAYS, "--out", case)
     planning = ["plan", case / "sites.csv", "--history", case / "history.csv", "--capacity", 100]
     planning += ["--lambda", 3, "--time-limit", limit, "--workers", 2]
-    print_header("Method", "Seconds", "GB in all", "Estimate", "Cost", "Its own padded plan")
-    for method in ("default", "padded"):
-        done = measured(*planning, "--method", method, "--out", runs / method)
-        sites = load_run(runs / method)._stored.problem.sites
+    judging = ["--no-deliveries", "--days", first_days(case / "future.csv"), "--workers", 2]
+    columns = "Seconds", "GB in all", "Estimate", "Days priced", "Its cost", "Its saving"
+    print_header("Method", *columns, "Cost on future days")
+    for method in options.only or METHODS:
+        done = measured(*planning, "--method", method, "--out", run := runs / method)
+        sites = load_run(run)._stored.problem.sites
         estimate = bytes_here(planning_footprint(sites, HISTORY_DAYS, False, HISTORY_DAYS), 2)
         sizes = (f"{size / 1e9:.2f}" for size in (done.total_bytes, estimate))
         cost = done.result["expected_cost"]
         rival = done.result["savings"].get("padded", {}).get("rival_cost", cost)
-        print_row(
-            method, f"{done.seconds:.0f} of {limit:g}", *sizes, f"{cost:,.0f}", f"{rival:,.0f}"
-        )
+        said = done.result["days"], f"{cost:,.0f}", f"{1 - cost / rival:.1%}"
+        judged = stochvrp("evaluate", run, *judging, "--out", f"{run}-judged")[0]["expected_cost"]
+        print_row(method, f"{done.seconds:.0f} of {limit:g}", *sizes, *said, f"{judged:,.0f}")
+
+
+def first_days(file: Path) -> Path:
+    """Copy a few days of a generated table, as each takes many seconds to answer."""
+    with file.open() as lines, (few := file.with_stem("few")).open("w") as copy:
+        days = groupby(lines, lambda line: line.partition(",")[0])
+        for _, rows in islice(days, 1 + FUTURE_DAYS):  # the header too
+            copy.writelines(rows)
+    return few
 
 
 def small_run(options: argparse.Namespace, run: Path, seed: int = 0) -> None:
@@ -169,7 +181,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("vrplib", type=Path, help="a folder of .vrp files")
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--only", nargs="+", choices=[*LARGE, "days", "workers"])
+    parser.add_argument("--only", nargs="+", choices=[*LARGE, *METHODS, "days", "workers"])
     parser.add_argument("--checkout", type=Path, help="another version, warmed up")
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 2], help="for `beside`")
     parser.add_argument("--workers", type=int, nargs="+", default=[2], help="for `large`")

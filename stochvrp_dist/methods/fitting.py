@@ -17,7 +17,7 @@ from stochvrp_dist.search.race import race
 
 PLAIN_ROUTING_SHARE = 0.97
 PLAIN_RIVAL = 0.55  # times the rival's share, as a plain problem is routed far more quickly
-TIMED_DAYS, PRICING_MARGIN, SKIPPING_MARGIN = 6, 1.5, 3
+TIMED_DAYS, PRICING_MARGIN, SKIPPING_MARGIN, LARGE_MARGIN = 6, 1.5, 3, 2
 # Pricing gets more than this share of the time only to keep its answers at this effort.
 EARNEST_PRICING_SHARE, LEAST_EFFORT = 0.2, 0.15
 TUNING_SHARE = 0.93  # of the padded plan's further time; the rest races it with the method's plan
@@ -56,6 +56,8 @@ def _fit_one(work: Work, inputs: FitInput, widening: float | None, is_final: boo
         needed /= min(work.workers.count, max(1, inputs.priced_days))
         if request.problem.skips:  # a plan with backups takes far longer than the padded one
             needed = max(SKIPPING_MARGIN * needed, usual * seconds_left)
+        elif request.problem.sites.is_large and request.options.method != "padded":
+            needed *= LARGE_MARGIN  # so does a tight one, by its long chains of ejections
         log.closing = needed
         kept = min(needed, max(EARNEST_PRICING_SHARE * seconds_left, LEAST_EFFORT * needed))
         kept = min(kept, request.most_pricing_share * seconds_left)

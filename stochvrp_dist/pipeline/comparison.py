@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from stochvrp_dist.analysis.statistics import CostTally, is_enough, next_look
-from stochvrp_dist.arrays import Int64Array
+from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.engine.exchange.arrays import array_in, table_of
 from stochvrp_dist.engine.exchange.schemas import DAY_FIGURES
 from stochvrp_dist.engine.work import Work
@@ -33,6 +33,7 @@ from stochvrp_dist.store import schemas
 
 DAYS_FOR_AN_INTERVAL = 2  # that an interval needs
 FEWEST_QUICK_DAYS = 24  # that are priced however late it is, as fewer may be unlike the rest
+FEWEST_EARNEST_DAYS = 4  # that may stand for the rest
 MOST_CELLS_HERE = 100_000  # days × sites that get their quick answers in this process
 GRACE_SECONDS = 0.4  # that the quick answers may take of the time for writing
 LONGEST_CALL = 4  # in days; many in one call are easy ones, which take little longer in earnest
@@ -111,36 +112,68 @@ def _answer_history(
         hurried = answer_days(
             first, pairs, days.select(order), effort=RACING_EFFORT, fewest=FEWEST_QUICK_DAYS
         )
-        order = order[: len(hurried[0].cost)]
+        order = order[: _count(hurried)]
         # A call cannot be cut short, so none begins that would end late.
         one_day = (monotonic() - began) * first.workers.count / len(order) / RACING_EFFORT
         one_call = one_day * max(1, min(_usual_days(pairs), len(order) // 8))
         work = replace(work, deadline=work.deadline.earlier(min(one_call, LONGEST_CALL * one_day)))
         answers, quick = _answered_again(work, pairs, days.select(order), hurried)
-    order = order[: len(answers[0].cost)]
+    order = order[: _count(answers)]
     return _Answered(np.sort(order), [joined([a], np.argsort(order)) for a in answers], quick)
 
 
 def _answered_again(
     work: Work, pairs: Sequence[Pair], days: History, hurried: list[Answers]
 ) -> tuple[list[Answers], int]:
-    """Replace hurried answers by better ones. Return all, and how many are still not in earnest.
+    """Answer the first days better. Return their answers, and how many are still not in earnest.
 
-    The first steps of an answer gain most. So if time is short, the days share it evenly.
+    The first steps of an answer gain most. So if time is short, the days share it evenly, unless
+    that would mislead more than to leave some out.
     """
     began, trial = monotonic(), replace(work, deadline=work.deadline.share(TRIAL_SHARE))
-    passes = [answer_days(trial, pairs, days, fewest=0)]
-    done = earnest = len(passes[0][0].cost) if passes[0] else 0
-    if done < len(days):
-        needed = (monotonic() - began) * (len(days) - done) / done if done else 0.0
-        effort = shared_effort(work.deadline.remaining(), needed)
-        rest = days.select(np.arange(done, len(days)))
-        passes.append(answer_days(work, pairs, rest, effort=effort, fewest=0))
-        further = len(passes[1][0].cost) if passes[1] else 0
-        done, earnest = done + further, earnest + further * (effort is None)
-    best = np.arange(len(days)) + len(days) * (np.arange(len(days)) < done)
-    answers = [joined(own, best) for own in zip(hurried, *filter(None, passes), strict=True)]
-    return answers, len(days) - earnest
+    first = answer_days(trial, pairs, days, fewest=0)
+    if (done := _count(first)) == len(days):
+        return first, 0
+    seconds, one_day = work.deadline.remaining(), (monotonic() - began) / max(done, 1)
+    effort = shared_effort(seconds, one_day * (len(days) - done) if done else 0.0)
+    rest = days.select(np.arange(done, len(days)))
+    if effort and _fewer_days_err_less(
+        _figures(hurried), _figures(first), effort, done + int(seconds / one_day)
+    ):
+        more = answer_days(work, pairs, rest, fewest=DAYS_FOR_AN_INTERVAL - done)
+        return [joined(own) for own in zip(*filter(None, [first, more]), strict=True)], 0
+    more = answer_days(work, pairs, rest, effort=effort, fewest=0)
+    best = np.arange(len(days)) + len(days) * (np.arange(len(days)) < done + _count(more))
+    answers = [joined(own, best) for own in zip(hurried, *filter(None, [first, more]), strict=True)]
+    return answers, len(days) - done - _count(more) * (effort is None)
+
+
+def _fewer_days_err_less(
+    hurried: FloatArray, earnest: FloatArray, effort: float, affordable: int
+) -> bool:
+    """Tell whether answers at this effort err by more than so many days in earnest would by chance.
+
+    Both arrays are [figure, day], and the earnest one has only the first days. In a large plan the
+    days differ little, and quick answers cost far more.
+    """
+    days, done = hurried.shape[1], earnest.shape[1]
+    if not FEWEST_EARNEST_DAYS <= affordable < days:
+        return False
+    # Each doubling of the effort gains about as much.
+    left = math.log(effort) / math.log(RACING_EFFORT) * (1 - done / days)
+    bias = left * np.abs((hurried[:, :done] - earnest).mean(axis=1))
+    error = hurried.std(axis=1, ddof=1) * math.sqrt(1 / affordable - 1 / days)
+    return bool((bias > 2 * error).any())
+
+
+def _figures(answers: list[Answers]) -> FloatArray:
+    """Return [figure, day]: the first plan's cost, and its saving over each rival."""
+    own, *rivals = (each.cost for each in answers)
+    return np.array([own, *(rival - own for rival in rivals)])
+
+
+def _count(answers: list[Answers]) -> int:
+    return len(answers[0].cost) if answers else 0
 
 
 def shared_effort(seconds: float, needed: float) -> float | None:
@@ -171,7 +204,7 @@ def _remarks(found: _Answered, days: int) -> list[str]:
     if found.quick:
         remarks.append(
             f"Time allowed only a quick answer to {found.quick:,} of the {priced:,} days, so "
-            "evaluate and dispatch may find those a little cheaper."
+            "evaluate and dispatch may find those cheaper, and any saving smaller."
         )
     return remarks
 

@@ -10,6 +10,7 @@ import pytest
 
 from stochvrp_dist import Problem, evaluate, plan
 from stochvrp_dist.pipeline.comparison import shared_effort
+from stochvrp_dist.recourse.solver import DaySolver
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochvrp_dist.InputWarning")
 PROBLEM = Problem(np.random.default_rng(0).uniform(0, 100, (11, 2)), capacity=20, recourse_factor=3)
@@ -65,6 +66,32 @@ def test_a_limit_that_ray_would_take_to_start_is_spent_in_this_process(ticking, 
 )
 def test_days_share_a_short_time_evenly(seconds, effort):
     assert shared_effort(seconds, needed=10) == (effort and pytest.approx(effort))
+
+
+@pytest.mark.parametrize(("noise", "are_all_priced"), [(0.001, False), (0.9, True)])
+def test_few_days_stand_for_all_only_if_quick_answers_would_err_more(
+    monkeypatch, noise, are_all_priced
+):
+    """A day takes a second at full effort, and nothing else takes any time."""
+    rng, spent, answer = np.random.default_rng(0), [], DaySolver.answer
+
+    def timed(solver, routes, demand, effort=None):
+        spent.append(len(demand) * (1 if effort is None else effort))
+        return answer(solver, routes, demand, effort)
+
+    problem = Problem(rng.uniform(0, 100, (61, 2)), capacity=20, recourse_factor=3)
+    days = rng.integers(2, 9, 60) * rng.uniform(1 - noise, 1 + noise, (40, 1))
+    today = pa.table({"route": [1, 1, 1], "stop": [1, 2, 3], "site": [1, 2, 3]})
+    monkeypatch.setattr(DaySolver, "answer", timed)
+    monkeypatch.setattr("time.monotonic", lambda: sum(spent))
+    run = plan(problem, history=days, start=today, keep="routes", time_limit=30, workers=1)
+
+    remarks = " ".join(run.metadata["remarks"])
+    assert (run.costs.days == 40) == ("quick answer" in remarks) == are_all_priced
+    if not are_all_priced:
+        assert f"pricing {run.costs.days} of 40 days" in remarks
+        judged = evaluate(run, days=days[np.array(run.days["day"].to_pylist(), int)], workers=1)
+        assert run.costs.expected_cost == pytest.approx(judged.costs.expected_cost)
 
 
 def test_a_quick_cover_takes_only_the_days_that_it_has_time_for(ticking):
