@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from stochvrp_dist.arrays import FloatArray
+from stochvrp_dist.arrays import FloatArray, Int64Array
 from stochvrp_dist.model.units import whole_parts
 
 EARTH_RADIUS_KM = 6371.0088
@@ -123,6 +123,12 @@ def dense(distance: Distances) -> FloatArray:
     for start in range(0, len(distance), ROWS_AT_ONCE):
         matrix[start : start + ROWS_AT_ONCE] = distance[start : start + ROWS_AT_ONCE]
     return matrix
+
+
+def among(distance: Any, sites: Int64Array) -> Any:
+    """Return the matrix between only these sites."""
+    blocks = np.split(sites, range(ROWS_AT_ONCE, len(sites), ROWS_AT_ONCE))
+    return np.concatenate([distance[np.ix_(rows, sites)] for rows in blocks])
 
 
 def in_whole_parts(distance: Distances, scale: float, most: int) -> Any:

@@ -10,7 +10,7 @@ from stochvrp_dist.arrays import BoolArray, FloatArray, Int32Array, Int64Array
 from stochvrp_dist.kernels.computed_arcs import ComputedArcs
 from stochvrp_dist.kernels.network import Network, Orders, Rules, has_stop_rules, round_trip
 from stochvrp_dist.kernels.rules import UNLIMITED, Kind, Vehicle, driving_cost
-from stochvrp_dist.model.lines import EARTH_RADIUS_KM, ROUNDINGS, Lines
+from stochvrp_dist.model.lines import EARTH_RADIUS_KM, ROUNDINGS, ROWS_AT_ONCE, Lines, among
 from stochvrp_dist.model.plan import Plan, Route, path_of
 from stochvrp_dist.model.units import FLOAT_NOISE, PARTS
 
@@ -46,16 +46,16 @@ def with_arcs(network: Network, arcs: Int32Array) -> Network:
 
 def network_among(network: Network, sites: Int64Array) -> Network:
     """Return the network of only these sites, which begin with all the depots in their order."""
-    pairs, rules = np.ix_(sites, sites), network.rules
+    rules = network.rules
     if rules is not None:
         fleet = rules.fleet.copy()
         fleet["depot"] = depots_of(network).searchsorted(fleet["depot"])
-        driving = rules.driving[pairs] if rules.is_timed else rules.driving
+        driving = among(rules.driving, sites) if rules.is_timed else rules.driving
         fleet, own, driving = map(for_kernels, (fleet, rules.sites[sites], driving))
         rules = rules._replace(fleet=fleet, sites=own, driving=driving)
     if has_stop_rules(network):
         rules = with_windows(rules, rules.shifts.stops.windows[sites])
-    return new_network(network.outbound[pairs], network.vehicle, rules)
+    return new_network(among(network.outbound, sites), network.vehicle, rules)
 
 
 def with_windows(rules: Rules, windows: FloatArray) -> Rules:
@@ -165,9 +165,13 @@ def _nearest_on_the_map(arcs: Lines, depots: list[int]) -> Int32Array:
 def nearest_sites(both_ways: Int32Array, depots: list[int]) -> Int32Array:
     size = len(both_ways)
     count = max(0, min(NEIGHBOURS, size - 1 - len(depots)))
-    # The site's index breaks ties, so that the order is the same on every processor.
-    keys = both_ways.astype(np.int64) * size + np.arange(size)
-    np.fill_diagonal(keys, UNLIMITED)
-    keys[:, depots] = UNLIMITED
-    keys.partition(count, axis=1)
-    return (np.sort(keys[:, :count], axis=1) % size).astype(np.int32)
+    nearest = np.empty((size, count), np.int32)
+    for start in range(0, size, ROWS_AT_ONCE):
+        rows = slice(start, start + ROWS_AT_ONCE)
+        # The site's index breaks ties, so that the order is the same on every processor.
+        keys = both_ways[rows].astype(np.int64) * size + np.arange(size)
+        np.fill_diagonal(keys[:, rows], UNLIMITED)
+        keys[:, depots] = UNLIMITED
+        keys.partition(count, axis=1)
+        nearest[rows] = np.sort(keys[:, :count], axis=1) % size
+    return nearest

@@ -10,6 +10,7 @@ from stochvrp_dist.model.problem import RoutingProblem
 from stochvrp_dist.model.sites import Sites
 from stochvrp_dist.options.table import ProblemOptions
 from stochvrp_dist.readers.distances import pairwise
+from stochvrp_dist.routing.network import NEIGHBOURS, network_among
 from stochvrp_dist.routing.scaling import build_network
 
 POINTS = np.random.default_rng(0).uniform([3, 50], [60, 70], (70, 2))
@@ -62,6 +63,16 @@ def test_neighbours_are_those_of_the_matrix():
     lines = Lines(POINTS, Straight(is_on_globe=True))
     computed, held = (build_network(problem_with(each)) for each in (lines, dense(lines)))
     assert np.array_equal(computed.neighbours[1:], held.neighbours[1:])
+
+
+def test_the_network_among_more_sites_than_one_block_has_their_arcs_and_neighbours():
+    lines = Lines(np.random.default_rng(0).uniform(0, 100, (600, 2)), Straight())
+    sites = Sites(tuple(map(str, range(600))), lines, lines.points)
+    whole, some = build_network(RoutingProblem(sites, ProblemOptions(3.0, 10.0))), np.r_[:600:2]
+    part, arcs = network_among(whole, some), dense(whole.outbound)[np.ix_(some, some)]
+    assert np.array_equal(part.outbound, arcs)
+    arcs[:, 0] = arcs[np.diag_indices(300)] = np.inf
+    assert np.array_equal(part.neighbours, np.argsort(arcs, kind="stable")[:, :NEIGHBOURS])
 
 
 def test_the_bound_without_a_matrix_is_the_bound_with_one(monkeypatch):
